@@ -1,0 +1,46 @@
+/* An arena owns every block taken from it, until arena_free. It also carries the Error that a
+ * function given the arena reports to, whether memory or anything else went wrong. */
+#ifndef FALC_BASE_ARENA_H
+#define FALC_BASE_ARENA_H
+
+#include "base/error.h"
+#include "base/index.h"
+
+typedef struct ArenaBlock ArenaBlock;
+
+typedef struct {
+    Error *error;
+    ArenaBlock *newest;
+    bool exhausted; /* some allocation failed: take several, then test this once */
+} Arena;
+
+static inline Arena arena_create(Error *error) {
+    return (Arena){.error = error};
+}
+
+/* Zeroed and aligned to a cache line; not NULL for a count of 0. Pages cost nothing until they
+ * are written. A request beyond the machine's memory is an input error. */
+void *arena_alloc(Arena *arena, Index count, size_t size);
+
+#define ARENA_NEW(arena, type, count) ((type *)arena_alloc(arena, count, sizeof(type)))
+
+static inline double *arena_doubles(Arena *arena, Index count) {
+    return ARENA_NEW(arena, double, count);
+}
+
+/* A block of the new size that starts with the old one's bytes; `block` may be NULL, and stays
+ * valid on failure. */
+void *arena_resize(Arena *arena, void *block, Index count, size_t size);
+
+PRINTF_LIKE(2, 3) char *arena_format(Arena *arena, const char *format, ...);
+
+/* Calls release(resource) in arena_free, newest first; on failure, at once. */
+bool arena_defer(Arena *arena, void (*release)(void *), void *resource);
+
+/* Returns one block early. Accepts NULL. */
+void arena_release(Arena *arena, void *block);
+
+/* Returns everything. The arena can be used again. */
+void arena_free(Arena *arena);
+
+#endif

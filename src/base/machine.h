@@ -1,0 +1,24 @@
+/* What this process may use of the machine. */
+#ifndef FALC_BASE_MACHINE_H
+#define FALC_BASE_MACHINE_H
+
+#include "base/error.h"
+
+typedef struct {
+    char text[32];
+} ByteSize;
+
+/* "1.5 GB" */
+ByteSize byte_size(double bytes);
+
+/* Whether `bytes` fit the physical memory, the cgroup and the ulimits. If not, an input error says
+ * what `subject` needs and which limit is in the way. */
+bool machine_can_hold(double bytes, const char *subject, Error *error);
+
+/* The cores that the process is allowed to run on. */
+int machine_cores(void);
+
+/* Seconds on a clock that never steps back. */
+double clock_seconds(void);
+
+#endif

@@ -1,0 +1,25 @@
+/* VECTORISED compiles a function once for each vector width; the loader picks the widest that the
+ * processor has, so one binary runs everywhere. Use it on static functions. */
+#ifndef FALC_BASE_VECTORISED_H
+#define FALC_BASE_VECTORISED_H
+
+#if defined(__x86_64__) && !defined(__clang__)
+#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define VECTORISED
+#endif
+
+/* Unlike fmin and fmax, these compile to one vector instruction. */
+static inline double lesser(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline double greater(double a, double b) {
+    return a > b ? a : b;
+}
+
+static inline double clamp(double value, double lower, double upper) {
+    return lesser(greater(value, lower), upper);
+}
+
+#endif
