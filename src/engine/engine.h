@@ -1,0 +1,81 @@
+/* The solver's face: solve a model, judge a point, or tell what a solve would do. */
+#ifndef FALC_ENGINE_ENGINE_H
+#define FALC_ENGINE_ENGINE_H
+
+#include "engine/settings.h"
+#include "model/model.h"
+#include "model/point.h"
+
+typedef enum {
+    STATUS_OPTIMAL,
+    STATUS_ITERATION_LIMIT,
+    STATUS_TIME_LIMIT,
+    STATUS_UNCERTIFIED,
+    STATUS_INFEASIBLE, /* the point's duals are the ray that proves it */
+    STATUS_UNBOUNDED,  /* the point is feasible, and far along a ray of descent */
+    STATUS_INTERRUPTED,
+} Status;
+
+/* A figure that does not exist is NAN. */
+typedef struct {
+    double objective, infeasibility;
+    double dual_bound, gap; /* NAN where no dual-feasible point could be restored */
+    double dual_residual;   /* decides in their place */
+} Certificate;
+
+typedef struct {
+    Index outer_iterations, iterations, svds;
+} Counts;
+
+typedef struct {
+    Counts counts;
+    double seconds, lambda;
+    Index rank;          /* of the last shrinkage, or -1 */
+    Certificate figures; /* cheap estimates, without a bound, unless `checked` */
+    bool checked;
+} Progress;
+
+/* `report` is called after every step; by returning false it ends the solve as interrupted. */
+typedef struct {
+    bool (*report)(void *context, const Progress *progress);
+    void *context;
+} Monitor;
+
+typedef struct {
+    Status status;
+    Point point;
+    Certificate certificate;
+    Counts counts;
+    Settings settings; /* as used: threads resolved, and the paper's constants under its schedule */
+    double seconds;
+} Solution;
+
+/* False only on an error; a solve that stops short still has a status and its best point. A model
+ * too large for the machine is refused before any work. `start` and `monitor` may be NULL, and so
+ * may the arrays of any variable or dual in `start`; those present have the model's shapes. */
+bool engine_solve(const Model *model, const Settings *settings, const Point *start,
+                  const Monitor *monitor, Arena *arena, Solution *solution);
+
+/* The certificate of a given point, by plain dense arithmetic where the size allows. */
+bool engine_verify(const Model *model, const Settings *settings, const Point *point, Arena *arena,
+                   Certificate *certificate);
+
+/* Whether the point's duals prove that the constraints cannot be met. */
+bool engine_verify_infeasible(const Model *model, const Point *point, Arena *arena, bool *proved);
+
+bool certificate_holds(const Certificate *certificate, const Settings *settings);
+
+typedef struct {
+    const char **lines; /* the lowering and the fast paths chosen, in words */
+    Index line_count;
+    double bytes;  /* the memory a solve needs beyond the model's data */
+    bool factored; /* the only variable is kept as factors */
+} Outline;
+
+/* Takes no memory of the problem's size. */
+bool engine_outline(const Model *model, const Settings *settings, Arena *arena, Outline *outline);
+
+/* "optimal", "iteration_limit", ... */
+const char *status_name(Status status);
+
+#endif

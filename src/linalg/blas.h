@@ -1,0 +1,30 @@
+/* The BLAS calls we use, on column-major matrices without padding. Empty matrices are fine. */
+#ifndef FALC_LINALG_BLAS_H
+#define FALC_LINALG_BLAS_H
+
+#include "linalg/matrix.h"
+
+typedef enum { PLAIN, TRANSPOSED } Orientation;
+
+/* C = alpha op(A) op(B) + beta C, where C has `shape` and the product runs over `inner`. */
+void blas_gemm(Orientation of_a, Orientation of_b, Shape shape, Index inner, double alpha,
+               const double *a, const double *b, double beta, double *c);
+
+/* y = alpha op(A) x + beta y, where A has `shape`. */
+void blas_gemv(Orientation of_a, Shape shape, double alpha, const double *a, const double *x,
+               double beta, double *y);
+
+/* out = A diag(factors); out may be A. */
+void scale_columns(Shape shape, const double *a, const double *factors, double *out);
+
+typedef struct {
+    const char *configuration, *kernel;
+    int threads;
+} BlasInfo;
+
+BlasInfo blas_info(void);
+
+/* The threads of BLAS and of our own passes. */
+void blas_set_threads(int threads);
+
+#endif

@@ -1,0 +1,69 @@
+/* Matrices as data: dense, sparse and factored. The arena they came from owns their arrays. */
+#ifndef FALC_LINALG_MATRIX_H
+#define FALC_LINALG_MATRIX_H
+
+#include "base/arena.h"
+
+/* BLAS counts rows and columns in 32 bits. */
+#define MAX_DIMENSION ((Index)INT32_MAX)
+
+typedef struct {
+    Index rows, cols; /* each at most MAX_DIMENSION, so their product fits */
+} Shape;
+
+/* Entry (i, j), counted from 0, has position i + j * rows. A dense matrix stores every position
+ * in order; a sparse one lists those it stores, strictly ascending, and may store zeros. */
+typedef struct {
+    Shape shape;
+    Index count; /* of values */
+    double *values;
+    Index *positions; /* NULL when dense */
+} Matrix;
+
+/* U diag(sigma) V^T, with orthonormal columns in U and V and sigma descending. */
+typedef struct {
+    Shape shape;
+    Index rank;
+    double *u, *sigma, *v;
+} Factors;
+
+static inline Index shape_size(Shape shape) {
+    return shape.rows * shape.cols;
+}
+
+static inline bool shape_equal(Shape a, Shape b) {
+    return a.rows == b.rows && a.cols == b.cols;
+}
+
+static inline Index shape_short_side(Shape shape) {
+    return index_min(shape.rows, shape.cols);
+}
+
+/* A dense matrix over values that someone else owns. */
+static inline Matrix matrix_view(Shape shape, double *values) {
+    return (Matrix){.shape = shape, .count = shape_size(shape), .values = values};
+}
+
+static inline Index matrix_position(const Matrix *matrix, Index stored) {
+    return matrix->positions ? matrix->positions[stored] : stored;
+}
+
+/* Zeros. */
+bool matrix_create(Shape shape, Arena *arena, Matrix *matrix);
+
+/* Room for `count` entries, for the caller to fill. */
+bool matrix_create_sparse(Shape shape, Index count, Arena *arena, Matrix *matrix);
+
+/* All `size` entries of a matrix that has that many, or `size` copies of a 1 x 1 one. A dense
+ * matrix of that size lends its own array. */
+const double *matrix_entries(const Matrix *matrix, Index size, Arena *arena);
+
+bool factors_create(Shape shape, Index rank, Arena *arena, Factors *factors);
+
+/* out = U diag(sigma) V^T */
+bool factors_expand(const Factors *factors, Arena *arena, Matrix *out);
+
+/* values[k] = the entry at positions[k] */
+void factors_sample(const Factors *factors, Index count, const Index *positions, double *values);
+
+#endif

@@ -1,0 +1,58 @@
+/* Linear operators: one file a kind, behind one table. */
+#ifndef FALC_OPS_OPERATOR_H
+#define FALC_OPS_OPERATOR_H
+
+#include "linalg/matrix.h"
+
+/* What a kind may be given. The matrices are borrowed, dense or sparse, and outlive the operator.
+ */
+typedef struct {
+    const Matrix *matrix;       /* matrix: A; scale: the factors, or 1 x 1; conv: the kernel */
+    const Matrix *left, *right; /* multiply; NULL is the identity */
+    const Index *positions;     /* select: from 0, in any order, repeats allowed; borrowed */
+    Index count;                /* select: of positions */
+    Shape shape;                /* reshape: the result; hankel: a block, {0, 0} for the default */
+    Index rows;                 /* hankel: block rows, 0 for half the length rounded up */
+    int axis;                   /* diff: 1 or 2 */
+} OperatorArgs;
+
+typedef struct OperatorKind OperatorKind;
+
+typedef struct {
+    const OperatorKind *kind;
+    OperatorArgs args;
+    Shape input, output;
+    bool is_identity;      /* on vec(input), as reshape is */
+    bool orthonormal_rows; /* K K^T = I */
+    void *state;           /* the kind's own, from the arena */
+} Operator;
+
+/* Entry `position` of the input, times `coefficient`. */
+typedef struct {
+    Index position;
+    double coefficient;
+} Source;
+
+struct OperatorKind {
+    const char *name;
+    /* Checks args against input; sets output, the flags and state. A mismatch names both shapes.
+     * Takes no memory that grows with the input unless applying needs it. */
+    bool (*prepare)(Operator *op, Arena *arena);
+    /* out = K in. Neither product allocates, and `in` and `out` never overlap. */
+    void (*apply)(const Operator *op, const double *in, double *out);
+    /* in += K^T out */
+    void (*add_adjoint)(const Operator *op, const double *out, double *in);
+    /* Optional, for kinds whose every output entry is a multiple of one input entry: which one.
+     * K^T K is then diagonal. */
+    Source (*source)(const Operator *op, Index position);
+};
+
+extern const OperatorKind OP_MATRIX, OP_MULTIPLY, OP_SCALE, OP_SELECT, OP_TRANSPOSE, OP_RESHAPE,
+    OP_HANKEL, OP_DIFF, OP_DIAG, OP_TRACE, OP_DCT, OP_IDCT, OP_CONV;
+
+/* Every kind, then NULL. */
+extern const OperatorKind *const OPERATOR_KINDS[];
+
+Operator *operator_create(const OperatorKind *kind, Shape input, OperatorArgs args, Arena *arena);
+
+#endif
