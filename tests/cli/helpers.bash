@@ -1,0 +1,78 @@
+# Shared by the bats files: `load helpers`. Each test starts in an empty folder of its own, with
+# the program on the PATH as `falc`; $ROOT is the top of the source tree.
+# shellcheck disable=SC2154 # bats sets status, output and stderr
+
+bats_require_minimum_version 1.5.0
+
+ROOT=$(cd "$BATS_TEST_DIRNAME/../.." && pwd)
+FALC=${FALC:-$ROOT/build/falc}
+PATH=$(dirname "$FALC"):$PATH
+# Debian's own Python is the one that sees python3-scipy and python3-pandas.
+PYTHON=/usr/bin/python3
+export ROOT FALC PATH PYTHON
+
+setup() {
+    cd "$BATS_TEST_TMPDIR" || return
+}
+
+fail() {
+    printf '%s\n' "$@" >&2
+    return 1
+}
+
+# exits CODE COMMAND...: runs it without stdin and demands that code. Sets $output and $stderr.
+exits() {
+    local code=$1
+    shift
+    run --separate-stderr "$@" </dev/null
+    [ "$status" -eq "$code" ] || fail "exit $status, not $code: $*" "$output" "$stderr"
+}
+
+# contains TEXT PART...
+contains() {
+    local text=$1 part
+    shift
+    for part; do
+        [[ $text == *"$part"* ]] || fail "no '$part' in:" "$text" || return
+    done
+}
+
+# refuses PART COMMAND...: bad input, and the message says PART.
+refuses() {
+    local part=$1
+    shift
+    exits 2 "$@" && contains "$stderr" "$part"
+}
+
+# holds FILTER [FILE]: the jq condition is true of the JSON in FILE, or in $output. The filter may
+# use `near(value; relative tolerance)`.
+holds() {
+    local json=$output
+    [ $# -lt 2 ] || json=$(cat "$2")
+    # shellcheck disable=SC2016 # jq's variables
+    local near='def near($value; $tol): (. - $value | fabs) <= $tol * ($value | fabs);'
+    [ "$(jq "$near $1" <<<"$json" | sort -u)" = true ] || fail "not true: $1" "$json"
+}
+
+# eventually COMMAND...: waits, for a minute at most, until it succeeds.
+eventually() {
+    local _
+    for _ in $(seq 3000); do
+        "$@" && return
+        sleep 0.02
+    done
+    fail "never came true: $*"
+}
+
+# tiny_problem FILE [SCALE]: basis pursuit whose answer is x = (0, 0, SCALE).
+tiny_problem() {
+    mkdir -p "$(dirname "$1")"
+    printf '{"type": "bp", "A": [[1, 0, 1], [0, 1, 1]], "b": [%s, %s]}\n' "${2:-1}" "${2:-1}" >"$1"
+}
+
+# The sanitizers reserve terabytes of address space, and end a crashing program their own way.
+skip_if_sanitized() {
+    if ldd "$FALC" | grep -q libasan; then
+        skip "not under the sanitizers"
+    fi
+}
