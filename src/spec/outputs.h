@@ -1,0 +1,59 @@
+/* From a solver's point to the named matrices of a result, and back. */
+#ifndef FALC_SPEC_OUTPUTS_H
+#define FALC_SPEC_OUTPUTS_H
+
+#include "spec/problem.h"
+
+typedef struct {
+    const char *name;
+    Matrix matrix;
+} NamedMatrix;
+
+typedef struct {
+    NamedMatrix *items;
+    Index count;
+} Outputs;
+
+typedef struct {
+    const char *name;
+    double value;
+} NamedNumber;
+
+/* What a summary says beyond the certificate. */
+typedef struct {
+    Index rank, nonzeros; /* -1 where they do not apply */
+    NamedNumber *errors;  /* relative, against `truth` */
+    Index error_count;
+} Findings;
+
+/* Before a solve: the names a result may hold, with `shape` and `count` set but no values. A side
+ * that only the solve decides, such as a rank, is given as 0. */
+bool outputs_foresee(const Problem *problem, Arena *arena, Outputs *outputs);
+
+/* What a result holds: the variables, what the type derives from them, the duals and
+ * `dual_lambda`. The matrices borrow from the point and the problem. */
+bool outputs_create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs);
+
+/* NULL if there is none of that name. */
+const Matrix *outputs_find(const Outputs *outputs, const char *name);
+
+/* Also adds to problem->warnings what is odd about an optimal answer. */
+bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *outputs,
+                    Arena *arena, Findings *findings);
+
+typedef enum {
+    READ_TO_START,  /* takes what is there of the variables and duals, and needs one variable */
+    READ_TO_VERIFY, /* needs every variable, and takes factors only where nothing else was written
+                     */
+} ReadPurpose;
+
+/* The point of a result folder in any format. */
+bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose purpose,
+                        Arena *arena, Point *point);
+
+/* Whether the other matrices in the folder follow from the point read from it. *discrepancy is
+ * NULL if they do, else a sentence on the first that does not. False only on an error. */
+bool outputs_check(const Problem *problem, const char *folder, const Point *point, Arena *arena,
+                   const char **discrepancy);
+
+#endif
