@@ -1,0 +1,11 @@
+/* A fast 64-bit fingerprint, to notice that data changed. It is no defence against forgery. */
+#ifndef FALC_IO_HASH_H
+#define FALC_IO_HASH_H
+
+#include "base/arena.h"
+
+/* Each folds its input into a running hash, which may start as 0. */
+uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size);
+bool hash_file(const char *path, Arena *arena, uint64_t *hash);
+
+#endif

@@ -1,0 +1,59 @@
+/* Matrices from data files of any format. Every error and warning starts with the file's name.
+ * NaN and infinity are passed on; complex data is refused. */
+#ifndef FALC_IO_READ_H
+#define FALC_IO_READ_H
+
+#include "base/warnings.h"
+#include "linalg/matrix.h"
+
+enum { MAX_AXES = 32 };
+
+/* An array's sizes as its file gives them. */
+typedef struct {
+    int count;
+    Index sizes[MAX_AXES];
+} Axes;
+
+/* What to do when a sparse file lists one position twice. */
+typedef enum {
+    DUPLICATES_SUM,   /* with a warning */
+    DUPLICATES_AGREE, /* keep one; an error unless they are equal */
+} Duplicates;
+
+typedef struct {
+    const char *path;     /* "-" is standard input */
+    const char *variable; /* in a .mat: X, s.field, c{2}, s(2).f; or NULL */
+    const char *key;      /* the variable to prefer when none is named; or NULL */
+    Duplicates duplicates;
+} Source;
+
+typedef struct {
+    Matrix matrix; /* (all axes but the last) x (the last); one axis is a column; may be empty */
+    Axes axes;
+} Array;
+
+/* One line of a file's table of contents. */
+typedef struct {
+    const char *name;       /* as Source.variable takes it; "" where a format has no names */
+    const char *class_name; /* "double", "uint8", "logical", "char", "struct", "cell", ... */
+    Axes axes;
+    bool sparse, complex;
+    bool readable;         /* real numbers; only then are the counts set */
+    Index stored, missing; /* entries; those of them that are NaN */
+} ContentsEntry;
+
+typedef struct {
+    ContentsEntry *entries; /* a struct or cell comes just before what it holds */
+    Index count;
+} Contents;
+
+/* Splits "file.mat:var" and finds the file by path_resolve(folder, ...). Leaves the other fields.
+ */
+bool source_parse(const char *text, const char *folder, Arena *arena, Source *source);
+
+bool read_array(const Source *source, Arena *arena, Warnings *warnings, Array *array);
+
+/* All that the file holds, or only what lies under source->variable. */
+bool read_contents(const Source *source, Arena *arena, Warnings *warnings, Contents *contents);
+
+#endif
