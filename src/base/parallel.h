@@ -1,0 +1,28 @@
+/* Passes over long arrays, shared among threads. */
+#ifndef FALC_BASE_PARALLEL_H
+#define FALC_BASE_PARALLEL_H
+
+#include "base/index.h"
+
+enum {
+    MAX_SUMS = 24,
+    STREAMING_GRAIN = 1 << 15, /* for a few operations an entry */
+};
+
+typedef struct {
+    double at[MAX_SUMS];
+} Sums;
+
+/* Handles the items from `begin` up to `end`, and may add to `sums`. */
+typedef void Piece(const void *context, Index begin, Index end, Sums *sums);
+
+/* Covers `count` items in pieces of at least `grain`. The cuts and the order of summation depend
+ * on those two alone, so the result is the same for any number of threads. Does not nest. */
+Sums parallel_run(Index count, Index grain, Piece *piece, const void *context);
+
+/* Threads start when a pass first needs them; one that cannot start is done without. */
+void parallel_set_threads(int threads);
+
+int parallel_threads(void);
+
+#endif
