@@ -1,5 +1,7 @@
 #include "linalg/blas.h"
 
+#include "base/parallel.h"
+
 #include <cblas.h>
 
 static enum CBLAS_TRANSPOSE flag(Orientation orientation) {
@@ -23,6 +25,38 @@ void blas_gemv(Orientation of_a, Shape shape, double alpha, const double *a, con
                 leading(shape.rows), x, 1, beta, y, 1);
 }
 
+void blas_gram(Orientation first, Shape shape, const double *a, double *gram) {
+    Index n = first == TRANSPOSED ? shape.cols : shape.rows;
+    Index inner = first == TRANSPOSED ? shape.rows : shape.cols;
+    cblas_dsyrk(CblasColMajor, CblasUpper, flag(first), (int)n, (int)inner, 1, a,
+                leading(shape.rows), 0, gram, leading(n));
+}
+
+void blas_symm(Index n, Index cols, const double *s, const double *b, double *c) {
+    cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, (int)n, (int)cols, 1, s, leading(n), b,
+                leading(n), 0, c, leading(n));
+}
+
+void blas_solve_triangular(Orientation of_r, Index n, Index cols, const double *r, double *b) {
+    if (cols == 1)
+        cblas_dtrsv(CblasColMajor, CblasUpper, flag(of_r), CblasNonUnit, (int)n, r, leading(n), b,
+                    1);
+    else
+        cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, flag(of_r), CblasNonUnit, (int)n,
+                    (int)cols, 1, r, leading(n), b, leading(n));
+}
+
+void cholesky_solve(Index n, const double *r, double *x) {
+    blas_solve_triangular(TRANSPOSED, n, 1, r, x);
+    blas_solve_triangular(PLAIN, n, 1, r, x);
+}
+
+void transpose(Shape shape, const double *a, double *out) {
+    if (shape_size(shape) > 0)
+        cblas_domatcopy(CblasColMajor, CblasTrans, (int)shape.rows, (int)shape.cols, 1, a,
+                        (int)shape.rows, out, (int)shape.cols);
+}
+
 void scale_columns(Shape shape, const double *a, const double *factors, double *out) {
     for (Index j = 0; j < shape.cols; j++)
         for (Index i = j * shape.rows; i < (j + 1) * shape.rows; i++)
@@ -35,4 +69,5 @@ BlasInfo blas_info(void) {
 
 void blas_set_threads(int threads) {
     openblas_set_num_threads(threads);
+    parallel_set_threads(threads);
 }

@@ -14,6 +14,21 @@ void blas_gemm(Orientation of_a, Orientation of_b, Shape shape, Index inner, dou
 void blas_gemv(Orientation of_a, Shape shape, double alpha, const double *a, const double *x,
                double beta, double *y);
 
+/* The upper triangle of A^T A (TRANSPOSED) or A A^T (PLAIN), where A has `shape`. */
+void blas_gram(Orientation first, Shape shape, const double *a, double *gram);
+
+/* C = S B, where S is n x n and symmetric, given by its upper triangle, and B is n x cols. */
+void blas_symm(Index n, Index cols, const double *s, const double *b, double *c);
+
+/* B = op(R)^-1 B, where R is n x n and upper triangular, and B is n x cols. */
+void blas_solve_triangular(Orientation of_r, Index n, Index cols, const double *r, double *b);
+
+/* x = (R^T R)^-1 x */
+void cholesky_solve(Index n, const double *r, double *x);
+
+/* out = A^T, where A has `shape`. */
+void transpose(Shape shape, const double *a, double *out);
+
 /* out = A diag(factors); out may be A. */
 void scale_columns(Shape shape, const double *a, const double *factors, double *out);
 

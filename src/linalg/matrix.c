@@ -1,6 +1,7 @@
 #include "linalg/matrix.h"
 
 #include "linalg/blas.h"
+#include "linalg/vector.h"
 
 bool matrix_create(Shape shape, Arena *arena, Matrix *matrix) {
     *matrix = matrix_view(shape, arena_doubles(arena, shape_size(shape)));
@@ -37,6 +38,16 @@ bool factors_create(Shape shape, Index rank, Arena *arena, Factors *factors) {
                          .sigma = arena_doubles(arena, rank),
                          .v = arena_doubles(arena, shape.cols * rank)};
     return factors->u && factors->sigma && factors->v;
+}
+
+bool factors_copy(const Factors *factors, Arena *arena, Factors *copy) {
+    Factors from = *factors;
+    if (!factors_create(from.shape, from.rank, arena, copy))
+        return false;
+    vector_copy(from.shape.rows * from.rank, from.u, copy->u);
+    vector_copy(from.rank, from.sigma, copy->sigma);
+    vector_copy(from.shape.cols * from.rank, from.v, copy->v);
+    return true;
 }
 
 bool factors_expand(const Factors *factors, Arena *arena, Matrix *out) {

@@ -60,6 +60,12 @@ const double *matrix_entries(const Matrix *matrix, Index size, Arena *arena);
 
 bool factors_create(Shape shape, Index rank, Arena *arena, Factors *factors);
 
+bool factors_copy(const Factors *factors, Arena *arena, Factors *copy);
+
+static inline Factors factors_transposed(Factors f) {
+    return (Factors){{f.shape.cols, f.shape.rows}, f.rank, f.v, f.sigma, f.u};
+}
+
 /* out = U diag(sigma) V^T */
 bool factors_expand(const Factors *factors, Arena *arena, Matrix *out);
 
