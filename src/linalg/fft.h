@@ -1,0 +1,23 @@
+/* Cosine transforms and convolutions by FFT. Each object owns its work space, so one thread at a
+ * time may use it. */
+#ifndef FALC_LINALG_FFT_H
+#define FALC_LINALG_FFT_H
+
+#include "linalg/blas.h"
+
+typedef struct Dct Dct;
+
+Dct *dct_create(Index length, Arena *arena);
+
+/* y += op(C) x, where C is the orthonormal DCT-II; its transpose is its inverse. */
+void dct_add(const Dct *dct, Orientation of_c, const double *x, double *y);
+
+typedef struct Convolution Convolution;
+
+/* The full convolution of a matrix of shape `input` with a dense kernel. */
+Convolution *convolution_create(Shape input, const Matrix *kernel, Arena *arena);
+
+/* y += op(K) x, where K convolves and its transpose correlates. */
+void convolution_add(const Convolution *convolution, Orientation of_k, const double *x, double *y);
+
+#endif
