@@ -1,0 +1,81 @@
+/* The full convolution with a kernel: tap by tap if it is short, else by FFT. */
+#include "linalg/fft.h"
+#include "ops/operator.h"
+#include "ops/shape.h"
+#include "ops/span.h"
+
+#include <math.h>
+
+enum {
+    MOST_DIRECT_TAPS = 64, /* about as dear as two FFTs */
+    STRIP = 1024,
+};
+
+typedef struct {
+    Shape input, output; /* a row is held as a column */
+    Matrix kernel;
+    const Convolution *by_fft; /* or NULL */
+} Filter;
+
+static bool prepare(Operator *op, Arena *arena) {
+    Shape input = op->input, taps = op->args.matrix->shape;
+    bool one_dimensional =
+        is_row_or_column(input) && is_row_or_column(taps) && shape_size(input) > 1;
+    if (one_dimensional) {
+        input = (Shape){shape_size(input), 1};
+        taps = (Shape){shape_size(taps), 1};
+    }
+    Shape output = {input.rows + taps.rows - 1, input.cols + taps.cols - 1};
+    op->output = shape_equal(input, op->input) ? output : transposed_shape(output);
+
+    Filter *filter = op->state = ARENA_NEW(arena, Filter, 1);
+    const double *values = matrix_entries(op->args.matrix, shape_size(taps), arena);
+    if (!filter || !values)
+        return false;
+    *filter = (Filter){input, output, matrix_view(taps, (double *)values), NULL};
+    op->is_identity = shape_size(taps) == 1 && values[0] == 1;
+    op->orthonormal_rows = shape_size(taps) == 1 && fabs(values[0]) == 1;
+    if (shape_size(taps) <= MOST_DIRECT_TAPS)
+        return true;
+    filter->by_fft = convolution_create(input, &filter->kernel, arena);
+    return filter->by_fft != NULL;
+}
+
+/* Adds every tap's share for `count` entries that start at `at_input`, and that tap (0, 0) sends
+ * to `at_output`. */
+static void add_strip(const Filter *filter, Orientation of_k, Index count, Index at_input,
+                      Index at_output, const double *x, double *y) {
+    const double *tap = filter->kernel.values;
+    for (Index b = 0; b < filter->kernel.shape.cols; b++)
+        for (Index a = 0; a < filter->kernel.shape.rows; a++, tap++) {
+            Index shifted = at_output + a + b * filter->output.rows;
+            if (of_k == PLAIN)
+                span_add(count, *tap, x + at_input, y + shifted);
+            else
+                span_add(count, *tap, x + shifted, y + at_input);
+        }
+}
+
+/* y += op(K) x, in strips that stay in the cache from one tap to the next. */
+static void add_filtered(const Filter *filter, Orientation of_k, const double *x, double *y) {
+    if (filter->by_fft) {
+        convolution_add(filter->by_fft, of_k, x, y);
+        return;
+    }
+    Index rows = filter->input.rows;
+    for (Index j = 0; j < filter->input.cols; j++)
+        for (Index i = 0; i < rows; i += STRIP)
+            add_strip(filter, of_k, index_min(STRIP, rows - i), i + j * rows,
+                      i + j * filter->output.rows, x, y);
+}
+
+static void apply(const Operator *op, const double *in, double *out) {
+    span_clear(shape_size(op->output), out);
+    add_filtered(op->state, PLAIN, in, out);
+}
+
+static void add_adjoint(const Operator *op, const double *out, double *in) {
+    add_filtered(op->state, TRANSPOSED, out, in);
+}
+
+const OperatorKind OP_CONV = {"conv", prepare, apply, add_adjoint, NULL};

@@ -1,0 +1,42 @@
+/* The next entry along an axis minus this one. */
+#include "base/vectorised.h"
+#include "ops/operator.h"
+#include "ops/shape.h"
+#include "ops/span.h"
+
+static bool prepare(Operator *op, Arena *arena) {
+    bool across = op->args.axis == 2;
+    op->output = (Shape){op->input.rows - !across, op->input.cols - across};
+    if (shape_size(op->output) == 0)
+        return fail_input(arena->error,
+                          "a " PRI_SHAPE " input has no differences along axis %d, which needs two "
+                          "%s; try axis %d",
+                          SHAPE_SIDES(op->input), across ? 2 : 1, across ? "columns" : "rows",
+                          across ? 1 : 2);
+    return true;
+}
+
+/* From an entry to the next along the axis. */
+static Index stride(const Operator *op) {
+    return op->args.axis == 2 ? op->input.rows : 1;
+}
+
+VECTORISED static void subtract(Index count, const double *a, const double *b,
+                                double *restrict out) {
+    for (Index i = 0; i < count; i++)
+        out[i] = a[i] - b[i];
+}
+
+static void apply(const Operator *op, const double *in, double *out) {
+    for (Index j = 0; j < op->output.cols; j++, in += op->input.rows, out += op->output.rows)
+        subtract(op->output.rows, in + stride(op), in, out);
+}
+
+static void add_adjoint(const Operator *op, const double *out, double *in) {
+    for (Index j = 0; j < op->output.cols; j++, in += op->input.rows, out += op->output.rows) {
+        span_add(op->output.rows, -1, out, in);
+        span_add(op->output.rows, 1, out, in + stride(op));
+    }
+}
+
+const OperatorKind OP_DIFF = {"diff", prepare, apply, add_adjoint, NULL};

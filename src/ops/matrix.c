@@ -1,0 +1,31 @@
+/* A vec(e) */
+#include "ops/coefficient.h"
+#include "ops/operator.h"
+#include "ops/shape.h"
+#include "ops/span.h"
+
+static bool prepare(Operator *op, Arena *arena) {
+    Shape shape = op->args.matrix->shape;
+    if (shape.cols != shape_size(op->input))
+        return fail_input(arena->error,
+                          "A is " PRI_SHAPE " but its input is " PRI_SHAPE
+                          "; A needs a column for each of the input's %" PRI_INDEX " entries",
+                          SHAPE_SIDES(shape), SHAPE_SIDES(op->input), shape_size(op->input));
+    Coefficient *a = op->state = ARENA_NEW(arena, Coefficient, 1);
+    if (!a || !coefficient_create(op->args.matrix, arena, a))
+        return false;
+    op->output = (Shape){shape.rows, 1};
+    op->is_identity = a->is_identity;
+    return coefficient_test_orthonormal(a, PLAIN, arena, &op->orthonormal_rows);
+}
+
+static void apply(const Operator *op, const double *in, double *out) {
+    span_clear(op->output.rows, out);
+    coefficient_add_left(op->state, PLAIN, 1, in, out);
+}
+
+static void add_adjoint(const Operator *op, const double *out, double *in) {
+    coefficient_add_left(op->state, TRANSPOSED, 1, out, in);
+}
+
+const OperatorKind OP_MATRIX = {"matrix", prepare, apply, add_adjoint, NULL};

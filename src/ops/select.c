@@ -1,0 +1,60 @@
+/* Listed entries of vec(e). Nothing here is as large as the input, which may never be formed. */
+#include "ops/operator.h"
+#include "ops/shape.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static int compare_positions(const void *a, const void *b) {
+    Index first = *(const Index *)a, second = *(const Index *)b;
+    return (first > second) - (first < second);
+}
+
+static bool strictly_ascending(const Index *positions, Index count) {
+    for (Index k = 1; k < count; k++)
+        if (positions[k] <= positions[k - 1])
+            return false;
+    return true;
+}
+
+static bool test_distinct(const Index *positions, Index count, Arena *arena, bool *distinct) {
+    Index *sorted = ARENA_NEW(arena, Index, count);
+    if (!sorted)
+        return false;
+    memcpy(sorted, positions, (size_t)count * sizeof *sorted);
+    qsort(sorted, (size_t)count, sizeof *sorted, compare_positions);
+    *distinct = strictly_ascending(sorted, count);
+    arena_release(arena, sorted);
+    return true;
+}
+
+static bool prepare(Operator *op, Arena *arena) {
+    const Index *positions = op->args.positions;
+    Index count = op->args.count, size = shape_size(op->input);
+    for (Index k = 0; k < count; k++)
+        if (positions[k] < 0 || positions[k] >= size)
+            return fail_input(arena->error,
+                              "index %" PRI_INDEX " lies outside its " PRI_SHAPE
+                              " input; indices run from 1 to %" PRI_INDEX,
+                              positions[k] + 1, SHAPE_SIDES(op->input), size);
+    op->output = (Shape){count, 1};
+    op->orthonormal_rows = strictly_ascending(positions, count);
+    op->is_identity = op->orthonormal_rows && count == size;
+    return op->orthonormal_rows || test_distinct(positions, count, arena, &op->orthonormal_rows);
+}
+
+static void apply(const Operator *op, const double *in, double *out) {
+    for (Index k = 0; k < op->args.count; k++)
+        out[k] = in[op->args.positions[k]];
+}
+
+static void add_adjoint(const Operator *op, const double *out, double *in) {
+    for (Index k = 0; k < op->args.count; k++)
+        in[op->args.positions[k]] += out[k];
+}
+
+static Source source(const Operator *op, Index position) {
+    return (Source){op->args.positions[position], 1};
+}
+
+const OperatorKind OP_SELECT = {"select", prepare, apply, add_adjoint, source};
