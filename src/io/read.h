@@ -25,7 +25,7 @@ typedef struct {
     const char *variable; /* in a .mat: X, s.field, c{2}, s(2).f; or NULL */
     const char *key;      /* the variable to prefer when none is named; or NULL */
     Duplicates duplicates;
-} Source;
+} DataSource;
 
 typedef struct {
     Matrix matrix; /* (all axes but the last) x (the last); one axis is a column; may be empty */
@@ -34,7 +34,7 @@ typedef struct {
 
 /* One line of a file's table of contents. */
 typedef struct {
-    const char *name;       /* as Source.variable takes it; "" where a format has no names */
+    const char *name;       /* as DataSource.variable takes it; "" where a format has no names */
     const char *class_name; /* "double", "uint8", "logical", "char", "struct", "cell", ... */
     Axes axes;
     bool sparse, complex;
@@ -49,11 +49,11 @@ typedef struct {
 
 /* Splits "file.mat:var" and finds the file by path_resolve(folder, ...). Leaves the other fields.
  */
-bool source_parse(const char *text, const char *folder, Arena *arena, Source *source);
+bool source_parse(const char *text, const char *folder, Arena *arena, DataSource *source);
 
-bool read_array(const Source *source, Arena *arena, Warnings *warnings, Array *array);
+bool read_array(const DataSource *source, Arena *arena, Warnings *warnings, Array *array);
 
 /* All that the file holds, or only what lies under source->variable. */
-bool read_contents(const Source *source, Arena *arena, Warnings *warnings, Contents *contents);
+bool read_contents(const DataSource *source, Arena *arena, Warnings *warnings, Contents *contents);
 
 #endif
