@@ -39,7 +39,7 @@ static double first_risen(const Recurrence *r, double height) {
 
 static bool is_settled(Bracket bracket, LanczosGoal goal) {
     return !(bracket.upper > (1 + goal.width) * fmax(bracket.lower, goal.enough)) ||
-           (goal.give_up > 0 && bracket.lower > goal.give_up);
+           bracket.upper - bracket.lower < goal.excess_share * (bracket.lower - goal.enough);
 }
 
 bool lanczos_bracket(const SymmetricAction *action, LanczosGoal goal, Random *random, Arena *arena,

@@ -13,10 +13,10 @@ typedef struct {
 
 typedef struct {
     Index max_steps;
-    double risk;    /* the share of random starts for which `upper` may be wrong */
-    double width;   /* stop once upper <= (1 + width) x max(lower, enough) */
-    double enough;  /* a value under which the caller does not care */
-    double give_up; /* if positive: stop once lower exceeds it */
+    double risk;         /* the share of random starts for which `upper` may be wrong */
+    double width;        /* stop once upper <= (1 + width) x max(lower, enough) */
+    double enough;       /* a value under which the caller does not care */
+    double excess_share; /* or once the bracket is this share of lower - enough */
 } LanczosGoal;
 
 typedef struct {

@@ -1,9 +1,10 @@
 /* Norms, penalties and sets: one file a kind, behind one table. A set is the function that is 0
- * inside it and infinite outside. */
+ * inside it and infinite outside. Where a decomposition fails, results are NAN. */
 #ifndef FALC_PROX_FUNCTION_H
 #define FALC_PROX_FUNCTION_H
 
-#include "linalg/matrix.h"
+#include "base/vectorised.h"
+#include "linalg/lapack.h"
 
 typedef struct FunctionKind FunctionKind;
 
@@ -19,11 +20,98 @@ typedef struct {
     const Matrix *labels;        /* groups: equal labels make a group */
 } FunctionSpec;
 
+/* Shared by the functions of one solve. */
+typedef struct {
+    Workspace workspace;
+    double accuracy; /* the relative error allowed to a shrinkage, and the slack of a bound */
+    bool plain;      /* full decompositions only */
+    uint64_t seed;
+    Index svds, rank; /* shrinkages so far, and the rank of the last */
+} FunctionContext;
+
+/* Where the conjugate f*(y) = sup <y, x> - f(x) is finite. */
+typedef enum { DOMAIN_EVERYWHERE, DOMAIN_BALL, DOMAIN_CONE, DOMAIN_POINT } DualDomain;
+
+/* Whether the multiplier (v - prox(v)) / lambda is a Clamp of v. */
+typedef enum {
+    CLAMP_NONE,
+    CLAMP_FIXED,  /* the same for every v */
+    CLAMP_FITTED, /* found from the whole of v */
+} ClampForm;
+
+/* What the lowering may rely on. */
+typedef struct {
+    DualDomain domain;
+    ClampForm clamp;
+    bool spectral;          /* the prox takes a matrix decomposition */
+    bool absolute;          /* depends on the entries' magnitudes alone, and rises with them */
+    bool sparsifying;       /* the prox gives exact zeros */
+    bool scaled_prox;       /* the prox takes Step.scales */
+    bool scaled_projection; /* so does a norm's projection */
+} Traits;
+
+typedef struct {
+    FunctionSpec spec;
+    Traits traits;
+    Shape shape;
+    Index size;
+    FunctionContext *context;
+    void *state; /* the kind's own */
+} Function;
+
+/* Entry i steps by size x scales[i]; by size if scales is NULL. */
+typedef struct {
+    double size;
+    const double *scales;
+} Step;
+
+static inline double step_scale(const double *scales, Index i) {
+    return scales ? scales[i] : 1;
+}
+
+/* v -> slope x (what of v lies beyond +-dead), held within +-cap */
+typedef struct {
+    double dead, slope, cap;
+} Clamp;
+
+static inline double clamp_apply(Clamp c, double v) {
+    return clamp(c.slope * (v - clamp(v, -c.dead, c.dead)), -c.cap, c.cap);
+}
+
 typedef enum { ROLE_NORM, ROLE_PENALTY, ROLE_SET } FunctionRole;
 
+/* Hooks leave the weight out unless they say otherwise. An `out` may be the input. */
 struct FunctionKind {
     const char *name;
     FunctionRole role;
+    Traits traits;
+    Traits (*traits_of)(const FunctionSpec *spec); /* optional, where they depend on the spec */
+    bool (*prepare)(Function *f);                  /* optional */
+
+    /* For a set: by how much x misses it. */
+    double (*value)(const Function *f, const double *x);
+    /* out = argmin f(x) + sum (x_i - v_i)^2 / (2 step_i) */
+    void (*prox)(const Function *f, const double *v, Step step, double *out);
+    /* On its domain, weight included. NULL for 0. */
+    double (*conjugate)(const Function *f, const double *y);
+
+    /* Norms: the dual norm, or a bound a little above it; the projection on a ball. */
+    double (*dual_norm)(const Function *f, const double *y);
+    void (*project)(const Function *f, const double *v, double radius, const double *scales,
+                    double *out);
+
+    /* Sets, optional: the size against which a miss is judged, given the term's offset. */
+    double (*yardstick)(const Function *f, const double *offset);
+
+    /* DOMAIN_CONE: a convex measure that is <= 0 exactly on the domain and falls by 1 along a unit
+     * of margin; and y less its projection on the part of the domain `margin` deep. */
+    double (*cone_excess)(const Function *f, const double *y);
+    void (*cone_overshoot)(const Function *f, const double *y, double margin, double *out);
+
+    /* With a ClampForm, weight included: the multiplier's clamp for min_s cap ||s||_1 + f(r + s),
+     * which is f itself if cap is infinite. Optionally, the t for which -soft(r, t) is that s. */
+    Clamp (*dual_clamp)(const Function *f, const double *v, double lambda, double cap);
+    double (*outlier_level)(const Function *f, const double *r, double cap);
 };
 
 /* The Frobenius norm is FN_L2. */
@@ -33,5 +121,22 @@ extern const FunctionKind SET_ZERO, SET_NONNEGATIVE, SET_BOX, SET_BALL, SET_PSD,
 
 /* Every kind, then NULL. */
 extern const FunctionKind *const FUNCTION_KINDS[];
+
+Traits function_traits(const FunctionSpec *spec);
+
+/* Takes its memory from the context's arena. */
+Function *function_create(FunctionSpec spec, Shape shape, FunctionContext *context);
+
+/* The rest include the weight. */
+double function_value(const Function *f, const double *x);
+void function_prox(const Function *f, const double *v, Step step, double *out);
+double function_conjugate(const Function *f, const double *y);
+
+/* Convex, and <= 0 exactly where the conjugate is finite. Relative for a norm. */
+double function_dual_excess(const Function *f, const double *y);
+
+/* out = y less its projection on the conjugate's domain, narrowed by `margin` (in the units of
+ * the excess). */
+void function_dual_overshoot(const Function *f, const double *y, double margin, double *out);
 
 #endif

@@ -1,0 +1,92 @@
+/* ||x|| <= radius, in any norm */
+#include "linalg/level.h"
+#include "linalg/vector.h"
+#include "prox/function.h"
+
+#include <math.h>
+
+typedef struct {
+    const Function *norm;
+    double last_level; /* where the l2 clamp last cut v: the next search starts there */
+} Ball;
+
+static const Function *norm_of(const Function *f) {
+    return ((Ball *)f->state)->norm;
+}
+
+static bool prepare(Function *f) {
+    Ball *ball = f->state = ARENA_NEW(f->context->workspace.arena, Ball, 1);
+    if (ball)
+        ball->norm = function_create((FunctionSpec){.kind = f->spec.norm, .weight = 1}, f->shape,
+                                     f->context);
+    return ball && ball->norm;
+}
+
+static Traits traits_of(const FunctionSpec *spec) {
+    Traits traits = {.domain = DOMAIN_EVERYWHERE,
+                     .spectral = spec->norm->traits.spectral,
+                     .scaled_prox = spec->norm->traits.scaled_projection};
+    if (spec->norm == &FN_LINF)
+        traits.clamp = CLAMP_FIXED;
+    if (spec->norm == &FN_L1 || spec->norm == &FN_L2)
+        traits.clamp = CLAMP_FITTED;
+    return traits;
+}
+
+static double value(const Function *f, const double *x) {
+    return greater(0, function_value(norm_of(f), x) - f->spec.radius);
+}
+
+static void prox(const Function *f, const double *v, Step step, double *out) {
+    f->spec.norm->project(norm_of(f), v, f->spec.radius, step.scales, out);
+}
+
+static double conjugate(const Function *f, const double *y) {
+    return f->spec.radius * f->spec.norm->dual_norm(norm_of(f), y);
+}
+
+static double yardstick(const Function *f, const double *offset) {
+    double size = offset ? function_value(norm_of(f), offset) : 0;
+    return size > 0 ? clamp(100 * f->spec.radius, 1e-6 * size, size) : f->spec.radius;
+}
+
+/* w = clip(v, t) cap / t, where the part of v that neither w nor s takes up has norm radius. */
+static Clamp l2_clamp(const Function *f, const double *v, double lambda, double cap) {
+    if (isinf(cap))
+        return (Clamp){0, greater(0, 1 - f->spec.radius / vector_norm(f->size, v)) / lambda, cap};
+    Ball *ball = f->state;
+    ball->last_level =
+        level_of_clipped_norm(f->size, v, lambda * cap, f->spec.radius, ball->last_level);
+    return (Clamp){0, cap / ball->last_level, cap};
+}
+
+static Clamp dual_clamp(const Function *f, const double *v, double lambda, double cap) {
+    if (f->spec.norm == &FN_LINF)
+        return (Clamp){f->spec.radius, 1 / lambda, cap};
+    if (f->spec.norm == &FN_L2)
+        return l2_clamp(f, v, lambda, cap);
+    return (Clamp){0, 1 / lambda,
+                   lesser(cap, level_of_excess(f->size, v, f->spec.radius) / lambda)};
+}
+
+static double outlier_level(const Function *f, const double *r, double cap) {
+    (void)cap;
+    if (f->spec.norm == &FN_LINF)
+        return f->spec.radius;
+    if (f->spec.norm == &FN_L2)
+        return level_of_clipped_norm(f->size, r, 0, f->spec.radius, ((Ball *)f->state)->last_level);
+    return level_of_clipped_sum(f->size, r, f->spec.radius);
+}
+
+const FunctionKind SET_BALL = {
+    .name = "ball",
+    .role = ROLE_SET,
+    .traits_of = traits_of,
+    .prepare = prepare,
+    .value = value,
+    .prox = prox,
+    .conjugate = conjugate,
+    .yardstick = yardstick,
+    .dual_clamp = dual_clamp,
+    .outlier_level = outlier_level,
+};

@@ -1,0 +1,40 @@
+#include "prox/entrywise.h"
+
+#include "base/parallel.h"
+#include "base/vectorised.h"
+
+typedef struct {
+    const double *v, *scales;
+    double level;
+    double *out;
+} Cut;
+
+VECTORISED static void soft_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Cut c = *(const Cut *)context;
+    (void)sums;
+    if (c.scales) {
+#pragma omp simd
+        for (Index i = begin; i < end; i++)
+            c.out[i] = c.v[i] - clamp(c.v[i], -c.level * c.scales[i], c.level * c.scales[i]);
+    } else {
+#pragma omp simd
+        for (Index i = begin; i < end; i++)
+            c.out[i] = c.v[i] - clamp(c.v[i], -c.level, c.level);
+    }
+}
+
+void soft_threshold(Index n, const double *v, double level, const double *scales, double *out) {
+    parallel_run(n, STREAMING_GRAIN, soft_piece, &(Cut){v, scales, level, out});
+}
+
+VECTORISED static void clip_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Cut c = *(const Cut *)context;
+    (void)sums;
+#pragma omp simd
+    for (Index i = begin; i < end; i++)
+        c.out[i] = clamp(c.v[i], -c.level, c.level);
+}
+
+void clip(Index n, const double *v, double level, double *out) {
+    parallel_run(n, STREAMING_GRAIN, clip_piece, &(Cut){v, NULL, level, out});
+}

@@ -1,0 +1,50 @@
+#include "prox/function.h"
+
+#include "linalg/vector.h"
+
+const FunctionKind *const FUNCTION_KINDS[] = {
+    &FN_NUCLEAR, &FN_SPECTRAL,    &FN_L1,     &FN_L2,    &FN_LINF,         &FN_L21,
+    &FN_GROUPS,  &FN_SUM_SQUARES, &FN_LINEAR, &SET_ZERO, &SET_NONNEGATIVE, &SET_BOX,
+    &SET_BALL,   &SET_PSD,        &SET_SOC,   NULL,
+};
+
+Traits function_traits(const FunctionSpec *spec) {
+    return spec->kind->traits_of ? spec->kind->traits_of(spec) : spec->kind->traits;
+}
+
+Function *function_create(FunctionSpec spec, Shape shape, FunctionContext *context) {
+    Function *f = ARENA_NEW(context->workspace.arena, Function, 1);
+    if (!f)
+        return NULL;
+    if (spec.kind->role == ROLE_SET)
+        spec.weight = 1;
+    *f = (Function){spec, function_traits(&spec), shape, shape_size(shape), context, NULL};
+    return !spec.kind->prepare || spec.kind->prepare(f) ? f : NULL;
+}
+
+double function_value(const Function *f, const double *x) {
+    return f->spec.weight * f->spec.kind->value(f, x);
+}
+
+void function_prox(const Function *f, const double *v, Step step, double *out) {
+    f->spec.kind->prox(f, v, (Step){f->spec.weight * step.size, step.scales}, out);
+}
+
+double function_conjugate(const Function *f, const double *y) {
+    return f->spec.kind->conjugate ? f->spec.kind->conjugate(f, y) : 0;
+}
+
+double function_dual_excess(const Function *f, const double *y) {
+    if (f->traits.domain == DOMAIN_BALL)
+        return f->spec.kind->dual_norm(f, y) / f->spec.weight - 1;
+    return f->traits.domain == DOMAIN_CONE ? f->spec.kind->cone_excess(f, y) : -1;
+}
+
+void function_dual_overshoot(const Function *f, const double *y, double margin, double *out) {
+    if (f->traits.domain == DOMAIN_BALL)
+        function_prox(f, y, (Step){1 - margin, NULL}, out); /* Moreau's decomposition */
+    else if (f->traits.domain == DOMAIN_CONE)
+        f->spec.kind->cone_overshoot(f, y, margin, out);
+    else
+        vector_fill(f->size, 0, out);
+}

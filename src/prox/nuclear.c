@@ -1,0 +1,23 @@
+/* The sum of the singular values */
+#include "prox/singular.h"
+
+static void prox(const Function *f, const double *v, Step step, double *out) {
+    singular_shrink(f, v, step.size, out);
+}
+
+static void project(const Function *f, const double *v, double radius, const double *scales,
+                    double *out) {
+    (void)scales;
+    singular_shrink_to_mass(f, v, radius, out);
+}
+
+const FunctionKind FN_NUCLEAR = {
+    .name = "nuclear",
+    .role = ROLE_NORM,
+    .traits = {.domain = DOMAIN_BALL, .spectral = true},
+    .prepare = singular_prepare,
+    .value = singular_sum,
+    .prox = prox,
+    .dual_norm = singular_max_bound,
+    .project = project,
+};

@@ -1,0 +1,30 @@
+/* What the nuclear and the spectral norm share: each is the other's dual, and each prox is a
+ * shrinkage of singular values. */
+#ifndef FALC_PROX_SINGULAR_H
+#define FALC_PROX_SINGULAR_H
+
+#include "prox/function.h"
+
+bool singular_prepare(Function *f);
+
+/* out = v with its singular values lowered by `threshold`. */
+void singular_shrink(const Function *f, const double *v, double threshold, double *out);
+
+/* out = v with them lowered until they sum to `mass` at most. */
+void singular_shrink_to_mass(const Function *f, const double *v, double mass, double *out);
+
+/* Room for one matrix. */
+double *singular_spare(const Function *f);
+
+double singular_sum(const Function *f, const double *x);
+
+/* The first singular value, to rounding. */
+double singular_max(const Function *f, const double *x);
+
+/* A bound on it within the context's accuracy; quick if y is aligned with the last shrinkage. */
+double singular_max_bound(const Function *f, const double *y);
+
+/* The SVD of x without its negligible values; quick if x is the last shrinkage. */
+bool singular_factors(const Function *f, const double *x, Arena *arena, Factors *factors);
+
+#endif

@@ -1,0 +1,27 @@
+/* The largest singular value. Its prox and projection take away the nuclear norm's projection and
+ * prox (Moreau). */
+#include "linalg/vector.h"
+#include "prox/singular.h"
+
+static void prox(const Function *f, const double *v, Step step, double *out) {
+    singular_shrink_to_mass(f, v, step.size, singular_spare(f));
+    vector_combine(f->size, 1, v, -1, singular_spare(f), out);
+}
+
+static void project(const Function *f, const double *v, double radius, const double *scales,
+                    double *out) {
+    (void)scales;
+    singular_shrink(f, v, radius, singular_spare(f));
+    vector_combine(f->size, 1, v, -1, singular_spare(f), out);
+}
+
+const FunctionKind FN_SPECTRAL = {
+    .name = "spectral",
+    .role = ROLE_NORM,
+    .traits = {.domain = DOMAIN_BALL, .spectral = true},
+    .prepare = singular_prepare,
+    .value = singular_max,
+    .prox = prox,
+    .dual_norm = singular_sum,
+    .project = project,
+};
