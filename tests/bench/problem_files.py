@@ -1,0 +1,80 @@
+"""Problems to and from files."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import program
+import scipy.io
+import scipy.sparse as sp
+
+DATA_KEYS = {"A", "b", "D", "M", "h", "Sigma", "mask", "weights", "groups", "predict", "indices"}
+
+
+def with_files(value, key, path, arrays):
+    """The value with each array moved to `arrays`, and named as a variable of the .mat at `path`."""
+    if isinstance(value, dict):
+        return {name: with_files(item, name, path, arrays) for name, item in value.items()}
+    if isinstance(value, list):
+        return [with_files(item, key, path, arrays) for item in value]
+    if not (isinstance(value, np.ndarray) or sp.issparse(value)):
+        return value
+    name = f"{key}{len(arrays)}" if key in arrays else key
+    arrays[name] = value
+    return f"{path.name}:{name}"
+
+
+def save(problem, path):
+    """The truth gets a file of its own, so that a timed solve need not open it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    files, document = {}, {}
+    for key, value in problem.items():
+        data = path.with_suffix(".truth.mat" if key == "truth" else ".mat")
+        document[key] = with_files(value, key, data, files.setdefault(data, {}))
+    for data, arrays in files.items():
+        scipy.io.savemat(data, arrays, oned_as="column")
+    path.write_text(json.dumps(document, indent=2) + "\n")
+    return path
+
+
+def seeded(build, path, seed):
+    """The path of a generated problem, which is kept until the scripts change."""
+    edited = max(script.stat().st_mtime for script in Path(__file__).parent.glob("*.py"))
+    if not path.exists() or path.stat().st_mtime < edited:
+        save(build(np.random.default_rng(seed)), path)
+    return path
+
+
+def read_data(reference, key, folder):
+    """Files go through `falc cat`, so the benchmark takes every format that falc does."""
+    if isinstance(reference, list):
+        return np.array(reference, float).reshape(len(reference), -1)
+    if isinstance(reference, dict):
+        reference = ":".join(reference[part] for part in ("file", "var") if part in reference)
+    source = str(folder / reference)
+    if source.endswith(".mat") and key in program.run("info", source).stdout.split():
+        source += f":{key}"
+    with tempfile.TemporaryDirectory() as scratch:
+        program.run("cat", source, "-o", f"{scratch}/data.mat")
+        (matrix,) = read_mat(f"{scratch}/data.mat").values()
+    return matrix
+
+
+def read_mat(path):
+    return {name: value for name, value in scipy.io.loadmat(path).items() if not name.startswith("__")}
+
+
+def with_arrays(value, key, folder):
+    if key == "truth":
+        return {name: read_data(item, name, folder) for name, item in value.items()}
+    if isinstance(value, dict) and (key not in DATA_KEYS or "op" in value):
+        return {name: with_arrays(item, name, folder) for name, item in value.items()}
+    return read_data(value, key, folder) if key in DATA_KEYS and not isinstance(value, int | float) else value
+
+
+def load(path):
+    """A problem of a named type, with its data as two-dimensional arrays or sparse matrices."""
+    document = json.loads(Path(path).read_text(encoding="utf-8-sig"))
+    names = {key: document[key].lower() for key in ("type", "norm") if key in document}
+    return with_arrays(document | names, None, Path(path).parent)
