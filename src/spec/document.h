@@ -25,8 +25,8 @@ typedef struct {
     const char *name, *type;
     Settings settings;
     Sweep sweep;
-    Strings inputs; /* every file that the problem is read from, the problem file included */
-    struct Contents *contents; /* this layer's own */
+    Strings inputs;      /* every file that the problem is read from, the problem file included */
+    struct Draft *draft; /* this layer's own */
 } Document;
 
 /* Each override is "KEY=VALUE": a dotted key, and JSON or else plain text; `null` removes the key.

@@ -1,0 +1,153 @@
+#include "spec/document.h"
+
+#include "io/path.h"
+#include "io/text.h"
+#include "spec/data.h"
+#include "spec/solver.h"
+#include "spec/types/type.h"
+
+static bool check_version(Draft *draft, const cJSON *node) {
+    return !node || cJSON_GetNumberValue(node) == FORMAT_VERSION ||
+           refuse(draft, node, "this falc reads version %d, not %s; a later one needs a newer falc",
+                  FORMAT_VERSION, json_describe(node).text);
+}
+
+static bool check_name(Draft *draft, const cJSON *node) {
+    return check_text(draft, node) && check_that(draft, node, *node->valuestring, "some text");
+}
+
+static bool check_truth(Draft *draft, const cJSON *node) {
+    return check_map(draft, node, check_number_or_data);
+}
+
+static bool check_sweep_values(Draft *draft, const cJSON *node) {
+    return check_list(draft, node, check_number) &&
+           check_that(draft, node, node->child, "one number or more");
+}
+
+static bool check_sweep(Draft *draft, const cJSON *node) {
+    return check_map(draft, node, check_sweep_values) &&
+           (cJSON_GetArraySize(node) == 1 ||
+            refuse(draft, node, "takes exactly one key, as in {\"lambda\": [0.2, 0.1]}"));
+}
+
+const Key COMMON_KEYS[] = {
+    {"type", check_nothing, REQUIRED},
+    {"$schema", check_text, OPTIONAL},
+    {"version", check_nothing, OPTIONAL},
+    {"name", check_name, OPTIONAL},
+    {"description", check_text, OPTIONAL},
+    {"solver", check_solver, OPTIONAL},
+    {"truth", check_truth, OPTIONAL},
+    {"sweep", check_sweep, OPTIONAL},
+    {0},
+};
+
+/* A key that is right elsewhere is better cured by saying where than by its nearest spelling. */
+static bool check_not_misplaced(Draft *draft, const cJSON *member) {
+    const char *key = member->string;
+    if (key_find(SOLVER_KEYS, key))
+        return refuse(draft, member,
+                      "unknown key here; it belongs in \"solver\": {...}, or --set solver.%s=...",
+                      key);
+    if (draft->type == &TYPE_PCP && !key_find(TYPE_PCP.keys, key) && key_find(TYPE_SPCP.keys, key))
+        return refuse(draft, member, "unknown key for pcp; for noisy data, use \"type\": \"spcp\"");
+    return true;
+}
+
+static bool check_keys(Draft *draft) {
+    for (const cJSON *member = draft->root->child; member; member = member->next)
+        if (!check_not_misplaced(draft, member))
+            return false;
+    draft->files = NULL;
+    return check_object(draft, draft->root, COMMON_KEYS, draft->type->keys);
+}
+
+/* Puts a number in the swept key's place, for each step to change. */
+static bool read_sweep(Draft *draft, const cJSON *node, Sweep *sweep) {
+    if (!check_sweep(draft, node))
+        return false;
+    const cJSON *list = node->child;
+    sweep->key = arena_format(draft->arena, "%s", list->string);
+    sweep->values = arena_doubles(draft->arena, cJSON_GetArraySize(list));
+    if (!sweep->key || !sweep->values)
+        return false;
+    for (const cJSON *item = list->child; item; item = item->next)
+        sweep->values[sweep->count++] = item->valuedouble;
+    draft->swept = json_created(cJSON_CreateNumber(0), draft->arena->error);
+    return (draft->swept && draft_set(draft, sweep->key, draft->swept)) ||
+           fail_at(draft->arena->error, "sweep");
+}
+
+/* Backwards, which leaves the tree at the first value. */
+static bool check_each_step(Draft *draft, const Sweep *sweep) {
+    for (Index step = sweep->count - 1; step >= 0; step--) {
+        draft->swept->valuedouble = sweep->values[step];
+        if (!check_keys(draft))
+            return false;
+    }
+    return true;
+}
+
+static bool check_document(Draft *draft, Strings overrides, Document *document) {
+    const cJSON *root = draft->root;
+    if (!cJSON_IsObject(root))
+        return refuse(draft, root,
+                      "a problem is an object such as {\"type\": \"pcp\", ...}, not %s",
+                      json_describe(root).text);
+    for (Index k = 0; k < overrides.count; k++)
+        if (!draft_override(draft, overrides.items[k]))
+            return false;
+    if (!check_version(draft, json_member(root, "version")))
+        return false;
+    const Choice *type = check_tag(draft, root, "type", PROBLEM_TYPES);
+    if (!type)
+        return false;
+    document->type = type->name;
+    draft->type = type->meaning;
+    const cJSON *sweep = json_member(root, "sweep");
+    if (!sweep)
+        return check_keys(draft);
+    return read_sweep(draft, sweep, &document->sweep) && check_each_step(draft, &document->sweep);
+}
+
+/* Leaves room for the problem file itself. */
+static bool list_inputs(const Draft *draft, Strings *inputs) {
+    Index count = 1;
+    for (const DataFile *file = draft->files; file; file = file->next)
+        count++;
+    inputs->items = ARENA_NEW(draft->arena, const char *, count);
+    for (const DataFile *file = draft->files; file && inputs->items; file = file->next)
+        inputs->items[inputs->count++] = file->source.path;
+    return inputs->items != NULL;
+}
+
+bool document_parse(const char *text, size_t length, const char *origin, const char *folder,
+                    Strings overrides, Arena *arena, Document *document) {
+    Draft *draft = ARENA_NEW(arena, Draft, 1);
+    *document = (Document){.origin = origin, .name = origin, .draft = draft};
+    if (!draft)
+        return false;
+    *draft = (Draft){.arena = arena, .folder = folder};
+    draft->root = json_parse(text, length, origin, arena);
+    if (!draft->root)
+        return false;
+    if (!check_document(draft, overrides, document) || !list_inputs(draft, &document->inputs))
+        return fail_at(arena->error, "%s", origin);
+    const cJSON *name = json_member(draft->root, "name");
+    document->name = name ? name->valuestring : origin;
+    document->settings = solver_read(draft->root);
+    return true;
+}
+
+bool document_read(const char *path, Strings overrides, Arena *arena, Document *document) {
+    Text text;
+    const char *folder = path_folder(path, arena);
+    if (!folder || !text_read(path, arena, &text) ||
+        !document_parse(text.chars, (size_t)text.length, path, folder, overrides, arena, document))
+        return false;
+    document->inputs.items[document->inputs.count++] = path;
+    if (!json_member(document->draft->root, "name"))
+        document->name = path_without_extension(path_name(path), ".json", arena);
+    return document->name != NULL;
+}

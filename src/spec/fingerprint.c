@@ -1,0 +1,52 @@
+#include "base/machine.h"
+#include "io/hash.h"
+#include "spec/data.h"
+#include "spec/document.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+static uint64_t hash_text(uint64_t hash, const char *text) {
+    return text ? hash_bytes(hash, text, strlen(text) + 1) : hash;
+}
+
+static bool is_remark(const Draft *draft, const cJSON *node) {
+    return node == json_member(draft->root, "description") ||
+           node == json_member(draft->root, "$schema");
+}
+
+/* A pipe can be read only once, so nothing is known of it: it never hashes the same twice. */
+static bool hash_data(const DataFile *file, Arena *arena, uint64_t *hash) {
+    struct stat status;
+    if (stat(file->source.path, &status) == 0 && S_ISREG(status.st_mode))
+        return hash_file(file->source.path, arena, hash);
+    double now = clock_seconds();
+    *hash = hash_bytes(*hash, &now, sizeof now);
+    return true;
+}
+
+/* An object's members are added up, so that their order does not matter. */
+static uint64_t hash_node(const Draft *draft, const cJSON *node) {
+    uint64_t below = 0;
+    for (const cJSON *child = node->child; child; child = child->next)
+        if (cJSON_IsArray(node))
+            below = hash_bytes(hash_node(draft, child), &below, sizeof below);
+        else if (!is_remark(draft, child))
+            below += hash_text(hash_node(draft, child), child->string);
+    uint64_t hash = hash_bytes(below, &node->type, sizeof node->type);
+    if (node != draft->swept)
+        hash = hash_bytes(hash, &node->valuedouble, sizeof node->valuedouble);
+    return hash_text(hash, node->valuestring);
+}
+
+const char *document_fingerprint(const Document *document, Arena *arena) {
+    const Draft *draft = document->draft;
+    uint64_t sum = hash_node(draft, draft->root);
+    for (const DataFile *file = draft->files; file; file = file->next) {
+        uint64_t hash = hash_node(draft, file->node);
+        if (!hash_data(file, arena, &hash))
+            return NULL;
+        sum += hash;
+    }
+    return arena_format(arena, "%016" PRIx64, sum);
+}

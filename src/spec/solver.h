@@ -1,0 +1,15 @@
+/* The `solver` object of a problem file. */
+#ifndef FALC_SPEC_SOLVER_H
+#define FALC_SPEC_SOLVER_H
+
+#include "engine/settings.h"
+#include "spec/keys.h"
+
+extern const Key SOLVER_KEYS[];
+
+Check check_solver;
+
+/* From the checked root of a document. */
+Settings solver_read(const cJSON *root);
+
+#endif
