@@ -20,4 +20,7 @@ typedef struct {
  * same Error. A problem that the machine cannot hold is refused here. */
 bool problem_load(const Document *document, Index step, Arena *arena, Problem *problem);
 
+/* Makes the point of one step of a sweep the start of the next: drops what changed shape. */
+void problem_fit_start(const Problem *problem, Point *point);
+
 #endif

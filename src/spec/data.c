@@ -1,0 +1,167 @@
+#include "spec/data.h"
+
+#include "io/number.h"
+#include "io/path.h"
+#include "spec/inline_array.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static const double SMALLEST_SCALE = 1e-60, LARGEST_SCALE = 1e60;
+
+static bool check_path(Draft *draft, const cJSON *node) {
+    if (!check_text(draft, node) || !check_that(draft, node, *node->valuestring, "a file's name"))
+        return false;
+    return !strpbrk(node->valuestring, "\b\f\n\r\t") ||
+           refuse(draft, node,
+                  "the path holds a control character: JSON reads a backslash and a letter, such "
+                  "as \\n or \\t, as one; write / or \\\\ between folders");
+}
+
+const Key FILE_KEYS[] = {{"file", check_path, REQUIRED}, {"var", check_text, OPTIONAL}, {0}};
+
+static bool find_source(Draft *draft, const cJSON *node, DataSource *source) {
+    if (cJSON_IsString(node))
+        return check_path(draft, node) &&
+               (source_parse(node->valuestring, draft_folder_of(draft, node), draft->arena,
+                             source) ||
+                fail_in(draft, node));
+    if (!check_object(draft, node, FILE_KEYS, NULL))
+        return false;
+    const cJSON *file = json_member(node, "file");
+    source->path = path_resolve(draft_folder_of(draft, file), file->valuestring, draft->arena);
+    source->variable = cJSON_GetStringValue(json_member(node, "var"));
+    return source->path != NULL;
+}
+
+bool check_data(Draft *draft, const cJSON *node) {
+    if (cJSON_IsArray(node))
+        return true;
+    if (!check_that(draft, node, cJSON_IsString(node) || cJSON_IsObject(node),
+                    "data: a file's name, or an array of rows such as [[1, 2], [3, 4]]"))
+        return false;
+    DataFile *file = ARENA_NEW(draft->arena, DataFile, 1);
+    if (!file)
+        return false;
+    *file = (DataFile){.next = draft->files,
+                       .node = node,
+                       .source.key = node->string,
+                       .warnings.arena = draft->arena};
+    draft->files = file;
+    return find_source(draft, node, &file->source);
+}
+
+bool check_number_or_data(Draft *draft, const cJSON *node) {
+    return cJSON_IsNumber(node) || check_data(draft, node);
+}
+
+JsonText data_entry_name(const Matrix *matrix, Index stored) {
+    JsonText name;
+    Index position = matrix_position(matrix, stored), rows = matrix->shape.rows;
+    if (is_row_or_column(matrix->shape))
+        snprintf(name.text, sizeof name.text, "entry %" PRI_INDEX, position + 1);
+    else
+        snprintf(name.text, sizeof name.text, "entry (%" PRI_INDEX ", %" PRI_INDEX ")",
+                 position % rows + 1, position / rows + 1);
+    return name;
+}
+
+static bool check_not_finite(const Matrix *matrix, Index stored, DataRole role, Error *error) {
+    if (isnan(matrix->values[stored]))
+        return role == DATA_WITH_GAPS || role == DATA_SAMPLES ||
+               fail_input(error,
+                          "%s is missing (NaN or null); give it a value: only D, M and h may have "
+                          "missing entries",
+                          data_entry_name(matrix, stored).text);
+    return role == DATA_BOUND ||
+           fail_input(error, "%s is infinite; give it a finite value: only a bound may be infinite",
+                      data_entry_name(matrix, stored).text);
+}
+
+static bool check_entries(const Matrix *matrix, DataRole role, Error *error) {
+    if (shape_size(matrix->shape) == 0)
+        return fail_input(error, "the data is empty (" PRI_SHAPE "); it needs at least one entry",
+                          SHAPE_SIDES(matrix->shape));
+    double largest = 0;
+    for (Index k = 0; k < matrix->count; k++) {
+        double size = fabs(matrix->values[k]);
+        if (size <= largest)
+            continue;
+        if (isfinite(size))
+            largest = size;
+        else if (!check_not_finite(matrix, k, role, error))
+            return false;
+    }
+    if (role == DATA_MARKS || largest == 0 ||
+        (largest >= SMALLEST_SCALE && largest <= LARGEST_SCALE))
+        return true;
+    return fail_input(
+        error, "its largest magnitude, %s, lies outside 1e-60 to 1e60; rescale the data%s",
+        number_text(largest).text, role == DATA_BOUND ? ", or write infinity for no bound" : "");
+}
+
+static bool read_once(DataFile *file, DataRole role, Arena *arena) {
+    if (file->was_read)
+        return true;
+    file->source.duplicates = role == DATA_SAMPLES ? DUPLICATES_AGREE : DUPLICATES_SUM;
+    if (!read_array(&file->source, arena, &file->warnings, &file->array))
+        return false;
+    file->was_read = check_entries(&file->array.matrix, role, arena->error);
+    return file->was_read || fail_at(arena->error, "%s", file->source.path);
+}
+
+static const Array *read_file(Builder *builder, DataFile *file, DataRole role) {
+    if (!read_once(file, role, builder->draft->arena))
+        return NULL;
+    for (Index k = 0; k < file->warnings.count; k++)
+        if (!warnings_add(&builder->problem->warnings, "%s", file->warnings.texts[k]))
+            return NULL;
+    return &file->array;
+}
+
+static const Array *read_inline(const cJSON *node, DataRole role, Arena *arena) {
+    Array *array = ARENA_NEW(arena, Array, 1);
+    bool read = array && inline_array_read(node, arena, &array->matrix) &&
+                check_entries(&array->matrix, role, arena->error);
+    return read ? array : NULL;
+}
+
+const Array *data_read_array(Builder *builder, const cJSON *node, DataRole role) {
+    DataFile *file = builder->draft->files;
+    while (file && file->node != node)
+        file = file->next;
+    const Array *array =
+        file ? read_file(builder, file, role) : read_inline(node, role, builder->arena);
+    if (!array)
+        draft_locate(builder->draft, node);
+    return array;
+}
+
+bool data_read(Builder *builder, const cJSON *object, const char *key, DataRole role,
+               const Matrix **matrix) {
+    const cJSON *node = json_member(object, key);
+    const Array *array = node ? data_read_array(builder, node, role) : NULL;
+    *matrix = array ? &array->matrix : NULL;
+    return array || !node;
+}
+
+bool data_read_shaped(Builder *builder, const cJSON *object, const char *key, DataRole role,
+                      const char *other, Shape shape, const Matrix **matrix) {
+    if (!data_read(builder, object, key, role, matrix))
+        return false;
+    if (!*matrix || shape_equal((*matrix)->shape, shape))
+        return true;
+    Shape given = (*matrix)->shape;
+    if (!is_row_or_column(given) || shape_size(given) != shape_size(shape))
+        return refuse(builder->draft, json_member(object, key),
+                      "is " PRI_SHAPE " but %s is " PRI_SHAPE "; give them one shape",
+                      SHAPE_SIDES(given), other, SHAPE_SIDES(shape));
+    Matrix *reshaped = ARENA_NEW(builder->arena, Matrix, 1);
+    if (!reshaped)
+        return false;
+    *reshaped = **matrix;
+    reshaped->shape = shape;
+    *matrix = reshaped;
+    return true;
+}

@@ -1,0 +1,45 @@
+/* The value of a key that holds data: a file, an inline array or a number. */
+#ifndef FALC_SPEC_DATA_H
+#define FALC_SPEC_DATA_H
+
+#include "io/read.h"
+#include "spec/builder.h"
+
+/* Read when first wanted, and kept for the later steps of a sweep. */
+struct DataFile {
+    DataFile *next;
+    const cJSON *node;
+    DataSource source;
+    bool was_read;
+    Array array;
+    Warnings warnings;
+};
+
+/* These also note each file in the draft. */
+Check check_data, check_number_or_data;
+
+/* What entries data may have. */
+typedef enum {
+    DATA_PLAIN,     /* finite, and of a scale whose squares and products are */
+    DATA_WITH_GAPS, /* or NaN */
+    DATA_SAMPLES,   /* the same, and a position listed twice is not summed */
+    DATA_BOUND,     /* or infinite */
+    DATA_MARKS,     /* finite, of any scale: masks, labels and indices */
+} DataRole;
+
+/* NULL on failure. The data is never empty, and is not to be changed. */
+const Array *data_read_array(Builder *builder, const cJSON *node, DataRole role);
+
+/* *matrix is NULL if the object has no such key. */
+bool data_read(Builder *builder, const cJSON *object, const char *key, DataRole role,
+               const Matrix **matrix);
+
+/* The same for data that must have the shape of `other`, or be a vector with as many entries; it
+ * is given that shape. */
+bool data_read_shaped(Builder *builder, const cJSON *object, const char *key, DataRole role,
+                      const char *other, Shape shape, const Matrix **matrix);
+
+/* "entry (2, 3)", or "entry 2" in a vector: counted from 1. */
+JsonText data_entry_name(const Matrix *matrix, Index stored);
+
+#endif

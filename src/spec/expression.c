@@ -1,0 +1,169 @@
+#include "spec/expression.h"
+
+#include "io/number.h"
+#include "spec/data.h"
+#include "spec/observed.h"
+#include "spec/spelling.h"
+
+#include <math.h>
+#include <string.h>
+
+static bool check_parts(Draft *draft, const cJSON *node) {
+    return check_list(draft, node, check_expression) &&
+           check_that(draft, node, node->child, "one expression or more");
+}
+
+static bool check_axis(Draft *draft, const cJSON *node) {
+    return check_whole(draft, node, 1, 2);
+}
+
+/* Sums and stacks join several inputs, so they are no kind of operator. */
+typedef struct {
+    const Expr *(*join)(const Expr *const *inputs, Index count, Arena *arena);
+} Junction;
+static const Junction SUM = {expr_sum}, STACK = {expr_stack};
+
+const Choice OPERATORS[] = {
+    {"matrix", &OP_MATRIX, KEYS({"A", check_data, REQUIRED})},
+    {"multiply", &OP_MULTIPLY,
+     KEYS({"left", check_data, OPTIONAL}, {"right", check_data, OPTIONAL})},
+    {"scale", &OP_SCALE, KEYS({"by", check_number_or_data, REQUIRED})},
+    {"select", &OP_SELECT,
+     KEYS({"indices", check_number_or_data, OPTIONAL}, {"mask", check_data, OPTIONAL})},
+    {"sum", &SUM, KEYS({"of", check_parts, REQUIRED})},
+    {"stack", &STACK, KEYS({"of", check_parts, REQUIRED})},
+    {"transpose", &OP_TRANSPOSE, NULL},
+    {"reshape", &OP_RESHAPE, KEYS({"shape", check_shape, REQUIRED})},
+    {"hankel", &OP_HANKEL, KEYS({"rows", check_size, OPTIONAL}, {"block", check_shape, OPTIONAL})},
+    {"diff", &OP_DIFF, KEYS({"axis", check_axis, OPTIONAL})},
+    {"diag", &OP_DIAG, NULL},
+    {"trace", &OP_TRACE, NULL},
+    {"dct", &OP_DCT, NULL},
+    {"idct", &OP_IDCT, NULL},
+    {"conv", &OP_CONV, KEYS({"kernel", check_data, REQUIRED})},
+    {0},
+};
+
+const Key EXPRESSION_KEYS[] = {
+    {"op", check_nothing, REQUIRED}, {"of", check_expression, REQUIRED}, {0}};
+
+bool check_expression(Draft *draft, const cJSON *node) {
+    return cJSON_IsString(node) || (check_that(draft, node, cJSON_IsObject(node),
+                                               "a variable's name or {\"op\": ..., \"of\": ...}") &&
+                                    check_tagged(draft, node, "op", OPERATORS, EXPRESSION_KEYS));
+}
+
+static const Expr *read_variable(Builder *builder, const cJSON *node) {
+    const Model *model = &builder->problem->model;
+    for (Index j = 0; j < model->variable_count; j++)
+        if (strcmp(model->variables[j].name, node->valuestring) == 0)
+            return builder->variables[j];
+    Speller speller = {.typed = node->valuestring};
+    for (Index j = 0; j < model->variable_count; j++)
+        speller_offer(&speller, model->variables[j].name);
+    (void)refuse(builder->draft, node, "%s is not a variable; %s", json_describe(node).text,
+                 speller_advice(&speller).text);
+    return NULL;
+}
+
+static bool convert_indices(const Matrix *indices, Shape input, Arena *arena, OperatorArgs *args) {
+    if (!is_row_or_column(indices->shape))
+        return fail_input(arena->error,
+                          "is " PRI_SHAPE " but must be a vector; entry (i, j) has the index "
+                          "i + (j - 1) x %" PRI_INDEX,
+                          SHAPE_SIDES(indices->shape), input.rows);
+    if (indices->count < shape_size(indices->shape))
+        return fail_input(arena->error, "is sparse; for a pattern, use the key \"mask\"");
+    Index *positions = ARENA_NEW(arena, Index, indices->count);
+    for (Index k = 0; positions && k < indices->count; k++) {
+        double index = indices->values[k];
+        if (index < 1 || index > (double)shape_size(input) || index != floor(index))
+            return fail_input(arena->error,
+                              "%s is %s, but the indices of its " PRI_SHAPE
+                              " input are the whole numbers from 1 to %" PRI_INDEX,
+                              data_entry_name(indices, k).text, number_text(index).text,
+                              SHAPE_SIDES(input), shape_size(input));
+        positions[k] = (Index)index - 1;
+    }
+    args->positions = positions;
+    args->count = indices->count;
+    return positions != NULL;
+}
+
+static bool read_selection(Builder *builder, const cJSON *node, Shape input, OperatorArgs *args) {
+    const Matrix *indices, *mask;
+    if (!json_member(node, "indices") == !json_member(node, "mask"))
+        return refuse(builder->draft, node,
+                      "select takes either \"indices\" or \"mask\"; give one");
+    if (!data_read(builder, node, "indices", DATA_MARKS, &indices) ||
+        !data_read_shaped(builder, node, "mask", DATA_MARKS, "its input", input, &mask))
+        return false;
+    if (indices)
+        return convert_indices(indices, input, builder->arena, args) ||
+               fail_in(builder->draft, json_member(node, "indices"));
+    Matrix marked;
+    if (!entries_marked(mask, builder->arena, &marked))
+        return false;
+    args->positions = marked.positions;
+    args->count = marked.count;
+    return marked.count > 0 || refuse(builder->draft, json_member(node, "mask"),
+                                      "is 0 everywhere; mark the entries to select with 1");
+}
+
+/* The first of the keys that the node has. */
+static const char *key_among(const cJSON *node, const char *first, const char *second) {
+    return json_member(node, first) ? first : second;
+}
+
+/* The tables let each kind have only its own keys, so one reader serves them all. */
+static bool read_args(Builder *builder, const cJSON *node, const OperatorKind *kind, Shape input,
+                      OperatorArgs *args) {
+    *args =
+        (OperatorArgs){.shape = shape_read(json_member(node, key_among(node, "shape", "block"))),
+                       .rows = json_index(node, "rows", 0),
+                       .axis = (int)json_index(node, "axis", 1)};
+    const char *matrix = key_among(node, "A", key_among(node, "by", "kernel"));
+    if (!data_read(builder, node, matrix, DATA_PLAIN, &args->matrix) ||
+        !data_read(builder, node, "left", DATA_PLAIN, &args->left) ||
+        !data_read(builder, node, "right", DATA_PLAIN, &args->right))
+        return false;
+    if (kind == &OP_MULTIPLY && !args->left && !args->right)
+        return refuse(builder->draft, node, "multiply needs \"left\", \"right\" or both; add one");
+    return kind != &OP_SELECT || read_selection(builder, node, input, args);
+}
+
+static const Expr *located(Builder *builder, const cJSON *node, const Expr *expr) {
+    if (!expr)
+        draft_locate(builder->draft, node);
+    return expr;
+}
+
+static const Expr *read_operator(Builder *builder, const cJSON *node, const OperatorKind *kind) {
+    OperatorArgs args;
+    const Expr *input = expression_read(builder, json_member(node, "of"));
+    if (!input || !read_args(builder, node, kind, input->shape, &args))
+        return NULL;
+    return located(builder, node, expr_apply(kind, args, input, builder->arena));
+}
+
+static const Expr *read_junction(Builder *builder, const cJSON *node, const Junction *junction) {
+    const cJSON *list = json_member(node, "of");
+    const Expr **parts = ARENA_NEW(builder->arena, const Expr *, cJSON_GetArraySize(list));
+    if (!parts)
+        return NULL;
+    Index count = 0;
+    for (const cJSON *item = list->child; item; item = item->next, count++) {
+        parts[count] = expression_read(builder, item);
+        if (!parts[count])
+            return NULL;
+    }
+    return located(builder, node, junction->join(parts, count, builder->arena));
+}
+
+const Expr *expression_read(Builder *builder, const cJSON *node) {
+    if (cJSON_IsString(node))
+        return read_variable(builder, node);
+    const void *meaning = choice_read(node, "op", OPERATORS, NULL);
+    return meaning == &SUM || meaning == &STACK ? read_junction(builder, node, meaning)
+                                                : read_operator(builder, node, meaning);
+}

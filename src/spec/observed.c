@@ -1,0 +1,106 @@
+#include "spec/observed.h"
+
+#include <math.h>
+
+static void append(Matrix *sparse, Index position, double value) {
+    sparse->positions[sparse->count] = position;
+    sparse->values[sparse->count++] = value;
+}
+
+static bool create_empty(Shape shape, Index room, Arena *arena, Matrix *sparse) {
+    bool created = matrix_create_sparse(shape, room, arena, sparse);
+    sparse->count = 0;
+    return created;
+}
+
+static bool is_marked(double value) {
+    return value != 0;
+}
+
+static bool is_present(double value) {
+    return !isnan(value);
+}
+
+static Index count_if(bool (*test)(double), const Matrix *matrix) {
+    Index count = 0;
+    for (Index k = 0; k < matrix->count; k++)
+        count += test(matrix->values[k]);
+    return count;
+}
+
+static bool keep_if(bool (*test)(double), const Matrix *matrix, Arena *arena, Matrix *kept) {
+    Index count = count_if(test, matrix);
+    if (matrix->positions && count == matrix->count) {
+        *kept = *matrix;
+        return true;
+    }
+    if (!create_empty(matrix->shape, count, arena, kept))
+        return false;
+    for (Index k = 0; k < matrix->count; k++)
+        if (test(matrix->values[k]))
+            append(kept, matrix_position(matrix, k), matrix->values[k]);
+    return true;
+}
+
+bool entries_marked(const Matrix *mask, Arena *arena, Matrix *marked) {
+    return keep_if(is_marked, mask, arena, marked);
+}
+
+bool entries_include_nan(const Matrix *data) {
+    return count_if(is_present, data) < data->count;
+}
+
+/* For ascending positions; *cursor starts at 0. */
+static double entry_at(const Matrix *matrix, Index position, Index *cursor) {
+    if (!matrix->positions)
+        return matrix->values[position];
+    while (*cursor < matrix->count && matrix->positions[*cursor] < position)
+        ++*cursor;
+    bool stored = *cursor < matrix->count && matrix->positions[*cursor] == position;
+    return stored ? matrix->values[*cursor] : 0;
+}
+
+bool entries_observed(const Matrix *data, const Matrix *mask, Unstored unstored, Arena *arena,
+                      Matrix *observed) {
+    if (!mask && (!data->positions || unstored == UNSTORED_IS_MISSING))
+        return keep_if(is_present, data, arena, observed);
+    Index size = shape_size(data->shape), cursor = 0;
+    if (!create_empty(data->shape, mask ? count_if(is_marked, mask) : size, arena, observed))
+        return false;
+    for (Index k = 0; k < (mask ? mask->count : size); k++) {
+        Index position = mask ? matrix_position(mask, k) : k;
+        double value = entry_at(data, position, &cursor);
+        if (is_present(value) && (!mask || is_marked(mask->values[k])))
+            append(observed, position, value);
+    }
+    return true;
+}
+
+static bool warn_of_unseen(const char *line, const bool *seen, Index count, Warnings *warnings) {
+    Index first = 0, unseen = 0;
+    for (Index k = count - 1; k >= 0; k--)
+        if (!seen[k]) {
+            first = k + 1;
+            unseen++;
+        }
+    if (unseen == 1)
+        return warnings_add(warnings, "%s %" PRI_INDEX " is never observed, so it comes out as 0",
+                            line, first);
+    return unseen == 0 || warnings_add(warnings,
+                                       "%" PRI_INDEX " %ss are never observed, so they come out as "
+                                       "0; the first is %s %" PRI_INDEX,
+                                       unseen, line, line, first);
+}
+
+bool entries_warn_of_gaps(const Matrix *observed, Arena *arena, Warnings *warnings) {
+    Shape shape = observed->shape;
+    bool *rows = ARENA_NEW(arena, bool, shape.rows + shape.cols);
+    if (!rows)
+        return false;
+    bool *cols = rows + shape.rows;
+    for (Index k = 0; k < observed->count; k++)
+        rows[observed->positions[k] % shape.rows] = cols[observed->positions[k] / shape.rows] =
+            true;
+    return warn_of_unseen("row", rows, shape.rows, warnings) &&
+           warn_of_unseen("column", cols, shape.cols, warnings);
+}

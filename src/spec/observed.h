@@ -1,0 +1,24 @@
+/* Which entries of a matrix count. Each result is a sparse matrix, and borrows what it can. */
+#ifndef FALC_SPEC_OBSERVED_H
+#define FALC_SPEC_OBSERVED_H
+
+#include "base/warnings.h"
+#include "linalg/matrix.h"
+
+/* Those that are not 0. */
+bool entries_marked(const Matrix *mask, Arena *arena, Matrix *marked);
+
+/* What a sparse matrix holds where it stores nothing. */
+typedef enum { UNSTORED_IS_ZERO, UNSTORED_IS_MISSING } Unstored;
+
+/* Those of `data` that are not NaN and not 0 in `mask`, which may be NULL. Under a mask an entry
+ * that is not stored is 0. */
+bool entries_observed(const Matrix *data, const Matrix *mask, Unstored unstored, Arena *arena,
+                      Matrix *observed);
+
+bool entries_include_nan(const Matrix *data);
+
+/* Warns of rows and columns in which nothing is observed. */
+bool entries_warn_of_gaps(const Matrix *observed, Arena *arena, Warnings *warnings);
+
+#endif

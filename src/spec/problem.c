@@ -1,0 +1,101 @@
+#include "spec/problem.h"
+
+#include "base/machine.h"
+#include "spec/data.h"
+#include "spec/observed.h"
+#include "spec/solver.h"
+#include "spec/truth.h"
+#include "spec/types/type.h"
+
+/* A named type has at most this many. */
+enum { NAMED_VARIABLES = 2 };
+
+static double bytes_of_data(const Draft *draft) {
+    double bytes = 0;
+    for (const DataFile *file = draft->files; file; file = file->next) {
+        const Matrix *matrix = &file->array.matrix;
+        size_t entry = sizeof(double) + (matrix->positions ? sizeof(Index) : 0);
+        bytes += (double)matrix->count * (double)entry;
+    }
+    return bytes;
+}
+
+static bool check_memory(const Builder *builder) {
+    Problem *problem = builder->problem;
+    return engine_outline(&problem->model, &problem->settings, builder->arena, &problem->outline) &&
+           machine_can_hold(problem->outline.bytes + bytes_of_data(builder->draft), "the problem",
+                            builder->arena->error);
+}
+
+/* dual for a named type's residual; else dual_psd, dual_l1, dual_l1_2, ... */
+static const char *dual_name(const Problem *problem, Index term, Arena *arena) {
+    if (term == problem->details->residual_term)
+        return "dual";
+    const Term *terms = problem->model.terms;
+    const FunctionKind *kind = terms[term].function.kind;
+    Index ordinal = 1;
+    for (Index i = 0; i < term; i++)
+        ordinal += terms[i].function.kind == kind;
+    return ordinal == 1 ? arena_format(arena, "dual_%s", kind->name)
+                        : arena_format(arena, "dual_%s_%" PRI_INDEX, kind->name, ordinal);
+}
+
+static bool name_outputs(const Problem *problem, Arena *arena) {
+    Details *details = problem->details;
+    const Variable *first = &problem->model.variables[0];
+    if (problem->outline.factored && too_large_to_write(first->shape) && !details->factor_names.u) {
+        details->factors_only = true;
+        details->factor_names = (FactorNames){arena_format(arena, "%s_U", first->name),
+                                              arena_format(arena, "%s_sigma", first->name),
+                                              arena_format(arena, "%s_V", first->name)};
+    }
+    details->dual_names = ARENA_NEW(arena, const char *, problem->model.term_count);
+    for (Index i = 0; details->dual_names && i < problem->model.term_count; i++)
+        details->dual_names[i] = dual_name(problem, i, arena);
+    return !arena->exhausted;
+}
+
+/* Until its memory is checked, a problem costs no more than its data did. */
+static bool build(Builder *builder) {
+    Problem *problem = builder->problem;
+    return builder->details->type->build(builder) && check_memory(builder) &&
+           name_outputs(problem, builder->arena) && truth_read(builder) &&
+           (!builder->observed ||
+            entries_warn_of_gaps(builder->observed, builder->arena, &problem->warnings));
+}
+
+bool problem_load(const Document *document, Index step, Arena *arena, Problem *problem) {
+    Draft *draft = document->draft;
+    if (draft->swept)
+        draft->swept->valuedouble = document->sweep.values[step];
+    *problem = (Problem){.origin = document->origin,
+                         .name = document->name,
+                         .type = document->type,
+                         .settings = solver_read(draft->root),
+                         .warnings.arena = arena,
+                         .details = ARENA_NEW(arena, Details, 1)};
+    Index declared = cJSON_GetArraySize(json_member(draft->root, "variables"));
+    Builder builder = {.draft = draft,
+                       .root = draft->root,
+                       .arena = arena,
+                       .problem = problem,
+                       .details = problem->details,
+                       .variables = ARENA_NEW(arena, const Expr *, declared + NAMED_VARIABLES)};
+    if (!builder.details || !builder.variables)
+        return false;
+    *builder.details = (Details){.type = draft->type, .residual_term = -1};
+    return build(&builder) || fail_at(arena->error, "%s", problem->origin);
+}
+
+void problem_fit_start(const Problem *problem, Point *point) {
+    const Model *model = &problem->model;
+    for (Index j = 0; j < model->variable_count; j++) {
+        Value *value = &point->variables[j];
+        Shape shape = value->dense.values ? value->dense.shape : value->factors.shape;
+        if (!shape_equal(shape, model->variables[j].shape))
+            *value = (Value){0};
+    }
+    for (Index i = 0; i < model->term_count; i++)
+        if (!shape_equal(point->duals[i].shape, model->terms[i].of->shape))
+            point->duals[i] = (Matrix){0};
+}

@@ -1,0 +1,185 @@
+/* The general model: a sum of terms over several variables, under constraints. */
+#include "io/number.h"
+#include "spec/data.h"
+#include "spec/expression.h"
+#include "spec/types/type.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+/* As in a .mat file, less the room for a suffix such as _sigma. */
+enum { LONGEST_NAME = 57 };
+
+/* clang-format off */
+#define NORMS \
+    {"nuclear", &FN_NUCLEAR, NULL}, {"fro", &FN_L2, NULL}, {"spectral", &FN_SPECTRAL, NULL}, \
+    {"l1", &FN_L1, NULL}, {"l2", &FN_L2, NULL}, {"linf", &FN_LINF, NULL}, {"l21", &FN_L21, NULL}
+/* clang-format on */
+
+const Choice BALL_NORMS[] = {NORMS, {0}};
+
+const Choice FUNCTIONS[] = {
+    NORMS,
+    {"sum_squares", &FN_SUM_SQUARES, NULL},
+    {"linear", &FN_LINEAR,
+     KEYS({"coefficients", check_number_or_data, REQUIRED}, {"weight", check_number, OPTIONAL})},
+    {0},
+};
+
+static bool check_ball_norm(Draft *draft, const cJSON *node) {
+    return check_choice(draft, node, BALL_NORMS);
+}
+
+const Choice SETS[] = {
+    {"zero", &SET_ZERO, NULL},
+    {"nonnegative", &SET_NONNEGATIVE, NULL},
+    {"box", &SET_BOX,
+     KEYS({"lower", check_number_or_data, OPTIONAL}, {"upper", check_number_or_data, OPTIONAL})},
+    {"ball", &SET_BALL,
+     KEYS({"norm", check_ball_norm, OPTIONAL}, {"radius", check_nonnegative, REQUIRED})},
+    {"psd", &SET_PSD, NULL},
+    {"soc", &SET_SOC, NULL},
+    {0},
+};
+
+const Key TERM_KEYS[] = {
+    {"fn", check_nothing, REQUIRED},
+    {"of", check_expression, REQUIRED},
+    {"minus", check_number_or_data, OPTIONAL},
+    {"weight", check_nonnegative, OPTIONAL},
+    {0},
+};
+
+const Key CONSTRAINT_KEYS[] = {
+    {"in", check_nothing, REQUIRED},
+    {"of", check_expression, REQUIRED},
+    {"minus", check_number_or_data, OPTIONAL},
+    {0},
+};
+
+static bool check_term(Draft *draft, const cJSON *node) {
+    return check_tagged(draft, node, "fn", FUNCTIONS, TERM_KEYS);
+}
+
+static bool check_constraint(Draft *draft, const cJSON *node) {
+    return check_tagged(draft, node, "in", SETS, CONSTRAINT_KEYS);
+}
+
+static bool check_terms(Draft *draft, const cJSON *node) {
+    return check_list(draft, node, check_term);
+}
+
+static bool check_constraints(Draft *draft, const cJSON *node) {
+    return check_list(draft, node, check_constraint);
+}
+
+/* The name becomes that of a file, or of a variable in one. */
+static bool check_variable(Draft *draft, const cJSON *node) {
+    const char *name = node->string;
+    size_t length = 0;
+    while (isascii(name[length]) && (isalnum(name[length]) || name[length] == '_'))
+        length++;
+    if (name[length] || length > LONGEST_NAME || !isalpha(name[0]))
+        return refuse(draft, node,
+                      "a variable's name is a letter, then letters, digits and _, and at most %d "
+                      "characters long; rename it",
+                      LONGEST_NAME);
+    if (strncmp(name, "dual", 4) == 0)
+        return refuse(draft, node, "names that start with dual are kept for the duals; rename it");
+    return check_shape(draft, node);
+}
+
+static bool check_variables(Draft *draft, const cJSON *node) {
+    return check_map(draft, node, check_variable) &&
+           check_that(draft, node, node->child, "one variable or more, such as {\"x\": [10]}");
+}
+
+static const Key COMPOSITE_KEYS[] = {
+    {"variables", check_variables, REQUIRED},
+    {"minimize", check_terms, REQUIRED},
+    {"subject_to", check_constraints, OPTIONAL},
+    {0},
+};
+
+/* Nothing lies above a lower bound of +infinity, or below an upper one of -infinity. */
+static bool check_bound(Builder *builder, const cJSON *node, const Matrix *bound, double never) {
+    for (Index k = 0; bound && k < bound->count; k++)
+        if (bound->values[k] == never)
+            return refuse(builder->draft, node, "%s is %s, which nothing meets; change its sign",
+                          data_entry_name(bound, k).text, number_text(never).text);
+    return true;
+}
+
+static bool read_bounds(Builder *builder, const cJSON *node, FunctionSpec *box) {
+    if (!data_read(builder, node, "lower", DATA_BOUND, &box->lower) ||
+        !data_read(builder, node, "upper", DATA_BOUND, &box->upper))
+        return false;
+    if (!box->lower && !box->upper)
+        return refuse(builder->draft, node, "a box needs \"lower\", \"upper\" or both; add one");
+    return check_bound(builder, json_member(node, "lower"), box->lower, INFINITY) &&
+           check_bound(builder, json_member(node, "upper"), box->upper, -INFINITY);
+}
+
+static bool read_function(Builder *builder, const cJSON *node, FunctionSpec *function) {
+    *function = (FunctionSpec){
+        .kind = choice_read(node, "fn", FUNCTIONS, choice_read(node, "in", SETS, NULL)),
+        .weight = json_number(node, "weight", 1),
+        .radius = json_number(node, "radius", 0)};
+    if (function->kind == &SET_BALL && function->radius == 0)
+        function->kind = &SET_ZERO;
+    if (function->kind == &SET_BALL)
+        function->norm = choice_read(node, "norm", BALL_NORMS, &FN_L2);
+    return data_read(builder, node, "coefficients", DATA_PLAIN, &function->coefficients) &&
+           (function->kind != &SET_BOX || read_bounds(builder, node, function));
+}
+
+static bool add_terms(Builder *builder, const char *key) {
+    const cJSON *node;
+    cJSON_ArrayForEach (node, json_member(builder->root, key)) {
+        Term term = {.of = expression_read(builder, json_member(node, "of"))};
+        if (!term.of || !read_function(builder, node, &term.function) ||
+            !data_read(builder, node, "minus", DATA_PLAIN, &term.minus))
+            return false;
+        if (!model_add_term(&builder->problem->model, term, builder->arena))
+            return fail_in(builder->draft, node);
+    }
+    return true;
+}
+
+static void mark_variables(const Expr *expr, bool *used) {
+    if (expr->kind == EXPR_VARIABLE)
+        used[expr->variable] = true;
+    for (Index k = 0; k < expr->input_count; k++)
+        mark_variables(expr->inputs[k], used);
+}
+
+static bool warn_of_unused(Builder *builder) {
+    const Model *model = &builder->problem->model;
+    bool *used = ARENA_NEW(builder->arena, bool, model->variable_count);
+    if (!used)
+        return false;
+    for (Index i = 0; i < model->term_count; i++)
+        mark_variables(model->terms[i].of, used);
+    for (Index j = 0; j < model->variable_count; j++)
+        if (!used[j] && !warnings_add(&builder->problem->warnings,
+                                      "the variable %s is in no term or constraint, so it stays 0",
+                                      model->variables[j].name))
+            return false;
+    return true;
+}
+
+static bool build(Builder *builder) {
+    const cJSON *variable;
+    cJSON_ArrayForEach (variable, json_member(builder->root, "variables"))
+        if (!builder_add_variable(builder, variable->string, shape_read(variable)))
+            return false;
+    if (!add_terms(builder, "minimize") || !add_terms(builder, "subject_to"))
+        return false;
+    if (builder->problem->model.term_count == 0)
+        return refuse(builder->draft, json_member(builder->root, "minimize"),
+                      "there is nothing to solve; add a term or a constraint");
+    return warn_of_unused(builder);
+}
+
+const ProblemType TYPE_COMPOSITE = {.keys = COMPOSITE_KEYS, .build = build};

@@ -1,0 +1,49 @@
+/* How the named types fit their data: exactly, within a ball, or by a penalty. */
+#ifndef FALC_SPEC_TYPES_FIT_H
+#define FALC_SPEC_TYPES_FIT_H
+
+#include "spec/data.h"
+#include "spec/observed.h"
+
+Check check_residual_norm;
+
+/* clang-format off */
+#define FIT_KEYS \
+    {"delta", check_nonnegative, OPTIONAL}, \
+    {"norm", check_residual_norm, OPTIONAL}, \
+    {"penalty", check_positive, OPTIONAL}
+/* clang-format on */
+
+#define IF_FIT_IS_LOOSE "zero fits the data well enough; lower delta or penalty"
+
+typedef struct {
+    FunctionSpec function; /* of the residual */
+    double weight;         /* of the objective */
+} Fit;
+
+bool fit_read(Builder *builder, const FunctionKind *default_norm, Fit *fit);
+
+/* Adds the term on of - data. */
+bool fit_add(Builder *builder, const Fit *fit, const Expr *of, const Matrix *data);
+
+/* The same on the entries of vec(of) that a sparse matrix stores. */
+bool fit_add_observed(Builder *builder, const Fit *fit, const Expr *of, const Matrix *observed);
+
+/* The entries observed of `data`, the value of `key`, under the problem's mask if it has one.
+ * There is at least one. NULL on failure. */
+const Matrix *fit_read_observed(Builder *builder, const char *key, const Matrix *data,
+                                Unstored unstored);
+
+/* A matrix, or an expression over the variable. */
+Check check_measurements;
+
+/* Measurements A vec(variable) = b, from the keys A, b and shape. */
+typedef struct {
+    const Expr *variable, *measured;
+    const Matrix *b;
+} Measurements;
+
+/* Also adds the variable. */
+bool fit_read_measurements(Builder *builder, const char *name, Measurements *measurements);
+
+#endif

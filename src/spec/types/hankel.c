@@ -1,0 +1,178 @@
+/* System identification: min |H(x)|_* subject to |x(1..n) - h| <= delta. */
+#include "base/machine.h"
+#include "linalg/compare.h"
+#include "linalg/decompose.h"
+#include "spec/types/fit.h"
+#include "spec/types/realization.h"
+#include "spec/types/type.h"
+
+static const Key HANKEL_KEYS[] = {
+    {"h", check_data, REQUIRED},
+    FIT_KEYS,
+    {"length", check_size, OPTIONAL},
+    {"rows", check_size, OPTIONAL},
+    {"block", check_shape, OPTIONAL},
+    {"order", check_size, OPTIONAL},
+    {0},
+};
+
+typedef struct {
+    Matrix h; /* laid out as x is */
+    Shape block;
+    const Operator *hankel;
+    Index order; /* 0: at the widest gap */
+} Record;
+
+/* A scalar sequence is a column; a block sequence has a column for each sample. */
+static Shape sequence_shape(Shape block, Index samples) {
+    return shape_size(block) == 1 ? (Shape){samples, 1} : (Shape){shape_size(block), samples};
+}
+
+static Shape default_block(const Array *h) {
+    if (h->axes.count == 3)
+        return (Shape){h->axes.sizes[0], h->axes.sizes[1]};
+    return (Shape){is_row_or_column(h->matrix.shape) ? 1 : h->matrix.shape.rows, 1};
+}
+
+static bool read_record(Builder *builder, Record *record) {
+    const cJSON *block = json_member(builder->root, "block"),
+                *node = json_member(builder->root, "h");
+    const Array *h = data_read_array(builder, node, DATA_WITH_GAPS);
+    if (!h)
+        return false;
+    Shape shape = h->matrix.shape;
+    record->h = h->matrix;
+    record->block = block ? shape_read(block) : default_block(h);
+    record->h.shape = sequence_shape(record->block, shape_size(shape) / shape_size(record->block));
+    if (!shape_equal(shape, record->h.shape) &&
+        !(shape_size(record->block) == 1 && is_row_or_column(shape)))
+        return refuse(builder->draft, node,
+                      "is " PRI_SHAPE " but block is " PRI_SHAPE
+                      "; h needs a row for each entry of a block, and a column for each sample",
+                      SHAPE_SIDES(shape), SHAPE_SIDES(record->block));
+    return block || h->axes.count == 3 || is_row_or_column(shape) ||
+           warnings_add(&builder->problem->warnings,
+                        "h is " PRI_SHAPE " and there is no block, so each column is taken for one "
+                        "sample of %" PRI_INDEX " outputs; set block to confirm it",
+                        SHAPE_SIDES(shape), shape.rows);
+}
+
+/* The shift that gives A needs one block row to spare. */
+static Index largest_order(const Record *record) {
+    Shape shape = record->hankel->output;
+    return index_min(shape.rows - record->block.rows, shape.cols);
+}
+
+static bool read_order(Builder *builder, Record *record) {
+    record->order = json_index(builder->root, "order", 0);
+    return record->order <= largest_order(record) ||
+           refuse(builder->draft, json_member(builder->root, "order"),
+                  "is %" PRI_INDEX ", but a Hankel matrix of " PRI_SHAPE
+                  " allows at most %" PRI_INDEX "; lower it, or change rows or length",
+                  record->order, SHAPE_SIDES(record->hankel->output), largest_order(record));
+}
+
+static bool read_length(Builder *builder, const Record *record, Index *length) {
+    Index samples = shape_size(record->h.shape) / shape_size(record->block);
+    *length = json_index(builder->root, "length", index_min(2 * samples - 1, MAX_DIMENSION));
+    return *length >= samples ||
+           refuse(builder->draft, json_member(builder->root, "length"),
+                  "is %" PRI_INDEX ", but must be at least the %" PRI_INDEX " samples of h",
+                  *length, samples);
+}
+
+static bool build(Builder *builder) {
+    Fit fit;
+    Index length;
+    Record *record = builder->details->state = ARENA_NEW(builder->arena, Record, 1);
+    if (!record || !fit_read(builder, &FN_LINF, &fit) || !read_record(builder, record) ||
+        !read_length(builder, record, &length))
+        return false;
+    const Expr *x = builder_add_variable(builder, "x", sequence_shape(record->block, length));
+    OperatorArgs args = {.shape = record->block, .rows = json_index(builder->root, "rows", 0)};
+    const Expr *matrix = expr_apply(&OP_HANKEL, args, x, builder->arena);
+    if (!matrix)
+        return false;
+    record->hankel = matrix->op;
+    /* A sparse h is spelt out below, so a vast one must be refused first. */
+    if (!read_order(builder, record) ||
+        !machine_can_hold((double)shape_size(matrix->shape) * sizeof(double), "its Hankel matrix",
+                          builder->arena->error))
+        return false;
+    const Matrix *observed = fit_read_observed(builder, "h", &record->h, UNSTORED_IS_ZERO);
+    return observed && builder_add_term(builder, &FN_NUCLEAR, fit.weight, matrix) &&
+           fit_add_observed(builder, &fit, x, observed);
+}
+
+static void foresee(const Problem *problem, Outputs *outputs) {
+    const Record *record = problem->details->state;
+    Index order = record->order;
+    outputs_promise(outputs, "sigma", (Shape){shape_short_side(record->hankel->output), 1});
+    outputs_promise(outputs, "A", (Shape){order, order});
+    outputs_promise(outputs, "B", (Shape){order, record->block.cols});
+    outputs_promise(outputs, "C", (Shape){record->block.rows, order});
+    outputs_add(outputs, "h",
+                (Matrix){record->h.shape, record->h.count, NULL, record->h.positions});
+}
+
+static bool analyse(const Record *record, const Point *point, Arena *arena, Matrix *sigma,
+                    Realization *system) {
+    Matrix matrix;
+    if (!matrix_create(record->hankel->output, arena, &matrix))
+        return false;
+    record->hankel->kind->apply(record->hankel, point->variables[0].dense.values, matrix.values);
+    *sigma = matrix_view((Shape){shape_short_side(matrix.shape), 1},
+                         decompose_singular_values(&matrix, arena));
+    if (!sigma->values)
+        return false;
+    Index order = record->order ? record->order : realization_order(sigma, largest_order(record));
+    bool realized = realization_create(&matrix, record->block, order, arena, system);
+    arena_release(arena, matrix.values);
+    return realized;
+}
+
+static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
+    const Record *record = problem->details->state;
+    Matrix sigma;
+    Realization system;
+    if (!analyse(record, point, arena, &sigma, &system))
+        return false;
+    outputs_add(outputs, "sigma", sigma);
+    outputs_add(outputs, "A", system.a);
+    outputs_add(outputs, "B", system.b);
+    outputs_add(outputs, "C", system.c);
+    outputs_add(outputs, "h", record->h);
+    return true;
+}
+
+static bool check(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
+                  const char **wrong) {
+    const Record *record = problem->details->state;
+    Matrix sigma;
+    double difference;
+    Realization system, written = {*outputs_find(stored, "A"), *outputs_find(stored, "B"),
+                                   *outputs_find(stored, "C")};
+    if (!analyse(record, point, arena, &sigma, &system) ||
+        !realization_compare(&written, &system, arena, &difference))
+        return false;
+    if (!(compare_matrices(outputs_find(stored, "sigma"), &sigma) <= ROUNDING))
+        *wrong = "sigma";
+    else if (!(difference <= 100 * ROUNDING))
+        *wrong = "the realization A, B, C";
+    else if (compare_matrices(outputs_find(stored, "h"), &record->h) != 0)
+        *wrong = "h";
+    return true;
+}
+
+static Index rank(const Problem *problem, const Outputs *outputs) {
+    const Matrix *sigma = outputs_find(outputs, "sigma");
+    Index count = 0;
+    while (count < sigma->count && sigma->values[count] > problem->settings.tol * sigma->values[0])
+        count++;
+    return count;
+}
+
+const ProblemType TYPE_HANKEL = {.keys = HANKEL_KEYS,
+                                 .build = build,
+                                 .extras = &(const Extras){foresee, create, check, rank},
+                                 .if_zero = {IF_FIT_IS_LOOSE}};

@@ -1,0 +1,23 @@
+/* Nuclear norm minimisation: min |X|_* subject to |A vec(X) - b| <= delta. */
+#include "spec/types/fit.h"
+#include "spec/types/type.h"
+
+static const Key NUCLEAR_KEYS[] = {
+    {"A", check_measurements, REQUIRED},
+    {"b", check_number_or_data, REQUIRED},
+    {"shape", check_shape, REQUIRED},
+    FIT_KEYS,
+    {0},
+};
+
+static bool build(Builder *builder) {
+    Fit fit;
+    Measurements system;
+    builder_write_factors(builder);
+    return fit_read(builder, &FN_L2, &fit) && fit_read_measurements(builder, "X", &system) &&
+           builder_add_term(builder, &FN_NUCLEAR, fit.weight, system.variable) &&
+           fit_add(builder, &fit, system.measured, system.b);
+}
+
+const ProblemType TYPE_NUCLEAR = {
+    .keys = NUCLEAR_KEYS, .build = build, .if_zero = {IF_FIT_IS_LOOSE}};
