@@ -2,12 +2,14 @@
 #ifndef FALC_SPEC_OUTPUTS_H
 #define FALC_SPEC_OUTPUTS_H
 
+#include "io/write.h"
 #include "spec/problem.h"
 
-typedef struct {
-    const char *name;
-    Matrix matrix;
-} NamedMatrix;
+/* In a result folder of the format mat, the one file that holds the outputs. */
+#define SOLUTION_FILE "solution.mat"
+
+/* The output that holds the penalty parameter, for a warm start to go on with. */
+#define LAMBDA_NAME "dual_lambda"
 
 typedef struct {
     NamedMatrix *items;
@@ -26,12 +28,12 @@ typedef struct {
     Index error_count;
 } Findings;
 
-/* Before a solve: the names a result may hold, with `shape` and `count` set but no values. A side
- * that only the solve decides, such as a rank, is given as 0. */
+/* Before a solve: the names a result may hold, with `shape` and `count` set but no values, and
+ * `positions` if sparse. A side that only the solve decides, such as a rank, is given as 0. */
 bool outputs_foresee(const Problem *problem, Arena *arena, Outputs *outputs);
 
 /* What a result holds: the variables, what the type derives from them, the duals and
- * `dual_lambda`. The matrices borrow from the point and the problem. */
+ * lambda. The matrices borrow from the point and the problem. */
 bool outputs_create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs);
 
 /* NULL if there is none of that name. */
@@ -43,7 +45,7 @@ bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *o
 
 typedef enum {
     READ_TO_START,  /* takes what is there of the variables and duals, and needs one variable */
-    READ_TO_VERIFY, /* needs every variable, and takes factors only where nothing else was written
+    READ_TO_VERIFY, /* needs every variable
                      */
 } ReadPurpose;
 

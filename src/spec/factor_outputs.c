@@ -1,0 +1,53 @@
+#include "spec/factor_outputs.h"
+
+#include "linalg/compare.h"
+#include "spec/types/type.h"
+
+void factor_outputs_add(FactorNames names, const Factors *factors, Outputs *outputs) {
+    Shape shape = factors->shape;
+    outputs_add(outputs, names.u, matrix_view((Shape){shape.rows, factors->rank}, factors->u));
+    outputs_add(outputs, names.sigma, matrix_view((Shape){factors->rank, 1}, factors->sigma));
+    outputs_add(outputs, names.v, matrix_view((Shape){shape.cols, factors->rank}, factors->v));
+}
+
+/* A text table cannot tell one empty shape from another, so any will do for rank 0. */
+static bool gather_one(const Outputs *outputs, const char *name, Shape shape, Arena *arena,
+                       double **values) {
+    const Matrix *matrix = outputs_find(outputs, name);
+    if (shape_size(matrix->shape) + shape_size(shape) > 0 && !shapes_agree(matrix->shape, shape))
+        return fail_input(arena->error, "%s is " PRI_SHAPE ", but this problem needs " PRI_SHAPE,
+                          name, SHAPE_SIDES(matrix->shape), SHAPE_SIDES(shape));
+    if (matrix->values && !matrix->positions) {
+        *values = matrix->values;
+        return true;
+    }
+    *values = arena_doubles(arena, shape_size(shape));
+    for (Index k = 0; *values && k < matrix->count; k++)
+        (*values)[matrix_position(matrix, k)] = matrix->values[k];
+    return *values != NULL;
+}
+
+bool factor_outputs_gather(const Problem *problem, const Outputs *outputs, Arena *arena,
+                           Factors *factors) {
+    FactorNames names = problem->details->factor_names;
+    Shape shape = problem->model.variables[0].shape;
+    Shape given = outputs_find(outputs, names.sigma)->shape;
+    Index rank = shape_size(given) ? index_max(given.rows, given.cols) : 0;
+    *factors = (Factors){.shape = shape, .rank = rank};
+    return gather_one(outputs, names.sigma, (Shape){rank, 1}, arena, &factors->sigma) &&
+           gather_one(outputs, names.u, (Shape){shape.rows, rank}, arena, &factors->u) &&
+           gather_one(outputs, names.v, (Shape){shape.cols, rank}, arena, &factors->v);
+}
+
+bool factor_outputs_agree(const Value *value, Arena *arena, bool *agree) {
+    const Factors *factors = &value->factors;
+    double skew, difference = 0;
+    if (!compare_with_orthonormal(factors, arena, &skew) ||
+        (value->dense.values &&
+         !compare_factors_with_matrix(factors, &value->dense, arena, &difference)))
+        return false;
+    *agree = skew <= ROUNDING && difference <= ROUNDING;
+    for (Index k = 0; k < factors->rank; k++)
+        *agree &= factors->sigma[k] >= (k + 1 < factors->rank ? factors->sigma[k + 1] : 0);
+    return true;
+}

@@ -1,0 +1,80 @@
+/* What the summary says of an answer beyond its certificate. */
+#include "spec/truth.h"
+#include "spec/types/type.h"
+
+static Index count_nonzeros(const Matrix *matrix) {
+    Index count = 0;
+    for (Index k = 0; k < matrix->count; k++)
+        count += matrix->values[k] != 0;
+    return count;
+}
+
+static Index find_rank(const Problem *problem, const Point *point, const Outputs *outputs) {
+    const Details *details = problem->details;
+    if (details->type->extras && details->type->extras->rank)
+        return details->type->extras->rank(problem, outputs);
+    if (details->factor_names.sigma)
+        return outputs_find(outputs, details->factor_names.sigma)->count;
+    for (Index j = 0; j < problem->model.variable_count; j++)
+        if (point->variables[j].factors.sigma)
+            return point->variables[j].factors.rank;
+    return -1;
+}
+
+/* The variable that a term makes sparse, or -1. */
+static Index sparse_variable(const Term *term) {
+    const FunctionKind *kind = term->function.kind;
+    const Expr *expr = term->of;
+    while (expr->kind == EXPR_OPERATOR && (expr->op->kind == &OP_SCALE || expr->op->is_identity))
+        expr = expr->inputs[0];
+    bool promotes_zeros = kind == &FN_L1 || kind == &FN_GROUPS || kind == &FN_L21;
+    return promotes_zeros && !term->minus && expr->kind == EXPR_VARIABLE ? expr->variable : -1;
+}
+
+static Index find_nonzeros(const Model *model, const Point *point) {
+    for (Index i = 0; i < model->term_count; i++) {
+        Index j = sparse_variable(&model->terms[i]);
+        if (j >= 0 && point->variables[j].dense.values)
+            return count_nonzeros(&point->variables[j].dense);
+    }
+    return -1;
+}
+
+static bool is_zero(const Value *value) {
+    return value->dense.values ? count_nonzeros(&value->dense) == 0 : value->factors.rank == 0;
+}
+
+static bool has_data(const Model *model) {
+    for (Index i = 0; i < model->term_count; i++)
+        if (model->terms[i].minus && count_nonzeros(model->terms[i].minus) > 0)
+            return true;
+    return false;
+}
+
+static bool warn_of_zeros(Problem *problem, const Point *point) {
+    const Model *model = &problem->model;
+    const char *const *if_zero = problem->details->type->if_zero;
+    Index zeros = 0, last = 0;
+    for (Index j = 0; j < model->variable_count; j++)
+        if (is_zero(&point->variables[j])) {
+            zeros++;
+            last = j;
+        }
+    if (zeros == model->variable_count)
+        return warnings_add(&problem->warnings, "the answer is all zero: %s",
+                            !if_zero[0]       ? "check the weights, and the data in minus"
+                            : has_data(model) ? if_zero[0]
+                                              : "so is the data");
+    return zeros == 0 || !if_zero[0] ||
+           warnings_add(&problem->warnings, "%s is zero: %s", model->variables[last].name,
+                        if_zero[last]);
+}
+
+bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *outputs,
+                    Arena *arena, Findings *findings) {
+    const Point *point = &solution->point;
+    *findings = (Findings){.rank = find_rank(problem, point, outputs),
+                           .nonzeros = find_nonzeros(&problem->model, point)};
+    return truth_measure(problem, outputs, arena, findings) &&
+           (solution->status != STATUS_OPTIMAL || warn_of_zeros(problem, point));
+}

@@ -1,0 +1,143 @@
+/* From a result folder back to a point, and the check of what was derived from that point. */
+#include "spec/data.h"
+#include "spec/factor_outputs.h"
+#include "spec/stored.h"
+#include "spec/types/type.h"
+
+#include <math.h>
+
+static bool check_finite(const char *name, const Matrix *matrix, Error *error) {
+    for (Index k = 0; k < matrix->count; k++)
+        if (!isfinite(matrix->values[k]))
+            return fail_input(error, "%s of %s is NaN or infinite; solve the problem again",
+                              data_entry_name(matrix, k).text, name);
+    return true;
+}
+
+/* Leaves *matrix alone if nothing of that name is stored. */
+static bool take(const Outputs *stored, const char *name, Shape shape, Error *error,
+                 Matrix *matrix) {
+    const Matrix *found = outputs_find(stored, name);
+    if (!found)
+        return true;
+    if (!shapes_agree(found->shape, shape))
+        return fail_input(error,
+                          "%s is " PRI_SHAPE " there, but " PRI_SHAPE
+                          " in this problem; give the result of a problem of the same size",
+                          name, SHAPE_SIDES(found->shape), SHAPE_SIDES(shape));
+    *matrix = matrix_view(shape, found->values);
+    return check_finite(name, matrix, error);
+}
+
+static bool take_factors(const Problem *problem, const Outputs *stored, Arena *arena,
+                         Factors *factors) {
+    FactorNames given = problem->details->factor_names;
+    const char *names[] = {given.u, given.sigma, given.v};
+    for (Index k = 0; k < COUNT_OF(names); k++) {
+        const Matrix *found = names[k] ? outputs_find(stored, names[k]) : NULL;
+        if (!found)
+            return true;
+        if (!check_finite(names[k], found, arena->error))
+            return false;
+    }
+    return factor_outputs_gather(problem, stored, arena, factors);
+}
+
+static bool take_variables(const Problem *problem, const Outputs *stored, ReadPurpose purpose,
+                           Arena *arena, Value *values) {
+    const Model *model = &problem->model;
+    const char *absent = NULL;
+    Index present = 0;
+    for (Index j = 0; j < model->variable_count; j++) {
+        const Variable *variable = &model->variables[j];
+        if (!take(stored, variable->name, variable->shape, arena->error, &values[j].dense) ||
+            (j == 0 && !take_factors(problem, stored, arena, &values[j].factors)))
+            return false;
+        if (values[j].dense.values || values[j].factors.sigma)
+            present++;
+        else if (!absent)
+            absent = variable->name;
+    }
+    if (!absent || (purpose == READ_TO_START && present > 0))
+        return true;
+    return fail_input(arena->error,
+                      "holds no variable %s; give a result of this problem (of a sweep, one of its "
+                      "numbered folders)",
+                      absent);
+}
+
+/* A start does without the dual of a term that has changed size, as under a new mask. */
+static bool take_duals(const Problem *problem, const Outputs *stored, ReadPurpose purpose,
+                       Error *error, Point *point) {
+    for (Index i = 0; i < problem->model.term_count; i++) {
+        const char *name = problem->details->dual_names[i];
+        const Matrix *found = outputs_find(stored, name);
+        Shape shape = problem->model.terms[i].of->shape;
+        if (found && (purpose == READ_TO_VERIFY || shapes_agree(found->shape, shape)) &&
+            !take(stored, name, shape, error, &point->duals[i]))
+            return false;
+    }
+    Matrix lambda = {0};
+    if (!take(stored, LAMBDA_NAME, (Shape){1, 1}, error, &lambda))
+        return false;
+    point->lambda = lambda.values ? fmax(lambda.values[0], 0) : 0;
+    return true;
+}
+
+bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose purpose,
+                        Arena *arena, Point *point) {
+    Outputs stored;
+    *point = (Point){.variables = ARENA_NEW(arena, Value, problem->model.variable_count),
+                     .duals = ARENA_NEW(arena, Matrix, problem->model.term_count)};
+    if (!point->variables || !point->duals || !outputs_foresee(problem, arena, &stored) ||
+        !stored_read(folder, arena, &stored))
+        return false;
+    return (take_variables(problem, &stored, purpose, arena, point->variables) &&
+            take_duals(problem, &stored, purpose, arena->error, point)) ||
+           fail_at(arena->error, "%s", folder);
+}
+
+static bool check_factors(const Problem *problem, const Value *value, Arena *arena,
+                          const char **wrong) {
+    FactorNames names = problem->details->factor_names;
+    bool agree = value->factors.sigma && (value->dense.values || problem->details->factors_only);
+    if (agree && !factor_outputs_agree(value, arena, &agree))
+        return false;
+    if (!agree)
+        *wrong = arena_format(arena, "%s, %s and %s are not a singular value decomposition of %s",
+                              names.u, names.sigma, names.v, problem->model.variables[0].name);
+    return agree || *wrong;
+}
+
+static bool check_extras(const Problem *problem, const char *folder, const Point *point,
+                         Arena *arena, const char **discrepancy) {
+    const Extras *extras = problem->details->type->extras;
+    NamedMatrix promised[MAX_EXTRA_OUTPUTS], found[MAX_EXTRA_OUTPUTS];
+    Outputs wanted = {promised, 0}, stored = {found, 0};
+    extras->foresee(problem, &wanted);
+    extras->foresee(problem, &stored);
+    if (!stored_read(folder, arena, &stored))
+        return false;
+    for (Index k = 0; k < wanted.count; k++)
+        if (!outputs_find(&stored, promised[k].name)) {
+            *discrepancy = arena_format(arena, "%s is missing", promised[k].name);
+            return *discrepancy != NULL;
+        }
+    const char *wrong = NULL;
+    if (!extras->check(problem, point, &stored, arena, &wrong))
+        return false;
+    if (wrong)
+        *discrepancy = arena_format(arena, "%s does not follow from the problem and %s", wrong,
+                                    problem->model.variables[0].name);
+    return !wrong || *discrepancy;
+}
+
+bool outputs_check(const Problem *problem, const char *folder, const Point *point, Arena *arena,
+                   const char **discrepancy) {
+    const Details *details = problem->details;
+    *discrepancy = NULL;
+    if (details->factor_names.u && !check_factors(problem, point->variables, arena, discrepancy))
+        return false;
+    return *discrepancy || !details->type->extras ||
+           check_extras(problem, folder, point, arena, discrepancy);
+}

@@ -1,0 +1,115 @@
+#include "spec/truth.h"
+
+#include "linalg/compare.h"
+#include "spec/data.h"
+#include "spec/factor_outputs.h"
+#include "spec/spelling.h"
+#include "spec/types/type.h"
+
+#include <string.h>
+
+static bool is_factor(const Details *details, const char *name) {
+    FactorNames names = details->factor_names;
+    return names.u && (strcmp(name, names.u) == 0 || strcmp(name, names.sigma) == 0 ||
+                       strcmp(name, names.v) == 0);
+}
+
+/* The variables, and the outputs whose shape is known before the solve. */
+static bool list_candidates(const Problem *problem, Arena *arena, Outputs *candidates) {
+    Outputs all;
+    if (!outputs_foresee(problem, arena, &all))
+        return false;
+    *candidates = (Outputs){all.items, 0};
+    for (Index k = 0; k < all.count; k++)
+        if (shape_size(all.items[k].matrix.shape) > 0 ||
+            is_factor(problem->details, all.items[k].name))
+            candidates->items[candidates->count++] = all.items[k];
+    const Variable *first = &problem->model.variables[0];
+    if (problem->details->factors_only)
+        outputs_promise(candidates, first->name, first->shape);
+    return true;
+}
+
+static bool refuse_unknown(Builder *builder, const cJSON *node, const Outputs *candidates) {
+    Speller speller = {.typed = node->string};
+    for (Index k = 0; k < candidates->count; k++)
+        if (strncmp(candidates->items[k].name, "dual", 4) != 0)
+            speller_offer(&speller, candidates->items[k].name);
+    return refuse(builder->draft, node, "the result has no such variable; %s",
+                  speller_advice(&speller).text);
+}
+
+static bool read_member(Builder *builder, const cJSON *object, const cJSON *node,
+                        const Outputs *candidates, Outputs *factors) {
+    const char *name = node->string;
+    const Matrix *wanted = outputs_find(candidates, name), *known;
+    if (!wanted || strncmp(name, "dual", 4) == 0)
+        return refuse_unknown(builder, node, candidates);
+    bool factor = is_factor(builder->details, name);
+    if (factor ? !data_read(builder, object, name, DATA_PLAIN, &known)
+               : !data_read_shaped(builder, object, name, DATA_PLAIN, "the result", wanted->shape,
+                                   &known))
+        return false;
+    outputs_add(factor ? factors : &builder->details->truth.matrices, name, *known);
+    return true;
+}
+
+static bool read_factors(Builder *builder, const Outputs *given) {
+    Details *details = builder->details;
+    const char *name = builder->problem->model.variables[0].name;
+    if (given->count < 3 || outputs_find(&details->truth.matrices, name))
+        return fail_input(builder->arena->error, "give either %s, or all of its factors %s, %s, %s",
+                          name, details->factor_names.u, details->factor_names.sigma,
+                          details->factor_names.v);
+    return factor_outputs_gather(builder->problem, given, builder->arena, &details->truth.factors);
+}
+
+bool truth_read(Builder *builder) {
+    const cJSON *object = json_member(builder->root, "truth");
+    if (!object)
+        return true;
+    Outputs candidates, factors = {(NamedMatrix[3]){{0}}, 0};
+    Outputs *matrices = &builder->details->truth.matrices;
+    matrices->items = ARENA_NEW(builder->arena, NamedMatrix, cJSON_GetArraySize(object));
+    if (!matrices->items || !list_candidates(builder->problem, builder->arena, &candidates))
+        return false;
+    for (const cJSON *node = object->child; node; node = node->next)
+        if (!read_member(builder, object, node, &candidates, &factors))
+            return false;
+    return factors.count == 0 || read_factors(builder, &factors) || fail_in(builder->draft, object);
+}
+
+/* A known matrix has its like among the outputs, unless only the factors of that were written. */
+static bool measure_matrix(const Problem *problem, const NamedMatrix *known, const Outputs *outputs,
+                           Arena *arena, double *error) {
+    const Matrix *found = outputs_find(outputs, known->name);
+    Factors factors;
+    if (found)
+        *error = compare_matrices(found, &known->matrix);
+    return found || (factor_outputs_gather(problem, outputs, arena, &factors) &&
+                     compare_factors_with_matrix(&factors, &known->matrix, arena, error));
+}
+
+bool truth_measure(const Problem *problem, const Outputs *outputs, Arena *arena,
+                   Findings *findings) {
+    const Truth *truth = &problem->details->truth;
+    NamedNumber *error = findings->errors =
+        ARENA_NEW(arena, NamedNumber, truth->matrices.count + 1);
+    if (!error)
+        return false;
+    if (truth->factors.sigma) {
+        Factors factors;
+        error->name = problem->model.variables[0].name;
+        if (!factor_outputs_gather(problem, outputs, arena, &factors) ||
+            !compare_factors(&factors, &truth->factors, arena, &error->value))
+            return false;
+        error++;
+    }
+    for (Index k = 0; k < truth->matrices.count; k++, error++) {
+        error->name = truth->matrices.items[k].name;
+        if (!measure_matrix(problem, &truth->matrices.items[k], outputs, arena, &error->value))
+            return false;
+    }
+    findings->error_count = error - findings->errors;
+    return true;
+}
