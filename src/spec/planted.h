@@ -1,0 +1,29 @@
+/* The random parts of generated instances. */
+#ifndef FALC_SPEC_PLANTED_H
+#define FALC_SPEC_PLANTED_H
+
+#include "base/random.h"
+#include "linalg/matrix.h"
+
+/* In [-bound, bound). */
+static inline double random_within(Random *random, double bound) {
+    return bound * (2 * random_uniform(random) - 1);
+}
+
+/* Standard normal entries. */
+bool planted_gaussian(Shape shape, Random *random, Arena *arena, Matrix *matrix);
+
+/* A sparse matrix of exactly `count` stored zeros, every such pattern being equally likely. The
+ * time and memory grow with `count` only. */
+bool planted_pattern(Shape shape, Index count, Random *random, Arena *arena, Matrix *pattern);
+
+/* The decomposition of P Q^T, where P and Q are Gaussian with `rank` columns. */
+bool planted_low_rank(Shape shape, Index rank, Random *random, Arena *arena, Factors *factors);
+
+/* Adds to `values` the impulse response of a stable system, which dies down within `samples`. */
+void planted_response(Index order, Index samples, Random *random, Index length, double *values);
+
+/* Adds Gaussian noise of that deviation, and returns its l2 norm. */
+double planted_noise(double deviation, Random *random, Matrix *data);
+
+#endif
