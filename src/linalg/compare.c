@@ -1,9 +1,10 @@
 #include "linalg/compare.h"
 
 #include "linalg/blas.h"
+#include "linalg/entry.h"
+#include "linalg/vector.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { COLUMNS_AT_A_TIME = 64 };
 
@@ -39,25 +40,11 @@ double compare_matrices(const Matrix *a, const Matrix *reference) {
     return relative(squares);
 }
 
-static double entry_at(const Matrix *matrix, Index position) {
-    if (!matrix->positions)
-        return matrix->values[position];
-    Index low = 0, high = matrix->count;
-    while (low < high) {
-        Index middle = (low + high) / 2;
-        if (matrix->positions[middle] < position)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return next_position(matrix, low) == position ? matrix->values[low] : 0;
-}
-
 double compare_with_transpose(const Matrix *a) {
     Squares squares = {0};
     for (Index k = 0, n = a->shape.rows; k < a->count; k++) {
         Index position = matrix_position(a, k);
-        add_pair(&squares, entry_at(a, position / n + position % n * n), a->values[k]);
+        add_pair(&squares, matrix_entry(a, position / n + position % n * n), a->values[k]);
     }
     return relative(squares);
 }
@@ -76,13 +63,6 @@ static void gram(Index rows, Index rank, const double *a, double *out) {
     blas_gemm(TRANSPOSED, PLAIN, (Shape){rank, rank}, rows, 1, a, a, 0, out);
 }
 
-static double dot(Index count, const double *a, const double *b) {
-    double sum = 0;
-    for (Index k = 0; k < count; k++)
-        sum += a[k] * b[k];
-    return sum;
-}
-
 /* With a = U W^T and the reference P Q^T, split P = U C + R, where R is orthogonal to U. Then the
  * difference is U (W - Q C^T)^T - R Q^T, whose two parts are orthogonal and each small. */
 static bool factored_squares(const Factors *a, const Factors *reference, Arena *arena,
@@ -95,14 +75,14 @@ static bool factored_squares(const Factors *a, const Factors *reference, Arena *
         return false;
     gram(n, s, q, right);
     gram(m, s, reference->u, left);
-    squares->reference = dot(s * s, left, right);
+    squares->reference = vector_dot(s * s, left, right);
 
-    memcpy(rest, reference->u, (size_t)(m * s) * sizeof *rest);
+    vector_copy(m * s, reference->u, rest);
     blas_gemm(TRANSPOSED, PLAIN, (Shape){r, s}, m, 1, a->u, rest, 0, c);
     blas_gemm(PLAIN, PLAIN, (Shape){m, s}, r, -1, a->u, c, 1, rest);
     blas_gemm(PLAIN, TRANSPOSED, (Shape){n, r}, s, -1, q, c, 1, w);
     gram(m, s, rest, left);
-    squares->difference = dot(n * r, w, w) + dot(s * s, left, right);
+    squares->difference = vector_dot(n * r, w, w) + vector_dot(s * s, left, right);
     return true;
 }
 

@@ -19,7 +19,7 @@ static bool check_path(Draft *draft, const cJSON *node) {
                   "as \\n or \\t, as one; write / or \\\\ between folders");
 }
 
-const Key FILE_KEYS[] = {{"file", check_path, REQUIRED}, {"var", check_text, OPTIONAL}, {0}};
+static const Key FILE_KEYS[] = {{"file", check_path, REQUIRED}, {"var", check_text, OPTIONAL}, {0}};
 
 static bool find_source(Draft *draft, const cJSON *node, DataSource *source) {
     if (cJSON_IsString(node))

@@ -31,7 +31,7 @@ static bool check_sweep(Draft *draft, const cJSON *node) {
             refuse(draft, node, "takes exactly one key, as in {\"lambda\": [0.2, 0.1]}"));
 }
 
-const Key COMMON_KEYS[] = {
+static const Key COMMON_KEYS[] = {
     {"type", check_nothing, REQUIRED},
     {"$schema", check_text, OPTIONAL},
     {"version", check_nothing, OPTIONAL},

@@ -23,7 +23,7 @@ typedef struct {
 } Junction;
 static const Junction SUM = {expr_sum}, STACK = {expr_stack};
 
-const Choice OPERATORS[] = {
+static const Choice OPERATORS[] = {
     {"matrix", &OP_MATRIX, KEYS({"A", check_data, REQUIRED})},
     {"multiply", &OP_MULTIPLY,
      KEYS({"left", check_data, OPTIONAL}, {"right", check_data, OPTIONAL})},
@@ -44,7 +44,7 @@ const Choice OPERATORS[] = {
     {0},
 };
 
-const Key EXPRESSION_KEYS[] = {
+static const Key EXPRESSION_KEYS[] = {
     {"op", check_nothing, REQUIRED}, {"of", check_expression, REQUIRED}, {0}};
 
 bool check_expression(Draft *draft, const cJSON *node) {

@@ -1,6 +1,7 @@
 #include "spec/factor_outputs.h"
 
 #include "linalg/compare.h"
+#include "linalg/entry.h"
 #include "spec/types/type.h"
 
 void factor_outputs_add(FactorNames names, const Factors *factors, Outputs *outputs) {
@@ -17,14 +18,11 @@ static bool gather_one(const Outputs *outputs, const char *name, Shape shape, Ar
     if (shape_size(matrix->shape) + shape_size(shape) > 0 && !shapes_agree(matrix->shape, shape))
         return fail_input(arena->error, "%s is " PRI_SHAPE ", but this problem needs " PRI_SHAPE,
                           name, SHAPE_SIDES(matrix->shape), SHAPE_SIDES(shape));
-    if (matrix->values && !matrix->positions) {
-        *values = matrix->values;
-        return true;
-    }
-    *values = arena_doubles(arena, shape_size(shape));
-    for (Index k = 0; *values && k < matrix->count; k++)
-        (*values)[matrix_position(matrix, k)] = matrix->values[k];
-    return *values != NULL;
+    Matrix dense = *matrix;
+    if (!matrix_make_dense(&dense, arena))
+        return false;
+    *values = dense.values;
+    return true;
 }
 
 bool factor_outputs_gather(const Problem *problem, const Outputs *outputs, Arena *arena,

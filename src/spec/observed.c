@@ -1,5 +1,7 @@
 #include "spec/observed.h"
 
+#include "linalg/entry.h"
+
 #include <math.h>
 
 static void append(Matrix *sparse, Index position, double value) {
@@ -50,26 +52,16 @@ bool entries_include_nan(const Matrix *data) {
     return count_if(is_present, data) < data->count;
 }
 
-/* For ascending positions; *cursor starts at 0. */
-static double entry_at(const Matrix *matrix, Index position, Index *cursor) {
-    if (!matrix->positions)
-        return matrix->values[position];
-    while (*cursor < matrix->count && matrix->positions[*cursor] < position)
-        ++*cursor;
-    bool stored = *cursor < matrix->count && matrix->positions[*cursor] == position;
-    return stored ? matrix->values[*cursor] : 0;
-}
-
 bool entries_observed(const Matrix *data, const Matrix *mask, Unstored unstored, Arena *arena,
                       Matrix *observed) {
     if (!mask && (!data->positions || unstored == UNSTORED_IS_MISSING))
         return keep_if(is_present, data, arena, observed);
-    Index size = shape_size(data->shape), cursor = 0;
+    Index size = shape_size(data->shape);
     if (!create_empty(data->shape, mask ? count_if(is_marked, mask) : size, arena, observed))
         return false;
     for (Index k = 0; k < (mask ? mask->count : size); k++) {
         Index position = mask ? matrix_position(mask, k) : k;
-        double value = entry_at(data, position, &cursor);
+        double value = matrix_entry(data, position);
         if (is_present(value) && (!mask || is_marked(mask->values[k])))
             append(observed, position, value);
     }

@@ -2,6 +2,7 @@
 
 #include "io/path.h"
 #include "io/read.h"
+#include "linalg/entry.h"
 
 #include <string.h>
 
@@ -58,15 +59,6 @@ static bool locate(const Store *store, const char *name, Arena *arena, DataSourc
     return path != NULL;
 }
 
-static bool make_dense(Matrix *matrix, Arena *arena) {
-    Matrix sparse = *matrix;
-    if (!matrix_create(sparse.shape, arena, matrix))
-        return false;
-    for (Index k = 0; k < sparse.count; k++)
-        matrix->values[sparse.positions[k]] = sparse.values[k];
-    return true;
-}
-
 bool stored_read(const char *folder, Arena *arena, Outputs *outputs) {
     Store store;
     if (!open_store(folder, outputs, arena, &store))
@@ -81,8 +73,7 @@ bool stored_read(const char *folder, Arena *arena, Outputs *outputs) {
         if (!source.path)
             continue;
         if (!read_array(&source, arena, &store.warnings, &array) ||
-            (array.matrix.positions && !wanted.matrix.positions &&
-             !make_dense(&array.matrix, arena)))
+            (!wanted.matrix.positions && !matrix_make_dense(&array.matrix, arena)))
             return false;
         outputs->items[found++] = (NamedMatrix){wanted.name, array.matrix};
     }

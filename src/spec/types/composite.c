@@ -1,5 +1,6 @@
 /* The general model: a sum of terms over several variables, under constraints. */
 #include "io/number.h"
+#include "linalg/entry.h"
 #include "spec/data.h"
 #include "spec/expression.h"
 #include "spec/types/type.h"
@@ -17,9 +18,9 @@ enum { LONGEST_NAME = 57 };
     {"l1", &FN_L1, NULL}, {"l2", &FN_L2, NULL}, {"linf", &FN_LINF, NULL}, {"l21", &FN_L21, NULL}
 /* clang-format on */
 
-const Choice BALL_NORMS[] = {NORMS, {0}};
+static const Choice BALL_NORMS[] = {NORMS, {0}};
 
-const Choice FUNCTIONS[] = {
+static const Choice FUNCTIONS[] = {
     NORMS,
     {"sum_squares", &FN_SUM_SQUARES, NULL},
     {"linear", &FN_LINEAR,
@@ -31,7 +32,7 @@ static bool check_ball_norm(Draft *draft, const cJSON *node) {
     return check_choice(draft, node, BALL_NORMS);
 }
 
-const Choice SETS[] = {
+static const Choice SETS[] = {
     {"zero", &SET_ZERO, NULL},
     {"nonnegative", &SET_NONNEGATIVE, NULL},
     {"box", &SET_BOX,
@@ -43,7 +44,7 @@ const Choice SETS[] = {
     {0},
 };
 
-const Key TERM_KEYS[] = {
+static const Key TERM_KEYS[] = {
     {"fn", check_nothing, REQUIRED},
     {"of", check_expression, REQUIRED},
     {"minus", check_number_or_data, OPTIONAL},
@@ -51,7 +52,7 @@ const Key TERM_KEYS[] = {
     {0},
 };
 
-const Key CONSTRAINT_KEYS[] = {
+static const Key CONSTRAINT_KEYS[] = {
     {"in", check_nothing, REQUIRED},
     {"of", check_expression, REQUIRED},
     {"minus", check_number_or_data, OPTIONAL},
@@ -102,23 +103,38 @@ static const Key COMPOSITE_KEYS[] = {
     {0},
 };
 
-/* Nothing lies above a lower bound of +infinity, or below an upper one of -infinity. */
-static bool check_bound(Builder *builder, const cJSON *node, const Matrix *bound, double never) {
-    for (Index k = 0; bound && k < bound->count; k++)
-        if (bound->values[k] == never)
-            return refuse(builder->draft, node, "%s is %s, which nothing meets; change its sign",
-                          data_entry_name(bound, k).text, number_text(never).text);
-    return true;
-}
-
 static bool read_bounds(Builder *builder, const cJSON *node, FunctionSpec *box) {
     if (!data_read(builder, node, "lower", DATA_BOUND, &box->lower) ||
         !data_read(builder, node, "upper", DATA_BOUND, &box->upper))
         return false;
-    if (!box->lower && !box->upper)
-        return refuse(builder->draft, node, "a box needs \"lower\", \"upper\" or both; add one");
-    return check_bound(builder, json_member(node, "lower"), box->lower, INFINITY) &&
-           check_bound(builder, json_member(node, "upper"), box->upper, -INFINITY);
+    return box->lower || box->upper ||
+           refuse(builder->draft, node, "a box needs \"lower\", \"upper\" or both; add one");
+}
+
+static double bound_at(const Matrix *bound, Index position, double otherwise) {
+    return bound ? matrix_entry(bound, shape_size(bound->shape) > 1 ? position : 0) : otherwise;
+}
+
+/* At the entries that `bound` stores. */
+static bool check_room(const FunctionSpec *box, const Matrix *bound, Error *error) {
+    for (Index k = 0; bound && k < bound->count; k++) {
+        double lower = bound_at(box->lower, matrix_position(bound, k), -INFINITY);
+        double upper = bound_at(box->upper, matrix_position(bound, k), INFINITY);
+        if (lower > upper || lower == INFINITY || upper == -INFINITY)
+            return fail_input(error,
+                              "no value lies between lower (%s) and upper (%s) at %s, so the box "
+                              "is infeasible; change one of them",
+                              number_text(lower).text, number_text(upper).text,
+                              data_entry_name(bound, k).text);
+    }
+    return true;
+}
+
+static bool add_term(Model *model, Term term, Arena *arena) {
+    const FunctionSpec *function = &term.function;
+    return model_add_term(model, term, arena) &&
+           check_room(function, function->lower, arena->error) &&
+           check_room(function, function->upper, arena->error);
 }
 
 static bool read_function(Builder *builder, const cJSON *node, FunctionSpec *function) {
@@ -141,7 +157,7 @@ static bool add_terms(Builder *builder, const char *key) {
         if (!term.of || !read_function(builder, node, &term.function) ||
             !data_read(builder, node, "minus", DATA_PLAIN, &term.minus))
             return false;
-        if (!model_add_term(&builder->problem->model, term, builder->arena))
+        if (!add_term(&builder->problem->model, term, builder->arena))
             return fail_in(builder->draft, node);
     }
     return true;

@@ -4,7 +4,7 @@
 
 #include <strings.h>
 
-const Choice RESIDUAL_NORMS[] = {
+static const Choice RESIDUAL_NORMS[] = {
     {"l2", &FN_L2, NULL},
     {"fro", &FN_L2, NULL},
     {"linf", &FN_LINF, NULL},

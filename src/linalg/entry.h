@@ -1,0 +1,13 @@
+/* The entries of a matrix, whether it is dense or sparse. */
+#ifndef FALC_LINALG_ENTRY_H
+#define FALC_LINALG_ENTRY_H
+
+#include "linalg/matrix.h"
+
+/* By bisection, if the matrix is sparse. */
+double matrix_entry(const Matrix *matrix, Index position);
+
+/* Gives a sparse matrix new, dense values, and leaves a dense one alone. */
+bool matrix_make_dense(Matrix *matrix, Arena *arena);
+
+#endif
