@@ -1,0 +1,101 @@
+#!/usr/bin/python3
+"""Writes the data of the example problems beside this script. Needs NumPy and SciPy."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import fft, signal
+
+HERE = Path(__file__).resolve().parent
+
+
+def table(name, values):
+    np.savetxt(HERE / f"{name}.csv", values + 0.0, fmt="%.12g", delimiter=",")
+
+
+def entries(name, matrix, kept):
+    lines = ["%%MatrixMarket matrix coordinate real general"]
+    lines.append(f"{matrix.shape[0]} {matrix.shape[1]} {kept.sum()}")
+    for i, j in zip(*np.nonzero(kept), strict=True):
+        lines.append(f"{i + 1} {j + 1} {matrix[i, j]:.12g}")
+    (HERE / f"{name}.mtx").write_text("\n".join(lines) + "\n")
+
+
+def spikes(random):
+    """Five spikes among 64 places, seen through 28 sums with random signs."""
+    x = np.zeros(64)
+    x[[6, 19, 30, 41, 57]] = [3, -1.5, 2, 0.75, -2.5]
+    signs = random.choice([-1, 1], (28, 64))
+    table("spikes", x)
+    table("signs", signs)
+    table("spike-sums", signs @ x)
+    table("noisy-spike-sums", np.round(signs @ x + 0.3 * random.randn(28), 2))
+
+
+def sensors(random):
+    """Forty sensors over 48 hours: each mixes two waves, and 4% of the readings are faulty."""
+    hours = np.arange(48)
+    waves = np.round([np.sin(2 * np.pi * hours / 24), np.cos(2 * np.pi * hours / 16)], 2)
+    clean = (random.choice([-1, 1], (40, 2)) * np.round(random.uniform(2, 4, (40, 2)), 1)) @ waves
+    faults = random.choice([-1, 1], clean.shape) * random.randint(4, 10, clean.shape)
+    faults *= random.rand(*clean.shape) < 0.04
+    table("sensors", clean + faults)
+    table("sensors-rounded", np.round(clean + faults, 1))
+    table("sensors-clean", clean)
+    entries("sensor-faults", faults, faults != 0)
+
+
+def ratings(random):
+    """Forty people with two tastes give 30 films 640 ratings; 40 more are held out."""
+    people, films = (np.c_[np.ones(n), random.choice([-1, 1], (n, 2))] for n in (40, 30))
+    stars = people * [3, 1, 1] @ films.T
+    draw = random.permutation(stars.size).reshape(stars.shape)
+    entries("ratings", stars, draw < 640)
+    entries("ratings-held-out", stars, draw >= stars.size - 40)
+
+
+def tap_test(random):
+    """Two modes of a struck structure ring down, under noise of at most 0.01."""
+    k = np.arange(60)
+    ringing = 0.9**k * np.cos(0.45 * k) + 0.7 * 0.88**k * np.sin(1.3 * k)
+    table("tap-test", np.round(ringing + random.uniform(-0.009, 0.009, k.size), 3))
+
+
+def sketch(random):
+    """An 8 x 6 multiplication table, seen through 34 sums with random signs."""
+    products = np.outer([1, 2, 3, 4, -1, -2, -3, -4], [1, 2, 3, -1, -2, -3])
+    signs = random.choice([-1, 1], (34, products.size))
+    table("products", products)
+    table("product-signs", signs)
+    table("product-sums", signs @ products.ravel(order="F"))
+
+
+def survey(random):
+    """Correlations of nine questions: 1 to 4 measure one trait, 5 to 7 another, 8 and 9 none."""
+    loadings = np.array([[1, 1, 1, 1, 0, 0, 0, 0, 0], [0, 0, 0, 0, 1, 1, 1, 0, 0]])
+    answers = random.randn(300, 2) @ loadings + 0.5 * random.randn(300, 9)
+    table("survey", np.round(np.corrcoef(answers.T), 3))
+
+
+def pulses(random):
+    """Eight pulses among 256 places, and a quarter of their cosine transform."""
+    x = np.zeros(256)
+    x[random.choice(256, 8, replace=False)] = [10, -7, 5, 3, -2, 1, -0.5, 0.25]
+    frequencies = np.sort(random.choice(256, 64, replace=False))
+    entries("pulses", x[:, None], x[:, None] != 0)
+    table("frequencies", frequencies + 1)
+    table("pulse-spectrum", fft.dct(x, norm="ortho")[frequencies])
+
+
+def shapes(random):
+    """Two rectangles, blurred by a 3 x 3 box and with noise added."""
+    image = np.zeros((20, 20))
+    image[3:11, 3:10], image[9:17, 12:18] = 1, 0.5
+    blurred = signal.convolve2d(image, np.ones((3, 3)))
+    table("shapes", image)
+    table("shapes-blurred", np.round(blurred + 0.1 * random.randn(*blurred.shape), 2))
+
+
+if __name__ == "__main__":
+    for write in (spikes, sensors, ratings, tap_test, sketch, survey, pulses, shapes):
+        write(np.random.RandomState(1))
