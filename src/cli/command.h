@@ -12,6 +12,10 @@ typedef struct {
     const char *help;
 } Option;
 
+/* main acts on this one, for every command that lists it. */
+#define OPTION_QUIET                                                                               \
+    { 'q', "quiet", NULL, "nothing on stderr but errors" }
+
 typedef struct {
     Index option;      /* its row in the command's table */
     const char *value; /* "" for a flag */
@@ -24,7 +28,7 @@ typedef struct {
     GivenOption *given; /* in the order typed */
     char **operands;
     Index given_count, operand_count;
-    bool wants_help;
+    bool wants_help, wants_quiet;
 } Arguments;
 
 struct Command {

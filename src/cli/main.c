@@ -1,0 +1,71 @@
+#include "cli/command.h"
+#include "cli/help.h"
+#include "cli/messages.h"
+#include "cli/signals.h"
+#include "cli/stream.h"
+#include "linalg/blas.h"
+
+#include <string.h>
+
+static const Command *const COMMANDS[] = {
+    &COMMAND_SOLVE, &COMMAND_CHECK, &COMMAND_VERIFY, &COMMAND_GENERATE, &COMMAND_INFO, &COMMAND_CAT,
+};
+
+static const Command *find_command(const char *name) {
+    for (Index i = 0; i < COUNT_OF(COMMANDS); i++)
+        if (strcmp(COMMANDS[i]->name, name) == 0)
+            return COMMANDS[i];
+    return NULL;
+}
+
+static bool is_either(const char *word, const char *one, const char *other) {
+    return strcmp(word, one) == 0 || strcmp(word, other) == 0;
+}
+
+static ExitCode run_command(const Command *command, int argc, char **argv, Arena *arena) {
+    Arguments arguments;
+    if (!arguments_parse(command, argc, argv, arena, &arguments))
+        return report_failure(arena->error);
+    if (arguments.wants_quiet)
+        messages_silence();
+    if (!arguments.wants_help)
+        return command->run(&arguments, arena);
+    help_command(command, stdout);
+    return EXIT_OK;
+}
+
+/* argv[0] is the first word after the program's name. */
+static ExitCode dispatch(int argc, char **argv, Arena *arena) {
+    const Command *command = find_command(argv[0]);
+    if (command)
+        return run_command(command, argc, argv, arena);
+    if (is_either(argv[0], "--version", "-V")) {
+        printf("falc %s\n%s\n", FALC_VERSION, blas_info().configuration);
+    } else if (is_either(argv[0], "--help", "-h") || strcmp(argv[0], "help") == 0) {
+        if (argc > 1 && (command = find_command(argv[1])))
+            help_command(command, stdout);
+        else
+            help_program(COMMANDS, COUNT_OF(COMMANDS), stdout);
+    } else {
+        bool is_problem = strstr(argv[0], ".json") != NULL;
+        message_error("'%s' is not a command; try 'falc %s%s'", argv[0],
+                      is_problem ? "solve " : "--help", is_problem ? argv[0] : "");
+        return EXIT_INPUT;
+    }
+    return EXIT_OK;
+}
+
+int main(int argc, char **argv) {
+    signals_prepare();
+    if (argc < 2) {
+        help_program(COMMANDS, COUNT_OF(COMMANDS), stderr);
+        return EXIT_INPUT;
+    }
+    Error error = {0};
+    Arena arena = arena_create(&error);
+    ExitCode code = dispatch(argc - 1, argv + 1, &arena);
+    if (error.kind == ERROR_NONE && !stream_flush(stdout, "stdout", &error))
+        code = report_failure(&error);
+    arena_free(&arena);
+    return (int)code;
+}
