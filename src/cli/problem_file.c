@@ -1,0 +1,39 @@
+#include "cli/problem_file.h"
+
+#include "io/text.h"
+
+#include <string.h>
+
+bool overrides_add(Strings *overrides, const char *override, Arena *arena) {
+    if (!override)
+        return false;
+    const char **items =
+        arena_resize(arena, (void *)overrides->items, overrides->count + 1, sizeof *items);
+    if (!items)
+        return false;
+    items[overrides->count++] = override;
+    overrides->items = items;
+    return true;
+}
+
+bool overrides_collect(const Arguments *arguments, Index option, Arena *arena, Strings *overrides) {
+    for (Index i = 0; i < arguments->given_count; i++) {
+        const GivenOption *given = &arguments->given[i];
+        if (given->option != option)
+            continue;
+        if (given->value[0] == '=' || !strchr(given->value, '='))
+            return fail_input(arena->error, "--set: '%s' is not KEY=VALUE, such as lambda=0.02",
+                              given->value);
+        if (!overrides_add(overrides, given->value, arena))
+            return false;
+    }
+    return true;
+}
+
+bool problem_file_read(const char *path, Strings overrides, Arena *arena, Document *document) {
+    if (strcmp(path, "-") != 0)
+        return document_read(path, overrides, arena, document);
+    Text text;
+    return text_read(path, arena, &text) &&
+           document_parse(text.chars, (size_t)text.length, "stdin", "", overrides, arena, document);
+}

@@ -1,0 +1,124 @@
+#include "cli/result.h"
+
+#include "cli/signals.h"
+#include "io/path.h"
+#include "io/read.h"
+#include "io/text.h"
+#include "spec/outputs.h"
+
+#include <string.h>
+
+const char *result_default_folder(const char *problem_path, const Document *document,
+                                  Arena *arena) {
+    if (strcmp(problem_path, "-") == 0) {
+        bool is_file_name = document->name[0] && !strchr(document->name, '/');
+        return arena_format(arena, "%s.out", is_file_name ? document->name : "stdin");
+    }
+    const char *stem = path_without_extension(problem_path, ".json", arena);
+    return stem ? arena_format(arena, "%s.out", stem) : NULL;
+}
+
+Index result_step_count(const Document *document) {
+    return index_max(document->sweep.count, 1);
+}
+
+const char *result_step_folder(const char *folder, const Document *document, Index step,
+                               Arena *arena) {
+    if (document->sweep.count == 0)
+        return folder;
+    const char *name = arena_format(arena, "%" PRI_INDEX, step + 1);
+    return name ? path_join(folder, name, arena) : NULL;
+}
+
+const char *result_first_step(const char *folder, Arena *arena) {
+    const char *first = path_join(folder, "1", arena),
+               *own = path_join(folder, SUMMARY_FILE, arena);
+    if (!first || !own)
+        return NULL;
+    return !path_exists(own) && path_is_folder(first) ? first : folder;
+}
+
+const char *result_variable_file(const char *folder, Format format, const char *name,
+                                 Arena *arena) {
+    const char *file = format == FORMAT_MAT
+                           ? SOLUTION_FILE
+                           : arena_format(arena, "%s.%s", name, format_name(format));
+    return file ? path_join(folder, file, arena) : NULL;
+}
+
+static bool find_status(const cJSON *summary, Status *status) {
+    for (*status = STATUS_OPTIMAL; *status <= STATUS_INTERRUPTED; ++*status)
+        if (strcmp(json_string(summary, "status"), status_name(*status)) == 0)
+            return true;
+    return false;
+}
+
+Status summary_status(const cJSON *summary) {
+    Status status;
+    return find_status(summary, &status) ? status : STATUS_UNCERTIFIED;
+}
+
+Format summary_format(const cJSON *summary) {
+    Format format;
+    return format_from_name(json_string(summary, "format"), &format) ? format : FORMAT_MAT;
+}
+
+static bool read_summary(const char *folder, Arena *arena, cJSON **summary) {
+    const char *path = path_join(folder, SUMMARY_FILE, arena);
+    if (!path)
+        return false;
+    if (!path_exists(path))
+        return fail_input(arena->error,
+                          "%s: no " SUMMARY_FILE " there; name a folder that 'falc solve' wrote",
+                          folder);
+    Text text;
+    if (!text_read(path, arena, &text))
+        return false;
+    *summary = json_parse(text.chars, (size_t)text.length, path, arena);
+    if (!*summary)
+        return false;
+    Status status;
+    if (json_figure(*summary, "version") == FORMAT_VERSION && find_status(*summary, &status))
+        return true;
+    return fail_input(arena->error, "%s: not a summary of version %d; solve again", path,
+                      FORMAT_VERSION);
+}
+
+cJSON *result_read_summary(const char *folder, Arena *arena) {
+    cJSON *summary = NULL;
+    return read_summary(folder, arena, &summary) ? summary : NULL;
+}
+
+bool result_read_variable(const char *folder, Format format, const char *name, Arena *arena,
+                          Matrix *matrix) {
+    DataSource source = {.path = result_variable_file(folder, format, name, arena),
+                         .variable = format == FORMAT_MAT ? name : NULL};
+    Warnings unwanted = {.arena = arena};
+    Array array;
+    if (!source.path || !read_array(&source, arena, &unwanted, &array))
+        return false;
+    *matrix = array.matrix;
+    return true;
+}
+
+bool summary_add_certificate(cJSON *summary, const Certificate *certificate) {
+    return cJSON_AddNumberToObject(summary, "objective", certificate->objective) &&
+           cJSON_AddNumberToObject(summary, "dual_bound", certificate->dual_bound) &&
+           cJSON_AddNumberToObject(summary, "gap", certificate->gap) &&
+           cJSON_AddNumberToObject(summary, "infeasibility", certificate->infeasibility) &&
+           cJSON_AddNumberToObject(summary, "dual_residual", certificate->dual_residual);
+}
+
+ExitCode exit_code_of_status(Status status) {
+    static const ExitCode codes[] = {
+        [STATUS_OPTIMAL] = EXIT_OK,
+        [STATUS_ITERATION_LIMIT] = EXIT_UNPROVED,
+        [STATUS_TIME_LIMIT] = EXIT_UNPROVED,
+        [STATUS_UNCERTIFIED] = EXIT_UNPROVED,
+        [STATUS_INFEASIBLE] = EXIT_NO_OPTIMUM,
+        [STATUS_UNBOUNDED] = EXIT_NO_OPTIMUM,
+        [STATUS_INTERRUPTED] = EXIT_UNPROVED,
+    };
+    bool signalled = status == STATUS_INTERRUPTED && signals_noted();
+    return signalled ? (ExitCode)(EXIT_SIGNAL + signals_noted()) : codes[status];
+}
