@@ -1,0 +1,86 @@
+#include "cli/solve/job.h"
+
+#include "base/machine.h"
+#include "cli/messages.h"
+#include "cli/problem_file.h"
+#include "cli/result.h"
+#include "cli/solve/resume.h"
+#include "cli/solve/steps.h"
+#include "cli/solve/summary.h"
+#include "cli/solve/trace.h"
+#include "cli/solve/verdict.h"
+#include "cli/stream.h"
+
+static bool prepare(Run *run) {
+    const Job *job = run->job;
+    Arena *arena = run->arena;
+    if (!problem_file_read(job->problem, run->request->overrides, arena, &run->document))
+        return false;
+    run->output =
+        job->output ? job->output : result_default_folder(job->problem, &run->document, arena);
+    /* Taken before the data is read: a file that changes meanwhile makes the result stale. */
+    run->fingerprint = document_fingerprint(&run->document, arena);
+    run->summaries = json_own(cJSON_CreateArray(), arena);
+    return run->output && run->fingerprint && run->summaries;
+}
+
+/* Read back from the result, so a resumed job prints it too and a closed pipe loses nothing. */
+static bool print_variable(const Run *run, const cJSON *summary, FILE *out) {
+    Arena scratch = arena_create(run->arena->error);
+    Matrix matrix;
+    if (summary != run->summaries->child)
+        fputs(BLOCK_SEPARATOR, out);
+    bool printed = result_read_variable(json_string(summary, "output"), run->request->format,
+                                        run->request->print, &scratch, &matrix) &&
+                   write_rows(out, &matrix, &scratch);
+    arena_free(&scratch);
+    return printed;
+}
+
+static bool print_results(const Run *run, FILE *out) {
+    const cJSON *summary;
+    cJSON_ArrayForEach (summary, run->summaries) {
+        if (run->request->print && !print_variable(run, summary, out))
+            return false;
+        if (!run->request->print && run->trace != stdout)
+            json_print(summary, out);
+    }
+    return trace_finish(run) && stream_flush(out, "stdout", run->arena->error);
+}
+
+/* A batch has its closing count, and speaks only of the exceptions. */
+static Tally conclude(const Run *run, bool resumed) {
+    Tally tally = {0};
+    const cJSON *summary;
+    cJSON_ArrayForEach (summary, run->summaries) {
+        Status status = summary_status(summary);
+        tally.code = exit_code_worst(tally.code, exit_code_of_status(status));
+        tally.statuses[status]++;
+        tally.resumed += resumed;
+        if (!run->request->is_batch || run->request->verbose || status != STATUS_OPTIMAL)
+            verdict_tell(summary, resumed);
+    }
+    return tally;
+}
+
+Tally job_run(const Request *request, const Job *job, FILE *out) {
+    Error error = {0};
+    Arena arena = arena_create(&error);
+    Run run = {.request = request, .job = job, .arena = &arena, .started = clock_seconds()};
+    bool prepared = prepare(&run), resumed = prepared && request->resume && resume_find(&run);
+    bool done = prepared && (resumed ? trace_replay(&run) : steps_solve(&run));
+    Tally tally = done && print_results(&run, out)
+                      ? conclude(&run, resumed)
+                      : job_fail(request, job, prepared ? run.document.name : NULL, &error, out);
+    if (run.abandoned)
+        tally.code = exit_code_of_status(STATUS_INTERRUPTED);
+    arena_free(&arena);
+    return tally;
+}
+
+Tally job_fail(const Request *request, const Job *job, const char *name, const Error *error,
+               FILE *out) {
+    if (request->is_batch)
+        summary_print_error(job->problem, name, error, out);
+    return (Tally){.code = report_failure(error), .errors = 1};
+}

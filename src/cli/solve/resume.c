@@ -1,0 +1,52 @@
+#include "cli/solve/resume.h"
+
+#include "cli/result.h"
+#include "io/path.h"
+
+#include <string.h>
+
+static bool is_current(const Run *run, const cJSON *summary) {
+    return strcmp(json_string(summary, "fingerprint"), run->fingerprint) == 0 &&
+           strcmp(json_string(summary, "name"), run->document.name) == 0 &&
+           summary_format(summary) == run->request->format &&
+           summary_status(summary) != STATUS_INTERRUPTED;
+}
+
+static bool is_whole(const char *folder, const cJSON *summary, Arena *arena) {
+    const cJSON *names = json_member(summary, "variables"), *name;
+    cJSON_ArrayForEach (name, names) {
+        if (!cJSON_IsString(name))
+            return false;
+        const char *file =
+            result_variable_file(folder, summary_format(summary), name->valuestring, arena);
+        if (!file || !path_exists(file))
+            return false;
+    }
+    return names != NULL;
+}
+
+/* The result may have moved since, or have been named from another folder. */
+static bool set_output(cJSON *summary, const char *folder) {
+    cJSON *output = cJSON_GetObjectItemCaseSensitive(summary, "output");
+    return cJSON_IsString(output) && cJSON_SetValuestring(output, folder);
+}
+
+static bool take_step(Run *run, Index step, Arena *scratch) {
+    const char *folder = result_step_folder(run->output, &run->document, step, scratch);
+    cJSON *summary = folder ? result_read_summary(folder, scratch) : NULL;
+    return summary && is_current(run, summary) && is_whole(folder, summary, scratch) &&
+           set_output(summary, folder) &&
+           json_attach(run->summaries, NULL, cJSON_Duplicate(summary, true));
+}
+
+bool resume_find(Run *run) {
+    Error ignored = {0};
+    Arena scratch = arena_create(&ignored);
+    bool found = true;
+    for (Index step = 0; found && step < result_step_count(&run->document); step++)
+        found = take_step(run, step, &scratch);
+    arena_free(&scratch);
+    while (!found && run->summaries->child)
+        cJSON_DeleteItemFromArray(run->summaries, 0);
+    return found;
+}

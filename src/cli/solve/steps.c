@@ -1,0 +1,135 @@
+#include "cli/solve/steps.h"
+
+#include "base/machine.h"
+#include "cli/messages.h"
+#include "cli/result.h"
+#include "cli/signals.h"
+#include "cli/solve/progress.h"
+#include "cli/solve/store.h"
+#include "cli/solve/trace.h"
+#include "io/number.h"
+#include "io/path.h"
+
+#include <signal.h>
+
+static bool load(const Run *run, RunStep *step) {
+    const Document *document = &run->document;
+    const Sweep *sweep = &document->sweep;
+    step->name = sweep->count
+                     ? arena_format(&step->arena, "%s, %s = %s", document->name, sweep->key,
+                                    number_text(sweep->values[step->index]).text)
+                     : document->name;
+    step->folder = result_step_folder("", document, step->index, &step->arena);
+    if (!step->name || !step->folder ||
+        !problem_load(document, step->index, &step->arena, &step->problem))
+        return false;
+    if (run->request->single_threaded)
+        step->problem.settings.threads = 1;
+    return store_foresee(run, step);
+}
+
+/* The result of --start; of a sweep's results, the first. */
+static bool read_start(const Run *run, RunStep *step, Point *start) {
+    const char *folder = result_first_step(run->job->start, &step->arena);
+    if (!folder)
+        return false;
+    return outputs_read_point(&step->problem, folder, READ_TO_START, &step->arena, start) ||
+           fail_at(step->arena.error, "--start");
+}
+
+/* The point of the step before, unless that had no optimum: its point is then no guide. */
+static const Point *warm_start(RunStep *previous, const RunStep *step) {
+    if (exit_code_of_status(previous->solution.status) == EXIT_NO_OPTIMUM)
+        return NULL;
+    problem_fit_start(&step->problem, &previous->solution.point);
+    return &previous->solution.point;
+}
+
+static bool abandon(Run *run) {
+    run->abandoned = true;
+    return fail_system(run->arena->error, "%s: interrupted before the solve; nothing was written",
+                       run->document.origin);
+}
+
+/* Until here a signal could simply end the program: there was nothing to save or to remove. */
+static bool open_outputs(Run *run) {
+    signals_defer();
+    FolderRequest request = {.path = run->output,
+                             .inputs = run->document.inputs.items,
+                             .input_count = run->document.inputs.count,
+                             .sync_later = run->request->is_batch};
+    run->folder = folder_begin(&request, run->arena);
+    return run->folder && trace_open(run) && (!signals_noted() || abandon(run));
+}
+
+static bool solve(Run *run, RunStep *step, const Point *start) {
+    Problem *problem = &step->problem;
+    Watcher watcher;
+    if (!watcher_start(run, step, &watcher))
+        return false;
+    Monitor monitor = {.report = watcher_report, .context = &watcher};
+    bool solved = engine_solve(&problem->model, &problem->settings, start, &monitor, &step->arena,
+                               &step->solution);
+    live_line_clear();
+    if (!solved)
+        return fail_at(step->arena.error, "%s", problem->origin);
+    /* Whoever closed the pipe has seen enough, and did not ask to replace a result. */
+    return signals_noted() != SIGPIPE || abandon(run);
+}
+
+static void tell_warnings(const RunStep *step, Index first) {
+    const Warnings *all = &step->problem.warnings;
+    if (first < all->count)
+        message_warnings(step->name,
+                         &(Warnings){.texts = all->texts + first, .count = all->count - first});
+}
+
+static bool run_step(Run *run, RunStep *previous, RunStep *step) {
+    if (!load(run, step))
+        return false;
+    Point given;
+    const Point *start = NULL;
+    if (step->index == 0) {
+        tell_warnings(step, 0);
+        start = run->job->start ? &given : NULL;
+        if ((start && !read_start(run, step, &given)) || !open_outputs(run))
+            return false;
+    } else {
+        start = warm_start(previous, step);
+    }
+    Index warnings_of_loading = step->problem.warnings.count;
+    if (!solve(run, step, start))
+        return false;
+    arena_free(&previous->arena);
+    if (!store_step(run, step))
+        return false;
+    tell_warnings(step, warnings_of_loading);
+    run->started = clock_seconds();
+    return true;
+}
+
+/* A sweep's later value that cannot be loaded or written is found before any solve. */
+static bool check_later_steps(const Run *run) {
+    bool ok = true;
+    for (Index i = 1; ok && i < result_step_count(&run->document); i++) {
+        RunStep step = {.index = i, .arena = arena_create(run->arena->error)};
+        ok = load(run, &step);
+        arena_free(&step.arena);
+    }
+    return ok;
+}
+
+bool steps_solve(Run *run) {
+    Error *error = run->arena->error;
+    RunStep steps[2] = {0}; /* in turn the current one and the one it starts from */
+    bool ok = check_later_steps(run), interrupted = false;
+    for (Index i = 0; ok && !interrupted && i < result_step_count(&run->document); i++) {
+        RunStep *current = &steps[i % 2];
+        *current = (RunStep){.index = i, .arena = arena_create(error)};
+        ok = run_step(run, &steps[(i + 1) % 2], current);
+        interrupted = current->solution.status == STATUS_INTERRUPTED;
+    }
+    arena_free(&steps[0].arena);
+    arena_free(&steps[1].arena);
+    return ok && store_commit(run);
+}

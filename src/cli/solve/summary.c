@@ -1,0 +1,122 @@
+#include "cli/solve/summary.h"
+
+#include "base/machine.h"
+#include "cli/escape.h"
+#include "cli/result.h"
+#include "io/path.h"
+#include "linalg/blas.h"
+
+#include <limits.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool add_count(cJSON *object, const char *key, Index count) {
+    return count < 0 || cJSON_AddNumberToObject(object, key, (double)count);
+}
+
+static bool add_sweep(cJSON *summary, const Sweep *sweep, Index step) {
+    if (sweep->count == 0)
+        return true;
+    cJSON *object = cJSON_AddObjectToObject(summary, "sweep");
+    return cJSON_AddStringToObject(object, "key", sweep->key) &&
+           cJSON_AddNumberToObject(object, "value", sweep->values[step]) &&
+           add_count(object, "index", step + 1) && add_count(object, "count", sweep->count);
+}
+
+static bool add_identity(cJSON *summary, const Run *run, RunStep *step) {
+    const Document *document = &run->document;
+    const char *output = result_step_folder(run->output, document, step->index, &step->arena);
+    return add_count(summary, "version", FORMAT_VERSION) &&
+           cJSON_AddStringToObject(summary, "name", document->name) &&
+           cJSON_AddStringToObject(summary, "type", document->type) &&
+           cJSON_AddStringToObject(summary, "status", status_name(step->solution.status)) &&
+           cJSON_AddStringToObject(summary, "output", output) &&
+           add_sweep(summary, &document->sweep, step->index);
+}
+
+static bool add_work(cJSON *summary, const Run *run, const Solution *solution) {
+    return add_count(summary, "outer_iterations", solution->counts.outer_iterations) &&
+           add_count(summary, "iterations", solution->counts.iterations) &&
+           add_count(summary, "svds", solution->counts.svds) &&
+           cJSON_AddNumberToObject(summary, "seconds", clock_seconds() - run->started) &&
+           cJSON_AddNumberToObject(summary, "solve_seconds", solution->seconds);
+}
+
+static bool add_findings(cJSON *summary, const Findings *findings) {
+    if (!add_count(summary, "rank", findings->rank) ||
+        !add_count(summary, "nonzeros", findings->nonzeros))
+        return false;
+    cJSON *errors = findings->error_count ? cJSON_AddObjectToObject(summary, "errors") : NULL;
+    for (Index i = 0; i < findings->error_count; i++)
+        if (!cJSON_AddNumberToObject(errors, findings->errors[i].name, findings->errors[i].value))
+            return false;
+    return true;
+}
+
+static bool add_contents(cJSON *summary, Format format, const Outputs *outputs) {
+    if (!cJSON_AddStringToObject(summary, "format", format_name(format)))
+        return false;
+    cJSON *names = cJSON_AddArrayToObject(summary, "variables");
+    for (Index i = 0; i < outputs->count; i++)
+        if (!json_attach(names, NULL, cJSON_CreateString(outputs->items[i].name)))
+            return false;
+    return true;
+}
+
+/* What verify, plot and --resume need in order to find the same problem again. */
+static bool add_provenance(cJSON *summary, const Run *run, Arena *arena) {
+    const char *problem = run->job->problem;
+    char here[PATH_MAX];
+    if (strcmp(problem, "-") != 0 && getcwd(here, sizeof here))
+        problem = path_join(here, problem, arena);
+    const Strings *overrides = &run->request->overrides;
+    return cJSON_AddStringToObject(summary, "problem", problem) &&
+           json_add_strings(summary, "set", overrides->items, overrides->count) &&
+           cJSON_AddStringToObject(summary, "fingerprint", run->fingerprint);
+}
+
+static bool add_build(cJSON *summary, const Settings *settings) {
+    BlasInfo blas = blas_info();
+    cJSON *build = cJSON_AddObjectToObject(summary, "build");
+    return cJSON_AddStringToObject(build, "falc", FALC_VERSION) &&
+           cJSON_AddStringToObject(build, "compiler", __VERSION__) &&
+           cJSON_AddStringToObject(build, "blas", blas.configuration) &&
+           cJSON_AddStringToObject(build, "kernel", blas.kernel) &&
+           add_count(build, "threads", settings->threads);
+}
+
+const cJSON *summary_append(const Run *run, RunStep *step) {
+    const Solution *solution = &step->solution;
+    const Warnings *warnings = &step->problem.warnings;
+    const char *settings = settings_to_json(&solution->settings, &step->arena);
+    cJSON *summary = cJSON_CreateObject();
+    bool added = json_attach(run->summaries, NULL, summary) && add_identity(summary, run, step) &&
+                 summary_add_certificate(summary, &solution->certificate) &&
+                 add_work(summary, run, solution) && add_findings(summary, &step->findings) &&
+                 json_add_strings(summary, "warnings", warnings->texts, warnings->count) &&
+                 add_contents(summary, run->request->format, &step->outputs) &&
+                 add_provenance(summary, run, &step->arena) &&
+                 json_attach(summary, "settings", cJSON_Parse(settings)) &&
+                 add_build(summary, &solution->settings);
+    return json_built(added, step->arena.error) ? summary : NULL;
+}
+
+static void print_member(const char *key, const char *text, FILE *out) {
+    fprintf(out, ",\"%s\":\"", key);
+    escape_write(text, DIALECT_JSON, out);
+    fputc('"', out);
+}
+
+/* Allocates nothing, since the error may be that memory ran out. */
+void summary_print_error(const char *problem, const char *name, const Error *error, FILE *out) {
+    const char *file = strcmp(problem, "-") == 0 ? "stdin" : path_name(problem);
+    char stem[NAME_MAX + 1];
+    size_t length = strlen(file) - (path_has_extension(file, ".json") ? strlen(".json") : 0);
+    snprintf(stem, sizeof stem, "%.*s", (int)length, file);
+    fprintf(out, "{\"version\":%d", FORMAT_VERSION);
+    print_member("name", name ? name : stem, out);
+    print_member("status", "error", out);
+    print_member("error", error->message, out);
+    print_member("problem", problem, out);
+    fputs("}\n", out);
+}
