@@ -1,0 +1,18 @@
+/* Holding a result's summary against what its files give. */
+#ifndef FALC_CLI_AUDIT_H
+#define FALC_CLI_AUDIT_H
+
+#include "cli/json.h"
+#include "spec/problem.h"
+
+typedef struct {
+    Certificate certificate; /* recomputed */
+    Warnings discrepancies;
+    Status status; /* the summary's; uncertified if there is any discrepancy */
+} Audit;
+
+/* False only if the files cannot be read as a point of the problem. */
+bool audit_result(const Problem *problem, const char *folder, const cJSON *summary, Arena *arena,
+                  Audit *audit);
+
+#endif
