@@ -1,0 +1,140 @@
+#include "model/lower/structure.h"
+
+#include <math.h>
+
+const Expr *expr_core(const Expr *expr) {
+    while (expr->kind == EXPR_OPERATOR ? expr->op->is_identity : expr->input_count == 1)
+        expr = expr->inputs[0];
+    return expr;
+}
+
+static bool has_zero(const Matrix *matrix) {
+    for (Index i = 0; i < matrix->count; i++)
+        if (matrix->values[i] == 0)
+            return true;
+    return matrix->count < shape_size(matrix->shape);
+}
+
+Chain chain_of(const Expr *expr) {
+    expr = expr_core(expr);
+    if (expr->kind == EXPR_VARIABLE)
+        return (Chain){.variable = expr->variable, .injective = true, .in_order = true};
+    if (expr->kind != EXPR_OPERATOR || !expr->op->kind->source)
+        return (Chain){.variable = NONE};
+    Chain chain = chain_of(expr->inputs[0]);
+    if (expr->op->kind == &OP_SCALE) {
+        chain.scaled = true;
+        chain.uneven |= shape_size(expr->op->args.matrix->shape) > 1;
+        chain.has_zero |= has_zero(expr->op->args.matrix);
+    } else {
+        chain.injective &= expr->op->orthonormal_rows;
+        chain.in_order = false;
+    }
+    return chain;
+}
+
+static Source trace_back(const Expr *expr, Index position) {
+    Source found = {position, 1};
+    for (; (expr = expr_core(expr))->kind == EXPR_OPERATOR; expr = expr->inputs[0]) {
+        Source source = expr->op->kind->source(expr->op, found.position);
+        found = (Source){source.position, found.coefficient * source.coefficient};
+    }
+    return found;
+}
+
+bool selection_of(const Expr *expr, Arena *arena, Selection *selection) {
+    expr = expr_core(expr);
+    if (expr->kind == EXPR_OPERATOR && expr->op->kind == &OP_SELECT &&
+        expr_core(expr->inputs[0])->kind == EXPR_VARIABLE) {
+        *selection = (Selection){expr->op->args.positions, NULL};
+        return true;
+    }
+    Chain chain = chain_of(expr);
+    Index size = chain_is_identity(chain) ? 0 : shape_size(expr->shape);
+    Index *positions = chain.in_order ? NULL : ARENA_NEW(arena, Index, size);
+    double *coefficients = chain.scaled ? arena_doubles(arena, size) : NULL;
+    for (Index i = 0; i < size; i++) {
+        Source source = trace_back(expr, i);
+        if (positions)
+            positions[i] = source.position;
+        if (coefficients)
+            coefficients[i] = source.coefficient;
+    }
+    *selection = (Selection){positions, coefficients};
+    return !arena->exhausted;
+}
+
+Index expr_uses(const Expr *expr, Index variable) {
+    Index uses = expr->kind == EXPR_VARIABLE && expr->variable == variable;
+    for (Index k = 0; k < expr->input_count; k++)
+        uses += expr_uses(expr->inputs[k], variable);
+    return uses;
+}
+
+bool expr_has_orthonormal_rows(const Expr *expr) {
+    expr = expr_core(expr);
+    if (expr->kind == EXPR_OPERATOR)
+        return expr->op->orthonormal_rows && expr_has_orthonormal_rows(expr->inputs[0]);
+    return expr->kind == EXPR_VARIABLE;
+}
+
+static double operator_cost(const Operator *op) {
+    double in = (double)shape_size(op->input), out = (double)shape_size(op->output);
+    if (op->kind == &OP_MATRIX)
+        return (double)op->args.matrix->count;
+    if (op->kind == &OP_MULTIPLY)
+        return (op->args.left ? (double)op->args.left->count * (double)op->input.cols : 0) +
+               (op->args.right ? (double)op->args.right->count * (double)op->output.rows : 0);
+    return op->kind->source ? out : in * log2(2 + in);
+}
+
+double expr_cost(const Expr *expr) {
+    if (expr->kind == EXPR_VARIABLE)
+        return 0;
+    double cost = expr->op ? operator_cost(expr->op) : (double)shape_size(expr->shape);
+    for (Index k = 0; k < expr->input_count; k++)
+        cost += expr_cost(expr->inputs[k]);
+    return cost;
+}
+
+const Matrix *expr_matrix(const Expr *expr) {
+    expr = expr_core(expr);
+    bool is_matrix = expr->kind == EXPR_OPERATOR && expr->op->kind == &OP_MATRIX &&
+                     expr_core(expr->inputs[0])->kind == EXPR_VARIABLE;
+    return is_matrix ? expr->op->args.matrix : NULL;
+}
+
+static bool is_variable(const Expr *expr, Index variable) {
+    expr = expr_core(expr);
+    return expr->kind == EXPR_VARIABLE && expr->variable == variable;
+}
+
+bool expr_is_offset_by(const Expr *expr, Index variable) {
+    expr = expr_core(expr);
+    if (expr->kind == EXPR_OPERATOR)
+        return expr->op->kind != &OP_SCALE && expr->op->kind->source &&
+               expr->op->orthonormal_rows && expr_is_offset_by(expr->inputs[0], variable);
+    for (Index k = 0; expr->kind == EXPR_SUM && k < expr->input_count; k++)
+        if (is_variable(expr->inputs[k], variable))
+            return true;
+    return false;
+}
+
+const Expr *expr_split(const Expr *expr, Index variable, bool alone, Arena *arena) {
+    expr = expr_core(expr);
+    Expr *copy = ARENA_NEW(arena, Expr, 1);
+    const Expr **inputs = ARENA_NEW(arena, const Expr *, expr->input_count);
+    if (!copy || !inputs)
+        return NULL;
+    *copy = *expr;
+    copy->inputs = inputs;
+    if (expr->kind == EXPR_OPERATOR) {
+        inputs[0] = expr_split(expr->inputs[0], variable, alone, arena);
+        return inputs[0] ? copy : NULL;
+    }
+    copy->input_count = 0;
+    for (Index k = 0; k < expr->input_count; k++)
+        if (is_variable(expr->inputs[k], variable) == alone)
+            inputs[copy->input_count++] = expr->inputs[k];
+    return copy;
+}
