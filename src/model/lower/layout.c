@@ -74,6 +74,10 @@ bool layout_implies_dual(const Layout *layout, Index term) {
            (layout->variables[variable].own == term || layout->variables[variable].sign == term);
 }
 
+bool layout_keeps_dual(const Layout *layout, Index term) {
+    return term_has_multiplier(&layout->terms[term]) && !layout_implies_dual(layout, term);
+}
+
 /* The one block in which the variable occurs, once; or NONE. */
 static Index only_block_of(const Layout *layout, Index variable) {
     Index found = NONE, uses = 0;

@@ -67,4 +67,7 @@ static inline bool term_has_multiplier(const TermLayout *term) {
 /* Whether the term is some variable's own or sign term. */
 bool layout_implies_dual(const Layout *layout, Index term);
 
+/* Whether a Point has a dual for the term: it is neither implied, nor constant. */
+bool layout_keeps_dual(const Layout *layout, Index term);
+
 #endif

@@ -1,0 +1,61 @@
+/* Multipliers y_i for all of a model's terms. They prove the bound
+ *     optimum >= -sum_i (f_i*(y_i) + <c_i, y_i>)
+ * if they balance (sum_i K_i^T y_i = 0) and each lies where its conjugate is finite. */
+#ifndef FALC_ENGINE_PROOF_DUALS_H
+#define FALC_ENGINE_PROOF_DUALS_H
+
+#include "engine/proof/sizes.h"
+#include "model/point.h"
+
+typedef struct {
+    const Layout *layout;
+    const Part *parts;
+    Sizes *sizes;
+    Arena *arena;
+    bool *active; /* the terms that take part */
+    /* For each variable, a term on the variable itself whose multiplier takes up whatever the
+     * others leave unbalanced; or NONE. */
+    Index *absorber;
+    double **y;
+    Packed imbalance, spare;
+    double *uncovered; /* 1 at the entries that no absorber reaches; NULL if there are none */
+    double *scratch;   /* as large as any term */
+    bool needs_cones;  /* the other terms have failed to balance those entries by themselves */
+    Index products;    /* with the operators, so far: the cost of balancing */
+} Duals;
+
+/* With `constraints_only` the objective is left out, and a positive bound proves infeasibility. */
+bool duals_create(const Layout *layout, const Part *parts, Sizes *sizes, bool constraints_only,
+                  Arena *arena, Duals *duals);
+
+/* Works in the given multipliers from now on, and changes them. */
+void duals_adopt(Duals *duals, const Matrix *given);
+
+/* Derives the implied multipliers, and moves the others as little as it takes to balance. False if
+ * they could not be balanced to rounding. */
+bool duals_balance(Duals *duals);
+
+/* Balances `y`, one array a term, by least squares in all the terms at once. */
+bool duals_project(Duals *duals, double *const *y);
+
+/* Projects each of `y` on its conjugate's domain, `margin` deep (relatively). */
+void duals_confine(const Duals *duals, double *const *y, double margin);
+
+/* How far outside its domain a term's multiplier lies, as function_dual_excess; 0 if by rounding.
+ */
+double duals_excess(const Duals *duals, double *const *y, Index term);
+
+/* Leaves sum_i K_i^T y_i in `spare`, and returns its norm. */
+double duals_imbalance(const Duals *duals, double *const *y);
+
+/* The largest ||K_i|| ||y_i||, against which an imbalance is judged. */
+double duals_size(const Duals *duals, double *const *y);
+
+typedef struct {
+    double bound;
+    double magnitude; /* of the terms that were added: rounding errors are relative to it */
+} DualValue;
+
+DualValue duals_value(const Duals *duals);
+
+#endif

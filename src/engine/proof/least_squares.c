@@ -1,0 +1,127 @@
+/* With N = sum_i K_i^T K_i / ||K_i||^2 over the terms that may move, solve N d = -imbalance and
+ * add K_i d / ||K_i||^2 to each y_i. */
+#include "engine/proof/least_squares.h"
+
+#include "linalg/vector.h"
+
+#include <math.h>
+
+enum { MAX_STEPS = 3000 };
+static const double TARGET = 1e-15, ACCEPTED = 1e-13; /* relative to the terms that cancel */
+
+typedef struct {
+    Duals *duals;
+    const double *mask;
+    double *weights; /* of each term; 0 if it stays */
+    Packed solution, direction, image;
+    double *residual, *preconditioner;
+} System;
+
+/* out += N in, and if y is given, y_i += weight K_i in. */
+static void add_normal(const System *s, const Packed *in, const Packed *out, double *const *y) {
+    Duals *d = s->duals;
+    d->products++;
+    for (Index i = 0; i < d->layout->model->term_count; i++) {
+        const Part *part = &d->parts[i];
+        if (s->weights[i] == 0)
+            continue;
+        linear_map_apply(part->map, in->of, d->scratch);
+        vector_scale(part->size, s->weights[i], d->scratch, d->scratch);
+        linear_map_add_adjoint(part->map, d->scratch, out->of);
+        if (y)
+            vector_combine(part->size, 1, y[i], 1, d->scratch, y[i]);
+    }
+}
+
+static void apply_mask(const System *s, const double *in, double *out) {
+    for (Index i = 0; i < s->image.size; i++)
+        out[i] = s->mask ? s->mask[i] * in[i] : in[i];
+}
+
+/* Where N is diagonal it is its product with ones, and one step solves the system. */
+static void fill_preconditioner(const System *s) {
+    const Layout *layout = s->duals->layout;
+    Index n = s->image.size;
+    vector_fill(n, 1, s->preconditioner);
+    for (Index i = 0; i < layout->model->term_count; i++)
+        if (s->weights[i] != 0 && layout->terms[i].chain.variable == NONE)
+            return;
+    vector_fill(n, 1, s->direction.all);
+    add_normal(s, &s->direction, &s->image, NULL);
+    for (Index i = 0; i < n; i++)
+        s->preconditioner[i] = s->image.all[i] > 0 ? 1 / s->image.all[i] : 1;
+}
+
+static bool system_create(Duals *d, const double *mask, bool move_cones, Arena *arena, System *s) {
+    const Layout *layout = d->layout;
+    *s = (System){.duals = d,
+                  .mask = mask,
+                  .weights = arena_doubles(arena, layout->model->term_count),
+                  .residual = arena_doubles(arena, d->imbalance.size),
+                  .preconditioner = arena_doubles(arena, d->imbalance.size)};
+    if (arena->exhausted || !packed_create(layout->model, arena, &s->solution) ||
+        !packed_create(layout->model, arena, &s->direction) ||
+        !packed_create(layout->model, arena, &s->image))
+        return false;
+    for (Index i = 0; i < layout->model->term_count; i++) {
+        const TermLayout *t = &layout->terms[i];
+        bool absorbs = mask && t->chain.variable != NONE && d->absorber[t->chain.variable] == i;
+        if (d->active[i] && !absorbs && t->traits.domain != DOMAIN_POINT &&
+            (move_cones || t->traits.domain != DOMAIN_CONE))
+            s->weights[i] = pow(d->sizes->gains[i], -2);
+    }
+    fill_preconditioner(s);
+    return true;
+}
+
+static void conjugate_gradients(const System *s, double target) {
+    Index n = s->image.size, steps = index_min(MAX_STEPS, 50 + 10 * n);
+    double *r = s->residual, *p = s->direction.all, *image = s->image.all, before = INFINITY;
+    double start = vector_norm(n, r), norm = start;
+    for (Index step = 0; step < steps && norm > target && norm < 1e8 * start; step++) {
+        for (Index i = 0; i < n; i++)
+            image[i] = s->preconditioner[i] * r[i];
+        double alignment = vector_dot(n, r, image);
+        vector_combine(n, 1, image, alignment / before, p, p);
+        before = alignment;
+        vector_fill(n, 0, image);
+        add_normal(s, &s->direction, &s->image, NULL);
+        apply_mask(s, image, image);
+        double curvature = vector_dot(n, p, image);
+        if (!(curvature > 0))
+            return;
+        vector_combine(n, 1, s->solution.all, alignment / curvature, p, s->solution.all);
+        vector_combine(n, 1, r, -alignment / curvature, image, r);
+        norm = vector_norm(n, r);
+    }
+}
+
+static bool solve(const System *s, double *const *y, const Packed *imbalance, double size) {
+    Index n = imbalance->size;
+    apply_mask(s, imbalance->all, s->residual);
+    vector_scale(n, -1, s->residual, s->residual);
+    conjugate_gradients(s, TARGET * size);
+
+    /* The recurrence's residual drifts from the true one, which alone counts. */
+    vector_copy(n, imbalance->all, s->image.all);
+    add_normal(s, &s->solution, &s->image, NULL);
+    apply_mask(s, s->image.all, s->residual);
+    if (!(vector_norm(n, s->residual) <= ACCEPTED * size))
+        return false;
+    add_normal(s, &s->solution, imbalance, y);
+    return true;
+}
+
+bool least_squares_balance(Duals *d, double *const *y, const Packed *imbalance, const double *mask,
+                           bool move_cones) {
+    double size = duals_size(d, y);
+    if (isnan(size))
+        return false;
+    Arena scratch = arena_create(d->arena->error);
+    System system;
+    bool balanced =
+        system_create(d, mask, move_cones, &scratch, &system) && solve(&system, y, imbalance, size);
+    d->arena->exhausted |= scratch.exhausted;
+    arena_free(&scratch);
+    return balanced;
+}
