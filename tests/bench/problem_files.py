@@ -1,9 +1,12 @@
 """Problems to and from files."""
 
+import hashlib
+import inspect
 import json
 import tempfile
 from pathlib import Path
 
+import instances
 import numpy as np
 import program
 import scipy.io
@@ -38,11 +41,17 @@ def save(problem, path):
     return path
 
 
-def seeded(build, path, seed):
-    """The path of a generated problem, which is kept until the scripts change."""
-    edited = max(script.stat().st_mtime for script in Path(__file__).parent.glob("*.py"))
-    if not path.exists() or path.stat().st_mtime < edited:
-        save(build(np.random.default_rng(seed)), path)
+def digest(*code):
+    """Names cached work after the source text that made it."""
+    return hashlib.sha256("".join(map(inspect.getsource, code)).encode()).hexdigest()[:16]
+
+
+def seeded(build, path, seed, **keys):
+    """The path of a generated problem, which is kept until its recipe changes."""
+    stamp, recipe = path.with_suffix(".recipe"), f"{digest(instances, build)} {seed} {keys}"
+    if not (path.exists() and stamp.exists() and stamp.read_text() == recipe):
+        save(build(np.random.default_rng(seed)) | keys, path)
+        stamp.write_text(recipe)
     return path
 
 
@@ -73,8 +82,10 @@ def with_arrays(value, key, folder):
     return read_data(value, key, folder) if key in DATA_KEYS and not isinstance(value, int | float) else value
 
 
-def load(path):
+def load(path, with_truth=True):
     """A problem of a named type, with its data as two-dimensional arrays or sparse matrices."""
     document = json.loads(Path(path).read_text(encoding="utf-8-sig"))
+    if not with_truth:
+        document.pop("truth", None)
     names = {key: document[key].lower() for key in ("type", "norm") if key in document}
     return with_arrays(document | names, None, Path(path).parent)
