@@ -1,0 +1,6 @@
+# make tables   the paper's tables 1 and 2; ARGS='--help' lists the options
+
+.PHONY: tables
+
+tables: $(BUILD)/falc
+	@FALC=$< PYTHONPATH=tests/bench $(PYTHON) tests/tables/tables.py --folder $(BUILD)/tables $(ARGS)
