@@ -1,77 +1,87 @@
 # make             build build/falc
-# make deps        install the Debian packages that building and testing need
+# make deps        install the Debian packages that the goals after it need: make deps demo
 # make demo        solve an example
-# make test        unit, property and command-line tests
-# make lint        formatters and linters
-# make sanitize    the tests under AddressSanitizer and UndefinedBehaviorSanitizer
+# make help        every target, with those of the .mk files
 
 VERSION := 1.0.0
 BUILD ?= build
 CFLAGS ?= -O3 -g
+# Debian's own Python is the one that sees Debian's packages, whatever else is on the PATH.
+PYTHON ?= /usr/bin/python3
+
+ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += -j$(shell nproc)
+endif
+MAKEFLAGS += --no-builtin-rules --no-print-directory
 
-LIBRARIES := lapacke openblas libcjson matio fftw3 zlib
-WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
-	-Wmissing-prototypes -Wformat=2 -Wvla -Wundef $(WERROR)
-# -fopenmp-simd only honours `omp simd`, which lets sums vectorise; no OpenMP runtime is linked.
-LANGUAGE = -std=c11 -D_GNU_SOURCE -DFALC_VERSION='"$(VERSION)"' -Isrc -pthread -fopenmp-simd \
-	-fno-math-errno -fno-trapping-math -ffp-contract=fast \
-	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES)))
-LINK_LIBRARIES = -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lm -pthread
+# `deps` and `clean` change what make would find, so the goals beside them run in turn, each in a
+# sub-make.
+ifneq ($(and $(filter deps clean,$(MAKECMDGOALS)),$(word 2,$(MAKECMDGOALS))),)
 
-SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
-CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
-CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES)))
-UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/unit/test_*.c)))
-UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
-C_FILES = $(shell find src tests -name '*.[ch]')
-SHELL_FILES = .ci/run $(shell find src tests problems -name '*.sh' -o -name '*.bats' -o -name '*.bash')
+.NOTPARALLEL:
+.PHONY: $(MAKECMDGOALS)
+$(MAKECMDGOALS):
+	@$(MAKE) $@ GOALS='$(MAKECMDGOALS)'
 
-.PHONY: all test unit-test cli-test lint format sanitize clean
+else
+
+.PHONY: all deps demo help clean
 .SECONDARY:
+.DELETE_ON_ERROR:
 
 all: $(BUILD)/falc
 
+# Building
+
+LIBRARIES := lapacke openblas libcjson matio fftw3 zlib
+library_flags = $(or $(shell pkg-config --$1 $(LIBRARIES)), \
+	$(error a library is missing; on Debian or Ubuntu, `make deps` installs it))
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
+	-Wmissing-prototypes -Wformat=2 -Wvla -Wundef
+# -fopenmp-simd only honours `omp simd`, which lets sums vectorise; no OpenMP runtime is linked.
+LANGUAGE = -std=c11 -D_GNU_SOURCE -DFALC_VERSION='"$(VERSION)"' -Isrc -pthread -fopenmp-simd \
+	-fno-math-errno -fno-trapping-math -ffp-contract=fast \
+	$(patsubst -I%,-isystem %,$(call library_flags,cflags))
+LINK_LIBRARIES = -Wl,--as-needed $(call library_flags,libs) -lm -pthread
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+SOURCES := $(sort $(shell find src -name '*.c'))
+CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
+CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES)))
+
+# One short line a step; V=1 shows the commands.
+step = $(if $(V),,@printf '  %-5s %s\n' $1 $2;) mkdir -p $(@D);
+
 $(BUILD)/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+	$(call step,cc,$<) $(COMPILE)
 
 $(BUILD)/libfalc.a: $(CORE_OBJECTS)
-	$(RM) $@
-	$(AR) rcs $@ $^
+
+$(BUILD)/%.a:
+	$(call step,ar,$@) $(RM) $@ && $(AR) rcs $@ $^
 
 $(BUILD)/falc: $(CLI_OBJECTS) $(BUILD)/libfalc.a
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LINK_LIBRARIES) -o $@
+	$(call step,link,$@) $(CC) $(CFLAGS) $(LDFLAGS) $^ $(LINK_LIBRARIES) -o $@
 
-$(BUILD)/libsupport.a: $(UNIT_SUPPORT)
-	$(RM) $@
-	$(AR) rcs $@ $^
+demo: $(BUILD)/falc
+	$< solve problems/pcp.json --output $(BUILD)/demo.out
 
-$(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/libsupport.a $(BUILD)/libfalc.a
-	$(CC) $(CFLAGS) $(LDFLAGS) $(TEST_LDFLAGS) $^ $(LINK_LIBRARIES) -lcmocka -o $@
+# Packages: a goal that needs more than the build does lists them as PACKAGES_goal.
 
-test: unit-test cli-test
+PACKAGES := gcc libc6-dev pkgconf libopenblas-pthread-dev liblapacke-dev libcjson-dev \
+	libmatio-dev libfftw3-dev zlib1g-dev
+GOALS := test
 
-unit-test: $(UNIT_TESTS)
-	@set -e; for test in $^; do $$test; done
+deps:
+	@src/packaging/install-packages.sh $(sort $(PACKAGES) $(foreach goal,$(GOALS),$(PACKAGES_$(goal))))
 
-cli-test: $(BUILD)/falc
-	FALC=$(abspath $<) bats tests/cli
-
-SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-sanitize:
-	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)' test
-
-format:
-	clang-format -i $(C_FILES)
-
-lint:
-	clang-format --dry-run --Werror $(C_FILES)
-	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P $$(nproc) -I{} clang-tidy --quiet {} -- $(LANGUAGE)
-	shellcheck $(SHELL_FILES)
+help:
+	@sed -n 's/^# make /make /p' $(filter-out %.d,$(MAKEFILE_LIST))
 
 clean:
 	$(RM) -r $(BUILD)
 
--include $(wildcard tests/*/*.mk)
--include $(shell find $(BUILD)/src $(BUILD)/tests -name '*.d' 2>/dev/null)
+include src/packaging/install.mk tests/tests.mk $(wildcard tests/*/*.mk)
+-include $(shell find $(BUILD)/src $(BUILD)/tests $(BUILD)/lint -name '*.d' 2>/dev/null)
+
+endif

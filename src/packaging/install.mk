@@ -1,0 +1,50 @@
+# make man         the manual pages, in build/man
+# make install     the program, manual, schemas, examples and bash completion, in DESTDIR and PREFIX
+# make uninstall   remove them again
+# make deb         a Debian package, in build
+
+PREFIX ?= /usr/local
+MAINTAINER ?= The falc project
+
+PACKAGES_man := lowdown
+PACKAGES_install := $(PACKAGES_man)
+PACKAGES_deb := $(PACKAGES_install) dpkg-dev
+
+MAN_PAGES := $(patsubst %.md,$(BUILD)/%,$(wildcard man/*.[1-8].md))
+# Examples and schemas stay neighbours, so that each example still finds its $schema.
+SHARED_FILES := $(sort $(shell find problems schemas \
+	\( -name '*.out' -o -name '.*' -o -name __pycache__ \) -prune -o -type f -print))
+INTO = $(DESTDIR)$(PREFIX)
+
+.PHONY: man install uninstall deb
+
+man: $(MAN_PAGES)
+
+$(BUILD)/man/%: man/%.md
+	$(call step,man,$<) lowdown -s -tman --out-no-smarty --parse-no-super --parse-no-metadata \
+		-M title=$(basename $*) -M section=$(subst .,,$(suffix $*)) -M source='falc $(VERSION)' \
+		-M date=$$(date -u -r $< +%F) -o $@ $<
+
+# $(call each_installed,ACTION) does ACTION(source, place below the prefix, mode) for every file.
+each_installed = \
+	$(call $1,$(BUILD)/falc,bin/falc,755) \
+	$(call $1,src/packaging/completion.bash,share/bash-completion/completions/falc,644) \
+	$(foreach page,$(MAN_PAGES), \
+		$(call $1,$(page),share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page)),644)) \
+	$(foreach file,$(SHARED_FILES), \
+		$(call $1,$(file),share/falc/$(file),$(if $(filter %.sh %.py,$(file)),755,644)))
+copy = install -D -m $3 $1 '$(INTO)/$2' &&
+remove = $(RM) '$(INTO)/$2' &&
+
+install: $(BUILD)/falc $(MAN_PAGES)
+	@$(call each_installed,copy) echo 'Installed in $(INTO)'
+
+# Results that were written beside the examples stay.
+uninstall:
+	@$(call each_installed,remove) echo 'Removed from $(INTO)'
+	@if [ -d '$(INTO)/share/falc' ]; then find '$(INTO)/share/falc' -type d -empty -delete; fi
+
+deb: $(BUILD)/falc $(MAN_PAGES)
+	@$(RM) -r $(BUILD)/deb
+	@$(MAKE) install DESTDIR=$(BUILD)/deb/debian/falc PREFIX=/usr
+	src/packaging/build-deb.sh $(BUILD)/deb $(VERSION) '$(MAINTAINER)'

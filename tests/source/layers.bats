@@ -1,0 +1,48 @@
+#!/usr/bin/env bats
+# The rules that keep src/ in layers.
+
+load ../cli/helpers
+
+setup() {
+    cd "$ROOT/src" || return
+}
+
+# A folder may include its own headers and those of a lower level.
+declare -gA LEVEL=([base]=0 [linalg]=1 [ops]=2 [prox]=2 [model]=3 [io]=4 [engine]=4 [spec]=5 [cli]=6)
+
+# only_in PLACES PATTERN: the pattern is found in those folders or files, and nowhere else.
+only_in() {
+    local files strays
+    files=$(grep -rlE --include='*.[ch]' "$2" -- *) || fail "nothing matches $2" || return
+    strays=$(grep -vE "^($1)" <<<"$files") || return 0
+    fail "outside $1:" "$(xargs grep -HnE "$2" <<<"$strays")"
+}
+
+@test "includes point only down the layers" {
+    local from to count=0
+    while read -r from to; do
+        [[ ${LEVEL[$from]} && ${LEVEL[$to]} ]] || fail "$from includes $to; one of them is no layer"
+        [[ $from == "$to" ]] || ((LEVEL[$to] < LEVEL[$from])) || fail "$from includes $to"
+        count=$((count + 1))
+    done < <(grep -r --include='*.[ch]' '^#include "' -- * |
+        sed -E 's|^([^/]+)/.*#include "([^/"]+).*|\1 \2|' | sort -u)
+    ((count > ${#LEVEL[@]}))
+}
+
+@test "files know nothing of optimisation" {
+    only_in 'ops|prox|model|engine|spec|cli' '#include "(ops|prox|model)/'
+}
+
+@test "only the command line prints or exits" {
+    only_in cli '\b(v?printf|puts|putchar|perror|_?exit|_Exit|abort|assert)\([^,]|\b(stdout|stderr)\b *[,);]'
+}
+
+@test "only linalg calls BLAS and LAPACKE, and one file of it FFTW" {
+    only_in linalg '\b(cblas|openblas|LAPACKE?)_\w+\(|<(cblas|lapacke)\.h>'
+    only_in linalg/fft.c '\bfftwf?_|<fftw3\.h>'
+}
+
+@test "only the problem file and the command line know JSON, and only io knows matio" {
+    only_in 'spec|cli' 'cJSON'
+    only_in io '<matio\.h>'
+}

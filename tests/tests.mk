@@ -1,0 +1,47 @@
+# make test        every test: unit-test, cli-test, source-test and install-test
+# make sanitize    unit-test and cli-test under AddressSanitizer and UndefinedBehaviorSanitizer
+
+PACKAGES_test = libcmocka-dev bats jq parallel gnuplot-nox graphviz locales procps git \
+	python3-numpy python3-scipy python3-pandas python3-jsonschema $(PACKAGES_deb)
+PACKAGES_sanitize = $(PACKAGES_test)
+
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/unit/test_*.c)))
+UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
+BATS = FALC=$(abspath $(BUILD)/falc) bats --jobs $(shell nproc) --no-parallelize-within-files
+
+.PHONY: test unit-test cli-test source-test install-test sanitize
+
+$(BUILD)/libsupport.a: $(UNIT_SUPPORT)
+
+$(UNIT_TESTS): %: %.o $(BUILD)/libsupport.a $(BUILD)/libfalc.a
+	$(call step,link,$@) $(CC) $(CFLAGS) $(LDFLAGS) $(TEST_LDFLAGS) \
+		$(filter %.o,$^) $(filter %.a,$^) $(LINK_LIBRARIES) -lcmocka -o $@
+
+# Built side by side, but run in turn so that their reports do not mix.
+test: $(UNIT_TESTS) $(BUILD)/falc
+	@$(MAKE) unit-test
+	@$(MAKE) cli-test
+	@$(MAKE) source-test
+	@$(MAKE) install-test
+
+unit-test: $(UNIT_TESTS)
+	@set -e; for test in $^; do $$test; done
+
+cli-test: $(BUILD)/falc
+	$(BATS) tests/cli
+
+source-test:
+	$(BATS) tests/source
+
+install-test: $(BUILD)/falc man
+	$(BATS) tests/install
+
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+SANITIZED := BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)'
+
+# A finding must not pass for the exit code 1 that some tests expect.
+sanitize: export ASAN_OPTIONS := exitcode=99
+sanitize: export UBSAN_OPTIONS := exitcode=99:print_stacktrace=1
+sanitize:
+	@$(MAKE) $(SANITIZED) unit-test
+	@$(MAKE) $(SANITIZED) cli-test
