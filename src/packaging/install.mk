@@ -20,10 +20,10 @@ INTO = $(DESTDIR)$(PREFIX)
 
 man: $(MAN_PAGES)
 
-$(BUILD)/man/%: man/%.md
+$(BUILD)/man/%: man/%.md src/packaging/roff.sed
 	$(call step,man,$<) lowdown -s -tman --out-no-smarty --parse-no-super --parse-no-metadata \
 		-M title=$(basename $*) -M section=$(subst .,,$(suffix $*)) -M source='falc $(VERSION)' \
-		-M date=$$(date -u -r $< +%F) -o $@ $<
+		-M date=$$(date -u -r $< +%F) $< >$@ && sed -i -f src/packaging/roff.sed $@
 
 # $(call each_installed,ACTION) does ACTION(source, place below the prefix, mode) for every file.
 each_installed = \
