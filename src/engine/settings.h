@@ -24,6 +24,7 @@ typedef struct {
     uint64_t seed;
     Schedule schedule;
     PaperConstants paper;
+    bool require_bound; /* never let the dual residual decide in place of a bound */
 } Settings;
 
 Settings settings_default(void);

@@ -49,6 +49,7 @@ static ShrinkPath cheapest_path(const Shrinker *s, Index width, double threshold
 
 static void count_above(Shrinker *s, Index count, const double *sigma, double threshold) {
     s->largest = sigma[0];
+    s->cut = fmin(threshold, sigma[0]);
     s->mass = 0;
     for (s->rank = 0; s->rank < count && sigma[s->rank] > threshold; s->rank++)
         s->mass += sigma[s->rank] - threshold;

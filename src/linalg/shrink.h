@@ -19,6 +19,7 @@ typedef struct {
     Index rank;        /* of the last result */
     double largest;    /* the last argument's first singular value */
     double mass;       /* the last result's nuclear norm */
+    double cut;        /* the most by which it lowered a value */
     Subspace subspace; /* of the matrix turned tall: V lies on the shorter side */
     Subspace probe;    /* for shrinker_refactor, which must not disturb the other */
     Buffer u, sigma, v, scaled;

@@ -131,6 +131,14 @@ bool subspace_step(Subspace *s, const Action *action) {
     return true;
 }
 
+double subspace_estimate_norm(Subspace *s, const Action *action) {
+    enum { WIDTH = 8, STEPS = 2 };
+    bool stepped = subspace_resize(s, index_min(WIDTH, shape_short_side(s->shape)));
+    for (int step = 0; stepped && step < STEPS; step++)
+        stepped = subspace_step(s, action);
+    return stepped ? s->sigma.values[0] : NAN;
+}
+
 Factors subspace_factors(const Subspace *s, Index rank) {
     return (Factors){s->shape, rank, s->u.values, s->sigma.values, s->v.values};
 }

@@ -38,6 +38,9 @@ bool subspace_assign(Subspace *subspace, Index width, const double *v);
 /* The SVD of A projected on the span of A V. Its values never exceed those of A. */
 bool subspace_step(Subspace *subspace, const Action *action);
 
+/* ||A||_2 from below, by a few steps from random vectors; NAN on failure. */
+double subspace_estimate_norm(Subspace *subspace, const Action *action);
+
 /* The leading `rank` triplets, valid until the subspace changes. */
 Factors subspace_factors(const Subspace *subspace, Index rank);
 

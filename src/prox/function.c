@@ -34,6 +34,18 @@ double function_conjugate(const Function *f, const double *y) {
     return f->spec.kind->conjugate ? f->spec.kind->conjugate(f, y) : 0;
 }
 
+double function_value_after_prox(const Function *f, const double *x) {
+    const FunctionKind *kind = f->spec.kind;
+    if (kind->role == ROLE_SET)
+        return 0;
+    return f->spec.weight * (kind->last_value ? kind->last_value(f) : kind->value(f, x));
+}
+
+double function_vanishing_step(const Function *f, const double *y) {
+    const FunctionKind *kind = f->spec.kind;
+    return (kind->rough_dual_norm ? kind->rough_dual_norm : kind->dual_norm)(f, y) / f->spec.weight;
+}
+
 double function_dual_excess(const Function *f, const double *y) {
     if (f->traits.domain == DOMAIN_BALL)
         return f->spec.kind->dual_norm(f, y) / f->spec.weight - 1;

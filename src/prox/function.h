@@ -100,6 +100,11 @@ struct FunctionKind {
     void (*project)(const Function *f, const double *v, double radius, const double *scales,
                     double *out);
 
+    /* Norms, optional, where a decomposition can be spared: the value of the last prox's result,
+     * and an estimate of the dual norm. */
+    double (*last_value)(const Function *f);
+    double (*rough_dual_norm)(const Function *f, const double *y);
+
     /* Sets, optional: the size against which a miss is judged, given the term's offset. */
     double (*yardstick)(const Function *f, const double *offset);
 
@@ -131,6 +136,11 @@ Function *function_create(FunctionSpec spec, Shape shape, FunctionContext *conte
 double function_value(const Function *f, const double *x);
 void function_prox(const Function *f, const double *v, Step step, double *out);
 double function_conjugate(const Function *f, const double *y);
+
+/* For steering only: the value at the result of the last prox, and roughly the least step at which
+ * a norm's prox takes y to 0. */
+double function_value_after_prox(const Function *f, const double *x);
+double function_vanishing_step(const Function *f, const double *y);
 
 /* Convex, and <= 0 exactly where the conjugate is finite. Relative for a norm. */
 double function_dual_excess(const Function *f, const double *y);

@@ -20,4 +20,6 @@ const FunctionKind FN_NUCLEAR = {
     .prox = prox,
     .dual_norm = singular_max_bound,
     .project = project,
+    .last_value = singular_last_mass,
+    .rough_dual_norm = singular_max_estimate,
 };

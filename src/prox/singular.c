@@ -51,6 +51,14 @@ void singular_shrink_to_mass(const Function *f, const double *v, double mass, do
     record(f, shrink_to_mass(shrinker_of(f), v, mass, out), out);
 }
 
+double singular_last_mass(const Function *f) {
+    return shrinker_of(f)->mass;
+}
+
+double singular_last_cut(const Function *f) {
+    return shrinker_of(f)->cut;
+}
+
 static const double *all_values(const Function *f, const double *x) {
     double *sigma = ((Singular *)f->state)->sigma;
     if (!lapack_svd(&f->context->workspace, f->shape, x, NULL, sigma, NULL))
@@ -81,6 +89,12 @@ double singular_max_bound(const Function *f, const double *y) {
     const Subspace *last = &shrinker_of(f)->subspace;
     SpectralHint hint = {last->width, last->v.values, f->context->accuracy};
     return spectral_bound(&f->context->workspace, f->shape, y, hint);
+}
+
+double singular_max_estimate(const Function *f, const double *y) {
+    Matrix matrix = matrix_view(f->shape, (double *)y);
+    Action action = action_of_tall(&matrix);
+    return subspace_estimate_norm(&shrinker_of(f)->subspace, &action);
 }
 
 bool singular_factors(const Function *f, const double *x, Arena *arena, Factors *factors) {

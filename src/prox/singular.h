@@ -13,6 +13,10 @@ void singular_shrink(const Function *f, const double *v, double threshold, doubl
 /* out = v with them lowered until they sum to `mass` at most. */
 void singular_shrink_to_mass(const Function *f, const double *v, double mass, double *out);
 
+/* Of the last shrinkage: the sum of what was left, and the largest value that was taken away. */
+double singular_last_mass(const Function *f);
+double singular_last_cut(const Function *f);
+
 /* Room for one matrix. */
 double *singular_spare(const Function *f);
 
@@ -23,6 +27,9 @@ double singular_max(const Function *f, const double *x);
 
 /* A bound on it within the context's accuracy; quick if y is aligned with the last shrinkage. */
 double singular_max_bound(const Function *f, const double *y);
+
+/* An estimate of it from below, which also starts the next shrinkage warm. */
+double singular_max_estimate(const Function *f, const double *y);
 
 /* The SVD of x without its negligible values; quick if x is the last shrinkage. */
 bool singular_factors(const Function *f, const double *x, Arena *arena, Factors *factors);

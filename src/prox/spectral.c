@@ -24,4 +24,5 @@ const FunctionKind FN_SPECTRAL = {
     .prox = prox,
     .dual_norm = singular_sum,
     .project = project,
+    .last_value = singular_last_cut,
 };

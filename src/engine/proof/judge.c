@@ -6,10 +6,10 @@
 
 static bool prepare_sampling(Judge *judge) {
     const Model *model = judge->layout->model;
-    const Operator *select = expr_core(model->terms[1 - judge->layout->variables[0].own].of)->op;
-    judge->image = arena_doubles(judge->context->workspace.arena, select->args.count);
+    const OperatorArgs *seen = expr_selected(model->terms[1 - judge->layout->variables[0].own].of);
+    judge->image = arena_doubles(judge->context->workspace.arena, seen->count);
     return judge->image &&
-           sampling_create(model->variables[0].shape, select->args.count, select->args.positions,
+           sampling_create(model->variables[0].shape, seen->count, seen->positions,
                            &judge->context->workspace, &judge->sampling);
 }
 

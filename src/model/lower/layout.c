@@ -229,8 +229,7 @@ static bool suits_factors(const Layout *layout, const TermLayout *block) {
     Index own = layout->variables[0].own;
     if (model->variable_count != 1 || model->term_count != 2 || own == NONE ||
         model->terms[own].function.kind != &FN_NUCLEAR || model->terms[own].minus ||
-        expr_core(model->terms[own].of)->kind != EXPR_VARIABLE || block->traits.spectral ||
-        block->traits.domain == DOMAIN_CONE)
+        expr_core(model->terms[own].of)->kind != EXPR_VARIABLE || block->traits.clamp == CLAMP_NONE)
         return false;
     const Expr *expr = expr_core(block->expr);
     Shape shape = model->variables[0].shape;

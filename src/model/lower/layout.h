@@ -64,6 +64,10 @@ static inline bool term_has_multiplier(const TermLayout *term) {
     return term->use == USE_BLOCK || term->use == USE_SLACK;
 }
 
+static inline double layout_own_weight(const Layout *layout, Index variable) {
+    return layout->terms[layout->variables[variable].own].function.weight;
+}
+
 /* Whether the term is some variable's own or sign term. */
 bool layout_implies_dual(const Layout *layout, Index term);
 

@@ -74,7 +74,7 @@ static bool add_block(Plan *plan, Index i, FunctionContext *context) {
                      .weight = 1,
                      .slack = NONE};
     if (t->outlier != NONE)
-        block->cap = layout->terms[layout->variables[t->outlier].own].function.weight;
+        block->cap = layout_own_weight(layout, t->outlier);
     if ((t->use == USE_SLACK && !give_slack(plan, block, context)) ||
         (t->whitened && !whiten(plan, block, context)))
         return false;
@@ -120,6 +120,13 @@ bool plan_create(const Layout *layout, const Part *parts, FunctionContext *conte
     return !layout->has_linear || gather_linear(plan, arena);
 }
 
+bool plan_contradicts_itself(const Plan *plan) {
+    for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
+        if (b->whitening && b->whitening->contradiction)
+            return true;
+    return false;
+}
+
 double *const *plan_views(const Plan *plan, const double *x) {
     for (Index j = 0; j < plan->unknown_count; j++)
         plan->views[j] = (double *)x + plan->unknowns[j].start;
@@ -127,7 +134,7 @@ double *const *plan_views(const Plan *plan, const double *x) {
 }
 
 void plan_apply(const Plan *plan, const double *x, double *z) {
-    for (Index i = 0; i < plan->block_count; i++)
+    for (Index i = 0; z != x && i < plan->block_count; i++)
         linear_map_apply(plan->blocks[i].map, plan_views(plan, x), z + plan->blocks[i].start);
 }
 
@@ -135,6 +142,22 @@ void plan_adjoint(const Plan *plan, const double *w, double *x) {
     vector_fill(plan->primal_size, 0, x);
     for (Index i = 0; i < plan->block_count; i++)
         linear_map_add_adjoint(plan->blocks[i].map, w + plan->blocks[i].start, plan_views(plan, x));
+}
+
+void plan_gradient(const Plan *plan, const double *w, double *x) {
+    plan_adjoint(plan, w, x);
+    if (plan->linear)
+        vector_combine(plan->primal_size, 1, x, 1, plan->linear, x);
+}
+
+void plan_settle_slacks(const Plan *plan, double *x, double *z) {
+    plan_apply(plan, x, z);
+    for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
+        if (b->slack != NONE) {
+            vector_combine(b->size, 1, z + b->start, -1, b->offset,
+                           x + plan->unknowns[b->slack].start);
+            vector_copy(b->size, b->offset, z + b->start);
+        }
 }
 
 /* Constrained shrinkage, (54) and (55): for our norms, the free prox projected on the bound. */

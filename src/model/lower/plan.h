@@ -31,6 +31,15 @@ typedef struct {
     const Whitening *whitening; /* or NULL */
 } Block;
 
+static inline double block_penalty(const Block *block, double lambda) {
+    return lambda / block->weight;
+}
+
+/* The multiplier as a function of v, for a block that has a ClampForm. */
+static inline Clamp block_clamp(const Block *block, const double *v, double lambda) {
+    return block->g->spec.kind->dual_clamp(block->g, v, block_penalty(block, lambda), block->cap);
+}
+
 typedef struct {
     const Layout *layout;
     const Part *parts;
@@ -49,14 +58,23 @@ typedef struct {
 /* The metric is left for metric_create. */
 bool plan_create(const Layout *layout, const Part *parts, FunctionContext *context, Plan *plan);
 
+/* Whether whitening met equalities that cannot all hold. */
+bool plan_contradicts_itself(const Plan *plan);
+
 /* Where each unknown starts in x; valid until the next call. */
 double *const *plan_views(const Plan *plan, const double *x);
 
-/* z = K x */
+/* z = K x; z may be x where K = I. */
 void plan_apply(const Plan *plan, const double *x, double *z);
 
 /* x = K^T w */
 void plan_adjoint(const Plan *plan, const double *w, double *x);
+
+/* x = K^T w + q */
+void plan_gradient(const Plan *plan, const double *w, double *x);
+
+/* Gives each slack, which must be 0, the value that meets its equality; then z = K x. */
+void plan_settle_slacks(const Plan *plan, double *x, double *z);
 
 /* x = argmin p(x') + ||x' - x||_M^2 / (2 step) */
 void plan_prox(const Plan *plan, double step, double *x);

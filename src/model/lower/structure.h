@@ -53,6 +53,11 @@ double expr_cost(const Expr *expr);
 /* The explicit matrix that the expression applies to one variable, or NULL. */
 const Matrix *expr_matrix(const Expr *expr);
 
+/* The selection at the root of an expression that is one. */
+static inline const OperatorArgs *expr_selected(const Expr *expr) {
+    return &expr_core(expr)->op->args;
+}
+
 /* Whether the expression is a plain selection of (a sum of the variable and other things). */
 bool expr_is_offset_by(const Expr *expr, Index variable);
 

@@ -1,0 +1,177 @@
+#include "engine/referee.h"
+#include "base/knob.h"
+
+#include "base/machine.h"
+#include "linalg/vector.h"
+
+enum { LEAST_INTERVAL = 20, MAX_FUTILE_CHECKS = 12 };
+static const double ROUNDING = 1e-14;
+
+bool referee_create(State *state, const Settings *settings, const Monitor *monitor, double started,
+                    Referee *r) {
+    const Layout *layout = state->plan.layout;
+    *r = (Referee){.settings = settings,
+                   .monitor = monitor,
+                   .state = state,
+                   .allowances = arena_doubles(state->arena, layout->model->term_count),
+                   .started = started,
+                   .gap_per_residual = 1};
+    referee_forget(r);
+    if (!r->allowances || !candidate_create(layout, state->arena, &r->candidate) ||
+        !judge_create(layout, state->plan.parts, state->context, settings->tol, &r->judge))
+        return false;
+    for (Index i = 0; i < layout->model->term_count; i++)
+        r->allowances[i] = 0.9 * settings->feas_tol * r->judge.yardsticks[i];
+    return true;
+}
+
+void referee_forget(Referee *r) {
+    r->promising = KNOB(PROMISE, 1) * r->settings->tol;
+    r->next_check = r->counts.iterations + LEAST_INTERVAL;
+    r->best.shortfall = INFINITY;
+    r->best.x = r->best.w = NULL;
+    r->rays = (RayWatch){0};
+    r->is_current = false;
+}
+
+static bool end_as(Referee *r, Status status) {
+    if (!r->over)
+        r->status = status;
+    r->over = true;
+    return false;
+}
+
+/* How many times the tolerances the certificate is. */
+static double shortfall(const Referee *r) {
+    const Certificate *c = &r->certificate;
+    double gap = isnan(c->dual_bound) ? c->dual_residual : c->gap;
+    double worst = greater(gap / r->settings->tol, c->infeasibility / r->settings->feas_tol);
+    return isnan(gap + c->infeasibility + c->objective) ? INFINITY : worst;
+}
+
+static void judge_state(Referee *r) {
+    bool keeps_zeros = r->policy == CHECK_WHEN_PROMISING && !r->over;
+    candidate_take(&r->candidate, r->state, keeps_zeros ? NULL : r->allowances);
+    r->certificate = judge_point(&r->judge, &r->candidate.point);
+    r->is_current = true;
+    if (KNOB(DEBUG, 0))
+        fprintf(stderr, "check %d obj %.10g bound %.10g gap %.3g infeas %.3g dualres %.3g\n", (int)r->counts.iterations, r->certificate.objective, r->certificate.dual_bound, r->certificate.gap, r->certificate.infeasibility, r->certificate.dual_residual);
+}
+
+static void remember_if_best(Referee *r) {
+    const State *state = r->state;
+    if (!(shortfall(r) < r->best.shortfall) || state->plan.layout->factored)
+        return;
+    if (!r->best.x) {
+        r->best.x = arena_doubles(state->arena, state->plan.primal_size);
+        r->best.w = arena_doubles(state->arena, state->plan.dual_size);
+    }
+    if (state->arena->exhausted)
+        return;
+    vector_copy(state->plan.primal_size, state->at.x, r->best.x);
+    vector_copy(state->plan.dual_size, state->w, r->best.w);
+    r->best.lambda = state->lambda;
+    r->best.shortfall = shortfall(r);
+}
+
+static void look_for_rays(Referee *r) {
+    bool feasible = r->certificate.infeasibility <= r->settings->feas_tol;
+    Status found;
+    if (ray_watch_finds(&r->rays, r->state, &r->judge, &r->candidate, r->counts.iterations,
+                        feasible ? 0 : r->certificate.infeasibility, &found)) {
+        r->certificate.dual_bound = r->certificate.gap = r->certificate.dual_residual = NAN;
+        end_as(r, found);
+    }
+}
+
+bool referee_check(Referee *r) {
+    judge_state(r);
+    if (certificate_holds(&r->certificate, r->settings))
+        return end_as(r, STATUS_OPTIMAL);
+    if (r->policy != CHECK_WHEN_PROMISING)
+        remember_if_best(r);
+    look_for_rays(r);
+    return !r->over;
+}
+
+/* A certificate is roughly proportional to the residual, so a failed one tells when to try again. */
+static void check_and_plan_next(Referee *r, double residual, double least_residual) {
+    double best_before = r->best.shortfall;
+    if (!referee_check(r))
+        return;
+    Index steps = r->counts.iterations;
+    r->next_check = steps + index_max(LEAST_INTERVAL, steps / 4);
+    r->promising = residual * fmin(KNOB(OPTIMISM, 1.2) / shortfall(r), 0.8);
+    if (residual > 0 && r->certificate.gap > 0)
+        r->gap_per_residual = r->certificate.gap / residual;
+    bool futile = least_residual <= ROUNDING && !(shortfall(r) < 0.9 * best_before);
+    r->futile_checks = futile ? r->futile_checks + 1 : 0;
+    if (r->futile_checks >= MAX_FUTILE_CHECKS)
+        end_as(r, STATUS_UNCERTIFIED);
+}
+
+static bool report(const Referee *r, const Residuals *residuals, double residual, double seconds) {
+    Progress progress = {r->counts, seconds, r->state->lambda, r->state->context->rank,
+                         r->certificate, r->is_current};
+    if (!r->is_current)
+        progress.figures = (Certificate){state_objective(r->state, residuals), residuals->primal,
+                                         NAN, fmin(r->gap_per_residual * residual, 1),
+                                         fmin(residuals->dual, 1)};
+    return r->monitor->report(r->monitor->context, &progress);
+}
+
+bool referee_step(Referee *r, const Residuals *residuals) {
+    r->counts.iterations++;
+    r->counts.svds = r->state->context->svds;
+    r->is_current = false;
+    if (r->state->arena->exhausted || isnan(residuals->primal) || isnan(residuals->dual))
+        return end_as(r, STATUS_UNCERTIFIED);
+
+    double residual = fmin(fmax(residuals->primal, residuals->dual), 1);
+    bool regular = r->policy == CHECK_REGULARLY && r->counts.iterations >= r->next_check;
+    if (r->policy != CHECK_AT_END && (residual <= r->promising || regular))
+        check_and_plan_next(r, residual, fmin(residuals->primal, residuals->dual));
+
+    double seconds = clock_seconds() - r->started;
+    if (r->monitor && !report(r, residuals, residual, seconds))
+        end_as(r, STATUS_INTERRUPTED);
+    if (r->counts.iterations >= r->settings->max_iter)
+        end_as(r, STATUS_ITERATION_LIMIT);
+    if (seconds >= r->settings->time_limit)
+        end_as(r, STATUS_TIME_LIMIT);
+    return !r->over;
+}
+
+bool referee_give_up(Referee *r) {
+    if (!r->over && referee_check(r))
+        end_as(r, STATUS_UNCERTIFIED);
+    return false;
+}
+
+/* Back to the best point, or to zero if no point was finite. */
+static void fall_back(Referee *r) {
+    State *state = r->state;
+    const Plan *plan = &state->plan;
+    state->at.low_rank.factors.rank = 0;
+    vector_fill(plan->dual_size, 0, state->w);
+    vector_fill(plan->dual_size, 0, state->at.z);
+    if (state->at.x)
+        vector_fill(plan->primal_size, 0, state->at.x);
+    state->lambda = r->best.x ? r->best.lambda : 1;
+    if (r->best.x) {
+        vector_copy(plan->primal_size, r->best.x, state->at.x);
+        vector_copy(plan->dual_size, r->best.w, state->w);
+        plan_apply(plan, state->at.x, state->at.z);
+    }
+    judge_state(r);
+}
+
+void referee_conclude(Referee *r) {
+    bool proved = r->status == STATUS_OPTIMAL || r->status == STATUS_INFEASIBLE ||
+                  r->status == STATUS_UNBOUNDED;
+    if (proved || r->state->arena->exhausted)
+        return;
+    judge_state(r);
+    if (shortfall(r) > r->best.shortfall || isinf(shortfall(r)))
+        fall_back(r);
+}

@@ -1,0 +1,126 @@
+#include "base/knob.h"
+#include "base/machine.h"
+#include "engine/schedule/schedule.h"
+#include "prox/singular.h"
+
+/* A factorisation runs this many times faster, per multiplication, than a step. */
+static const double FACTORISATION_SPEED = 8;
+static const double LEAST_THREADED_WORK = 4e6; /* multiplications a step */
+
+typedef struct {
+    const Model *model;
+    Arena *arena;
+    FunctionContext context;
+    Layout layout, heavy_layout;
+    const Part *parts;
+    State state;
+    Referee referee;
+} Solver;
+
+static int choose_threads(const Layout *layout, int asked) {
+    double work = layout->step_cost;
+    for (Index i = 0; i < layout->model->term_count; i++) {
+        Shape shape = layout->model->terms[i].of->shape;
+        if (layout->terms[i].traits.spectral)
+            work += (double)shape_size(shape) * (double)shape_short_side(shape);
+    }
+    return asked ? asked : work < LEAST_THREADED_WORK ? 1 : blas_info().threads;
+}
+
+/* Rent or buy: factorise once the steps have cost as much as that will. */
+static Index steps_before_factorising(const Layout *layout) {
+    double steps = layout->heavy_cost / (FACTORISATION_SPEED * layout->step_cost);
+    return layout->heavy_cost > 0 && steps < 1e15 ? (Index)fmax(steps, KNOB(PATIENCE, 200)) : INT64_MAX;
+}
+
+static bool lower_heavily(Solver *s) {
+    Candidate *candidate = &s->referee.candidate;
+    candidate_take(candidate, &s->state, NULL);
+    bool lowered = layout_create(s->model, LOWERING_HEAVY, s->arena, &s->heavy_layout) &&
+                   state_create(&s->heavy_layout, s->parts, &s->context, &s->state) &&
+                   state_load(&s->state, &candidate->point);
+    referee_forget(&s->referee);
+    return lowered;
+}
+
+static bool run_auto(Solver *s) {
+    State *state = &s->state;
+    Referee *referee = &s->referee;
+    bool continues = s->layout.factored || (state->lambda == 0 && continuation_suits(&state->plan) && KNOB(CONT, 1));
+    if (continues && !continuation_run(state, referee))
+        return false;
+    if (!referee->over && !hold_run(state, referee, steps_before_factorising(&s->layout)))
+        return false;
+    return referee->over || (lower_heavily(s) && hold_run(state, referee, INT64_MAX));
+}
+
+static bool is_nuclear_norm_of(const Solver *s, Index term, Index variable) {
+    const Term *t = &s->model->terms[term];
+    Chain chain = s->layout.terms[term].chain;
+    return t->function.kind == &FN_NUCLEAR && !t->minus && chain.variable == variable &&
+           chain_is_identity(chain) && shape_equal(t->of->shape, s->model->variables[variable].shape);
+}
+
+static bool add_factors(const Solver *s, Point *point) {
+    if (s->layout.factored)
+        return factors_copy(&s->state.at.low_rank.factors, s->arena, &point->variables[0].factors);
+    for (Index j = 0; j < s->model->variable_count; j++) {
+        Value *value = &point->variables[j];
+        for (Index i = 0; !value->factors.sigma && i < s->model->term_count; i++)
+            if (is_nuclear_norm_of(s, i, j) &&
+                !singular_factors(s->parts[i].f, value->dense.values, s->arena, &value->factors))
+                return false;
+    }
+    return true;
+}
+
+static bool run(Solver *s, const Point *start, const Monitor *monitor, double started,
+                Solution *solution) {
+    Settings *settings = &solution->settings;
+    State *state = &s->state;
+    Referee *referee = &s->referee;
+    s->parts = parts_create(&s->layout, &s->context);
+    if (!s->parts || !state_create(&s->layout, s->parts, &s->context, state) ||
+        (start && !state_load(state, start)) ||
+        !referee_create(state, settings, monitor, started, referee))
+        return false;
+    if (settings->schedule == SCHEDULE_PAPER) {
+        settings->paper = paper_constants(state, settings->paper);
+        if (!paper_run(state, referee, &settings->paper, start != NULL))
+            return false;
+    } else if (!run_auto(s)) {
+        return false;
+    }
+    referee_conclude(referee);
+    solution->status = referee->status;
+    solution->point = referee->candidate.point;
+    solution->point.lambda = state->lambda;
+    solution->certificate = referee->certificate;
+    solution->counts = referee->counts;
+    return !s->arena->exhausted && add_factors(s, &solution->point);
+}
+
+bool engine_solve(const Model *model, const Settings *settings, const Point *start,
+                  const Monitor *monitor, Arena *arena, Solution *solution) {
+    double started = clock_seconds();
+    Outline outline;
+    Solver *s = ARENA_NEW(arena, Solver, 1);
+    if (!s || !engine_outline(model, settings, arena, &outline) ||
+        !machine_can_hold(outline.bytes, "the solve", arena->error))
+        return false;
+    *s = (Solver){.model = model,
+                  .arena = arena,
+                  .context = {.workspace.arena = arena,
+                              .accuracy = fmin(settings->tol, settings->feas_tol) / 100,
+                              .seed = settings->seed,
+                              .rank = -1}};
+    if (!layout_create(model, settings->schedule == SCHEDULE_PAPER ? LOWERING_PAPER : LOWERING_LIGHT, arena, &s->layout))
+        return false;
+    *solution = (Solution){.settings = *settings};
+    int threads_before = blas_info().threads;
+    blas_set_threads(solution->settings.threads = choose_threads(&s->layout, settings->threads));
+    bool solved = run(s, start, monitor, started, solution);
+    blas_set_threads(threads_before);
+    solution->seconds = clock_seconds() - started;
+    return solved;
+}

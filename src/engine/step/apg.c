@@ -1,0 +1,249 @@
+#include "engine/step/apg.h"
+#include "base/knob.h"
+
+#include "base/parallel.h"
+#include "linalg/vector.h"
+#include "model/lower/metric.h"
+
+enum { MAX_RETRIES = 30 };
+static const Clamp UNCLAMPED = {0, 1, INFINITY};
+
+bool apg_suits(const Plan *plan) {
+    for (Index i = 0; i < plan->block_count; i++)
+        if (plan->blocks[i].g->traits.clamp == CLAMP_NONE)
+            return false;
+    return !plan->cholesky;
+}
+
+bool apg_create(State *state, bool adapts, Apg *apg) {
+    const Plan *plan = &state->plan;
+    *apg = (Apg){.state = state,
+                 .center = arena_doubles(state->arena, plan->dual_size),
+                 .clamps = ARENA_NEW(state->arena, Clamp, plan->block_count),
+                 .curvature = 1,
+                 .adapts = adapts};
+    /* Sampling keeps about its share of an incoherent matrix's energy. */
+    if (plan->layout->factored)
+        apg->curvature = (double)plan->dual_size / (double)plan->primal_size * KNOB(FC0, 1.5);
+    return iterate_create(state, &apg->previous) && iterate_create(state, &apg->older) &&
+           (!plan->layout->factored || factored_create(state, &apg->factored));
+}
+
+void apg_release(Apg *apg) {
+    iterate_release(apg->state, &apg->previous);
+    iterate_release(apg->state, &apg->older);
+    arena_release(apg->state->arena, apg->center);
+}
+
+void apg_recenter(Apg *apg) {
+    double *stale = apg->center;
+    apg->center = apg->state->w;
+    apg->state->w = stale;
+    apg->t = 0;
+}
+
+/* One block's arrays, at y = z + momentum (z - before). */
+typedef struct {
+    const double *z, *before, *offset, *center;
+    double momentum, penalty;
+    Clamp clamp;
+    double keep, gain; /* trial_piece */
+    const double *next;
+    Clamp next_clamp; /* compare_piece */
+    double *out;
+} Pass;
+
+static Pass pass_over(const Apg *apg, const Block *b, const double *z, double momentum) {
+    return (Pass){.z = z + b->start,
+                  .before = (momentum == 0 ? z : apg->previous.z) + b->start,
+                  .offset = b->offset,
+                  .center = apg->center + b->start,
+                  .momentum = momentum,
+                  .penalty = block_penalty(b, apg->state->lambda),
+                  .clamp = UNCLAMPED,
+                  .gain = 1,
+                  .out = apg->state->w + b->start};
+}
+
+/* out = keep y + gain w+(y) */
+VECTORISED static void trial_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Pass p = *(const Pass *)context;
+    (void)sums;
+#pragma omp simd
+    for (Index i = begin; i < end; i++) {
+        double y = p.z[i] + p.momentum * (p.z[i] - p.before[i]);
+        double w = clamp_apply(p.clamp, y - p.offset[i] + p.penalty * p.center[i]);
+        p.out[i] = p.keep * y + p.gain * w;
+    }
+}
+
+static Clamp find_clamp(const Apg *apg, const Block *b, Pass pass) {
+    if (b->g->traits.clamp == CLAMP_FITTED)
+        parallel_run(b->size, STREAMING_GRAIN, trial_piece, &pass);
+    return block_clamp(b, pass.out, apg->state->lambda);
+}
+
+/* Leaves w+(y) in the state; where K = I, the whole gradient step in `next` instead. */
+static void find_gradient(Apg *apg, double step, const Iterate *next) {
+    const Plan *plan = &apg->state->plan;
+    for (Index i = 0; i < plan->block_count; i++) {
+        const Block *b = &plan->blocks[i];
+        Pass pass = pass_over(apg, b, apg->state->at.z, apg->momentum);
+        pass.clamp = apg->clamps[i] = find_clamp(apg, b, pass);
+        if (plan->layout->identity)
+            pass.keep = 1, pass.gain = -step, pass.out = next->x;
+        parallel_run(b->size, STREAMING_GRAIN, trial_piece, &pass);
+    }
+}
+
+typedef struct {
+    const double *x, *before, *diagonal;
+    double momentum, step;
+    double *next;
+} Move;
+
+VECTORISED static void descend_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Move m = *(const Move *)context;
+    (void)sums;
+#pragma omp simd
+    for (Index i = begin; i < end; i++)
+        m.next[i] = m.x[i] + m.momentum * (m.x[i] - m.before[i]) - m.step * m.next[i];
+}
+
+VECTORISED static void stride_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Move m = *(const Move *)context;
+    double square = 0, onward = 0;
+#pragma omp simd reduction(+ : square, onward)
+    for (Index i = begin; i < end; i++) {
+        double advance = m.next[i] - m.x[i], d = advance - m.momentum * (m.x[i] - m.before[i]);
+        double weighted = m.diagonal ? m.diagonal[i] * d : d;
+        square += weighted * d;
+        onward += weighted * advance;
+    }
+    *sums = (Sums){{square, onward}};
+}
+
+static Stride descend(const Apg *apg, double step, const Iterate *next) {
+    const Plan *plan = &apg->state->plan;
+    const double *x = apg->state->at.x, *before = apg->momentum == 0 ? x : apg->previous.x;
+    if (!plan->layout->identity) {
+        plan_gradient(plan, apg->state->w, next->x);
+        metric_solve(plan, next->x);
+        parallel_run(plan->primal_size, STREAMING_GRAIN, descend_piece,
+                     &(Move){x, before, NULL, apg->momentum, step, next->x});
+    }
+    plan_prox(plan, step, next->x);
+    plan_apply(plan, next->x, next->z);
+    Stride stride = {0};
+    for (Index j = 0; !plan->layout->identity && j < plan->unknown_count; j++) {
+        const Unknown *u = &plan->unknowns[j];
+        const double *diagonal = plan->diagonal ? plan->diagonal + u->start : NULL;
+        Move move = {x + u->start, before + u->start, diagonal, apg->momentum, 0, next->x + u->start};
+        Sums sums = parallel_run(u->size, STREAMING_GRAIN, stride_piece, &move);
+        stride.square += u->metric * sums.at[0];
+        stride.onward += u->metric * sums.at[1];
+    }
+    return stride;
+}
+
+/* With d = next - y and e = w+(next) - w+(y). */
+typedef struct {
+    Stride stride; /* in z */
+    double de, ee, move, size, pairing;
+} Comparison;
+
+/* out = w+(next) */
+VECTORISED static void compare_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Pass p = *(const Pass *)context;
+    double dd = 0, onward = 0, de = 0, ee = 0, move = 0, size = 0, pairing = 0;
+#pragma omp simd reduction(+ : dd, onward, de, ee, move, size, pairing)
+    for (Index i = begin; i < end; i++) {
+        double y = p.z[i] + p.momentum * (p.z[i] - p.before[i]), d = p.next[i] - y;
+        double shift = p.penalty * p.center[i], residual = p.next[i] - p.offset[i];
+        double w = clamp_apply(p.next_clamp, residual + shift);
+        double e = w - clamp_apply(p.clamp, y - p.offset[i] + shift);
+        dd += d * d;
+        onward += d * (p.next[i] - p.z[i]);
+        de += d * e;
+        ee += e * e;
+        move += (w - p.center[i]) * (w - p.center[i]);
+        size += w * w;
+        pairing += w * residual;
+        p.out[i] = w;
+    }
+    *sums = (Sums){{dd, onward, de, ee, move, size, pairing}};
+}
+
+static Comparison compare(const Apg *apg, const Iterate *next) {
+    const Plan *plan = &apg->state->plan;
+    Comparison c = {0};
+    for (Index i = 0; i < plan->block_count; i++) {
+        const Block *b = &plan->blocks[i];
+        Pass pass = pass_over(apg, b, apg->state->at.z, apg->momentum);
+        pass.clamp = apg->clamps[i];
+        pass.next = next->z + b->start;
+        pass.next_clamp = find_clamp(apg, b, pass_over(apg, b, next->z, 0));
+        Sums sums = parallel_run(b->size, STREAMING_GRAIN, compare_piece, &pass);
+        c.stride = (Stride){sums.at[0], sums.at[1]};
+        c.de += sums.at[2];
+        c.ee += sums.at[3] / b->weight;
+        c.move += sums.at[4] / b->weight;
+        c.size += sums.at[5] / b->weight;
+        c.pairing += block_adds_to_objective(b) ? sums.at[6] : 0;
+    }
+    return c;
+}
+
+/* Puts the step's result in `older`. */
+static Comparison attempt(Apg *apg, double step) {
+    const Layout *layout = apg->state->plan.layout;
+    find_gradient(apg, step, &apg->older);
+    Stride stride = layout->factored ? factored_descend(&apg->factored, &apg->previous,
+                                                        apg->momentum, step, &apg->older)
+                                     : descend(apg, step, &apg->older);
+    Comparison c = compare(apg, &apg->older);
+    if (!layout->identity)
+        c.stride = stride;
+    return c;
+}
+
+/* Whether the step met no more curvature than it assumed. Sets what the next will assume. */
+static bool adapt_curvature(Apg *apg, const Comparison *c) {
+    const Plan *plan = &apg->state->plan;
+    double met = ratio(apg->state->lambda * c->de, c->stride.square), assumed = apg->curvature;
+    if (!apg->adapts || plan->layout->identity || !(met > 0))
+        return true;
+    bool held = met <= KNOB(HELD, 1.2) * assumed || (plan->tight && assumed >= 1);
+    apg->curvature = held ? fmax(KNOB(CUP, 1.1) * met, KNOB(CDOWN, 0.8) * assumed) : KNOB(CFAIL, 1.3) * met;
+    if (plan->tight)
+        apg->curvature = fmin(apg->curvature, 1);
+    return held;
+}
+
+ApgStep apg_step(Apg *apg) {
+    State *state = apg->state;
+    double t = (1 + sqrt(1 + 4 * apg->t * apg->t)) / 2, step;
+    apg->momentum = fmax(apg->t - 1, 0) / t;
+    Comparison c;
+    int retries = 0;
+    do {
+        step = state->lambda / apg->curvature;
+        c = attempt(apg, step);
+    } while (!adapt_curvature(apg, &c) && retries++ < MAX_RETRIES);
+    apg->t = apg->adapts && c.stride.onward < 0 ? 0 : t;
+
+    Iterate next = apg->older;
+    apg->older = apg->previous;
+    apg->previous = state->at;
+    state->at = next;
+
+    /* The subgradient is K^T e - M d / step, and K has about unit norm. */
+    double square = c.stride.square / (step * step) - 2 * c.de / step + c.ee;
+    double subgradient = square < 0 ? 0 : sqrt(square), move = sqrt(c.move);
+    if (KNOB(DEBUG, 0))
+        fprintf(stderr, "apg lambda %.3g curv %.3g mom %.2f sub %.3g move %.3g size %.3g retries %d rank %d\n", state->lambda, apg->curvature, apg->momentum, subgradient, move, sqrt(c.size), retries, (int)state->context->rank);
+    return (ApgStep){{ratio(state->lambda * move, state->data_norm),
+                      ratio(subgradient, sqrt(c.size)), c.pairing},
+                     subgradient,
+                     move};
+}
