@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 import scipy.linalg
 import scipy.sparse as sp
-from instances import size_of
+from instances import Answer, Matrix, Problem, size_of
 from program import Failure
 from scipy.sparse.linalg import LinearOperator
 
@@ -19,19 +19,19 @@ class Accuracy:
     note: str = ""
 
 
-def dense(matrix):
+def dense(matrix: Matrix) -> np.ndarray:
     return matrix.toarray() if sp.issparse(matrix) else np.asarray(matrix)
 
 
-def vec(matrix):
+def vec(matrix: Matrix) -> np.ndarray:
     return dense(matrix).ravel("F")
 
 
-def nuclear_norm(matrix):
+def nuclear_norm(matrix: Matrix) -> float:
     return scipy.linalg.svdvals(matrix).sum()
 
 
-def linear_operator(problem):
+def linear_operator(problem: Problem) -> Matrix | LinearOperator:
     """A itself, or the one expression that we can state for a peer: rows of the DCT."""
     A = problem["A"]
     if not isinstance(A, dict):
@@ -47,15 +47,15 @@ def linear_operator(problem):
     )
 
 
-def ball_norm(problem):
+def ball_norm(problem: Problem) -> str:
     return problem.get("norm", "linf" if problem["type"] == "hankel" else "l2").replace("fro", "l2")
 
 
-def sparsity_weight(problem):
+def sparsity_weight(problem: Problem) -> float:
     return problem.get("lambda", max(problem["D"].shape) ** -0.5)
 
 
-def observed(problem, key):
+def observed(problem: Problem, key: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows, columns and values of the entries that are known."""
     data = problem[key]
     if key == "M" and sp.issparse(data) and "mask" not in problem:
@@ -65,7 +65,7 @@ def observed(problem, key):
     return rows, cols, dense(data)[rows, cols]
 
 
-def hankel_layout(problem):
+def hankel_layout(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     """The record as a vector, and where in x each entry of the Hankel matrix comes from."""
     h, (p, m) = vec(problem["h"]), problem.get("block", (1, 1))
     if "block" not in problem and min(problem["h"].shape) > 1:
@@ -76,7 +76,7 @@ def hankel_layout(problem):
     return h, i % p + (j + i // p * m) * p
 
 
-def fitted(problem, value, fit, data):
+def fitted(problem: Problem, value: float, fit: Matrix, data: Matrix) -> Accuracy:
     """Infeasibility is scaled as falc's summary scales it."""
     if "penalty" in problem:
         return Accuracy(problem["penalty"] * value + size_of(fit - data, "l2") ** 2 / 2, 0.0)
@@ -87,7 +87,7 @@ def fitted(problem, value, fit, data):
     return Accuracy(value, float(max(size_of(fit - data, norm) - delta, 0) / scale))
 
 
-def of_bp(problem, answer):
+def of_bp(problem: Problem, answer: Answer) -> Accuracy:
     x = vec(answer["x"])
     weighted = vec(problem.get("weights", 1)) * x
     if "groups" in problem:
@@ -96,7 +96,7 @@ def of_bp(problem, answer):
     return fitted(problem, size_of(weighted, "l1"), linear_operator(problem) @ x, vec(problem["b"]))
 
 
-def of_pcp(problem, answer):
+def of_pcp(problem: Problem, answer: Answer) -> Accuracy:
     L, S = dense(answer["L"]), dense(answer["S"])
     rows, cols, data = observed(problem, "D")
     value = nuclear_norm(L) + sparsity_weight(problem) * size_of(S, "l1")
@@ -106,10 +106,10 @@ def of_pcp(problem, answer):
     return result
 
 
-def of_completion(problem, answer):
+def of_completion(problem: Problem, answer: Answer) -> Accuracy:
     left, right = answer["U"] * vec(answer["sigma"]), answer["V"]
 
-    def entries(rows, cols):
+    def entries(rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
         return sum((u[rows] * v[cols] for u, v in zip(left.T, right.T, strict=True)), np.zeros(len(rows)))
 
     core = np.linalg.qr(left, "r") @ np.linalg.qr(right, "r").T if left.size else np.zeros((1, 1))
@@ -123,13 +123,13 @@ def of_completion(problem, answer):
     return result
 
 
-def of_hankel(problem, answer):
+def of_hankel(problem: Problem, answer: Answer) -> Accuracy:
     x, (h, layout) = vec(answer["x"]), hankel_layout(problem)
     known = np.flatnonzero(~np.isnan(h))
     return fitted(problem, nuclear_norm(x[layout]), x[known], h[known])
 
 
-def of_spca(problem, answer):
+def of_spca(problem: Problem, answer: Answer) -> Accuracy:
     X, Sigma = dense(answer["X"]), dense(problem["Sigma"])
     value = size_of(X - Sigma, "l2") + problem["mu"] * size_of(X, "l1") + problem.get("nu", 0) * np.trace(X)
     negative = np.minimum(scipy.linalg.eigvalsh(X), 0)
@@ -147,7 +147,7 @@ JUDGES = {
 }
 
 
-def measure(problem, answer):
+def measure(problem: Problem, answer: Answer) -> Accuracy:
     if problem["type"] not in JUDGES:
         raise Failure(f"the benchmark cannot evaluate {problem['type']}")
     judge, name = JUDGES[problem["type"]]

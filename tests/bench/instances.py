@@ -1,38 +1,52 @@
 """Seeded problems. Each function takes a generator and returns a problem whose data are arrays."""
 
+from typing import Any
+
 import numpy as np
 import scipy.fft
 import scipy.signal
 import scipy.sparse as sp
 
+Generator = np.random.Generator
+Matrix = np.ndarray | sp.spmatrix
+Problem = dict[str, Any]  # as in a problem file, with matrices for data
+Answer = dict[str, Matrix]
+
 NORMS = {"l1": 1, "l2": 2, "linf": np.inf}
 
 
-def size_of(residual, norm):
+def size_of(residual: Matrix, norm: str) -> float:
     return float(np.linalg.norm(np.ravel(residual), NORMS[norm]))
 
 
-def ball(noise, norm):
+def ball(noise: Matrix, norm: str) -> dict:
     """The keys of the smallest ball that holds the noise."""
     return {"delta": size_of(noise, norm), "norm": norm} if np.any(noise) else {}
 
 
-def op(name, of, **keys):
+def op(name: str, of: Any, **keys: Any) -> dict:
     return {"op": name, "of": of, **keys}
 
 
-def low_rank(rng, rows, cols, rank):
+def low_rank(rng: Generator, rows: int, cols: int, rank: int) -> Matrix:
     return rng.standard_normal((rows, rank)) @ rng.standard_normal((rank, cols))
 
 
-def scattered(rng, size, values):
+def scattered(rng: Generator, size: int, values: np.ndarray) -> Matrix:
     """A vector that holds the values at random places."""
     x = np.zeros(size)
     x[rng.choice(size, len(values), replace=False)] = values
     return x
 
 
-def pcp(rng, rows, cols=None, rank=None, outliers=0.05, height=1.0):
+def pcp(
+    rng: Generator,
+    rows: int,
+    cols: int | None = None,
+    rank: int | None = None,
+    outliers: float = 0.05,
+    height: float = 1.0,
+) -> Problem:
     """With the defaults, section 5.1 of the paper."""
     cols = cols or rows
     L = low_rank(rng, rows, cols, rank or round(0.05 * min(rows, cols)))
@@ -40,17 +54,17 @@ def pcp(rng, rows, cols=None, rank=None, outliers=0.05, height=1.0):
     return {"type": "pcp", "D": L + S, "truth": {"L": L, "S": S}}
 
 
-def spcp(rng, n, noise, norm):
+def spcp(rng: Generator, n: int, noise: float, norm: str) -> Problem:
     problem, error = pcp(rng, n), rng.uniform(-noise, noise, (n, n))
     keys = {"delta": noise, "norm": norm} if norm == "linf" else ball(error, norm)
     return problem | {"type": "spcp", "D": problem["D"] + error, **keys}
 
 
-def with_gaps(rng, problem, share):
+def with_gaps(rng: Generator, problem: Problem, share: float) -> Problem:
     return problem | {"D": np.where(rng.random(problem["D"].shape) < share, np.nan, problem["D"])}
 
 
-def video(rng, height, width, frames):
+def video(rng: Generator, height: int, width: int, frames: int) -> Problem:
     """Blocks that cross a scene under drifting light, with sensor noise, in 8 bits."""
     scene = scipy.signal.fftconvolve(
         rng.uniform(30, 220, (height + 2, width + 2)), np.ones((3, 3)) / 9, "valid"
@@ -64,31 +78,31 @@ def video(rng, height, width, frames):
     return {"type": "pcp", "D": film.round().clip(0, 255).reshape(-1, frames, order="F")}
 
 
-def bp(rng, rows, cols, nonzeros, noise=0.0, norm="l2"):
+def bp(rng: Generator, rows: int, cols: int, nonzeros: int, noise: float = 0.0, norm: str = "l2") -> Problem:
     A = rng.standard_normal((rows, cols)) / np.sqrt(rows)
     x, error = scattered(rng, cols, rng.standard_normal(nonzeros)), noise * rng.standard_normal(rows)
     return {"type": "bp", "A": A, "b": A @ x + error, "truth": {"x": x}, **ball(error, norm)}
 
 
-def lasso(rng, rows, cols, nonzeros, share):
+def lasso(rng: Generator, rows: int, cols: int, nonzeros: int, share: float) -> Problem:
     """The penalty is `share` of the least one that gives x = 0."""
     problem = bp(rng, rows, cols, nonzeros, noise=0.05)
     A, b = problem["A"], problem["b"]
     return {"type": "bp", "A": A, "b": b, "penalty": share * size_of(A.T @ b, "linf")}
 
 
-def group_bp(rng, rows, groups, width, active):
+def group_bp(rng: Generator, rows: int, groups: int, width: int, active: int) -> Problem:
     A = rng.standard_normal((rows, groups * width))
     x = np.repeat(scattered(rng, groups, np.ones(active)), width) * rng.standard_normal(groups * width)
     return {"type": "bp", "A": A, "b": A @ x, "groups": np.repeat(np.arange(groups) + 1.0, width)}
 
 
-def nonnegative_bp(rng, rows, cols, nonzeros):
+def nonnegative_bp(rng: Generator, rows: int, cols: int, nonzeros: int) -> Problem:
     A, x = rng.random((rows, cols)), scattered(rng, cols, rng.random(nonzeros))
     return {"type": "bp", "A": A, "b": A @ x, "nonnegative": True}
 
 
-def badly_scaled_bp(rng, rows, cols, decades):
+def badly_scaled_bp(rng: Generator, rows: int, cols: int, decades: float) -> Problem:
     """A sparse matrix like a linear program's, with rows and columns of very different sizes."""
     A = (rng.random((rows, cols)) < 5 / rows) * rng.standard_normal((rows, cols)) + np.eye(rows, cols)
     A *= np.outer(10 ** rng.uniform(0, decades, rows), 10 ** rng.uniform(0, decades / 2, cols))
@@ -99,7 +113,7 @@ def badly_scaled_bp(rng, rows, cols, decades):
     }
 
 
-def partial_dct(rng, n):
+def partial_dct(rng: Generator, n: int) -> Problem:
     """A quarter of the rows, and n/40 nonzeros whose magnitudes span 60 dB."""
     x = scattered(rng, n, rng.choice((-1, 1), n // 40) * 1000 ** rng.random(n // 40))
     rows = np.sort(rng.choice(n, n // 4, replace=False))
@@ -107,7 +121,9 @@ def partial_dct(rng, n):
     return {"type": "bp", "A": A, "b": scipy.fft.dct(x, norm="ortho")[rows], "shape": [n], "truth": {"x": x}}
 
 
-def completion(rng, n, rank, seen, noise=0.0, norm="l2", held_out=0):
+def completion(
+    rng: Generator, n: int, rank: int, seen: int, noise: float = 0.0, norm: str = "l2", held_out: int = 0
+) -> Problem:
     """`predict` holds the true values of `held_out` other entries. The matrix is never formed."""
     U, V = rng.standard_normal((2, rank, n))
     cols, rows = np.divmod(rng.choice(n * n, seen + held_out, replace=False), n)
@@ -118,13 +134,15 @@ def completion(rng, n, rank, seen, noise=0.0, norm="l2", held_out=0):
     return {"type": "completion", "M": M, **ball(error, norm), **(rest if held_out else {})}
 
 
-def penalised(problem, penalty):
+def penalised(problem: Problem, penalty: float) -> Problem:
     return {key: value for key, value in problem.items() if key not in ("delta", "norm")} | {
         "penalty": penalty
     }
 
 
-def hankel(rng, n, modes, noise, norm, block=(1, 1)):
+def hankel(
+    rng: Generator, n: int, modes: int, noise: float, norm: str, block: tuple[int, int] = (1, 1)
+) -> Problem:
     """The impulse response of lightly damped modes, which has not died away after n samples."""
     t, channels = np.arange(n), block[0] * block[1]
     poles = np.exp(-rng.uniform(2, 6, modes) / n + 1j * rng.uniform(0.1, 2.5, modes))
@@ -135,12 +153,12 @@ def hankel(rng, n, modes, noise, norm, block=(1, 1)):
     return {"type": "hankel", **keys, **ball(error, norm)}
 
 
-def nuclear(rng, n, rank, measurements):
+def nuclear(rng: Generator, n: int, rank: int, measurements: int) -> Problem:
     A, X = rng.standard_normal((measurements, n * n)), low_rank(rng, n, n, rank)
     return {"type": "nuclear", "A": A, "b": A @ X.ravel("F"), "shape": [n, n], "truth": {"X": X}}
 
 
-def spca(rng, n, mu):
+def spca(rng: Generator, n: int, mu: float) -> Problem:
     """The sample covariance of three sparse factors in noise."""
     loadings = np.array([scattered(rng, n, rng.standard_normal(n // 10)) for _ in range(3)])
     samples = rng.standard_normal((2 * n, 3)) @ loadings + rng.standard_normal((2 * n, n))
@@ -148,12 +166,12 @@ def spca(rng, n, mu):
     return {"type": "spca", "Sigma": (Sigma + Sigma.T) / 2, "mu": mu}
 
 
-def composite(variables, minimize, *subject_to):
+def composite(variables: dict, minimize: list, *subject_to: dict) -> Problem:
     constraints = {"subject_to": list(subject_to)} if subject_to else {}
     return {"type": "composite", "variables": variables, "minimize": minimize, **constraints}
 
 
-def deblurring(rng, n):
+def deblurring(rng: Generator, n: int) -> Problem:
     image, kernel = np.kron(rng.random((4, 4)), np.ones((n // 4, n // 4))), np.ones((5, 5)) / 25
     blurred = scipy.signal.convolve2d(image, kernel) + 0.01 * rng.standard_normal((n + 4, n + 4))
     edges = op("stack", [op("diff", "X", axis=1), op("diff", "X", axis=2)])
@@ -164,7 +182,7 @@ def deblurring(rng, n):
     return composite({"X": [n, n]}, terms, {"of": "X", "in": "box", "lower": 0, "upper": 1})
 
 
-def trend_filtering(rng, n):
+def trend_filtering(rng: Generator, n: int) -> Problem:
     signal = np.cumsum(np.repeat(rng.standard_normal(8), n // 8)) / 10 + rng.standard_normal(n)
     terms = [
         {"fn": "sum_squares", "of": "x", "minus": signal},
@@ -173,14 +191,14 @@ def trend_filtering(rng, n):
     return composite({"x": [n]}, terms)
 
 
-def nearest_correlation(rng, n):
+def nearest_correlation(rng: Generator, n: int) -> Problem:
     W = rng.uniform(-0.5, 0.5, (n, n))
     unit_diagonal = {"of": op("diag", "X"), "minus": 1, "in": "zero"}
     terms = [{"fn": "fro", "of": "X", "minus": W + W.T}]
     return composite({"X": [n, n]}, terms, {"of": "X", "in": "psd"}, unit_diagonal)
 
 
-def outlier_columns(rng, n):
+def outlier_columns(rng: Generator, n: int) -> Problem:
     D = low_rank(rng, n, 2 * n, 4)
     D[:, ::10] = 2 * rng.standard_normal(D[:, ::10].shape)
     terms = [{"fn": "nuclear", "of": "L"}, {"fn": "l21", "of": "S", "weight": 0.5}]
@@ -188,10 +206,10 @@ def outlier_columns(rng, n):
     return composite({"L": [n, 2 * n], "S": [n, 2 * n]}, terms, split)
 
 
-def norm_pair(rng, n, matrix_norm, vector_norm, ball_norm):
+def norm_pair(rng: Generator, n: int, matrix_norm: str, vector_norm: str, ball_norm: str) -> Problem:
     """The paper's general problem, with nothing to exploit."""
 
-    def affine(rows):
+    def affine(rows: int) -> dict:
         A = rng.standard_normal((rows, n * n)) / n
         return {"of": op("matrix", "X", A=A), "minus": rng.standard_normal(rows)}
 

@@ -13,39 +13,55 @@ from threadpoolctl import threadpool_info, threadpool_limits
 class Conditions:
     threads: int
     kernel: str
+    gemm_rate: float  # flops a second
 
-    def impose(self):
-        """On every process started from now on."""
-        os.environ.update(OPENBLAS_CORETYPE=self.kernel, OPENBLAS_NUM_THREADS=str(self.threads))
-        os.environ.update(OMP_NUM_THREADS=str(self.threads))
+    def __str__(self) -> str:
+        return (
+            f"{processor()}, {self.threads} threads, OpenBLAS kernel {self.kernel}, "
+            f"dgemm at {self.gemm_rate / 1e9:.0f} Gflop/s."
+        )
 
-    def check(self, side, kernel, threads):
-        if kernel.lower() != self.kernel.lower() or threads != self.threads:
+    def demand(self, holds: bool, side: str, kernel: str, threads: int) -> None:
+        if not holds or kernel.lower() != self.kernel.lower():
             raise Failure(f"{side} ran {kernel} on {threads} threads; choose another --kernel or --threads")
 
-    def check_libraries(self, libraries):
+    def check_falc(self, build: dict) -> None:
+        """It takes one thread for a small problem."""
+        self.demand(build["threads"] <= self.threads, "falc", build["kernel"], build["threads"])
+
+    def check_peer(self, libraries: list[dict]) -> None:
         """SCS ships a BLAS built without threads, which no setting changes."""
-        for library in libraries:
-            if library["internal_api"] == "openblas":
-                threads = self.threads if library["threading_layer"] == "disabled" else library["num_threads"]
-                self.check(library["prefix"], library["architecture"], threads)
-
-    def gemm_rate(self):
-        """Flops a second: the best of a few products of order 2000."""
-        a, best = np.random.default_rng(0).random((2000, 2000)), np.inf
-        with threadpool_limits(self.threads):
-            for _ in range(4):
-                start = time.perf_counter()
-                a @ a
-                best = min(best, time.perf_counter() - start)
-        return 2 * len(a) ** 3 / best
+        for blas in libraries:
+            if blas["internal_api"] == "openblas":
+                has_all = blas["num_threads"] == self.threads or blas["threading_layer"] == "disabled"
+                self.demand(has_all, blas["prefix"], blas["architecture"], blas["num_threads"])
 
 
-def numpy_kernel():
+def impose(threads: int, kernel: str | None) -> Conditions:
+    """On every process started from now on."""
+    kernel = kernel or numpy_kernel()
+    os.environ.update(
+        OPENBLAS_CORETYPE=kernel, OPENBLAS_NUM_THREADS=str(threads), OMP_NUM_THREADS=str(threads)
+    )
+    return Conditions(threads, kernel, gemm_rate(threads))
+
+
+def gemm_rate(threads: int) -> float:
+    """The best of a few products of order 2000."""
+    a, best = np.random.default_rng(0).random((2000, 2000)), np.inf
+    with threadpool_limits(threads):
+        for _ in range(4):
+            start = time.perf_counter()
+            a @ a
+            best = min(best, time.perf_counter() - start)
+    return 2 * len(a) ** 3 / best
+
+
+def numpy_kernel() -> str:
     """NumPy's OpenBLAS holds fewer kernels than Debian's, so its choice is one that both have."""
     return next(lib["architecture"] for lib in threadpool_info() if lib["internal_api"] == "openblas")
 
 
-def processor():
+def processor() -> str:
     with open("/proc/cpuinfo") as lines:
         return next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), "a CPU")

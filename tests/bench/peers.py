@@ -15,38 +15,40 @@ import problem_files
 import scipy.linalg
 import scipy.sparse as sp
 from accuracy import ball_norm, dense, hankel_layout, linear_operator, observed, sparsity_weight, vec
-from instances import NORMS
+from instances import NORMS, Answer, Problem
 
 LARGEST_DENSE_COMPLETION = 25e6
+SETTLED = 0.01  # soft-impute lowers its threshold once a step is this share of the residual
 
 
 class Clock:
     """Times a solve. At the cap SIGALRM ends the process, unless the peer can stop by itself."""
 
-    def __init__(self, cap):
+    def __init__(self, cap: float) -> None:
         self.cap, self.kill_after, self.note = cap, cap, ""
 
-    def own_limit(self):
+    def own_limit(self) -> float:
         self.kill_after = 2 * self.cap + 10
         return self.cap
 
-    def elapsed(self):
+    def elapsed(self) -> float:
         return time.perf_counter() - self.start
 
-    def __enter__(self):
+    def __enter__(self) -> None:
         signal.setitimer(signal.ITIMER_REAL, self.kill_after)
         self.start = time.perf_counter()
 
-    def __exit__(self, *exception):
+    def __exit__(self, *exception: object) -> None:
         self.seconds = self.elapsed()
+        self.capped = self.seconds >= self.cap
         signal.setitimer(signal.ITIMER_REAL, 0)
 
 
-def tolerance(problem):
+def tolerance(problem: Problem) -> float:
     return problem.get("solver", {}).get("tol", 1e-4)
 
 
-def pyrpca(problem, clock):
+def pyrpca(problem: Problem, clock: Clock) -> Answer:
     from pyrpca import rpca_pcp_ialm
 
     D = dense(problem["D"])
@@ -55,10 +57,10 @@ def pyrpca(problem, clock):
     return {"L": L, "S": S}
 
 
-def sporco(problem, clock):
+def sporco(problem: Problem, clock: Clock) -> Answer:
     from sporco.admm.rpca import RobustPCA
 
-    def out_of_time(solver):
+    def out_of_time(solver: object) -> bool:
         return clock.elapsed() > cap
 
     cap, D = clock.own_limit(), dense(problem["D"])
@@ -68,17 +70,17 @@ def sporco(problem, clock):
     return {"L": L, "S": S}
 
 
-def spgl1(problem, clock):
+def spgl1(problem: Problem, clock: Clock) -> Answer:
     from spgl1 import spgl1
 
     A, b, tol = linear_operator(problem), vec(problem["b"]), tolerance(problem)
     with clock:
         x, _, _, info = spgl1(A, b, sigma=problem.get("delta", 0), opt_tol=tol, bp_tol=tol, iter_lim=10**5)
-    clock.note = f"{info['niters']} steps, exit code {info['stat']}"
+    clock.note = f"{info['niters']} steps" + ("" if info["stat"] <= 4 else ", did not converge")
     return {"x": x}
 
 
-def highs(problem, clock):
+def highs(problem: Problem, clock: Clock) -> Answer:
     """Minimises the sum of u and v >= 0 with A (u - v) = b."""
     import highspy
 
@@ -99,18 +101,19 @@ def highs(problem, clock):
     return {"x": u - v}
 
 
-def celer(problem, clock):
+def celer(problem: Problem, clock: Clock) -> Answer:
     from celer import Lasso
 
     A, b = problem["A"], vec(problem["b"])
     lasso = Lasso(problem["penalty"] / len(b), tol=tolerance(problem), fit_intercept=False)
+    Lasso().fit(np.eye(2), np.ones(2))  # the first call loads more of scikit-learn
     with clock:
         lasso.fit(A, b)
     return {"x": lasso.coef_}
 
 
-def soft_impute(problem, clock):
-    """Mazumder, Hastie and Tibshirani's iteration by full SVDs, warm-started down a path of thresholds."""
+def soft_impute(problem: Problem, clock: Clock) -> Answer:
+    """Mazumder, Hastie and Tibshirani's iteration by full SVDs; without a penalty, down a path of them."""
     (rows, cols, data), tol, cap = observed(problem, "M"), tolerance(problem), clock.own_limit()
     X, threshold, steps = np.zeros(problem["M"].shape), None, 0
     with clock:
@@ -120,20 +123,20 @@ def soft_impute(problem, clock):
             U, sigma, Vt = scipy.linalg.svd(filled, full_matrices=False, overwrite_a=True, check_finite=False)
             if threshold is None:
                 last = problem.get("penalty", tol * sigma[0])
-                threshold = max(sigma[0] / 2, last)
+                threshold = problem.get("penalty", sigma[0] / 2)
             rank, steps = np.count_nonzero(sigma > threshold), steps + 1
             U, sigma, Vt = U[:, :rank], sigma[:rank] - threshold, Vt[:rank]
             previous, X = X, (U * sigma) @ Vt
-            change = np.linalg.norm(X - previous) / (np.linalg.norm(X) or 1)
-            if threshold == last and change < tol:
-                break
-            if change < 1e-2:
-                threshold = max(threshold / 2, last)
+            change = np.linalg.norm(X - previous)
+            if change <= SETTLED * np.linalg.norm(X[rows, cols] - data):
+                if threshold == last and change <= tol * np.linalg.norm(X):
+                    break
+                threshold = max(0.7 * threshold, last)
     clock.note = f"{steps} SVDs"
     return {"U": U, "sigma": sigma, "V": Vt.T}
 
 
-def convex_model(problem):
+def convex_model(problem: Problem) -> tuple[dict, object, list]:
     """The variables by name, the objective and the constraints."""
     import cvxpy as cp
 
@@ -156,19 +159,19 @@ def convex_model(problem):
     return variables, value, [cp.norm(residual, NORMS[ball_norm(problem)]) <= problem.get("delta", 0)]
 
 
-def scs(problem, clock):
+def scs(problem: Problem, clock: Clock) -> Answer:
     import cvxpy as cp
 
     variables, objective, constraints = convex_model(problem)
-    model, eps = cp.Problem(cp.Minimize(objective), constraints), tolerance(problem) / 10
+    model, eps = cp.Problem(cp.Minimize(objective), constraints), tolerance(problem)
     limit = clock.own_limit()
     with clock:
         model.solve(cp.SCS, eps_abs=eps, eps_rel=eps, time_limit_secs=limit)
-    clock.note = f"{model.status}, {model.solver_stats.solve_time:.3g} s of it in SCS's iteration"
+    clock.note = f"{model.solver_stats.num_iters} steps, {model.compilation_time:.1g} s of it in CVXPY"
     return {name: variable.value for name, variable in variables.items()}
 
 
-def ten_svds(problem, clock):
+def ten_svds(problem: Problem, clock: Clock) -> None:
     """No solver but a yardstick: ten times one dense SVD of the Hankel matrix's size."""
     matrix = np.random.default_rng(0).standard_normal(hankel_layout(problem)[1].shape)
     with clock:
@@ -184,11 +187,11 @@ PEERS = {
     "celer": celer,
     "soft-impute": soft_impute,
     "CVXPY+SCS": scs,
-    "10 dense SVDs": ten_svds,
+    "10 SVDs": ten_svds,
 }
 
 
-def bp_peers(problem):
+def bp_peers(problem: Problem) -> list[str]:
     explicit = not isinstance(problem["A"], dict)
     if any(problem.get(key) is not None for key in ("weights", "groups")) or problem.get("nonnegative"):
         return []
@@ -199,7 +202,7 @@ def bp_peers(problem):
     return ["spgl1"] + ["HiGHS"] * explicit
 
 
-def suited_to(problem):
+def suited_to(problem: Problem) -> list[str]:
     """The peers that solve this very problem."""
     kind = problem["type"]
     if kind == "bp":
@@ -211,12 +214,12 @@ def suited_to(problem):
     return ["CVXPY+SCS"] * (kind in ("pcp", "spcp", "hankel", "spca"))
 
 
-def main(name, path, cap, answer_path):
+def main(name: str, path: str, cap: str, answer_path: str) -> None:
     from threadpoolctl import threadpool_info
 
     clock = Clock(float(cap))
     variables = PEERS[name](problem_files.load(path, with_truth=False), clock)
-    report = {"variables": variables, "seconds": clock.seconds, "note": clock.note, "blas": threadpool_info()}
+    report = {"variables": variables, "blas": threadpool_info(), **vars(clock)}
     Path(answer_path).write_bytes(pickle.dumps(report))
 
 

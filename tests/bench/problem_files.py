@@ -4,18 +4,21 @@ import hashlib
 import inspect
 import json
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import instances
 import numpy as np
 import program
 import scipy.io
 import scipy.sparse as sp
+from instances import Answer, Matrix, Problem
 
 DATA_KEYS = {"A", "b", "D", "M", "h", "Sigma", "mask", "weights", "groups", "predict", "indices"}
 
 
-def with_files(value, key, path, arrays):
+def with_files(value: Any, key: str, path: Path, arrays: Answer) -> Any:
     """The value with each array moved to `arrays`, and named as a variable of the .mat at `path`."""
     if isinstance(value, dict):
         return {name: with_files(item, name, path, arrays) for name, item in value.items()}
@@ -28,7 +31,7 @@ def with_files(value, key, path, arrays):
     return f"{path.name}:{name}"
 
 
-def save(problem, path):
+def save(problem: Problem, path: Path) -> Path:
     """The truth gets a file of its own, so that a timed solve need not open it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     files, document = {}, {}
@@ -41,12 +44,12 @@ def save(problem, path):
     return path
 
 
-def digest(*code):
+def digest(*code: Any) -> str:
     """Names cached work after the source text that made it."""
     return hashlib.sha256("".join(map(inspect.getsource, code)).encode()).hexdigest()[:16]
 
 
-def seeded(build, path, seed, **keys):
+def seeded(build: Callable, path: Path, seed: int, **keys: Any) -> Path:
     """The path of a generated problem, which is kept until its recipe changes."""
     stamp, recipe = path.with_suffix(".recipe"), f"{digest(instances, build)} {seed} {keys}"
     if not (path.exists() and stamp.exists() and stamp.read_text() == recipe):
@@ -55,7 +58,7 @@ def seeded(build, path, seed, **keys):
     return path
 
 
-def read_data(reference, key, folder):
+def read_data(reference: Any, key: str, folder: Path) -> Matrix:
     """Files go through `falc cat`, so the benchmark takes every format that falc does."""
     if isinstance(reference, list):
         return np.array(reference, float).reshape(len(reference), -1)
@@ -70,11 +73,11 @@ def read_data(reference, key, folder):
     return matrix
 
 
-def read_mat(path):
+def read_mat(path: Path) -> Answer:
     return {name: value for name, value in scipy.io.loadmat(path).items() if not name.startswith("__")}
 
 
-def with_arrays(value, key, folder):
+def with_arrays(value: Any, key: str | None, folder: Path) -> Any:
     if key == "truth":
         return {name: read_data(item, name, folder) for name, item in value.items()}
     if isinstance(value, dict) and (key not in DATA_KEYS or "op" in value):
@@ -82,7 +85,7 @@ def with_arrays(value, key, folder):
     return read_data(value, key, folder) if key in DATA_KEYS and not isinstance(value, int | float) else value
 
 
-def load(path, with_truth=True):
+def load(path: Path, with_truth: bool = True) -> Problem:
     """A problem of a named type, with its data as two-dimensional arrays or sparse matrices."""
     document = json.loads(Path(path).read_text(encoding="utf-8-sig"))
     if not with_truth:

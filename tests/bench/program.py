@@ -2,15 +2,17 @@
 
 import json
 import os
+import statistics
 import subprocess
 import tempfile
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 FALC = os.path.abspath(os.environ.get("FALC", "build/falc"))
 RESULT_CODES = (0, 3, 4)
-REPEAT_SECONDS = 12
+REPEAT_SECONDS = 6
 
 
 class Failure(Exception):
@@ -19,17 +21,18 @@ class Failure(Exception):
 
 @dataclass
 class Run:
+    code: int
     stdout: str
     seconds: float
     peak_bytes: int
-    report: dict | None = None  # a peer's
+    report: dict = field(default_factory=dict)  # a peer's
 
     @property
-    def summaries(self):
+    def summaries(self) -> list[dict]:
         return [json.loads(line) for line in self.stdout.splitlines()]
 
 
-def timed(*command, codes=RESULT_CODES):
+def timed(*command: object, codes: tuple[int, ...] = RESULT_CODES) -> Run:
     """The whole process. GNU time gives its memory: a child of ours would inherit our own peak."""
     with tempfile.NamedTemporaryFile() as usage:
         words = ["time", "--quiet", "--format=%M", f"--output={usage.name}", *map(str, command)]
@@ -38,20 +41,20 @@ def timed(*command, codes=RESULT_CODES):
         seconds = time.perf_counter() - start
         if done.returncode not in codes:
             raise Failure(f"exit {done.returncode}: {done.stderr.strip()[-300:]}")
-        return Run(done.stdout, seconds, 1024 * int(Path(usage.name).read_text()))
+        return Run(done.returncode, done.stdout, seconds, 1024 * int(Path(usage.name).read_text()))
 
 
-def repeated(measure, repeats):
-    """Up to `repeats` runs: no more once they have taken REPEAT_SECONDS."""
+def median(measure: Callable[[], Run], repeats: int) -> Run:
+    """The last of up to `repeats` runs, with their median time. None starts after REPEAT_SECONDS."""
     runs = [measure()]
     while len(runs) < repeats and sum(run.seconds for run in runs) < REPEAT_SECONDS:
         runs.append(measure())
-    return runs
+    return replace(runs[-1], seconds=statistics.median(run.seconds for run in runs))
 
 
-def run(*arguments):
+def run(*arguments: object) -> Run:
     return timed(FALC, *arguments)
 
 
-def solve(problem, output, *options):
+def solve(problem: Path, output: Path, *options: object) -> Run:
     return run("solve", problem, "--quiet", "--output", output, *options)

@@ -1,30 +1,44 @@
-"""Tables: Markdown on stdout, a line as soon as it is known, and TSV in a file."""
+"""Markdown tables: on stdout, a line as soon as it is known, and in a file for the manual."""
 
-import csv
 import fnmatch
+import re
+from pathlib import Path
 
 
-def cell(value):
+def cell(value: object) -> str:
     if value is None:
         return ""
-    return f"{value:.3g}" if isinstance(value, float) else str(value)
+    if not isinstance(value, float):
+        return " ".join(str(value).split()).replace("|", r"\|")
+    return f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}"
+
+
+def small(value: float | None) -> str:
+    """An error, to two digits: 3.5e-9."""
+    if not value:
+        return cell(value)
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.1e}")
 
 
 class Table:
-    def __init__(self, path, *columns):
+    def __init__(self, path: Path, *columns: str) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text("")
+        print()
         self.path, self.width = path, len(columns)
         self.add(*columns)
-        print("|" + "---|" * self.width)
+        self.write("|" + "---|" * self.width)
 
-    def add(self, *values):
-        cells = [" ".join(cell(value).split()) for value in values] + [""] * (self.width - len(values))
-        print("| " + " | ".join(text.replace("|", r"\|") for text in cells) + " |", flush=True)
-        with self.path.open("a", newline="") as file:
-            csv.writer(file, delimiter="\t", lineterminator="\n").writerow(cells)
+    def write(self, line: str) -> None:
+        print(line, flush=True)
+        with self.path.open("a") as file:
+            print(line, file=file)
+
+    def add(self, *values: object) -> None:
+        cells = [cell(value) for value in values] + [""] * (self.width - len(values))
+        self.write("| " + " | ".join(cells) + " |")
 
 
-def chosen(names, patterns):
+def chosen(names: dict, patterns: str) -> list[str]:
     """The names that match one of the comma-separated shell patterns."""
     return [name for name in names if any(fnmatch.fnmatch(name, p) for p in patterns.split(","))]

@@ -1,21 +1,41 @@
-"""Rows that time falc against itself: a batch against a loop, and reading at two sizes."""
+"""Rows that measure falc against itself: a batch and a loop, warm and cold sweeps, reading at two sizes."""
 
+import json
 import shutil
-import statistics
+from argparse import Namespace
+from functools import partial
+from pathlib import Path
 
 import instances
 import numpy as np
 import problem_files
 import program
 import scipy.sparse as sp
+import steps
 from report import Table
 
 BATCH_SIZE = 1000
-FORMATS = {"dense": ("mat", "npy", "mtx", "csv"), "sparse": ("mat", "mtx")}
 LOOP = 'for problem in "$1"/*.json; do "$0" solve --quiet "$problem"; done'
 
+# A problem of the step suite, its key to sweep, and the first and last of eight values.
+SWEEPS = (
+    ("lasso", "penalty", 1, 0.02),
+    ("pcp-video", "lambda", 0.05, 0.02),
+    ("completion-penalty", "penalty", 20, 2),
+    ("hankel-linf", "delta", 0.2, 0.02),
+)
 
-def batch(options):
+FORMATS = {"dense": ("mat", "npy", "mtx", "csv"), "sparse": ("mat", "mtx")}
+MILLIONS = (1, 10)
+
+
+def from_scratch(folder: Path, command: tuple) -> program.Run:
+    for result in folder.glob("*.out"):
+        shutil.rmtree(result)
+    return program.timed(*command)
+
+
+def batch(options: Namespace) -> None:
     folder, rng = options.folder / "batch", np.random.default_rng(0)
     shutil.rmtree(folder, ignore_errors=True)
     for k in range(BATCH_SIZE):
@@ -23,23 +43,27 @@ def batch(options):
         problem_files.save({key: problem[key] for key in ("type", "A", "b")}, folder / f"{k}.json")
     ways = {"a shell loop": ("sh", "-c", LOOP, program.FALC, folder)}
     for jobs in sorted({1, options.threads}):
-        ways[f"falc solve -j {jobs}"] = (program.FALC, "solve", "--quiet", "--jobs", jobs, folder)
-
-    def from_scratch(command):
-        for result in folder.glob("*.out"):
-            shutil.rmtree(result)
-        return program.timed(*command)
-
-    table = Table(options.folder / "batch.tsv", f"{BATCH_SIZE} tiny problems", "Seconds", "Ratio", "Optimal")
+        ways[f"`falc solve -j {jobs}`"] = (program.FALC, "solve", "--quiet", "--jobs", jobs, folder)
+    table = Table(options.folder / "batch.md", f"{BATCH_SIZE} tiny problems", "Seconds", "Ratio", "Optimal")
     loop = None
     for name, command in ways.items():
-        runs = program.repeated(lambda command=command: from_scratch(command), options.repeats)
-        seconds = statistics.median(run.seconds for run in runs)
-        loop = loop or seconds
-        table.add(name, seconds, loop / seconds, sum(s["status"] == "optimal" for s in runs[-1].summaries))
+        run = program.median(partial(from_scratch, folder, command), options.repeats)
+        loop = loop or run.seconds
+        table.add(name, run.seconds, loop / run.seconds, sum(s["status"] == "optimal" for s in run.summaries))
+    shutil.rmtree(folder)
 
 
-def stored_matrix(storage, entries):
+def sweeps(options: Namespace) -> None:
+    table = Table(options.folder / "sweeps.md", "Problem", "Eight values", "Steps, warm", "Steps, cold")
+    for name, key, first, last in SWEEPS:
+        values, path = np.geomspace(first, last, 8).tolist(), steps.instance(name, options.folder, 0)
+        solve = partial(program.solve, path, options.folder / "results" / f"sweep-{name}", "--set")
+        warm = solve(f"sweep={json.dumps({key: values})}").summaries
+        cold = [solve(f"{key}={value}").summaries[0] for value in values]
+        table.add(name, f"{key} from {first} to {last}", steps.outcome(warm), steps.outcome(cold))
+
+
+def stored_matrix(storage: str, entries: int) -> instances.Matrix:
     rng, cols = np.random.default_rng(0), entries // 1000
     values = rng.standard_normal((1000, cols))
     if storage == "dense":
@@ -48,26 +72,26 @@ def stored_matrix(storage, entries):
     return sp.csc_matrix((values.ravel("F"), rows.ravel("F"), 1000 * np.arange(cols + 1)), (100000, cols))
 
 
-def time_reading(path, repeats):
-    runs = program.repeated(lambda: program.run("info", path), repeats)
-    return statistics.median(run.seconds for run in runs), round(runs[-1].peak_bytes / 1e6)
+def time_reading(source: Path, extension: str, repeats: int) -> list:
+    copy = source.with_name(f"copy.{extension}")
+    program.run("cat", source, "-o", copy)
+    run = program.median(partial(program.run, "info", copy), repeats)
+    copy.unlink()
+    return [run.seconds, round(run.peak_bytes / 1e6)]
 
 
-def reading(options):
-    folder, figures = options.folder / "reading", {}
-    for millions in (1, 10):
-        for storage, formats in FORMATS.items():
-            source = problem_files.save({"M": stored_matrix(storage, millions * 10**6)}, folder / "data.json")
-            for extension in formats:
-                path = folder / f"copy.{extension}"
-                program.run("cat", source.with_suffix(".mat"), "-o", path)
-                figures.setdefault(f"{storage} .{extension}", []).extend(time_reading(path, options.repeats))
-                path.unlink()
+def reading(options: Namespace) -> None:
+    folder = options.folder / "reading"
+    columns = [f"{figure}, {millions} million" for millions in MILLIONS for figure in ("Seconds", "MB")]
+    table = Table(options.folder / "reading.md", "File", *columns)
+    for storage, formats in FORMATS.items():
+        sources = [folder / f"{millions}.mat" for millions in MILLIONS]
+        for millions, source in zip(MILLIONS, sources, strict=True):
+            problem_files.save({"M": stored_matrix(storage, millions * 10**6)}, source.with_suffix(".json"))
+        for extension in formats:
+            figures = [x for source in sources for x in time_reading(source, extension, options.repeats)]
+            table.add(f"{storage} .{extension}", *figures)
     shutil.rmtree(folder)
-    columns = [f"{figure}, {millions} million" for millions in (1, 10) for figure in ("Seconds", "Peak MB")]
-    table = Table(options.folder / "reading.tsv", "File", *columns)
-    for name, row in figures.items():
-        table.add(name, *row)
 
 
-SHELL_ROWS = {"batch": batch, "reading": reading}
+SHELL_ROWS = {"batch": batch, "sweeps": sweeps, "reading": reading}

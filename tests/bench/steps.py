@@ -1,7 +1,6 @@
-"""Counts the inner steps to a certified answer over a broad seeded suite, and over warm and cold sweeps."""
+"""Counts the inner steps to a certified answer over a broad seeded suite."""
 
 import argparse
-import json
 import statistics
 from pathlib import Path
 
@@ -62,86 +61,56 @@ SUITE = {
     "spectral-linf-in-l1": lambda g: make.norm_pair(g, 12, "spectral", "linf", "l1"),
 }
 
-# A problem of the suite, its key to sweep, and the first and last of eight values.
-SWEEPS = {
-    "sweep-lasso": ("lasso", "penalty", 1, 0.02),
-    "sweep-pcp": ("pcp-video", "lambda", 0.05, 0.02),
-    "sweep-completion": ("completion-penalty", "penalty", 20, 2),
-    "sweep-hankel": ("hankel-linf", "delta", 0.2, 0.02),
-}
+
+def instance(name: str, folder: Path, seed: int) -> Path:
+    return problem_files.seeded(SUITE[name], folder / f"steps-{seed}" / f"{name}.json", seed)
 
 
-def outcome(summaries):
+def outcome(summaries: list[dict]) -> str:
     """The steps, and the status too unless it is optimal."""
     steps = sum(summary["iterations"] for summary in summaries)
     failed = {summary["status"] for summary in summaries} - {"optimal"}
-    return f"{steps} ({', '.join(sorted(failed))})" if failed else steps
+    return f"{steps} ({', '.join(sorted(failed))})" if failed else str(steps)
 
 
-def count_steps(problems, solve, table):
-    results = {tol: [] for tol in TOLERANCES}
-    for path in problems:
-        cells = []
-        for tol in TOLERANCES:
-            try:
-                summary = solve(path, "--tol", tol).summaries[0]
-                results[tol].append(summary)
-                cells += [outcome([summary]), float(summary["solve_seconds"])]
-            except program.Failure as failure:
-                cells += [failure, None]
-        table.add(path.stem, *cells)
+def add_totals(results: list[list[dict]], problems: int, table: Table) -> None:
     means, certified = [], []
-    for summaries in results.values() if all(results.values()) else ():
+    for summaries in results:
         means += [round(statistics.geometric_mean(max(s["iterations"], 1) for s in summaries))]
         means += [statistics.geometric_mean(max(s["solve_seconds"], 1e-6) for s in summaries)]
-        certified += [f"{sum(s['status'] == 'optimal' for s in summaries)} of {len(problems)}", None]
+        certified += [f"{sum(s['status'] == 'optimal' for s in summaries)} of {problems}", None]
     table.add("geometric mean", *means)
     table.add("certified", *certified)
 
 
-def compare_sweep(name, instance, solve, table):
-    base, key, first, last = SWEEPS[name]
-    values = np.geomspace(first, last, 8).tolist()
-    path = instance(base)
-    try:
-        warm = solve(path, "--set", f"sweep={json.dumps({key: values})}").summaries
-        cold = [solve(path, "--set", f"{key}={value}").summaries[0] for value in values]
-        table.add(base, f"{key} from {first} to {last}", outcome(warm), outcome(cold))
-    except program.Failure as failure:
-        table.add(base, failure)
+def count_steps(problems: list[Path], options: argparse.Namespace) -> None:
+    columns = [column for tol in TOLERANCES for column in (f"Steps to {tol}", "Seconds")]
+    table, results = Table(options.folder / "steps.md", "Problem", *columns), {tol: [] for tol in TOLERANCES}
+    limits = ("--threads", 1, "--time-limit", options.time_limit)
+    for path in problems:
+        cells, output = [], options.folder / "results" / path.stem
+        for tol in TOLERANCES:
+            try:
+                summary = program.solve(path, output, *limits, "--tol", tol).summaries[0]
+                results[tol].append(summary)
+                cells += [outcome([summary]), float(f"{summary['solve_seconds']:.2g}")]
+            except program.Failure as failure:
+                cells += [failure, None]
+        table.add(path.stem, *cells)
+    if all(results.values()):
+        add_totals(list(results.values()), len(problems), table)
 
 
-def parse_options():
-    parser = argparse.ArgumentParser(description=__doc__)
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Rows: " + ", ".join(SUITE))
     parser.add_argument("problems", nargs="*", type=Path, help="more problem files")
-    parser.add_argument(
-        "--rows", default="*", help="shell patterns of the rows to run, such as 'bp-*,sweep-*'"
-    )
+    parser.add_argument("--rows", default="*", help="shell patterns, such as 'bp-*,lasso'; '' for none")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--time-limit", default="20", help="seconds for one solve (20)")
     parser.add_argument("--folder", type=Path, default=Path("build/bench"), help="for problems and tables")
-    return parser.parse_args()
-
-
-def main():
-    options = parse_options()
-    folder = options.folder / f"steps-{options.seed}"
-
-    def instance(name):
-        return problem_files.seeded(SUITE[name], folder / f"{name}.json", options.seed)
-
-    def solve(path, *more):
-        limits = ("--threads", 1, "--time-limit", options.time_limit)
-        return program.solve(path, folder / f"{path.stem}.out", *limits, *more)
-
-    if problems := [instance(name) for name in chosen(SUITE, options.rows)] + options.problems:
-        columns = [f"{figure} to {tol}" for tol in TOLERANCES for figure in ("Steps", "Seconds")]
-        count_steps(problems, solve, Table(options.folder / "steps.tsv", "Problem", *columns))
-        print()
-    if sweeps := chosen(SWEEPS, options.rows):
-        table = Table(options.folder / "sweeps.tsv", "Problem", "Eight values", "Steps, warm", "Steps, cold")
-        for name in sweeps:
-            compare_sweep(name, instance, solve, table)
+    options = parser.parse_args()
+    seeded = [instance(name, options.folder, options.seed) for name in chosen(SUITE, options.rows)]
+    count_steps(seeded + options.problems, options)
 
 
 if __name__ == "__main__":

@@ -4,16 +4,19 @@ import numpy as np
 import scipy.linalg
 from numpy.linalg import norm
 
+Matrix = np.ndarray
+Split = tuple[Matrix, Matrix, int]
+
 
 class Shrinker:
     """Singular value shrinkage by a partial SVD: subspace iteration from the last call's vectors."""
 
     SPARE = 8
 
-    def __init__(self, cols):
+    def __init__(self, cols: int) -> None:
         self.rng, self.basis, self.count = np.random.default_rng(0), np.zeros((cols, 0)), 0
 
-    def leading(self, matrix, width):
+    def leading(self, matrix: Matrix, width: int) -> tuple[Matrix, Matrix]:
         fresh = self.rng.standard_normal((len(self.basis), max(width - self.basis.shape[1], 0)))
         basis = np.hstack([self.basis[:, :width], fresh])
         for _ in range(4 if fresh.size else 1):
@@ -22,7 +25,7 @@ class Shrinker:
         self.basis, sigma, rotation = scipy.linalg.svd(basis, full_matrices=False, check_finite=False)
         return left @ rotation.T, sigma
 
-    def __call__(self, matrix, threshold):
+    def __call__(self, matrix: Matrix, threshold: float) -> Matrix:
         self.count += 1
         width = max(self.basis.shape[1], self.SPARE)
         while True:
@@ -35,11 +38,11 @@ class Shrinker:
         return (left[:, :rank] * (sigma[:rank] - threshold)) @ self.basis[:, :rank].T
 
 
-def soft(matrix, threshold):
+def soft(matrix: Matrix, threshold: float) -> Matrix:
     return matrix - matrix.clip(-threshold, threshold)
 
 
-def inexact_alm(D, weight):
+def inexact_alm(D: Matrix, weight: float) -> Split:
     """Lin, Chen and Ma's inexact augmented Lagrangian method, to an infeasibility of 1e-8."""
     shrink, top = Shrinker(D.shape[1]), norm(D, 2)
     L, Y, mu = np.zeros_like(D), D / max(top, np.abs(D).max() / weight), 1.25 / top
@@ -54,7 +57,7 @@ def inexact_alm(D, weight):
         mu = min(1.5 * mu, 1.25e7 / top)
 
 
-def apg(D, weight):
+def apg(D: Matrix, weight: float) -> Split:
     """Lin et al.'s accelerated proximal gradient; the penalty falls by 0.9 a step to 1e-9 of its start."""
     shrink, top = Shrinker(D.shape[1]), norm(D, 2)
     L = S = ahead_L = ahead_S = np.zeros_like(D)
@@ -71,7 +74,7 @@ def apg(D, weight):
         L, S, t, mu = new_L, new_S, next_t, max(0.9 * mu, 1e-9 * top)
 
 
-def svt(D, weight):
+def svt(D: Matrix, weight: float) -> Split:
     """Singular value thresholding: dual ascent with a strongly convex term, to an infeasibility of 5e-4."""
     shrink, Y, tau, goal = Shrinker(D.shape[1]), np.zeros_like(D), 1e3, 5e-4 * norm(D)
     while True:

@@ -1,4 +1,6 @@
-# make tables   the paper's tables 1 and 2; ARGS='--help' lists the options
+# make tables      the paper's tables 1 and 2; ARGS=--help lists the options
+
+PACKAGES_tables = $(PACKAGES_bench-steps)
 
 .PHONY: tables
 

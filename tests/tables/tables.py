@@ -2,7 +2,10 @@
 
 import argparse
 import csv
+import hashlib
+import json
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -12,9 +15,13 @@ import numpy as np
 import problem_files
 import program
 from accuracy import dense, sparsity_weight
+from instances import Matrix, Problem
 from numpy.linalg import norm
-from report import Table, cell, chosen
+from report import Table, cell, chosen, small
 from scipy.linalg import svdvals
+
+Figures = dict[str, float]
+Column = dict[str, str]
 
 LABELS = {
     "svds": "SVDs",
@@ -33,7 +40,7 @@ LABELS = {
 }
 
 
-def figures(problem, L, S):
+def figures(problem: Problem, L: Matrix, S: Matrix) -> Figures:
     L0, S0, D = problem["truth"]["L"], problem["truth"]["S"], problem["D"]
     sigma, sigma0 = svdvals(L), svdvals(L0)
     rank = np.count_nonzero(sigma0 > 1e-12 * sigma0[0])
@@ -51,85 +58,87 @@ def figures(problem, L, S):
     }
 
 
-def run_falc(options, problem, folder):
-    path = problem_files.save(
-        {key: problem[key] for key in problem if key != "truth"}, folder / "problem.json"
-    )
-    run = program.solve(path, folder / "result", *options)
+def run_falc(options: tuple[str, ...], problem: Problem, folder: Path) -> Figures:
+    blind = {key: value for key, value in problem.items() if key != "truth"}
+    run = program.solve(problem_files.save(blind, folder / "problem.json"), folder / "result", *options)
     (summary,), answer = run.summaries, problem_files.read_mat(folder / "result" / "solution.mat")
     counts = {"svds": summary["svds"], "seconds": run.seconds, "certified": summary["status"] == "optimal"}
     return figures(problem, dense(answer["L"]), dense(answer["S"])) | counts
 
 
-def run_baseline(method, problem, folder):
-    start = time.perf_counter()
-    L, S, svds = method(problem["D"], sparsity_weight(problem))
-    return {"svds": svds, "seconds": time.perf_counter() - start} | figures(problem, L, S)
+def run_baseline(method: Callable, problem: Problem, folder: Path) -> Figures:
+    """Kept in the folder until the problem or the code changes."""
+    code, data = problem_files.digest(baselines, figures), hashlib.sha256(problem["D"].tobytes()).hexdigest()
+    kept = folder / "baselines" / f"{method.__name__}-{code}-{data[:16]}.json"
+    if not kept.exists():
+        start = time.perf_counter()
+        L, S, svds = method(problem["D"], sparsity_weight(problem))
+        result = {"svds": svds, "seconds": time.perf_counter() - start} | figures(problem, L, S)
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_text(json.dumps(result, default=float))
+    return json.loads(kept.read_text())
 
 
-# Each table's problem, and its columns: the published method to print before it, and how to run it.
-TABLES = {
-    "1": (
-        instances.pcp,
-        {
-            "paper": ("FALC", partial(run_falc, ("--schedule", "paper", "--tol", "1e-9"))),
-            "auto": (None, partial(run_falc, ("--tol", "1e-6"))),
-            "I-ALM": ("I-ALM", partial(run_baseline, baselines.inexact_alm)),
-            "APG": ("APG", partial(run_baseline, baselines.apg)),
-            "SVT": ("SVT", partial(run_baseline, baselines.svt)),
-        },
-    ),
-    "2": (
-        partial(instances.spcp, noise=1e-4, norm="linf"),
-        {
-            "paper": ("FALC", partial(run_falc, ("--schedule", "paper"))),
-            "auto": (None, partial(run_falc, ())),
-        },
-    ),
-}
+PROBLEMS = {"1": instances.pcp, "2": partial(instances.spcp, noise=1e-4, norm="linf")}
+
+# Under the paper's schedule, a tolerance too tight to be met leaves the end to the paper's own rule.
+PAPER = ("--schedule", "paper", "--tol", "1e-12")
+SCHEDULES = {"1": {"paper": PAPER, "auto": ("--tol", "1e-6")}, "2": {"paper": PAPER, "auto": ()}}
+BASELINES = {"I-ALM": baselines.inexact_alm, "APG": baselines.apg, "SVT": baselines.svt}
 
 
-def spread(average, least, most):
-    texts = [cell(float(f"{x:.3g}" if 1 <= x < 1000 else f"{x:.2g}")) for x in (average, least, most)]
+def text(key: str, value: float) -> str:
+    return cell(float(value)) if key in ("svds", "rank", "seconds") else small(float(value))
+
+
+def spread(key: str, average: float, least: float, most: float) -> str:
+    texts = [text(key, value) for value in (average, least, most)]
     return texts[0] if texts[1] == texts[2] else "{} ({} to {})".format(*texts)
 
 
-def published(table, method):
+def published(table: str, method: str) -> Column:
     with open(Path(__file__).with_name("published.tsv")) as file:
         rows = csv.DictReader((line for line in file if not line.startswith("#")), delimiter="\t")
         return {
-            row["figure"]: spread(*(float(row[key]) for key in ("average", "min", "max")))
+            row["figure"]: spread(row["figure"], *(float(row[key]) for key in ("average", "min", "max")))
             for row in rows
             if (row["table"], row["method"]) == (table, method)
         }
 
 
-def summarise(results):
+def measured(table: str, run: Callable, options: argparse.Namespace) -> Column:
+    problems = (PROBLEMS[table](np.random.default_rng(seed), options.size) for seed in range(options.seeds))
+    results = [run(problem, options.folder) for problem in problems]
     values = {key: [result[key] for result in results] for key in results[0]}
-    column = {key: spread(np.mean(found), min(found), max(found)) for key, found in values.items()}
-    if "certified" in values:
-        column["certified"] = f"{sum(values['certified'])} of {len(results)}"
-    return column
+    certified = values.pop("certified", None)
+    column = {key: spread(key, np.mean(found), min(found), max(found)) for key, found in values.items()}
+    return column | ({"certified": f"{sum(certified)} of {len(results)}"} if certified else {})
 
 
-def print_table(number, part, names, options):
-    build, methods = TABLES[number]
-    columns = {}
-    for name in names:
-        original, run = methods[name]
-        if original:
-            columns[f"{original}, published"] = published(number, original)
-        problems = (build(np.random.default_rng(seed), options.size) for seed in range(options.seeds))
-        title = f"falc, {name} schedule" if part == "falc" else f"{name}, NumPy"
-        columns[title] = summarise([run(problem, options.folder) for problem in problems])
-    table = Table(options.folder / f"table-{number}-{part}.tsv", f"Table {number}", *columns)
+def write(path: Path, heading: str, columns: dict[str, Column]) -> None:
+    table = Table(path, heading, *columns)
     for key, label in LABELS.items():
         if any(key in column for column in columns.values()):
             table.add(label, *(column.get(key) for column in columns.values()))
-    print()
 
 
-def main():
+def compare_falc(table: str, options: argparse.Namespace) -> None:
+    columns = {
+        f"falc, `{name}`": measured(table, partial(run_falc, SCHEDULES[table][name]), options)
+        for name in chosen(SCHEDULES[table], options.columns)
+    }
+    if columns:
+        original = {"FALC, published": published(table, "FALC")}
+        write(options.folder / f"table-{table}.md", f"Table {table}", original | columns)
+
+
+def compare_baseline(name: str, options: argparse.Namespace) -> None:
+    ours = measured("1", partial(run_baseline, BASELINES[name]), options)
+    columns = {f"{name}, published": published("1", name), f"{name}, NumPy": ours}
+    write(options.folder / f"table-1-{name}.md", "Table 1", columns)
+
+
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", default="1,2")
     parser.add_argument("--columns", default="*", help="some of paper,auto,I-ALM,APG,SVT")
@@ -137,12 +146,10 @@ def main():
     parser.add_argument("--size", type=int, default=500, help="the published figures are for 500")
     parser.add_argument("--folder", type=Path, default=Path("build/tables"), help="for problems and tables")
     options = parser.parse_args()
-    for number in chosen(TABLES, options.tables):
-        names = chosen(TABLES[number][1], options.columns)
-        ours = [name for name in names if name in ("paper", "auto")]
-        for part, group in (("falc", ours), ("baselines", [name for name in names if name not in ours])):
-            if group:
-                print_table(number, part, group, options)
+    for table in chosen(PROBLEMS, options.tables):
+        compare_falc(table, options)
+        for name in chosen(BASELINES, options.columns) if table == "1" else ():
+            compare_baseline(name, options)
 
 
 if __name__ == "__main__":
