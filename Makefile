@@ -69,7 +69,7 @@ demo: $(BUILD)/falc
 # Packages: a goal that needs more than the build does lists them as PACKAGES_goal.
 
 PACKAGES := gcc libc6-dev pkgconf libopenblas-pthread-dev liblapacke-dev libcjson-dev \
-	libmatio-dev libfftw3-dev zlib1g-dev
+	libmatio-dev libfftw3-dev zlib1g-dev libxxhash-dev
 GOALS := test
 
 deps:

@@ -27,7 +27,8 @@ bool folder_write_text(Folder *folder, const char *name, const char *text);
 bool folder_write_matrices(Folder *folder, const char *name, const NamedMatrix *variables,
                            Index count);
 
-/* A file to write bit by bit. The folder closes it, and a failed write fails the commit. */
+/* A file to write bit by bit, until the next call or the commit. Those close it, and fail if a
+ * write did. */
 FILE *folder_open(Folder *folder, const char *name);
 
 bool folder_commit(Folder *folder);

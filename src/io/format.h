@@ -25,6 +25,10 @@ bool format_from_path(const char *path, Format *format);
 
 enum { STORED_DENSE = -1 };
 
+static inline Index format_stored(const Matrix *matrix) {
+    return matrix->positions ? matrix->count : STORED_DENSE;
+}
+
 /* Whether the variable `name` can be written, with `stored` entries if sparse, else STORED_DENSE.
  * If not, an input error names a format that can hold it. */
 bool format_can_hold(Format format, const char *name, Shape shape, Index stored, Error *error);

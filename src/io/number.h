@@ -2,11 +2,26 @@
 #ifndef FALC_IO_NUMBER_H
 #define FALC_IO_NUMBER_H
 
+#include "base/index.h"
+
+enum { NUMBER_ROOM = 32 };
+
 typedef struct {
-    char text[32];
+    char text[NUMBER_ROOM];
 } NumberText;
 
 /* The fewest digits that read back as `value`: 0.1, 3, -0, 1e-08; NaN, Inf and -Inf. */
 NumberText number_text(double value);
+
+/* The same into NUMBER_ROOM characters at `out`. Both return the end, and add no NUL. */
+char *number_print(char *out, double value);
+char *number_print_natural(char *out, uint64_t value);
+
+/* Reads the nearest double to a decimal number with `mark` as its decimal point: -1.5, .5, 2e3,
+ * Fortran's 2D+03, Inf, Infinity, NaN. Returns its end, or NULL if `text` starts with none. */
+const char *number_scan(const char *text, char mark, double *value);
+
+/* The same for digits alone. A value beyond Index becomes the largest Index. */
+const char *number_scan_natural(const char *text, Index *value);
 
 #endif

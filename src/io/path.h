@@ -23,6 +23,9 @@ bool path_has_extension(const char *path, const char *extension);
 /* A copy, without the extension if it has it. */
 char *path_without_extension(const char *path, const char *extension, Arena *arena);
 
+/* Absolute and free of links; a copy of the path if nothing is there. */
+char *path_real(const char *path, Arena *arena);
+
 bool path_exists(const char *path);
 bool path_is_folder(const char *path);
 

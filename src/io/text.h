@@ -2,16 +2,45 @@
 #ifndef FALC_IO_TEXT_H
 #define FALC_IO_TEXT_H
 
-#include "base/arena.h"
+#include "io/bytes.h"
 
 /* UTF-8 with \n line ends and no byte-order mark. It holds no NUL, and one follows it. */
 typedef struct {
-    char *chars;
+    const char *chars;
     Index length;
 } Text;
 
 /* Reads a whole file, or standard input for "-". Errors name the file. UTF-16 and UTF-32 are
  * converted, and what is not valid UTF-8 is taken for Windows-1252. */
 bool text_read(const char *path, Arena *arena, Text *text);
+
+/* The same for bytes that a NUL follows. Text that needs no change is not copied. */
+bool text_decode(Bytes bytes, Arena *arena, Text *text);
+
+/* The number, from 1, of the line that holds `place`. */
+Index text_line_number(Text text, const char *place);
+
+/* The newline that ends the line of `place`, or the end of the text. */
+static inline const char *text_line_end(const char *place) {
+    return strchrnul(place, '\n');
+}
+
+static inline const char *text_next_line(const char *place) {
+    const char *end = text_line_end(place);
+    return *end ? end + 1 : end;
+}
+
+static inline const char *text_skip_blanks(const char *place) {
+    while (*place == ' ' || *place == '\t')
+        place++;
+    return place;
+}
+
+typedef struct {
+    char text[48];
+} Excerpt;
+
+/* As much of the first line from `begin` up to `end` as suits a message. */
+Excerpt text_excerpt(const char *begin, const char *end);
 
 #endif

@@ -12,7 +12,7 @@ typedef struct {
     Matrix matrix;
 } NamedMatrix;
 
-/* These three replace the file whole or leave it as it was. */
+/* These four replace the file whole or leave it as it was. */
 
 /* In the format of the path's extension. Only a .mat keeps the name. */
 bool write_matrix(const char *path, const NamedMatrix *variable, Arena *arena);
@@ -20,6 +20,7 @@ bool write_matrix(const char *path, const NamedMatrix *variable, Arena *arena);
 /* An uncompressed version 5 .mat. */
 bool write_mat(const char *path, const NamedMatrix *variables, Index count, Arena *arena);
 
+bool write_bytes(const char *path, const void *bytes, size_t size, Arena *arena);
 bool write_text(const char *path, const char *text, Arena *arena);
 
 /* Tab-separated rows, flushed. On failure errno holds the cause, such as EPIPE. */

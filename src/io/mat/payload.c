@@ -1,0 +1,75 @@
+#include "io/mat/payload.h"
+
+#include "io/read/entries.h"
+
+static bool columns_agree(const Payload *payload, const Axes *axes) {
+    if (axes->count != 2 || numbers_count(payload->starts) - 1 != axes->sizes[1] ||
+        payload->starts.type > NUMBER_UINT64 || payload->rows.type > NUMBER_UINT64)
+        return false;
+    double end = numbers_at(payload->starts, 0);
+    if (end != 0)
+        return false;
+    for (Index j = 1; j <= axes->sizes[1]; j++) {
+        double begin = end;
+        if ((end = numbers_at(payload->starts, j)) < begin)
+            return false;
+    }
+    return end <= (double)index_min(numbers_count(payload->rows), numbers_count(payload->values));
+}
+
+bool payload_check(const Payload *payload, const ContentsEntry *entry, Error *error) {
+    if (entry->sparse)
+        return columns_agree(payload, &entry->axes) ||
+               fail_damaged(error, "the columns of a sparse matrix do not add up");
+    return numbers_count(payload->values) == axes_size(&entry->axes) ||
+           fail_damaged(error, "a variable's data does not match its shape");
+}
+
+/* The rows pass through the place of the values. */
+static bool load_column(const Payload *payload, Index column, Index begin, Index end,
+                        Matrix *matrix) {
+    Index rows = matrix->shape.rows;
+    numbers_convert(payload->rows, begin, end - begin, matrix->values + begin);
+    for (Index k = begin; k < end; k++) {
+        if (matrix->values[k] < 0 || matrix->values[k] >= (double)rows)
+            return false;
+        matrix->positions[k] = (Index)matrix->values[k] + column * rows;
+    }
+    numbers_convert(payload->values, begin, end - begin, matrix->values + begin);
+    return true;
+}
+
+static bool load_sparse(Reader *reader, const Payload *payload, Arena *arena, Matrix *matrix) {
+    Shape shape = matrix->shape;
+    if (!matrix_create_sparse(shape, (Index)numbers_at(payload->starts, shape.cols), arena, matrix))
+        return false;
+    for (Index j = 0, begin = 0, end; j < shape.cols; j++, begin = end) {
+        end = (Index)numbers_at(payload->starts, j + 1);
+        if (!load_column(payload, j, begin, end, matrix))
+            return fail_damaged(arena->error, "a sparse entry lies outside its matrix");
+    }
+    return entries_settle(reader, arena, matrix);
+}
+
+bool payload_load(Reader *reader, const Payload *payload, bool sparse, Arena *arena,
+                  Matrix *matrix) {
+    if (sparse)
+        return load_sparse(reader, payload, arena, matrix);
+    if (!matrix_create(matrix->shape, arena, matrix))
+        return false;
+    numbers_convert(payload->values, 0, matrix->count, matrix->values);
+    return true;
+}
+
+static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+    return payload_load(reader, variable->data, variable->entry.sparse, arena, matrix);
+}
+
+bool payload_attach(Reader *reader, const Payload *payload, Variable *variable) {
+    if (!payload_check(payload, &variable->entry, reader->scratch->error) ||
+        !(variable->data = ARENA_NEW(reader->scratch, Payload, 1)))
+        return false;
+    memcpy(variable->data, payload, sizeof *payload);
+    variable->load = load;
+    return true;
+}

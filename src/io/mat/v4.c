@@ -1,0 +1,119 @@
+/* Version 4: each variable is five words (type, rows, columns, whether complex, length of the
+ * name), the name, and the numbers. */
+#include "io/mat/mat.h"
+#include "io/mat/payload.h"
+#include "io/read/entries.h"
+
+#include <math.h>
+
+enum { HEADER_BYTES = 20 };
+
+typedef enum { KIND_DENSE, KIND_TEXT, KIND_SPARSE } Kind;
+
+typedef struct {
+    Kind kind;
+    Numbers numbers;
+    Axes axes;
+    bool complex;
+    Index name_bytes;
+} Header;
+
+/* The type's decimal digits are the byte order, 0, the precision and the kind. */
+static bool parse_header(Bytes bytes, Header *header) {
+    static const NumberType precisions[] = {NUMBER_DOUBLE, NUMBER_SINGLE, NUMBER_INT32,
+                                            NUMBER_INT16,  NUMBER_UINT16, NUMBER_UINT8};
+    if (bytes.size < HEADER_BYTES)
+        return false;
+    bool big = word_at(bytes, 0, true) / 100 == 10;
+    Index type = word_at(bytes, 0, big) - (big ? 1000 : 0);
+    if (type / 10 >= COUNT_OF(precisions) || type % 10 > KIND_SPARSE || word_at(bytes, 12, big) > 1)
+        return false;
+    *header = (Header){.kind = (Kind)(type % 10),
+                       .numbers = {.type = precisions[type / 10], .big_endian = big},
+                       .axes = {2, {word_at(bytes, 4, big), word_at(bytes, 8, big)}},
+                       .complex = word_at(bytes, 12, big),
+                       .name_bytes = word_at(bytes, 16, big)};
+    return header->name_bytes > 1;
+}
+
+static bool is_between(double value, Index least, Index most) {
+    return value >= (double)least && value <= (double)most && value == floor(value);
+}
+
+/* A sparse matrix is a table of row, column and value, whose last line gives the shape. */
+typedef struct {
+    Numbers numbers;
+    Index lines;
+} Triplets;
+
+static bool load_sparse(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+    const Triplets *table = variable->data;
+    Shape shape = matrix->shape;
+    if (!matrix_create_sparse(shape, table->lines - 1, arena, matrix))
+        return false;
+    for (Index k = 0; k < matrix->count; k++) {
+        double i = numbers_at(table->numbers, k), j = numbers_at(table->numbers, table->lines + k);
+        if (!is_between(i, 1, shape.rows) || !is_between(j, 1, shape.cols))
+            return fail_damaged(arena->error, "a sparse entry lies outside its matrix");
+        matrix->positions[k] = (Index)i - 1 + ((Index)j - 1) * shape.rows;
+    }
+    numbers_convert(table->numbers, 2 * table->lines, matrix->count, matrix->values);
+    return entries_settle(reader, arena, matrix);
+}
+
+static bool attach_sparse(Reader *reader, const Header *header, Variable *variable) {
+    Index lines = header->axes.sizes[0], width = header->axes.sizes[1];
+    for (int axis = 0; axis < 2; axis++) {
+        double size =
+            lines && width >= 3 ? numbers_at(header->numbers, (axis + 1) * lines - 1) : -1;
+        if (!is_between(size, 0, UINT32_MAX))
+            return fail_damaged(reader->scratch->error, "a sparse matrix lacks its shape");
+        variable->entry.axes.sizes[axis] = (Index)size;
+    }
+    Triplets *table = ARENA_NEW(reader->scratch, Triplets, 1);
+    if (!table)
+        return false;
+    *table = (Triplets){header->numbers, lines};
+    variable->entry.sparse = true;
+    variable->entry.complex |= width > 3;
+    variable->load = load_sparse;
+    variable->data = table;
+    return true;
+}
+
+static bool scan_variable(Reader *reader, Bytes *rest) {
+    Header header;
+    if (!parse_header(*rest, &header))
+        return fail_damaged(reader->scratch->error, "a variable has no valid header");
+    bytes_take(rest, HEADER_BYTES);
+    Index count = axes_size(&header.axes), size = number_type_size(header.numbers.type);
+    Index room = rest->size - header.name_bytes;
+    if (room < 0 || count > room / size / (1 + header.complex) || rest->at[header.name_bytes - 1])
+        return fail_damaged(reader->scratch->error, "a variable ends too soon");
+    Variable *variable =
+        reader_add(reader, (const char *)bytes_take(rest, header.name_bytes).at, 0);
+    if (!variable)
+        return false;
+    header.numbers.bytes = bytes_take(rest, count * size);
+    bytes_take(rest, header.complex * count * size);
+    variable->entry.axes = header.axes;
+    variable->entry.complex = header.complex;
+    if (header.kind == KIND_SPARSE)
+        return attach_sparse(reader, &header, variable);
+    variable->entry.class_name =
+        header.kind == KIND_TEXT ? "char" : number_type_name(header.numbers.type);
+    return header.kind == KIND_TEXT ||
+           payload_attach(reader, &(Payload){.values = header.numbers}, variable);
+}
+
+bool mat4_detect(Bytes bytes) {
+    Header header;
+    return parse_header(bytes, &header);
+}
+
+bool mat4_scan(Reader *reader, Bytes bytes) {
+    while (bytes.size > 0)
+        if (!scan_variable(reader, &bytes))
+            return false;
+    return true;
+}

@@ -1,0 +1,121 @@
+#include "io/mat/element.h"
+#include "io/mat/mat.h"
+#include "io/mat/payload.h"
+
+#include <sys/stat.h>
+
+typedef struct {
+    mat_t *file;
+    matvar_t *variable;
+} Handle;
+
+/* matio may report a fault only to its log, whose handler takes no context. */
+static bool complained;
+
+static void note_complaint(int level, char *message) {
+    (void)message;
+    complained |= level <= MATIO_LOG_LEVEL_WARNING;
+}
+
+static bool fail_in_hdf5(Reader *reader) {
+    return fail_damaged(reader->scratch->error, "HDF5 cannot read it");
+}
+
+static void close_file(void *file) {
+    Mat_Close(file);
+}
+
+static void free_variable(void *variable) {
+    Mat_VarFree(variable);
+}
+
+static Numbers numbers_of(const void *data, size_t count, enum matio_types type) {
+    NumberType known = data ? element_number_type(type) : NUMBER_NONE;
+    return (Numbers){{data, (Index)count * number_type_size(known)}, known, HOST_IS_BIG_ENDIAN};
+}
+
+static Payload payload_of(const matvar_t *v) {
+    const mat_sparse_t *sparse = v->class_type == MAT_C_SPARSE ? v->data : NULL;
+    if (sparse)
+        return (Payload){.values = numbers_of(sparse->data, sparse->ndata, v->data_type),
+                         .rows = numbers_of(sparse->ir, sparse->nir, MAT_T_UINT32),
+                         .starts = numbers_of(sparse->jc, sparse->njc, MAT_T_UINT32)};
+    size_t size = Mat_SizeOf(v->data_type);
+    return (Payload){.values = numbers_of(v->data, size ? v->nbytes / size : 0, v->data_type)};
+}
+
+static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+    const Handle *handle = variable->data;
+    if (shape_size(matrix->shape) == 0)
+        return matrix_create(matrix->shape, arena, matrix);
+    complained = false;
+    if (Mat_VarReadDataAll(handle->file, handle->variable) != 0 || complained)
+        return fail_in_hdf5(reader);
+    Payload payload = payload_of(handle->variable);
+    return payload_check(&payload, &variable->entry, arena->error) &&
+           payload_load(reader, &payload, variable->entry.sparse, arena, matrix);
+}
+
+static bool describe(Reader *reader, Handle handle, Variable *variable) {
+    const matvar_t *v = handle.variable;
+    ContentsEntry *entry = &variable->entry;
+    for (int i = 0; v->dims && i < v->rank; i++)
+        if (!axes_append(&entry->axes, v->dims[i] > INT64_MAX ? INT64_MAX : (Index)v->dims[i],
+                         reader->scratch->error))
+            return false;
+    const char *class_name = v->isLogical ? "logical" : mat_class_name(v->class_type);
+    entry->class_name = class_name ? class_name : "object";
+    if (!mat_class_is_numeric(v->class_type))
+        return true;
+    entry->sparse = v->class_type == MAT_C_SPARSE;
+    entry->complex = v->isComplex;
+    if (!(variable->data = ARENA_NEW(reader->scratch, Handle, 1)))
+        return false;
+    memcpy(variable->data, &handle, sizeof handle);
+    variable->load = load;
+    return true;
+}
+
+static bool scan_variable(Reader *reader, Handle handle, const char *name, int depth) {
+    matvar_t *v = handle.variable;
+    Variable *variable = reader_check_depth(reader, depth) ? reader_add(reader, name, depth) : NULL;
+    if (!variable || !describe(reader, handle, variable))
+        return false;
+    if (!v->data || (v->class_type != MAT_C_CELL && v->class_type != MAT_C_STRUCT))
+        return true;
+    matvar_t **members = v->data;
+    Index fields = v->class_type == MAT_C_STRUCT ? Mat_VarGetNumberOfFields(v) : 0;
+    for (Index i = 0; i < (Index)(v->nbytes / sizeof *members); i++) {
+        const char *member = fields ? reader_field_name(reader, variable, i / fields,
+                                                        Mat_VarGetStructFieldnames(v)[i % fields])
+                                    : reader_cell_name(reader, variable, i);
+        if (members[i] &&
+            !scan_variable(reader, (Handle){handle.file, members[i]}, member, depth + 1))
+            return false;
+    }
+    return true;
+}
+
+bool mat73_detect(Bytes bytes) {
+    Elements elements;
+    return elements_open(bytes, &elements) == MAT_FT_MAT73;
+}
+
+bool mat73_scan(Reader *reader, bool packed) {
+    struct stat status;
+    if (packed || stat(reader->source->path, &status) != 0 || !S_ISREG(status.st_mode))
+        return reader_fail(reader, "a version 7.3 .mat cannot be read through a pipe or gzip; "
+                                   "name the plain file");
+    Mat_LogInitFunc("falc", note_complaint);
+    mat_t *file = Mat_Open(reader->source->path, MAT_ACC_RDONLY);
+    if (!file)
+        return fail_in_hdf5(reader);
+    if (!arena_defer(reader->scratch, close_file, file))
+        return false;
+    complained = false;
+    for (matvar_t *v; (v = Mat_VarReadNextInfo(file));)
+        if (!arena_defer(reader->scratch, free_variable, v) ||
+            (v->name && !scan_variable(reader, (Handle){file, v}, v->name, 0)))
+            return false;
+    return !complained || fail_in_hdf5(reader);
+}

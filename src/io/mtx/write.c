@@ -1,0 +1,18 @@
+#include "io/mtx/mtx.h"
+
+void mtx_write(Sink *sink, const Matrix *matrix) {
+    bool sparse = matrix->positions != NULL;
+    Index rows = matrix->shape.rows;
+    sink_format(sink, "%%%%MatrixMarket matrix %s real general\n", sparse ? "coordinate" : "array");
+    sink_natural(sink, rows, ' ');
+    sink_natural(sink, matrix->shape.cols, sparse ? ' ' : '\n');
+    if (sparse)
+        sink_natural(sink, matrix->count, '\n');
+    for (Index k = 0; k < matrix->count && !sink->cause; k++) {
+        if (sparse) {
+            sink_natural(sink, matrix->positions[k] % rows + 1, ' ');
+            sink_natural(sink, matrix->positions[k] / rows + 1, ' ');
+        }
+        sink_number(sink, matrix->values[k], '\n');
+    }
+}

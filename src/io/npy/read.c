@@ -1,0 +1,144 @@
+#include "io/npy/npy.h"
+
+#include "io/number.h"
+#include "io/read/numbers.h"
+
+enum { TILE_ROWS = 32, TILE_COLS = 128 };
+
+typedef struct {
+    Numbers numbers;
+    bool by_rows; /* the last axis runs fastest, as in C */
+} Data;
+
+/* The row of the matrix for the `index`th run of the last axis in C order. */
+static Index row_of(const Axes *axes, Index index) {
+    Index row = 0;
+    for (int axis = axes->count - 2; axis > 0; axis--) {
+        row = (row + index % axes->sizes[axis]) * axes->sizes[axis - 1];
+        index /= axes->sizes[axis];
+    }
+    return row + index;
+}
+
+/* Tile by tile, so that both reading and writing stay in the cache. */
+static void transpose_band(Numbers numbers, const Axes *axes, Index first, Matrix *matrix) {
+    Shape shape = matrix->shape;
+    Index height = index_min(TILE_ROWS, shape.rows - first), rows[TILE_ROWS];
+    for (Index i = 0; i < height; i++)
+        rows[i] = row_of(axes, first + i);
+    double tile[TILE_ROWS][TILE_COLS];
+    for (Index left = 0; left < shape.cols; left += TILE_COLS) {
+        Index width = index_min(TILE_COLS, shape.cols - left);
+        for (Index i = 0; i < height; i++)
+            numbers_convert(numbers, (first + i) * shape.cols + left, width, tile[i]);
+        for (Index j = 0; j < width; j++)
+            for (Index i = 0; i < height; i++)
+                matrix->values[rows[i] + (left + j) * shape.rows] = tile[i][j];
+    }
+}
+
+static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+    (void)reader;
+    const Data *data = variable->data;
+    if (!matrix_create(matrix->shape, arena, matrix))
+        return false;
+    if (data->by_rows && variable->entry.axes.count > 1 && matrix->count > 0)
+        for (Index first = 0; first < matrix->shape.rows; first += TILE_ROWS)
+            transpose_band(data->numbers, &variable->entry.axes, first, matrix);
+    else
+        numbers_convert(data->numbers, 0, matrix->count, matrix->values);
+    return true;
+}
+
+/* What follows 'key': in the dictionary, or "". */
+static const char *value_of(const char *header, const char *key) {
+    const char *found = strstr(header, key);
+    return found ? found + strlen(key) + strspn(found + strlen(key), "'\": ") : "";
+}
+
+static bool parse_shape(const char *c, Error *error, Axes *axes) {
+    if (*c != '(')
+        return false;
+    for (c = text_skip_blanks(c + 1); *c != ')'; c += strspn(c, "L, ")) {
+        Index size;
+        if (!(c = number_scan_natural(c, &size)) || !axes_append(axes, size, error))
+            return false;
+    }
+    return true;
+}
+
+/* Such as <f8: the byte order, the kind and the size. */
+static bool parse_type(Reader *reader, const char *c, ContentsEntry *entry, Numbers *numbers) {
+    static const char *const codes[] = {
+        [NUMBER_NONE] = "",     [NUMBER_INT8] = "i1",   [NUMBER_UINT8] = "u1",
+        [NUMBER_INT16] = "i2",  [NUMBER_UINT16] = "u2", [NUMBER_INT32] = "i4",
+        [NUMBER_UINT32] = "u4", [NUMBER_INT64] = "i8",  [NUMBER_UINT64] = "u8",
+        [NUMBER_HALF] = "f2",   [NUMBER_SINGLE] = "f4", [NUMBER_DOUBLE] = "f8",
+    };
+    numbers->big_endian = *c == '>' || (*c != '<' && HOST_IS_BIG_ENDIAN);
+    c += strspn(c, "<>|=");
+    Excerpt code = text_excerpt(c, c + strcspn(c, "'\""));
+    bool logical = strcmp(code.text, "b1") == 0;
+    entry->complex = *c == 'c';
+    const char *wanted = logical ? "u1" : !entry->complex ? code.text : c[1] == '8' ? "f4" : "f8";
+    for (numbers->type = NUMBER_INT8; numbers->type < COUNT_OF(codes); numbers->type++)
+        if (strcmp(wanted, codes[numbers->type]) == 0) {
+            entry->class_name = logical ? "logical" : number_type_name(numbers->type);
+            return true;
+        }
+    return reader_fail(reader,
+                       "its dtype (%s) is not a real type of up to 64 bits; save a.astype(float)",
+                       *c == '['   ? "structured"
+                       : *c == 'O' ? "object"
+                                   : code.text);
+}
+
+/* The header's length takes two bytes in version 1, and four in versions 2 and 3. */
+static bool take_header(Bytes *bytes, Bytes *header) {
+    enum { VERSION = sizeof NPY_MAGIC - 1, LENGTH = VERSION + 2 };
+    if (bytes->size < LENGTH + 4 || bytes->at[VERSION] < 1 || bytes->at[VERSION] > 3)
+        return false;
+    bool is_short = bytes->at[VERSION] == 1;
+    Index length = word_at(*bytes, LENGTH, false) & (is_short ? UINT16_MAX : INT32_MAX);
+    bytes_take(bytes, LENGTH + (is_short ? 2 : 4));
+    if (length > bytes->size)
+        return false;
+    *header = bytes_take(bytes, length);
+    return true;
+}
+
+static bool check_size(Reader *reader, const ContentsEntry *entry, Numbers numbers) {
+    Index count = axes_size(&entry->axes);
+    if (count > numbers_count(numbers))
+        return fail_damaged(reader->scratch->error, "its data ends too soon");
+    return entry->complex || numbers.bytes.size == count * number_type_size(numbers.type) ||
+           reader_fail(reader, "more data follows the array, so the file is corrupt or holds "
+                               "several; save one array a file");
+}
+
+bool npy_detect(Bytes bytes) {
+    return bytes_start_with(bytes, NPY_MAGIC);
+}
+
+bool npy_scan(Reader *reader, Bytes bytes) {
+    Error *error = reader->scratch->error;
+    Bytes raw;
+    if (!take_header(&bytes, &raw))
+        return fail_damaged(error, "its header is not valid");
+    const char *header = arena_format(reader->scratch, "%.*s", (int)raw.size, raw.at);
+    Variable *variable = reader_add(reader, "", 0);
+    Data *data = ARENA_NEW(reader->scratch, Data, 1);
+    if (!header || !variable || !data)
+        return false;
+    const char *order = value_of(header, "fortran_order"), *type = value_of(header, "descr");
+    *data = (Data){.numbers.bytes = bytes, .by_rows = strncmp(order, "False", 5) == 0};
+    variable->load = load;
+    variable->data = data;
+    if (!*type || (!data->by_rows && strncmp(order, "True", 4) != 0))
+        return fail_damaged(error, "its header is not valid");
+    if (!parse_type(reader, type, &variable->entry, &data->numbers))
+        return false;
+    if (!parse_shape(value_of(header, "shape"), error, &variable->entry.axes))
+        return fail_damaged(error, "its shape is not valid");
+    return check_size(reader, &variable->entry, data->numbers);
+}

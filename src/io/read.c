@@ -1,0 +1,92 @@
+#include "io/read.h"
+
+#include "io/path.h"
+#include "io/read/choose.h"
+#include "io/read/detect.h"
+
+#include <math.h>
+
+static const char *find_file(const char *name, const char *folder, Arena *arena) {
+    return strcmp(name, "-") == 0 ? "-" : path_resolve(folder, name, arena);
+}
+
+bool source_parse(const char *text, const char *folder, Arena *arena, DataSource *source) {
+    source->variable = NULL;
+    if (!(source->path = find_file(text, folder, arena)))
+        return false;
+    /* A colon may also be part of a file's name, or follow a Windows drive. */
+    const char *colon = strrchr(text, ':');
+    if (!colon || strpbrk(colon, "/\\") || path_exists(source->path))
+        return true;
+    const char *file = arena_format(arena, "%.*s", (int)(colon - text), text);
+    const char *variable = text_skip_blanks(colon + 1);
+    source->variable = *variable ? variable : NULL;
+    return file && (source->path = find_file(file, folder, arena));
+}
+
+static bool scan(Reader *reader) {
+    Bytes bytes;
+    return bytes_read(reader->source->path, reader->scratch, &bytes) &&
+           detect_and_scan(reader, bytes);
+}
+
+static bool load(Reader *reader, const Variable *variable, Arena *arena, Array *array) {
+    const char *name = variable->entry.name;
+    return reader_load(reader, variable, arena, array) ||
+           (name[0] && fail_at(arena->error, "%s", name));
+}
+
+static bool finish(Reader *reader, bool ok) {
+    arena_free(reader->scratch);
+    return ok || fail_at(reader->scratch->error, "%s", bytes_origin(reader->source->path));
+}
+
+bool read_array(const DataSource *source, Arena *arena, Warnings *warnings, Array *array) {
+    Arena scratch = arena_create(arena->error);
+    Reader reader = {.source = source, .scratch = &scratch, .warnings = warnings};
+    const Variable *variable = scan(&reader) ? choose_matrix(&reader) : NULL;
+    return finish(&reader, variable && load(&reader, variable, arena, array));
+}
+
+static bool count_entries(Reader *reader, const Variable *variable, ContentsEntry *entry) {
+    Arena arena = arena_create(reader->scratch->error);
+    Array array;
+    bool ok = load(reader, variable, &arena, &array);
+    if (ok) {
+        entry->axes = array.axes;
+        entry->stored = array.matrix.count;
+        for (Index k = 0; k < entry->stored; k++)
+            entry->missing += isnan(array.matrix.values[k]) != 0;
+    }
+    arena_free(&arena);
+    return ok;
+}
+
+static bool describe(Reader *reader, const Variable *variable, Arena *arena, ContentsEntry *entry) {
+    *entry = variable->entry;
+    entry->readable = variable->load && !entry->complex;
+    return (entry->name = arena_format(arena, "%s", entry->name)) &&
+           (entry->class_name = arena_format(arena, "%s", entry->class_name)) &&
+           (!entry->readable || count_entries(reader, variable, entry));
+}
+
+static bool list(Reader *reader, Arena *arena, Contents *contents) {
+    const Variable *first = reader->first;
+    if (reader->source->variable && !(first = choose_named(reader)))
+        return false;
+    int least_depth = reader->source->variable ? first->depth + 1 : 0;
+    Index count = 0;
+    for (const Variable *v = first; v && (v == first || v->depth >= least_depth); v = v->next)
+        count++;
+    *contents = (Contents){ARENA_NEW(arena, ContentsEntry, count), count};
+    bool ok = contents->entries != NULL;
+    for (Index i = 0; ok && i < count; i++, first = first->next)
+        ok = describe(reader, first, arena, &contents->entries[i]);
+    return ok;
+}
+
+bool read_contents(const DataSource *source, Arena *arena, Warnings *warnings, Contents *contents) {
+    Arena scratch = arena_create(arena->error);
+    Reader reader = {.source = source, .scratch = &scratch, .warnings = warnings};
+    return finish(&reader, scan(&reader) && list(&reader, arena, contents));
+}

@@ -1,0 +1,113 @@
+#include "io/read/choose.h"
+
+#include "io/path.h"
+
+#include <stdio.h>
+
+enum { MAX_LISTED = 12 };
+
+typedef struct {
+    const Variable *first;
+    Index count;
+    char names[MAX_LISTED * (sizeof(Excerpt) + 2) + 32];
+} Candidates;
+
+static void candidates_add(Candidates *list, const Variable *variable) {
+    const char *name = variable->entry.name;
+    size_t used = strlen(list->names);
+    if (list->count <= MAX_LISTED)
+        snprintf(list->names + used, sizeof list->names - used, "%s%s", list->count ? ", " : "",
+                 list->count < MAX_LISTED ? text_excerpt(name, name + strlen(name)).text : "...");
+    if (list->count++ == 0)
+        list->first = variable;
+}
+
+/* The numeric variables from `first` on, while their depth is at least `from`, and at most `to`. */
+static Candidates numeric(const Variable *first, int from, int to) {
+    Candidates list = {0};
+    for (const Variable *v = first; v && v->depth >= from; v = v->next)
+        if (v->load && v->depth <= to)
+            candidates_add(&list, v);
+    return list;
+}
+
+/* s(1).f is s.f where s is a single struct. */
+static bool is_named(const Variable *variable, const char *typed) {
+    const char *name = variable->entry.name;
+    for (;; name++, typed++) {
+        if (*name == '.' && strncmp(typed, "(1).", 4) == 0)
+            typed += 3;
+        if (*name != *typed || !*name)
+            return *name == *typed;
+    }
+}
+
+/* As in MATLAB, a variable appended to a file replaces an earlier one of its name. */
+static const Variable *find(const Reader *reader, const char *name) {
+    const Variable *found = NULL;
+    for (const Variable *v = reader->first; v; v = v->next)
+        if (is_named(v, name))
+            found = v;
+    return found;
+}
+
+const Variable *choose_named(Reader *reader) {
+    const char *name = reader->source->variable;
+    const Variable *found = find(reader, name);
+    if (found)
+        return found;
+    Error *error = reader->scratch->error;
+    Candidates all = numeric(reader->first, 0, MAX_NESTING);
+    if (reader->first && !reader->first->entry.name[0])
+        error_set(error, ERROR_INPUT, "only a .mat has named variables; leave out ':%s'", name);
+    else
+        error_set(error, ERROR_INPUT, "no variable '%s'; its numeric ones are: %s", name,
+                  all.count ? all.names : "none");
+    return NULL;
+}
+
+static const Variable *choose_unnamed(Reader *reader) {
+    const Variable *keyed = reader->source->key ? find(reader, reader->source->key) : NULL;
+    if (keyed)
+        return keyed;
+    Candidates list = numeric(reader->first, 0, 0);
+    if (list.count == 0)
+        list = numeric(reader->first, 0, MAX_NESTING);
+    if (list.count == 1)
+        return list.first;
+    Error *error = reader->scratch->error;
+    if (list.count == 0)
+        error_set(error, ERROR_INPUT, "it holds no numeric variable; see 'falc info'");
+    else
+        error_set(error, ERROR_INPUT, "it holds several variables (%s); name one, as in %s:%s",
+                  list.names, path_name(reader->source->path), list.first->entry.name);
+    return NULL;
+}
+
+static bool check_real(Reader *reader, const Variable *variable) {
+    const ContentsEntry *entry = &variable->entry;
+    if (entry->complex)
+        return reader_fail(reader,
+                           "%s is complex, and falc solves real problems; save the real "
+                           "and imaginary parts apart",
+                           entry->name[0] ? entry->name : "the data");
+    if (variable->load)
+        return true;
+    Candidates inside = numeric(variable->next, variable->depth + 1, MAX_NESTING);
+    if (inside.count)
+        return reader_fail(reader, "%s is a %s; name a matrix in it: %s", entry->name,
+                           entry->class_name, inside.names);
+    return reader_fail(reader, "%s is of class %s, not numeric; save it as a matrix of doubles",
+                       entry->name, entry->class_name);
+}
+
+const Variable *choose_matrix(Reader *reader) {
+    const Variable *chosen =
+        reader->source->variable ? choose_named(reader) : choose_unnamed(reader);
+    return chosen && check_real(reader, chosen) ? chosen : NULL;
+}
+
+bool choose_may_need(const Reader *reader, const char *name) {
+    const char *wanted = reader->source->variable;
+    return !wanted || strncmp(wanted, name, strlen(name)) == 0;
+}

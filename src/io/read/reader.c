@@ -1,0 +1,74 @@
+#include "io/read/reader.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+Variable *reader_add(Reader *reader, const char *name, int depth) {
+    Variable *variable = name ? ARENA_NEW(reader->scratch, Variable, 1) : NULL;
+    if (!variable)
+        return NULL;
+    *variable = (Variable){.entry = {.name = name, .class_name = "double"}, .depth = depth};
+    *(reader->last ? &reader->last->next : &reader->first) = variable;
+    reader->last = variable;
+    return variable;
+}
+
+const char *reader_field_name(Reader *reader, const Variable *parent, Index index,
+                              const char *field) {
+    const char *name = parent->entry.name;
+    if (axes_size(&parent->entry.axes) == 1)
+        return arena_format(reader->scratch, "%s.%s", name, field);
+    return arena_format(reader->scratch, "%s(%" PRI_INDEX ").%s", name, index + 1, field);
+}
+
+const char *reader_cell_name(Reader *reader, const Variable *parent, Index index) {
+    return arena_format(reader->scratch, "%s{%" PRI_INDEX "}", parent->entry.name, index + 1);
+}
+
+static Shape shape_of(Axes axes) {
+    Index cols = axes.count > 1 ? axes.sizes[--axes.count] : 1;
+    return (Shape){axes_size(&axes), cols};
+}
+
+bool reader_load(Reader *reader, const Variable *variable, Arena *arena, Array *array) {
+    Shape shape = shape_of(variable->entry.axes);
+    if (shape.rows > MAX_DIMENSION || shape.cols > MAX_DIMENSION)
+        return reader_fail(reader, "too large: the limit is %" PRI_INDEX " rows or columns",
+                           MAX_DIMENSION);
+    *array = (Array){.matrix.shape = shape, .axes = variable->entry.axes};
+    if (!variable->load(reader, variable, arena, &array->matrix))
+        return false;
+    if (array->axes.count == 0)
+        array->axes = (Axes){2, {array->matrix.shape.rows, array->matrix.shape.cols}};
+    return true;
+}
+
+bool reader_warn(Reader *reader, const char *format, ...) {
+    char text[512];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    return warnings_add(reader->warnings, "%s: %s", bytes_origin(reader->source->path), text);
+}
+
+bool reader_check_depth(Reader *reader, int depth) {
+    return depth <= MAX_NESTING ||
+           reader_fail(reader, "structs and cells nest more than %d deep; save the matrix alone",
+                       MAX_NESTING);
+}
+
+bool axes_append(Axes *axes, Index size, Error *error) {
+    if (axes->count == MAX_AXES)
+        return fail_input(error, "an array has more than %d dimensions; reshape it", MAX_AXES);
+    axes->sizes[axes->count++] = size;
+    return true;
+}
+
+Index axes_size(const Axes *axes) {
+    Index size = 1;
+    for (int i = 0; i < axes->count; i++)
+        if (__builtin_mul_overflow(size, axes->sizes[i], &size))
+            size = INT64_MAX;
+    return size;
+}

@@ -1,0 +1,66 @@
+/* What the readers of all formats share. A reader scans a file and lists its variables; only those
+ * that are wanted are loaded afterwards. Errors leave out the file's name, which read.c adds. */
+#ifndef FALC_IO_READ_READER_H
+#define FALC_IO_READ_READER_H
+
+#include "io/read.h"
+#include "io/text.h"
+
+/* Of structs and cells within one another. */
+enum { MAX_NESTING = 64 };
+
+typedef struct Reader Reader;
+typedef struct Variable Variable;
+
+/* Fills a matrix whose shape is already that of the variable's axes, if the scan found any. */
+typedef bool Loader(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix);
+
+struct Variable {
+    ContentsEntry entry;
+    int depth;    /* how many structs and cells hold it */
+    Loader *load; /* NULL unless it holds numbers */
+    void *data;   /* the loader's own */
+    Variable *next;
+};
+
+struct Reader {
+    const DataSource *source;
+    Arena *scratch; /* lasts until the last load */
+    Warnings *warnings;
+    Variable *first, *last;
+};
+
+/* Lists a variable. `name` must last as long as the scratch; NULL, from a failed allocation, gives
+ * NULL. */
+Variable *reader_add(Reader *reader, const char *name, int depth);
+
+/* "s.field", or "s(2).field" in a struct array. `index` counts from 0. */
+const char *reader_field_name(Reader *reader, const Variable *parent, Index index,
+                              const char *field);
+
+/* "c{2}" */
+const char *reader_cell_name(Reader *reader, const Variable *parent, Index index);
+
+bool reader_load(Reader *reader, const Variable *variable, Arena *arena, Array *array);
+
+PRINTF_LIKE(2, 3) bool reader_warn(Reader *reader, const char *format, ...);
+
+#define reader_fail(reader, ...) fail_input((reader)->scratch->error, __VA_ARGS__)
+
+/* The same for a fault in the line of `place`. */
+#define reader_fail_on_line(reader, text, place, ...)                                              \
+    (error_set((reader)->scratch->error, ERROR_INPUT, __VA_ARGS__),                                \
+     fail_at((reader)->scratch->error, "line %" PRI_INDEX, text_line_number(text, place)))
+
+/* The same for a file that breaks the rules of its binary format. */
+#define fail_damaged(error, what)                                                                  \
+    fail_input(error, "the file is truncated or corrupt (%s); copy or save it again", what)
+
+/* Both refuse more than MAX_AXES, or MAX_NESTING. */
+bool axes_append(Axes *axes, Index size, Error *error);
+bool reader_check_depth(Reader *reader, int depth);
+
+/* The product of the sizes, or the largest Index if it is beyond that. */
+Index axes_size(const Axes *axes);
+
+#endif

@@ -1,0 +1,89 @@
+#include "io/table/layout.h"
+
+/* In order of precedence: a comma may also be a decimal mark, and a space part of a label. */
+static const char SEPARATORS[] = "\t;|, ";
+
+/* Among the first rows with a digit, those that this separator splits into data. */
+static Index count_fitting_rows(const char *line, char separator, Index *sampled) {
+    Index fitting = 0;
+    for (*sampled = 0; *sampled < SAMPLE_ROWS && *(line = row_find(line));) {
+        const char *next = text_next_line(line);
+        if (line + strcspn(line, "0123456789\n") < text_line_end(line)) {
+            Row row = row_survey(line, (Dialect){separator, 0});
+            fitting += row.width > 1 && row_is_data(&row);
+            ++*sampled;
+        }
+        line = next;
+    }
+    return fitting;
+}
+
+/* With no row to go by, the first separator that occurs: the error will then name the right cell.
+ */
+static char any_separator(const char *line) {
+    const char *separator = SEPARATORS;
+    while (*separator != ' ' && !strchr(line, *separator))
+        separator++;
+    return *separator;
+}
+
+static char likeliest_separator(const char *start) {
+    Index most = 0, sampled = 0;
+    char best = 0;
+    for (const char *separator = SEPARATORS; *separator; separator++) {
+        Index fitting = count_fitting_rows(start, *separator, &sampled);
+        if (2 * fitting > sampled)
+            return *separator;
+        if (fitting > most) {
+            most = fitting;
+            best = *separator;
+        }
+    }
+    return best ? best : any_separator(row_find(start));
+}
+
+void layout_find_separator(Layout *layout) {
+    const char *c = layout->start;
+    if (strncasecmp(c, "sep=", 4) == 0 && c[4] && strchr(SEPARATORS, c[4])) {
+        layout->dialect.separator = c[4];
+        layout->start = text_next_line(c);
+    } else {
+        layout->dialect.separator = likeliest_separator(c);
+    }
+}
+
+/* The mark under which alone the cell is a number; 0 if it does not tell. */
+static char mark_shown(const Cell *cell, Cell *doubtful) {
+    Cell point = *cell, comma = *cell;
+    cell_interpret(&point, '.');
+    cell_interpret(&comma, ',');
+    if (point.kind != comma.kind)
+        return point.kind == CELL_NUMBER ? '.' : ',';
+    if (point.grouped && !comma.grouped && !doubtful->begin)
+        *doubtful = *cell;
+    return 0;
+}
+
+bool layout_find_mark(Reader *reader, Layout *layout) {
+    Dialect *dialect = &layout->dialect;
+    Cell doubtful = {0}, cell;
+    bool has_commas =
+        strchr(layout->start, ',') && (dialect->separator != ',' || strchr(layout->start, '"'));
+    for (const char *at = layout->start; has_commas && !dialect->mark && *(at = row_find(at));) {
+        Index column = 0;
+        do {
+            cell_read(&at, *dialect, &cell);
+            if (!dialect->mark && cell.kind == CELL_NUMBER && column >= layout->leading)
+                dialect->mark = mark_shown(&cell, &doubtful);
+            column++;
+        } while (!cell.last);
+    }
+    /* Spreadsheets separate by semicolons just where the comma is the decimal mark. */
+    if (!dialect->mark && (!doubtful.begin || dialect->separator == ';'))
+        dialect->mark = doubtful.begin ? ',' : '.';
+    return dialect->mark ||
+           reader_fail_on_line(reader, layout->text, doubtful.begin,
+                               "the comma in '%s' could mark decimals or thousands; save the table "
+                               "with decimal points and no separator of thousands",
+                               text_excerpt(doubtful.begin, doubtful.end).text);
+}

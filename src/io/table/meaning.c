@@ -1,0 +1,108 @@
+/* What the text of a cell means. */
+#include "io/number.h"
+#include "io/table/cell.h"
+
+#include <math.h>
+
+enum { MAX_NUMBER_BYTES = 1100 }; /* the longest double, written out in full */
+
+static const struct {
+    const char *word;
+    double value;
+} WORDS[] = {
+    {"NA", NAN},   {"N/A", NAN}, {"#N/A", NAN},    {"<NA>", NAN}, {"null", NAN},
+    {"None", NAN}, {"?", NAN},   {"missing", NAN}, {"true", 1},   {"false", 0},
+};
+
+static bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+static size_t count_digits(const char *c) {
+    return strspn(c, "0123456789");
+}
+
+/* A copy with typographic minus signs, spaces and apostrophes in ASCII. */
+static bool copy_plainly(const Cell *cell, char text[MAX_NUMBER_BYTES]) {
+    static const struct {
+        const char *fancy;
+        char plain;
+    } signs[] = {{"\u2212", '-'}, {"\u2013", '-'},  {"\u00A0", ' '}, {"\u202F", ' '},
+                 {"\u2009", ' '}, {"\u2019", '\''}, {"\u20AC", '$'}, {"\u00A3", '$'}};
+    if (cell->end - cell->begin >= MAX_NUMBER_BYTES)
+        return false;
+    for (const char *c = cell->begin; c < cell->end; text++) {
+        size_t length = 1;
+        *text = *c;
+        for (Index i = 0; *c & 0x80 && i < COUNT_OF(signs); i++)
+            if (strncmp(c, signs[i].fancy, strlen(signs[i].fancy)) == 0) {
+                *text = signs[i].plain;
+                length = strlen(signs[i].fancy);
+            }
+        c += length;
+    }
+    *text = '\0';
+    return true;
+}
+
+static bool is_number(const char *text, char mark, double *value) {
+    const char *end = number_scan(text, mark, value);
+    return end && !*end && end[-1] != ',';
+}
+
+/* 1,234,567.8: one to three digits, then groups of three behind one kind of separator. */
+static bool is_grouped_number(const char *text, char mark, double *value) {
+    const char *first = text + (*text == '-' || *text == '+'), *c = first + count_digits(first);
+    char separator = *c, digits[MAX_NUMBER_BYTES];
+    if (c == first || c - first > 3 || *first == '0' || separator == mark || !separator ||
+        !strchr(",. '", separator))
+        return false;
+    char *to = mempcpy(digits, text, (size_t)(c - text));
+    for (; *c == separator && count_digits(c + 1) == 3; c += 4)
+        to = mempcpy(to, c + 1, 3);
+    memcpy(to, c, strlen(c) + 1);
+    return (!*c || *c == mark) && is_number(digits, mark, value);
+}
+
+static bool read_number(const char *text, char mark, Cell *cell) {
+    if (!mark)
+        return read_number(text, '.', cell) || read_number(text, ',', cell);
+    return is_number(text, mark, &cell->value) ||
+           (cell->grouped = is_grouped_number(text, mark, &cell->value));
+}
+
+/* 2024-01, 2024-01-31, 31.01.2024. Those with / or : never resemble a number. */
+static bool is_date(const char *text) {
+    const char *second = text + count_digits(text);
+    if (second == text || (*second != '-' && *second != '.') || !is_digit(second[1]))
+        return false;
+    const char *third = second + 1 + count_digits(second + 1);
+    return *second == '-' || (*third == '.' && third - second <= 3 && count_digits(third + 1) >= 2);
+}
+
+static bool resembles_number(const char *text) {
+    const char *start = text + strspn(text, "+-.,$(' ");
+    return !*start || (is_digit(*start) && !start[strspn(start, "0123456789+-.,;$%()' \teEij")] &&
+                       !is_date(text));
+}
+
+static CellKind kind_of(const char *text, char mark, Cell *cell) {
+    if (!*text)
+        return cell->quoted ? CELL_MISSING : CELL_EMPTY;
+    if (read_number(text, mark, cell))
+        return CELL_NUMBER;
+    for (Index i = 0; i < COUNT_OF(WORDS); i++)
+        if (strcasecmp(text, WORDS[i].word) == 0) {
+            cell->value = WORDS[i].value;
+            return isnan(cell->value) ? CELL_MISSING : CELL_NUMBER;
+        }
+    return resembles_number(text) ? CELL_GARBLED : CELL_LABEL;
+}
+
+void cell_interpret(Cell *cell, char mark) {
+    char text[MAX_NUMBER_BYTES];
+    cell->grouped = false;
+    cell->kind = copy_plainly(cell, text) ? kind_of(text, mark, cell) : CELL_LABEL;
+    if (cell->kind != CELL_NUMBER)
+        cell->value = NAN;
+}

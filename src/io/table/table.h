@@ -1,0 +1,15 @@
+/* Text tables, as programs, spreadsheets and people write them. */
+#ifndef FALC_IO_TABLE_TABLE_H
+#define FALC_IO_TABLE_TABLE_H
+
+#include "io/read/reader.h"
+#include "io/write/sink.h"
+
+/* A matrix without entries is written as this comment and its shape, such as 5 x 0. */
+#define TABLE_EMPTY "# empty: "
+
+bool table_scan(Reader *reader, Text text);
+
+bool table_write(Sink *sink, const Matrix *matrix, char separator, Arena *arena);
+
+#endif
