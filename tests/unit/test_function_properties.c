@@ -1,0 +1,160 @@
+/* What must hold for every registered norm, penalty and set. */
+#include "linalg/vector.h"
+#include "prox/function.h"
+#include "support/testing.h"
+
+#include <math.h>
+
+enum { ROWS = 7, SIZE = ROWS * ROWS, MAX_VARIANTS = 40, TRIALS = 6 };
+
+typedef void Property(Fixture *f, const Function *function, const double *v, double step);
+
+static Matrix *box_side(Fixture *f, double sign, bool open) {
+    Matrix *side = test_matrix(f, ROWS, ROWS);
+    for (Index i = 0; i < SIZE; i++)
+        side->values[i] = sign * (open && i % 3 == 0 ? INFINITY : fabs(side->values[i]));
+    return side;
+}
+
+/* Each kind once, a ball in each norm, and a box with and without open sides. */
+static Index list_variants(Fixture *f, FunctionSpec *specs) {
+    Matrix *labels = test_matrix(f, ROWS, ROWS);
+    for (Index i = 0; i < SIZE; i++)
+        labels->values[i] = round(2 * labels->values[i]);
+    Index count = 0;
+    for (const FunctionKind *const *kind = FUNCTION_KINDS; *kind; kind++) {
+        FunctionSpec spec = {.kind = *kind, .weight = 0.7, .labels = labels};
+        spec.coefficients = test_matrix(f, ROWS, ROWS);
+        if (*kind == &SET_BOX) {
+            spec.lower = box_side(f, -1, true), spec.upper = box_side(f, 1, false);
+            specs[count++] = spec;
+            spec.lower = box_side(f, -1, false);
+        }
+        if (*kind != &SET_BALL)
+            specs[count++] = spec;
+        if ((*kind)->role == ROLE_NORM && *kind != &FN_GROUPS)
+            specs[count++] = (FunctionSpec){.kind = &SET_BALL, .norm = *kind, .radius = 1.3};
+    }
+    return count;
+}
+
+static void for_every_function(Fixture *f, Property *property) {
+    FunctionSpec specs[MAX_VARIANTS];
+    FunctionContext context = {.workspace.arena = &f->arena, .accuracy = 1e-12};
+    for (Index k = 0, count = list_variants(f, specs); k < count; k++) {
+        const Function *function = function_create(specs[k], (Shape){ROWS, ROWS}, &context);
+        assert_non_null(function);
+        for (int trial = 0; trial < TRIALS; trial++) {
+            double *v = test_normals(f, SIZE);
+            vector_scale(SIZE, pow(4, trial - 3), v, v);
+            property(f, function, v, 0.1 + 2 * random_uniform(&f->random));
+        }
+    }
+}
+
+/* x is the prox exactly if y = (v - x) / step is a subgradient: f(x) + f*(y) = <x, y>. */
+static void assert_optimal(Fixture *f, const Function *function, const double *v, Step step) {
+    double *x = test_zeros(f, SIZE), *y = test_zeros(f, SIZE);
+    function_prox(function, v, step, x);
+    for (Index i = 0; i < SIZE; i++)
+        y[i] = (v[i] - x[i]) / (step.size * step_scale(step.scales, i));
+    double size = 1 + vector_norm(SIZE, v);
+    assert_true(function_dual_excess(function, y) <= 1e-11 * size);
+    if (function->spec.kind->role == ROLE_SET)
+        assert_true(function_value(function, x) <= 1e-11 * size);
+    assert_close(function_value(function, x) + function_conjugate(function, y),
+                 test_dot(SIZE, x, y), 1e-9 * size);
+}
+
+static void prox_is_optimal(Fixture *f, const Function *function, const double *v, double step) {
+    assert_optimal(f, function, v, (Step){step, NULL});
+    double *scales = test_normals(f, SIZE);
+    for (Index i = 0; i < SIZE; i++)
+        scales[i] = exp(scales[i]);
+    if (function->traits.scaled_prox)
+        assert_optimal(f, function, v, (Step){step, scales});
+}
+
+static void prox_works_in_place(Fixture *f, const Function *function, const double *v, double step) {
+    double *apart = test_zeros(f, SIZE), *in_place = test_copy(f, SIZE, v);
+    function_prox(function, v, (Step){step, NULL}, apart);
+    function_prox(function, in_place, (Step){step, NULL}, in_place);
+    assert_all_close(SIZE, in_place, apart, 1e-10);
+    if (function->spec.kind->role != ROLE_SET)
+        assert_close(function_value_after_prox(function, apart), function_value(function, apart),
+                     1e-9);
+}
+
+static void clamp_is_moreau_gradient(Fixture *f, const Function *function, const double *v,
+                                     double step) {
+    if (function->traits.clamp == CLAMP_NONE)
+        return;
+    double *x = test_zeros(f, SIZE);
+    function_prox(function, v, (Step){step, NULL}, x);
+    Clamp clamp = function->spec.kind->dual_clamp(function, v, step, INFINITY);
+    for (Index i = 0; i < SIZE; i++)
+        assert_close(clamp_apply(clamp, v[i]), (v[i] - x[i]) / step, 1e-10);
+}
+
+/* With s minimised out, w must be a subgradient both of cap ||s||_1 and of f at r + s. */
+static void capped_clamp_is_optimal(Fixture *f, const Function *function, const double *v,
+                                    double step) {
+    const FunctionKind *kind = function->spec.kind;
+    if (function->traits.clamp == CLAMP_NONE || !kind->outlier_level)
+        return;
+    const double cap = 0.3;
+    double *w = test_zeros(f, SIZE), *r = test_zeros(f, SIZE), *rest = test_zeros(f, SIZE);
+    Clamp clamp = kind->dual_clamp(function, v, step, cap);
+    for (Index i = 0; i < SIZE; i++)
+        w[i] = clamp_apply(clamp, v[i]), r[i] = v[i] - step * w[i];
+    double level = kind->outlier_level(function, r, cap);
+    for (Index i = 0; i < SIZE; i++)
+        rest[i] = fmax(-level, fmin(r[i], level));
+    double outliers = vector_abs_sum(SIZE, r) - vector_abs_sum(SIZE, rest);
+    assert_true(vector_abs_max(SIZE, w) <= cap);
+    assert_close(cap * outliers + function_value(function, rest) + function_conjugate(function, w),
+                 test_dot(SIZE, w, r), 1e-9);
+}
+
+static void overshoot_leaves_the_domain(Fixture *f, const Function *function, const double *v,
+                                        double step) {
+    double *y = test_zeros(f, SIZE), margin = step / 10;
+    function_dual_overshoot(function, v, margin, y);
+    vector_combine(SIZE, 1, v, -1, y, y);
+    assert_true(function_dual_excess(function, y) <= -margin + 1e-10);
+}
+
+static void vanishing_step_is_tight(Fixture *f, const Function *function, const double *v,
+                                    double step) {
+    (void)step;
+    if (function->spec.kind->role != ROLE_NORM)
+        return;
+    double *x = test_zeros(f, SIZE), vanishing = function_vanishing_step(function, v);
+    function_prox(function, v, (Step){1.001 * vanishing, NULL}, x);
+    assert_true(vector_abs_max(SIZE, x) <= 1e-12 * vector_abs_max(SIZE, v));
+    function_prox(function, v, (Step){0.999 * vanishing, NULL}, x);
+    assert_true(vector_abs_max(SIZE, x) > 1e-6 * vector_abs_max(SIZE, v));
+}
+
+#define PROPERTY(name)                                                                             \
+    static void test_##name(void **state) {                                                        \
+        for_every_function(*state, name);                                                          \
+    }
+PROPERTY(prox_is_optimal)
+PROPERTY(prox_works_in_place)
+PROPERTY(clamp_is_moreau_gradient)
+PROPERTY(capped_clamp_is_optimal)
+PROPERTY(overshoot_leaves_the_domain)
+PROPERTY(vanishing_step_is_tight)
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        FIXTURE_TEST(test_prox_is_optimal),
+        FIXTURE_TEST(test_prox_works_in_place),
+        FIXTURE_TEST(test_clamp_is_moreau_gradient),
+        FIXTURE_TEST(test_capped_clamp_is_optimal),
+        FIXTURE_TEST(test_overshoot_leaves_the_domain),
+        FIXTURE_TEST(test_vanishing_step_is_tight),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
