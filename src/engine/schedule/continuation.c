@@ -60,21 +60,36 @@ static Index solve_subproblem(Apg *apg, Referee *referee, Index most, ApgStep *s
     return steps;
 }
 
+/* An accurate subproblem gives a feasible multiplier, whatever that is centred on. So once the
+ * constraints are met, all that is left is to go on with it, for as long as it converges quickly. */
+static void finish_subproblem(Apg *apg, Referee *referee, double dual) {
+    for (double due = KNOB(FSLACK, 4) * dual; !referee->over && dual <= due; due *= KNOB(FRATE, 0.8)) {
+        ApgStep step = apg_step(apg);
+        referee_step(referee, &step.residuals);
+        dual = step.residuals.dual;
+    }
+}
+
 static void shrink_while_it_pays(Apg *apg, Referee *referee) {
     State *state = apg->state;
     const Index most = (Index)KNOB(MOST, 6);
-    double balanced = state->lambda, least_dual = INFINITY;
-    for (int setbacks = 0; setbacks < KNOB(SETBACKS, 4); state->lambda *= KNOB(SHRINK, 0.5)) {
+    double goal = KNOB(GOAL, 0.2) * fmin(referee->settings->tol, referee->settings->feas_tol);
+    double balanced = state->lambda, last_dual = INFINITY, last_primal = INFINITY;
+    for (int setbacks = 0; setbacks < KNOB(SETBACKS, 4);) {
         ApgStep step;
         Index steps = solve_subproblem(apg, referee, most, &step);
         if (step.residuals.dual <= KNOB(BALANCE, 20) * step.residuals.primal)
             balanced = state->lambda;
         if (referee->over || steps == most)
             break;
-        setbacks = step.residuals.dual < KNOB(FALL, 0.8) * least_dual || balanced == state->lambda ? 0 : setbacks + 1;
-        least_dual = fmin(least_dual, step.residuals.dual);
-        if (step.residuals.primal < 1e-15)
+        if (step.residuals.primal <= fmax(goal, 1e-14)) {
+            finish_subproblem(apg, referee, step.residuals.dual);
             break;
+        }
+        setbacks += (balanced != state->lambda && step.residuals.dual > KNOB(FALL, 0.9) * last_dual) || step.residuals.primal > 0.9 * last_primal;
+        last_primal = step.residuals.primal;
+        last_dual = step.residuals.dual;
+        state->lambda *= steps == 1 && step.subgradient < KNOB(EASY, 0.3) * step.multiplier_move ? KNOB(SHRINK2, 0.5) : KNOB(SHRINK, 0.5);
     }
     state->lambda = balanced;
 }

@@ -237,8 +237,8 @@ ApgStep apg_step(Apg *apg) {
     apg->previous = state->at;
     state->at = next;
 
-    /* The subgradient is K^T e - M d / step, and K has about unit norm. */
-    double square = c.stride.square / (step * step) - 2 * c.de / step + c.ee;
+    /* The subgradient is K^T e - M d / step. Unless ||K|| <= 1 is known, the last term stands in. */
+    double square = c.stride.square / (step * step) + (state->plan.tight ? c.ee - 2 * c.de / step : 0);
     double subgradient = square < 0 ? 0 : sqrt(square), move = sqrt(c.move);
     if (KNOB(DEBUG, 0))
         fprintf(stderr, "apg lambda %.3g curv %.3g mom %.2f sub %.3g move %.3g size %.3g retries %d rank %d\n", state->lambda, apg->curvature, apg->momentum, subgradient, move, sqrt(c.size), retries, (int)state->context->rank);
