@@ -32,9 +32,9 @@ static bool check_sweep(Draft *draft, const cJSON *node) {
 }
 
 static const Key COMMON_KEYS[] = {
-    {"type", check_nothing, REQUIRED},
+    {"type", check_text, REQUIRED},
     {"$schema", check_text, OPTIONAL},
-    {"version", check_nothing, OPTIONAL},
+    {"version", check_version, OPTIONAL},
     {"name", check_name, OPTIONAL},
     {"description", check_text, OPTIONAL},
     {"solver", check_solver, OPTIONAL},
@@ -136,7 +136,7 @@ bool document_parse(const char *text, size_t length, const char *origin, const c
         return fail_at(arena->error, "%s", origin);
     const cJSON *name = json_member(draft->root, "name");
     document->name = name ? name->valuestring : origin;
-    document->settings = solver_read(draft->root);
+    document->settings = solver_read(draft);
     return true;
 }
 

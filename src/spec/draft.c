@@ -9,7 +9,7 @@ enum { FROM_COMMAND_LINE = 1 };
 void draft_locate(const Draft *draft, const cJSON *node) {
     JsonText path = json_path(draft->root, node);
     if (*path.text)
-        error_prefix(draft->arena->error, "%s", path.text);
+        error_prefix(draft->arena->error, "%s%s", node == draft->swept ? "sweep: " : "", path.text);
 }
 
 static bool find_item(const Draft *draft, const cJSON *list, const char *step, cJSON **item) {

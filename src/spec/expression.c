@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 static bool check_parts(Draft *draft, const cJSON *node) {
     return check_list(draft, node, check_expression) &&
@@ -55,8 +56,11 @@ bool check_expression(Draft *draft, const cJSON *node) {
 
 static const Expr *read_variable(Builder *builder, const cJSON *node) {
     const Model *model = &builder->problem->model;
+    /* The one variable of a named type is not the user's to name: x and X both mean it. */
+    int (*compare)(const char *, const char *) =
+        json_member(builder->root, "variables") ? strcmp : strcasecmp;
     for (Index j = 0; j < model->variable_count; j++)
-        if (strcmp(model->variables[j].name, node->valuestring) == 0)
+        if (compare(model->variables[j].name, node->valuestring) == 0)
             return builder->variables[j];
     Speller speller = {.typed = node->valuestring};
     for (Index j = 0; j < model->variable_count; j++)

@@ -44,9 +44,8 @@ bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *o
                     Arena *arena, Findings *findings);
 
 typedef enum {
-    READ_TO_START,  /* takes what is there of the variables and duals, and needs one variable */
-    READ_TO_VERIFY, /* needs every variable
-                     */
+    READ_TO_START,  /* takes what is there, and needs one variable */
+    READ_TO_VERIFY, /* needs every variable */
 } ReadPurpose;
 
 /* The point of a result folder in any format. */

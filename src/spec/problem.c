@@ -71,7 +71,7 @@ bool problem_load(const Document *document, Index step, Arena *arena, Problem *p
     *problem = (Problem){.origin = document->origin,
                          .name = document->name,
                          .type = document->type,
-                         .settings = solver_read(draft->root),
+                         .settings = solver_read(draft),
                          .warnings.arena = arena,
                          .details = ARENA_NEW(arena, Details, 1)};
     Index declared = cJSON_GetArraySize(json_member(draft->root, "variables"));

@@ -2,6 +2,7 @@
 
 #include "io/number.h"
 #include "spec/document.h"
+#include "spec/types/type.h"
 
 #include <math.h>
 
@@ -64,9 +65,10 @@ bool check_solver(Draft *draft, const cJSON *node) {
     return check_object(draft, node, SOLVER_KEYS, NULL);
 }
 
-Settings solver_read(const cJSON *root) {
-    const cJSON *solver = json_member(root, "solver");
+Settings solver_read(const Draft *draft) {
+    const cJSON *solver = json_member(draft->root, "solver");
     Settings settings = settings_default();
+    settings.require_bound = draft->type != &TYPE_COMPOSITE;
     settings.tol = json_number(solver, "tol", settings.tol);
     settings.feas_tol = json_number(solver, "feas_tol", settings_default_feas_tol(settings.tol));
     settings.max_iter = json_index(solver, "max_iter", settings.max_iter);

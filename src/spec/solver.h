@@ -9,7 +9,7 @@ extern const Key SOLVER_KEYS[];
 
 Check check_solver;
 
-/* From the checked root of a document. */
-Settings solver_read(const cJSON *root);
+/* From a checked document. */
+Settings solver_read(const Draft *draft);
 
 #endif

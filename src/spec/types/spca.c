@@ -18,6 +18,8 @@ static bool add_trace(Builder *builder, const Expr *x) {
     static const Matrix ONE = {.shape = {1, 1}, .count = 1, .values = &one};
     FunctionSpec linear = {
         .kind = &FN_LINEAR, .weight = json_number(builder->root, "nu", 0), .coefficients = &ONE};
+    if (linear.weight == 0)
+        return true;
     const Expr *trace = expr_apply(&OP_TRACE, (OperatorArgs){0}, x, builder->arena);
     return model_add_term(&builder->problem->model, (Term){linear, trace, NULL}, builder->arena);
 }
