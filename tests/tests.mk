@@ -17,6 +17,9 @@ $(UNIT_TESTS): %: %.o $(BUILD)/libsupport.a $(BUILD)/libfalc.a
 	$(call step,link,$@) $(CC) $(CFLAGS) $(LDFLAGS) $(TEST_LDFLAGS) \
 		$(filter %.o,$^) $(filter %.a,$^) $(LINK_LIBRARIES) -lcmocka -o $@
 
+$(BUILD)/tests/unit/test_out_of_memory: $(filter-out %/cli/main.o,$(CLI_OBJECTS))
+$(BUILD)/tests/unit/test_out_of_memory: TEST_LDFLAGS := -Wl,--wrap=calloc
+
 # Built side by side, but run in turn so that their reports do not mix.
 test: $(UNIT_TESTS) $(BUILD)/falc
 	@$(MAKE) unit-test
