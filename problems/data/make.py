@@ -46,11 +46,11 @@ def sensors(random):
 
 
 def ratings(random):
-    """Forty people with two tastes give 30 films 640 ratings; 40 more are held out."""
+    """Forty people with two tastes give 30 films 720 ratings; 40 more are held out."""
     people, films = (np.c_[np.ones(n), random.choice([-1, 1], (n, 2))] for n in (40, 30))
     stars = people * [3, 1, 1] @ films.T
     draw = random.permutation(stars.size).reshape(stars.shape)
-    entries("ratings", stars, draw < 640)
+    entries("ratings", stars, draw < 720)
     entries("ratings-held-out", stars, draw >= stars.size - 40)
 
 
