@@ -1,8 +1,11 @@
 #include "cli/command.h"
 
+#include "spec/spelling.h"
+
 #include <errno.h>
 #include <getopt.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -52,9 +55,19 @@ static bool refuse_option(const Command *command, const char *word, Error *error
         return fail_input(error, "--%s needs a value: --%s %s", option->name, option->name,
                           option->value);
     }
-    char letter[] = {'-', (char)optopt, '\0'};
-    return fail_input(error, "%s has no option '%s'; see 'falc %s --help'", command->name,
-                      strncmp(word, "--", 2) == 0 || !optopt ? word : letter, command->name);
+    if (optopt && strncmp(word, "--", 2) != 0)
+        return fail_input(error, "%s has no option '-%c'; see 'falc %s --help'", command->name,
+                          optopt, command->name);
+    char typed[64];
+    snprintf(typed, sizeof typed, "%.*s", (int)strcspn(word, "="), word);
+    Speller speller = {.typed = typed + strspn(typed, "-")};
+    for (row = 0; row < command->option_count; row++)
+        speller_offer(&speller, command->options[row].name);
+    if (speller.nearest && speller.distance <= 2)
+        return fail_input(error, "%s has no option '%s'; did you mean --%s?", command->name, typed,
+                          speller.nearest);
+    return fail_input(error, "%s has no option '%s'; see 'falc %s --help'", command->name, typed,
+                      command->name);
 }
 
 static bool check_operands(const Arguments *arguments, Error *error) {

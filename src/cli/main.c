@@ -4,6 +4,7 @@
 #include "cli/signals.h"
 #include "cli/stream.h"
 #include "linalg/blas.h"
+#include "spec/spelling.h"
 
 #include <string.h>
 
@@ -34,6 +35,19 @@ static ExitCode run_command(const Command *command, int argc, char **argv, Arena
     return EXIT_OK;
 }
 
+static ExitCode refuse_command(const char *word) {
+    Speller speller = {.typed = word};
+    for (Index i = 0; i < COUNT_OF(COMMANDS); i++)
+        speller_offer(&speller, COMMANDS[i]->name);
+    if (strstr(word, ".json"))
+        message_error("'%s' is not a command; try 'falc solve %s'", word, word);
+    else if (word[0] == '-')
+        message_error("'%s' is not a command, and options follow one; see 'falc --help'", word);
+    else
+        message_error("'%s' is not a command; %s", word, speller_advice(&speller).text);
+    return EXIT_INPUT;
+}
+
 /* argv[0] is the first word after the program's name. */
 static ExitCode dispatch(int argc, char **argv, Arena *arena) {
     const Command *command = find_command(argv[0]);
@@ -47,10 +61,7 @@ static ExitCode dispatch(int argc, char **argv, Arena *arena) {
         else
             help_program(COMMANDS, COUNT_OF(COMMANDS), stdout);
     } else {
-        bool is_problem = strstr(argv[0], ".json") != NULL;
-        message_error("'%s' is not a command; try 'falc %s%s'", argv[0],
-                      is_problem ? "solve " : "--help", is_problem ? argv[0] : "");
-        return EXIT_INPUT;
+        return refuse_command(argv[0]);
     }
     return EXIT_OK;
 }

@@ -1,5 +1,6 @@
 #include "cli/problem_file.h"
 
+#include "cli/result.h"
 #include "io/text.h"
 
 #include <string.h>
@@ -36,4 +37,16 @@ bool problem_file_read(const char *path, Strings overrides, Arena *arena, Docume
     Text text;
     return text_read(path, arena, &text) &&
            document_parse(text.chars, (size_t)text.length, "stdin", "", overrides, arena, document);
+}
+
+bool problem_file_recall(const char *result, Arena *arena, const char **path, Strings *overrides) {
+    const char *first = result_first_step(result, arena);
+    const cJSON *summary = first ? result_read_summary(first, arena) : NULL, *item;
+    const cJSON *recorded = json_member(summary, "set");
+    cJSON_ArrayForEach (item, recorded) {
+        if (cJSON_IsString(item) && !overrides_add(overrides, item->valuestring, arena))
+            return false;
+    }
+    *path = json_string(summary, "problem");
+    return summary != NULL;
 }

@@ -16,4 +16,8 @@ bool overrides_add(Strings *overrides, const char *override, Arena *arena);
 
 bool problem_file_read(const char *path, Strings overrides, Arena *arena, Document *document);
 
+/* What a result recalls of its solve: the problem file, which is "-" for stdin, and the overrides,
+ * which are appended. */
+bool problem_file_recall(const char *result, Arena *arena, const char **path, Strings *overrides);
+
 #endif

@@ -21,7 +21,7 @@ static void note(int number) {
     double now = clock_seconds(), never = 0;
     if (atomic_compare_exchange_strong(&noted_at, &never, now))
         noted = number;
-    else if (number != SIGPIPE && !is_worker && now - noted_at > ECHO_SECONDS)
+    else if ((number == SIGINT || number == SIGTERM) && !is_worker && now - noted_at > ECHO_SECONDS)
         _exit(EXIT_SIGNAL + number);
 }
 
@@ -37,6 +37,9 @@ void signals_defer(void) {
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     sigaction(SIGPIPE, &action, NULL);
+    struct sigaction hangup;
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* as under nohup */
+        sigaction(SIGHUP, &action, NULL);
 }
 
 void signals_follow(pid_t parent) {

@@ -8,7 +8,8 @@
  * quietly even if the caller had told it to ignore SIGPIPE. */
 void signals_prepare(void);
 
-/* From now on SIGINT, SIGTERM and SIGPIPE are only noted; a second interrupt exits at once. */
+/* From now on SIGINT, SIGTERM, SIGHUP and SIGPIPE are only noted. After any of them, SIGINT and
+ * SIGTERM exit at once. */
 void signals_defer(void);
 
 /* For a worker, which hears an interrupt both from the terminal and from its parent: it never

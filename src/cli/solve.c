@@ -51,7 +51,9 @@ static const Option OPTIONS[] = {
     [TRACE] = {0, "trace", "FILE",
                "write a row a step to FILE as it runs; - is stdout, in place of the summary"},
     [JOBS] = {'j', "jobs", "N", "solve N problems at once, on one thread each; 0 is one a core"},
-    [RESUME] = {0, "resume", NULL, "skip what is already solved with the same inputs"},
+    [RESUME] =
+        {0, "resume", NULL,
+         "skip what is already solved with the same inputs, and go on with what was interrupted"},
     [SHARD] = {0, "shard", "I/N", "solve every Nth problem from the Ith, in sorted order"},
     [QUIET] = OPTION_QUIET,
     [VERBOSE] = {'v', "verbose", NULL, "the iteration log on stderr"},

@@ -15,18 +15,6 @@ static const Option OPTIONS[] = {
     [QUIET] = OPTION_QUIET,
 };
 
-/* The --set and --tol of the solve are part of the problem that it solved. */
-static bool recall_overrides(const char *folder, Arena *arena, Strings *overrides) {
-    const char *first = result_first_step(folder, arena);
-    const cJSON *summary = first ? result_read_summary(first, arena) : NULL, *item;
-    const cJSON *recorded = json_member(summary, "set");
-    cJSON_ArrayForEach (item, recorded) {
-        if (cJSON_IsString(item) && !overrides_add(overrides, item->valuestring, arena))
-            return false;
-    }
-    return summary != NULL;
-}
-
 static bool print_audit(const Document *document, Strings overrides, const char *folder,
                         const Audit *audit, Arena *arena) {
     const Warnings *discrepancies = &audit->discrepancies;
@@ -67,18 +55,35 @@ static bool verify_step(const Document *document, Strings overrides, const char 
     return print_audit(document, overrides, folder, &audit, arena);
 }
 
-static bool verify(const Arguments *arguments, Arena *arena, ExitCode *code) {
-    const char *path = arguments->operands[0], *output = option_text(arguments, OUTPUT);
-    if (path_is_folder(path))
-        return fail_input(arena->error, "%s is a folder; use 'falc verify PROBLEM.json -o %s'",
-                          path, path);
-    if (!output && strcmp(path, "-") == 0)
+/* The operand names the problem or its result, and either leads to the other. The --set and --tol
+ * of the solve are part of the problem that it solved. */
+static bool locate(const Arguments *arguments, Arena *arena, const char **problem,
+                   const char **output, Strings *overrides) {
+    const char *operand = arguments->operands[0], *recalled;
+    bool names_result = path_is_folder(operand);
+    *output = option_text(arguments, OUTPUT);
+    if (names_result && *output)
+        return fail_input(arena->error, "%s is a folder; with -o, name the problem file", operand);
+    if (!*output && strcmp(operand, "-") == 0)
         return fail_input(arena->error, "a problem on stdin needs -o DIR, the result to verify");
+    if (!*output)
+        *output = names_result ? operand : result_default_folder(operand, NULL, arena);
+    if (!*output || !problem_file_recall(*output, arena, &recalled, overrides))
+        return false;
+    if (names_result && !path_exists(recalled))
+        return fail_input(arena->error,
+                          "%s: its problem (%s) is not at hand; use 'falc verify PROBLEM.json -o "
+                          "%s'",
+                          operand, strcmp(recalled, "-") == 0 ? "stdin" : recalled, operand);
+    *problem = names_result ? recalled : operand;
+    return overrides_collect(arguments, SET, arena, overrides);
+}
+
+static bool verify(const Arguments *arguments, Arena *arena, ExitCode *code) {
+    const char *path, *output;
     Strings overrides = {0};
     Document document;
-    if (!(output || (output = result_default_folder(path, NULL, arena))) ||
-        !recall_overrides(output, arena, &overrides) ||
-        !overrides_collect(arguments, SET, arena, &overrides) ||
+    if (!locate(arguments, arena, &path, &output, &overrides) ||
         !problem_file_read(path, overrides, arena, &document))
         return false;
 
@@ -106,7 +111,8 @@ const Command COMMAND_VERIFY = {
     .summary = "recheck a result from its files",
     .description =
         "Recompute the objective, the infeasibility and the bound from the files of a result, and "
-        "compare them with its summary. The overrides that the solve was given apply again.\n\n"
+        "compare them with its summary. The overrides that the solve was given apply again. The "
+        "result folder may stand in place of its problem.\n\n"
         "Exit status: 0 proved optimal; 2 bad usage or unreadable files; 3 altered, or never "
         "proved; 4 infeasible or unbounded, as the summary says.",
     .options = OPTIONS,

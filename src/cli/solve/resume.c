@@ -7,9 +7,7 @@
 
 static bool is_current(const Run *run, const cJSON *summary) {
     return strcmp(json_string(summary, "fingerprint"), run->fingerprint) == 0 &&
-           strcmp(json_string(summary, "name"), run->document.name) == 0 &&
-           summary_format(summary) == run->request->format &&
-           summary_status(summary) != STATUS_INTERRUPTED;
+           strcmp(json_string(summary, "name"), run->document.name) == 0;
 }
 
 static bool is_whole(const char *folder, const cJSON *summary, Arena *arena) {
@@ -31,11 +29,18 @@ static bool set_output(cJSON *summary, const char *folder) {
     return cJSON_IsString(output) && cJSON_SetValuestring(output, folder);
 }
 
+/* The summary in `folder`, if that holds a whole result of this very problem. */
+static cJSON *earlier_summary(const Run *run, const char *folder, Arena *scratch) {
+    cJSON *summary = folder ? result_read_summary(folder, scratch) : NULL;
+    return summary && is_current(run, summary) && is_whole(folder, summary, scratch) ? summary
+                                                                                     : NULL;
+}
+
 static bool take_step(Run *run, Index step, Arena *scratch) {
     const char *folder = result_step_folder(run->output, &run->document, step, scratch);
-    cJSON *summary = folder ? result_read_summary(folder, scratch) : NULL;
-    return summary && is_current(run, summary) && is_whole(folder, summary, scratch) &&
-           set_output(summary, folder) &&
+    cJSON *summary = earlier_summary(run, folder, scratch);
+    return summary && summary_status(summary) != STATUS_INTERRUPTED &&
+           summary_format(summary) == run->request->format && set_output(summary, folder) &&
            json_attach(run->summaries, NULL, cJSON_Duplicate(summary, true));
 }
 
@@ -49,4 +54,15 @@ bool resume_find(Run *run) {
     while (!found && run->summaries->child)
         cJSON_DeleteItemFromArray(run->summaries, 0);
     return found;
+}
+
+bool resume_start(const Run *run, const RunStep *step, Arena *scratch, Point *start) {
+    const char *folder = result_step_folder(run->output, &run->document, step->index, scratch);
+    const cJSON *summary = earlier_summary(run, folder, scratch);
+    Point point;
+    if (!summary || exit_code_of_status(summary_status(summary)) == EXIT_NO_OPTIMUM ||
+        !outputs_read_point(&step->problem, folder, READ_TO_START, scratch, &point))
+        return false;
+    *start = point;
+    return true;
 }

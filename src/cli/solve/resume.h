@@ -8,4 +8,8 @@
  * settings and format; if so, it fills run->summaries. It never fails: in doubt, we solve. */
 bool resume_find(Run *run);
 
+/* Where that fails, whether an earlier run of the same problem left a point for this step to go on
+ * from, as an interrupted one does. An error in `scratch` only means that it did not. */
+bool resume_start(const Run *run, const RunStep *step, Arena *scratch, Point *start);
+
 #endif

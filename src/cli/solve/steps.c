@@ -5,6 +5,7 @@
 #include "cli/result.h"
 #include "cli/signals.h"
 #include "cli/solve/progress.h"
+#include "cli/solve/resume.h"
 #include "cli/solve/store.h"
 #include "cli/solve/trace.h"
 #include "io/number.h"
@@ -37,12 +38,15 @@ static bool read_start(const Run *run, RunStep *step, Point *start) {
            fail_at(step->arena.error, "--start");
 }
 
-/* The point of the step before, unless that had no optimum: its point is then no guide. */
-static const Point *warm_start(RunStep *previous, const RunStep *step) {
-    if (exit_code_of_status(previous->solution.status) == EXIT_NO_OPTIMUM)
-        return NULL;
-    problem_fit_start(&step->problem, &previous->solution.point);
-    return &previous->solution.point;
+/* Leaves *start zeroed for a cold start. The point of a step that had no optimum is no guide. */
+static bool choose_start(const Run *run, const RunStep *previous, RunStep *step, Point *start) {
+    if (step->index == 0)
+        return !run->job->start || read_start(run, step, start);
+    if (exit_code_of_status(previous->solution.status) != EXIT_NO_OPTIMUM) {
+        *start = previous->solution.point;
+        problem_fit_start(&step->problem, start);
+    }
+    return true;
 }
 
 static bool abandon(Run *run) {
@@ -84,21 +88,25 @@ static void tell_warnings(const RunStep *step, Index first) {
                          &(Warnings){.texts = all->texts + first, .count = all->count - first});
 }
 
+static bool start_and_solve(Run *run, const RunStep *previous, RunStep *step) {
+    Error ignored = {0};
+    Arena scratch = arena_create(&ignored);
+    Point start = {0};
+    bool resumed = run->request->resume && resume_start(run, step, &scratch, &start);
+    bool solved = (resumed || choose_start(run, previous, step, &start)) &&
+                  (step->index > 0 || open_outputs(run)) &&
+                  solve(run, step, start.variables ? &start : NULL);
+    arena_free(&scratch);
+    return solved;
+}
+
 static bool run_step(Run *run, RunStep *previous, RunStep *step) {
     if (!load(run, step))
         return false;
-    Point given;
-    const Point *start = NULL;
-    if (step->index == 0) {
+    if (step->index == 0)
         tell_warnings(step, 0);
-        start = run->job->start ? &given : NULL;
-        if ((start && !read_start(run, step, &given)) || !open_outputs(run))
-            return false;
-    } else {
-        start = warm_start(previous, step);
-    }
     Index warnings_of_loading = step->problem.warnings.count;
-    if (!solve(run, step, start))
+    if (!start_and_solve(run, previous, step))
         return false;
     arena_free(&previous->arena);
     if (!store_step(run, step))
