@@ -6,6 +6,12 @@
 
 static const char BYTE_ORDER_MARK[] = "\xEF\xBB\xBF";
 
+static bool fail_not_text(Error *error) {
+    return fail_input(error,
+                      "it holds bytes that are not text, such as NUL; it is damaged, or in a "
+                      "format that falc does not read: see falc-data(5)");
+}
+
 /* The wide encoding that a byte-order mark declares, or that the zeros in ASCII characters show. */
 static const char *wide_encoding(Bytes bytes) {
     const unsigned char *b = bytes.at;
@@ -49,9 +55,8 @@ static bool is_utf8(Bytes bytes) {
     return true;
 }
 
-/* `growth` bounds the bytes of UTF-8 for each byte given. */
-static bool convert(const char *encoding, Index growth, Arena *arena, Bytes *bytes) {
-    size_t left = (size_t)bytes->size, room = left * (size_t)growth;
+static bool convert_wide(const char *encoding, Arena *arena, Bytes *bytes) {
+    size_t left = (size_t)bytes->size, room = 2 * left;
     char *converted = ARENA_NEW(arena, char, (Index)room + 1);
     if (!converted)
         return false;
@@ -61,12 +66,39 @@ static bool convert(const char *encoding, Index growth, Arena *arena, Bytes *byt
     char *from = (char *)bytes->at, *to = converted;
     iconv(converter, &from, &left, &to, &room);
     iconv_close(converter);
-    if (left > 0)
-        return fail_input(arena->error,
-                          "not text: byte %" PRI_INDEX " is neither UTF-8 nor %s; if the file is "
-                          "not damaged, save it as UTF-8",
-                          bytes->size - (Index)left + 1, encoding);
     *bytes = (Bytes){(unsigned char *)converted, to - converted};
+    return left == 0 || fail_not_text(arena->error);
+}
+
+/* Windows-1252 is Latin-1, and so Unicode, but for the codes from 0x80 to 0x9F. */
+static char *put_western(char *out, unsigned char code) {
+    static const char *const specials[32] = {
+        "€", "?", "‚", "ƒ", "„", "…", "†", "‡", "ˆ", "‰", "Š", "‹", "Œ", "?", "Ž", "?",
+        "?", "‘", "’", "“", "”", "•", "–", "—", "˜", "™", "š", "›", "œ", "?", "ž", "Ÿ",
+    };
+    if (code < 0xA0)
+        return stpcpy(out, specials[code - 0x80]);
+    out[0] = (char)(0xC0 | code >> 6);
+    out[1] = (char)(0x80 | (code & 0x3F));
+    return out + 2;
+}
+
+/* Western words have few accents in a row; other scripts have nothing else. */
+static bool convert_stray_bytes(Arena *arena, Text *text) {
+    enum { MOST_ACCENTS = 2 };
+    char *converted = ARENA_NEW(arena, char, 3 * text->length + 1), *to = converted;
+    if (!converted)
+        return false;
+    Index run = 0;
+    for (const unsigned char *from = (const unsigned char *)text->chars; *from;) {
+        size_t length = (size_t)character_length(from);
+        run = length == 1 ? 0 : run + (length == 0);
+        text->garbled |= run > MOST_ACCENTS;
+        to = length ? mempcpy(to, from, length) : put_western(to, *from++);
+        from += length;
+    }
+    text->chars = converted;
+    text->length = to - converted;
     return true;
 }
 
@@ -82,29 +114,30 @@ static bool unify_line_ends(Arena *arena, Text *text) {
         if (from > stop && *from != '\n')
             to = (char *)memset(to, '\n', (size_t)(from - stop)) + (from - stop);
     }
-    *text = (Text){unified, to - unified};
+    text->chars = unified;
+    text->length = to - unified;
     return true;
 }
 
 bool text_decode(Bytes bytes, Arena *arena, Text *text) {
     const char *wide = wide_encoding(bytes);
-    if (wide && !convert(wide, 2, arena, &bytes))
+    if (wide && !convert_wide(wide, arena, &bytes))
         return false;
     while (bytes_start_with(bytes, BYTE_ORDER_MARK))
         bytes_take(&bytes, sizeof BYTE_ORDER_MARK - 1);
     if (memchr(bytes.at, '\0', (size_t)bytes.size))
-        return fail_input(arena->error, "not text: it holds a NUL byte, so it is damaged or in a "
-                                        "format that falc does not read; see falc-data(5)");
-    if (!is_utf8(bytes) && !convert("WINDOWS-1252", 3, arena, &bytes))
-        return false;
-    *text = (Text){(const char *)bytes.at, bytes.size};
-    return !strchr(text->chars, '\r') || unify_line_ends(arena, text);
+        return fail_not_text(arena->error);
+    *text = (Text){.chars = (const char *)bytes.at, .length = bytes.size};
+    return (is_utf8(bytes) || convert_stray_bytes(arena, text)) &&
+           (!strchr(text->chars, '\r') || unify_line_ends(arena, text));
 }
 
 bool text_read(const char *path, Arena *arena, Text *text) {
     Bytes bytes;
-    return (bytes_read(path, arena, &bytes) && text_decode(bytes, arena, text)) ||
-           fail_at(arena->error, "%s", bytes_origin(path));
+    bool ok =
+        bytes_read(path, arena, &bytes) && text_decode(bytes, arena, text) &&
+        (!text->garbled || fail_input(arena->error, "its code page is unknown; save it as UTF-8"));
+    return ok || fail_at(arena->error, "%s", bytes_origin(path));
 }
 
 Index text_line_number(Text text, const char *place) {

@@ -8,13 +8,14 @@
 typedef struct {
     const char *chars;
     Index length;
+    bool garbled; /* its code page was not Windows-1252, so only the ASCII in it is right */
 } Text;
 
 /* Reads a whole file, or standard input for "-". Errors name the file. UTF-16 and UTF-32 are
- * converted, and what is not valid UTF-8 is taken for Windows-1252. */
+ * converted, and what is not valid UTF-8 is taken for Windows-1252. It is never garbled. */
 bool text_read(const char *path, Arena *arena, Text *text);
 
-/* The same for bytes that a NUL follows. Text that needs no change is not copied. */
+/* Decodes bytes that a NUL follows. Text that needs no change is not copied. */
 bool text_decode(Bytes bytes, Arena *arena, Text *text);
 
 /* The number, from 1, of the line that holds `place`. */

@@ -7,7 +7,7 @@
 #include "io/read/reader.h"
 #include "io/write/sink.h"
 
-enum { MAT_MAX_NAME = 63 };
+enum { MAT_MAX_NAME = 63, MAT_MAX_READ_NAME = 2048 };
 
 bool mat4_detect(Bytes bytes);
 bool mat4_scan(Reader *reader, Bytes bytes);

@@ -66,10 +66,6 @@ static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix 
 }
 
 bool payload_attach(Reader *reader, const Payload *payload, Variable *variable) {
-    if (!payload_check(payload, &variable->entry, reader->scratch->error) ||
-        !(variable->data = ARENA_NEW(reader->scratch, Payload, 1)))
-        return false;
-    memcpy(variable->data, payload, sizeof *payload);
-    variable->load = load;
-    return true;
+    return payload_check(payload, &variable->entry, reader->scratch->error) &&
+           reader_set_loader(reader, variable, load, payload, sizeof *payload);
 }

@@ -36,10 +36,6 @@ static bool parse_header(Bytes bytes, Header *header) {
     return header->name_bytes > 1;
 }
 
-static bool is_between(double value, Index least, Index most) {
-    return value >= (double)least && value <= (double)most && value == floor(value);
-}
-
 /* A sparse matrix is a table of row, column and value, whose last line gives the shape. */
 typedef struct {
     Numbers numbers;
@@ -48,14 +44,12 @@ typedef struct {
 
 static bool load_sparse(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
     const Triplets *table = variable->data;
-    Shape shape = matrix->shape;
-    if (!matrix_create_sparse(shape, table->lines - 1, arena, matrix))
+    if (!matrix_create_sparse(matrix->shape, table->lines - 1, arena, matrix))
         return false;
     for (Index k = 0; k < matrix->count; k++) {
         double i = numbers_at(table->numbers, k), j = numbers_at(table->numbers, table->lines + k);
-        if (!is_between(i, 1, shape.rows) || !is_between(j, 1, shape.cols))
+        if (!entries_place(matrix, k, i, j))
             return fail_damaged(arena->error, "a sparse entry lies outside its matrix");
-        matrix->positions[k] = (Index)i - 1 + ((Index)j - 1) * shape.rows;
     }
     numbers_convert(table->numbers, 2 * table->lines, matrix->count, matrix->values);
     return entries_settle(reader, arena, matrix);
@@ -66,19 +60,14 @@ static bool attach_sparse(Reader *reader, const Header *header, Variable *variab
     for (int axis = 0; axis < 2; axis++) {
         double size =
             lines && width >= 3 ? numbers_at(header->numbers, (axis + 1) * lines - 1) : -1;
-        if (!is_between(size, 0, UINT32_MAX))
+        if (!(size >= 0 && size <= UINT32_MAX && size == floor(size)))
             return fail_damaged(reader->scratch->error, "a sparse matrix lacks its shape");
         variable->entry.axes.sizes[axis] = (Index)size;
     }
-    Triplets *table = ARENA_NEW(reader->scratch, Triplets, 1);
-    if (!table)
-        return false;
-    *table = (Triplets){header->numbers, lines};
+    Triplets table = {header->numbers, lines};
     variable->entry.sparse = true;
     variable->entry.complex |= width > 3;
-    variable->load = load_sparse;
-    variable->data = table;
-    return true;
+    return reader_set_loader(reader, variable, load_sparse, &table, sizeof table);
 }
 
 static bool scan_variable(Reader *reader, Bytes *rest) {

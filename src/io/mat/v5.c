@@ -4,7 +4,7 @@
 #include "io/read/choose.h"
 #include "io/read/inflate.h"
 
-enum { CLASS_MASK = 0xFF, MAX_NAME_BYTES = 4096 };
+enum { CLASS_MASK = 0xFF };
 
 /* What every variable starts with. */
 typedef struct {
@@ -40,7 +40,7 @@ static bool read_heading(Elements *parts, Error *error, Heading *heading) {
         !elements_next(parts, error, &name))
         return false;
     heading->name = name.numbers.bytes;
-    return heading->name.size <= MAX_NAME_BYTES || fail_damaged(error, "a name has no end");
+    return heading->name.size <= MAT_MAX_READ_NAME || fail_damaged(error, "a name has no end");
 }
 
 /* MATLAB labels the bytes of a sparse logical matrix as doubles. */
@@ -104,9 +104,9 @@ static bool scan_fields(Reader *reader, Elements parts, const Variable *parent) 
     if (names.bytes.size == 0)
         return true;
     Index width = slot.bytes.size == 4 ? word_at(slot.bytes, 0, slot.big_endian) : 0;
-    if (width == 0 || width > MAX_NAME_BYTES || names.bytes.size % width != 0)
+    if (width == 0 || width > MAT_MAX_READ_NAME || names.bytes.size % width != 0)
         return fail_damaged(error, "a struct has no valid field names");
-    char field[MAX_NAME_BYTES + 1];
+    char field[MAT_MAX_READ_NAME + 1];
     field[width] = '\0';
     for (Index i = 0, count = axes_size(&parent->entry.axes); i < count; i++)
         for (Index at = 0; at < names.bytes.size; at += width) {
@@ -130,8 +130,7 @@ static bool scan_variable(Reader *reader, Element element, const char *name, int
     Elements parts = {element.numbers.bytes, element.numbers.big_endian};
     if (element.type != MAT_T_MATRIX)
         return fail_damaged(reader->scratch->error, "something else stands for a variable");
-    if (!reader_check_depth(reader, depth))
-        return false;
+
     if (name && parts.bytes.size == 0)
         return scan_empty(reader, name, depth);
     Heading heading = {0};

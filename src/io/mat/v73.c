@@ -69,16 +69,12 @@ static bool describe(Reader *reader, Handle handle, Variable *variable) {
         return true;
     entry->sparse = v->class_type == MAT_C_SPARSE;
     entry->complex = v->isComplex;
-    if (!(variable->data = ARENA_NEW(reader->scratch, Handle, 1)))
-        return false;
-    memcpy(variable->data, &handle, sizeof handle);
-    variable->load = load;
-    return true;
+    return reader_set_loader(reader, variable, load, &handle, sizeof handle);
 }
 
 static bool scan_variable(Reader *reader, Handle handle, const char *name, int depth) {
     matvar_t *v = handle.variable;
-    Variable *variable = reader_check_depth(reader, depth) ? reader_add(reader, name, depth) : NULL;
+    Variable *variable = reader_add(reader, name, depth);
     if (!variable || !describe(reader, handle, variable))
         return false;
     if (!v->data || (v->class_type != MAT_C_CELL && v->class_type != MAT_C_STRUCT))

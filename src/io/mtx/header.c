@@ -81,23 +81,21 @@ bool mtx_detect(Text text) {
 
 bool mtx_scan(Reader *reader, Text text) {
     Variable *variable = reader_add(reader, "", 0);
-    Body *body = ARENA_NEW(reader->scratch, Body, 1);
-    if (!variable || !body)
+    if (!variable)
         return false;
-    *body = (Body){.text = text, .start = after_magic(text)};
-    if (!body->start)
+    Body body = {.text = text, .start = after_magic(text)};
+    if (!body.start)
         return reader_fail(reader, "line 1: no MatrixMarket banner; start with a line such as "
                                    "'%%%%MatrixMarket matrix coordinate real general', or name a "
                                    "plain table .txt");
     int banner[BANNER_WORDS];
-    if (!parse_banner(reader, body, banner))
+    if (!parse_banner(reader, &body, banner))
         return false;
-    variable->entry.class_name = body->is_pattern           ? "pattern"
+    variable->entry.class_name = body.is_pattern            ? "pattern"
                                  : banner[FIELD] == INTEGER ? "integer"
                                                             : "double";
     variable->entry.sparse = banner[LAYOUT] == COORDINATE;
     variable->entry.complex = banner[FIELD] == COMPLEX;
-    variable->load = mtx_load_body;
-    variable->data = body;
-    return parse_sizes(reader, body, &variable->entry);
+    return parse_sizes(reader, &body, &variable->entry) &&
+           reader_set_loader(reader, variable, mtx_load_body, &body, sizeof body);
 }

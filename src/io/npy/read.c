@@ -127,18 +127,16 @@ bool npy_scan(Reader *reader, Bytes bytes) {
         return fail_damaged(error, "its header is not valid");
     const char *header = arena_format(reader->scratch, "%.*s", (int)raw.size, raw.at);
     Variable *variable = reader_add(reader, "", 0);
-    Data *data = ARENA_NEW(reader->scratch, Data, 1);
-    if (!header || !variable || !data)
+    if (!header || !variable)
         return false;
     const char *order = value_of(header, "fortran_order"), *type = value_of(header, "descr");
-    *data = (Data){.numbers.bytes = bytes, .by_rows = strncmp(order, "False", 5) == 0};
-    variable->load = load;
-    variable->data = data;
-    if (!*type || (!data->by_rows && strncmp(order, "True", 4) != 0))
+    Data data = {.numbers.bytes = bytes, .by_rows = strncmp(order, "False", 5) == 0};
+    if (!*type || (!data.by_rows && strncmp(order, "True", 4) != 0))
         return fail_damaged(error, "its header is not valid");
-    if (!parse_type(reader, type, &variable->entry, &data->numbers))
+    if (!parse_type(reader, type, &variable->entry, &data.numbers))
         return false;
     if (!parse_shape(value_of(header, "shape"), error, &variable->entry.axes))
         return fail_damaged(error, "its shape is not valid");
-    return check_size(reader, &variable->entry, data->numbers);
+    return check_size(reader, &variable->entry, data.numbers) &&
+           reader_set_loader(reader, variable, load, &data, sizeof data);
 }

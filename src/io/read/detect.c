@@ -40,7 +40,7 @@ static bool should_be_binary(const char *path, Bytes bytes) {
 }
 
 bool detect_and_scan(Reader *reader, Bytes bytes) {
-    bool packed = bytes_start_with(bytes, "\x1F\x8B");
+    bool packed = inflate_detect_gzip(bytes);
     if (packed && !inflate_gzip(bytes, reader->scratch, &bytes))
         return false;
     if (bytes.size == 0)

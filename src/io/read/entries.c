@@ -6,6 +6,17 @@
 
 enum { MAX_DIGIT_BITS = 12 };
 
+static bool is_index(double value, Index size) {
+    return value >= 1 && value <= (double)size && value == floor(value);
+}
+
+bool entries_place(Matrix *matrix, Index k, double i, double j) {
+    if (!is_index(i, matrix->shape.rows) || !is_index(j, matrix->shape.cols))
+        return false;
+    matrix->positions[k] = (Index)i - 1 + ((Index)j - 1) * matrix->shape.rows;
+    return true;
+}
+
 static void distribute(const Matrix *from, int shift, int bits, Matrix *to) {
     Index starts[(1 << MAX_DIGIT_BITS) + 1] = {0}, mask = ((Index)1 << bits) - 1;
     for (Index k = 0; k < from->count; k++)

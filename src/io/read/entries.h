@@ -4,6 +4,9 @@
 
 #include "io/read/reader.h"
 
+/* Gives entry `k` row i and column j, counted from 1. False unless the matrix has that place. */
+bool entries_place(Matrix *matrix, Index k, double i, double j);
+
 /* Sorts them in linear time, and merges those of one position as the source asks. `arena` owns the
  * matrix's arrays, which may be replaced. */
 bool entries_settle(Reader *reader, Arena *arena, Matrix *matrix);

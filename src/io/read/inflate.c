@@ -34,7 +34,7 @@ static bool drain(z_stream *stream, Bytes packed, Index room, Arena *arena, Byte
     unsigned char *out = ARENA_NEW(arena, unsigned char, room + 1);
     for (Index size = 0; out;) {
         int status = step(stream, &packed, out, room, &size);
-        if (status == Z_STREAM_END && bytes_start_with(packed, "\x1F\x8B"))
+        if (status == Z_STREAM_END && inflate_detect_gzip(packed))
             status = inflateReset(stream); /* gzip files may be joined end to end */
         if (status == Z_STREAM_END) {
             out[size] = '\0';

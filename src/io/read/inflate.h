@@ -4,6 +4,10 @@
 
 #include "io/bytes.h"
 
+static inline bool inflate_detect_gzip(Bytes bytes) {
+    return bytes_start_with(bytes, "\x1F\x8B");
+}
+
 /* Both give a block of the arena, in which a NUL follows the bytes. */
 bool inflate_gzip(Bytes packed, Arena *arena, Bytes *bytes);
 bool inflate_zlib(Bytes packed, Index expected_size, Arena *arena, Bytes *bytes);

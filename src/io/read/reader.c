@@ -3,14 +3,31 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+static bool check_depth(Reader *reader, int depth) {
+    return depth <= MAX_NESTING ||
+           reader_fail(reader, "structs and cells nest more than %d deep; save the matrix alone",
+                       MAX_NESTING);
+}
+
 Variable *reader_add(Reader *reader, const char *name, int depth) {
-    Variable *variable = name ? ARENA_NEW(reader->scratch, Variable, 1) : NULL;
+    Variable *variable =
+        name && check_depth(reader, depth) ? ARENA_NEW(reader->scratch, Variable, 1) : NULL;
     if (!variable)
         return NULL;
     *variable = (Variable){.entry = {.name = name, .class_name = "double"}, .depth = depth};
     *(reader->last ? &reader->last->next : &reader->first) = variable;
     reader->last = variable;
     return variable;
+}
+
+bool reader_set_loader(Reader *reader, Variable *variable, Loader *load, const void *data,
+                       size_t size) {
+    void *copy = arena_alloc(reader->scratch, 1, size);
+    if (!copy)
+        return false;
+    variable->data = memcpy(copy, data, size);
+    variable->load = load;
+    return true;
 }
 
 const char *reader_field_name(Reader *reader, const Variable *parent, Index index,
@@ -25,6 +42,12 @@ const char *reader_cell_name(Reader *reader, const Variable *parent, Index index
     return arena_format(reader->scratch, "%s{%" PRI_INDEX "}", parent->entry.name, index + 1);
 }
 
+bool reader_check_shape(Reader *reader, Shape shape) {
+    return index_max(shape.rows, shape.cols) <= MAX_DIMENSION ||
+           reader_fail(reader, "too large: the limit is %" PRI_INDEX " rows or columns",
+                       MAX_DIMENSION);
+}
+
 static Shape shape_of(Axes axes) {
     Index cols = axes.count > 1 ? axes.sizes[--axes.count] : 1;
     return (Shape){axes_size(&axes), cols};
@@ -32,11 +55,10 @@ static Shape shape_of(Axes axes) {
 
 bool reader_load(Reader *reader, const Variable *variable, Arena *arena, Array *array) {
     Shape shape = shape_of(variable->entry.axes);
-    if (shape.rows > MAX_DIMENSION || shape.cols > MAX_DIMENSION)
-        return reader_fail(reader, "too large: the limit is %" PRI_INDEX " rows or columns",
-                           MAX_DIMENSION);
+
     *array = (Array){.matrix.shape = shape, .axes = variable->entry.axes};
-    if (!variable->load(reader, variable, arena, &array->matrix))
+    if (!reader_check_shape(reader, shape) ||
+        !variable->load(reader, variable, arena, &array->matrix))
         return false;
     if (array->axes.count == 0)
         array->axes = (Axes){2, {array->matrix.shape.rows, array->matrix.shape.cols}};
@@ -50,12 +72,6 @@ bool reader_warn(Reader *reader, const char *format, ...) {
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     return warnings_add(reader->warnings, "%s: %s", bytes_origin(reader->source->path), text);
-}
-
-bool reader_check_depth(Reader *reader, int depth) {
-    return depth <= MAX_NESTING ||
-           reader_fail(reader, "structs and cells nest more than %d deep; save the matrix alone",
-                       MAX_NESTING);
 }
 
 bool axes_append(Axes *axes, Index size, Error *error) {

@@ -17,9 +17,9 @@ typedef bool Loader(Reader *reader, const Variable *variable, Arena *arena, Matr
 
 struct Variable {
     ContentsEntry entry;
-    int depth;    /* how many structs and cells hold it */
-    Loader *load; /* NULL unless it holds numbers */
-    void *data;   /* the loader's own */
+    int depth;        /* how many structs and cells hold it */
+    Loader *load;     /* NULL unless it holds numbers */
+    const void *data; /* the loader's own */
     Variable *next;
 };
 
@@ -30,9 +30,13 @@ struct Reader {
     Variable *first, *last;
 };
 
-/* Lists a variable. `name` must last as long as the scratch; NULL, from a failed allocation, gives
- * NULL. */
+/* Lists a variable, unless it lies too deep. `name` must last as long as the scratch; NULL, from an
+ * earlier failure, gives NULL. */
 Variable *reader_add(Reader *reader, const char *name, int depth);
+
+/* Makes it loadable, with a copy of the `size` bytes at `data`. */
+bool reader_set_loader(Reader *reader, Variable *variable, Loader *load, const void *data,
+                       size_t size);
 
 /* "s.field", or "s(2).field" in a struct array. `index` counts from 0. */
 const char *reader_field_name(Reader *reader, const Variable *parent, Index index,
@@ -40,6 +44,9 @@ const char *reader_field_name(Reader *reader, const Variable *parent, Index inde
 
 /* "c{2}" */
 const char *reader_cell_name(Reader *reader, const Variable *parent, Index index);
+
+/* Whether a Matrix can have it. */
+bool reader_check_shape(Reader *reader, Shape shape);
 
 bool reader_load(Reader *reader, const Variable *variable, Arena *arena, Array *array);
 
@@ -56,9 +63,8 @@ PRINTF_LIKE(2, 3) bool reader_warn(Reader *reader, const char *format, ...);
 #define fail_damaged(error, what)                                                                  \
     fail_input(error, "the file is truncated or corrupt (%s); copy or save it again", what)
 
-/* Both refuse more than MAX_AXES, or MAX_NESTING. */
+/* Refuses more than MAX_AXES. */
 bool axes_append(Axes *axes, Index size, Error *error);
-bool reader_check_depth(Reader *reader, int depth);
 
 /* The product of the sizes, or the largest Index if it is beyond that. */
 Index axes_size(const Axes *axes);

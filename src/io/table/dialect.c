@@ -1,5 +1,7 @@
 #include "io/table/layout.h"
 
+#include <ctype.h>
+
 /* In order of precedence: a comma may also be a decimal mark, and a space part of a label. */
 static const char SEPARATORS[] = "\t;|, ";
 
@@ -8,9 +10,9 @@ static Index count_fitting_rows(const char *line, char separator, Index *sampled
     Index fitting = 0;
     for (*sampled = 0; *sampled < SAMPLE_ROWS && *(line = row_find(line));) {
         const char *next = text_next_line(line);
-        if (line + strcspn(line, "0123456789\n") < text_line_end(line)) {
+        if (row_has_digit(line)) {
             Row row = row_survey(line, (Dialect){separator, 0});
-            fitting += row.width > 1 && row_is_data(&row);
+            fitting += row.filled - row.blank > 1 && row_is_data(&row);
             ++*sampled;
         }
         line = next;
@@ -42,14 +44,38 @@ static char likeliest_separator(const char *start) {
     return best ? best : any_separator(row_find(start));
 }
 
-void layout_find_separator(Layout *layout) {
+/* Lines such as 1,5 are two columns, unless all of them could be one and some look the part: 1,05
+ * or -0,5, a line without a comma, a header without one. Returns a line with a comma if so. */
+static const char *decimal_comma_suspect(const char *line) {
+    const char *example = NULL;
+    bool suspect = false;
+    for (Index i = 0; i < SAMPLE_ROWS && *(line = row_find(line));
+         i++, line = text_next_line(line)) {
+        Row row = row_survey(line, (Dialect){';', ','});
+        const char *comma = memchr(line, ',', (size_t)(row.next - line));
+        if (row.first.kind == CELL_NUMBER ? row.first.quoted || row.first.grouped
+                                          : comma || example)
+            return NULL;
+        suspect |= !comma || (comma[1] == '0' && isdigit((unsigned char)comma[2])) ||
+                   strncmp(line, "-0,", 3) == 0;
+        example = comma && !example ? line : example;
+    }
+    return suspect ? example : NULL;
+}
+
+bool layout_find_separator(Reader *reader, Layout *layout) {
     const char *c = layout->start;
     if (strncasecmp(c, "sep=", 4) == 0 && c[4] && strchr(SEPARATORS, c[4])) {
         layout->dialect.separator = c[4];
         layout->start = text_next_line(c);
-    } else {
-        layout->dialect.separator = likeliest_separator(c);
+        return true;
     }
+    layout->dialect.separator = likeliest_separator(c);
+    const char *line = layout->dialect.separator == ',' ? decimal_comma_suspect(c) : NULL;
+    return !line || reader_fail_on_line(reader, layout->text, line,
+                                        "'%s' could be two cells or one number; add a first line "
+                                        "'sep=,' for two, or 'sep=;' for one",
+                                        text_excerpt(line, text_line_end(line)).text);
 }
 
 /* The mark under which alone the cell is a number; 0 if it does not tell. */

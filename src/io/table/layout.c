@@ -53,6 +53,8 @@ static bool rows_are_numbered(const Layout *layout, const char *line) {
 static bool is_heading(const Layout *layout, const Row *row) {
     Index numbers = row->of_kind[CELL_NUMBER], labels = row->of_kind[CELL_LABEL];
     Index stray_labels = labels - layout->leading - layout->trailing;
+    if (numbers == 0 && row->of_kind[CELL_GARBLED] > 0) /* perhaps units, such as - and % */
+        return stray_labels > 0 || !row_has_digit(row->begin);
     if (numbers == 0)
         return labels > 0 && (stray_labels > 0 || row->of_kind[CELL_MISSING] == 0);
     bool blank_corner = row->first.begin == row->first.end;
@@ -120,7 +122,8 @@ static bool tell_doubts(Reader *reader, const Layout *layout) {
 
 bool layout_find(Reader *reader, Text text, Layout *layout) {
     *layout = (Layout){.text = text, .start = text.chars};
-    layout_find_separator(layout);
+    if (!layout_find_separator(reader, layout))
+        return false;
     Row header = {0};
     bool found = find_columns(layout);
     if (found && !skip_headings(reader, layout, &header))
@@ -129,7 +132,8 @@ bool layout_find(Reader *reader, Text text, Layout *layout) {
         return reader_fail(reader, "it holds no row of numbers; see falc-data(5) for the formats");
     if (header.begin && layout->leading == 0 && layout->width - layout->trailing > 1)
         layout->leading = has_unnamed_index(layout, &header);
-    layout->named = header.width == layout->width ? header.filled : 0;
+    layout->named_from = header.width == layout->width ? header.blank : layout->width;
+    layout->named_to = header.width == layout->width ? header.filled : 0;
     return (header.begin || tell_doubts(reader, layout)) &&
            tell_labels(reader, layout->leading, "first") &&
            tell_labels(reader, layout->trailing, "last") && layout_find_mark(reader, layout);

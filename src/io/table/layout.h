@@ -10,14 +10,15 @@ enum { SAMPLE_ROWS = 64 };
 typedef struct {
     Text text;
     Dialect dialect;
-    const char *start;       /* of the data */
-    Index width;             /* cells in a row */
-    Index leading, trailing; /* columns of labels at either end */
-    Index named;             /* columns up to the last that a header names */
+    const char *start;          /* of the data */
+    Index width;                /* cells in a row */
+    Index leading, trailing;    /* columns of labels at either end */
+    Index named_from, named_to; /* the columns that a header names; from > to without one */
 } Layout;
 
-/* Sets the separator, and moves the start past a line that declares it. */
-void layout_find_separator(Layout *layout);
+/* Sets the separator, and moves the start past a line that declares it. Fails if commas could as
+ * well be the decimal marks of a single column. */
+bool layout_find_separator(Reader *reader, Layout *layout);
 
 /* Sets the decimal mark from the data; fails if it could be either. */
 bool layout_find_mark(Reader *reader, Layout *layout);

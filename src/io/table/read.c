@@ -8,29 +8,52 @@ typedef struct {
     Layout layout;
     Matrix room;
     Index rows;
-    Index filled;          /* columns up to the last with a cell that is not empty */
+    Index from, to; /* the columns beyond these have neither a name nor a cell that is not empty */
     const char *empty_row; /* the first among the data */
     Cell grouped;          /* the first number with separators of thousands */
 } Table;
 
-static bool refuse_cell(const Table *table, const Cell *cell, Index column) {
-    Cell other = *cell;
-    cell_interpret(&other, 0);
-    const char *cure =
-        other.kind == CELL_NUMBER ? "the table mixes decimal points and commas; use one of them"
-        : cell->kind == CELL_GARBLED && strchr("ij", cell->end[cell->end[-1] == ')' ? -2 : -1])
-            ? "complex data cannot be used"
-            : "write a plain number, or NaN if it is missing";
-    return reader_fail_on_line(table->reader, table->layout.text, cell->begin,
-                               "'%s' in column %" PRI_INDEX " is not a number; %s",
-                               text_excerpt(cell->begin, cell->end).text, column + 1, cure);
+static const char *cure_for(Cell cell) {
+    if (cell.kind == CELL_LABEL)
+        return "write a number, or NaN if it is missing; labels may fill only the first or last "
+               "columns";
+    if (strchr("ij", cell.end[cell.end[-1] == ')' ? -2 : -1]))
+        return "complex data cannot be used";
+    cell_interpret(&cell, 0);
+    return cell.kind == CELL_NUMBER ? "the table mixes decimal points and commas; use one of them"
+                                    : "write it plainly, as in -1234.5, or NaN if it is missing";
 }
 
-/* A line of words that closes a table of several columns, such as its source. */
-static bool is_footer(const Layout *layout, const Row *row) {
-    return layout->width > 1 && row->first.kind == CELL_LABEL && !*row_find(row->next) &&
-           row->of_kind[CELL_LABEL] == row->filled &&
-           (row->filled == 1 || row->width != layout->width);
+static bool refuse_cell(const Table *table, const Cell *cell, Index column) {
+    return reader_fail_on_line(table->reader, table->layout.text, cell->begin,
+                               "'%s' in column %" PRI_INDEX " is not a number; %s",
+                               text_excerpt(cell->begin, cell->end).text, column + 1,
+                               cure_for(*cell));
+}
+
+static bool names_a_total(Cell cell) {
+    static const char *const words[] = {"total", "totals", "grand total", "sum", "mean", "average"};
+    size_t length = (size_t)(cell.end - cell.begin) - (cell.end[-1] == ':');
+    for (Index i = 0; i < COUNT_OF(words); i++)
+        if (strlen(words[i]) == length && strncasecmp(cell.begin, words[i], length) == 0)
+            return true;
+    return false;
+}
+
+/* The last row of several columns, if it holds their totals or only words, such as a source. */
+static bool is_footer(const Table *table, const char *line, const char *next) {
+    const Layout *layout = &table->layout;
+    if (layout->width == 1 || table->rows == 0 || *row_find(next))
+        return false;
+    Row row = row_survey(line, layout->dialect);
+    bool words =
+        row.of_kind[CELL_LABEL] == row.filled && (row.filled == 1 || row.width != layout->width);
+    return row.first.kind == CELL_LABEL && (words || names_a_total(row.first));
+}
+
+static bool skip_footer(const Table *table, const char *line) {
+    return reader_warn(table->reader, "skipped the last row as a footer: '%s'",
+                       text_excerpt(line, text_line_end(line)).text);
 }
 
 /* For a row that did not read as data: skips it, or says what is wrong. */
@@ -40,9 +63,8 @@ static bool skip_or_refuse(Table *table, const char **at, const Cell *bad, Index
     *at = row.next;
     if (row_is_empty(&row))
         return true;
-    if (is_footer(layout, &row))
-        return reader_warn(table->reader, "skipped the last line as a footer: '%s'",
-                           text_excerpt(row.begin, text_line_end(row.begin)).text);
+    if (is_footer(table, row.begin, row.next))
+        return skip_footer(table, row.begin);
     if (bad)
         return refuse_cell(table, bad, column);
     return reader_fail_on_line(table->reader, layout->text, row.begin,
@@ -53,12 +75,13 @@ static bool skip_or_refuse(Table *table, const char **at, const Cell *bad, Index
 
 static bool read_row(Table *table, const char **at) {
     const Layout *layout = &table->layout;
-    Index column = 0, filled = 0, cols = table->room.shape.cols;
+    Index column = 0, blank = 0, filled = 0, cols = table->room.shape.cols;
     const char *c = *at;
     for (Cell cell = {0}; !cell.last; column++) {
         cell_read(&c, layout->dialect, &cell);
         if (cell.kind != CELL_EMPTY)
             filled = column + 1;
+        blank += filled == 0;
         Index j = column - layout->leading;
         if (j < 0 || j >= cols)
             continue;
@@ -68,9 +91,10 @@ static bool read_row(Table *table, const char **at) {
             table->grouped = cell;
         table->room.values[table->rows + j * table->room.shape.rows] = cell.value;
     }
-    if (filled == 0 || filled > layout->width || column < layout->width)
+    if (filled == 0 || filled > layout->width || column < layout->width || is_footer(table, *at, c))
         return skip_or_refuse(table, at, NULL, 0);
-    table->filled = index_max(table->filled, filled - layout->leading);
+    table->from = index_min(table->from, blank);
+    table->to = index_max(table->to, filled);
     table->rows++;
     *at = c;
     return true;
@@ -95,9 +119,20 @@ static bool read_rows(Table *table) {
 
 /* A row takes a line, and a character for each cell. One more is for a row that fails. */
 static Index most_rows(const Layout *layout) {
-    Text data = {layout->start, layout->text.chars + layout->text.length - layout->start};
-    return index_min(text_line_number(data, data.chars + data.length),
-                     (data.length + 1) / layout->width + 1);
+    Text text = layout->text;
+    return index_min(text_line_number(text, text.chars + text.length),
+                     (text.length + 1) / layout->width + 1);
+}
+
+static Matrix close_up(const Table *table) {
+    Index leading = table->layout.leading, first = index_max(table->from - leading, 0);
+    Index end = index_min(table->to - leading, table->room.shape.cols);
+    Shape shape = {table->rows, index_max(end - first, 0)};
+    double *values = table->room.values;
+    for (Index j = 0; j < shape.cols; j++)
+        memmove(values + j * shape.rows, values + (first + j) * table->room.shape.rows,
+                (size_t)shape.rows * sizeof *values);
+    return matrix_view(shape, values);
 }
 
 static bool tell_skipped(const Table *table, Index cols) {
@@ -110,7 +145,9 @@ static bool tell_skipped(const Table *table, Index cols) {
                      text_line_number(table->layout.text, table->empty_row)))
         return false;
     if (cols < table->room.shape.cols &&
-        !reader_warn(reader, "skipped the empty cells that end every row"))
+        !reader_warn(
+            reader,
+            "skipped the empty columns at its edge; write NaN for a column that is missing"))
         return false;
     return !grouped->begin || reader_warn(reader, "read '%s' as %s, with a separator of thousands",
                                           text_excerpt(grouped->begin, grouped->end).text,
@@ -135,25 +172,16 @@ static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix 
     if (!layout_find(reader, *text, &table.layout))
         return false;
     shape = (Shape){most_rows(layout), layout->width - layout->leading - layout->trailing};
-    if (shape.rows > MAX_DIMENSION || shape.cols > MAX_DIMENSION)
-        return reader_fail(reader, "too large: the limit is %" PRI_INDEX " rows or columns",
-                           MAX_DIMENSION);
-    if (!matrix_create(shape, arena, &table.room) || !read_rows(&table))
+    table.from = layout->named_from;
+    table.to = layout->named_to;
+    if (!reader_check_shape(reader, shape) || !matrix_create(shape, arena, &table.room) ||
+        !read_rows(&table))
         return false;
-    Index cols = index_min(shape.cols, index_max(table.filled, layout->named - layout->leading));
-    double *values = table.room.values;
-    for (Index j = 1; j < cols; j++)
-        memmove(values + j * table.rows, values + j * shape.rows,
-                (size_t)table.rows * sizeof *values);
-    *matrix = matrix_view((Shape){table.rows, cols}, values);
-    return tell_skipped(&table, cols);
+    *matrix = close_up(&table);
+    return tell_skipped(&table, matrix->shape.cols);
 }
 
 bool table_scan(Reader *reader, Text text) {
     Variable *variable = reader_add(reader, "", 0);
-    if (!variable || !(variable->data = ARENA_NEW(reader->scratch, Text, 1)))
-        return false;
-    memcpy(variable->data, &text, sizeof text);
-    variable->load = load;
-    return true;
+    return variable && reader_set_loader(reader, variable, load, &text, sizeof text);
 }

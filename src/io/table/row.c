@@ -32,6 +32,8 @@ Row row_survey(const char *line, Dialect dialect) {
             row.first = cell;
         if (cell.kind != CELL_EMPTY)
             row.filled = row.width;
+        else if (row.filled == 0)
+            row.blank++;
         if (cell.kind == CELL_NUMBER) {
             count_number(&row, cell.value);
             first_trailing = -1;

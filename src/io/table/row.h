@@ -10,6 +10,7 @@ typedef struct {
     Index of_kind[CELL_KINDS];
     Index leading,
         trailing; /* cells up to the last label before any number; from the first after */
+    Index blank;  /* empty cells at its start */
     Index filled; /* cells up to the last that is not empty */
     Cell first;
     bool counts_up; /* it has numbers, and they are integers that rise by 1 */
@@ -18,6 +19,10 @@ typedef struct {
 
 /* The start of the first line from `line` on that is neither blank nor a comment. */
 const char *row_find(const char *line);
+
+static inline bool row_has_digit(const char *line) {
+    return line + strcspn(line, "0123456789\n") < text_line_end(line);
+}
 
 Row row_survey(const char *line, Dialect dialect);
 

@@ -1,0 +1,101 @@
+#include "io/mat/octave_values.h"
+
+#include "io/number.h"
+#include "io/read/entries.h"
+
+#include <float.h>
+#include <math.h>
+
+typedef struct {
+    double base, limit, step;
+} Range;
+
+static bool next_number(const char **at, double *value) {
+    const char *c = *at;
+    while (*c == ' ' || *c == '\n')
+        c++;
+    *value = NAN;
+    *at = c[0] == 'N' && c[1] == 'A' ? c + 2 : number_scan(c, '.', value);
+    return *at && (**at == ' ' || **at == '\n');
+}
+
+static bool read_range(const char *at, Range *range) {
+    return next_number(&at, &range->base) && next_number(&at, &range->limit) &&
+           next_number(&at, &range->step);
+}
+
+/* As in Octave, a step that misses the limit only by rounding reaches it. -1 if it has no end. */
+static Index range_length(Range range) {
+    double steps = floor((range.limit - range.base) / range.step);
+    double beyond = range.base + (steps + 1) * range.step;
+    steps += fabs(beyond - range.limit) < 3 * DBL_EPSILON * fmax(fabs(beyond), fabs(range.limit));
+    return steps < 0 ? 0 : steps < (double)MAX_DIMENSION ? (Index)steps + 1 : -1;
+}
+
+static bool fill_range(const char *at, Matrix *matrix) {
+    Range range;
+    if (!read_range(at, &range))
+        return false;
+    for (Index k = 0; k < matrix->count; k++) {
+        double value = range.base + (double)k * range.step;
+        matrix->values[k] = range.step > 0 ? fmin(value, range.limit) : fmax(value, range.limit);
+    }
+    return true;
+}
+
+static bool fill_dense(const char *at, bool by_rows, Matrix *matrix) {
+    Shape shape = matrix->shape;
+    for (Index k = 0; k < matrix->count; k++)
+        if (!next_number(
+                &at, &matrix->values[by_rows ? k / shape.cols + k % shape.cols * shape.rows : k]))
+            return false;
+    return true;
+}
+
+static bool fill_sparse(const char *at, bool diagonal, Matrix *matrix) {
+    for (Index k = 0; k < matrix->count; k++) {
+        double i = (double)k + 1, j = i;
+        if (!(diagonal || (next_number(&at, &i) && next_number(&at, &j))) ||
+            !next_number(&at, &matrix->values[k]) || !entries_place(matrix, k, i, j))
+            return false;
+    }
+    return true;
+}
+
+static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+    const OctaveValues *values = variable->data;
+    bool sparse = variable->entry.sparse, diagonal = values->listing == LISTED_DIAGONAL;
+    if (sparse ? !matrix_create_sparse(matrix->shape, values->words / (diagonal ? 1 : 3), arena,
+                                       matrix)
+               : !matrix_create(matrix->shape, arena, matrix))
+        return false;
+    bool filled = sparse ? fill_sparse(values->start, diagonal, matrix)
+                  : values->listing == LISTED_RANGE
+                      ? fill_range(values->start, matrix)
+                      : fill_dense(values->start, values->listing == LISTED_BY_ROWS, matrix);
+    if (!filled)
+        return fail_damaged(arena->error, "an entry is not valid");
+    return !sparse || entries_settle(reader, arena, matrix);
+}
+
+static bool count_agrees(OctaveValues values, Index stored, Axes *axes) {
+    Range range;
+    switch (values.listing) {
+    case LISTED_DIAGONAL:
+        return axes->count == 2 && values.words == index_min(axes->sizes[0], axes->sizes[1]);
+    case LISTED_TRIPLETS:
+        return values.words % 3 == 0 && values.words / 3 == stored;
+    case LISTED_RANGE:
+        *axes = (Axes){2, {1, read_range(values.start, &range) ? range_length(range) : -1}};
+        return values.words == 3 && axes->sizes[1] >= 0;
+    default:
+        return values.words == axes_size(axes);
+    }
+}
+
+bool octave_values_attach(Reader *reader, OctaveValues values, Index stored, Variable *variable) {
+    variable->entry.sparse = values.listing == LISTED_TRIPLETS || values.listing == LISTED_DIAGONAL;
+    if (!count_agrees(values, stored, &variable->entry.axes))
+        return fail_damaged(reader->scratch->error, "a variable's data does not match its shape");
+    return reader_set_loader(reader, variable, load, &values, sizeof values);
+}

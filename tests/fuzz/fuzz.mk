@@ -1,0 +1,24 @@
+# make fuzz        each libFuzzer target for FUZZ_SECONDS (600) with the sanitizers; FUZZ=npy picks
+
+PACKAGES_fuzz := clang libclang-rt-dev python3-numpy python3-scipy
+FUZZ ?= $(patsubst tests/fuzz/fuzz_%.c,%,$(sort $(wildcard tests/fuzz/fuzz_*.c)))
+FUZZ_SECONDS ?= 600
+FUZZING := $(BUILD)/fuzz
+
+.PHONY: fuzz
+
+$(BUILD)/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/harness.o $(BUILD)/libfalc.a
+	$(call step,link,$@) $(CC) $(CFLAGS) -fsanitize=fuzzer -Wl,--wrap=machine_can_hold $(WRAP) \
+		$^ $(LINK_LIBRARIES) -o $@
+
+$(BUILD)/fuzz_problem: WRAP := -Wl,--wrap=read_array
+
+# The corpus grows from run to run. An input that fails is saved beside it.
+fuzz:
+	@$(MAKE) BUILD=$(FUZZING) CC=clang CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link' \
+		$(FUZZ:%=$(FUZZING)/fuzz_%)
+	@$(PYTHON) tests/fuzz/seeds.py $(FUZZING)/corpus
+	set -e; for target in $(FUZZ); do \
+		$(FUZZING)/fuzz_$$target $(FUZZING)/corpus/$$target -artifact_prefix=$(FUZZING)/$$target- \
+			-max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=60 -print_final_stats=1; \
+	done

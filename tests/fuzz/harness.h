@@ -1,0 +1,21 @@
+/* What the fuzz targets share. Beyond the sanitizers' findings, a broken promise aborts. */
+#ifndef FALC_TESTS_FUZZ_HARNESS_H
+#define FALC_TESTS_FUZZ_HARNESS_H
+
+#include "io/read/reader.h"
+
+/* Returns -1 to keep an input out of the corpus. */
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+/* The input with a NUL after it, in a block of just that size, so that a read beyond is caught. */
+Bytes fuzz_bytes(const uint8_t *data, size_t size, Arena *arena);
+
+/* A refusal must be an input error with a message, and a success must leave none. */
+void fuzz_check_outcome(bool ok, const Error *error);
+
+typedef bool Scanner(Reader *reader, Bytes bytes);
+
+/* Scans the input, loads every real variable, and checks what a Matrix promises. */
+void fuzz_data(const uint8_t *data, size_t size, Scanner *scan);
+
+#endif
