@@ -43,7 +43,7 @@ struct Command {
 };
 
 extern const Command COMMAND_SOLVE, COMMAND_CHECK, COMMAND_VERIFY, COMMAND_GENERATE, COMMAND_INFO,
-    COMMAND_CAT;
+    COMMAND_CAT, COMMAND_PLOT;
 
 /* argv[0] is the command's name. */
 bool arguments_parse(const Command *command, int argc, char **argv, Arena *arena,

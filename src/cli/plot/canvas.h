@@ -1,0 +1,40 @@
+/* A gnuplot script that is being written: a title over rows of panels, with its data inline. */
+#ifndef FALC_CLI_PLOT_CANVAS_H
+#define FALC_CLI_PLOT_CANVAS_H
+
+#include "base/arena.h"
+
+#include <stdio.h>
+
+typedef struct {
+    FILE *out;
+    Index blocks; /* of data so far */
+} Canvas;
+
+/* Shares of the page, from its lower left corner. */
+typedef struct {
+    double left, bottom, width, height;
+} Cell;
+
+typedef struct {
+    double low, high;
+} Range;
+
+Canvas canvas_begin(FILE *out, const char *title, const char *subtitle);
+
+/* Starts a panel, with none of the settings of the one before. */
+void canvas_move_to(Canvas *canvas, Cell cell);
+
+/* Starts the block $dataN, and gives N. Its rows follow, then canvas_end_block. */
+Index canvas_begin_block(Canvas *canvas);
+void canvas_end_block(Canvas *canvas);
+
+/* A string literal that gnuplot shows as it is, whatever it holds. A long text is cut. */
+void canvas_quote(Canvas *canvas, const char *text);
+
+/* `set WHAT "text"`, such as a title or an xlabel. */
+void canvas_label(Canvas *canvas, const char *what, const char *text);
+
+void canvas_end(Canvas *canvas);
+
+#endif

@@ -1,0 +1,53 @@
+/* A panel of lines, points and stems. */
+#ifndef FALC_CLI_PLOT_CHART_H
+#define FALC_CLI_PLOT_CHART_H
+
+#include "cli/plot/canvas.h"
+
+enum { MAX_SERIES = 32, COLOUR_GREY = -1 };
+
+typedef enum {
+    MARK_LINE,
+    MARK_DASHES,
+    MARK_JOINED_DOTS,
+    MARK_DOTS,
+    MARK_BIG_DOTS,
+    MARK_RINGS,
+    MARK_STEMS
+} Mark;
+
+typedef enum { KEY_HIGH_RIGHT, KEY_HIGH_CENTRE, KEY_LOW_LEFT, KEY_BESIDE } KeyPlace;
+
+/* Points that an axis cannot show are left out, and so are stems of no height. */
+typedef struct {
+    const char *title; /* in the key; or NULL */
+    Mark mark;
+    Index colour; /* from 0, or COLOUR_GREY */
+    Index count;
+    const double *x, *y; /* without x, the points lie at 1, 2, ... */
+    Index y_stride;      /* 0 stands for 1 */
+} Series;
+
+typedef struct {
+    const char *title;
+    bool logarithmic;
+    bool whole;    /* its values are counts */
+    Range include; /* it spans at least this, unless both ends are 0 */
+} Axis;
+
+typedef struct {
+    const char *title;
+    const char *if_empty; /* stands in the place of no points at all */
+    KeyPlace key;
+    Axis x, y;
+    Series series[MAX_SERIES];
+    Index series_count;
+} Chart;
+
+/* Does nothing to a chart that is full. */
+void chart_add(Chart *chart, Series series);
+
+/* Of a long series, only the least and the greatest of each short stretch are written. */
+void chart_draw(const Chart *chart, Canvas *canvas);
+
+#endif

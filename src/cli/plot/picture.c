@@ -1,0 +1,143 @@
+#include "cli/plot/picture.h"
+
+#include "linalg/entry.h"
+
+#include <math.h>
+
+enum { MATRIX_SIDE = 200, FRAME_SIDE = 400 };
+
+#define SIGNED_COLOURS "0 '#053061', 1 '#2f79b5', 2 '#ffffff', 3 '#d6604d', 4 '#67001f'"
+#define PLAIN_COLOURS "0 '#ffffff', 1 '#9ecae1', 2 '#2f79b5', 3 '#053061'"
+#define GREYS "0 'black', 1 'white'"
+
+typedef double EntryReader(const void *source, Index position);
+
+static double entry_of_matrix(const void *matrix, Index position) {
+    return matrix_entry(matrix, position);
+}
+
+static double entry_of_factors(const void *factors, Index position) {
+    double value;
+    factors_sample(factors, 1, &position, &value);
+    return value;
+}
+
+static Index divide_up(Index a, Index b) {
+    return (a + b - 1) / b;
+}
+
+bool frame_fits(Frame frame, Shape matrix) {
+    return shape_size(frame.size) == matrix.rows;
+}
+
+static bool choose_cells(Shape shape, Frame frame, Arena *arena, Picture *picture) {
+    *picture = (Picture){.whole = shape};
+    picture->stride =
+        (Shape){divide_up(shape.rows, MATRIX_SIDE), divide_up(shape.cols, MATRIX_SIDE)};
+    if (frame_fits(frame, shape)) {
+        if (frame.number > shape.cols)
+            return fail_input(arena->error, "--frame: the last frame is %" PRI_INDEX, shape.cols);
+        Index stride = divide_up(index_max(frame.size.rows, frame.size.cols), FRAME_SIDE);
+        *picture = (Picture){.whole = frame.size, .stride = {stride, stride}};
+        picture->column = frame.number ? frame.number : divide_up(shape.cols, 2);
+    }
+    Shape cells = {divide_up(picture->whole.rows, picture->stride.rows),
+                   divide_up(picture->whole.cols, picture->stride.cols)};
+    return matrix_create(cells, arena, &picture->cells);
+}
+
+/* From 0; and as far to either side of it, unless what lies below is hardly anything. */
+static Range colour_range(const Matrix *cells) {
+    Range range = {0, 0};
+    for (Index k = 0; k < cells->count; k++)
+        range = (Range){fmin(range.low, cells->values[k]), fmax(range.high, cells->values[k])};
+    double size = fmax(-range.low, range.high);
+    return (Range){-range.low > 0.1 * size ? -size : 0, size};
+}
+
+static bool sample(EntryReader *entry, const void *source, Shape shape, Frame frame, Arena *arena,
+                   Picture *picture) {
+    if (!choose_cells(shape, frame, arena, picture))
+        return false;
+    Index first = index_max(picture->column - 1, 0) * shape.rows;
+    Shape stride = picture->stride;
+    double *cell = picture->cells.values;
+    for (Index j = 0; j < picture->whole.cols; j += stride.cols)
+        for (Index i = 0; i < picture->whole.rows; i += stride.rows)
+            *cell++ = entry(source, first + i + j * picture->whole.rows);
+    picture->range = colour_range(&picture->cells);
+    return true;
+}
+
+bool picture_of_matrix(const Matrix *matrix, Frame frame, Arena *arena, Picture *picture) {
+    return sample(entry_of_matrix, matrix, matrix->shape, frame, arena, picture);
+}
+
+bool picture_of_factors(const Factors *factors, Frame frame, Arena *arena, Picture *picture) {
+    return sample(entry_of_factors, factors, factors->shape, frame, arena, picture);
+}
+
+void picture_add(Picture *picture, const Picture *other) {
+    for (Index k = 0; k < picture->cells.count; k++)
+        picture->cells.values[k] += other->cells.values[k];
+    if (picture->range.high == 0)
+        picture->range = other->range;
+}
+
+static Index write_cells(const Matrix *cells, Canvas *canvas) {
+    Index block = canvas_begin_block(canvas);
+    Shape shape = cells->shape;
+    /* gnuplot needs two rows and two columns to tell a cell's size. */
+    for (Index i = 0; i < index_max(shape.rows, 2); i++) {
+        for (Index j = 0; j < index_max(shape.cols, 2); j++)
+            fprintf(canvas->out, "%s%.4g", j ? " " : "",
+                    cells->values[i % shape.rows + j % shape.cols * shape.rows]);
+        fputc('\n', canvas->out);
+    }
+    canvas_end_block(canvas);
+    return block;
+}
+
+static void set_title(const Picture *picture, const char *title, Canvas *canvas) {
+    char text[256];
+    Index thinning = shape_size(picture->stride);
+    if (picture->column)
+        snprintf(text, sizeof text, "%s, frame %" PRI_INDEX, title, picture->column);
+    else if (thinning > 1)
+        snprintf(text, sizeof text, "%s, 1 entry in %" PRI_INDEX, title, thinning);
+    else
+        snprintf(text, sizeof text, "%s", title);
+    canvas_label(canvas, "title", text);
+}
+
+static void set_axes(const Picture *picture, FILE *out) {
+    Shape whole = picture->whole;
+    fprintf(out, "set xrange [0.5:%" PRI_INDEX ".5]\nset yrange [%" PRI_INDEX ".5:0.5]\n",
+            whole.cols, whole.rows);
+    bool squat = index_max(whole.rows, whole.cols) <= 2 * shape_short_side(whole);
+    if (picture->column || squat)
+        fputs("set size ratio -1\n", out);
+    if (picture->column)
+        fputs("unset xtics\nunset ytics\nset lmargin 2\nset bmargin 1\n", out);
+    else
+        fprintf(out,
+                "set xtics (1, %" PRI_INDEX ")\nset ytics (1, %" PRI_INDEX ")\n"
+                "set format '%%.0f'\n",
+                whole.cols, whole.rows);
+}
+
+void picture_draw(const Picture *picture, const char *title, Canvas *canvas) {
+    Range range = picture->range.high > 0 ? picture->range : (Range){-1, 1};
+    const char *colours = range.low < 0 ? SIGNED_COLOURS : picture->column ? GREYS : PLAIN_COLOURS;
+    set_title(picture, title, canvas);
+    set_axes(picture, canvas->out);
+    Index block = write_cells(&picture->cells, canvas);
+    fprintf(canvas->out,
+            "set border linecolor rgb '#777777'\nset palette defined (%s)\n"
+            "set cbrange [%.4g:%.4g]\nset format cb '%%g'\n",
+            colours, range.low, range.high);
+    fprintf(canvas->out,
+            "plot $data%" PRI_INDEX " matrix using (0.5 + ($1 + 0.5) * %" PRI_INDEX
+            "):(0.5 + ($2 + 0.5) * %" PRI_INDEX "):3 with image notitle\n",
+            block, picture->stride.cols, picture->stride.rows);
+}

@@ -1,0 +1,33 @@
+/* A panel that shows a matrix as a heat map, or one of its columns as a frame of a video. */
+#ifndef FALC_CLI_PLOT_PICTURE_H
+#define FALC_CLI_PLOT_PICTURE_H
+
+#include "cli/plot/canvas.h"
+#include "linalg/matrix.h"
+
+typedef struct {
+    Shape size;   /* of a frame, whose columns are stacked; 0 x 0 if there are no frames */
+    Index number; /* the column, from 1; 0 for the middle one */
+} Frame;
+
+/* Every few rows and columns of a matrix or a frame, few enough to draw. */
+typedef struct {
+    Matrix cells;
+    Shape whole, stride;
+    Index column; /* of a frame, from 1; else 0 */
+    Range range;  /* of the colours */
+} Picture;
+
+bool frame_fits(Frame frame, Shape matrix);
+
+/* Both take the frame if it fits, and else the whole matrix. */
+bool picture_of_matrix(const Matrix *matrix, Frame frame, Arena *arena, Picture *picture);
+bool picture_of_factors(const Factors *factors, Frame frame, Arena *arena, Picture *picture);
+
+/* Adds one taken from a matrix of the same shape. The colours stay, unless the picture is blank. */
+void picture_add(Picture *picture, const Picture *other);
+
+/* Data of both signs gets colours that leave 0 white; other frames get greys. */
+void picture_draw(const Picture *picture, const char *title, Canvas *canvas);
+
+#endif

@@ -1,0 +1,39 @@
+/* What a figure shows: a result folder, read back. */
+#ifndef FALC_CLI_PLOT_SUBJECT_H
+#define FALC_CLI_PLOT_SUBJECT_H
+
+#include "cli/json.h"
+#include "linalg/matrix.h"
+
+typedef struct Subject Subject;
+
+struct Subject {
+    const char *folder;
+    const cJSON *summary; /* of a sweep, that of its first value */
+    Arena *arena;
+    Subject *steps; /* of a sweep */
+    Index step_count;
+};
+
+bool subject_open(const char *folder, Arena *arena, Subject *subject);
+
+/* Whether the summary has that text under `key`. */
+bool subject_is(const Subject *subject, const char *key, const char *text);
+
+/* Whether the result holds that variable. */
+bool subject_has(const Subject *subject, const char *name);
+
+bool subject_read(const Subject *subject, const char *name, Matrix *matrix);
+bool subject_read_dense(const Subject *subject, const char *name, Matrix *matrix);
+
+/* The variables PREFIXU, PREFIXsigma and PREFIXV. */
+bool subject_read_factors(const Subject *subject, const char *prefix, Factors *factors);
+
+/* The named columns of the trace, in that order. */
+bool subject_read_trace(const Subject *subject, const char *const *names, Index count,
+                        Matrix *columns);
+
+/* For a variable that does not fit the others. Always false. */
+bool subject_refuse(const Subject *subject, const char *name);
+
+#endif

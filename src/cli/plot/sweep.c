@@ -1,0 +1,126 @@
+/* Panels against the values of a sweep. */
+#include "cli/plot/chart.h"
+#include "cli/plot/panels.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Each step's figure `key`, from its summary or from the member `within` of that. */
+static double *collect(const Subject *sweep, const char *within, const char *key) {
+    double *values = arena_doubles(sweep->arena, sweep->step_count);
+    for (Index i = 0; values && i < sweep->step_count; i++) {
+        const cJSON *summary = sweep->steps[i].summary;
+        values[i] = json_figure(within ? json_member(summary, within) : summary, key);
+    }
+    return values;
+}
+
+static bool spans_a_decade(Index count, const double *values) {
+    double least = INFINITY, most = 0;
+    for (Index i = 0; i < count; i++) {
+        least = fmin(least, values[i]);
+        most = fmax(most, values[i]);
+    }
+    return least > 0 && most >= 10 * least;
+}
+
+/* Starts the chart, and gives the series that its lines are made from. */
+static bool begin(const Subject *sweep, const char *title, Chart *chart, Series *line) {
+    *line = (Series){.mark = MARK_JOINED_DOTS,
+                     .count = sweep->step_count,
+                     .x = collect(sweep, "sweep", "value")};
+    if (!line->x)
+        return false;
+    *chart = (Chart){.title = title,
+                     .x = {.title = json_string(json_member(sweep->summary, "sweep"), "key"),
+                           .logarithmic = spans_a_decade(line->count, line->x)}};
+    return true;
+}
+
+/* Orange marks each value whose status is not optimal. */
+static bool mark_unproved(const Subject *sweep, Series line, Chart *chart) {
+    double *y = arena_doubles(sweep->arena, line.count);
+    if (!y)
+        return false;
+    for (Index i = 0; i < line.count; i++)
+        y[i] = subject_is(&sweep->steps[i], "status", "optimal") ? NAN : line.y[i];
+    chart_add(chart, (Series){NULL, MARK_BIG_DOTS, 1, line.count, line.x, y, 1});
+    return true;
+}
+
+bool panel_sweep_figure(Figure *figure, const char *name) {
+    const Subject *sweep = &figure->subject;
+    Chart chart;
+    Series line;
+    if (!begin(sweep, name, &chart, &line) || !(line.y = collect(sweep, NULL, name)))
+        return false;
+    chart.y.whole = strcmp(name, "objective") != 0;
+    chart.y.include.high = chart.y.whole; /* a count starts at 0 */
+    chart_add(&chart, line);
+    if (!mark_unproved(sweep, line, &chart))
+        return false;
+    chart_draw(&chart, &figure->canvas);
+    return true;
+}
+
+bool panel_sweep_errors(Figure *figure, const char *name) {
+    const Subject *sweep = &figure->subject;
+    const cJSON *errors = json_member(sweep->summary, name), *error;
+    Chart chart;
+    Series line;
+    if (!begin(sweep, "relative error", &chart, &line))
+        return false;
+    chart.key = KEY_HIGH_CENTRE;
+    cJSON_ArrayForEach (error, errors) {
+        line.title = error->string ? error->string : "";
+        if (!(line.y = collect(sweep, name, line.title)))
+            return false;
+        chart.y.logarithmic |= spans_a_decade(line.count, line.y);
+        chart_add(&chart, line);
+        line.colour++;
+    }
+    chart_draw(&chart, &figure->canvas);
+    return true;
+}
+
+/* Column k of `path` is the vector at step k. */
+static bool read_path(const Subject *sweep, const char *name, Matrix *path) {
+    for (Index k = 0; k < sweep->step_count; k++) {
+        Matrix x;
+        if (!subject_read_dense(&sweep->steps[k], name, &x) ||
+            (k == 0 && !matrix_create((Shape){x.count, sweep->step_count}, sweep->arena, path)))
+            return false;
+        if (x.count != path->shape.rows)
+            return subject_refuse(&sweep->steps[k], name);
+        memcpy(path->values + k * x.count, x.values, (size_t)x.count * sizeof *x.values);
+        arena_release(sweep->arena, x.values);
+    }
+    return true;
+}
+
+bool panel_sweep_path(Figure *figure, const char *name) {
+    const Subject *sweep = &figure->subject;
+    Matrix path = {0};
+    Chart chart;
+    Series line;
+    if (!read_path(sweep, name, &path) || !begin(sweep, "largest entries of x", &chart, &line))
+        return false;
+    Index rows = path.shape.rows;
+    double *peaks = arena_doubles(sweep->arena, rows);
+    if (!peaks)
+        return false;
+    for (Index k = 0; k < path.count; k++)
+        peaks[k % rows] = fmax(peaks[k % rows], fabs(path.values[k]));
+    chart.if_empty = "all zero";
+    for (Index k = 0; k < index_min(rows, MAX_SERIES); k++) {
+        Index top = 0;
+        for (Index i = 1; i < rows; i++)
+            top = peaks[i] > peaks[top] ? i : top;
+        if (peaks[top] > 0)
+            chart_add(&chart,
+                      (Series){NULL, MARK_LINE, k, line.count, line.x, path.values + top, rows});
+        peaks[top] = 0;
+    }
+    chart_draw(&chart, &figure->canvas);
+    return true;
+}

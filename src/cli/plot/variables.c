@@ -1,0 +1,132 @@
+/* Panels that show the variables themselves. */
+#include "cli/plot/chart.h"
+#include "cli/plot/panels.h"
+#include "linalg/entry.h"
+
+#include <string.h>
+
+enum { MAX_CHANNELS = 4, MAX_COLUMNS = 3 };
+
+static bool show(Figure *figure, const Picture *picture, const char *title) {
+    if (!title)
+        return false;
+    figure->frame_shown |= picture->column > 0;
+    picture_draw(picture, title, &figure->canvas);
+    return true;
+}
+
+static bool show_empty(Figure *figure, const char *title) {
+    chart_draw(&(Chart){.title = title, .if_empty = "all zero"}, &figure->canvas);
+    return true;
+}
+
+static bool show_vector(Figure *figure, Matrix *vector, const char *name) {
+    if (!matrix_make_dense(vector, figure->subject.arena))
+        return false;
+    Index nonzeros = 0;
+    for (Index i = 0; i < vector->count; i++)
+        nonzeros += vector->values[i] != 0;
+    bool stems = subject_is(&figure->subject, "type", "bp") || 2 * nonzeros <= vector->count ||
+                 vector->count <= 50;
+    Chart chart = {.title = name,
+                   .if_empty = "all zero",
+                   .x = {.title = "entry", .whole = true, .include = {1, (double)vector->count}}};
+    chart_add(&chart, (Series){.mark = stems ? MARK_STEMS : MARK_LINE,
+                               .count = vector->count,
+                               .y = vector->values});
+    chart_draw(&chart, &figure->canvas);
+    return true;
+}
+
+bool panel_variable(Figure *figure, const char *name) {
+    Matrix matrix;
+    Picture picture;
+    if (!subject_read(&figure->subject, name, &matrix))
+        return false;
+    if (shape_short_side(matrix.shape) == 0 ||
+        (shape_short_side(matrix.shape) == 1 && !frame_fits(figure->frame, matrix.shape)))
+        return show_vector(figure, &matrix, name);
+    return picture_of_matrix(&matrix, figure->frame, figure->subject.arena, &picture) &&
+           show(figure, &picture, name);
+}
+
+bool panel_factors(Figure *figure, const char *name) {
+    Arena *arena = figure->subject.arena;
+    int length = (int)(strlen(name) - strlen("sigma"));
+    const char *prefix = arena_format(arena, "%.*s", length, name);
+    const char *title = length ? arena_format(arena, "%.*s", length - 1, name) : "X";
+    Factors factors;
+    Picture picture;
+    if (!prefix || !title || !subject_read_factors(&figure->subject, prefix, &factors))
+        return false;
+    if (shape_size(factors.shape) == 0)
+        return show_empty(figure, title);
+    return picture_of_factors(&factors, figure->frame, arena, &picture) &&
+           show(figure, &picture, title);
+}
+
+bool panel_sum(Figure *figure, const char *name) {
+    const Subject *subject = &figure->subject;
+    Matrix l, s;
+    Picture sum, sparse;
+    if (!subject_read(subject, name, &l) || !subject_read(subject, "S", &s))
+        return false;
+    if (!shape_equal(l.shape, s.shape) || shape_size(l.shape) == 0)
+        return subject_refuse(subject, "S");
+    if (!picture_of_matrix(&l, figure->frame, subject->arena, &sum) ||
+        !picture_of_matrix(&s, figure->frame, subject->arena, &sparse))
+        return false;
+    picture_add(&sum, &sparse);
+    bool exact = subject_is(subject, "type", "pcp");
+    return show(figure, &sum, exact ? "D = L + S" : "D \u2248 L + S");
+}
+
+/* A scalar sequence is a column; otherwise each row is a channel. */
+bool panel_fit(Figure *figure, const char *name) {
+    const Subject *subject = &figure->subject;
+    Matrix x, h;
+    if (!subject_read_dense(subject, name, &x) || !subject_read_dense(subject, "h", &h))
+        return false;
+    Index channels = x.shape.cols > 1 ? x.shape.rows : 1, shown = index_min(channels, MAX_CHANNELS);
+    if (channels == 0)
+        return subject_refuse(subject, name);
+    Chart chart = {.title = shown == channels ? "The fit over the record"
+                                              : arena_format(subject->arena,
+                                                             "The fit over the record, %" PRI_INDEX
+                                                             " of %" PRI_INDEX " channels",
+                                                             shown, channels),
+                   .x = {.title = "sample", .whole = true}};
+    for (Index k = 0; k < shown; k++) {
+        Index colour = channels > 1 ? k : 1;
+        chart_add(&chart, (Series){k ? NULL : "record h", MARK_RINGS, colour, h.count / channels,
+                                   NULL, h.values + k, channels});
+        chart_add(&chart, (Series){k ? NULL : "fit x", MARK_LINE, k, x.count / channels, NULL,
+                                   x.values + k, channels});
+    }
+    if (chart.title)
+        chart_draw(&chart, &figure->canvas);
+    return chart.title != NULL;
+}
+
+bool panel_columns(Figure *figure, const char *name) {
+    static const char *const titles[MAX_COLUMNS] = {"first", "second", "third"};
+    Matrix matrix;
+    if (!subject_read_dense(&figure->subject, name, &matrix))
+        return false;
+    Index rows = matrix.shape.rows, shown = index_min(matrix.shape.cols, MAX_COLUMNS);
+    double *places = arena_doubles(figure->subject.arena, rows * shown);
+    if (!places)
+        return false;
+    Chart chart = {.title = name,
+                   .if_empty = "none",
+                   .key = KEY_BESIDE,
+                   .x = {.title = "entry", .whole = true, .include = {1, (double)rows}}};
+    for (Index k = 0; k < shown; k++) {
+        double *x = places + k * rows;
+        for (Index i = 0; i < rows; i++) /* side by side */
+            x[i] = (double)(i + 1) + 0.2 * ((double)k - (double)(shown - 1) / 2);
+        chart_add(&chart, (Series){titles[k], MARK_STEMS, k, rows, x, matrix.values + k * rows, 1});
+    }
+    chart_draw(&chart, &figure->canvas);
+    return true;
+}
