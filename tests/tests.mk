@@ -1,7 +1,7 @@
 # make test        every test: unit-test, cli-test, source-test and install-test
 # make sanitize    unit-test and cli-test under AddressSanitizer and UndefinedBehaviorSanitizer
 
-PACKAGES_test = libcmocka-dev bats jq parallel gnuplot-nox graphviz locales procps git \
+PACKAGES_test = libcmocka-dev bats jq parallel gnuplot-nox graphviz ffmpeg time locales procps git \
 	python3-numpy python3-scipy python3-pandas python3-jsonschema $(PACKAGES_deb)
 PACKAGES_sanitize = $(PACKAGES_test)
 
