@@ -63,6 +63,9 @@ bool engine_verify(const Model *model, const Settings *settings, const Point *po
 /* Whether the point's duals prove that the constraints cannot be met. */
 bool engine_verify_infeasible(const Model *model, const Point *point, Arena *arena, bool *proved);
 
+/* How many times the tolerances it is, at worst; infinite if a figure is missing. */
+double certificate_shortfall(const Certificate *certificate, const Settings *settings);
+
 bool certificate_holds(const Certificate *certificate, const Settings *settings);
 
 typedef struct {

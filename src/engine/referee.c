@@ -28,8 +28,7 @@ bool referee_create(State *state, const Settings *settings, const Monitor *monit
 void referee_forget(Referee *r) {
     r->promising = KNOB(PROMISE, 1) * r->settings->tol;
     r->next_check = r->counts.iterations + LEAST_INTERVAL;
-    r->best.shortfall = INFINITY;
-    r->best.x = r->best.w = NULL;
+    r->dual_lag = 1;
     r->rays = (RayWatch){0};
     r->is_current = false;
 }
@@ -41,14 +40,6 @@ static bool end_as(Referee *r, Status status) {
     return false;
 }
 
-/* How many times the tolerances the certificate is. */
-static double shortfall(const Referee *r) {
-    const Certificate *c = &r->certificate;
-    double gap = isnan(c->dual_bound) ? c->dual_residual : c->gap;
-    double worst = greater(gap / r->settings->tol, c->infeasibility / r->settings->feas_tol);
-    return isnan(gap + c->infeasibility + c->objective) ? INFINITY : worst;
-}
-
 static void judge_state(Referee *r) {
     bool keeps_zeros = r->policy == CHECK_WHEN_PROMISING && !r->over;
     candidate_take(&r->candidate, r->state, keeps_zeros ? NULL : r->allowances);
@@ -58,20 +49,18 @@ static void judge_state(Referee *r) {
         fprintf(stderr, "check %d obj %.10g bound %.10g gap %.3g infeas %.3g dualres %.3g\n", (int)r->counts.iterations, r->certificate.objective, r->certificate.dual_bound, r->certificate.gap, r->certificate.infeasibility, r->certificate.dual_residual);
 }
 
-static void remember_if_best(Referee *r) {
-    const State *state = r->state;
-    if (!(shortfall(r) < r->best.shortfall) || state->plan.layout->factored)
-        return;
-    if (!r->best.x) {
-        r->best.x = arena_doubles(state->arena, state->plan.primal_size);
-        r->best.w = arena_doubles(state->arena, state->plan.dual_size);
-    }
-    if (state->arena->exhausted)
-        return;
-    vector_copy(state->plan.primal_size, state->at.x, r->best.x);
-    vector_copy(state->plan.dual_size, state->w, r->best.w);
-    r->best.lambda = state->lambda;
-    r->best.shortfall = shortfall(r);
+/* The Lagrangian L(x, w) splits the gap into a part that the point owes and one that the bound does. */
+static void measure_dual_lag(Referee *r, double lagrangian) {
+    const Certificate *c = &r->certificate;
+    double primal = fabs(c->objective - lagrangian), dual = fabs(lagrangian - c->dual_bound);
+    if (c->infeasibility > r->settings->feas_tol)
+        primal += fabs(c->objective) * r->settings->tol * c->infeasibility / r->settings->feas_tol;
+    if (primal > KNOB(NEAR, 10) * r->settings->tol * fabs(c->objective))
+        r->dual_lag = 1;
+    else if (primal + dual > 0)
+        r->dual_lag = pow(r->dual_lag, KNOB(LAGMEM, 0.5)) * pow(clamp(dual / primal, 1e-4, 1e4), 1 - KNOB(LAGMEM, 0.5));
+    if (KNOB(DEBUG, 0))
+        fprintf(stderr, "   primal %.3g dual %.3g\n", primal / c->objective, dual / c->objective);
 }
 
 static void look_for_rays(Referee *r) {
@@ -88,23 +77,29 @@ bool referee_check(Referee *r) {
     judge_state(r);
     if (certificate_holds(&r->certificate, r->settings))
         return end_as(r, STATUS_OPTIMAL);
-    if (r->policy != CHECK_WHEN_PROMISING)
-        remember_if_best(r);
+    if (r->policy == CHECK_REGULARLY) {
+        best_offer(&r->best, &r->judge, r->settings, &r->candidate.point, r->certificate);
+        if (r->best.point.duals && certificate_holds(&r->best.certificate, r->settings))
+            return end_as(r, STATUS_OPTIMAL);
+    }
     look_for_rays(r);
     return !r->over;
 }
 
 /* A certificate is roughly proportional to the residual, so a failed one tells when to try again. */
 static void check_and_plan_next(Referee *r, double residual, double least_residual) {
-    double best_before = r->best.shortfall;
+    double best_before = best_shortfall(&r->best, r->settings);
+    double lagrangian = r->policy == CHECK_REGULARLY ? state_lagrangian(r->state) : NAN;
     if (!referee_check(r))
         return;
+    measure_dual_lag(r, lagrangian);
+    double shortfall = certificate_shortfall(&r->certificate, r->settings);
     Index steps = r->counts.iterations;
-    r->next_check = steps + index_max(LEAST_INTERVAL, steps / 4);
-    r->promising = residual * fmin(KNOB(OPTIMISM, 1.2) / shortfall(r), 0.8);
+    r->next_check = steps + index_max(LEAST_INTERVAL, steps / (Index)KNOB(CDIV, 8));
+    r->promising = residual * fmin(KNOB(OPTIMISM, 1.2) / shortfall, 0.8);
     if (residual > 0 && r->certificate.gap > 0)
         r->gap_per_residual = r->certificate.gap / residual;
-    bool futile = least_residual <= ROUNDING && !(shortfall(r) < 0.9 * best_before);
+    bool futile = least_residual <= ROUNDING && !(shortfall < 0.9 * best_before);
     r->futile_checks = futile ? r->futile_checks + 1 : 0;
     if (r->futile_checks >= MAX_FUTILE_CHECKS)
         end_as(r, STATUS_UNCERTIFIED);
@@ -148,30 +143,25 @@ bool referee_give_up(Referee *r) {
     return false;
 }
 
-/* Back to the best point, or to zero if no point was finite. */
-static void fall_back(Referee *r) {
-    State *state = r->state;
-    const Plan *plan = &state->plan;
-    state->at.low_rank.factors.rank = 0;
-    vector_fill(plan->dual_size, 0, state->w);
-    vector_fill(plan->dual_size, 0, state->at.z);
-    if (state->at.x)
-        vector_fill(plan->primal_size, 0, state->at.x);
-    state->lambda = r->best.x ? r->best.lambda : 1;
-    if (r->best.x) {
-        vector_copy(plan->primal_size, r->best.x, state->at.x);
-        vector_copy(plan->dual_size, r->best.w, state->w);
-        plan_apply(plan, state->at.x, state->at.z);
-    }
+static void judge_final_state(Referee *r) {
     judge_state(r);
+    if (r->best.point.duals) {
+        best_offer(&r->best, &r->judge, r->settings, &r->candidate.point, r->certificate);
+    } else if (isinf(certificate_shortfall(&r->certificate, r->settings))) {
+        state_clear(r->state);
+        judge_state(r);
+    }
 }
 
-void referee_conclude(Referee *r) {
-    bool proved = r->status == STATUS_OPTIMAL || r->status == STATUS_INFEASIBLE ||
-                  r->status == STATUS_UNBOUNDED;
-    if (proved || r->state->arena->exhausted)
-        return;
-    judge_state(r);
-    if (shortfall(r) > r->best.shortfall || isinf(shortfall(r)))
-        fall_back(r);
+void referee_conclude(Referee *r, Solution *solution) {
+    bool by_ray = r->status == STATUS_INFEASIBLE || r->status == STATUS_UNBOUNDED;
+    if (!by_ray && r->status != STATUS_OPTIMAL && !r->state->arena->exhausted)
+        judge_final_state(r);
+    bool as_it_stands =
+        by_ray || !r->best.point.duals || certificate_holds(&r->certificate, r->settings);
+    solution->status = r->status;
+    solution->point = as_it_stands ? r->candidate.point : r->best.point;
+    solution->point.lambda = r->state->lambda;
+    solution->certificate = as_it_stands ? r->certificate : r->best.certificate;
+    solution->counts = r->counts;
 }

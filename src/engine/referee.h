@@ -3,8 +3,8 @@
 #ifndef FALC_ENGINE_REFEREE_H
 #define FALC_ENGINE_REFEREE_H
 
+#include "engine/best.h"
 #include "engine/candidate.h"
-#include "engine/proof/judge.h"
 #include "engine/ray_watch.h"
 
 typedef enum {
@@ -19,6 +19,7 @@ typedef struct {
     State *state;
     Judge judge;
     Candidate candidate;
+    Best best;
     RayWatch rays;
     CheckPolicy policy;
     double *allowances; /* of each constraint's miss */
@@ -34,9 +35,7 @@ typedef struct {
     Index next_check;   /* or the step */
     double gap_per_residual;
     Index futile_checks; /* in a row, with residuals at rounding level */
-    struct {
-        double shortfall, lambda, *x, *w;
-    } best;
+    double dual_lag;     /* by what factor the bound, rather than the point, keeps the proof off */
 } Referee;
 
 /* It must stay where it is. */
@@ -55,7 +54,7 @@ bool referee_check(Referee *referee);
 /* Ends the solve as uncertified, unless it is over or the state proves optimal. */
 bool referee_give_up(Referee *referee);
 
-/* Leaves the best point in the candidate. */
-void referee_conclude(Referee *referee);
+/* Fills in the status, the best point, its certificate and the counts. */
+void referee_conclude(Referee *referee, Solution *solution);
 
 #endif

@@ -62,9 +62,7 @@ static bool is_nuclear_norm_of(const Solver *s, Index term, Index variable) {
 }
 
 static bool add_factors(const Solver *s, Point *point) {
-    if (s->layout.factored)
-        return factors_copy(&s->state.at.low_rank.factors, s->arena, &point->variables[0].factors);
-    for (Index j = 0; j < s->model->variable_count; j++) {
+    for (Index j = 0; !s->layout.factored && j < s->model->variable_count; j++) {
         Value *value = &point->variables[j];
         for (Index i = 0; !value->factors.sigma && i < s->model->term_count; i++)
             if (is_nuclear_norm_of(s, i, j) &&
@@ -91,12 +89,7 @@ static bool run(Solver *s, const Point *start, const Monitor *monitor, double st
     } else if (!run_auto(s)) {
         return false;
     }
-    referee_conclude(referee);
-    solution->status = referee->status;
-    solution->point = referee->candidate.point;
-    solution->point.lambda = state->lambda;
-    solution->certificate = referee->certificate;
-    solution->counts = referee->counts;
+    referee_conclude(referee, solution);
     return !s->arena->exhausted && add_factors(s, &solution->point);
 }
 

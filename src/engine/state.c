@@ -100,20 +100,44 @@ bool state_load(State *state, const Point *point) {
     return load_variables(state, point->variables) && derive_own_multipliers(state);
 }
 
-/* g(r) >= <w, r> - g*(w), with equality at the optimum. */
-double state_objective(const State *state, const Residuals *residuals) {
+void state_clear(State *state) {
     const Plan *plan = &state->plan;
-    double value = residuals->pairing;
-    for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
-        if (block_adds_to_objective(b))
-            value -= function_conjugate(b->g, state->w + b->start);
+    state->at.low_rank.factors.rank = 0;
+    vector_fill(state->at.x ? plan->primal_size : 0, 0, state->at.x);
+    vector_fill(plan->dual_size, 0, state->at.z);
+    vector_fill(plan->dual_size, 0, state->w);
+    state->lambda = 1;
+}
+
+/* p(x) + <q, x> */
+static double own_value(const State *state) {
+    const Plan *plan = &state->plan;
+    double value = 0;
     if (plan->layout->factored) {
         const Factors *f = &state->at.low_rank.factors;
-        return value + layout_own_weight(plan->layout, 0) * vector_abs_sum(f->rank, f->sigma);
+        return layout_own_weight(plan->layout, 0) * vector_abs_sum(f->rank, f->sigma);
     }
     for (const Unknown *u = plan->unknowns; u < plan->unknowns + plan->unknown_count; u++)
         if (u->p)
             value +=
                 function_value_after_prox(u->p, u->argument ? u->argument : state->at.x + u->start);
     return value + (plan->linear ? vector_dot(plan->primal_size, plan->linear, state->at.x) : 0);
+}
+
+double state_lagrangian(const State *state) {
+    const Plan *plan = &state->plan;
+    double value = own_value(state) + vector_dot(plan->dual_size, state->w, state->at.z);
+    for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
+        value -= vector_dot(b->size, state->w + b->start, b->offset) +
+                 function_conjugate(b->g, state->w + b->start);
+    return value;
+}
+
+double state_objective(const State *state, const Residuals *residuals) {
+    const Plan *plan = &state->plan;
+    double value = own_value(state) + residuals->pairing;
+    for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
+        if (block_adds_to_objective(b))
+            value -= function_conjugate(b->g, state->w + b->start);
+    return value;
 }

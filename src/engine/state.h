@@ -36,7 +36,13 @@ bool state_create(const Layout *layout, const Part *parts, FunctionContext *cont
 /* Moves to a point, as far as that has values. */
 bool state_load(State *state, const Point *point);
 
-/* Roughly the objective, right after a step. */
+/* Back to zero. */
+void state_clear(State *state);
+
+/* Right after a step: p(x) + <q, x> + <w, K x - c> - g*(w). */
+double state_lagrangian(const State *state);
+
+/* Right after a step: roughly the objective, at next to no cost. */
 double state_objective(const State *state, const Residuals *residuals);
 
 static inline bool block_adds_to_objective(const Block *block) {

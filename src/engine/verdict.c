@@ -2,6 +2,13 @@
 
 #include <math.h>
 
+double certificate_shortfall(const Certificate *c, const Settings *settings) {
+    double gap = isnan(c->dual_bound) ? c->dual_residual : c->gap;
+    if (!isfinite(gap + c->infeasibility + c->objective))
+        return INFINITY;
+    return fmax(gap / settings->tol, c->infeasibility / settings->feas_tol);
+}
+
 bool certificate_holds(const Certificate *c, const Settings *settings) {
     bool by_residual = isnan(c->dual_bound) && !settings->require_bound;
     return isfinite(c->objective) && c->infeasibility <= settings->feas_tol &&

@@ -130,8 +130,7 @@ static void bound_factored(Judge *judge, const Point *point, Certificate *c) {
     c->dual_bound = -function_conjugate(part->f, y) - vector_dot(part->size, part->offset, y);
 }
 
-/* An optimum that cannot be told from 0 has no size of its own, and borrows the data's. */
-static double relative_gap(Judge *judge, double objective, double bound) {
+double judge_gap(Judge *judge, double objective, double bound) {
     double difference = fabs(objective - bound), size = fmax(fabs(objective), fabs(bound));
     if (difference > size / 2 &&
         sizes_measure(judge->layout, judge->parts, judge->context->workspace.arena,
@@ -152,8 +151,8 @@ static double unrestored_residual(Judge *judge, const Point *point, double objec
         drift += vector_dot(x->count, x->values, duals->spare.of[j]);
     }
     double value = duals_value(duals).bound;
-    double gap = greater(relative_gap(judge, objective, value),
-                         relative_gap(judge, objective, value + drift));
+    double gap = greater(judge_gap(judge, objective, value),
+                         judge_gap(judge, objective, value + drift));
     return greater(imbalance == 0 ? 0 : imbalance / duals_size(duals, duals->y), gap);
 }
 
@@ -175,8 +174,8 @@ Certificate judge_point(Judge *judge, const Point *point) {
     (judge->layout->factored ? bound_factored : bound_dense)(judge, point, &c);
     /* Without linear terms no term is negative: zero multipliers prove that much. */
     if (!judge->layout->has_linear && !(c.dual_bound >= 0) &&
-        (!isnan(c.dual_bound) || relative_gap(judge, c.objective, 0) <= judge->tol))
+        (!isnan(c.dual_bound) || judge_gap(judge, c.objective, 0) <= judge->tol))
         c.dual_bound = 0;
-    c.gap = relative_gap(judge, c.objective, c.dual_bound);
+    c.gap = judge_gap(judge, c.objective, c.dual_bound);
     return c;
 }

@@ -52,19 +52,19 @@ static double lambda_of_moves(const Balance *balance, const State *state) {
     return primal + dual > 0 ? sqrt(primal / dual) : state->lambda;
 }
 
-static bool rebalance(Balance *balance, State *state, Index steps, double residual) {
+static bool rebalance(Balance *balance, State *state, Index steps, double residual, double lag) {
     Index length = steps - balance->start;
     if (length == 1)
         balance->residual = residual;
-    if (length < KNOB(EMIN, 10) || (residual > KNOB(EDROP, 0.1) * balance->residual && (double)length < KNOB(ESHARE, 0.3) * (double)steps))
+    if (length < KNOB(EMIN, 10) || (residual > KNOB(EDROP, 0.1) * balance->residual && (double)length < KNOB(ESHARE, 0.2) * (double)steps))
         return false;
     balance->start = steps;
-    double factor = KNOB(BIAS, 1) * lambda_of_moves(balance, state) / state->lambda;
+    double factor = KNOB(BIAS, 0.7) * pow(fmax(1, lag / KNOB(LAG0, 3)), KNOB(LAGP, 1)) * pow(fmin(1, lag * KNOB(LAG1, 3)), KNOB(LAGN, 0)) * lambda_of_moves(balance, state) / state->lambda;
     if (KNOB(DEBUG, 0))
         fprintf(stderr, "epoch %d residual %.3g lambda %.3g factor %.3g\n", (int)steps, residual, state->lambda, factor);
-    if (factor < KNOB(DEAD, 2) && factor > 1 / KNOB(DEAD, 2))
+    if (factor < KNOB(DEAD, 3) && factor > 1 / KNOB(DEAD, 3))
         return false;
-    factor = clamp(pow(factor, KNOB(SMOOTH, 0.5)), 1 / KNOB(FMAX, 10), KNOB(FMAX, 10));
+    factor = clamp(pow(factor, KNOB(SMOOTH, 0.7)), 1 / KNOB(FMAX, 10), KNOB(FMAX, 10));
     state->lambda = clamp(state->lambda * factor, 1e-8 * balance->first_lambda, 1e8 * balance->first_lambda);
     return true;
 }
@@ -91,13 +91,13 @@ bool hold_run(State *state, Referee *referee, Index last) {
         lambda_of_moves(&balance, state);
     referee->policy = CHECK_REGULARLY;
     while (ready && referee->counts.iterations < last) {
-        Residuals residuals = alternation_step(&alternation);
+        Residuals residuals = alternation_step(&alternation, referee->next_check - referee->counts.iterations > fmin(KNOB(PLAIN, 0), KNOB(PSHARE, 0.03) * (double)referee->counts.iterations) && (referee->counts.iterations % (int)KNOB(PERIOD, 1) == 0));
         referee->counts.outer_iterations++;
         if (KNOB(DEBUG, 0) > 1)
             fprintf(stderr, "hold %.3g %.3g count %d rank %d\n", residuals.primal, residuals.dual, alternation.anderson.count, (int)state->context->rank);
         if (!referee_step(referee, &residuals))
             break;
-        if (rebalance(&balance, state, referee->counts.iterations, residuals.primal))
+        if (rebalance(&balance, state, referee->counts.iterations, residuals.primal, referee->dual_lag))
             alternation_restart(&alternation);
     }
     arena_free(&scratch);

@@ -123,7 +123,7 @@ static void update_primal(const Alternation *a) {
     plan_apply(plan, x, state->at.z);
 }
 
-Residuals alternation_step(Alternation *a) {
+Residuals alternation_step(Alternation *a, bool accelerated) {
     const State *state = a->state;
     const Plan *plan = &state->plan;
     double primal = 0, dual = 0, pairing = 0;
@@ -134,7 +134,7 @@ Residuals alternation_step(Alternation *a) {
         pairing += block_adds_to_objective(b) ? sums.at[2] : 0;
     }
     update_primal(a);
-    double residual = a->unit * anderson_advance(&a->anderson);
+    double residual = a->unit * anderson_advance(&a->anderson, accelerated);
     return (Residuals){ratio(residual, fmax(sqrt(primal), state->data_norm)),
                        ratio(residual, state->lambda * sqrt(dual)), pairing};
 }

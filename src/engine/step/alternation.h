@@ -23,6 +23,6 @@ bool alternation_create(State *state, Arena *arena, Alternation *alternation);
 /* Goes on from the state's x, w and lambda, after one of them was changed. */
 void alternation_restart(Alternation *alternation);
 
-Residuals alternation_step(Alternation *alternation);
+Residuals alternation_step(Alternation *alternation, bool accelerated);
 
 #endif

@@ -136,7 +136,7 @@ static bool fit(const Anderson *a, int n, double *gamma) {
     return true;
 }
 
-double anderson_advance(Anderson *a) {
+double anderson_advance(Anderson *a, bool may_mix) {
     a->newest = slot_at(a, -1);
     a->count += a->count < a->slots;
     Sums products = over_segments(a, record_piece, NULL, 0);
@@ -144,14 +144,14 @@ double anderson_advance(Anderson *a) {
         a->gram[a->newest][slot_at(a, age)] = a->gram[slot_at(a, age)][a->newest] = products.at[age];
     double norm = products.at[0] < 0 ? 0 : sqrt(products.at[0]);
 
-    if (a->mixed && norm > KNOB(GROW, 1.0) * a->least) {
+    if (a->mixed && norm > KNOB(GROW, 2.0) * a->least) {
         over_segments(a, mix_piece, (const double[]){1}, 1); /* back to the image before */
         anderson_restart(a);
         return norm;
     }
     a->least = KNOB(LEAST, 1) ? fmin(a->least, norm) : norm;
     double gamma[ANDERSON_MAX_MEMORY];
-    a->mixed = a->count > 1 && fit(a, a->count - 1, gamma);
+    a->mixed = may_mix && a->count > 1 && fit(a, a->count - 1, gamma);
     if (a->mixed)
         over_segments(a, mix_piece, gamma, a->count - 1);
     return norm;

@@ -38,7 +38,7 @@ bool anderson_create(Segment *segments, Index segment_count, Arena *arena, Ander
 /* For when G or s has been changed. */
 void anderson_restart(Anderson *anderson);
 
-/* Given the image of s, moves s on. Returns ||f||. */
-double anderson_advance(Anderson *anderson);
+/* Given the image of s, moves s on: to a mix if it may, else to the image. Returns ||f||. */
+double anderson_advance(Anderson *anderson, bool may_mix);
 
 #endif
