@@ -33,6 +33,14 @@ static bool is_empty(const char *path) {
     return count == 0;
 }
 
+/* More than one look, since another run may be replacing a result just now. */
+static bool is_foreign(const char *path) {
+    for (int look = 0; look < 3; look++)
+        if (folder_is_result(path) || !path_exists(path) || is_empty(path))
+            return false;
+    return true;
+}
+
 static bool is_mount_point(const char *path) {
     struct statx status;
     return statx(AT_FDCWD, path, 0, 0, &status) == 0 &&
@@ -60,9 +68,9 @@ static bool check_replaceable(const FolderRequest *request, const char *target, 
     if (!S_ISDIR(status.st_mode))
         return fail_input(arena->error, "%s exists and is not a folder; give -o another name",
                           path);
-    if (access(target, R_OK | W_OK | X_OK) != 0)
+    if (access(target, R_OK | W_OK | X_OK) != 0 && errno != ENOENT)
         return fail_to_write(path, errno, arena->error);
-    if (!folder_is_result(target) && !is_empty(target))
+    if (is_foreign(target))
         return fail_input(arena->error,
                           "%s is not a falc result, so it is not replaced; give -o a "
                           "new or empty folder",

@@ -46,8 +46,8 @@ static bool is_footer(const Table *table, const char *line, const char *next) {
     if (layout->width == 1 || table->rows == 0 || *row_find(next))
         return false;
     Row row = row_survey(line, layout->dialect);
-    bool words =
-        row.of_kind[CELL_LABEL] == row.filled && (row.filled == 1 || row.width != layout->width);
+    bool words = row.of_kind[CELL_LABEL] == row.filled &&
+                 (row.width != layout->width || (row.filled == 1 && layout->leading == 0));
     return row.first.kind == CELL_LABEL && (words || names_a_total(row.first));
 }
 

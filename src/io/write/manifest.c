@@ -25,8 +25,10 @@ typedef struct {
 
 /* Into a buffer, not an arena: a folder is also retired when memory has run out. */
 static bool join(Path out, const char *folder, const char *name) {
+    if (snprintf(out, sizeof(Path), "%s/%s", folder, name) < (int)sizeof(Path))
+        return true;
     errno = ENAMETOOLONG;
-    return snprintf(out, sizeof(Path), "%s/%s", folder, name) < (int)sizeof(Path);
+    return false;
 }
 
 bool manifest_exists(const char *folder) {

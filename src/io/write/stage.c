@@ -23,64 +23,80 @@ static bool is_own_folder(const char *path) {
 }
 
 /* A stage whose lock is free was left by a run that is no more. */
+static void clear_if_abandoned(const Stage *stage) {
+    int manifest = -1;
+    if (is_own_folder(stage->path) && manifest_lock(stage->path, false, &manifest) == LOCK_HELD)
+        manifest_retire(manifest, stage->path, stage->target);
+    if (manifest >= 0)
+        close(manifest);
+}
+
 static Lock claim(Stage *stage) {
-    bool created = mkdir(stage->path, 0777) == 0;
-    if (!created && errno != EEXIST)
-        return LOCK_FAILED;
-    if (!created && !is_own_folder(stage->path))
-        return LOCK_BUSY;
+    clear_if_abandoned(stage);
+    if (mkdir(stage->path, 0777) != 0)
+        return errno == EEXIST ? LOCK_BUSY : LOCK_FAILED;
     Lock lock = manifest_lock(stage->path, false, &stage->manifest);
-    if (lock == LOCK_FAILED && created) {
+    if (lock == LOCK_FAILED) {
         int cause = errno;
         rmdir(stage->path);
         errno = cause;
-        return LOCK_FAILED;
     }
     if (stage->manifest < 0)
-        return LOCK_BUSY;
-    if (created && manifest_is_empty(stage->manifest))
+        return lock;
+    if (manifest_is_empty(stage->manifest))
         return LOCK_HELD;
-    if (lock == LOCK_HELD)
-        manifest_retire(stage->manifest, stage->path, stage->target);
     close(stage->manifest);
     stage->manifest = -1;
-    return path_exists(stage->path) ? LOCK_BUSY : LOCK_MOVED;
+    return LOCK_BUSY;
+}
+
+static void clear_later_stages(Stage stage, int number) {
+    for (name_stage(&stage, ++number); path_exists(stage.path); name_stage(&stage, ++number))
+        clear_if_abandoned(&stage);
 }
 
 bool stage_open(Stage *stage, const char *target) {
     stage->target = target;
     stage->manifest = -1;
-    for (int attempt = 0, number = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    for (int number = 0; number < MAX_ATTEMPTS; number++) {
         name_stage(stage, number);
         Lock lock = claim(stage);
+        if (lock == LOCK_HELD)
+            clear_later_stages(*stage, number);
         if (lock == LOCK_HELD || lock == LOCK_FAILED)
             return lock == LOCK_HELD;
-        number += lock == LOCK_BUSY;
     }
     errno = EBUSY;
     return false;
 }
 
-/* Afterwards `old` holds what the target held. Where the file system cannot swap two folders, as
- * on NFS, the earlier result waits under a second stage's name for the moment between two steps. */
-static bool swap(const Stage *stage, Stage *old) {
-    *old = *stage;
-    if (renameat2(AT_FDCWD, stage->path, AT_FDCWD, stage->target, RENAME_EXCHANGE) == 0)
-        return true;
-    if (errno != EINVAL && errno != ENOSYS && errno != EOPNOTSUPP)
-        return false;
-    int number = 0;
-    do
-        name_stage(old, number++);
-    while (path_exists(old->path));
-    if (rename(stage->target, old->path) != 0)
-        return false;
-    if (rename(stage->path, stage->target) == 0)
+static bool is_occupied(int cause) {
+    return cause == ENOTEMPTY || cause == EEXIST;
+}
+
+static bool replace_target(const Stage *stage);
+
+/* Where the file system cannot swap two folders, as on NFS, the earlier result first steps aside
+ * under a free stage's name. */
+static bool swap_in_two_steps(const Stage *stage, Stage *old) {
+    for (int number = 0; rename(stage->target, old->path) != 0; name_stage(old, number++))
+        if (!is_occupied(errno))
+            return false;
+    if (replace_target(stage))
         return true;
     int cause = errno;
     rename(old->path, stage->target);
     errno = cause;
     return false;
+}
+
+/* Afterwards `old` holds what the target held. */
+static bool swap(const Stage *stage, Stage *old) {
+    *old = *stage;
+    if (renameat2(AT_FDCWD, stage->path, AT_FDCWD, stage->target, RENAME_EXCHANGE) == 0)
+        return true;
+    return (errno == EINVAL || errno == ENOSYS || errno == EOPNOTSUPP) &&
+           swap_in_two_steps(stage, old);
 }
 
 /* The target's lock keeps other runs waiting until the user's files have moved. */
@@ -89,8 +105,7 @@ static bool replace_target(const Stage *stage) {
         if (rename(stage->path, stage->target) == 0)
             return true;
         int manifest;
-        if ((errno != ENOTEMPTY && errno != EEXIST) ||
-            manifest_lock(stage->target, true, &manifest) == LOCK_FAILED)
+        if (!is_occupied(errno) || manifest_lock(stage->target, true, &manifest) == LOCK_FAILED)
             return false;
         if (manifest < 0)
             continue;

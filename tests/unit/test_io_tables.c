@@ -1,0 +1,133 @@
+/* Text tables as people and programs save them. */
+#include "support/files.h"
+
+static void finds_the_separator(void **state) {
+    static const FileCase cases[] = {
+        {"1,2.5\n3,4\n", "1 2.5; 3 4", NULL},
+        {"1\t2.5\n3\t4", "1 2.5; 3 4", NULL},
+        {"1;2.5\r\n3;4\r\n", "1 2.5; 3 4", NULL},
+        {"1 | 2.5\r3 | 4\r", "1 2.5; 3 4", NULL},
+        {"   1   2.5 \n 3\t 4\n\n\n", "1 2.5; 3 4", NULL},
+        {"1,\t2.5\n3, 4\n", "1 2.5; 3 4", NULL},
+        {"1,\t2\n3,\t4\n", "1 2; 3 4", NULL},
+        {"100 200 300\t\n400 500 600\t\n", "100 200 300; 400 500 600", NULL},
+        {"\"1\",\"2.5\"\n\" 3 \", \"4\"\n", "1 2.5; 3 4", NULL},
+        {"# a, b; c\n1 2\n% note\n3 4\n", "1 2; 3 4", NULL},
+        {"1\n2\n", "1; 2", NULL},
+        {"1,2,3", "1 2 3", NULL},
+        {"1,2\n3,4\n", "1 2; 3 4", NULL},
+    };
+    assert_files(*state, "t.csv", cases);
+}
+
+static void finds_the_decimal_mark(void **state) {
+    static const FileCase cases[] = {
+        {"1,5;2\n-3;4,25e1\n", "1.5 2; -3 42.5", NULL},
+        {"1,5\t2\n3\t4\n", "1.5 2; 3 4", NULL},
+        {"1,5 2,5\n3,5 4\n", "1.5 2.5; 3.5 4", NULL},
+        {"\"1,5\",2\n3,4\n", "1.5 2; 3 4", NULL},
+        {"1,234;2\n", "1.234 2", NULL},
+        {"1.234;2\n", "1.234 2", NULL},
+        {"1.234;2,5\n", "1234 2.5", "'1.234' as 1234"},
+        {"\"1,234,567\",2\n", "1234567 2", "thousands"},
+        {"1\u00A0234,5;2\n", "1234.5 2", "thousands"},
+        {"sep=;\n1,05\n2\n", "1.05; 2", NULL},
+        {"sep=,\n1,05\n2,3\n", "1 5; 2 3", NULL},
+        {"1,234\t2\n", NULL, "line 1: the comma in '1,234' could mark decimals or thousands"},
+        {"1,5;2\n3.5;4\n", NULL, "line 2: '3.5' in column 1 is not a number; the table mixes"},
+        {"1,5\n2,05\n", NULL, "line 1: '1,5' could be two cells or one number"},
+        {"1,5\n2,5\n3\n", NULL, "'sep=;' for one"},
+        {"height\n1,5\n2,5\n", NULL, "line 2: '1,5' could be two cells"},
+    };
+    assert_files(*state, "t.csv", cases);
+}
+
+static void reads_missing_cells_and_other_spellings(void **state) {
+    static const FileCase cases[] = {
+        {"1,,3\n,5,\n", "1 NaN 3; NaN 5 NaN", NULL},
+        {"1\t\t3\n\t5\t\n", "1 NaN 3; NaN 5 NaN", NULL},
+        {"NA,nan,1\n#N/A,null,?\n", "NaN NaN 1; NaN NaN NaN", NULL},
+        {"NA,NA\n1,2\n", "NaN NaN; 1 2", NULL},
+        {"NaN\nNaN\n", "NaN; NaN", NULL},
+        {"1\n\"\"\n3\n", "1; NaN; 3", NULL},
+        {"TRUE,false\n\u22121,1D2\n-inf,\u00A0+2\u00A0\n", "1 0; -1 100; -Inf 2", NULL},
+        {"a,b\n1,\n2,\n", "1 NaN; 2 NaN", "header"},
+        {"# empty: 5 x 0\n", "", NULL},
+    };
+    assert_files(*state, "t.csv", cases);
+}
+
+static void says_what_it_skips(void **state) {
+    static const FileCase cases[] = {
+        {"a,b\n1,2\n", "1 2", "skipped line 1 as a header: 'a,b'"},
+        {"\"a\nb\",\"c, \"\"d\"\"\"\n1,2\n", "1 2", "as a header"},
+        {"Run 7 of 2024\n\nt,u\ns,%\n1,2\n3,4\n", "1 2; 3 4", "lines 1 to 4 as a title and header"},
+        {"Readings,,\n,,\n1,2,3\n", "1 2 3", "skipped line 1"},
+        {"a,b\n-,%\n1,2\n", "1 2", "lines 1 to 2"},
+        {"Run 7\n1.5\n2.5\n", "1.5; 2.5", "skipped line 1"},
+        {"Sensor 1,35\nSensor 2,36\n", "35; 36", "first column as labels"},
+        {"Sensor 1\t35\nSensor 2\t36\n", "35; 36", "first column as labels"},
+        {"day;site;load\n31.01.2024;Bern;1,5\n01.02.2024;Chur;2\n", "1.5; 2", "first 2 columns"},
+        {"2024-01-31 12:00,1\n2024-01-31 13:00,2\n", "1; 2", "first column"},
+        {"1,2,oak\n3,4,elm\n", "1 2; 3 4", "last column as labels"},
+        {"a,1,2\nb,,\nc,3,4\n", "1 2; NaN NaN; 3 4", "first column"},
+        {"a,1,2\nb,3,4\nc,,\n", "1 2; 3 4; NaN NaN", "first column"},
+        {"1,2\n\n,\n3,4\n", "1 2; 3 4", "skipped empty rows, the first on line 2"},
+        {"1,2\n3,4\n,\n\n", "1 2; 3 4", NULL},
+        {",1,2,\n,3,4,\n", "1 2; 3 4", "empty columns"},
+        {"1,2\n3,4\nSource: our own\n", "1 2; 3 4", "footer: 'Source: our own'"},
+        {"a,1,2\nb,3,4\nTotal,4,6\n", "1 2; 3 4", "footer: 'Total,4,6'"},
+        {"\xC8\xEC\xFF,\x81\x90\n1,2\n", "1 2", "header"},
+    };
+    assert_files(*state, "t.csv", cases);
+}
+
+static void knows_the_indices_of_pandas_and_r(void **state) {
+    static const FileCase cases[] = {
+        {",0,1\n0,1.5,2\n1,3,4\n", "1.5 2; 3 4", "first column"},
+        {",a,b\n7,1.5,2\n9,3,4\n", "1.5 2; 3 4", "first column"},
+        {",2020,2021\na,1.5,2\nb,3,4\n", "1.5 2; 3 4", "header"},
+        {"\"\",\"V1\",\"V2\"\n\"1\",1.5,2\n\"2\",3,4\n", "1.5 2; 3 4", "first column"},
+        {"\"V1\" \"V2\"\n\"1\" 1.5 2\n\"2\" 3 4\n", "1.5 2; 3 4", "first column"},
+        {",1,2\n5,3,4\n", "NaN 1 2; 5 3 4", NULL},
+        {"0,1,2\n5,6,8\n", "0 1 2; 5 6 8", "if it is a header"},
+        {"land,2020,2021\na,1.5,2\n", "2020 2021; 1.5 2", "if it is a header"},
+    };
+    assert_files(*state, "t.csv", cases);
+}
+
+static void refuses_rather_than_guess(void **state) {
+    static const FileCase cases[] = {
+        {"", NULL, "empty"},
+        {"a,b\n", NULL, "no row of numbers"},
+        {"1,2,3\n4,5\n6,7,8\n", NULL, "line 2: the row has 2 cells, but others have 3"},
+        {"1 2\n3 4 5\n6 7\n", NULL, "line 2: the row has 3 cells"},
+        {"x,2\n3,4\n", NULL, "line 1: 'x' in column 1"},
+        {"1,2\nx,4\n", NULL, "line 2: 'x' in column 1"},
+        {"1,2\na,b\n3,4\n", NULL, "line 2: 'a'"},
+        {"1\n2\nthree\n", NULL, "line 3: 'three'"},
+        {"12%,1\n13%,2\n", NULL, "'12%' in column 1"},
+        {"a,12%,5%\nb,13%,6%\n", NULL, "'12%' in column 2"},
+        {"1,$5\n2,$6\n", NULL, "'$5' in column 2"},
+        {"1,2\n3,-\n", NULL, "'-' in column 2"},
+        {"1,2\n#DIV/0!,4\n", NULL, "line 2: '#DIV/0!'"},
+        {"1,2\n3,0x10\n", NULL, "'0x10'"},
+        {"1,2\n3,\"4\n", NULL, "line 2"},
+        {"1+2i,3\n", NULL, "complex"},
+        {" (1.0e+00+2.0e+00j)\n", NULL, "complex"},
+        {"PK\x03\x04", NULL, "save the sheet as .csv"},
+    };
+    assert_files(*state, "t.csv", cases);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        FILES_TEST(finds_the_separator),
+        FILES_TEST(finds_the_decimal_mark),
+        FILES_TEST(reads_missing_cells_and_other_spellings),
+        FILES_TEST(says_what_it_skips),
+        FILES_TEST(knows_the_indices_of_pandas_and_r),
+        FILES_TEST(refuses_rather_than_guess),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
