@@ -10,20 +10,14 @@ typedef struct {
     const char *u, *sigma, *v;
 } FactorNames;
 
-/* Known values to measure errors against. */
-typedef struct {
-    Outputs matrices;
-    Factors factors; /* of the first variable; sigma is NULL if they were not given */
-} Truth;
-
 typedef struct Details {
+    Draft *draft;
     const ProblemType *type;
     void *state;              /* the type's own */
     FactorNames factor_names; /* of the first variable; NULL if they are not written */
     bool factors_only;        /* the variable itself is too large to write */
     Index residual_term;      /* the term that fits the data, or -1 */
     const char **dual_names;  /* one a term */
-    Truth truth;
 } Details;
 
 typedef struct {

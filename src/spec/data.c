@@ -7,8 +7,10 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 static const double SMALLEST_SCALE = 1e-60, LARGEST_SCALE = 1e60;
+enum { LARGE_DATA = 1 << 19 }; /* entries */
 
 static bool check_path(Draft *draft, const cJSON *node) {
     if (!check_text(draft, node) || !check_that(draft, node, *node->valuestring, "a file's name"))
@@ -35,6 +37,10 @@ static bool find_source(Draft *draft, const cJSON *node, DataSource *source) {
     return source->path != NULL;
 }
 
+static void free_storage(void *file) {
+    arena_free(&((DataFile *)file)->storage);
+}
+
 bool check_data(Draft *draft, const cJSON *node) {
     if (cJSON_IsArray(node))
         return true;
@@ -47,9 +53,10 @@ bool check_data(Draft *draft, const cJSON *node) {
     *file = (DataFile){.next = draft->files,
                        .node = node,
                        .source.key = node->string,
+                       .storage = arena_create(draft->arena->error),
                        .warnings.arena = draft->arena};
     draft->files = file;
-    return find_source(draft, node, &file->source);
+    return arena_defer(draft->arena, free_storage, file) && find_source(draft, node, &file->source);
 }
 
 bool check_number_or_data(Draft *draft, const cJSON *node) {
@@ -101,9 +108,10 @@ static bool check_entries(const Matrix *matrix, DataRole role, Error *error) {
         number_text(largest).text, role == DATA_BOUND ? ", or write infinity for no bound" : "");
 }
 
-static bool read_once(DataFile *file, DataRole role, Arena *arena) {
+static bool read_once(DataFile *file, DataRole role) {
     if (file->was_read)
         return true;
+    Arena *arena = &file->storage;
     file->source.duplicates = role == DATA_SAMPLES ? DUPLICATES_AGREE : DUPLICATES_SUM;
     if (!read_array(&file->source, arena, &file->warnings, &file->array))
         return false;
@@ -112,7 +120,7 @@ static bool read_once(DataFile *file, DataRole role, Arena *arena) {
 }
 
 static const Array *read_file(Builder *builder, DataFile *file, DataRole role) {
-    if (!read_once(file, role, builder->draft->arena))
+    if (!read_once(file, role))
         return NULL;
     for (Index k = 0; k < file->warnings.count; k++)
         if (!warnings_add(&builder->problem->warnings, "%s", file->warnings.texts[k]))
@@ -127,10 +135,30 @@ static const Array *read_inline(const cJSON *node, DataRole role, Arena *arena) 
     return read ? array : NULL;
 }
 
-const Array *data_read_array(Builder *builder, const cJSON *node, DataRole role) {
-    DataFile *file = builder->draft->files;
+/* NULL for inline data. */
+static DataFile *file_of(const Draft *draft, const cJSON *node) {
+    DataFile *file = draft->files;
     while (file && file->node != node)
         file = file->next;
+    return file;
+}
+
+bool data_can_be_read_again(const DataFile *file) {
+    struct stat status;
+    return stat(file->source.path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+void data_put_aside(Draft *draft, const cJSON *node) {
+    DataFile *file = file_of(draft, node);
+    if (file && file->array.matrix.count >= LARGE_DATA && data_can_be_read_again(file)) {
+        free_storage(file);
+        file->array = (Array){0};
+        file->was_read = false;
+    }
+}
+
+const Array *data_read_array(Builder *builder, const cJSON *node, DataRole role) {
+    DataFile *file = file_of(builder->draft, node);
     const Array *array =
         file ? read_file(builder, file, role) : read_inline(node, role, builder->arena);
     if (!array)

@@ -11,6 +11,7 @@ struct DataFile {
     const cJSON *node;
     DataSource source;
     bool was_read;
+    Arena storage; /* of the array */
     Array array;
     Warnings warnings;
 };
@@ -38,6 +39,12 @@ bool data_read(Builder *builder, const cJSON *object, const char *key, DataRole 
  * is given that shape. */
 bool data_read_shaped(Builder *builder, const cJSON *object, const char *key, DataRole role,
                       const char *other, Shape shape, const Matrix **matrix);
+
+/* False for a pipe. */
+bool data_can_be_read_again(const DataFile *file);
+
+/* Frees the data of a large file until it is next wanted. */
+void data_put_aside(Draft *draft, const cJSON *node);
 
 /* "entry (2, 3)", or "entry 2" in a vector: counted from 1. */
 JsonText data_entry_name(const Matrix *matrix, Index stored);

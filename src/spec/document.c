@@ -136,7 +136,6 @@ bool document_parse(const char *text, size_t length, const char *origin, const c
         return fail_at(arena->error, "%s", origin);
     const cJSON *name = json_member(draft->root, "name");
     document->name = name ? name->valuestring : origin;
-    document->settings = solver_read(draft);
     return true;
 }
 

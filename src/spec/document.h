@@ -23,7 +23,6 @@ typedef struct {
 typedef struct {
     const char *origin; /* the file, as messages call it */
     const char *name, *type;
-    Settings settings;
     Sweep sweep;
     Strings inputs;      /* every file that the problem is read from, the problem file included */
     struct Draft *draft; /* this layer's own */

@@ -4,7 +4,6 @@
 #include "spec/document.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
 static uint64_t hash_text(uint64_t hash, const char *text) {
     return text ? hash_bytes(hash, text, strlen(text) + 1) : hash;
@@ -17,8 +16,7 @@ static bool is_remark(const Draft *draft, const cJSON *node) {
 
 /* A pipe can be read only once, so nothing is known of it: it never hashes the same twice. */
 static bool hash_data(const DataFile *file, Arena *arena, uint64_t *hash) {
-    struct stat status;
-    if (stat(file->source.path, &status) == 0 && S_ISREG(status.st_mode))
+    if (data_can_be_read_again(file))
         return hash_file(file->source.path, arena, hash);
     double now = clock_seconds();
     *hash = hash_bytes(*hash, &now, sizeof now);

@@ -59,7 +59,7 @@ static bool name_outputs(const Problem *problem, Arena *arena) {
 static bool build(Builder *builder) {
     Problem *problem = builder->problem;
     return builder->details->type->build(builder) && check_memory(builder) &&
-           name_outputs(problem, builder->arena) && truth_read(builder) &&
+           name_outputs(problem, builder->arena) && truth_check(builder) &&
            (!builder->observed ||
             entries_warn_of_gaps(builder->observed, builder->arena, &problem->warnings));
 }
@@ -83,7 +83,7 @@ bool problem_load(const Document *document, Index step, Arena *arena, Problem *p
                        .variables = ARENA_NEW(arena, const Expr *, declared + NAMED_VARIABLES)};
     if (!builder.details || !builder.variables)
         return false;
-    *builder.details = (Details){.type = draft->type, .residual_term = -1};
+    *builder.details = (Details){.draft = draft, .type = draft->type, .residual_term = -1};
     return build(&builder) || fail_at(arena->error, "%s", problem->origin);
 }
 

@@ -8,6 +8,11 @@
 
 #include <string.h>
 
+typedef struct {
+    Outputs matrices;
+    Factors factors; /* of the first variable; sigma is NULL if they were not given */
+} Truth;
+
 static bool is_factor(const Details *details, const char *name) {
     FactorNames names = details->factor_names;
     return names.u && (strcmp(name, names.u) == 0 || strcmp(name, names.sigma) == 0 ||
@@ -40,7 +45,7 @@ static bool refuse_unknown(Builder *builder, const cJSON *node, const Outputs *c
 }
 
 static bool read_member(Builder *builder, const cJSON *object, const cJSON *node,
-                        const Outputs *candidates, Outputs *factors) {
+                        const Outputs *candidates, Outputs *matrices, Outputs *factors) {
     const char *name = node->string;
     const Matrix *wanted = outputs_find(candidates, name), *known;
     if (!wanted || strncmp(name, "dual", 4) == 0)
@@ -50,33 +55,45 @@ static bool read_member(Builder *builder, const cJSON *object, const cJSON *node
                : !data_read_shaped(builder, object, name, DATA_PLAIN, "the result", wanted->shape,
                                    &known))
         return false;
-    outputs_add(factor ? factors : &builder->details->truth.matrices, name, *known);
+    outputs_add(factor ? factors : matrices, name, *known);
     return true;
 }
 
-static bool read_factors(Builder *builder, const Outputs *given) {
-    Details *details = builder->details;
+static bool read_factors(Builder *builder, const Outputs *given, Truth *truth) {
+    const Details *details = builder->details;
     const char *name = builder->problem->model.variables[0].name;
-    if (given->count < 3 || outputs_find(&details->truth.matrices, name))
+    if (given->count < 3 || outputs_find(&truth->matrices, name))
         return fail_input(builder->arena->error, "give either %s, or all of its factors %s, %s, %s",
                           name, details->factor_names.u, details->factor_names.sigma,
                           details->factor_names.v);
-    return factor_outputs_gather(builder->problem, given, builder->arena, &details->truth.factors);
+    return factor_outputs_gather(builder->problem, given, builder->arena, &truth->factors);
 }
 
-bool truth_read(Builder *builder) {
+static bool read_truth(Builder *builder, const cJSON *object, Truth *truth) {
+    Outputs candidates, factors = {(NamedMatrix[3]){{0}}, 0};
+    *truth = (Truth){.matrices.items =
+                         ARENA_NEW(builder->arena, NamedMatrix, cJSON_GetArraySize(object))};
+    if (!truth->matrices.items || !list_candidates(builder->problem, builder->arena, &candidates))
+        return false;
+    for (const cJSON *node = object->child; node; node = node->next)
+        if (!read_member(builder, object, node, &candidates, &truth->matrices, &factors))
+            return false;
+    return factors.count == 0 || read_factors(builder, &factors, truth) ||
+           fail_in(builder->draft, object);
+}
+
+static void put_aside(Draft *draft, const cJSON *object) {
+    for (const cJSON *node = object->child; node; node = node->next)
+        data_put_aside(draft, node);
+}
+
+bool truth_check(Builder *builder) {
     const cJSON *object = json_member(builder->root, "truth");
     if (!object)
         return true;
-    Outputs candidates, factors = {(NamedMatrix[3]){{0}}, 0};
-    Outputs *matrices = &builder->details->truth.matrices;
-    matrices->items = ARENA_NEW(builder->arena, NamedMatrix, cJSON_GetArraySize(object));
-    if (!matrices->items || !list_candidates(builder->problem, builder->arena, &candidates))
-        return false;
-    for (const cJSON *node = object->child; node; node = node->next)
-        if (!read_member(builder, object, node, &candidates, &factors))
-            return false;
-    return factors.count == 0 || read_factors(builder, &factors) || fail_in(builder->draft, object);
+    bool read = read_truth(builder, object, &(Truth){0});
+    put_aside(builder->draft, object);
+    return read;
 }
 
 /* A known matrix has its like among the outputs, unless only the factors of that were written. */
@@ -90,9 +107,8 @@ static bool measure_matrix(const Problem *problem, const NamedMatrix *known, con
                      compare_factors_with_matrix(&factors, &known->matrix, arena, error));
 }
 
-bool truth_measure(const Problem *problem, const Outputs *outputs, Arena *arena,
-                   Findings *findings) {
-    const Truth *truth = &problem->details->truth;
+static bool measure(const Problem *problem, const Truth *truth, const Outputs *outputs,
+                    Arena *arena, Findings *findings) {
     NamedNumber *error = findings->errors =
         ARENA_NEW(arena, NamedNumber, truth->matrices.count + 1);
     if (!error)
@@ -112,4 +128,27 @@ bool truth_measure(const Problem *problem, const Outputs *outputs, Arena *arena,
     }
     findings->error_count = error - findings->errors;
     return true;
+}
+
+static bool demote_to_warning(Error *error, Warnings *warnings) {
+    if (error->kind != ERROR_INPUT)
+        return false;
+    Error cause = *error;
+    *error = (Error){0};
+    return warnings_add(warnings, "no errors were measured: %s", cause.message);
+}
+
+bool truth_measure(Problem *problem, const Outputs *outputs, Arena *arena, Findings *findings) {
+    Draft *draft = problem->details->draft;
+    const cJSON *object = json_member(draft->root, "truth");
+    if (!object)
+        return true;
+    Builder builder = {
+        .draft = draft, .arena = arena, .problem = problem, .details = problem->details};
+    Truth truth;
+    bool done = read_truth(&builder, object, &truth)
+                    ? measure(problem, &truth, outputs, arena, findings)
+                    : demote_to_warning(arena->error, &problem->warnings);
+    put_aside(draft, object);
+    return done;
 }

@@ -4,10 +4,11 @@
 
 #include "spec/builder.h"
 
-/* Once the graph is built and its outputs are named. */
-bool truth_read(Builder *builder);
+/* Once the graph is built and its outputs are named. A large truth is read now to find its faults
+ * and again for the measure, so that it takes no memory during the solve. */
+bool truth_check(Builder *builder);
 
-bool truth_measure(const Problem *problem, const Outputs *outputs, Arena *arena,
-                   Findings *findings);
+/* A truth that can no longer be read costs a warning, not the result. */
+bool truth_measure(Problem *problem, const Outputs *outputs, Arena *arena, Findings *findings);
 
 #endif

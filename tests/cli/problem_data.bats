@@ -98,3 +98,18 @@ hankel h
 spca loadings
 END
 }
+
+@test "a large truth is read again after the solve, which outlives its loss" {
+    "$PYTHON" -c "import numpy; numpy.save('b.npy', numpy.ones(1 << 19))"
+    cp b.npy x.npy
+    optimum 524288 '"type": "bp", "A": "x", "shape": 524288, "b": "b.npy", "truth": {"x": "x.npy"}'
+    holds '.errors.x < 1e-6'
+    # The trace is opened once the problem is loaded, and opening a pipe waits for its reader.
+    mkfifo trace
+    falc solve p.json -o later --trace trace >summary.json &
+    eventually compgen -G '.later.partial-*'
+    rm x.npy
+    cat trace
+    wait $!
+    holds '.status == "optimal" and .errors == null and (.warnings[0] | contains("x.npy"))' summary.json
+}

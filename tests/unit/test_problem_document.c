@@ -14,8 +14,8 @@ static Document parse(Fixture *f, const char *text, const char *override) {
 }
 
 static void assert_settings(Fixture *f, const char *text, const char *expected) {
-    Document document = parse(f, text, NULL);
-    assert_string_equal(settings_to_json(&document.settings, &f->arena), test_json(f, expected));
+    Problem problem = test_problem(f, text);
+    assert_string_equal(settings_to_json(&problem.settings, &f->arena), test_json(f, expected));
 }
 
 #define EVERY_SETTING                                                                              \
@@ -29,7 +29,7 @@ static void settings_have_defaults_and_come_back_as_given(void **state) {
                     "{'tol':0.0001,'feas_tol':1e-06,'max_iter':100000,'time_limit':null,"
                     "'threads':0,'seed':0,'schedule':'auto'}");
     assert_settings(f, PCP(", 'solver': " EVERY_SETTING), EVERY_SETTING);
-    assert_true(parse(f, PCP(""), "solver.tol=1e-9").settings.feas_tol == 1e-9);
+    assert_true(test_problem(f, PCP(", 'solver': {'tol': 1e-9}")).settings.feas_tol == 1e-9);
 }
 
 static void only_the_general_model_may_do_without_a_bound(void **state) {
