@@ -6,6 +6,8 @@
 #include "spec/solver.h"
 #include "spec/types/type.h"
 
+#include <string.h>
+
 static bool check_version(Draft *draft, const cJSON *node) {
     return !node || cJSON_GetNumberValue(node) == FORMAT_VERSION ||
            refuse(draft, node, "this falc reads version %d, not %s; a later one needs a newer falc",
@@ -52,7 +54,25 @@ static bool check_not_misplaced(Draft *draft, const cJSON *member) {
                       key);
     if (draft->type == &TYPE_PCP && !key_find(TYPE_PCP.keys, key) && key_find(TYPE_SPCP.keys, key))
         return refuse(draft, member, "unknown key for pcp; for noisy data, use \"type\": \"spcp\"");
+    if (strcmp(key, "lambda") == 0 && !key_find(draft->type->keys, key) &&
+        key_find(draft->type->keys, "penalty"))
+        return refuse(draft, member, "unknown key here; the weight of the norm is \"penalty\"");
     return true;
+}
+
+/* The nearest spelling would lead these astray: that of rpca is spca. */
+static bool check_not_nickname(Draft *draft, const cJSON *type) {
+    static const Choice NICKNAMES[] = {
+        {"rpca", "\"pcp\", or \"spcp\" for noisy data", NULL},
+        {"bpdn", "\"bp\" with the key delta", NULL},
+        {"lasso", "\"bp\" with the key penalty", NULL},
+        {"softimpute", "\"completion\" with the key penalty", NULL},
+        {"mc", "\"completion\"", NULL},
+        {0},
+    };
+    const Choice *nickname = choice_find(NICKNAMES, cJSON_GetStringValue(type));
+    return !nickname || refuse(draft, type, "%s is unknown; use %s", json_describe(type).text,
+                               (const char *)nickname->meaning);
 }
 
 static bool check_keys(Draft *draft) {
@@ -98,7 +118,8 @@ static bool check_document(Draft *draft, Strings overrides, Document *document) 
     for (Index k = 0; k < overrides.count; k++)
         if (!draft_override(draft, overrides.items[k]))
             return false;
-    if (!check_version(draft, json_member(root, "version")))
+    if (!check_version(draft, json_member(root, "version")) ||
+        !check_not_nickname(draft, json_member(root, "type")))
         return false;
     const Choice *type = check_tag(draft, root, "type", PROBLEM_TYPES);
     if (!type)

@@ -60,6 +60,7 @@ static bool build(Builder *builder) {
     Problem *problem = builder->problem;
     return builder->details->type->build(builder) && check_memory(builder) &&
            name_outputs(problem, builder->arena) && truth_check(builder) &&
+           solver_warn_of_unused(&problem->settings, &problem->warnings) &&
            (!builder->observed ||
             entries_warn_of_gaps(builder->observed, builder->arena, &problem->warnings));
 }

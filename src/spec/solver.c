@@ -82,6 +82,15 @@ Settings solver_read(const Draft *draft) {
     return settings;
 }
 
+bool solver_warn_of_unused(const Settings *settings, Warnings *warnings) {
+    PaperConstants paper = settings->paper;
+    for (Index row = 0; settings->schedule != SCHEDULE_PAPER && row < COUNT_OF(CONSTANTS); row++)
+        if (!isnan(*constant(&paper, row)))
+            return warnings_add(warnings, "solver.%s has no effect unless the schedule is paper",
+                                CONSTANTS[row].name);
+    return true;
+}
+
 const char *settings_to_json(const Settings *settings, Arena *arena) {
     const char *text = arena_format(
         arena,

@@ -2,6 +2,7 @@
 #ifndef FALC_SPEC_SOLVER_H
 #define FALC_SPEC_SOLVER_H
 
+#include "base/warnings.h"
 #include "engine/settings.h"
 #include "spec/keys.h"
 
@@ -11,5 +12,7 @@ Check check_solver;
 
 /* From a checked document. */
 Settings solver_read(const Draft *draft);
+
+bool solver_warn_of_unused(const Settings *settings, Warnings *warnings);
 
 #endif

@@ -15,6 +15,7 @@ PROBLEM, SUMMARY = (
     for name in ("problem", "summary")
 )
 DEFINITIONS = PROBLEM.schema["definitions"]
+MANUAL = (ROOT / "man/falc-problem.5.md").read_text()
 SQUARE = [[2, 1], [1, 2]]
 
 
@@ -22,8 +23,8 @@ def falc(*arguments, problem=None):
     return subprocess.run(["falc", *arguments], input=json.dumps(problem), capture_output=True, text=True)
 
 
-def summaries(*arguments, problem=None):
-    found = [json.loads(line) for line in falc("solve", *arguments, problem=problem).stdout.splitlines()]
+def summaries(*arguments):
+    found = [json.loads(line) for line in falc("solve", *arguments).stdout.splitlines()]
     for summary in found:
         SUMMARY.validate(summary)
     return found
@@ -55,14 +56,17 @@ def descriptions():
             assert not list(undescribed(part)), list(undescribed(part))
 
 
+def choices(refusal):
+    return set(re.search(r"choose from ([^)\n]*)", refusal.stderr)[1].split(", "))
+
+
 def parser_offers(problem):
     """The choices that the parser lists when it meets the key or word "?"."""
-    message = falc("check", "-", problem=problem).stderr
-    return set(re.search(r"choose from ([^)\n]*)", message)[1].split(", "))
+    return choices(falc("check", "-", problem=problem))
 
 
 def vocabulary():
-    manual = set(re.findall(r"`([^`]+)`", (ROOT / "man/falc-problem.5.md").read_text()))
+    manual = set(re.findall(r"`([^`]+)`", MANUAL))
 
     def same(parser, schema):
         assert parser == set(schema), parser ^ set(schema)
@@ -102,7 +106,11 @@ def vocabulary():
 
 
 def examples():
-    for kind in parser_offers_to_generate():
+    shown = re.findall(r'^    (\{"type".*?)\n\n', MANUAL, re.MULTILINE | re.DOTALL)
+    assert shown
+    for text in shown:
+        PROBLEM.validate(json.loads(text))
+    for kind in choices(falc("generate", "?", "-o", "none")):
         assert falc("generate", kind, "--rows", "20", "-o", kind).returncode == 0
     files = [*ROOT.glob("problems/*.json"), *Path().glob("*/problem.json")]
     seen = set()
@@ -112,10 +120,6 @@ def examples():
             SUMMARY.validate(json.loads(Path(summary["output"], "result.json").read_text()))
             seen |= set(summary)
     assert seen == set(SUMMARY.schema["properties"]) - {"error"}, seen
-
-
-def parser_offers_to_generate():
-    return falc("generate", "?", "-o", "none").stderr.strip().split("choose from ")[1].split(", ")
 
 
 def statuses():
@@ -175,7 +179,7 @@ def mutations():
     problems = [*SEEDS, *(mutant for seed in SEEDS for mutant in mutants(seed))]
     for number, problem in enumerate(problems):
         Path(f"{number}.json").write_text(json.dumps(problem))
-    # No result has this variable, so each problem is loaded and none is solved.
+    # There is no such start, so each problem is loaded and none is solved.
     lines = falc("solve", ".", "--start", "none", "-o", "out").stdout.splitlines()
     errors = {int(Path(s["problem"]).stem): s["error"] for s in map(json.loads, lines)}
     for number, problem in enumerate(problems):

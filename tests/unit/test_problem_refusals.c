@@ -42,6 +42,9 @@ static const Refusal SYNTAX[] = {
 static const Refusal KEYS[] = {
     {"{}", ": the key 'type' is missing", "choose from bp, pcp"},
     {"{'type': 'pca'}", ": type: ", "did you mean 'pcp'"},
+    {"{'type': 'RPCA'}", ": type: ", "use 'pcp'"},
+    {"{'type': 'lasso'}", ": type: ", "use 'bp' with the key penalty"},
+    {BP("'lambda': 1"), ": lambda: ", "'penalty'"},
     {"{'type': 3}", ": type: ", "choose from"},
     {"{'type': 'pcp'}", ": the key 'D' is missing", "add it"},
     {"{'type': 'pcp', 'd': [1]}", ": d: ", "did you mean 'D'"},

@@ -251,6 +251,7 @@ static void what_is_probably_unmeant_gets_one_warning(void **state) {
         {SPLIT("spcp", 5, ", 'delta': 9"), "the answer is all zero: "},
         {"{'type': 'pcp', 'D': " FLAT(0, 0) "}", "the answer is all zero: so is the data"},
         {DENOISE("'penalty': 5"), "all zero: zero fits the data well enough; lower delta"},
+        {TWO_ROWS(", 'solver': {'c_tau': 0.5}"), "c_tau has no effect unless the schedule"},
         {COMPLETE("[[1, 2], [null, null]]"), "row 2 is never observed"},
         {COMPLETE("[[1, null, null]]"), "2 columns are never observed"},
         {"{'type': 'hankel', 'h': [[12, 6], [16, 8]]}", "set block"},
