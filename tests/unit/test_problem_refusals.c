@@ -250,15 +250,15 @@ static const char *long_name(Fixture *f, Index letters) {
 
 static void limits_are_those_of_the_manual(void **state) {
     Fixture *f = *state;
-    test_solve(f, nested(f, 256));
+    test_answer(f, nested(f, 256));
     assert_refused(f, &(Refusal){nested(f, 257), ":1:", "256 levels"}, NULL);
-    test_solve(f, long_sum(f, 10000));
+    test_answer(f, long_sum(f, 10000));
     assert_refused(f, &(Refusal){long_sum(f, 10001), ": minimize[0].of.of: ", "is 10000"}, NULL);
-    test_solve(f, long_name(f, 57));
+    test_answer(f, long_name(f, 57));
     assert_refused(f, &(Refusal){long_name(f, 58), ": variables.", "at most 57"}, NULL);
-    test_solve(f, WITH_D("[[1e60, 1e60], [1e60, 0]]"));
-    test_solve(f, WITH_D("[[1e-60, 1e-60], [1e-60, 0]]"));
-    test_solve(f, PCP("'lambda': 1e90"));
+    test_answer(f, WITH_D("[[1e60, 1e60], [1e60, 0]]"));
+    test_answer(f, WITH_D("[[1e-60, 1e-60], [1e-60, 0]]"));
+    test_answer(f, PCP("'lambda': 1e90"));
 }
 
 int main(void) {

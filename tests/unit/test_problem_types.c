@@ -12,7 +12,7 @@ typedef struct {
 
 static void assert_cases(Fixture *f, const Case *cases, Index count) {
     for (const Case *c = cases; c < cases + count; c++) {
-        Solved solved = test_solve(f, c->text);
+        Solved solved = test_answer(f, c->text);
         double objective = solved.solution.certificate.objective;
         if (!(fabs(objective - c->objective) <= 1e-6 * fmax(1, fabs(c->objective))))
             fail_msg("%s\nhas the objective %.9g, not %.9g", c->text, objective, c->objective);
@@ -109,7 +109,7 @@ static void hankel(void **state) {
 
 static void realization_has_the_response_of_x(void **state) {
     Fixture *f = *state;
-    Solved solved = test_solve(f, ROTATION "}");
+    Solved solved = test_answer(f, ROTATION "}");
     const double *a = test_output(&solved, "A")->values, *c = test_output(&solved, "C")->values;
     assert_true(shape_equal(test_output(&solved, "A")->shape, (Shape){2, 2}));
     double *b = test_copy(f, 4, test_output(&solved, "B")->values), response[24];
@@ -122,7 +122,7 @@ static void realization_has_the_response_of_x(void **state) {
     }
     assert_all_close(24, response, test_output(&solved, "h")->values, 1e-6);
     assert_int_equal(solved.findings.rank, 2);
-    solved = test_solve(f, ROTATION ", 'order': 1}");
+    solved = test_answer(f, ROTATION ", 'order': 1}");
     assert_true(shape_equal(test_output(&solved, "B")->shape, (Shape){1, 2}));
 }
 
@@ -215,11 +215,11 @@ static void operators(void **state) {
 }
 
 static void summary_counts_rank_and_nonzeros(void **state) {
-    Findings findings = test_solve(*state, SPLIT("pcp", 5, "")).findings;
+    Findings findings = test_answer(*state, SPLIT("pcp", 5, "")).findings;
     assert_true(findings.rank == 1 && findings.nonzeros == 1);
-    findings = test_solve(*state, TWO_ROWS(", 'weights': [1, 1, 3]")).findings;
+    findings = test_answer(*state, TWO_ROWS(", 'weights': [1, 1, 3]")).findings;
     assert_true(findings.rank == -1 && findings.nonzeros == 2);
-    findings = test_solve(*state, COMPLETE("[[3, 0], [0, 1]]")).findings;
+    findings = test_answer(*state, COMPLETE("[[3, 0], [0, 1]]")).findings;
     assert_true(findings.rank == 2 && findings.nonzeros == -1);
 }
 
@@ -236,7 +236,7 @@ static void errors_are_relative_to_the_truth(void **state) {
          "predicted", 0.2},
     };
     for (Index k = 0; k < COUNT_OF(cases); k++) {
-        Findings findings = test_solve(*state, cases[k].text).findings;
+        Findings findings = test_answer(*state, cases[k].text).findings;
         assert_int_equal(findings.error_count, 1);
         assert_string_equal(findings.errors->name, cases[k].name);
         assert_close(findings.errors->value, cases[k].error, 1e-4);
@@ -261,7 +261,7 @@ static void what_is_probably_unmeant_gets_one_warning(void **state) {
          "the variable y is in no term"},
     };
     for (Index k = 0; k < COUNT_OF(cases); k++) {
-        Warnings warnings = test_solve(*state, cases[k][0]).problem.warnings;
+        Warnings warnings = test_answer(*state, cases[k][0]).problem.warnings;
         const char *wanted = cases[k][1], *first = warnings.count ? warnings.texts[0] : "";
         if (warnings.count != (wanted != NULL) || (wanted && !strstr(first, wanted)))
             fail_msg("%s\nhas %" PRI_INDEX " warnings: %s", cases[k][0], warnings.count, first);

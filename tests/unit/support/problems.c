@@ -36,7 +36,7 @@ Problem test_problem(Fixture *f, const char *text) {
     return load(f, text, NULL);
 }
 
-Solved test_solve(Fixture *f, const char *text) {
+Solved test_answer(Fixture *f, const char *text) {
     Solved s = {.problem = load(f, text, "solver.tol=1e-8")};
     Problem *problem = &s.problem;
     if (!engine_solve(&problem->model, &problem->settings, NULL, NULL, &f->arena, &s.solution) ||

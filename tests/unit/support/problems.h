@@ -22,7 +22,7 @@ bool test_try_problem(Fixture *f, const char *text, const char *override, Proble
 
 /* These fail the test on an error, and the second on any status but optimal at a tol of 1e-8. */
 Problem test_problem(Fixture *f, const char *text);
-Solved test_solve(Fixture *f, const char *text);
+Solved test_answer(Fixture *f, const char *text);
 
 /* Fails the test if there is none of that name. */
 const Matrix *test_output(const Solved *solved, const char *name);
