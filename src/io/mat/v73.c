@@ -103,13 +103,13 @@ bool mat73_scan(Reader *reader, bool packed) {
         return reader_fail(reader, "a version 7.3 .mat cannot be read through a pipe or gzip; "
                                    "name the plain file");
     Mat_LogInitFunc("falc", note_complaint);
+    complained = false;
     mat_t *file = Mat_Open(reader->source->path, MAT_ACC_RDONLY);
     if (!file)
         return fail_in_hdf5(reader);
     if (!arena_defer(reader->scratch, close_file, file))
         return false;
-    complained = false;
-    for (matvar_t *v; (v = Mat_VarReadNextInfo(file));)
+    for (matvar_t *v; !complained && (v = Mat_VarReadNextInfo(file));)
         if (!arena_defer(reader->scratch, free_variable, v) ||
             (v->name && !scan_variable(reader, (Handle){file, v}, v->name, 0)))
             return false;

@@ -1,0 +1,119 @@
+#!/usr/bin/env bats
+# Data files from other programs, and for them.
+# shellcheck disable=SC2154 # bats sets stderr
+
+load helpers
+
+DATA=$BATS_TEST_DIRNAME/data
+
+python_agrees() {
+    "$PYTHON" "$BATS_TEST_DIRNAME/formats.py" "$1"
+}
+
+# gives SOURCE ROWS, with the rows as in "1 2;3 4".
+gives() {
+    exits 0 falc cat "$1" || return
+    [ "$(tr '\t\n' ' ;' <<<"$output")" = "$2;" ] || fail "$1 gave:" "$output"
+}
+
+@test ".mat: every real class, dense and sparse, plain and compressed" {
+    python_agrees mat_classes
+}
+
+@test ".mat: version 4" {
+    python_agrees mat_version_4
+}
+
+@test ".mat: big-endian" {
+    python_agrees mat_big_endian
+}
+
+@test ".mat: nesting up to its limit" {
+    python_agrees mat_nesting
+}
+
+@test ".mat: Octave's text and binary files hold the same" {
+    for file in "$DATA"/octave*; do
+        gives "$file:dense" '1.5 -2 NaN;4e-07 0.1 Inf'
+        gives "$file:cube" '1 7;2 8;3 9;4 10;5 11;6 12'
+        gives "$file:single_row" '0.10000000149011612 2'
+        gives "$file:small" '-3 4'
+        gives "$file:flags" '1 0;1 1'
+        gives "$file:holes" '0 5 0 0;0 0 0 0;-6 0 0 0'
+        gives "$file:marks" '0 1 0 0;0 0 0 0;1 0 0 0'
+        gives "$file:steps" '0 0.1 0.2 0.3'
+        gives "$file:diagonal" '1 0 0;0 1 0'
+        gives "$file:record(1).inner.flag" 1
+        gives "$file:records(2).x" '2 3'
+        gives "$file:list{3}{1}" '9;10'
+        refuses 'turn is complex' falc cat "$file:turn"
+        refuses 'words is of class char' falc cat "$file:words"
+    done
+}
+
+@test ".mat: what Octave's text cannot give is refused with the cure" {
+    head -n 12 "$DATA/octave.txt" >cut.mat
+    refuses truncated falc cat cut.mat
+    printf '# Created by Octave\n# name: f\n# type: function handle\n@<anonymous>\n' >handle.mat
+    refuses 'save -v7' falc cat handle.mat
+    printf 'Octave-1-L\0' >binary.mat
+    refuses 'save -v7' falc cat binary.mat
+}
+
+@test ".mat: the variable is the one named, the key's, or the only one" {
+    cp "$DATA/octave-v7.mat" all.mat
+    refuses 'several variables (cube, dense,' falc cat all.mat
+    refuses "no variable 'Dense'" falc cat all.mat:Dense
+    refuses 'name a matrix in it: record.count, record.inner.flag' falc cat all.mat:record
+    falc cat all.mat:flags -o one.mat
+    gives one.mat '1 0;1 1'
+    falc cat all.mat:small -o b.tsv
+    refuses "leave out ':b'" falc cat b.tsv:b
+    falc generate bp -o made
+    echo '{"type": "bp", "A": "made/data.mat", "b": "made/data.mat"}' >keys.json
+    exits 0 falc check keys.json
+}
+
+@test ".npy: every real type in either byte order" {
+    python_agrees npy_types
+}
+
+@test ".npy: any number of axes in either order" {
+    python_agrees npy_shapes
+}
+
+@test "tables as pandas saves them" {
+    python_agrees pandas_tables
+}
+
+@test "the contents decide the format, also through a pipe and gzip" {
+    echo '1 2' >ascii.mat
+    gives ascii.mat '1 2'
+    for extension in mat mtx npy csv; do
+        falc cat ascii.mat -o "x.$extension"
+        [ "$(gzip <"x.$extension" | falc cat -)" = $'1\t2' ]
+    done
+    { echo 1,2 | gzip && echo 3,4 | gzip; } >joined.csv.gz
+    gives joined.csv.gz '1 2;3 4'
+}
+
+@test "SciPy, NumPy and pandas open what falc writes, bit for bit" {
+    python_agrees opened_by_python
+}
+
+@test "Octave opens what falc writes" {
+    command -v octave-cli || skip "Octave is not installed"
+    printf '%%%%MatrixMarket matrix coordinate real general\n2 2 0\n' >zeros.mtx
+    falc cat zeros.mtx -o zeros.mat
+    for name in dense holes; do
+        falc cat "$DATA/octave-v7.mat:$name" -o "$name.mat"
+        falc cat "$name.mat" -o "$name.csv"
+    done
+    octave-cli --norc --no-history --eval "
+        wanted = load('$DATA/octave-v7.mat');
+        for name = {'dense', 'holes'}
+            assert(load([name{1} '.mat']).(name{1}), wanted.(name{1}));
+            assert(load([name{1} '.csv']), full(wanted.(name{1})));
+        end
+        assert(load('zeros.mat').X, sparse(2, 2));"
+}

@@ -1,0 +1,140 @@
+"""Holds falc to SciPy, NumPy and pandas, in the current folder: formats.py CHECK."""
+
+import struct
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import scipy.io
+import scipy.sparse
+
+RANDOM = np.random.default_rng(5)
+DENSE = RANDOM.standard_normal((7, 5)) * 10.0 ** RANDOM.integers(-20, 20, (7, 5))
+SPARSE = scipy.sparse.csc_matrix(DENSE * (RANDOM.random(DENSE.shape) < 0.3))
+INTEGERS = [kind + size for kind in "iu" for size in "1248"]
+
+
+def falc(*arguments):
+    return subprocess.run(["falc", *arguments], capture_output=True, text=True, check=False)
+
+
+def same(found, wanted):
+    found, wanted = (a.toarray() if scipy.sparse.issparse(a) else a for a in (found, wanted))
+    np.testing.assert_array_equal(found, np.asarray(wanted, float), strict=True)
+
+
+def reads(source, wanted):
+    run = falc("cat", source)
+    assert run.returncode == 0, run.stderr
+    same(np.loadtxt(run.stdout.splitlines(), ndmin=2), wanted)
+
+
+def refuses(source, words):
+    run = falc("cat", source)
+    assert run.returncode == 2 and words in run.stderr, run.stderr
+
+
+def extremes(dtype):
+    limits = np.iinfo(dtype) if np.dtype(dtype).kind in "iu" else np.finfo(dtype)
+    return np.array([[limits.min, 0, 1], [limits.max, 2, 3]], dtype)
+
+
+def mat_classes():
+    variables = {dtype: extremes(dtype) for dtype in (*INTEGERS, "f4", "f8")}
+    variables |= {"flags": DENSE > 0, "holes": SPARSE, "marks": SPARSE > 0, "counts": (SPARSE > 0) * 3}
+    variables["zeros"] = scipy.sparse.csc_matrix((3, 2))
+    for compressed in (False, True):
+        scipy.io.savemat("x.mat", variables, do_compression=compressed)
+        for name, value in variables.items():
+            reads(f"x.mat:{name}", value)
+
+
+def mat_version_4():
+    variables = {"dense": DENSE, "holes": SPARSE, "f4": extremes("f4"), "i2": extremes("i2")}
+    scipy.io.savemat("x.mat", {"words": "ab", "turn": DENSE * 1j, **variables}, format="4")
+    for name, value in variables.items():
+        reads(f"x.mat:{name}", value)
+    refuses("x.mat:turn", "complex")
+    Path("cut.mat").write_bytes(Path("x.mat").read_bytes()[:-1])
+    refuses("cut.mat:dense", "truncated")
+
+
+def mat_big_endian():
+    def element(kind, data):
+        return struct.pack(">2I", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    Path("4.mat").write_bytes(struct.pack(">5i2s2d", 1000, 1, 2, 0, 2, b"x", 1.5, -2))
+    reads("4.mat", [[1.5, -2]])
+    # As MATLAB does, it stores doubles that are whole as integers, and a short name in its tag.
+    heading = element(6, struct.pack(">2I", 6, 0)) + element(5, struct.pack(">2i", 1, 2))
+    variable = heading + struct.pack(">2H4s", 1, 1, b"x") + element(3, struct.pack(">2h", 300, -2))
+    Path("5.mat").write_bytes(b"MATLAB 5.0".ljust(124) + b"\1\0MI" + element(14, variable))
+    reads("5.mat", [[300, -2]])
+
+
+def mat_nesting():
+    nested = 1.0
+    for _ in range(64):
+        nested = {"f": nested}
+    scipy.io.savemat("x.mat", {"s": nested})
+    reads("x.mat", [[1]])
+    scipy.io.savemat("x.mat", {"s": {"f": nested}})
+    refuses("x.mat", "more than 64 deep")
+
+
+def npy_types():
+    for dtype in (*INTEGERS, "f2", "f4", "f8"):
+        for order in "<>":
+            np.save("x.npy", extremes(dtype).astype(order + dtype))
+            reads("x.npy", extremes(dtype))
+    for value in (DENSE > 0, np.array([[6e-8, np.inf, np.nan]], "f2")):
+        np.save("x.npy", value)
+        reads("x.npy", value)
+    for dtype, words in (("c16", "complex"), ("O", "object"), ("f8,i4", "structured"), ("U1", "U1")):
+        np.save("x.npy", np.zeros(2, dtype))
+        refuses("x.npy", words)
+
+
+def npy_shapes():
+    for shape in ((), (3,), (70, 131), (3, 5, 4), (2, 3, 4, 2)):
+        value = RANDOM.standard_normal(shape)
+        for order, version in (("C", (1, 0)), ("F", (2, 0))):
+            with open("x.npy", "wb") as file:
+                np.lib.format.write_array(file, np.array(value, order=order), version)
+            reads("x.npy", value.reshape(-1, shape[-1] if len(shape) > 1 else 1, order="F"))
+
+
+def pandas_tables():
+    gappy = np.where(np.eye(*DENSE.shape), np.nan, DENSE)
+    named = pd.DataFrame(gappy, pd.date_range("2024-01-01", periods=7), list("abcdé"))
+    for frame in (pd.DataFrame(gappy), named):
+        for options in (
+            {},
+            {"sep": ";", "decimal": ","},
+            {"sep": "\t", "encoding": "utf-16"},
+            {"quoting": 1},
+        ):
+            frame.to_csv("x.csv", **options)
+            reads("x.csv", gappy)
+
+
+def opened_by_python():
+    loaders = {
+        "mat": lambda path: scipy.io.loadmat(path)["X"],
+        "mtx": scipy.io.mmread,
+        "mtx.gz": scipy.io.mmread,
+        "npy": np.load,
+        "csv": lambda path: pd.read_csv(path, header=None, float_precision="round_trip").to_numpy(float),
+        "tsv": np.loadtxt,
+    }
+    for value in (DENSE, SPARSE, scipy.sparse.csc_matrix((3, 2))):
+        scipy.io.savemat("in.mat", {"X": value})
+        for extension, load in loaders.items():
+            assert falc("cat", "in.mat", "-o", f"out.{extension}").returncode == 0
+            same(load(f"out.{extension}"), value)
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]]()
