@@ -102,7 +102,8 @@ def of_pcp(problem: Problem, answer: Answer) -> Accuracy:
     value = nuclear_norm(L) + sparsity_weight(problem) * size_of(S, "l1")
     result = fitted(problem, value, (L + S)[rows, cols], data)
     if problem["type"] == "pcp" and "S" in problem.get("truth", {}):
-        result.note = f"{np.count_nonzero(S[dense(problem['truth']['S']) == 0])} false nonzeros"
+        false = np.count_nonzero(S[dense(problem["truth"]["S"]) == 0])
+        result.note = f"{false} false nonzeros" if false else ""
     return result
 
 

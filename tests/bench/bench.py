@@ -10,7 +10,7 @@ from pathlib import Path
 import instances as make
 import machine
 import problem_files
-from comparison import Comparison
+from comparison import Comparison, Terms
 from report import chosen
 from shell_rows import SHELL_ROWS
 
@@ -23,6 +23,7 @@ class Row:
     peers: tuple[str, ...]
     tol: float = 1e-4
     caps: int = 1  # how many time caps its peers get
+    peer_tol: float | None = None  # where a looser one brings them to falc's accuracy
 
 
 def completion(rng: make.Generator, n: int, seen: int) -> make.Problem:
@@ -31,7 +32,7 @@ def completion(rng: make.Generator, n: int, seen: int) -> make.Problem:
 
 ROWS = {
     "pcp-500": Row(lambda g: make.pcp(g, 500), ("pyrpca", "sporco"), 1e-6),
-    "pcp-1000": Row(lambda g: make.pcp(g, 1000), ("pyrpca", "sporco"), 1e-6),
+    "pcp-1000": Row(lambda g: make.pcp(g, 1000), ("pyrpca",), 1e-6),
     "pcp-2000": Row(lambda g: make.pcp(g, 2000), ("pyrpca",), 1e-6, caps=4),
     "pcp-3000": Row(lambda g: make.pcp(g, 3000), (), 1e-6),
     "spcp-l2-100": Row(lambda g: make.spcp(g, 100, 0.01, "l2"), SCS, caps=2),
@@ -40,7 +41,7 @@ ROWS = {
     "spca-100": Row(lambda g: make.spca(g, 100, 0.01), SCS),
     "bp-256x1024": Row(lambda g: make.bp(g, 256, 1024, 50), ("spgl1", "HiGHS"), 1e-7),
     "bp-1024x4096": Row(lambda g: make.bp(g, 1024, 4096, 200), ("spgl1",), 1e-7),
-    "bp-dct-262144": Row(lambda g: make.partial_dct(g, 262144), ("spgl1",), 1e-8),
+    "bp-dct-262144": Row(lambda g: make.partial_dct(g, 262144), ("spgl1",), 1e-8, peer_tol=1e-5),
     "lasso-1000x10000": Row(lambda g: make.lasso(g, 1000, 10000, 100, 0.05), ("celer",), 1e-6),
     "completion-2000": Row(lambda g: completion(g, 2000, 6 * 39900), ("soft-impute",), caps=2),
     "completion-10000": Row(lambda g: completion(g, 10000, 1_200_000), ()),
@@ -66,13 +67,13 @@ def run_rows(names: list[str], comparison: Comparison, options: argparse.Namespa
     for name in names:
         row, path = ROWS[name], options.folder / "problems" / f"{name}.json"
         problem_files.seeded(row.build, path, 0, solver={"tol": row.tol})
-        comparison.add(path, row.peers, row.caps * options.cap)
+        comparison.add(path, Terms(row.caps * options.cap, row.peers, row.peer_tol))
     return comparison.failures
 
 
 def run_files(comparison: Comparison, options: argparse.Namespace) -> int:
     for path in options.problems:
-        comparison.add(path, None, options.cap)
+        comparison.add(path, Terms(options.cap))
     return comparison.failures
 
 

@@ -4,6 +4,7 @@ import argparse
 import pickle
 import signal
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import accuracy
@@ -20,6 +21,15 @@ COLUMNS = ("Problem", "Solver", "Seconds", "Ratio", "MB", "Excess", "Infeasibili
 KILLED_AT_CAP = 128 + signal.SIGALRM
 
 
+@dataclass
+class Terms:
+    """For the peers. Unless given, they and their tolerance follow from the problem."""
+
+    cap: float
+    peers: tuple[str, ...] | None = None
+    tol: float | None = None
+
+
 def nominal_flops(rows: int, cols: int, summary: dict) -> float:
     """Each shrinkage as the cheaper of a subspace step and the Gram matrix, then its factors' product."""
     rank = summary["rank"]
@@ -32,16 +42,16 @@ class Comparison:
         self.table = Table(options.folder / name, *COLUMNS)
         self.conditions, self.options, self.failures = conditions, options, 0
 
-    def add(self, path: Path, names: tuple[str, ...] | None, cap: float) -> None:
-        """Without `names`, the peers are those that suit the problem."""
+    def add(self, path: Path, terms: Terms) -> None:
         try:
             problem = problem_files.load(path)
             ours = self.add_falc(path, problem)
         except Failure as failure:
             return self.add_failure(path.stem, "falc", failure)
-        for peer in () if self.options.falc_only else peers.suited_to(problem) if names is None else names:
+        names = peers.suited_to(problem) if terms.peers is None else terms.peers
+        for peer in () if self.options.falc_only else names:
             try:
-                self.add_peer(peer, path, problem, cap, ours)
+                self.add_peer(peer, path, problem, terms, ours)
             except Failure as failure:
                 self.add_failure("", peer, failure)
 
@@ -79,22 +89,23 @@ class Comparison:
         self.add_line([path.stem, "falc", run.seconds, None], run, run, reached, notes)
         return run
 
-    def time_peer(self, peer: str, path: Path, cap: float) -> Run:
+    def time_peer(self, peer: str, path: Path, terms: Terms) -> Run:
         """Its seconds are those of the solve call, and its report is empty if it was killed."""
         answer = self.options.folder / "peer.pickle"
-        run = program.timed(sys.executable, peers.__file__, peer, path, cap, answer, codes=(0, KILLED_AT_CAP))
+        arguments = (peer, path, terms.cap, terms.tol or "", answer)
+        run = program.timed(sys.executable, peers.__file__, *arguments, codes=(0, KILLED_AT_CAP))
         if run.code == 0:
             run.report = pickle.loads(answer.read_bytes())
             answer.unlink()
-        run.seconds = run.report.get("seconds", cap)
+        run.seconds = run.report.get("seconds", terms.cap)
         return run
 
-    def add_peer(self, peer: str, path: Path, problem: Problem, cap: float, ours: Run) -> None:
-        run = program.median(lambda: self.time_peer(peer, path, cap), self.options.repeats)
+    def add_peer(self, peer: str, path: Path, problem: Problem, terms: Terms, ours: Run) -> None:
+        run = program.median(lambda: self.time_peer(peer, path, terms), self.options.repeats)
         self.conditions.check_peer(run.report.get("blas", []))
         variables, capped = run.report.get("variables"), run.report.get("capped", True)
         times = [("over " if capped else "") + cell(x) for x in (run.seconds, run.seconds / ours.seconds)]
-        notes = ["stopped at the cap" if capped else "", run.report.get("note")]
+        notes = ["unfinished" if capped else "", run.report.get("note")]
         self.add_line(
             ["", peer, *times], run, ours, variables and accuracy.measure(problem, variables), notes
         )

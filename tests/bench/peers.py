@@ -1,4 +1,4 @@
-"""Runs one peer on one problem, in a process of its own: peers.py PEER PROBLEM CAP ANSWER
+"""Runs one peer on one problem, in a process of its own: peers.py PEER PROBLEM CAP TOL ANSWER
 
 A peer prepares its inputs, and solves inside `with clock`. Each imports its package itself, so that
 its memory is its own.
@@ -75,7 +75,7 @@ def spgl1(problem: Problem, clock: Clock) -> Answer:
 
     A, b, tol = linear_operator(problem), vec(problem["b"]), tolerance(problem)
     with clock:
-        x, _, _, info = spgl1(A, b, sigma=problem.get("delta", 0), opt_tol=tol, bp_tol=tol, iter_lim=10**5)
+        x, _, _, info = spgl1(A, b, sigma=problem.get("delta", 0), opt_tol=tol, bp_tol=tol, iter_lim=20000)
     clock.note = f"{info['niters']} steps" + ("" if info["stat"] <= 4 else ", did not converge")
     return {"x": x}
 
@@ -214,11 +214,13 @@ def suited_to(problem: Problem) -> list[str]:
     return ["CVXPY+SCS"] * (kind in ("pcp", "spcp", "hankel", "spca"))
 
 
-def main(name: str, path: str, cap: str, answer_path: str) -> None:
+def main(name: str, path: str, cap: str, tol: str, answer_path: str) -> None:
     from threadpoolctl import threadpool_info
 
-    clock = Clock(float(cap))
-    variables = PEERS[name](problem_files.load(path, with_truth=False), clock)
+    clock, problem = Clock(float(cap)), problem_files.load(path, with_truth=False)
+    if tol:
+        problem["solver"] = {"tol": float(tol)}
+    variables = PEERS[name](problem, clock)
     report = {"variables": variables, "blas": threadpool_info(), **vars(clock)}
     Path(answer_path).write_bytes(pickle.dumps(report))
 
