@@ -49,40 +49,32 @@ static void foresee(const Problem *problem, Outputs *outputs) {
                     (Matrix){pattern->shape, pattern->count, NULL, pattern->positions});
 }
 
-static bool predict(const Matrix *pattern, const Value *x, Arena *arena, Matrix *predicted) {
-    *predicted = *pattern;
-    predicted->values = arena_doubles(arena, pattern->count);
-    if (!predicted->values)
+static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
+    const Matrix *pattern = problem->details->state;
+    if (!pattern)
+        return true;
+    const Value *x = &point->variables[0];
+    Matrix predicted = *pattern;
+    predicted.values = arena_doubles(arena, pattern->count);
+    if (!predicted.values)
         return false;
     if (x->dense.values)
         for (Index k = 0; k < pattern->count; k++)
-            predicted->values[k] = x->dense.values[pattern->positions[k]];
+            predicted.values[k] = x->dense.values[pattern->positions[k]];
     else
-        factors_sample(&x->factors, pattern->count, pattern->positions, predicted->values);
-    return true;
-}
-
-static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
-    const Matrix *pattern = problem->details->state;
-    Matrix predicted;
-    if (!pattern)
-        return true;
-    if (!predict(pattern, &point->variables[0], arena, &predicted))
-        return false;
+        factors_sample(&x->factors, pattern->count, pattern->positions, predicted.values);
     outputs_add(outputs, "predicted", predicted);
     return true;
 }
 
 static bool check(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
                   const char **wrong) {
-    const Matrix *pattern = problem->details->state;
-    Matrix predicted;
-    if (!pattern)
-        return true;
-    if (!predict(pattern, &point->variables[0], arena, &predicted))
+    NamedMatrix predicted = {0};
+    if (!create(problem, point, arena, &(Outputs){&predicted, 0}))
         return false;
-    if (!(compare_matrices(outputs_find(stored, "predicted"), &predicted) <= ROUNDING))
-        *wrong = "predicted";
+    if (predicted.name &&
+        !(compare_matrices(outputs_find(stored, predicted.name), &predicted.matrix) <= ROUNDING))
+        *wrong = predicted.name;
     return true;
 }
 
