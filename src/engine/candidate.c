@@ -3,6 +3,8 @@
 #include "base/parallel.h"
 #include "linalg/level.h"
 #include "linalg/vector.h"
+#include "prox/entrywise.h"
+#include "base/knob.h"
 
 bool candidate_create(const Layout *layout, Arena *arena, Candidate *c) {
     const Model *model = layout->model;
@@ -32,6 +34,18 @@ void candidate_take_duals(Candidate *c, const Plan *plan, const double *w) {
         else if (dual)
             vector_copy(b->size, w + b->start, dual);
     }
+}
+
+void candidate_trim_duals(Candidate *c, const Plan *plan) {
+    static const double OVERRELAXATION = 1.3; /* as the cap will undo some of it */
+    const Function *p = plan->unknowns[0].p;
+    const Block *b = plan->blocks;
+    if (!plan->layout->identity || !p || plan->unknowns[0].argument || !p->spec.kind->trim_dual)
+        return;
+    double *dual = c->point.duals[b->term].values;
+    p->spec.kind->trim_dual(p, p->spec.weight, KNOB(OMEGA, OVERRELAXATION), dual);
+    if (b->cap < INFINITY)
+        clip(b->size, dual, b->cap, dual);
 }
 
 /* The largest residual where the multiplier is under its cap, and the optimum has none. */

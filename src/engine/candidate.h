@@ -17,6 +17,10 @@ bool candidate_create(const Layout *layout, Arena *arena, Candidate *candidate);
  * The point borrows from the state. */
 void candidate_take(Candidate *candidate, const State *state, const double *allowances);
 
+/* The certificate scales the duals down by their worst violation. Where K = I and the variable's norm
+ * can tell in which directions that lies, it costs less of the bound to take it off there first. */
+void candidate_trim_duals(Candidate *candidate, const Plan *plan);
+
 /* The point's duals, from multipliers in the plan's form. */
 void candidate_take_duals(Candidate *candidate, const Plan *plan, const double *w);
 

@@ -2,6 +2,7 @@
 #include "base/knob.h"
 
 #include "base/machine.h"
+#include "engine/polish.h"
 #include "linalg/vector.h"
 
 enum { LEAST_INTERVAL = 20, MAX_FUTILE_CHECKS = 12 };
@@ -16,6 +17,7 @@ bool referee_create(State *state, const Settings *settings, const Monitor *monit
                    .allowances = arena_doubles(state->arena, layout->model->term_count),
                    .started = started,
                    .gap_per_residual = 1};
+    r->next_polish = polish_fit_term(layout) == NONE || !KNOB(POLISH, 1) ? INT64_MAX : 0;
     referee_forget(r);
     if (!r->allowances || !candidate_create(layout, state->arena, &r->candidate) ||
         !judge_create(layout, state->plan.parts, state->context, settings->tol, &r->judge))
@@ -43,6 +45,8 @@ static bool end_as(Referee *r, Status status) {
 static void judge_state(Referee *r) {
     bool keeps_zeros = r->policy == CHECK_WHEN_PROMISING && !r->over;
     candidate_take(&r->candidate, r->state, keeps_zeros ? NULL : r->allowances);
+    if (r->policy == CHECK_REGULARLY && KNOB(TRIM, 1))
+        candidate_trim_duals(&r->candidate, &r->state->plan);
     r->certificate = judge_point(&r->judge, &r->candidate.point);
     r->is_current = true;
     if (KNOB(DEBUG, 0))
@@ -105,6 +109,32 @@ static void check_and_plan_next(Referee *r, double residual, double least_residu
         end_as(r, STATUS_UNCERTIFIED);
 }
 
+static void try_polishing(Referee *r) {
+    const Layout *layout = r->judge.layout;
+    Index steps = r->counts.iterations;
+    double cost = polish_cost(layout, r->state->at.x);
+    r->next_polish = steps + index_max(4, steps / 8);
+    if ((double)(steps - r->last_polish) < KNOB(PRENT, 0.7) * cost + (double)r->last_polish / 2)
+        return;
+    r->last_polish = steps;
+    Point *point = &r->candidate.point;
+    Matrix *x = &point->variables[0].dense;
+    candidate_take(&r->candidate, r->state, NULL);
+    vector_copy(x->count, x->values, r->candidate.storage[0]);
+    x->values = r->candidate.storage[0];
+    r->is_current = false;
+    Arena scratch = arena_create(r->state->arena->error);
+    if (polish(layout, r->judge.parts, &scratch, point)) {
+        r->certificate = judge_point(&r->judge, point);
+        if (KNOB(DEBUG, 0))
+            fprintf(stderr, "polished gap %.3g infeas %.3g\n", r->certificate.gap, r->certificate.infeasibility);
+        if ((r->is_current = certificate_holds(&r->certificate, r->settings)))
+            end_as(r, STATUS_OPTIMAL);
+    }
+    r->state->arena->exhausted |= scratch.exhausted;
+    arena_free(&scratch);
+}
+
 static bool report(const Referee *r, const Residuals *residuals, double residual, double seconds) {
     Progress progress = {r->counts, seconds, r->state->lambda, r->state->context->rank,
                          r->certificate, r->is_current};
@@ -126,6 +156,9 @@ bool referee_step(Referee *r, const Residuals *residuals) {
     bool regular = r->policy == CHECK_REGULARLY && r->counts.iterations >= r->next_check;
     if (r->policy != CHECK_AT_END && (residual <= r->promising || regular))
         check_and_plan_next(r, residual, fmin(residuals->primal, residuals->dual));
+
+    if (!r->over && r->policy != CHECK_AT_END && r->counts.iterations >= r->next_polish)
+        try_polishing(r);
 
     double seconds = clock_seconds() - r->started;
     if (r->monitor && !report(r, residuals, residual, seconds))

@@ -33,6 +33,7 @@ typedef struct {
 
     double promising;   /* the residual at which the next check is due */
     Index next_check;   /* or the step */
+    Index next_polish, last_polish;
     double gap_per_residual;
     Index futile_checks; /* in a row, with residuals at rounding level */
     double dual_lag;     /* by what factor the bound, rather than the point, keeps the proof off */

@@ -166,6 +166,31 @@ bool shrink_to_mass(Shrinker *s, const double *a, double mass, double *out) {
            finish_fully(s, level_of_excess(s->subspace.shape.cols, s->sigma.values, mass), out);
 }
 
+/* With B = A V and B^T B = E Sigma^2 E^T, A -= B E diag(share (1 - level / sigma)_+) E^T V^T. */
+bool shrinker_trim(Shrinker *s, double level, double share, double *a) {
+    Matrix matrix = matrix_view(s->shape, a);
+    Action action = action_of_tall(&matrix);
+    Index k = s->subspace.width, n = action.shape.cols;
+    const double *v = s->subspace.v.values;
+    double *b = reserve(s, &s->subspace.u, action.shape.rows * k);
+    double *e = reserve(s, &s->v, k * k + 2 * n * k), *gains = reserve(s, &s->sigma, k);
+    if (!b || !e || !gains || k == 0)
+        return false;
+    action.multiply(&action, PLAIN, k, v, b);
+    blas_gram(TRANSPOSED, (Shape){action.shape.rows, k}, b, e);
+    if (!lapack_eigen(s->subspace.workspace, k, e, gains, true))
+        return false;
+    for (Index i = 0; i < k; i++)
+        gains[i] = gains[i] > level * level ? share * (1 - level / sqrt(gains[i])) : 0;
+    Shape flat = {n, k};
+    double *turned = e + k * k, *right = turned + n * k;
+    blas_gemm(PLAIN, PLAIN, flat, k, 1, v, e, 0, turned);
+    scale_columns(flat, turned, gains, turned);
+    blas_gemm(PLAIN, TRANSPOSED, flat, k, 1, turned, e, 0, right);
+    blas_gemm(PLAIN, TRANSPOSED, s->shape, k, -1, is_wide(s) ? right : b, is_wide(s) ? b : right, 1, a);
+    return true;
+}
+
 /* ||A - U Sigma V^T||_F, a panel of columns at a time; NAN if memory ran out. */
 static double misfit(Shrinker *s, const double *a, const Factors *f) {
     Index rows = f->shape.rows, cols = f->shape.cols, step = index_min(PANEL / rows + 16, cols);

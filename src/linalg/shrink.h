@@ -33,6 +33,10 @@ bool shrink(Shrinker *shrinker, const double *a, double threshold, double *out);
 /* The same with the least threshold that leaves a nuclear norm of at most `mass`. */
 bool shrink_to_mass(Shrinker *shrinker, const double *a, double mass, double *out);
 
+/* Within the subspace of the last result, lowers the singular values of `a` by `share` of what they
+ * exceed `level`. */
+bool shrinker_trim(Shrinker *shrinker, double level, double share, double *a);
+
 /* The SVD of `a`, valid until the next call, if `a` proves to lie in the row space of the last
  * result; else false. */
 bool shrinker_refactor(Shrinker *shrinker, const double *a, Factors *factors);

@@ -21,5 +21,6 @@ const FunctionKind FN_NUCLEAR = {
     .dual_norm = singular_max_bound,
     .project = project,
     .last_value = singular_last_mass,
+    .trim_dual = singular_trim,
     .rough_dual_norm = singular_max_estimate,
 };

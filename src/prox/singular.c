@@ -97,6 +97,10 @@ double singular_max_estimate(const Function *f, const double *y) {
     return subspace_estimate_norm(&shrinker_of(f)->subspace, &action);
 }
 
+void singular_trim(const Function *f, double level, double share, double *y) {
+    shrinker_trim(shrinker_of(f), level, share, y);
+}
+
 bool singular_factors(const Function *f, const double *x, Arena *arena, Factors *factors) {
     Matrix matrix = matrix_view(f->shape, (double *)x);
     Factors found;

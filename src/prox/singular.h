@@ -31,6 +31,9 @@ double singular_max_bound(const Function *f, const double *y);
 /* An estimate of it from below, which also starts the next shrinkage warm. */
 double singular_max_estimate(const Function *f, const double *y);
 
+/* shrinker_trim; y is left alone on failure. */
+void singular_trim(const Function *f, double level, double share, double *y);
+
 /* The SVD of x without its negligible values; quick if x is the last shrinkage. */
 bool singular_factors(const Function *f, const double *x, Arena *arena, Factors *factors);
 

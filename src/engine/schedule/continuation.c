@@ -56,7 +56,7 @@ static Index solve_subproblem(Apg *apg, Referee *referee, Index most, ApgStep *s
         *step = apg_step(apg);
         steps++;
     } while (referee_step(referee, &step->residuals) && steps < most &&
-             step->subgradient > KNOB(INNER, 0.7) * step->multiplier_move);
+             step->subgradient > KNOB(INNER, 0.45) * step->multiplier_move);
     return steps;
 }
 

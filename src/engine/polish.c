@@ -1,0 +1,245 @@
+/* With the support's columns B and signed weights s, the solution is x = x0 + t xi, where x0 fits b
+ * by least squares and xi = -(B^T B)^-1 (s + B^T y0). The multiplier is y0 + B xi + (B x0 - b) / t.
+ * A sum of squares fixes t, a ball sets it by its radius, and an equality is the limit t -> 0, where
+ * the multiplier is free enough to be centred on the iteration's y0. */
+#include "engine/polish.h"
+#include "base/knob.h"
+
+#include "linalg/columns.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MAX_ROUNDS = 24, MAX_HELD_ENTRIES = 40000000, MAX_HELD_COLUMNS = 4000, LEAST_GROWTH = 32 };
+static const double NEGLIGIBLE = 1e-11;
+
+Index polish_fit_term(const Layout *layout) {
+    const Model *model = layout->model;
+    Index own = layout->variables[0].own, fit = NONE;
+    if (model->variable_count != 1 || own == NONE || layout->has_linear ||
+        model->terms[own].function.kind != &FN_L1 || model->terms[own].minus)
+        return NONE;
+    for (Index i = 0; i < model->term_count; i++) {
+        const FunctionSpec *g = &layout->terms[i].function;
+        if (!layout_keeps_dual(layout, i))
+            continue;
+        if (fit != NONE || !(g->kind == &SET_ZERO || g->kind == &FN_SUM_SQUARES ||
+                             (g->kind == &SET_BALL && g->norm == &FN_L2)))
+            return NONE;
+        fit = i;
+    }
+    return fit;
+}
+
+static Index capacity_for(Shape a) {
+    return index_min(index_min(a.cols, 2 * a.rows),
+                     index_min(MAX_HELD_COLUMNS, MAX_HELD_ENTRIES / a.rows));
+}
+
+static Shape system_shape(const Layout *layout, Index fit) {
+    const Model *model = layout->model;
+    return (Shape){shape_size(model->terms[fit].of->shape), shape_size(model->variables[0].shape)};
+}
+
+double polish_cost(const Layout *layout, const double *x) {
+    enum { TYPICAL_ROUNDS = 10, DENSE_SPEED = 10 }; /* of a GEMM over a step's products */
+    Index fit = polish_fit_term(layout), support = 0;
+    Shape a = system_shape(layout, fit);
+    for (Index j = 0; j < a.cols; j++)
+        support += x[j] != 0;
+    double k = (double)index_min(support, a.rows), m = (double)a.rows;
+    if (k > (double)capacity_for(a))
+        return INFINITY;
+    const Expr *expr = layout->model->terms[fit].of;
+    double column = expr_matrix(expr) ? (double)(a.rows + a.cols) : expr_cost(expr);
+    double work = k * column + (m * k * k + TYPICAL_ROUNDS * k * k * k / 2) / DENSE_SPEED;
+    return TYPICAL_ROUNDS + 2 * work / layout->step_cost;
+}
+
+typedef struct {
+    Index entry;
+    double urgency, sign;
+} Newcomer;
+
+typedef struct {
+    const Part *fit;
+    Shape shape;
+    bool nonnegative;
+    double *weights;  /* mu */
+    Index *place;     /* of each entry's column among those held, from 1 */
+    bool *is_active;
+    Newcomer *newcomers;
+    Columns columns;
+    Index count; /* of the active entries; the next five go by them */
+    Index *entries, *places;
+    double *signs, *x0, *xi;
+    double *center, *residual, *y; /* -y0; B x0 - b; the multiplier */
+    double *pull;                  /* A^T y, and scratch for unit vectors */
+    double t;
+} ActiveSet;
+
+static bool active_set_create(const Layout *layout, const Part *parts, Arena *arena, ActiveSet *s) {
+    Index fit = polish_fit_term(layout);
+    Shape a = system_shape(layout, fit);
+    Index most = capacity_for(a);
+    *s = (ActiveSet){.fit = &parts[fit],
+                     .shape = a,
+                     .nonnegative = layout->variables[0].sign != NONE,
+                     .weights = arena_doubles(arena, a.cols),
+                     .place = ARENA_NEW(arena, Index, a.cols),
+                     .is_active = ARENA_NEW(arena, bool, a.cols),
+                     .newcomers = ARENA_NEW(arena, Newcomer, a.cols),
+                     .entries = ARENA_NEW(arena, Index, most),
+                     .places = ARENA_NEW(arena, Index, most),
+                     .signs = arena_doubles(arena, most),
+                     .x0 = arena_doubles(arena, most),
+                     .xi = arena_doubles(arena, 2 * most),
+                     .center = arena_doubles(arena, a.rows),
+                     .residual = arena_doubles(arena, a.rows),
+                     .pull = arena_doubles(arena, a.cols)};
+    if (!columns_create(a.rows, most, arena, &s->columns))
+        return false;
+    const Part *own = &parts[layout->variables[0].own];
+    for (Index i = 0; i < own->size; i++)
+        s->weights[selection_position(own->selection, i)] =
+            own->f->spec.weight * fabs(selection_coefficient(own->selection, i));
+    return true;
+}
+
+static int by_urgency(const void *a, const void *b) {
+    const Newcomer *p = a, *q = b;
+    return p->urgency != q->urgency ? (p->urgency < q->urgency ? 1 : -1) : p->entry < q->entry ? -1 : 1;
+}
+
+static bool hold_column(ActiveSet *s, Index entry) {
+    double *column = columns_append(&s->columns);
+    if (!column)
+        return false;
+    s->pull[entry] = 1;
+    linear_map_apply(s->fit->map, &s->pull, column);
+    s->pull[entry] = 0;
+    s->place[entry] = s->columns.count;
+    return true;
+}
+
+/* Takes in up to `most` of the newcomers, as far as there is room. Returns how many. */
+static Index admit(ActiveSet *s, Index newcomers, Index most) {
+    qsort(s->newcomers, (size_t)newcomers, sizeof *s->newcomers, by_urgency);
+    vector_fill(s->shape.cols, 0, s->pull);
+    Index k = 0;
+    for (; k < newcomers && k < most && s->count < s->shape.rows; k++) {
+        Index entry = s->newcomers[k].entry;
+        if (!s->place[entry] && !hold_column(s, entry))
+            break;
+        s->is_active[entry] = true;
+        s->entries[s->count] = entry;
+        s->places[s->count] = s->place[entry] - 1;
+        s->signs[s->count++] = s->newcomers[k].sign;
+    }
+    return k;
+}
+
+/* A t so small that B x0 - b alone decides who comes in, and x0 who leaves. */
+static double choose_t(const ActiveSet *s) {
+    const FunctionSpec *g = &s->fit->f->spec;
+    if (g->kind == &FN_SUM_SQUARES)
+        return 0.5 / g->weight;
+    double miss = vector_norm(s->shape.rows, s->residual), pull = vector_norm(s->shape.rows, s->y);
+    if (g->kind == &SET_BALL && miss < g->radius)
+        return sqrt((g->radius - miss) * (g->radius + miss)) / pull;
+    return pull > 0 ? KNOB(PT, 0.1) * miss / pull : miss;
+}
+
+static bool solve_on_support(ActiveSet *s) {
+    Index m = s->shape.rows;
+    if (!columns_choose(&s->columns, s->count, s->places))
+        return false;
+    double *shift = s->xi + s->count;
+    for (Index k = 0; k < s->count; k++)
+        shift[k] = s->signs[k] * s->weights[s->entries[k]];
+    columns_solve(&s->columns, s->fit->offset, NULL, s->x0, s->residual);
+    columns_solve(&s->columns, s->center, shift, s->xi, s->y);
+    if (s->fit->f->spec.kind == &SET_ZERO &&
+        vector_norm(m, s->residual) <= NEGLIGIBLE * vector_norm(m, s->fit->offset)) {
+        double floor = NEGLIGIBLE * vector_abs_max(s->count, s->x0);
+        for (Index k = 0; k < s->count; k++)
+            s->x0[k] = fabs(s->x0[k]) > floor ? s->x0[k] : 0;
+        s->t = 0;
+        return true;
+    }
+    s->t = choose_t(s);
+    vector_combine(m, 1, s->y, 1 / s->t, s->residual, s->y);
+    return s->t > 0 && isfinite(s->t);
+}
+
+/* Lets go of the entries that came out with the wrong sign. Returns how many. */
+static Index dismiss(ActiveSet *s) {
+    Index before = s->count;
+    s->count = 0;
+    for (Index k = 0; k < before; k++) {
+        Index entry = s->entries[k];
+        double x = s->x0[k] + s->t * s->xi[k];
+        bool is_free = s->weights[entry] == 0 && !s->nonnegative;
+        /* Where x is 0 its multiplier is known well enough from the start: it may stay on its bound. */
+        s->is_active[entry] = is_free || (x != 0 ? x : KNOB(PKEEP, 0) ? s->signs[k] : s->xi[k]) * s->signs[k] > 0;
+        s->entries[s->count] = entry;
+        s->places[s->count] = s->places[k];
+        s->signs[s->count] = s->signs[k];
+        s->count += s->is_active[entry];
+    }
+    return before - s->count;
+}
+
+/* The entries outside the support whose columns pull harder than their weights. */
+static Index find_violators(ActiveSet *s) {
+    vector_fill(s->shape.cols, 0, s->pull);
+    linear_map_add_adjoint(s->fit->map, s->y, &s->pull);
+    double slack = 100 * NEGLIGIBLE * vector_abs_max(s->shape.cols, s->weights);
+    Index count = 0;
+    for (Index j = 0; j < s->shape.cols; j++) {
+        double excess = (s->nonnegative ? -s->pull[j] : fabs(s->pull[j])) - s->weights[j];
+        if (!s->is_active[j] && excess > slack)
+            s->newcomers[count++] = (Newcomer){j, excess, s->pull[j] < 0 ? 1 : -1};
+    }
+    return count;
+}
+
+static bool settle(ActiveSet *s) {
+    for (int round = 0; round < KNOB(PROUNDS, MAX_ROUNDS); round++) {
+        if (!solve_on_support(s))
+            return false;
+        Index dismissed = dismiss(s);
+        if (KNOB(DEBUG, 0))
+            fprintf(stderr, "polish active %d dismissed %d t %.3g held %d\n", (int)s->count, (int)dismissed, s->t, (int)s->columns.count);
+        if (dismissed > 0 && KNOB(PINNER, 0))
+            continue;
+        Index violators = find_violators(s);
+        if (dismissed + violators == 0)
+            return true;
+        if (dismissed + admit(s, violators, LEAST_GROWTH + (Index)(KNOB(PGROW, 0.25) * (double)s->count)) == 0)
+            return false;
+    }
+    return false;
+}
+
+bool polish(const Layout *layout, const Part *parts, Arena *scratch, const Point *point) {
+    ActiveSet s;
+    if (!active_set_create(layout, parts, scratch, &s))
+        return false;
+    double *x = point->variables[0].dense.values;
+    s.y = point->duals[polish_fit_term(layout)].values;
+    if (s.fit->f->spec.kind == &SET_ZERO)
+        vector_scale(s.shape.rows, -1, s.y, s.center);
+    Index support = 0;
+    for (Index j = 0; j < s.shape.cols; j++)
+        if (x[j] != 0)
+            s.newcomers[support++] = (Newcomer){j, fabs(x[j]), x[j] > 0 ? 1 : -1};
+    admit(&s, support, support);
+    if (!settle(&s))
+        return false;
+    vector_fill(s.shape.cols, 0, x);
+    for (Index k = 0; k < s.count; k++)
+        x[s.entries[k]] = s.x0[k] + s.t * s.xi[k];
+    return true;
+}
