@@ -117,7 +117,10 @@ Folder *folder_begin(const FolderRequest *request, Arena *arena) {
     Folder *folder = ARENA_NEW(arena, Folder, 1);
     if (!folder)
         return NULL;
-    *folder = (Folder){.arena = arena, .path = request->path, .durable = !request->sync_later};
+    /* Waiting for the disk can take a fifth of a solve, and pays only if there is a result to lose.
+     */
+    bool durable = !request->sync_later && folder_is_result(request->path);
+    *folder = (Folder){.arena = arena, .path = request->path, .durable = durable};
     return open_stage(folder, request) ? folder : NULL;
 }
 

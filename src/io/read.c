@@ -30,7 +30,7 @@ static bool scan(Reader *reader) {
            detect_and_scan(reader, bytes);
 }
 
-static bool load(Reader *reader, const Variable *variable, Arena *arena, Array *array) {
+static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
     const char *name = variable->entry.name;
     return reader_load(reader, variable, arena, array) ||
            (name[0] && fail_at(arena->error, "%s", name));
@@ -44,11 +44,11 @@ static bool finish(Reader *reader, bool ok) {
 bool read_array(const DataSource *source, Arena *arena, Warnings *warnings, Array *array) {
     Arena scratch = arena_create(arena->error);
     Reader reader = {.source = source, .scratch = &scratch, .warnings = warnings};
-    const Variable *variable = scan(&reader) ? choose_matrix(&reader) : NULL;
+    const FileVariable *variable = scan(&reader) ? choose_matrix(&reader) : NULL;
     return finish(&reader, variable && load(&reader, variable, arena, array));
 }
 
-static bool count_entries(Reader *reader, const Variable *variable, ContentsEntry *entry) {
+static bool count_entries(Reader *reader, const FileVariable *variable, ContentsEntry *entry) {
     Arena arena = arena_create(reader->scratch->error);
     Array array;
     bool ok = load(reader, variable, &arena, &array);
@@ -62,7 +62,8 @@ static bool count_entries(Reader *reader, const Variable *variable, ContentsEntr
     return ok;
 }
 
-static bool describe(Reader *reader, const Variable *variable, Arena *arena, ContentsEntry *entry) {
+static bool describe(Reader *reader, const FileVariable *variable, Arena *arena,
+                     ContentsEntry *entry) {
     *entry = variable->entry;
     entry->readable = variable->load && !entry->complex;
     return (entry->name = arena_format(arena, "%s", entry->name)) &&
@@ -71,12 +72,12 @@ static bool describe(Reader *reader, const Variable *variable, Arena *arena, Con
 }
 
 static bool list(Reader *reader, Arena *arena, Contents *contents) {
-    const Variable *first = reader->first;
+    const FileVariable *first = reader->first;
     if (reader->source->variable && !(first = choose_named(reader)))
         return false;
     int least_depth = reader->source->variable ? first->depth + 1 : 0;
     Index count = 0;
-    for (const Variable *v = first; v && (v == first || v->depth >= least_depth); v = v->next)
+    for (const FileVariable *v = first; v && (v == first || v->depth >= least_depth); v = v->next)
         count++;
     *contents = (Contents){ARENA_NEW(arena, ContentsEntry, count), count};
     bool ok = contents->entries != NULL;

@@ -33,7 +33,7 @@ static bool replace(const char *path, const struct stat *old, const Content *con
         return fail_to_write(path, errno, arena->error);
     if (old)
         fchmod(fileno(stream), old->st_mode & ACCESSPERMS);
-    bool ok = content_write(content, stream, true, path, arena) &&
+    bool ok = content_write(content, stream, old != NULL, path, arena) &&
               (rename(hidden, target) == 0 || fail_to_write(path, errno, arena->error));
     if (!ok)
         unlink(hidden);

@@ -49,7 +49,7 @@ static void check_array(const Array *array) {
 }
 
 static bool load_all(Reader *reader) {
-    for (const Variable *variable = reader->first; variable; variable = variable->next) {
+    for (const FileVariable *variable = reader->first; variable; variable = variable->next) {
         Array array;
         if (!variable->load || variable->entry.complex)
             continue;

@@ -65,7 +65,7 @@ static bool skip_characters(Parser *parser, Index count) {
     return true;
 }
 
-static bool scan_string(Parser *parser, Variable *variable) {
+static bool scan_string(Parser *parser, FileVariable *variable) {
     Axes *axes = &variable->entry.axes;
     variable->entry.class_name = "char";
     if (!take_count(parser, "# elements:", &axes->sizes[0]))
@@ -78,7 +78,7 @@ static bool scan_string(Parser *parser, Variable *variable) {
 }
 
 /* Those of a cell, or, given a field, those that hold it for each struct of an array. */
-static bool scan_elements(Parser *parser, const Variable *parent, const char *field) {
+static bool scan_elements(Parser *parser, const FileVariable *parent, const char *field) {
     for (Index i = 0; i < axes_size(&parent->entry.axes); i++) {
         const char *name = field ? reader_field_name(parser->reader, parent, i, field)
                                  : reader_cell_name(parser->reader, parent, i);
@@ -90,7 +90,7 @@ static bool scan_elements(Parser *parser, const Variable *parent, const char *fi
     return true;
 }
 
-static bool scan_field(Parser *parser, const Variable *parent, bool is_array) {
+static bool scan_field(Parser *parser, const FileVariable *parent, bool is_array) {
     const char *field = take_text(parser, "# name:");
     if (!field)
         return false;
@@ -103,7 +103,7 @@ static bool scan_field(Parser *parser, const Variable *parent, bool is_array) {
            take_axes(parser, &axes, &listing) && scan_elements(parser, parent, field);
 }
 
-static bool scan_struct(Parser *parser, Variable *variable, bool is_array) {
+static bool scan_struct(Parser *parser, FileVariable *variable, bool is_array) {
     variable->entry.class_name = "struct";
     Index fields;
     if (!take_count(parser, "# length:", &fields))
@@ -122,7 +122,7 @@ static const char *numeric_class(const char *type) {
 }
 
 static bool scan_numbers(Parser *parser, const char *type, Listing listing, Index stored,
-                         Variable *variable) {
+                         FileVariable *variable) {
     if (strstr(type, "sparse"))
         listing = LISTED_TRIPLETS;
     else if (strstr(type, "diagonal"))
@@ -143,7 +143,7 @@ static bool is_numeric(const char *type) {
 }
 
 static bool scan_variable(Parser *parser, const char *name, int depth) {
-    Variable *variable = reader_add(parser->reader, name, depth);
+    FileVariable *variable = reader_add(parser->reader, name, depth);
     const char *type = variable ? take_text(parser, "# type:") : NULL;
     if (!type)
         return false;

@@ -62,7 +62,7 @@ static bool fill_sparse(const char *at, bool diagonal, Matrix *matrix) {
     return true;
 }
 
-static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {
     const OctaveValues *values = variable->data;
     bool sparse = variable->entry.sparse, diagonal = values->listing == LISTED_DIAGONAL;
     if (sparse ? !matrix_create_sparse(matrix->shape, values->words / (diagonal ? 1 : 3), arena,
@@ -93,7 +93,8 @@ static bool count_agrees(OctaveValues values, Index stored, Axes *axes) {
     }
 }
 
-bool octave_values_attach(Reader *reader, OctaveValues values, Index stored, Variable *variable) {
+bool octave_values_attach(Reader *reader, OctaveValues values, Index stored,
+                          FileVariable *variable) {
     variable->entry.sparse = values.listing == LISTED_TRIPLETS || values.listing == LISTED_DIAGONAL;
     if (!count_agrees(values, stored, &variable->entry.axes))
         return fail_damaged(reader->scratch->error, "a variable's data does not match its shape");

@@ -20,6 +20,7 @@ typedef struct {
 
 /* Checks the count of words against the variable's axes and, if sparse, its `stored` entries. Then
  * makes it loadable. A range gets its axes here. */
-bool octave_values_attach(Reader *reader, OctaveValues values, Index stored, Variable *variable);
+bool octave_values_attach(Reader *reader, OctaveValues values, Index stored,
+                          FileVariable *variable);
 
 #endif

@@ -61,11 +61,11 @@ bool payload_load(Reader *reader, const Payload *payload, bool sparse, Arena *ar
     return true;
 }
 
-static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {
     return payload_load(reader, variable->data, variable->entry.sparse, arena, matrix);
 }
 
-bool payload_attach(Reader *reader, const Payload *payload, Variable *variable) {
+bool payload_attach(Reader *reader, const Payload *payload, FileVariable *variable) {
     return payload_check(payload, &variable->entry, reader->scratch->error) &&
            reader_set_loader(reader, variable, load, payload, sizeof *payload);
 }

@@ -18,6 +18,6 @@ bool payload_load(Reader *reader, const Payload *payload, bool sparse, Arena *ar
                   Matrix *matrix);
 
 /* Checks a payload and makes a copy of it the variable's data. */
-bool payload_attach(Reader *reader, const Payload *payload, Variable *variable);
+bool payload_attach(Reader *reader, const Payload *payload, FileVariable *variable);
 
 #endif

@@ -42,7 +42,8 @@ typedef struct {
     Index lines;
 } Triplets;
 
-static bool load_sparse(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+static bool load_sparse(Reader *reader, const FileVariable *variable, Arena *arena,
+                        Matrix *matrix) {
     const Triplets *table = variable->data;
     if (!matrix_create_sparse(matrix->shape, table->lines - 1, arena, matrix))
         return false;
@@ -55,7 +56,7 @@ static bool load_sparse(Reader *reader, const Variable *variable, Arena *arena, 
     return entries_settle(reader, arena, matrix);
 }
 
-static bool attach_sparse(Reader *reader, const Header *header, Variable *variable) {
+static bool attach_sparse(Reader *reader, const Header *header, FileVariable *variable) {
     Index lines = header->axes.sizes[0], width = header->axes.sizes[1];
     for (int axis = 0; axis < 2; axis++) {
         double size =
@@ -79,7 +80,7 @@ static bool scan_variable(Reader *reader, Bytes *rest) {
     Index room = rest->size - header.name_bytes;
     if (room < 0 || count > room / size / (1 + header.complex) || rest->at[header.name_bytes - 1])
         return fail_damaged(reader->scratch->error, "a variable ends too soon");
-    Variable *variable =
+    FileVariable *variable =
         reader_add(reader, (const char *)bytes_take(rest, header.name_bytes).at, 0);
     if (!variable)
         return false;

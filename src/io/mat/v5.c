@@ -56,7 +56,7 @@ static bool read_sparse_values(Elements *parts, bool logical, Error *error, Payl
 }
 
 static bool scan_numbers(Reader *reader, Elements parts, const Heading *heading,
-                         Variable *variable) {
+                         FileVariable *variable) {
     Error *error = reader->scratch->error;
     ContentsEntry *entry = &variable->entry;
     bool logical = heading->flags & MAT_F_LOGICAL;
@@ -81,13 +81,14 @@ static bool scan_numbers(Reader *reader, Elements parts, const Heading *heading,
     return payload_attach(reader, &payload, variable);
 }
 
-static bool scan_member(Reader *reader, Elements *parts, const Variable *parent, const char *name) {
+static bool scan_member(Reader *reader, Elements *parts, const FileVariable *parent,
+                        const char *name) {
     Element member;
     return name && elements_next(parts, reader->scratch->error, &member) &&
            scan_variable(reader, member, name, parent->depth + 1);
 }
 
-static bool scan_cells(Reader *reader, Elements parts, const Variable *cell) {
+static bool scan_cells(Reader *reader, Elements parts, const FileVariable *cell) {
     for (Index i = 0, count = axes_size(&cell->entry.axes); i < count; i++)
         if (!scan_member(reader, &parts, cell, reader_cell_name(reader, cell, i)))
             return false;
@@ -95,7 +96,7 @@ static bool scan_cells(Reader *reader, Elements parts, const Variable *cell) {
 }
 
 /* The fields' names stand in slots of one width; then come all fields of each struct in turn. */
-static bool scan_fields(Reader *reader, Elements parts, const Variable *parent) {
+static bool scan_fields(Reader *reader, Elements parts, const FileVariable *parent) {
     Error *error = reader->scratch->error;
     Numbers slot, names;
     if (!elements_next_numbers(&parts, error, &slot) ||
@@ -118,7 +119,7 @@ static bool scan_fields(Reader *reader, Elements parts, const Variable *parent) 
 }
 
 static bool scan_empty(Reader *reader, const char *name, int depth) {
-    Variable *variable = reader_add(reader, name, depth);
+    FileVariable *variable = reader_add(reader, name, depth);
     if (!variable)
         return false;
     variable->entry.axes = (Axes){.count = 2};
@@ -140,7 +141,7 @@ static bool scan_variable(Reader *reader, Element element, const char *name, int
         return true; /* MATLAB's own store for objects and functions */
     if (!name)
         name = arena_format(reader->scratch, "%.*s", (int)heading.name.size, heading.name.at);
-    Variable *variable = reader_add(reader, name, depth);
+    FileVariable *variable = reader_add(reader, name, depth);
     if (!variable)
         return false;
     variable->entry.axes = heading.axes;
@@ -160,7 +161,7 @@ static bool scan_compressed(Reader *reader, Numbers packed) {
     Bytes inflated;
     if (!inflate_zlib(packed.bytes, size, reader->scratch, &inflated))
         return false;
-    Variable *const *added = reader->last ? &reader->last->next : &reader->first;
+    FileVariable *const *added = reader->last ? &reader->last->next : &reader->first;
     Element element;
     if (!elements_next(&(Elements){inflated, packed.big_endian}, reader->scratch->error,
                        &element) ||

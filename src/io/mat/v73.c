@@ -44,7 +44,7 @@ static Payload payload_of(const matvar_t *v) {
     return (Payload){.values = numbers_of(v->data, size ? v->nbytes / size : 0, v->data_type)};
 }
 
-static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {
     const Handle *handle = variable->data;
     if (shape_size(matrix->shape) == 0)
         return matrix_create(matrix->shape, arena, matrix);
@@ -56,7 +56,7 @@ static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix 
            payload_load(reader, &payload, variable->entry.sparse, arena, matrix);
 }
 
-static bool describe(Reader *reader, Handle handle, Variable *variable) {
+static bool describe(Reader *reader, Handle handle, FileVariable *variable) {
     const matvar_t *v = handle.variable;
     ContentsEntry *entry = &variable->entry;
     for (int i = 0; v->dims && i < v->rank; i++)
@@ -74,7 +74,7 @@ static bool describe(Reader *reader, Handle handle, Variable *variable) {
 
 static bool scan_variable(Reader *reader, Handle handle, const char *name, int depth) {
     matvar_t *v = handle.variable;
-    Variable *variable = reader_add(reader, name, depth);
+    FileVariable *variable = reader_add(reader, name, depth);
     if (!variable || !describe(reader, handle, variable))
         return false;
     if (!v->data || (v->class_type != MAT_C_CELL && v->class_type != MAT_C_STRUCT))

@@ -80,7 +80,7 @@ bool mtx_detect(Text text) {
 }
 
 bool mtx_scan(Reader *reader, Text text) {
-    Variable *variable = reader_add(reader, "", 0);
+    FileVariable *variable = reader_add(reader, "", 0);
     if (!variable)
         return false;
     Body body = {.text = text, .start = after_magic(text)};

@@ -37,7 +37,7 @@ static void transpose_band(Numbers numbers, const Axes *axes, Index first, Matri
     }
 }
 
-static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {
     (void)reader;
     const Data *data = variable->data;
     if (!matrix_create(matrix->shape, arena, matrix))
@@ -126,7 +126,7 @@ bool npy_scan(Reader *reader, Bytes bytes) {
     if (!take_header(&bytes, &raw))
         return fail_damaged(error, "its header is not valid");
     const char *header = arena_format(reader->scratch, "%.*s", (int)raw.size, raw.at);
-    Variable *variable = reader_add(reader, "", 0);
+    FileVariable *variable = reader_add(reader, "", 0);
     if (!header || !variable)
         return false;
     const char *order = value_of(header, "fortran_order"), *type = value_of(header, "descr");

@@ -7,12 +7,12 @@
 enum { MAX_LISTED = 12 };
 
 typedef struct {
-    const Variable *first;
+    const FileVariable *first;
     Index count;
     char names[MAX_LISTED * (sizeof(Excerpt) + 2) + 32];
 } Candidates;
 
-static void candidates_add(Candidates *list, const Variable *variable) {
+static void candidates_add(Candidates *list, const FileVariable *variable) {
     const char *name = variable->entry.name;
     size_t used = strlen(list->names);
     if (list->count <= MAX_LISTED)
@@ -23,16 +23,16 @@ static void candidates_add(Candidates *list, const Variable *variable) {
 }
 
 /* The numeric variables from `first` on, while their depth is at least `from`, and at most `to`. */
-static Candidates numeric(const Variable *first, int from, int to) {
+static Candidates numeric(const FileVariable *first, int from, int to) {
     Candidates list = {0};
-    for (const Variable *v = first; v && v->depth >= from; v = v->next)
+    for (const FileVariable *v = first; v && v->depth >= from; v = v->next)
         if (v->load && v->depth <= to)
             candidates_add(&list, v);
     return list;
 }
 
 /* s(1).f is s.f where s is a single struct. */
-static bool is_named(const Variable *variable, const char *typed) {
+static bool is_named(const FileVariable *variable, const char *typed) {
     const char *name = variable->entry.name;
     for (;; name++, typed++) {
         if (*name == '.' && strncmp(typed, "(1).", 4) == 0)
@@ -43,17 +43,17 @@ static bool is_named(const Variable *variable, const char *typed) {
 }
 
 /* As in MATLAB, a variable appended to a file replaces an earlier one of its name. */
-static const Variable *find(const Reader *reader, const char *name) {
-    const Variable *found = NULL;
-    for (const Variable *v = reader->first; v; v = v->next)
+static const FileVariable *find(const Reader *reader, const char *name) {
+    const FileVariable *found = NULL;
+    for (const FileVariable *v = reader->first; v; v = v->next)
         if (is_named(v, name))
             found = v;
     return found;
 }
 
-const Variable *choose_named(Reader *reader) {
+const FileVariable *choose_named(Reader *reader) {
     const char *name = reader->source->variable;
-    const Variable *found = find(reader, name);
+    const FileVariable *found = find(reader, name);
     if (found)
         return found;
     Error *error = reader->scratch->error;
@@ -66,8 +66,8 @@ const Variable *choose_named(Reader *reader) {
     return NULL;
 }
 
-static const Variable *choose_unnamed(Reader *reader) {
-    const Variable *keyed = reader->source->key ? find(reader, reader->source->key) : NULL;
+static const FileVariable *choose_unnamed(Reader *reader) {
+    const FileVariable *keyed = reader->source->key ? find(reader, reader->source->key) : NULL;
     if (keyed)
         return keyed;
     Candidates list = numeric(reader->first, 0, 0);
@@ -84,7 +84,7 @@ static const Variable *choose_unnamed(Reader *reader) {
     return NULL;
 }
 
-static bool check_real(Reader *reader, const Variable *variable) {
+static bool check_real(Reader *reader, const FileVariable *variable) {
     const ContentsEntry *entry = &variable->entry;
     if (entry->complex)
         return reader_fail(reader,
@@ -101,8 +101,8 @@ static bool check_real(Reader *reader, const Variable *variable) {
                        entry->name, entry->class_name);
 }
 
-const Variable *choose_matrix(Reader *reader) {
-    const Variable *chosen =
+const FileVariable *choose_matrix(Reader *reader) {
+    const FileVariable *chosen =
         reader->source->variable ? choose_named(reader) : choose_unnamed(reader);
     return chosen && check_real(reader, chosen) ? chosen : NULL;
 }

@@ -5,10 +5,10 @@
 #include "io/read/reader.h"
 
 /* The one that the source names, of any class. If there is none, the error lists what there is. */
-const Variable *choose_named(Reader *reader);
+const FileVariable *choose_named(Reader *reader);
 
 /* The one to load: that named; else the key's; else the only one with numbers. It is real. */
-const Variable *choose_matrix(Reader *reader);
+const FileVariable *choose_matrix(Reader *reader);
 
 /* False when the source names a variable that cannot lie under this top-level one. */
 bool choose_may_need(const Reader *reader, const char *name);

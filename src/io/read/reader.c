@@ -9,18 +9,18 @@ static bool check_depth(Reader *reader, int depth) {
                        MAX_NESTING);
 }
 
-Variable *reader_add(Reader *reader, const char *name, int depth) {
-    Variable *variable =
-        name && check_depth(reader, depth) ? ARENA_NEW(reader->scratch, Variable, 1) : NULL;
+FileVariable *reader_add(Reader *reader, const char *name, int depth) {
+    FileVariable *variable =
+        name && check_depth(reader, depth) ? ARENA_NEW(reader->scratch, FileVariable, 1) : NULL;
     if (!variable)
         return NULL;
-    *variable = (Variable){.entry = {.name = name, .class_name = "double"}, .depth = depth};
+    *variable = (FileVariable){.entry = {.name = name, .class_name = "double"}, .depth = depth};
     *(reader->last ? &reader->last->next : &reader->first) = variable;
     reader->last = variable;
     return variable;
 }
 
-bool reader_set_loader(Reader *reader, Variable *variable, Loader *load, const void *data,
+bool reader_set_loader(Reader *reader, FileVariable *variable, Loader *load, const void *data,
                        size_t size) {
     void *copy = arena_alloc(reader->scratch, 1, size);
     if (!copy)
@@ -30,7 +30,7 @@ bool reader_set_loader(Reader *reader, Variable *variable, Loader *load, const v
     return true;
 }
 
-const char *reader_field_name(Reader *reader, const Variable *parent, Index index,
+const char *reader_field_name(Reader *reader, const FileVariable *parent, Index index,
                               const char *field) {
     const char *name = parent->entry.name;
     if (axes_size(&parent->entry.axes) == 1)
@@ -38,7 +38,7 @@ const char *reader_field_name(Reader *reader, const Variable *parent, Index inde
     return arena_format(reader->scratch, "%s(%" PRI_INDEX ").%s", name, index + 1, field);
 }
 
-const char *reader_cell_name(Reader *reader, const Variable *parent, Index index) {
+const char *reader_cell_name(Reader *reader, const FileVariable *parent, Index index) {
     return arena_format(reader->scratch, "%s{%" PRI_INDEX "}", parent->entry.name, index + 1);
 }
 
@@ -53,7 +53,7 @@ static Shape shape_of(Axes axes) {
     return (Shape){axes_size(&axes), cols};
 }
 
-bool reader_load(Reader *reader, const Variable *variable, Arena *arena, Array *array) {
+bool reader_load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
     Shape shape = shape_of(variable->entry.axes);
 
     *array = (Array){.matrix.shape = shape, .axes = variable->entry.axes};

@@ -10,45 +10,45 @@
 enum { MAX_NESTING = 64 };
 
 typedef struct Reader Reader;
-typedef struct Variable Variable;
+typedef struct FileVariable FileVariable;
 
 /* Fills a matrix whose shape is already that of the variable's axes, if the scan found any. */
-typedef bool Loader(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix);
+typedef bool Loader(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix);
 
-struct Variable {
+struct FileVariable {
     ContentsEntry entry;
     int depth;        /* how many structs and cells hold it */
     Loader *load;     /* NULL unless it holds numbers */
     const void *data; /* the loader's own */
-    Variable *next;
+    FileVariable *next;
 };
 
 struct Reader {
     const DataSource *source;
     Arena *scratch; /* lasts until the last load */
     Warnings *warnings;
-    Variable *first, *last;
+    FileVariable *first, *last;
 };
 
 /* Lists a variable, unless it lies too deep. `name` must last as long as the scratch; NULL, from an
  * earlier failure, gives NULL. */
-Variable *reader_add(Reader *reader, const char *name, int depth);
+FileVariable *reader_add(Reader *reader, const char *name, int depth);
 
 /* Makes it loadable, with a copy of the `size` bytes at `data`. */
-bool reader_set_loader(Reader *reader, Variable *variable, Loader *load, const void *data,
+bool reader_set_loader(Reader *reader, FileVariable *variable, Loader *load, const void *data,
                        size_t size);
 
 /* "s.field", or "s(2).field" in a struct array. `index` counts from 0. */
-const char *reader_field_name(Reader *reader, const Variable *parent, Index index,
+const char *reader_field_name(Reader *reader, const FileVariable *parent, Index index,
                               const char *field);
 
 /* "c{2}" */
-const char *reader_cell_name(Reader *reader, const Variable *parent, Index index);
+const char *reader_cell_name(Reader *reader, const FileVariable *parent, Index index);
 
 /* Whether a Matrix can have it. */
 bool reader_check_shape(Reader *reader, Shape shape);
 
-bool reader_load(Reader *reader, const Variable *variable, Arena *arena, Array *array);
+bool reader_load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array);
 
 PRINTF_LIKE(2, 3) bool reader_warn(Reader *reader, const char *format, ...);
 

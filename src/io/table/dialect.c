@@ -41,7 +41,9 @@ static char likeliest_separator(const char *start) {
             best = *separator;
         }
     }
-    return best ? best : any_separator(row_find(start));
+    if (most == 0)
+        best = any_separator(row_find(start));
+    return best;
 }
 
 /* Lines such as 1,5 are two columns, unless all of them could be one and some look the part: 1,05

@@ -162,7 +162,7 @@ static bool parse_empty_shape(Text text, Shape *shape) {
            shape_short_side(*shape) == 0 && index_max(shape->rows, shape->cols) <= MAX_DIMENSION;
 }
 
-static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix *matrix) {
+static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {
     const Text *text = variable->data;
     Shape shape;
     if (parse_empty_shape(*text, &shape))
@@ -182,6 +182,6 @@ static bool load(Reader *reader, const Variable *variable, Arena *arena, Matrix 
 }
 
 bool table_scan(Reader *reader, Text text) {
-    Variable *variable = reader_add(reader, "", 0);
+    FileVariable *variable = reader_add(reader, "", 0);
     return variable && reader_set_loader(reader, variable, load, &text, sizeof text);
 }
