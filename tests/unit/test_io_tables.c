@@ -15,6 +15,7 @@ static void finds_the_separator(void **state) {
         {"# a, b; c\n1 2\n% note\n3 4\n", "1 2; 3 4", NULL},
         {"1\n2\n", "1; 2", NULL},
         {"1,2,3", "1 2 3", NULL},
+        {"-0,5\n", "-0 5", NULL},
         {"1,2\n3,4\n", "1 2; 3 4", NULL},
     };
     assert_files(*state, "t.csv", cases);
@@ -72,6 +73,7 @@ static void says_what_it_skips(void **state) {
         {"1,2,oak\n3,4,elm\n", "1 2; 3 4", "last column as labels"},
         {"a,1,2\nb,,\nc,3,4\n", "1 2; NaN NaN; 3 4", "first column"},
         {"a,1,2\nb,3,4\nc,,\n", "1 2; 3 4; NaN NaN", "first column"},
+        {"id,x,y\na,,\nb,3,4\n", "NaN NaN; 3 4", "line 1 as a header"},
         {"1,2\n\n,\n3,4\n", "1 2; 3 4", "skipped empty rows, the first on line 2"},
         {"1,2\n3,4\n,\n\n", "1 2; 3 4", NULL},
         {",1,2,\n,3,4,\n", "1 2; 3 4", "empty columns"},
@@ -89,6 +91,7 @@ static void knows_the_indices_of_pandas_and_r(void **state) {
         {",2020,2021\na,1.5,2\nb,3,4\n", "1.5 2; 3 4", "header"},
         {"\"\",\"V1\",\"V2\"\n\"1\",1.5,2\n\"2\",3,4\n", "1.5 2; 3 4", "first column"},
         {"\"V1\" \"V2\"\n\"1\" 1.5 2\n\"2\" 3 4\n", "1.5 2; 3 4", "first column"},
+        {",400,410\na,1.5,2\nb,3,4\n", "1.5 2; 3 4", "header"},
         {",1,2\n5,3,4\n", "NaN 1 2; 5 3 4", NULL},
         {"0,1,2\n5,6,8\n", "0 1 2; 5 6 8", "if it is a header"},
         {"land,2020,2021\na,1.5,2\n", "2020 2021; 1.5 2", "if it is a header"},
@@ -109,6 +112,7 @@ static void refuses_rather_than_guess(void **state) {
         {"12%,1\n13%,2\n", NULL, "'12%' in column 1"},
         {"a,12%,5%\nb,13%,6%\n", NULL, "'12%' in column 2"},
         {"1,$5\n2,$6\n", NULL, "'$5' in column 2"},
+        {"1,2\n3,nil\n5,nil\n", NULL, "line 1: column 2 has a number here, but words"},
         {"1,2\n3,-\n", NULL, "'-' in column 2"},
         {"1,2\n#DIV/0!,4\n", NULL, "line 2: '#DIV/0!'"},
         {"1,2\n3,0x10\n", NULL, "'0x10'"},

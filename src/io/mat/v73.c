@@ -1,3 +1,4 @@
+#include "base/machine.h"
 #include "io/mat/element.h"
 #include "io/mat/mat.h"
 #include "io/mat/payload.h"
@@ -48,6 +49,11 @@ static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Mat
     const Handle *handle = variable->data;
     if (shape_size(matrix->shape) == 0)
         return matrix_create(matrix->shape, arena, matrix);
+    /* matio would report a want of memory like any other fault. */
+    double bytes = (double)shape_size(matrix->shape) *
+                   (double)(sizeof(double) + Mat_SizeOf(handle->variable->data_type));
+    if (!variable->entry.sparse && !machine_can_hold(bytes, "reading it", arena->error))
+        return false;
     complained = false;
     if (Mat_VarReadDataAll(handle->file, handle->variable) != 0 || complained)
         return fail_in_hdf5(reader);

@@ -20,8 +20,7 @@ static Index count_fitting_rows(const char *line, char separator, Index *sampled
     return fitting;
 }
 
-/* With no row to go by, the first separator that occurs: the error will then name the right cell.
- */
+/* With no row to go by, the first separator that occurs: an error then names the right cell. */
 static char any_separator(const char *line) {
     const char *separator = SEPARATORS;
     while (*separator != ' ' && !strchr(line, *separator))
@@ -46,8 +45,8 @@ static char likeliest_separator(const char *start) {
     return best;
 }
 
-/* Lines such as 1,5 are two columns, unless all of them could be one and some look the part: 1,05
- * or -0,5, a line without a comma, a header without one. Returns a line with a comma if so. */
+/* Lines such as 1,5 are two columns, unless all of them could be one and some look the part: 1,05,
+ * or a line or header without a comma. Returns a line with a comma if so. */
 static const char *decimal_comma_suspect(const char *line) {
     const char *example = NULL;
     bool suspect = false;
@@ -58,8 +57,7 @@ static const char *decimal_comma_suspect(const char *line) {
         if (row.first.kind == CELL_NUMBER ? row.first.quoted || row.first.grouped
                                           : comma || example)
             return NULL;
-        suspect |= !comma || (comma[1] == '0' && isdigit((unsigned char)comma[2])) ||
-                   strncmp(line, "-0,", 3) == 0;
+        suspect |= !comma || (comma[1] == '0' && isdigit((unsigned char)comma[2]));
         example = comma && !example ? line : example;
     }
     return suspect ? example : NULL;

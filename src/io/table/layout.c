@@ -48,18 +48,25 @@ static bool rows_are_numbered(const Layout *layout, const char *line) {
     return count > 0;
 }
 
+/* For a row without numbers. After a full header, a lone label starts a row that is all missing. */
+static bool is_worded_heading(const Row *row, Index stray_labels, bool after_header) {
+    if (stray_labels > 0)
+        return true;
+    if (row->of_kind[CELL_GARBLED] > 0)
+        return !row_has_digit(row->begin); /* units, such as - and % */
+    return row->of_kind[CELL_LABEL] > 0 && row->of_kind[CELL_MISSING] == 0 && !after_header;
+}
+
 /* A row of data with a slip in it must not pass for a header, so numbers count against it, unless
- * they number the columns, as years do, or pandas with ",0,1,2". */
-static bool is_heading(const Layout *layout, const Row *row) {
-    Index numbers = row->of_kind[CELL_NUMBER], labels = row->of_kind[CELL_LABEL];
-    Index stray_labels = labels - layout->leading - layout->trailing;
-    if (numbers == 0 && row->of_kind[CELL_GARBLED] > 0) /* perhaps units, such as - and % */
-        return stray_labels > 0 || !row_has_digit(row->begin);
+ * they stand beside an empty corner or number the columns, as years do. */
+static bool is_heading(const Layout *layout, const Row *row, bool after_header) {
+    Index numbers = row->of_kind[CELL_NUMBER];
+    Index stray_labels = row->of_kind[CELL_LABEL] - layout->leading - layout->trailing;
     if (numbers == 0)
-        return labels > 0 && (stray_labels > 0 || row->of_kind[CELL_MISSING] == 0);
-    bool blank_corner = row->first.begin == row->first.end;
-    if (blank_corner && row->counts_up && numbers == row->width - 1)
-        return layout->leading > 0 || (row->least <= 1 && rows_are_numbered(layout, row->next));
+        return is_worded_heading(row, stray_labels, after_header);
+    if (!after_header && row->first.begin == row->first.end && numbers == row->width - 1)
+        return layout->leading > 0 ||
+               (row->counts_up && row->least <= 1 && rows_are_numbered(layout, row->next));
     return stray_labels > 0 && row->leading > 0 &&
            (row->width != layout->width || stray_labels > numbers ||
             (row->counts_up && numbers > 1));
@@ -81,7 +88,8 @@ static bool skip_headings(Reader *reader, Layout *layout, Row *header) {
         row = row_survey(layout->start, layout->dialect);
         if (row_is_empty(&row))
             continue;
-        if (!is_heading(layout, &row))
+        if (!is_heading(layout, &row,
+                        header->filled == layout->width && row.width == layout->width))
             break;
         *header = row;
         first = first ? first : row.begin;
@@ -109,8 +117,8 @@ static bool tell_labels(Reader *reader, Index count, const char *end) {
 static bool tell_doubts(Reader *reader, const Layout *layout) {
     Row row = row_survey(layout->start, layout->dialect);
     Index numbers = row.of_kind[CELL_NUMBER];
-    bool from_pandas = row.least == 0 && numbers >= 3,
-         years = row.leading && row.least > 1000 && numbers >= 2;
+    bool from_pandas = row.least == 0 && numbers >= 3;
+    bool years = row.leading && row.least > 1000 && numbers >= 2;
     if (!row.counts_up || !(from_pandas || years) || !*row_find(row.next))
         return true;
     return reader_warn(reader,

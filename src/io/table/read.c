@@ -25,6 +25,12 @@ static const char *cure_for(Cell cell) {
 }
 
 static bool refuse_cell(const Table *table, const Cell *cell, Index column) {
+    if (cell->kind == CELL_NUMBER)
+        return reader_fail_on_line(table->reader, table->layout.text, cell->begin,
+                                   "column %" PRI_INDEX
+                                   " has a number here, but words elsewhere; remove the column, or "
+                                   "write NaN for the words",
+                                   column + 1);
     return reader_fail_on_line(table->reader, table->layout.text, cell->begin,
                                "'%s' in column %" PRI_INDEX " is not a number; %s",
                                text_excerpt(cell->begin, cell->end).text, column + 1,
@@ -83,6 +89,8 @@ static bool read_row(Table *table, const char **at) {
             filled = column + 1;
         blank += filled == 0;
         Index j = column - layout->leading;
+        if (j >= cols && column < layout->width && cell.kind == CELL_NUMBER)
+            return skip_or_refuse(table, at, &cell, column);
         if (j < 0 || j >= cols)
             continue;
         if (cell.kind >= CELL_LABEL)
@@ -101,7 +109,7 @@ static bool read_row(Table *table, const char **at) {
 }
 
 static bool read_rows(Table *table) {
-    const char *gap = NULL;
+    const char *gap = NULL; /* the first empty line, which counts once a row follows it */
     for (const char *at = table->layout.start, *line; *(line = row_find(at));) {
         if (!gap && *text_skip_blanks(at) == '\n')
             gap = at;
@@ -145,9 +153,8 @@ static bool tell_skipped(const Table *table, Index cols) {
                      text_line_number(table->layout.text, table->empty_row)))
         return false;
     if (cols < table->room.shape.cols &&
-        !reader_warn(
-            reader,
-            "skipped the empty columns at its edge; write NaN for a column that is missing"))
+        !reader_warn(reader, "skipped empty columns at the edge; write NaN for a column "
+                             "that is missing"))
         return false;
     return !grouped->begin || reader_warn(reader, "read '%s' as %s, with a separator of thousands",
                                           text_excerpt(grouped->begin, grouped->end).text,
