@@ -70,6 +70,10 @@ static double resource_limit(int resource) {
     return (double)limit.rlim_cur;
 }
 
+double machine_ulimit(void) {
+    return fmin(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA));
+}
+
 bool machine_can_hold(double bytes, const char *subject, Error *error) {
     const struct {
         double bytes;
@@ -77,7 +81,7 @@ bool machine_can_hold(double bytes, const char *subject, Error *error) {
     } limits[] = {
         {(double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE), "this machine has"},
         {cgroup_limit(), "the cgroup's limit is"},
-        {fmin(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA)), "the ulimit is"},
+        {machine_ulimit(), "the ulimit is"},
     };
     for (size_t i = 0; i < sizeof limits / sizeof limits[0]; i++)
         if (!(bytes <= limits[i].bytes))

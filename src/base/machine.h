@@ -11,6 +11,9 @@ typedef struct {
 /* "1.5 GB" */
 ByteSize byte_size(double bytes);
 
+/* The lesser ulimit on address space and on data, in bytes; or INFINITY. */
+double machine_ulimit(void);
+
 /* Whether `bytes` fit the physical memory, the cgroup and the ulimits. If not, an input error says
  * what `subject` needs and which limit is in the way. */
 bool machine_can_hold(double bytes, const char *subject, Error *error);

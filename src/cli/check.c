@@ -75,5 +75,6 @@ const Command COMMAND_CHECK = {
                    "graph, the fast paths that a solve would take, and the memory it needs.",
     .options = OPTIONS,
     .option_count = COUNT_OF(OPTIONS),
+    .uses_blas = true,
     .run = run,
 };

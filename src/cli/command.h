@@ -39,6 +39,7 @@ struct Command {
     const char *description; /* paragraphs, which the help wraps */
     const Option *options;   /* --help is implied */
     Index option_count;
+    bool uses_blas;
     ExitCode (*run)(const Arguments *arguments, Arena *arena);
 };
 
@@ -51,6 +52,9 @@ bool arguments_parse(const Command *command, int argc, char **argv, Arena *arena
 
 /* The value last given to the option in that row, or NULL. */
 const char *option_text(const Arguments *arguments, Index option);
+
+/* Up to this, a double holds every whole number. */
+#define MAX_OPTION_INTEGER ((INT64_C(1) << 53) - 1)
 
 /* These leave *value alone if the option was not given; a bad value's error names the option. */
 bool option_integer(const Arguments *arguments, Index option, Index least, Index most, Error *error,

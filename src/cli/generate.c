@@ -35,7 +35,7 @@ static const char *const NAMES[FILES] = {[DATA] = INSTANCE_DATA_FILE,
 static bool read_recipe(const Arguments *arguments, Error *error, Recipe *recipe) {
     Index seed = 0;
     *recipe = (Recipe){.density = NAN, .noise = NAN};
-    bool valid = option_integer(arguments, SEED, 0, INT64_MAX, error, &seed) &&
+    bool valid = option_integer(arguments, SEED, 0, MAX_OPTION_INTEGER, error, &seed) &&
                  option_integer(arguments, ROWS, 1, MAX_DIMENSION, error, &recipe->rows) &&
                  option_integer(arguments, COLS, 1, MAX_DIMENSION, error, &recipe->cols) &&
                  option_integer(arguments, RANK, 1, MAX_DIMENSION, error, &recipe->rank) &&
@@ -122,5 +122,6 @@ const Command COMMAND_GENERATE = {
                    "only if this command wrote it and it has not changed since.",
     .options = OPTIONS,
     .option_count = COUNT_OF(OPTIONS),
+    .uses_blas = true,
     .run = run,
 };

@@ -3,6 +3,7 @@
 #include "cli/messages.h"
 #include "cli/signals.h"
 #include "cli/stream.h"
+#include "cli/ulimit.h"
 #include "linalg/blas.h"
 #include "spec/spelling.h"
 
@@ -30,10 +31,13 @@ static ExitCode run_command(const Command *command, int argc, char **argv, Arena
         return report_failure(arena->error);
     if (arguments.wants_quiet)
         messages_silence();
-    if (!arguments.wants_help)
-        return command->run(&arguments, arena);
-    help_command(command, stdout);
-    return EXIT_OK;
+    if (arguments.wants_help) {
+        help_command(command, stdout);
+        return EXIT_OK;
+    }
+    if (command->uses_blas && !ulimit_reserve_blas(arena->error))
+        return report_failure(arena->error);
+    return command->run(&arguments, arena);
 }
 
 static ExitCode refuse_command(const char *word) {
@@ -68,6 +72,7 @@ static ExitCode dispatch(int argc, char **argv, Arena *arena) {
 }
 
 int main(int argc, char **argv) {
+    ulimit_shed_threads(argv);
     signals_prepare();
     if (argc < 2) {
         help_program(COMMANDS, COUNT_OF(COMMANDS), stderr);

@@ -153,8 +153,10 @@ static ExitCode run(const Arguments *arguments, Arena *arena) {
         return report_failure(arena->error);
     if (request.is_batch)
         return batch_run(&request, arguments->operands, arguments->operand_count, arena);
-    if (request.shard > 0)
+    if (request.shard > 0) {
+        message_line("nothing to do: the only problem belongs to shard 1");
         return EXIT_OK;
+    }
     Job job = {.problem = arguments->operands[0], .output = request.output, .start = request.start};
     return job_run(&request, &job, stdout).code;
 }
@@ -171,5 +173,6 @@ const Command COMMAND_SOLVE = {
         "or unbounded; 128 + N interrupted by signal N. A batch exits with the highest.",
     .options = OPTIONS,
     .option_count = COUNT_OF(OPTIONS),
+    .uses_blas = true,
     .run = run,
 };

@@ -117,5 +117,6 @@ const Command COMMAND_VERIFY = {
         "proved; 4 infeasible or unbounded, as the summary says.",
     .options = OPTIONS,
     .option_count = COUNT_OF(OPTIONS),
+    .uses_blas = true,
     .run = run,
 };

@@ -8,6 +8,7 @@
 #include "cli/solve/resume.h"
 #include "cli/solve/store.h"
 #include "cli/solve/trace.h"
+#include "cli/ulimit.h"
 #include "io/number.h"
 #include "io/path.h"
 
@@ -24,8 +25,8 @@ static bool load(const Run *run, RunStep *step) {
     if (!step->name || !step->folder ||
         !problem_load(document, step->index, &step->arena, &step->problem))
         return false;
-    if (run->request->single_threaded)
-        step->problem.settings.threads = 1;
+    int *threads = &step->problem.settings.threads;
+    *threads = run->request->single_threaded ? 1 : ulimit_cap_threads(*threads);
     return store_foresee(run, step);
 }
 

@@ -1,0 +1,17 @@
+/* Living under a ulimit on memory, as clusters set. OpenBLAS reserves a large buffer for each of
+ * its threads, and when it cannot have one it tries again for ever. */
+#ifndef FALC_CLI_ULIMIT_H
+#define FALC_CLI_ULIMIT_H
+
+#include "base/error.h"
+
+/* No more of `threads` than leave most of the limit to the problem. */
+int ulimit_cap_threads(int threads);
+
+/* BLAS starts its threads before main. If they are too many, this starts the program again. */
+void ulimit_shed_threads(char **argv);
+
+/* Takes the calling thread's buffer now, while a refusal can still be reported. */
+bool ulimit_reserve_blas(Error *error);
+
+#endif
