@@ -1,6 +1,7 @@
 /* falc cat: a matrix as rows of text, or converted to another format. */
 #include "cli/command.h"
 #include "cli/messages.h"
+#include "cli/result.h"
 #include "io/path.h"
 #include "io/read.h"
 #include "io/write.h"
@@ -24,7 +25,7 @@ static const char *name_to_write(const char *variable) {
 
 static bool cat(const char *data, const char *output, Arena *arena) {
     DataSource source = {0};
-    if (!source_parse(data, NULL, arena, &source))
+    if (!result_source_parse(data, arena, &source))
         return false;
     if (output && path_same_file(source.path, output))
         return fail_input(arena->error, "%s is the input; give -o another file", output);
@@ -50,7 +51,8 @@ const Command COMMAND_CAT = {
     .operand = "DATA",
     .summary = "print a matrix as rows, or convert it",
     .description = "Print a matrix as tab-separated rows, each number with the digits that read "
-                   "back exactly. DATA is a file, file.mat:variable, or - for stdin.",
+                   "back exactly. DATA is a file, file.mat:variable, RESULT:variable for a result "
+                   "folder, or - for stdin.",
     .options = OPTIONS,
     .option_count = COUNT_OF(OPTIONS),
     .run = run,

@@ -2,7 +2,6 @@
 
 #include "spec/spelling.h"
 
-#include <errno.h>
 #include <getopt.h>
 #include <math.h>
 #include <stdio.h>
@@ -55,15 +54,12 @@ static bool refuse_option(const Command *command, const char *word, Error *error
         return fail_input(error, "--%s needs a value: --%s %s", option->name, option->name,
                           option->value);
     }
-    if (optopt && strncmp(word, "--", 2) != 0)
-        return fail_input(error, "%s has no option '-%c'; see 'falc %s --help'", command->name,
-                          optopt, command->name);
     char typed[64];
     snprintf(typed, sizeof typed, "%.*s", (int)strcspn(word, "="), word);
     Speller speller = {.typed = typed + strspn(typed, "-")};
     for (row = 0; row < command->option_count; row++)
         speller_offer(&speller, command->options[row].name);
-    if (speller.nearest && speller.distance <= 2)
+    if (speller.nearest && speller.distance <= index_min(2, (Index)strlen(speller.typed) - 1))
         return fail_input(error, "%s has no option '%s'; did you mean --%s?", command->name, typed,
                           speller.nearest);
     return fail_input(error, "%s has no option '%s'; see 'falc %s --help'", command->name, typed,
@@ -93,7 +89,9 @@ bool arguments_parse(const Command *command, int argc, char **argv, Arena *arena
     if (arena->exhausted || !syntax_create(command, arena, &syntax))
         return false;
 
-    for (int code; (code = getopt_long(argc, argv, syntax.letters, syntax.names, NULL)) != -1;) {
+    for (int code, word = optind;
+         (code = getopt_long(argc, argv, syntax.letters, syntax.names, NULL)) != -1;
+         word = optind) {
         Index row = row_of_code(command, code);
         arguments->wants_quiet |= row >= 0 && command->options[row].letter == 'q';
         if (code == CODE_OPERAND)
@@ -101,7 +99,7 @@ bool arguments_parse(const Command *command, int argc, char **argv, Arena *arena
         else if (code == 'h')
             arguments->wants_help = true;
         else if (row < 0)
-            return refuse_option(command, argv[optind - 1], arena->error);
+            return refuse_option(command, argv[word], arena->error);
         else if (optarg && !*optarg)
             return fail_input(arena->error, "--%s is empty; give it a %s",
                               command->options[row].name, command->options[row].value);
@@ -139,12 +137,11 @@ bool option_integer(const Arguments *arguments, Index option, Index least, Index
     if (!text)
         return true;
     char *end;
-    errno = 0;
-    Index integer = strtoll(text, &end, 10);
-    if (*end || errno || integer < least || integer > most)
+    double number = strtod(text, &end); /* so that 1e4 will do */
+    if (*end || number != trunc(number) || number < (double)least || number > (double)most)
         return fail_input(error,
                           "--%s: '%s' is not a whole number from %" PRI_INDEX " to %" PRI_INDEX,
                           arguments->command->options[option].name, text, least, most);
-    *value = integer;
+    *value = (Index)number;
     return true;
 }

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { PAGE_WIDTH = 80, TEXT_COLUMN = 27 };
+enum { PAGE_WIDTH = 80, TEXT_COLUMN = 28 };
 
 /* Fills lines with words from column `indent`, where the cursor stands. */
 static void write_wrapped(const char *text, int indent, FILE *stream) {

@@ -2,6 +2,7 @@
 #include "cli/command.h"
 #include "cli/escape.h"
 #include "cli/messages.h"
+#include "cli/result.h"
 #include "io/path.h"
 #include "io/read.h"
 
@@ -53,7 +54,7 @@ static bool info(const char *file, Arena *arena) {
     DataSource source = {0};
     Warnings warnings = {.arena = arena};
     Contents contents;
-    if (!source_parse(file, NULL, arena, &source) ||
+    if (!result_source_parse(file, arena, &source) ||
         !read_contents(&source, arena, &warnings, &contents))
         return false;
     message_warnings(NULL, &warnings);

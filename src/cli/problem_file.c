@@ -1,6 +1,7 @@
 #include "cli/problem_file.h"
 
 #include "cli/result.h"
+#include "io/path.h"
 #include "io/text.h"
 
 #include <string.h>
@@ -32,6 +33,12 @@ bool overrides_collect(const Arguments *arguments, Index option, Arena *arena, S
 }
 
 bool problem_file_read(const char *path, Strings overrides, Arena *arena, Document *document) {
+    Format format;
+    if (format_from_path(path, &format) && format != FORMAT_TXT)
+        return fail_input(arena->error,
+                          "%s is data, not a problem; name it in a problem file such as "
+                          "{\"type\": \"pcp\", \"D\": \"%s\"}; see falc-problem(5)",
+                          path, path_name(path));
     if (strcmp(path, "-") != 0)
         return document_read(path, overrides, arena, document);
     Text text;

@@ -1,8 +1,8 @@
 #include "cli/result.h"
 
 #include "cli/signals.h"
+#include "io/folder.h"
 #include "io/path.h"
-#include "io/read.h"
 #include "io/text.h"
 #include "spec/outputs.h"
 
@@ -67,10 +67,16 @@ static bool read_summary(const char *folder, Arena *arena, cJSON **summary) {
     const char *path = path_join(folder, SUMMARY_FILE, arena);
     if (!path)
         return false;
+    const char *first = result_first_step(folder, arena);
+    if (first && first != folder)
+        return fail_input(arena->error, "%s holds a sweep; name one of its values, such as %s",
+                          folder, first);
     if (!path_exists(path))
-        return fail_input(arena->error,
-                          "%s: no " SUMMARY_FILE " there; name a folder that 'falc solve' wrote",
-                          folder);
+        return fail_input(
+            arena->error,
+            "%s: no " SUMMARY_FILE
+            " there; solve the problem first, or name the folder that 'falc solve' wrote",
+            folder);
     Text text;
     if (!text_read(path, arena, &text))
         return false;
@@ -89,16 +95,38 @@ cJSON *result_read_summary(const char *folder, Arena *arena) {
     return read_summary(folder, arena, &summary) ? summary : NULL;
 }
 
+static DataSource variable_source(const char *folder, Format format, const char *name,
+                                  Arena *arena) {
+    return (DataSource){.path = result_variable_file(folder, format, name, arena),
+                        .variable = format == FORMAT_MAT ? name : NULL};
+}
+
 bool result_read_variable(const char *folder, Format format, const char *name, Arena *arena,
                           Matrix *matrix) {
-    DataSource source = {.path = result_variable_file(folder, format, name, arena),
-                         .variable = format == FORMAT_MAT ? name : NULL};
+    DataSource source = variable_source(folder, format, name, arena);
     Warnings unwanted = {.arena = arena};
     Array array;
     if (!source.path || !read_array(&source, arena, &unwanted, &array))
         return false;
     *matrix = array.matrix;
     return true;
+}
+
+bool result_source_parse(const char *text, Arena *arena, DataSource *source) {
+    if (!source_parse(text, NULL, arena, source))
+        return false;
+    const char *folder = source->path;
+    if (!folder_is_result(folder))
+        return true;
+    const cJSON *summary = result_read_summary(folder, arena);
+    if (!summary)
+        return false;
+    Format format = summary_format(summary);
+    if (format != FORMAT_MAT && !source->variable)
+        return fail_input(arena->error, "%s has a file for each variable; name one, as in %s:NAME",
+                          folder, folder);
+    *source = variable_source(folder, format, source->variable, arena);
+    return source->path != NULL;
 }
 
 bool summary_add_certificate(cJSON *summary, const Certificate *certificate) {

@@ -7,6 +7,7 @@
 #include "cli/json.h"
 #include "engine/engine.h"
 #include "io/format.h"
+#include "io/read.h"
 #include "spec/document.h"
 
 #define SUMMARY_FILE "result.json"
@@ -39,6 +40,9 @@ Format summary_format(const cJSON *summary);
 
 bool result_read_variable(const char *folder, Format format, const char *name, Arena *arena,
                           Matrix *matrix);
+
+/* As source_parse, but a result folder also stands for its variables, whatever their format. */
+bool result_source_parse(const char *text, Arena *arena, DataSource *source);
 
 /* Adds the figures under their names in the summary. False when memory ran out. */
 bool summary_add_certificate(cJSON *summary, const Certificate *certificate);

@@ -7,6 +7,8 @@
 #include "io/folder.h"
 #include "spec/outputs.h"
 
+#include <math.h>
+
 typedef struct {
     const Request *request;
     const Job *job;
@@ -31,5 +33,10 @@ typedef struct {
     Outputs outputs;
     Findings findings;
 } RunStep;
+
+/* To the microsecond: further digits mean nothing. */
+static inline double round_seconds(double seconds) {
+    return round(seconds * 1e6) / 1e6;
+}
 
 #endif

@@ -38,8 +38,9 @@ static bool add_work(cJSON *summary, const Run *run, const Solution *solution) {
     return add_count(summary, "outer_iterations", solution->counts.outer_iterations) &&
            add_count(summary, "iterations", solution->counts.iterations) &&
            add_count(summary, "svds", solution->counts.svds) &&
-           cJSON_AddNumberToObject(summary, "seconds", clock_seconds() - run->started) &&
-           cJSON_AddNumberToObject(summary, "solve_seconds", solution->seconds);
+           cJSON_AddNumberToObject(summary, "seconds",
+                                   round_seconds(clock_seconds() - run->started)) &&
+           cJSON_AddNumberToObject(summary, "solve_seconds", round_seconds(solution->seconds));
 }
 
 static bool add_findings(cJSON *summary, const Findings *findings) {

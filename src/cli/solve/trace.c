@@ -18,7 +18,7 @@ static char *append_cell(char *end, double value) {
 void trace_format(const Progress *progress, TraceRow *row) {
     const Counts *counts = &progress->counts;
     const Certificate *figures = &progress->figures;
-    const double cells[] = {round(progress->seconds * 1e6) / 1e6,
+    const double cells[] = {round_seconds(progress->seconds),
                             figures->objective,
                             figures->dual_bound,
                             figures->gap,

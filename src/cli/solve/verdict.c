@@ -36,7 +36,7 @@ static Phrase finding(const cJSON *summary, Status status) {
         return (Phrase){"the objective has no lower limit"};
     bool has_gap = !isnan(json_figure(summary, "gap"));
     Phrase phrase;
-    snprintf(phrase.text, sizeof phrase.text, "objective %.10g, %s %.1e, infeasibility %.1e",
+    snprintf(phrase.text, sizeof phrase.text, "objective %.10g, %s %.2g, infeasibility %.2g",
              json_figure(summary, "objective"), has_gap ? "gap" : "dual residual",
              json_figure(summary, has_gap ? "gap" : "dual_residual"),
              json_figure(summary, "infeasibility"));
