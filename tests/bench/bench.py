@@ -14,7 +14,7 @@ from comparison import Comparison, Terms
 from report import chosen
 from shell_rows import SHELL_ROWS
 
-SCS = ("CVXPY+SCS",)
+SCS = ("SCS",)
 
 
 @dataclass
@@ -68,13 +68,13 @@ def run_rows(names: list[str], comparison: Comparison, options: argparse.Namespa
         row, path = ROWS[name], options.folder / "problems" / f"{name}.json"
         problem_files.seeded(row.build, path, 0, solver={"tol": row.tol})
         comparison.add(path, Terms(row.caps * options.cap, row.peers, row.peer_tol))
-    return comparison.failures
+    return comparison.finish()
 
 
 def run_files(comparison: Comparison, options: argparse.Namespace) -> int:
     for path in options.problems:
         comparison.add(path, Terms(options.cap))
-    return comparison.failures
+    return comparison.finish()
 
 
 def main() -> None:
@@ -84,9 +84,9 @@ def main() -> None:
     (options.folder / "machine.md").write_text(f"{conditions}\n")
     print(conditions)
     if names := chosen(ROWS, options.rows):
-        failures += run_rows(names, Comparison("peers.md", conditions, options), options)
+        failures += run_rows(names, Comparison("peers", conditions, options), options)
     if options.problems:
-        failures += run_files(Comparison("files.md", conditions, options), options)
+        failures += run_files(Comparison("files", conditions, options), options)
     for name in chosen(SHELL_ROWS, options.rows):
         SHELL_ROWS[name](options)
     sys.exit(f"{failures} runs failed" if failures else 0)

@@ -1,4 +1,4 @@
-"""A table of problems: for each, a line for falc and one for each peer."""
+"""A table of problems: for each, a line for falc and one for each peer. A table of notes follows."""
 
 import argparse
 import pickle
@@ -17,7 +17,7 @@ from machine import Conditions
 from program import Failure, Run
 from report import Table, cell, small
 
-COLUMNS = ("Problem", "Solver", "Seconds", "Ratio", "MB", "Excess", "Infeasibility", "Error", "Notes")
+COLUMNS = ("Problem", "Seconds", "Ratio", "MB", "Excess", "Infeas.", "Error")
 KILLED_AT_CAP = 128 + signal.SIGALRM
 
 
@@ -39,10 +39,24 @@ def nominal_flops(rows: int, cols: int, summary: dict) -> float:
 
 class Comparison:
     def __init__(self, name: str, conditions: Conditions, options: argparse.Namespace) -> None:
-        self.table = Table(options.folder / name, *COLUMNS)
-        self.conditions, self.options, self.failures = conditions, options, 0
+        self.table = Table(options.folder / f"{name}.md", *COLUMNS)
+        self.name, self.conditions, self.options = name, conditions, options
+        self.notes: list[list[str]] = []  # each problem's name, then a remark for each solver
+        self.failures = 0
+
+    def finish(self) -> int:
+        """Gives the number of runs that failed."""
+        table = Table(self.options.folder / f"{self.name}-notes.md", "Problem", "Notes")
+        for name, *remarks in self.notes:
+            table.add(name, "; ".join(remarks))
+        return self.failures
+
+    def note(self, solver: str, *remarks: str | None) -> None:
+        if any(remarks):
+            self.notes[-1].append(f"{solver}: {', '.join(filter(None, remarks))}")
 
     def add(self, path: Path, terms: Terms) -> None:
+        self.notes.append([path.stem])
         try:
             problem = problem_files.load(path)
             ours = self.add_falc(path, problem)
@@ -53,23 +67,23 @@ class Comparison:
             try:
                 self.add_peer(peer, path, problem, terms, ours)
             except Failure as failure:
-                self.add_failure("", peer, failure)
+                self.add_failure(f"vs {peer}", peer, failure)
 
-    def add_failure(self, name: str, solver: str, failure: Failure) -> None:
+    def add_failure(self, label: str, solver: str, failure: Failure) -> None:
         self.failures += 1
-        self.table.add(name, solver, *[None] * 6, f"failed: {failure}")
+        self.table.add(label, "failed")
+        self.note(solver, str(failure))
 
-    def add_line(self, lead: list, run: Run, ours: Run, reached: Accuracy | None, notes: list[str]) -> None:
-        figures, bound = [None] * 3, ours.summaries[0]["dual_bound"]
+    def add_line(self, lead: list, run: Run, ours: Run, reached: Accuracy | None) -> None:
+        figures, bound = [], ours.summaries[0]["dual_bound"]
         if reached:
             excess = (reached.objective - bound) / abs(bound) if bound else None
-            figures, notes = [excess, reached.infeasibility, reached.error], [*notes, reached.note]
-        megabytes = round(run.peak_bytes / 1e6)
-        self.table.add(*lead, megabytes, *map(small, figures), "; ".join(filter(None, notes)))
+            figures = [excess, reached.infeasibility, reached.error]
+        self.table.add(*lead, round(run.peak_bytes / 1e6), *map(small, figures))
 
     def notes_on_falc(self, problem: Problem, run: Run) -> list[str]:
         summary = run.summaries[0]
-        notes = [f"{summary['status']} in {summary['iterations']} steps"]
+        notes = [f"{summary['iterations']} steps"]
         if problem["type"] == "pcp":
             rows, cols = problem["D"].shape
             share = nominal_flops(rows, cols, summary) / summary["solve_seconds"] / self.conditions.gemm_rate
@@ -86,7 +100,10 @@ class Comparison:
             reached = accuracy.measure(problem, problem_files.read_mat(output / "solution.mat"))
         except Failure as failure:
             notes.append(str(failure))
-        self.add_line([path.stem, "falc", run.seconds, None], run, run, reached, notes)
+        status = run.summaries[0]["status"]
+        label = path.stem if status == "optimal" else f"{path.stem} ({status})"
+        self.add_line([label, run.seconds, None], run, run, reached)
+        self.note("falc", *notes, reached and reached.note)
         return run
 
     def time_peer(self, peer: str, path: Path, terms: Terms) -> Run:
@@ -104,8 +121,7 @@ class Comparison:
         run = program.median(lambda: self.time_peer(peer, path, terms), self.options.repeats)
         self.conditions.check_peer(run.report.get("blas", []))
         variables, capped = run.report.get("variables"), run.report.get("capped", True)
-        times = [("over " if capped else "") + cell(x) for x in (run.seconds, run.seconds / ours.seconds)]
-        notes = ["unfinished" if capped else "", run.report.get("note")]
-        self.add_line(
-            ["", peer, *times], run, ours, variables and accuracy.measure(problem, variables), notes
-        )
+        reached = accuracy.measure(problem, variables) if variables else None
+        times = [">" * capped + cell(x) for x in (run.seconds, run.seconds / ours.seconds)]
+        self.add_line([f"vs {peer}", *times], run, ours, reached)
+        self.note(peer, "unfinished" * capped, run.report.get("note"), reached and reached.note)

@@ -167,7 +167,7 @@ def scs(problem: Problem, clock: Clock) -> Answer:
     limit = clock.own_limit()
     with clock:
         model.solve(cp.SCS, eps_abs=eps, eps_rel=eps, time_limit_secs=limit)
-    clock.note = f"{model.solver_stats.num_iters} steps, {model.compilation_time:.1g} s of it in CVXPY"
+    clock.note = f"{model.solver_stats.num_iters} steps, {model.compilation_time:.1g} s to compile"
     return {name: variable.value for name, variable in variables.items()}
 
 
@@ -186,7 +186,7 @@ PEERS = {
     "HiGHS": highs,
     "celer": celer,
     "soft-impute": soft_impute,
-    "CVXPY+SCS": scs,
+    "SCS": scs,
     "10 SVDs": ten_svds,
 }
 
@@ -211,7 +211,7 @@ def suited_to(problem: Problem) -> list[str]:
         return ["pyrpca", "sporco"]
     if kind == "completion" and not problem.get("delta"):
         return ["soft-impute"] if np.prod(problem["M"].shape) <= LARGEST_DENSE_COMPLETION else []
-    return ["CVXPY+SCS"] * (kind in ("pcp", "spcp", "hankel", "spca"))
+    return ["SCS"] * (kind in ("pcp", "spcp", "hankel", "spca"))
 
 
 def main(name: str, path: str, cap: str, tol: str, answer_path: str) -> None:

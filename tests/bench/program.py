@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -57,4 +58,6 @@ def run(*arguments: object) -> Run:
 
 
 def solve(problem: Path, output: Path, *options: object) -> Run:
+    """Into a new folder: before it replaces a result, falc waits for the disk."""
+    shutil.rmtree(output, ignore_errors=True)
     return run("solve", problem, "--quiet", "--output", output, *options)

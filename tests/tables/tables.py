@@ -36,6 +36,7 @@ LABELS = {
     "rank": "rank",
     "infeasibility": "relative residual of L + S = D",
     "seconds": "seconds",
+    "gap": "proved gap",
     "certified": "certified",
 }
 
@@ -62,7 +63,9 @@ def run_falc(options: tuple[str, ...], problem: Problem, folder: Path) -> Figure
     blind = {key: value for key, value in problem.items() if key != "truth"}
     run = program.solve(problem_files.save(blind, folder / "problem.json"), folder / "result", *options)
     (summary,), answer = run.summaries, problem_files.read_mat(folder / "result" / "solution.mat")
-    counts = {"svds": summary["svds"], "seconds": run.seconds, "certified": summary["status"] == "optimal"}
+    counts = {"svds": summary["svds"], "seconds": run.seconds, "gap": np.float64(summary["gap"])}
+    if options != PAPER:
+        counts["certified"] = summary["status"] == "optimal"
     return figures(problem, dense(answer["L"]), dense(answer["S"])) | counts
 
 
