@@ -28,6 +28,25 @@ static void *exhaust(Arena *arena) {
     return NULL;
 }
 
+static void link_block(Arena *arena, ArenaBlock *block) {
+    block->older = arena->newest;
+    block->newer = NULL;
+    if (arena->newest)
+        arena->newest->newer = block;
+    arena->newest = block;
+}
+
+static ArenaBlock *unlink_block(Arena *arena, void *start) {
+    ArenaBlock *block = (ArenaBlock *)start - 1;
+    if (block->older)
+        block->older->newer = block->newer;
+    if (block->newer)
+        block->newer->older = block->older;
+    else
+        arena->newest = block->older;
+    return block;
+}
+
 void *arena_alloc(Arena *arena, Index count, size_t size) {
     double wanted = count < 0 ? (double)SIZE_MAX : (double)count * (double)size;
     if (wanted >= CHECKED_FROM && !machine_can_hold(wanted, "an array", arena->error))
@@ -49,10 +68,8 @@ void *arena_alloc(Arena *arena, Index count, size_t size) {
         madvise(start, rounded, MADV_HUGEPAGE);
 
     ArenaBlock *block = (ArenaBlock *)(void *)start - 1;
-    *block = (ArenaBlock){.older = arena->newest, .allocation = allocation, .bytes = bytes};
-    if (arena->newest)
-        arena->newest->newer = block;
-    arena->newest = block;
+    *block = (ArenaBlock){.allocation = allocation, .bytes = bytes};
+    link_block(arena, block);
     return start;
 }
 
@@ -91,16 +108,19 @@ bool arena_defer(Arena *arena, void (*release)(void *), void *resource) {
 }
 
 void arena_release(Arena *arena, void *block) {
-    if (!block)
-        return;
-    ArenaBlock *header = (ArenaBlock *)block - 1;
-    if (header->older)
-        header->older->newer = header->newer;
-    if (header->newer)
-        header->newer->older = header->older;
-    else
-        arena->newest = header->older;
-    free(header->allocation);
+    if (block)
+        free(unlink_block(arena, block)->allocation);
+}
+
+void arena_move(Arena *from, void *block, Arena *to) {
+    if (block)
+        link_block(to, unlink_block(from, block));
+}
+
+void arena_discard(void *block) {
+    size_t whole_pages = ((ArenaBlock *)block - 1)->bytes / HUGE_PAGE * HUGE_PAGE;
+    if (whole_pages)
+        madvise(block, whole_pages, MADV_DONTNEED);
 }
 
 void arena_free(Arena *arena) {

@@ -40,6 +40,12 @@ bool arena_defer(Arena *arena, void (*release)(void *), void *resource);
 /* Returns one block early. Accepts NULL. */
 void arena_release(Arena *arena, void *block);
 
+/* Makes `to` the owner of a block of `from`. Accepts NULL. */
+void arena_move(Arena *from, void *block, Arena *to);
+
+/* Gives the block's pages back until they are written again. Its contents are lost. */
+void arena_discard(void *block);
+
 /* Returns everything. The arena can be used again. */
 void arena_free(Arena *arena);
 

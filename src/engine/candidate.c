@@ -95,9 +95,17 @@ static void recover_outlier(Candidate *c, const State *state, const Block *b, do
     c->point.variables[variable].dense.values = c->storage[variable];
 }
 
-/* A variable's own term, handled through a multiplier, holds only in the limit. The prox that gave
- * the multiplier satisfies it exactly, and has its zeros. */
-static void snap_to_own_term(Candidate *c, const State *state, const Block *b, Index variable) {
+/* A variable's own term may have become a block. Or a cone has taken the prox from a norm whose zeros
+ * are the point of the problem, as in sparse PCA. */
+static bool decides_variable(const Layout *layout, Index term) {
+    const TermLayout *t = &layout->terms[term];
+    Index own = t->chain.injective ? layout->variables[t->chain.variable].own : NONE;
+    return own == term || (own != NONE && t->traits.sparsifying &&
+                           term_is_constraint(&layout->model->terms[own]));
+}
+
+/* A block holds only in the limit. The prox that gave its multiplier holds exactly, zeros and all. */
+static void snap_to_block(Candidate *c, const State *state, const Block *b, Index variable) {
     const Part *part = &state->plan.parts[b->term];
     Matrix *value = &c->point.variables[variable].dense;
     double *t = arena_doubles(state->arena, b->size), *x = c->storage[variable];
@@ -133,9 +141,17 @@ void candidate_take(Candidate *c, const State *state, const double *allowances) 
         const TermLayout *t = &layout->terms[b->term];
         if (t->outlier != NONE)
             recover_outlier(c, state, b, allowances ? allowances[b->term] : INFINITY);
-        else if (t->chain.variable != NONE && layout->variables[t->chain.variable].own == b->term)
-            snap_to_own_term(c, state, b, t->chain.variable);
+        else if (decides_variable(layout, b->term))
+            snap_to_block(c, state, b, t->chain.variable);
     }
     candidate_take_duals(c, plan, state->w);
     c->point.lambda = state->lambda;
+}
+
+void candidate_detach(Candidate *c, const Model *model) {
+    for (Index j = 0; j < model->variable_count; j++) {
+        Matrix *x = &c->point.variables[j].dense;
+        vector_copy(x->count, x->values, c->storage[j]);
+        x->values = c->storage[j];
+    }
 }

@@ -17,6 +17,9 @@ bool candidate_create(const Layout *layout, Arena *arena, Candidate *candidate);
  * The point borrows from the state. */
 void candidate_take(Candidate *candidate, const State *state, const double *allowances);
 
+/* Makes the point's dense variables its own. */
+void candidate_detach(Candidate *candidate, const Model *model);
+
 /* The certificate scales the duals down by their worst violation. Where K = I and the variable's norm
  * can tell in which directions that lies, it costs less of the bound to take it off there first. */
 void candidate_trim_duals(Candidate *candidate, const Plan *plan);

@@ -8,6 +8,17 @@
 enum { LEAST_INTERVAL = 20, MAX_FUTILE_CHECKS = 12 };
 static const double ROUNDING = 1e-14;
 
+/* Checks that are only routine should take a small share of the time. They are costly where a step
+ * finds a few singular values of a block, and its value takes them all. */
+static Index least_interval(const Referee *r) {
+    const Plan *plan = &r->state->plan;
+    double ratio = 0, rank = (double)r->state->context->rank;
+    for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
+        if (b->g->traits.spectral)
+            ratio = fmax(ratio, 3 * (double)shape_short_side(b->g->shape) / (rank + 100));
+    return (Index)fmax(LEAST_INTERVAL, KNOB(SHARE, 2) * ratio);
+}
+
 bool referee_create(State *state, const Settings *settings, const Monitor *monitor, double started,
                     Referee *r) {
     const Layout *layout = state->plan.layout;
@@ -29,7 +40,7 @@ bool referee_create(State *state, const Settings *settings, const Monitor *monit
 
 void referee_forget(Referee *r) {
     r->promising = KNOB(PROMISE, 1) * r->settings->tol;
-    r->next_check = r->counts.iterations + LEAST_INTERVAL;
+    r->next_check = r->counts.iterations + least_interval(r);
     r->dual_lag = 1;
     r->rays = (RayWatch){0};
     r->is_current = false;
@@ -99,7 +110,7 @@ static void check_and_plan_next(Referee *r, double residual, double least_residu
     measure_dual_lag(r, lagrangian);
     double shortfall = certificate_shortfall(&r->certificate, r->settings);
     Index steps = r->counts.iterations;
-    r->next_check = steps + index_max(LEAST_INTERVAL, steps / (Index)KNOB(CDIV, 8));
+    r->next_check = steps + index_max(least_interval(r), steps / (Index)KNOB(CDIV, 8));
     r->promising = residual * fmin(KNOB(OPTIMISM, 1.2) / shortfall, 0.8);
     if (residual > 0 && r->certificate.gap > 0)
         r->gap_per_residual = r->certificate.gap / residual;
@@ -118,10 +129,8 @@ static void try_polishing(Referee *r) {
         return;
     r->last_polish = steps;
     Point *point = &r->candidate.point;
-    Matrix *x = &point->variables[0].dense;
     candidate_take(&r->candidate, r->state, NULL);
-    vector_copy(x->count, x->values, r->candidate.storage[0]);
-    x->values = r->candidate.storage[0];
+    candidate_detach(&r->candidate, layout->model);
     r->is_current = false;
     Arena scratch = arena_create(r->state->arena->error);
     if (polish(layout, r->judge.parts, &scratch, point)) {
@@ -145,16 +154,25 @@ static bool report(const Referee *r, const Residuals *residuals, double residual
     return r->monitor->report(r->monitor->context, &progress);
 }
 
+static double residual_of(const Residuals *residuals) {
+    return fmin(fmax(residuals->primal, residuals->dual), 1);
+}
+
+bool referee_would_check(const Referee *r, const Residuals *residuals) {
+    bool regular = r->policy == CHECK_REGULARLY && r->counts.iterations + 1 >= r->next_check;
+    return r->policy != CHECK_AT_END && (residual_of(residuals) <= r->promising || regular);
+}
+
 bool referee_step(Referee *r, const Residuals *residuals) {
+    bool check_is_due = referee_would_check(r, residuals);
     r->counts.iterations++;
     r->counts.svds = r->state->context->svds;
     r->is_current = false;
     if (r->state->arena->exhausted || isnan(residuals->primal) || isnan(residuals->dual))
         return end_as(r, STATUS_UNCERTIFIED);
 
-    double residual = fmin(fmax(residuals->primal, residuals->dual), 1);
-    bool regular = r->policy == CHECK_REGULARLY && r->counts.iterations >= r->next_check;
-    if (r->policy != CHECK_AT_END && (residual <= r->promising || regular))
+    double residual = residual_of(residuals);
+    if (check_is_due)
         check_and_plan_next(r, residual, fmin(residuals->primal, residuals->dual));
 
     if (!r->over && r->policy != CHECK_AT_END && r->counts.iterations >= r->next_polish)
@@ -192,6 +210,8 @@ void referee_conclude(Referee *r, Solution *solution) {
         judge_final_state(r);
     bool as_it_stands =
         by_ray || !r->best.point.duals || certificate_holds(&r->certificate, r->settings);
+    if (as_it_stands)
+        candidate_detach(&r->candidate, r->judge.layout->model);
     solution->status = r->status;
     solution->point = as_it_stands ? r->candidate.point : r->best.point;
     solution->point.lambda = r->state->lambda;

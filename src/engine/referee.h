@@ -46,6 +46,9 @@ bool referee_create(State *state, const Settings *settings, const Monitor *monit
 /* For when the state has been lowered anew. */
 void referee_forget(Referee *referee);
 
+/* Whether referee_step will pay for a certificate. */
+bool referee_would_check(const Referee *referee, const Residuals *residuals);
+
 /* Counts a step. These three return whether the solve goes on. */
 bool referee_step(Referee *referee, const Residuals *residuals);
 

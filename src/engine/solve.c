@@ -72,6 +72,26 @@ static bool add_factors(const Solver *s, Point *point) {
     return true;
 }
 
+/* Of all that the solve took, only the point's arrays go to the caller. */
+static bool hand_over(const Solver *s, Arena *caller, Point *point) {
+    const Model *model = s->model;
+    Point kept = {ARENA_NEW(caller, Value, model->variable_count),
+                  ARENA_NEW(caller, Matrix, model->term_count), point->lambda};
+    for (Index j = 0; !caller->exhausted && j < model->variable_count; j++) {
+        const Value *value = &point->variables[j];
+        kept.variables[j].dense = value->dense;
+        arena_move(s->arena, value->dense.values, caller);
+        if (value->factors.sigma)
+            factors_copy(&value->factors, caller, &kept.variables[j].factors);
+    }
+    for (Index i = 0; !caller->exhausted && i < model->term_count; i++) {
+        kept.duals[i] = point->duals[i];
+        arena_move(s->arena, point->duals[i].values, caller);
+    }
+    *point = kept;
+    return !caller->exhausted;
+}
+
 static bool run(Solver *s, const Point *start, const Monitor *monitor, double started,
                 Solution *solution) {
     Settings *settings = &solution->settings;
@@ -93,27 +113,35 @@ static bool run(Solver *s, const Point *start, const Monitor *monitor, double st
     return !s->arena->exhausted && add_factors(s, &solution->point);
 }
 
+static bool solve_in(Arena *arena, const Model *model, const Point *start, const Monitor *monitor,
+                     Arena *caller, Solution *solution) {
+    double started = clock_seconds();
+    Settings *settings = &solution->settings;
+    Solver s = {.model = model,
+                .arena = arena,
+                .context = {.workspace.arena = arena,
+                            .accuracy = fmin(settings->tol, settings->feas_tol) / 100,
+                            .seed = settings->seed,
+                            .rank = -1}};
+    Outline outline;
+    Lowering lowering = settings->schedule == SCHEDULE_PAPER ? LOWERING_PAPER : LOWERING_LIGHT;
+    if (!engine_outline(model, settings, arena, &outline) ||
+        !machine_can_hold(outline.bytes, "the solve", arena->error) ||
+        !layout_create(model, lowering, arena, &s.layout))
+        return false;
+    blas_set_threads(settings->threads = choose_threads(&s.layout, settings->threads));
+    bool solved = run(&s, start, monitor, started, solution) && hand_over(&s, caller, &solution->point);
+    solution->seconds = clock_seconds() - started;
+    return solved;
+}
+
 bool engine_solve(const Model *model, const Settings *settings, const Point *start,
                   const Monitor *monitor, Arena *arena, Solution *solution) {
-    double started = clock_seconds();
-    Outline outline;
-    Solver *s = ARENA_NEW(arena, Solver, 1);
-    if (!s || !engine_outline(model, settings, arena, &outline) ||
-        !machine_can_hold(outline.bytes, "the solve", arena->error))
-        return false;
-    *s = (Solver){.model = model,
-                  .arena = arena,
-                  .context = {.workspace.arena = arena,
-                              .accuracy = fmin(settings->tol, settings->feas_tol) / 100,
-                              .seed = settings->seed,
-                              .rank = -1}};
-    if (!layout_create(model, settings->schedule == SCHEDULE_PAPER ? LOWERING_PAPER : LOWERING_LIGHT, arena, &s->layout))
-        return false;
     *solution = (Solution){.settings = *settings};
+    Arena scratch = arena_create(arena->error);
     int threads_before = blas_info().threads;
-    blas_set_threads(solution->settings.threads = choose_threads(&s->layout, settings->threads));
-    bool solved = run(s, start, monitor, started, solution);
+    bool solved = solve_in(&scratch, model, start, monitor, arena, solution);
     blas_set_threads(threads_before);
-    solution->seconds = clock_seconds() - started;
+    arena_free(&scratch);
     return solved;
 }

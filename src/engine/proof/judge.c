@@ -173,7 +173,7 @@ Certificate judge_point(Judge *judge, const Point *point) {
     judge_primal(judge, point, &c);
     (judge->layout->factored ? bound_factored : bound_dense)(judge, point, &c);
     /* Without linear terms no term is negative: zero multipliers prove that much. */
-    if (!judge->layout->has_linear && !(c.dual_bound >= 0) &&
+    if (!judge->layout->has_linear && (!(c.dual_bound >= 0) || c.objective == 0) &&
         (!isnan(c.dual_bound) || judge_gap(judge, c.objective, 0) <= judge->tol))
         c.dual_bound = 0;
     c.gap = judge_gap(judge, c.objective, c.dual_bound);

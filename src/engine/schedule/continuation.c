@@ -47,16 +47,21 @@ static double vanishing_lambda(Apg *apg) {
     return lambda;
 }
 
+static bool take_step(Apg *apg, Referee *referee, ApgStep *step) {
+    *step = apg_step(apg);
+    if (apg->state->plan.layout->identity && referee_would_check(referee, &step->residuals))
+        apg_shed(apg);
+    return referee_step(referee, &step->residuals);
+}
+
 /* Until the subproblem is solved about as well as its multiplier is known. Returns the steps. */
 static Index solve_subproblem(Apg *apg, Referee *referee, Index most, ApgStep *step) {
     apg_recenter(apg);
     referee->counts.outer_iterations++;
-    Index steps = 0;
-    do {
-        *step = apg_step(apg);
+    Index steps = 1;
+    while (take_step(apg, referee, step) && steps < most &&
+             step->subgradient > (apg->state->plan.layout->identity ? KNOB(INNER, 0.7) : KNOB(INNER2, 0.45)) * step->multiplier_move)
         steps++;
-    } while (referee_step(referee, &step->residuals) && steps < most &&
-             step->subgradient > KNOB(INNER, 0.45) * step->multiplier_move);
     return steps;
 }
 
@@ -64,8 +69,8 @@ static Index solve_subproblem(Apg *apg, Referee *referee, Index most, ApgStep *s
  * constraints are met, all that is left is to go on with it, for as long as it converges quickly. */
 static void finish_subproblem(Apg *apg, Referee *referee, double dual) {
     for (double due = KNOB(FSLACK, 4) * dual; !referee->over && dual <= due; due *= KNOB(FRATE, 0.8)) {
-        ApgStep step = apg_step(apg);
-        referee_step(referee, &step.residuals);
+        ApgStep step;
+        take_step(apg, referee, &step);
         dual = step.residuals.dual;
     }
 }
@@ -75,7 +80,7 @@ static void shrink_while_it_pays(Apg *apg, Referee *referee) {
     const Index most = (Index)KNOB(MOST, 6);
     double goal = KNOB(GOAL, 0.2) * fmin(referee->settings->tol, referee->settings->feas_tol);
     double balanced = state->lambda, last_dual = INFINITY, last_primal = INFINITY;
-    for (int setbacks = 0; setbacks < KNOB(SETBACKS, 4);) {
+    for (int setbacks = 0; setbacks < KNOB(SETBACKS, 5);) {
         ApgStep step;
         Index steps = solve_subproblem(apg, referee, most, &step);
         if (step.residuals.dual <= KNOB(BALANCE, 20) * step.residuals.primal)
@@ -89,7 +94,7 @@ static void shrink_while_it_pays(Apg *apg, Referee *referee) {
         setbacks += (balanced != state->lambda && step.residuals.dual > KNOB(FALL, 0.9) * last_dual) || step.residuals.primal > 0.9 * last_primal;
         last_primal = step.residuals.primal;
         last_dual = step.residuals.dual;
-        state->lambda *= steps == 1 && step.subgradient < KNOB(EASY, 0.3) * step.multiplier_move ? KNOB(SHRINK2, 0.5) : KNOB(SHRINK, 0.5);
+        state->lambda *= steps == 1 && step.subgradient < KNOB(EASY, 0.3) * step.multiplier_move ? KNOB(SHRINK, 0.4) : KNOB(SHRINK, 0.4);
     }
     state->lambda = balanced;
 }

@@ -35,6 +35,12 @@ void apg_release(Apg *apg) {
     arena_release(apg->state->arena, apg->center);
 }
 
+void apg_shed(Apg *apg) {
+    arena_discard(apg->previous.x);
+    arena_discard(apg->older.x);
+    apg->t = 0;
+}
+
 void apg_recenter(Apg *apg) {
     double *stale = apg->center;
     apg->center = apg->state->w;

@@ -31,6 +31,9 @@ bool apg_create(State *state, bool adapts, Apg *apg);
 
 void apg_release(Apg *apg);
 
+/* Gives up the momentum, and the pages that it takes, for when memory is about to peak. */
+void apg_shed(Apg *apg);
+
 /* Starts a subproblem from the state's x, w and lambda. A step must follow. */
 void apg_recenter(Apg *apg);
 
