@@ -28,7 +28,8 @@ test: $(UNIT_TESTS) $(BUILD)/falc
 	@$(MAKE) install-test
 
 unit-test: $(UNIT_TESTS)
-	@set -e; for test in $^; do $$test; done
+	@failed=; for test in $^; do $$test || failed="$$failed $$test"; done; \
+		[ -z "$$failed" ] || { echo "Failed:$$failed" >&2; exit 1; }
 
 cli-test: $(BUILD)/falc
 	$(BATS) tests/cli
