@@ -76,3 +76,43 @@ skip_if_sanitized() {
         skip "not under the sanitizers"
     fi
 }
+
+# endless_problem FOLDER: FOLDER/problem.json, whose tolerance lies thousands of steps away.
+endless_problem() {
+    falc generate spcp --rows 80 --rank 20 --density 0.3 --noise 0.01 -q -o "$1"
+    jq '.solver = {tol: 1e-14, feas_tol: 1e-6}' "$1/problem.json" >"$1/edited"
+    mv "$1/edited" "$1/problem.json"
+}
+
+# solving RESULT: a solve into that folder is under way.
+solving() {
+    compgen -G "$(dirname "$1")/.$(basename "$1").partial-*/trace.tsv" >/dev/null
+}
+
+# launch COMMAND...: starts it as $pid, writing to the files stdout and stderr.
+launch() {
+    "$@" </dev/null >stdout 2>stderr 3>&- &
+    pid=$!
+}
+
+# ends CODE: waits for what was launched, and demands that code. Sets $output and $stderr.
+ends() {
+    status=0
+    wait "$pid" || status=$?
+    pid='' output=$(<stdout) stderr=$(<stderr)
+    [ "$status" -eq "$1" ] || fail "exit $status, not $1" "$output" "$stderr"
+}
+
+teardown() {
+    [ -z "${pid:-}" ] || kill -KILL "$pid" 2>/dev/null || true
+}
+
+# snapshot FOLDER: the names and contents of all that it holds.
+snapshot() {
+    find "$1" -type f -exec cksum {} + -o -print | sort
+}
+
+# same FOUND EXPECTED
+same() {
+    [ "$1" = "$2" ] || fail "found:" "$1" "expected:" "$2"
+}

@@ -160,3 +160,14 @@ block() {
     # x = (10 - p/4, 0), which leaves (p/2, 1).
     [ "$(block 1 | awk '{ printf "%.2f %.2f, ", $1, $2 ^ 2 }')" = "8.00 17.00, 9.00 5.00, " ]
 }
+
+@test "a variable too large to form is drawn from its factors" {
+    echo '{"type": "composite", "variables": {"W": [6000, 6000]},
+           "minimize": [{"fn": "nuclear", "of": "W"}],
+           "subject_to": [{"of": {"op": "select", "indices": [1, 2, 6001], "of": "W"},
+                           "minus": [5, 1, 1], "in": "zero"}]}' >p.json
+    falc solve --quiet p.json
+    draws p.out "W, 1 entry in 900" "Singular values"
+    exits 0 falc plot p.out
+    [ "$(block 1 | head -n 1 | cut -d' ' -f1,2)" = "5 0" ]
+}
