@@ -8,6 +8,8 @@
 
 typedef int64_t Index;
 
+enum { NONE = -1 }; /* in place of an index */
+
 #define PRI_INDEX PRId64
 #define COUNT_OF(array) ((Index)(sizeof(array) / sizeof((array)[0])))
 

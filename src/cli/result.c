@@ -1,7 +1,6 @@
 #include "cli/result.h"
 
 #include "cli/signals.h"
-#include "io/folder.h"
 #include "io/path.h"
 #include "io/text.h"
 #include "spec/outputs.h"
@@ -116,7 +115,7 @@ bool result_source_parse(const char *text, Arena *arena, DataSource *source) {
     if (!source_parse(text, NULL, arena, source))
         return false;
     const char *folder = source->path;
-    if (!folder_is_result(folder))
+    if (!path_is_folder(folder))
         return true;
     const cJSON *summary = result_read_summary(folder, arena);
     if (!summary)

@@ -42,9 +42,8 @@ static bool print_audit(const Document *document, Strings overrides, const char 
 }
 
 /* *status is that of the step. */
-static bool verify_step(const Document *document, Strings overrides, const char *output, Index step,
+static bool verify_step(const Document *document, Strings overrides, const char *folder, Index step,
                         Arena *arena, Status *status) {
-    const char *folder = result_step_folder(output, document, step, arena);
     const cJSON *summary = folder ? result_read_summary(folder, arena) : NULL;
     Problem problem;
     Audit audit;
@@ -79,6 +78,14 @@ static bool locate(const Arguments *arguments, Arena *arena, const char **proble
     return overrides_collect(arguments, SET, arena, overrides);
 }
 
+/* Which value of the sweep has its files in this very folder, if any. */
+static Index own_step(const Document *document, const char *folder, Arena *arena) {
+    if (document->sweep.count == 0 || result_first_step(folder, arena) != folder)
+        return NONE;
+    double index = json_figure(json_member(result_read_summary(folder, arena), "sweep"), "index");
+    return index >= 1 && index <= (double)document->sweep.count ? (Index)index - 1 : NONE;
+}
+
 static bool verify(const Arguments *arguments, Arena *arena, ExitCode *code) {
     const char *path, *output;
     Strings overrides = {0};
@@ -89,11 +96,15 @@ static bool verify(const Arguments *arguments, Arena *arena, ExitCode *code) {
 
     bool ok = true;
     Status status = STATUS_OPTIMAL;
-    for (Index step = 0; ok && step < result_step_count(&document); step++) {
+    Index own = own_step(&document, output, arena);
+    Index end = own == NONE ? result_step_count(&document) : own + 1;
+    for (Index step = own == NONE ? 0 : own; ok && step < end; step++) {
         if (status == STATUS_INTERRUPTED) /* the sweep went no further */
             break;
         Arena scratch = arena_create(arena->error);
-        ok = verify_step(&document, overrides, output, step, &scratch, &status);
+        const char *folder =
+            own == NONE ? result_step_folder(output, &document, step, &scratch) : output;
+        ok = verify_step(&document, overrides, folder, step, &scratch, &status);
         *code = exit_code_worst(*code, exit_code_of_status(status));
         arena_free(&scratch);
     }

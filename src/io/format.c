@@ -41,7 +41,7 @@ static bool mat_can_hold(const char *name, Shape shape, Index stored, Error *err
     return bytes <= INT32_MAX ||
            fail_input(
                error,
-               "%s takes %s, and a variable in a .mat must be under 2 GiB; use the %s format", name,
+               "%s takes %s, and a variable in a .mat must be under 2 GiB; use --format %s", name,
                byte_size(bytes).text, stored == STORED_DENSE ? "npy" : "mtx");
 }
 

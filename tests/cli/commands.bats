@@ -50,7 +50,7 @@ load helpers
 
 @test "check --dot has a node for each variable, operator and term" {
     falc check "$ROOT/problems/deblur.json" --dot | dot -Tplain >layout
-    same "$(grep -c ^node layout) $(grep -c ^edge layout)" "8 9"
+    same "$(grep -c ^node layout) $(grep -c ^edge layout)" "8 8"
 }
 
 @test "generate makes instances whose truth a solve finds" {

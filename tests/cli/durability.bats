@@ -90,6 +90,6 @@ with_size_limit() (
     echo '{"type": "composite", "variables": {"x": [270000000]},
            "minimize": [{"fn": "l1", "of": "x"}]}' >vast.json
     exits 2 falc solve vast.json
-    [[ $stderr == *'use the npy format'* || $stderr == *'of memory'* ]]
+    [[ $stderr == *'use --format npy'* || $stderr == *'of memory'* ]]
     [ ! -e vast.out ]
 }

@@ -143,7 +143,7 @@ block() {
 }
 
 @test "what is not a whole result is refused" {
-    refuses "name a folder that 'falc solve' wrote" falc plot .
+    refuses "name the folder that 'falc solve' wrote" falc plot .
     solved pcp --format csv
     echo 1,2 >pcp.out/S.csv
     refuses "S is not as 'falc solve' wrote it" falc plot pcp.out

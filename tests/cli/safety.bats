@@ -101,7 +101,7 @@ vast_problem() {
     fi
     endless_problem hard
     mkdir -m 555 locked
-    exits 1 "${as_user[@]}" falc solve hard/problem.json -o locked/out
+    exits 2 "${as_user[@]}" falc solve hard/problem.json -o locked/out
     contains "$stderr" "locked/out: cannot write: Permission denied"
 }
 

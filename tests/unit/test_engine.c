@@ -143,6 +143,10 @@ static void the_published_schedule_recovers_the_low_rank_part(void **state) {
     Planted p = planted_pcp(f, (Shape){100, 100}, 3, EQUALITY);
     Settings settings = settings_at(1e-12);
     settings.schedule = SCHEDULE_PAPER;
+    /* The published constants are for outliers of at most 1. On larger ones the iterates freeze. */
+    assert_int_equal(test_solve(f, &p.model, settings, NULL).status, STATUS_UNCERTIFIED);
+    for (Index i = 0; i < p.data->count; i++)
+        p.data->values[i] = p.truth->values[i] + tanh(p.data->values[i] - p.truth->values[i]);
     Solution s = test_solve(f, &p.model, settings, NULL);
     assert_int_equal(s.status, STATUS_UNCERTIFIED); /* its own rule stops it first */
     assert_true(error_of(f, &s, p.truth) < 1e-7);

@@ -165,7 +165,7 @@ static void a_format_refuses_what_it_cannot_hold(void **state) {
     assert_true(format_can_hold(FORMAT_MAT, "S", vast, 1000, &f->error));
     assert_true(format_can_hold(FORMAT_NPY, "L", vast, STORED_DENSE, &f->error));
     assert_false(format_can_hold(FORMAT_MAT, "L", (Shape){16384, 16384}, STORED_DENSE, &f->error));
-    assert_input_error(f, "under 2 GiB; use the npy format");
+    assert_input_error(f, "under 2 GiB; use --format npy");
     assert_false(format_can_hold(FORMAT_CSV, "S", vast, 1000, &f->error));
     assert_input_error(f, "use the mtx or mat format");
     assert_false(write_matrix("x.xlsx", &(NamedMatrix){"X", *test_matrix(f, 1, 1)}, &f->arena));

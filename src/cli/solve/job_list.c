@@ -51,6 +51,11 @@ static int by_label(const void *a, const void *b) {
     return strcmp(((const Entry *)a)->label, ((const Entry *)b)->label);
 }
 
+static int by_label_and_tail(const void *a, const void *b) {
+    int sign = by_label(a, b);
+    return sign ? sign : strcmp(((const Entry *)a)->tail, ((const Entry *)b)->tail);
+}
+
 static bool refuse_pair(const Entry *a, const Entry *b, Error *error) {
     return fail_input(error, "%s and %s would share a result folder; rename one", a->problem,
                       b->problem);
@@ -83,7 +88,7 @@ static bool lengthen_label(Entry *entry, Arena *arena) {
 /* Namesakes take on the names of their folders until they differ: a-problem and b-problem. */
 static bool make_labels_unique(Entry *entries, Index count, Arena *arena) {
     for (bool clash = true; clash;) {
-        qsort(entries, (size_t)count, sizeof *entries, by_label);
+        qsort(entries, (size_t)count, sizeof *entries, by_label_and_tail);
         clash = false;
         for (Index first = 0, end = 1; first < count; first = end++) {
             while (end < count && by_label(&entries[first], &entries[end]) == 0)
@@ -93,7 +98,9 @@ static bool make_labels_unique(Entry *entries, Index count, Arena *arena) {
                 continue;
             if (entries[first].tail == entries[first].stem)
                 return refuse_pair(&entries[first], &entries[end - 1], arena->error);
-            for (Index i = first; i < end; i++)
+            /* a-p and a/p would clash at every length, so the first stays as it is. */
+            bool stays = usable && strcmp(entries[first].tail, entries[first + 1].tail) != 0;
+            for (Index i = first + stays; i < end; i++)
                 if (!lengthen_label(&entries[i], arena))
                     return false;
             clash = true;

@@ -6,8 +6,7 @@
 #include <string.h>
 
 static bool is_current(const Run *run, const cJSON *summary) {
-    return strcmp(json_string(summary, "fingerprint"), run->fingerprint) == 0 &&
-           strcmp(json_string(summary, "name"), run->document.name) == 0;
+    return strcmp(json_string(summary, "fingerprint"), run->fingerprint) == 0;
 }
 
 static bool is_whole(const char *folder, const cJSON *summary, Arena *arena) {
@@ -23,10 +22,9 @@ static bool is_whole(const char *folder, const cJSON *summary, Arena *arena) {
     return names != NULL;
 }
 
-/* The result may have moved since, or have been named from another folder. */
-static bool set_output(cJSON *summary, const char *folder) {
-    cJSON *output = cJSON_GetObjectItemCaseSensitive(summary, "output");
-    return cJSON_IsString(output) && cJSON_SetValuestring(output, folder);
+static bool set_text(cJSON *summary, const char *key, const char *text) {
+    cJSON *member = cJSON_GetObjectItemCaseSensitive(summary, key);
+    return cJSON_IsString(member) && cJSON_SetValuestring(member, text);
 }
 
 /* The summary in `folder`, if that holds a whole result of this very problem. */
@@ -36,11 +34,13 @@ static cJSON *earlier_summary(const Run *run, const char *folder, Arena *scratch
                                                                                      : NULL;
 }
 
+/* The problem or its result may have been moved or renamed since. */
 static bool take_step(Run *run, Index step, Arena *scratch) {
     const char *folder = result_step_folder(run->output, &run->document, step, scratch);
     cJSON *summary = earlier_summary(run, folder, scratch);
     return summary && summary_status(summary) != STATUS_INTERRUPTED &&
-           summary_format(summary) == run->request->format && set_output(summary, folder) &&
+           summary_format(summary) == run->request->format && set_text(summary, "output", folder) &&
+           set_text(summary, "name", run->document.name) &&
            json_attach(run->summaries, NULL, cJSON_Duplicate(summary, true));
 }
 

@@ -4,8 +4,6 @@
 
 #include "model/expr.h"
 
-enum { NONE = -1 }; /* in place of the number of a term or a variable */
-
 /* An expression whose every entry is a multiple of one entry of one variable. K^T K is diagonal. */
 typedef struct {
     Index variable; /* NONE if the expression is no such chain */
