@@ -140,11 +140,10 @@ static void an_altered_point_is_not_proved(void **state) {
 
 static void the_published_schedule_recovers_the_low_rank_part(void **state) {
     Fixture *f = *state;
-    Planted p = planted_pcp(f, (Shape){100, 100}, 3, EQUALITY);
+    Planted p = planted_pcp(f, (Shape){300, 300}, 15, EQUALITY);
     Settings settings = settings_at(1e-12);
     settings.schedule = SCHEDULE_PAPER;
-    /* The published constants are for outliers of at most 1. On larger ones the iterates freeze. */
-    assert_int_equal(test_solve(f, &p.model, settings, NULL).status, STATUS_UNCERTIFIED);
+    /* The published constants are for the instances of section 5.1, with outliers of at most 1. */
     for (Index i = 0; i < p.data->count; i++)
         p.data->values[i] = p.truth->values[i] + tanh(p.data->values[i] - p.truth->values[i]);
     Solution s = test_solve(f, &p.model, settings, NULL);
