@@ -105,7 +105,3 @@ void parallel_set_threads(int threads) {
     pool.threads = (int)index_min(threads, MAX_PIECES);
     pthread_mutex_unlock(&pool.lock);
 }
-
-int parallel_threads(void) {
-    return pool.threads;
-}

@@ -23,6 +23,4 @@ Sums parallel_run(Index count, Index grain, Piece *piece, const void *context);
 /* Threads start when a pass first needs them; one that cannot start is done without. */
 void parallel_set_threads(int threads);
 
-int parallel_threads(void);
-
 #endif

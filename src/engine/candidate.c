@@ -4,7 +4,6 @@
 #include "linalg/level.h"
 #include "linalg/vector.h"
 #include "prox/entrywise.h"
-#include "base/knob.h"
 
 bool candidate_create(const Layout *layout, Arena *arena, Candidate *c) {
     const Model *model = layout->model;
@@ -36,16 +35,21 @@ void candidate_take_duals(Candidate *c, const Plan *plan, const double *w) {
     }
 }
 
+/* Alternating projections, between the face of the dual ball and the cap. */
 void candidate_trim_duals(Candidate *c, const Plan *plan) {
-    static const double OVERRELAXATION = 1.3; /* as the cap will undo some of it */
+    enum { PASSES = 4 };
+    static const double OVERRELAXATION = 1.4; /* as the cap will undo some of it */
     const Function *p = plan->unknowns[0].p;
     const Block *b = plan->blocks;
     if (!plan->layout->identity || !p || plan->unknowns[0].argument || !p->spec.kind->trim_dual)
         return;
     double *dual = c->point.duals[b->term].values;
-    p->spec.kind->trim_dual(p, p->spec.weight, KNOB(OMEGA, OVERRELAXATION), dual);
-    if (b->cap < INFINITY)
-        clip(b->size, dual, b->cap, dual);
+    for (int left = b->cap < INFINITY ? PASSES : 1; left > 0; left--) {
+        p->spec.kind->trim_dual(p, (Trim){p->spec.weight, OVERRELAXATION, .raises = left > 1},
+                                dual);
+        if (b->cap < INFINITY)
+            clip(b->size, dual, b->cap, dual);
+    }
 }
 
 /* The largest residual where the multiplier is under its cap, and the optimum has none. */
@@ -89,22 +93,24 @@ static void recover_outlier(Candidate *c, const State *state, const Block *b, do
     double level = dead > 0 ? dead : 3 * noise_level(b->size, rest, state->w + b->start, b->cap);
     Cut outliers = {rest, level, dead, c->selections[b->term], c->storage[variable]};
     if (cut(b->size, &outliers) > allowance && dead == 0) {
-        outliers.level = allowance > 0 ? level_of_clipped_norm(b->size, rest, 0, allowance, NAN) : 0;
+        outliers.level =
+            allowance > 0 ? level_of_clipped_norm(b->size, rest, 0, allowance, NAN) : 0;
         cut(b->size, &outliers);
     }
     c->point.variables[variable].dense.values = c->storage[variable];
 }
 
-/* A variable's own term may have become a block. Or a cone has taken the prox from a norm whose zeros
- * are the point of the problem, as in sparse PCA. */
+/* A variable's own term may have become a block. Or a cone has taken the prox from a norm whose
+ * zeros are the point of the problem, as in sparse PCA. */
 static bool decides_variable(const Layout *layout, Index term) {
     const TermLayout *t = &layout->terms[term];
     Index own = t->chain.injective ? layout->variables[t->chain.variable].own : NONE;
-    return own == term || (own != NONE && t->traits.sparsifying &&
-                           term_is_constraint(&layout->model->terms[own]));
+    return own == term ||
+           (own != NONE && t->traits.sparsifying && term_is_constraint(&layout->model->terms[own]));
 }
 
-/* A block holds only in the limit. The prox that gave its multiplier holds exactly, zeros and all. */
+/* A block holds only in the limit. The prox that gave its multiplier holds exactly, zeros and all.
+ */
 static void snap_to_block(Candidate *c, const State *state, const Block *b, Index variable) {
     const Part *part = &state->plan.parts[b->term];
     Matrix *value = &c->point.variables[variable].dense;
@@ -114,8 +120,9 @@ static void snap_to_block(Candidate *c, const State *state, const Block *b, Inde
     vector_copy(value->count, value->values, x);
     double penalty = block_penalty(b, state->lambda);
     for (Index i = 0; i < b->size; i++)
-        t[i] = selection_coefficient(part->selection, i) * x[selection_position(part->selection, i)] -
-               part->offset[i] + penalty * state->w[b->start + i];
+        t[i] =
+            selection_coefficient(part->selection, i) * x[selection_position(part->selection, i)] -
+            part->offset[i] + penalty * state->w[b->start + i];
     function_prox(part->f, t, (Step){penalty, NULL}, t);
     for (Index i = 0; i < b->size; i++) {
         double d = selection_coefficient(part->selection, i);

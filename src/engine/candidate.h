@@ -20,8 +20,9 @@ void candidate_take(Candidate *candidate, const State *state, const double *allo
 /* Makes the point's dense variables its own. */
 void candidate_detach(Candidate *candidate, const Model *model);
 
-/* The certificate scales the duals down by their worst violation. Where K = I and the variable's norm
- * can tell in which directions that lies, it costs less of the bound to take it off there first. */
+/* The certificate scales the duals down by their worst violation. Where K = I and the variable's
+ * norm can tell in which directions that lies, it costs less of the bound to take it off there
+ * first. */
 void candidate_trim_duals(Candidate *candidate, const Plan *plan);
 
 /* The point's duals, from multipliers in the plan's form. */

@@ -1,4 +1,5 @@
 #include "engine/engine.h"
+#include "engine/polish.h"
 #include "engine/step/anderson.h"
 #include "linalg/sampling.h"
 #include "model/linear_map.h"
@@ -12,6 +13,7 @@ typedef struct {
     const Layout *layout;
     Arena *arena;
     Outline *outline;
+    bool is_auto;
 } Writer;
 
 #define SAY(writer, ...)                                                                           \
@@ -53,7 +55,7 @@ static void describe_term(const Writer *w, Index i) {
     if (w->layout->factored)
         SAY(w, "%s: kept as factors, shrunk by warm subspace steps on low rank plus sparse", name);
     else if (kind == &SET_PSD)
-        SAY(w, "%s: a symmetric eigendecomposition a step", name);
+        SAY(w, "%s: an eigendecomposition a step, or a Cholesky test while it is idle", name);
     else if ((kind == &FN_NUCLEAR) != (t->function.kind == &SET_BALL))
         SAY(w, "%s: shrunk by a warm subspace step, the Gram matrix or a full SVD, by rank", name);
     else
@@ -70,6 +72,8 @@ static void describe(const Writer *w) {
     for (Index i = 0; i < layout->model->term_count; i++)
         describe_term(w, i);
     SAY(w, "metric: %s", layout->identity ? "none needed, as K = I" : METRICS[layout->metric]);
+    if (w->is_auto && polish_fit_term(layout) != NONE)
+        SAY(w, "finish: an exact solve on the support, once that has settled");
     if (layout->heavy_cost > 0)
         SAY(w, "metric: a factorisation of K takes over if the steps come to cost as much");
 }
@@ -112,6 +116,6 @@ bool engine_outline(const Model *model, const Settings *settings, Arena *arena, 
         .bytes = doubles * sizeof(double),
         .factored = layout.factored};
     if (outline->lines)
-        describe(&(Writer){&layout, arena, outline});
+        describe(&(Writer){&layout, arena, outline, lowering != LOWERING_PAPER});
     return !arena->exhausted;
 }

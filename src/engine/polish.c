@@ -1,9 +1,8 @@
 /* With the support's columns B and signed weights s, the solution is x = x0 + t xi, where x0 fits b
  * by least squares and xi = -(B^T B)^-1 (s + B^T y0). The multiplier is y0 + B xi + (B x0 - b) / t.
- * A sum of squares fixes t, a ball sets it by its radius, and an equality is the limit t -> 0, where
- * the multiplier is free enough to be centred on the iteration's y0. */
+ * A sum of squares fixes t, a ball sets it by its radius, and an equality is the limit t -> 0,
+ * where the multiplier is free enough to be centred on the iteration's y0. */
 #include "engine/polish.h"
-#include "base/knob.h"
 
 #include "linalg/columns.h"
 #include "linalg/vector.h"
@@ -66,8 +65,8 @@ typedef struct {
     const Part *fit;
     Shape shape;
     bool nonnegative;
-    double *weights;  /* mu */
-    Index *place;     /* of each entry's column among those held, from 1 */
+    double *weights; /* mu */
+    Index *place;    /* of each entry's column among those held, from 1 */
     bool *is_active;
     Newcomer *newcomers;
     Columns columns;
@@ -109,7 +108,9 @@ static bool active_set_create(const Layout *layout, const Part *parts, Arena *ar
 
 static int by_urgency(const void *a, const void *b) {
     const Newcomer *p = a, *q = b;
-    return p->urgency != q->urgency ? (p->urgency < q->urgency ? 1 : -1) : p->entry < q->entry ? -1 : 1;
+    return p->urgency != q->urgency ? (p->urgency < q->urgency ? 1 : -1)
+           : p->entry < q->entry    ? -1
+                                    : 1;
 }
 
 static bool hold_column(ActiveSet *s, Index entry) {
@@ -148,7 +149,7 @@ static double choose_t(const ActiveSet *s) {
     double miss = vector_norm(s->shape.rows, s->residual), pull = vector_norm(s->shape.rows, s->y);
     if (g->kind == &SET_BALL && miss < g->radius)
         return sqrt((g->radius - miss) * (g->radius + miss)) / pull;
-    return pull > 0 ? KNOB(PT, 0.1) * miss / pull : miss;
+    return pull > 0 ? 0.1 * miss / pull : miss;
 }
 
 static bool solve_on_support(ActiveSet *s) {
@@ -181,8 +182,8 @@ static Index dismiss(ActiveSet *s) {
         Index entry = s->entries[k];
         double x = s->x0[k] + s->t * s->xi[k];
         bool is_free = s->weights[entry] == 0 && !s->nonnegative;
-        /* Where x is 0 its multiplier is known well enough from the start: it may stay on its bound. */
-        s->is_active[entry] = is_free || (x != 0 ? x : KNOB(PKEEP, 0) ? s->signs[k] : s->xi[k]) * s->signs[k] > 0;
+        /* Where x is 0, its sign as t leaves 0 decides. */
+        s->is_active[entry] = is_free || (x != 0 ? x : s->xi[k]) * s->signs[k] > 0;
         s->entries[s->count] = entry;
         s->places[s->count] = s->places[k];
         s->signs[s->count] = s->signs[k];
@@ -206,18 +207,14 @@ static Index find_violators(ActiveSet *s) {
 }
 
 static bool settle(ActiveSet *s) {
-    for (int round = 0; round < KNOB(PROUNDS, MAX_ROUNDS); round++) {
+    for (int round = 0; round < MAX_ROUNDS; round++) {
         if (!solve_on_support(s))
             return false;
         Index dismissed = dismiss(s);
-        if (KNOB(DEBUG, 0))
-            fprintf(stderr, "polish active %d dismissed %d t %.3g held %d\n", (int)s->count, (int)dismissed, s->t, (int)s->columns.count);
-        if (dismissed > 0 && KNOB(PINNER, 0))
-            continue;
         Index violators = find_violators(s);
         if (dismissed + violators == 0)
             return true;
-        if (dismissed + admit(s, violators, LEAST_GROWTH + (Index)(KNOB(PGROW, 0.25) * (double)s->count)) == 0)
+        if (dismissed + admit(s, violators, LEAST_GROWTH + s->count / 4) == 0)
             return false;
     }
     return false;

@@ -1,5 +1,5 @@
-/* An exact solve for min sum mu_j |x_j| + g(A x - b), where g is an equality, an l2 ball or a sum of
- * squares: on a guessed support with signs, the optimality conditions are linear. A few rounds
+/* An exact solve for min sum mu_j |x_j| + g(A x - b), where g is an equality, an l2 ball or a sum
+ * of squares: on a guessed support with signs, the optimality conditions are linear. A few rounds
  * mend the guess. The result is only a proposal, for the certificate to accept or reject. */
 #ifndef FALC_ENGINE_POLISH_H
 #define FALC_ENGINE_POLISH_H

@@ -1,5 +1,4 @@
 #include "engine/referee.h"
-#include "base/knob.h"
 
 #include "base/machine.h"
 #include "engine/polish.h"
@@ -15,8 +14,8 @@ static Index least_interval(const Referee *r) {
     double ratio = 0, rank = (double)r->state->context->rank;
     for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
         if (b->g->traits.spectral)
-            ratio = fmax(ratio, 3 * (double)shape_short_side(b->g->shape) / (rank + 100));
-    return (Index)fmax(LEAST_INTERVAL, KNOB(SHARE, 2) * ratio);
+            ratio = fmax(ratio, 6 * (double)shape_short_side(b->g->shape) / (rank + 100));
+    return (Index)fmax(LEAST_INTERVAL, ratio);
 }
 
 bool referee_create(State *state, const Settings *settings, const Monitor *monitor, double started,
@@ -28,7 +27,7 @@ bool referee_create(State *state, const Settings *settings, const Monitor *monit
                    .allowances = arena_doubles(state->arena, layout->model->term_count),
                    .started = started,
                    .gap_per_residual = 1};
-    r->next_polish = polish_fit_term(layout) == NONE || !KNOB(POLISH, 1) ? INT64_MAX : 0;
+    r->next_polish = polish_fit_term(layout) == NONE ? INT64_MAX : 0;
     referee_forget(r);
     if (!r->allowances || !candidate_create(layout, state->arena, &r->candidate) ||
         !judge_create(layout, state->plan.parts, state->context, settings->tol, &r->judge))
@@ -39,7 +38,7 @@ bool referee_create(State *state, const Settings *settings, const Monitor *monit
 }
 
 void referee_forget(Referee *r) {
-    r->promising = KNOB(PROMISE, 1) * r->settings->tol;
+    r->promising = r->settings->tol;
     r->next_check = r->counts.iterations + least_interval(r);
     r->dual_lag = 1;
     r->rays = (RayWatch){0};
@@ -56,26 +55,23 @@ static bool end_as(Referee *r, Status status) {
 static void judge_state(Referee *r) {
     bool keeps_zeros = r->policy == CHECK_WHEN_PROMISING && !r->over;
     candidate_take(&r->candidate, r->state, keeps_zeros ? NULL : r->allowances);
-    if (r->policy == CHECK_REGULARLY && KNOB(TRIM, 1))
+    if (r->policy == CHECK_REGULARLY)
         candidate_trim_duals(&r->candidate, &r->state->plan);
     r->certificate = judge_point(&r->judge, &r->candidate.point);
     r->is_current = true;
-    if (KNOB(DEBUG, 0))
-        fprintf(stderr, "check %d obj %.10g bound %.10g gap %.3g infeas %.3g dualres %.3g\n", (int)r->counts.iterations, r->certificate.objective, r->certificate.dual_bound, r->certificate.gap, r->certificate.infeasibility, r->certificate.dual_residual);
 }
 
-/* The Lagrangian L(x, w) splits the gap into a part that the point owes and one that the bound does. */
+/* The Lagrangian L(x, w) splits the gap into a part that the point owes and one that the bound
+ * does. */
 static void measure_dual_lag(Referee *r, double lagrangian) {
     const Certificate *c = &r->certificate;
     double primal = fabs(c->objective - lagrangian), dual = fabs(lagrangian - c->dual_bound);
     if (c->infeasibility > r->settings->feas_tol)
         primal += fabs(c->objective) * r->settings->tol * c->infeasibility / r->settings->feas_tol;
-    if (primal > KNOB(NEAR, 10) * r->settings->tol * fabs(c->objective))
+    if (primal > 10 * r->settings->tol * fabs(c->objective))
         r->dual_lag = 1;
     else if (primal + dual > 0)
-        r->dual_lag = pow(r->dual_lag, KNOB(LAGMEM, 0.5)) * pow(clamp(dual / primal, 1e-4, 1e4), 1 - KNOB(LAGMEM, 0.5));
-    if (KNOB(DEBUG, 0))
-        fprintf(stderr, "   primal %.3g dual %.3g\n", primal / c->objective, dual / c->objective);
+        r->dual_lag = sqrt(r->dual_lag * clamp(dual / primal, 1e-4, 1e4));
 }
 
 static void look_for_rays(Referee *r) {
@@ -101,8 +97,25 @@ bool referee_check(Referee *r) {
     return !r->over;
 }
 
-/* A certificate is roughly proportional to the residual, so a failed one tells when to try again. */
+/* A certificate is roughly proportional to the residual, so a failed one tells when to try again.
+ */
+static double promising_after(double residual, double shortfall) {
+    return residual * fmin(1.2 / shortfall, 0.8);
+}
+
+/* Where the bound costs many steps, it waits for a feasible point. */
+static bool bound_can_wait(Referee *r, double residual) {
+    if (!r->judge.layout->factored)
+        return false;
+    candidate_take(&r->candidate, r->state, NULL);
+    double shortfall = judge_infeasibility(&r->judge, &r->candidate.point) / r->settings->feas_tol;
+    r->promising = promising_after(residual, shortfall);
+    return shortfall > 1;
+}
+
 static void check_and_plan_next(Referee *r, double residual, double least_residual) {
+    if (least_residual > ROUNDING && bound_can_wait(r, residual))
+        return;
     double best_before = best_shortfall(&r->best, r->settings);
     double lagrangian = r->policy == CHECK_REGULARLY ? state_lagrangian(r->state) : NAN;
     if (!referee_check(r))
@@ -110,8 +123,8 @@ static void check_and_plan_next(Referee *r, double residual, double least_residu
     measure_dual_lag(r, lagrangian);
     double shortfall = certificate_shortfall(&r->certificate, r->settings);
     Index steps = r->counts.iterations;
-    r->next_check = steps + index_max(least_interval(r), steps / (Index)KNOB(CDIV, 8));
-    r->promising = residual * fmin(KNOB(OPTIMISM, 1.2) / shortfall, 0.8);
+    r->next_check = steps + index_max(least_interval(r), steps / 8);
+    r->promising = promising_after(residual, shortfall);
     if (residual > 0 && r->certificate.gap > 0)
         r->gap_per_residual = r->certificate.gap / residual;
     bool futile = least_residual <= ROUNDING && !(shortfall < 0.9 * best_before);
@@ -120,12 +133,13 @@ static void check_and_plan_next(Referee *r, double residual, double least_residu
         end_as(r, STATUS_UNCERTIFIED);
 }
 
+/* Rent or buy: an attempt is due when the steps since the last have cost about as much. */
 static void try_polishing(Referee *r) {
     const Layout *layout = r->judge.layout;
     Index steps = r->counts.iterations;
     double cost = polish_cost(layout, r->state->at.x);
     r->next_polish = steps + index_max(4, steps / 8);
-    if ((double)(steps - r->last_polish) < KNOB(PRENT, 0.7) * cost + (double)r->last_polish / 2)
+    if ((double)(steps - r->last_polish) < 0.7 * cost + (double)r->last_polish / 2)
         return;
     r->last_polish = steps;
     Point *point = &r->candidate.point;
@@ -135,9 +149,8 @@ static void try_polishing(Referee *r) {
     Arena scratch = arena_create(r->state->arena->error);
     if (polish(layout, r->judge.parts, &scratch, point)) {
         r->certificate = judge_point(&r->judge, point);
-        if (KNOB(DEBUG, 0))
-            fprintf(stderr, "polished gap %.3g infeas %.3g\n", r->certificate.gap, r->certificate.infeasibility);
-        if ((r->is_current = certificate_holds(&r->certificate, r->settings)))
+        r->is_current = certificate_holds(&r->certificate, r->settings);
+        if (r->is_current)
             end_as(r, STATUS_OPTIMAL);
     }
     r->state->arena->exhausted |= scratch.exhausted;
@@ -145,12 +158,12 @@ static void try_polishing(Referee *r) {
 }
 
 static bool report(const Referee *r, const Residuals *residuals, double residual, double seconds) {
-    Progress progress = {r->counts, seconds, r->state->lambda, r->state->context->rank,
+    Progress progress = {r->counts,      seconds,      r->state->lambda, r->state->context->rank,
                          r->certificate, r->is_current};
     if (!r->is_current)
-        progress.figures = (Certificate){state_objective(r->state, residuals), residuals->primal,
-                                         NAN, fmin(r->gap_per_residual * residual, 1),
-                                         fmin(residuals->dual, 1)};
+        progress.figures =
+            (Certificate){state_objective(r->state, residuals), residuals->primal, NAN,
+                          fmin(r->gap_per_residual * residual, 1), fmin(residuals->dual, 1)};
     return r->monitor->report(r->monitor->context, &progress);
 }
 

@@ -31,8 +31,8 @@ typedef struct {
     Certificate certificate; /* of the candidate */
     bool is_current;         /* the candidate is the state as it stands */
 
-    double promising;   /* the residual at which the next check is due */
-    Index next_check;   /* or the step */
+    double promising; /* the residual at which the next check is due */
+    Index next_check; /* or the step */
     Index next_polish, last_polish;
     double gap_per_residual;
     Index futile_checks; /* in a row, with residuals at rounding level */

@@ -1,4 +1,3 @@
-#include "base/knob.h"
 #include "base/machine.h"
 #include "engine/schedule/schedule.h"
 #include "prox/singular.h"
@@ -6,6 +5,7 @@
 /* A factorisation runs this many times faster, per multiplication, than a step. */
 static const double FACTORISATION_SPEED = 8;
 static const double LEAST_THREADED_WORK = 4e6; /* multiplications a step */
+enum { LEAST_PATIENCE = 200 };                 /* steps before a factorisation */
 
 typedef struct {
     const Model *model;
@@ -30,7 +30,7 @@ static int choose_threads(const Layout *layout, int asked) {
 /* Rent or buy: factorise once the steps have cost as much as that will. */
 static Index steps_before_factorising(const Layout *layout) {
     double steps = layout->heavy_cost / (FACTORISATION_SPEED * layout->step_cost);
-    return layout->heavy_cost > 0 && steps < 1e15 ? (Index)fmax(steps, KNOB(PATIENCE, 200)) : INT64_MAX;
+    return layout->heavy_cost > 0 && steps < 1e15 ? (Index)fmax(steps, LEAST_PATIENCE) : INT64_MAX;
 }
 
 static bool lower_heavily(Solver *s) {
@@ -46,8 +46,10 @@ static bool lower_heavily(Solver *s) {
 static bool run_auto(Solver *s) {
     State *state = &s->state;
     Referee *referee = &s->referee;
-    bool continues = s->layout.factored || (state->lambda == 0 && continuation_suits(&state->plan) && KNOB(CONT, 1));
-    if (continues && !continuation_run(state, referee))
+    if (s->layout.factored)
+        return widening_run(state, referee);
+    bool is_cold = state->lambda == 0;
+    if (is_cold && continuation_suits(&state->plan) && !continuation_run(state, referee))
         return false;
     if (!referee->over && !hold_run(state, referee, steps_before_factorising(&s->layout)))
         return false;
@@ -58,7 +60,8 @@ static bool is_nuclear_norm_of(const Solver *s, Index term, Index variable) {
     const Term *t = &s->model->terms[term];
     Chain chain = s->layout.terms[term].chain;
     return t->function.kind == &FN_NUCLEAR && !t->minus && chain.variable == variable &&
-           chain_is_identity(chain) && shape_equal(t->of->shape, s->model->variables[variable].shape);
+           chain_is_identity(chain) &&
+           shape_equal(t->of->shape, s->model->variables[variable].shape);
 }
 
 static bool add_factors(const Solver *s, Point *point) {
@@ -120,7 +123,7 @@ static bool solve_in(Arena *arena, const Model *model, const Point *start, const
     Solver s = {.model = model,
                 .arena = arena,
                 .context = {.workspace.arena = arena,
-                            .accuracy = fmin(settings->tol, settings->feas_tol) / 100,
+                            .accuracy = fmin(settings->tol / 100, 100 * settings->feas_tol),
                             .seed = settings->seed,
                             .rank = -1}};
     Outline outline;
@@ -130,7 +133,8 @@ static bool solve_in(Arena *arena, const Model *model, const Point *start, const
         !layout_create(model, lowering, arena, &s.layout))
         return false;
     blas_set_threads(settings->threads = choose_threads(&s.layout, settings->threads));
-    bool solved = run(&s, start, monitor, started, solution) && hand_over(&s, caller, &solution->point);
+    bool solved =
+        run(&s, start, monitor, started, solution) && hand_over(&s, caller, &solution->point);
     solution->seconds = clock_seconds() - started;
     return solved;
 }

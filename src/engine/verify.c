@@ -55,7 +55,8 @@ bool engine_verify_infeasible(const Model *model, const Point *point, Arena *are
     *proved = false;
     if (!examination_create(model, point, 0, arena, &e))
         return false;
-    if (may_be_infeasible(&e.layout) && duals_create(&e.layout, e.parts, &sizes, true, arena, &duals))
+    if (may_be_infeasible(&e.layout) &&
+        duals_create(&e.layout, e.parts, &sizes, true, arena, &duals))
         *proved = proves_infeasible(&duals, e.point.duals);
     return !arena->exhausted;
 }

@@ -39,10 +39,9 @@ static bool mat_can_hold(const char *name, Shape shape, Index stored, Error *err
                           MAT_MAX_NAME, name);
     double bytes = mat_variable_bytes(name, shape, stored);
     return bytes <= INT32_MAX ||
-           fail_input(
-               error,
-               "%s takes %s, and a variable in a .mat must be under 2 GiB; use --format %s", name,
-               byte_size(bytes).text, stored == STORED_DENSE ? "npy" : "mtx");
+           fail_input(error,
+                      "%s takes %s, and a variable in a .mat must be under 2 GiB; use --format %s",
+                      name, byte_size(bytes).text, stored == STORED_DENSE ? "npy" : "mtx");
 }
 
 bool format_can_hold(Format format, const char *name, Shape shape, Index stored, Error *error) {

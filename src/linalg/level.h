@@ -4,6 +4,12 @@
 
 #include "base/index.h"
 
+/* Takes from magnitudes a share of what they exceed a level by. */
+typedef struct {
+    double level, share;
+    bool raises; /* also those that fall short of it, by less than half */
+} Trim;
+
 /* The least t >= 0 with sum max(|v_i| - t, 0) <= excess. */
 double level_of_excess(Index n, const double *v, double excess);
 

@@ -7,14 +7,16 @@
 
 #include <math.h>
 
-enum { LANES = 4, MAX_GRAM_ORDER = 3000, GRAM_PANEL = 32, MAX_LANCZOS_STEPS = 5000 };
+/* The passes wait for scattered rows of a factor. So those are whole cache lines, fetched ahead. */
+enum { LANES = SAMPLING_LANES, AHEAD = 16, PARTS = 2 };
+enum { MAX_GRAM_ORDER = 3000, GRAM_PANEL = 32, MAX_LANCZOS_STEPS = 5000 };
 
 bool sampling_create(Shape shape, Index count, const Index *positions, Workspace *workspace,
                      Sampling *s) {
     *s = (Sampling){.shape = shape,
                     .count = count,
                     .starts = ARENA_NEW(workspace->arena, Index, shape.cols + 1),
-                    .rows = ARENA_NEW(workspace->arena, int32_t, count),
+                    .rows = ARENA_NEW(workspace->arena, int32_t, count + AHEAD),
                     .workspace = workspace};
     if (!s->starts || !s->rows)
         return false;
@@ -31,17 +33,13 @@ typedef struct {
     Index stride; /* a multiple of LANES */
     double *by_row, *by_col;
     double *values;
-    Index bands; /* of rows, for scatter_piece */
 } Pass;
 
 static bool begin_pass(Sampling *s, Index width, const double *values, Pass *pass) {
     Index stride = (width + LANES - 1) / LANES * LANES;
-    *pass = (Pass){s,
-                   stride,
-                   workspace_reserve(s->workspace, &s->by_row, s->shape.rows * stride),
-                   workspace_reserve(s->workspace, &s->by_col, s->shape.cols * stride),
-                   (double *)values,
-                   parallel_threads()};
+    *pass = (Pass){
+        s, stride, workspace_reserve(s->workspace, &s->by_row, PARTS * s->shape.rows * stride),
+        workspace_reserve(s->workspace, &s->by_col, s->shape.cols * stride), (double *)values};
     return pass->by_row && pass->by_col;
 }
 
@@ -59,12 +57,8 @@ static void unpack(Shape shape, const double *packed, Index stride, double *a) {
             a[i + j * shape.rows] = packed[j + i * stride];
 }
 
-static inline void add_multiple(Index stride, double factor, const double *restrict from,
-                                double *restrict to) {
-    for (Index c = 0; c < stride; c += LANES)
-#pragma omp simd
-        for (Index lane = c; lane < c + LANES; lane++)
-            to[lane] += factor * from[lane];
+static inline double *row_of(const Pass *p, Index entry) {
+    return p->by_row + p->sampling->rows[entry] * p->stride;
 }
 
 VECTORISED static void read_piece(const void *context, Index begin, Index end, Sums *sums) {
@@ -72,15 +66,29 @@ VECTORISED static void read_piece(const void *context, Index begin, Index end, S
     (void)sums;
     for (Index j = begin; j < end; j++)
         for (Index k = p.sampling->starts[j]; k < p.sampling->starts[j + 1]; k++) {
-            const double *u = p.by_row + p.sampling->rows[k] * p.stride;
-            const double *v = p.by_col + j * p.stride;
-            double partial[LANES] = {0};
-            for (Index c = 0; c < p.stride; c += LANES)
+            const double *u = row_of(&p, k), *v = p.by_col + j * p.stride;
+            const double *coming = row_of(&p, k + AHEAD);
+            double half[LANES / 2] = {0};
+            for (Index c = 0; c < p.stride; c += LANES) {
+                __builtin_prefetch(coming + c);
 #pragma omp simd
-                for (Index lane = 0; lane < LANES; lane++)
-                    partial[lane] += u[c + lane] * v[c + lane];
-            p.values[k] = (partial[0] + partial[2]) + (partial[1] + partial[3]);
+                for (Index lane = 0; lane < LANES / 2; lane++)
+                    half[lane] += u[c + lane] * v[c + lane] +
+                                  u[c + lane + LANES / 2] * v[c + lane + LANES / 2];
+            }
+            p.values[k] = (half[0] + half[2]) + (half[1] + half[3]);
         }
+}
+
+/* to += factor from; one of them is the row of an entry, and `coming` that of a later one. */
+static inline void add_multiple(Index stride, double factor, const double *restrict from,
+                                double *restrict to, const double *coming) {
+    for (Index c = 0; c < stride; c += LANES) {
+        __builtin_prefetch(coming + c);
+#pragma omp simd
+        for (Index lane = 0; lane < LANES; lane++)
+            to[c + lane] += factor * from[c + lane];
+    }
 }
 
 VECTORISED static void gather_piece(const void *context, Index begin, Index end, Sums *sums) {
@@ -88,33 +96,28 @@ VECTORISED static void gather_piece(const void *context, Index begin, Index end,
     (void)sums;
     for (Index j = begin; j < end; j++)
         for (Index k = p.sampling->starts[j]; k < p.sampling->starts[j + 1]; k++)
-            add_multiple(p.stride, p.values[k], p.by_row + p.sampling->rows[k] * p.stride,
-                         p.by_col + j * p.stride);
+            add_multiple(p.stride, p.values[k], row_of(&p, k), p.by_col + j * p.stride,
+                         row_of(&p, k + AHEAD));
 }
 
-/* The first entry of column j in or below `row`. */
-static Index seek(const Sampling *s, Index j, Index row) {
-    Index low = s->starts[j], high = s->starts[j + 1];
-    while (low < high) {
-        Index middle = (low + high) / 2;
-        if (s->rows[middle] < row)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-/* Each thread takes a band of rows, so that no two write to one place. */
+/* Each part of the columns adds into a by_row of its own. */
 VECTORISED static void scatter_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Pass p = *(const Pass *)context;
+    Pass p = *(const Pass *)context;
     const Sampling *s = p.sampling;
     (void)sums;
-    Index first = s->shape.rows * begin / p.bands, last = s->shape.rows * end / p.bands;
-    for (Index j = 0; j < s->shape.cols; j++)
-        for (Index k = seek(s, j, first), stop = seek(s, j, last); k < stop; k++)
-            add_multiple(p.stride, p.values[k], p.by_col + j * p.stride,
-                         p.by_row + s->rows[k] * p.stride);
+    p.by_row += begin * s->shape.rows * p.stride;
+    for (Index j = s->shape.cols * begin / PARTS; j < s->shape.cols * end / PARTS; j++)
+        for (Index k = s->starts[j]; k < s->starts[j + 1]; k++)
+            add_multiple(p.stride, p.values[k], p.by_col + j * p.stride, row_of(&p, k),
+                         row_of(&p, k + AHEAD));
+}
+
+/* out = the sum of what the parts add into their stretches of `size` entries, from `out` on. */
+static void over_parts(Piece *piece, const void *context, Index size, double *out) {
+    vector_fill(PARTS * size, 0, out);
+    parallel_run(PARTS, 1, piece, context);
+    for (Index part = 1; part < PARTS; part++)
+        vector_combine(size, 1, out, 1, out + part * size, out);
 }
 
 static void over_columns(const Pass *pass, Piece *piece) {
@@ -141,11 +144,12 @@ bool sampling_multiply(Sampling *s, const double *values, Orientation of_s, Inde
     double *from = of_s == PLAIN ? pass.by_col : pass.by_row;
     double *to = of_s == PLAIN ? pass.by_row : pass.by_col;
     pack(of_s == PLAIN ? flat : tall, in, NULL, pass.stride, from);
-    vector_fill((of_s == PLAIN ? tall : flat).rows * pass.stride, 0, to);
-    if (of_s == PLAIN)
-        parallel_run(pass.bands, 1, scatter_piece, &pass);
-    else
+    if (of_s == PLAIN) {
+        over_parts(scatter_piece, &pass, tall.rows * pass.stride, to);
+    } else {
+        vector_fill(flat.rows * pass.stride, 0, to);
         over_columns(&pass, gather_piece);
+    }
     unpack(of_s == PLAIN ? tall : flat, to, pass.stride, out);
     return true;
 }
@@ -178,35 +182,47 @@ static double bound_by_gram(Sampling *s, const double *values, SpectralHint hint
 
 typedef struct {
     const Sampling *sampling;
-    const double *values;
-} Sampled;
+    const double *values, *in;
+    double *sums;
+} Sweep;
 
-/* out = S S^T in, in one sweep: each column is used twice while it is in the cache. */
-static void apply_gram(void *context, const double *in, double *out) {
-    const Sampling *s = ((Sampled *)context)->sampling;
-    const double *values = ((Sampled *)context)->values;
-    vector_fill(s->shape.rows, 0, out);
-    for (Index j = 0; j < s->shape.cols; j++) {
+/* Each column is used twice while it is in the cache. */
+static void gram_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Sweep w = *(const Sweep *)context;
+    const Sampling *s = w.sampling;
+    double *out = w.sums + begin * s->shape.rows;
+    (void)sums;
+    for (Index j = s->shape.cols * begin / PARTS; j < s->shape.cols * end / PARTS; j++) {
         double product = 0;
 #pragma omp simd reduction(+ : product)
         for (Index k = s->starts[j]; k < s->starts[j + 1]; k++)
-            product += values[k] * in[s->rows[k]];
+            product += w.values[k] * w.in[s->rows[k]];
         for (Index k = s->starts[j]; k < s->starts[j + 1]; k++)
-            out[s->rows[k]] += values[k] * product;
+            out[s->rows[k]] += w.values[k] * product;
     }
+}
+
+/* out = S S^T in */
+static void apply_gram(void *context, const double *in, double *out) {
+    Sweep *sweep = context;
+    sweep->in = in;
+    over_parts(gram_piece, sweep, sweep->sampling->shape.rows, sweep->sums);
+    vector_copy(sweep->sampling->shape.rows, sweep->sums, out);
 }
 
 double sampling_spectral_bound(Sampling *s, const double *values, SpectralHint hint, double enough,
                                Random *random) {
     if (sampling_fits_gram(s->shape))
         return bound_by_gram(s, values, hint);
-    SymmetricAction gram = {s->shape.rows, apply_gram, &(Sampled){s, values}};
+    Sweep sweep = {s, values, NULL,
+                   workspace_reserve(s->workspace, &s->by_row, PARTS * s->shape.rows)};
+    SymmetricAction gram = {s->shape.rows, apply_gram, &sweep};
     LanczosGoal goal = {.max_steps = MAX_LANCZOS_STEPS,
                         .risk = 1e-12,
                         .width = 2 * hint.slack,
                         .excess_share = 0.2,
                         .enough = enough * enough};
     Bracket bracket;
-    return lanczos_bracket(&gram, goal, random, s->workspace->arena, &bracket) ? sqrt(bracket.upper)
-                                                                               : NAN;
+    bool found = sweep.sums && lanczos_bracket(&gram, goal, random, s->workspace->arena, &bracket);
+    return found ? sqrt(bracket.upper) : NAN;
 }

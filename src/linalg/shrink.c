@@ -1,6 +1,5 @@
 #include "linalg/shrink.h"
 
-#include "linalg/level.h"
 #include "linalg/vector.h"
 
 #include <float.h>
@@ -166,11 +165,11 @@ bool shrink_to_mass(Shrinker *s, const double *a, double mass, double *out) {
            finish_fully(s, level_of_excess(s->subspace.shape.cols, s->sigma.values, mass), out);
 }
 
-/* With B = A V and B^T B = E Sigma^2 E^T, A -= B E diag(share (1 - level / sigma)_+) E^T V^T. */
-bool shrinker_trim(Shrinker *s, double level, double share, double *a) {
+/* With B = A V and B^T B = E Sigma^2 E^T, A -= B E diag(share (1 - level / sigma)) E^T V^T. */
+bool shrinker_trim(Shrinker *s, Trim trim, double *a) {
     Matrix matrix = matrix_view(s->shape, a);
     Action action = action_of_tall(&matrix);
-    Index k = s->subspace.width, n = action.shape.cols;
+    Index k = trim.raises ? s->rank : s->subspace.width, n = action.shape.cols;
     const double *v = s->subspace.v.values;
     double *b = reserve(s, &s->subspace.u, action.shape.rows * k);
     double *e = reserve(s, &s->v, k * k + 2 * n * k), *gains = reserve(s, &s->sigma, k);
@@ -180,14 +179,16 @@ bool shrinker_trim(Shrinker *s, double level, double share, double *a) {
     blas_gram(TRANSPOSED, (Shape){action.shape.rows, k}, b, e);
     if (!lapack_eigen(s->subspace.workspace, k, e, gains, true))
         return false;
+    double lowest = trim.raises ? trim.level / 2 : trim.level;
     for (Index i = 0; i < k; i++)
-        gains[i] = gains[i] > level * level ? share * (1 - level / sqrt(gains[i])) : 0;
+        gains[i] = gains[i] > lowest * lowest ? trim.share * (1 - trim.level / sqrt(gains[i])) : 0;
     Shape flat = {n, k};
     double *turned = e + k * k, *right = turned + n * k;
     blas_gemm(PLAIN, PLAIN, flat, k, 1, v, e, 0, turned);
     scale_columns(flat, turned, gains, turned);
     blas_gemm(PLAIN, TRANSPOSED, flat, k, 1, turned, e, 0, right);
-    blas_gemm(PLAIN, TRANSPOSED, s->shape, k, -1, is_wide(s) ? right : b, is_wide(s) ? b : right, 1, a);
+    blas_gemm(PLAIN, TRANSPOSED, s->shape, k, -1, is_wide(s) ? right : b, is_wide(s) ? b : right, 1,
+              a);
     return true;
 }
 

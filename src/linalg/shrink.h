@@ -3,6 +3,7 @@
 #ifndef FALC_LINALG_SHRINK_H
 #define FALC_LINALG_SHRINK_H
 
+#include "linalg/level.h"
 #include "linalg/subspace.h"
 
 typedef enum {
@@ -33,9 +34,8 @@ bool shrink(Shrinker *shrinker, const double *a, double threshold, double *out);
 /* The same with the least threshold that leaves a nuclear norm of at most `mass`. */
 bool shrink_to_mass(Shrinker *shrinker, const double *a, double mass, double *out);
 
-/* Within the subspace of the last result, lowers the singular values of `a` by `share` of what they
- * exceed `level`. */
-bool shrinker_trim(Shrinker *shrinker, double level, double share, double *a);
+/* Trims the singular values of `a` within the subspace of the last result. */
+bool shrinker_trim(Shrinker *shrinker, Trim trim, double *a);
 
 /* The SVD of `a`, valid until the next call, if `a` proves to lie in the row space of the last
  * result; else false. */

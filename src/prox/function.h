@@ -5,6 +5,7 @@
 
 #include "base/vectorised.h"
 #include "linalg/lapack.h"
+#include "linalg/level.h"
 
 typedef struct FunctionKind FunctionKind;
 
@@ -105,9 +106,8 @@ struct FunctionKind {
     double (*last_value)(const Function *f);
     double (*rough_dual_norm)(const Function *f, const double *y);
 
-    /* Norms, optional: takes from y that share of its excess over the dual ball, as far as the
-     * last prox shows where it lies. */
-    void (*trim_dual)(const Function *f, double radius, double share, double *y);
+    /* Norms, optional: moves y towards the face of the dual ball that the last prox shows. */
+    void (*trim_dual)(const Function *f, Trim trim, double *y);
 
     /* Sets, optional: the size against which a miss is judged, given the term's offset. */
     double (*yardstick)(const Function *f, const double *offset);

@@ -7,23 +7,30 @@
 
 typedef struct {
     double *vectors, *values;
+    bool was_definite; /* the last argument of the prox */
 } Eigen;
 
 static bool prepare(Function *f) {
     Arena *arena = f->context->workspace.arena;
     Eigen *eigen = f->state = ARENA_NEW(arena, Eigen, 1);
     if (eigen)
-        *eigen = (Eigen){arena_doubles(arena, f->size), arena_doubles(arena, f->shape.rows)};
+        *eigen = (Eigen){.vectors = arena_doubles(arena, f->size),
+                         .values = arena_doubles(arena, f->shape.rows)};
     return !arena->exhausted;
+}
+
+/* out may be x. */
+static void symmetrise(Index n, const double *x, double *out) {
+    for (Index j = 0; j < n; j++)
+        for (Index i = 0; i <= j; i++)
+            out[i + j * n] = out[j + i * n] = (x[i + j * n] + x[j + i * n]) / 2;
 }
 
 /* Of the symmetric part of x, ascending; NULL on failure. */
 static const Eigen *decompose(const Function *f, const double *x, bool want_vectors) {
     const Eigen *eigen = f->state;
     Index n = f->shape.rows;
-    for (Index j = 0; j < n; j++)
-        for (Index i = 0; i <= j; i++)
-            eigen->vectors[i + j * n] = (x[i + j * n] + x[j + i * n]) / 2;
+    symmetrise(n, x, eigen->vectors);
     return lapack_eigen(&f->context->workspace, n, eigen->vectors, eigen->values, want_vectors)
                ? eigen
                : NULL;
@@ -60,9 +67,20 @@ static void project(const Function *f, const double *v, double shift, double *ou
     f->context->rank = kept.cols;
 }
 
+/* While the cone is idle, a Cholesky factor shows that at a twentieth of the cost. */
 static void prox(const Function *f, const double *v, Step step, double *out) {
+    Eigen *eigen = f->state;
+    Index n = f->shape.rows;
     (void)step;
+    if (eigen->was_definite && !f->context->plain) {
+        symmetrise(n, v, eigen->vectors);
+        if (lapack_cholesky(n, eigen->vectors)) {
+            symmetrise(n, v, out);
+            return;
+        }
+    }
     project(f, v, 0, out);
+    eigen->was_definite = f->context->rank == n;
 }
 
 static double cone_excess(const Function *f, const double *y) {

@@ -97,8 +97,8 @@ double singular_max_estimate(const Function *f, const double *y) {
     return subspace_estimate_norm(&shrinker_of(f)->subspace, &action);
 }
 
-void singular_trim(const Function *f, double level, double share, double *y) {
-    shrinker_trim(shrinker_of(f), level, share, y);
+void singular_trim(const Function *f, Trim trim, double *y) {
+    shrinker_trim(shrinker_of(f), trim, y);
 }
 
 bool singular_factors(const Function *f, const double *x, Arena *arena, Factors *factors) {

@@ -32,7 +32,7 @@ double singular_max_bound(const Function *f, const double *y);
 double singular_max_estimate(const Function *f, const double *y);
 
 /* shrinker_trim; y is left alone on failure. */
-void singular_trim(const Function *f, double level, double share, double *y);
+void singular_trim(const Function *f, Trim trim, double *y);
 
 /* The SVD of x without its negligible values; quick if x is the last shrinkage. */
 bool singular_factors(const Function *f, const double *x, Arena *arena, Factors *factors);

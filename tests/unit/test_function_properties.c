@@ -75,7 +75,8 @@ static void prox_is_optimal(Fixture *f, const Function *function, const double *
         assert_optimal(f, function, v, (Step){step, scales});
 }
 
-static void prox_works_in_place(Fixture *f, const Function *function, const double *v, double step) {
+static void prox_works_in_place(Fixture *f, const Function *function, const double *v,
+                                double step) {
     double *apart = test_zeros(f, SIZE), *in_place = test_copy(f, SIZE, v);
     function_prox(function, v, (Step){step, NULL}, apart);
     function_prox(function, in_place, (Step){step, NULL}, in_place);

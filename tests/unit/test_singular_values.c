@@ -131,7 +131,8 @@ static void sampled_products_match_dense_ones(void **state) {
     for (Index k = 0; k < 3; k++) {
         Shape shape = SHAPES[k];
         Matrix *s = test_sparse_matrix(f, shape.rows, shape.cols, 0.2);
-        Matrix dense = matrix_view(shape, (double *)matrix_entries(s, shape_size(shape), &f->arena));
+        Matrix dense =
+            matrix_view(shape, (double *)matrix_entries(s, shape_size(shape), &f->arena));
         Sampling sampling;
         assert_true(sampling_create(shape, s->count, s->positions, &workspace, &sampling));
         for (Orientation of_s = PLAIN; of_s <= TRANSPOSED; of_s++) {
@@ -143,8 +144,9 @@ static void sampled_products_match_dense_ones(void **state) {
             assert_true(sampling_multiply(&sampling, s->values, of_s, product.cols, in, out));
             assert_all_close(size, out, expected, 1e-13);
         }
-        assert_close(sampling_spectral_bound(&sampling, s->values, (SpectralHint){0}, 0, &f->random),
-                     largest_value(f, &dense), 1e-12);
+        assert_close(
+            sampling_spectral_bound(&sampling, s->values, (SpectralHint){0}, 0, &f->random),
+            largest_value(f, &dense), 1e-12);
         Factors factors = random_factors(f, shape, 3 + 7 * k);
         const double *entries = expand(f, &factors);
         assert_true(sampling_read(&sampling, &factors, s->values));

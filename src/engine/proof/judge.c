@@ -8,9 +8,8 @@ static bool prepare_sampling(Judge *judge) {
     const Model *model = judge->layout->model;
     const OperatorArgs *seen = expr_selected(model->terms[1 - judge->layout->variables[0].own].of);
     judge->image = arena_doubles(judge->context->workspace.arena, seen->count);
-    return judge->image &&
-           sampling_create(model->variables[0].shape, seen->count, seen->positions,
-                           &judge->context->workspace, &judge->sampling);
+    return judge->image && sampling_create(model->variables[0].shape, seen->count, seen->positions,
+                                           &judge->context->workspace, &judge->sampling);
 }
 
 bool judge_create(const Layout *layout, const Part *parts, FunctionContext *context, double tol,
@@ -151,8 +150,8 @@ static double unrestored_residual(Judge *judge, const Point *point, double objec
         drift += vector_dot(x->count, x->values, duals->spare.of[j]);
     }
     double value = duals_value(duals).bound;
-    double gap = greater(judge_gap(judge, objective, value),
-                         judge_gap(judge, objective, value + drift));
+    double gap =
+        greater(judge_gap(judge, objective, value), judge_gap(judge, objective, value + drift));
     return greater(imbalance == 0 ? 0 : imbalance / duals_size(duals, duals->y), gap);
 }
 
@@ -166,6 +165,12 @@ static void bound_dense(Judge *judge, const Point *point, Certificate *c) {
     }
     c->dual_bound = NAN;
     c->dual_residual = unrestored_residual(judge, point, c->objective);
+}
+
+double judge_infeasibility(Judge *judge, const Point *point) {
+    Certificate c = {0};
+    judge_primal(judge, point, &c);
+    return c.infeasibility;
 }
 
 Certificate judge_point(Judge *judge, const Point *point) {

@@ -30,10 +30,14 @@ bool judge_create(const Layout *layout, const Part *parts, FunctionContext *cont
 /* The point has a dual for each term that layout_keeps_dual. They are restored in place. */
 Certificate judge_point(Judge *judge, const Point *point);
 
-/* Relative. An optimum that cannot be told from 0 has no size of its own, and borrows the data's. */
+/* Relative. An optimum that cannot be told from 0 has no size of its own, and borrows the data's.
+ */
 double judge_gap(Judge *judge, double objective, double bound);
 
 /* The point's variables, as linear maps take them. */
 double *const *judge_views(const Judge *judge, const Point *point);
+
+/* The cheap half of judge_point. */
+double judge_infeasibility(Judge *judge, const Point *point);
 
 #endif

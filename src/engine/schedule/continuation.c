@@ -1,8 +1,19 @@
-#include "base/knob.h"
 #include "engine/schedule/schedule.h"
 #include "engine/step/apg.h"
 #include "linalg/vector.h"
-#include "model/lower/metric.h"
+
+/* Lambda falls by `shrink` once the subgradient is within `accuracy` of the multiplier's move. */
+typedef struct {
+    double shrink, accuracy;
+    Index most_steps; /* a subproblem that takes them all ends the continuation */
+} Pace;
+
+/* Where K = I a step is an exact alternation, and lambda can fall faster. */
+static const Pace IDENTITY_PACE = {0.4, 0.7, 6}, GENERAL_PACE = {0.6, 0.3, 12};
+static const double FIRST_SHARE = 0.8;   /* of the lambda at which x would stay 0 */
+static const double MOST_IMBALANCE = 20; /* of the dual residual over the primal */
+static const double LEAST_FALL = 0.9;    /* of a residual, for an update to count as progress */
+enum { MOST_SETBACKS = 5 };
 
 static bool is_norm(const Unknown *u) {
     return u->p && u->p->spec.kind->role == ROLE_NORM && !u->offset;
@@ -12,7 +23,7 @@ bool continuation_suits(const Plan *plan) {
     bool has_norm = false;
     for (const Unknown *u = plan->unknowns; u < plan->unknowns + plan->unknown_count; u++) {
         if (u->size && !is_norm(u))
-            return plan->layout->factored;
+            return false;
         has_norm |= is_norm(u);
     }
     return has_norm && plan->block_count > 0 && !plan->linear && apg_suits(plan);
@@ -30,8 +41,6 @@ static const double *selected_gradient(const Unknown *u, const double *gradient)
 /* The lambda above which the first step would stay at 0: the dual norm of the data. */
 static double vanishing_lambda(Apg *apg) {
     const Plan *plan = &apg->state->plan;
-    if (plan->layout->factored)
-        return factored_data_norm(&apg->factored) / layout_own_weight(plan->layout, 0);
     const double *gradient = plan->blocks[0].offset;
     if (!plan->layout->identity) {
         for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
@@ -54,73 +63,62 @@ static bool take_step(Apg *apg, Referee *referee, ApgStep *step) {
     return referee_step(referee, &step->residuals);
 }
 
-/* Until the subproblem is solved about as well as its multiplier is known. Returns the steps. */
-static Index solve_subproblem(Apg *apg, Referee *referee, Index most, ApgStep *step) {
+/* Whether it was solved within the steps allowed, and the solve goes on. */
+static bool solve_subproblem(Apg *apg, Referee *referee, Pace pace, ApgStep *step) {
     apg_recenter(apg);
     referee->counts.outer_iterations++;
-    Index steps = 1;
-    while (take_step(apg, referee, step) && steps < most &&
-             step->subgradient > (apg->state->plan.layout->identity ? KNOB(INNER, 0.7) : KNOB(INNER2, 0.45)) * step->multiplier_move)
-        steps++;
-    return steps;
+    for (Index steps = 1; take_step(apg, referee, step) && steps < pace.most_steps; steps++)
+        if (step->subgradient <= pace.accuracy * step->multiplier_move)
+            return true;
+    return false;
 }
 
 /* An accurate subproblem gives a feasible multiplier, whatever that is centred on. So once the
- * constraints are met, all that is left is to go on with it, for as long as it converges quickly. */
+ * constraints are met, all that is left is to go on with it, for as long as it converges quickly.
+ */
 static void finish_subproblem(Apg *apg, Referee *referee, double dual) {
-    for (double due = KNOB(FSLACK, 4) * dual; !referee->over && dual <= due; due *= KNOB(FRATE, 0.8)) {
+    static const double HEAD_START = 4, RATE = 0.8;
+    for (double due = HEAD_START * dual; !referee->over && dual <= due;) {
         ApgStep step;
         take_step(apg, referee, &step);
         dual = step.residuals.dual;
+        due *= RATE;
     }
 }
 
-static void shrink_while_it_pays(Apg *apg, Referee *referee) {
+/* Returns the last lambda at which the two residuals were in balance. */
+static double shrink_while_it_pays(Apg *apg, Referee *referee) {
     State *state = apg->state;
-    const Index most = (Index)KNOB(MOST, 6);
-    double goal = KNOB(GOAL, 0.2) * fmin(referee->settings->tol, referee->settings->feas_tol);
-    double balanced = state->lambda, last_dual = INFINITY, last_primal = INFINITY;
-    for (int setbacks = 0; setbacks < KNOB(SETBACKS, 5);) {
+    Pace pace = state->plan.layout->identity ? IDENTITY_PACE : GENERAL_PACE;
+    double met = fmax(fmin(referee->settings->tol, referee->settings->feas_tol) / 5, 1e-14);
+    double balanced = state->lambda;
+    Residuals last = {INFINITY, INFINITY, 0};
+    for (int setbacks = 0; setbacks < MOST_SETBACKS; state->lambda *= pace.shrink) {
         ApgStep step;
-        Index steps = solve_subproblem(apg, referee, most, &step);
-        if (step.residuals.dual <= KNOB(BALANCE, 20) * step.residuals.primal)
+        bool solved = solve_subproblem(apg, referee, pace, &step);
+        Residuals now = step.residuals;
+        bool in_balance = now.dual <= MOST_IMBALANCE * now.primal;
+        if (in_balance)
             balanced = state->lambda;
-        if (referee->over || steps == most)
+        if (solved && now.primal <= met)
+            finish_subproblem(apg, referee, now.dual);
+        if (!solved || now.primal <= met)
             break;
-        if (step.residuals.primal <= fmax(goal, 1e-14)) {
-            finish_subproblem(apg, referee, step.residuals.dual);
-            break;
-        }
-        setbacks += (balanced != state->lambda && step.residuals.dual > KNOB(FALL, 0.9) * last_dual) || step.residuals.primal > 0.9 * last_primal;
-        last_primal = step.residuals.primal;
-        last_dual = step.residuals.dual;
-        state->lambda *= steps == 1 && step.subgradient < KNOB(EASY, 0.3) * step.multiplier_move ? KNOB(SHRINK, 0.4) : KNOB(SHRINK, 0.4);
+        setbacks += now.primal > LEAST_FALL * last.primal ||
+                    (!in_balance && now.dual > LEAST_FALL * last.dual);
+        last = now;
     }
-    state->lambda = balanced;
-}
-
-static void hold_factored(Apg *apg, Referee *referee, bool is_warm) {
-    referee->policy = CHECK_WHEN_PROMISING;
-    if (!is_warm)
-        apg->state->lambda *= KNOB(FHOLD, 0.5);
-    for (ApgStep step; !referee->over;)
-        solve_subproblem(apg, referee, (Index)KNOB(FMOST, 50), &step);
+    return balanced;
 }
 
 bool continuation_run(State *state, Referee *referee) {
     Apg apg;
     if (!apg_create(state, true, &apg))
         return false;
-    bool is_warm = state->lambda > 0;
-    if (!is_warm) {
-        double vanishing = vanishing_lambda(&apg);
-        state->lambda = vanishing > 0 ? KNOB(START, 0.8) * vanishing : 1;
-    }
+    double vanishing = vanishing_lambda(&apg);
+    state->lambda = vanishing > 0 ? FIRST_SHARE * vanishing : 1;
     referee->policy = CHECK_WHEN_PROMISING;
-    if (state->plan.layout->factored)
-        hold_factored(&apg, referee, is_warm);
-    else
-        shrink_while_it_pays(&apg, referee);
+    state->lambda = shrink_while_it_pays(&apg, referee);
     apg_release(&apg);
     return !state->arena->exhausted;
 }

@@ -1,9 +1,8 @@
-#include "base/knob.h"
 #include "engine/schedule/schedule.h"
 #include "engine/step/alternation.h"
 #include "linalg/vector.h"
 
-enum { MAX_SAMPLES = 1 << 16 };
+enum { MAX_SAMPLES = 1 << 16, LEAST_EPOCH = 10 };
 
 /* Every so-manieth entry of an array, to tell how far it has moved. */
 typedef struct {
@@ -23,7 +22,8 @@ static Sample sample_create(Index size, Arena *arena) {
 static double sample_move(Sample sample, const double *now, Index start, Index size,
                           const double *weights) {
     double square = 0;
-    for (Index k = (start + sample.stride - 1) / sample.stride; k * sample.stride < start + size; k++) {
+    for (Index k = (start + sample.stride - 1) / sample.stride; k * sample.stride < start + size;
+         k++) {
         double move = now[k * sample.stride] - sample.entries[k];
         square += move * move * (weights ? weights[k * sample.stride] : 1);
         sample.entries[k] = now[k * sample.stride];
@@ -33,8 +33,8 @@ static double sample_move(Sample sample, const double *now, Index start, Index s
 
 typedef struct {
     Sample primal, dual;
-    double residual;   /* at the start of the epoch */
-    Index start;       /* its first step */
+    double residual; /* at the start of the epoch */
+    Index start;     /* its first step */
     double first_lambda;
 } Balance;
 
@@ -45,36 +45,46 @@ static double lambda_of_moves(const Balance *balance, const State *state) {
     for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++) {
         dual += sample_move(balance->dual, state->w, b->start, b->size, NULL) / b->weight;
         if (plan->exact)
-            primal += sample_move(balance->primal, state->at.z, b->start, b->size, NULL) * b->weight;
+            primal +=
+                sample_move(balance->primal, state->at.z, b->start, b->size, NULL) * b->weight;
     }
-    for (const Unknown *u = plan->unknowns; !plan->exact && u < plan->unknowns + plan->unknown_count; u++)
-        primal += sample_move(balance->primal, state->at.x, u->start, u->size, plan->diagonal) * u->metric;
+    for (const Unknown *u = plan->unknowns;
+         !plan->exact && u < plan->unknowns + plan->unknown_count; u++)
+        primal += sample_move(balance->primal, state->at.x, u->start, u->size, plan->diagonal) *
+                  u->metric;
     return primal + dual > 0 ? sqrt(primal / dual) : state->lambda;
 }
 
-static bool rebalance(Balance *balance, State *state, Index steps, double residual, double lag) {
+/* An epoch ends when the residual has fallen tenfold, or it has taken a fifth of all steps. */
+static bool epoch_ends(Balance *balance, Index steps, double residual) {
     Index length = steps - balance->start;
     if (length == 1)
         balance->residual = residual;
-    if (length < KNOB(EMIN, 10) || (residual > KNOB(EDROP, 0.1) * balance->residual && (double)length < KNOB(ESHARE, 0.2) * (double)steps))
+    if (length < LEAST_EPOCH || (residual > balance->residual / 10 && 5 * length < steps))
         return false;
     balance->start = steps;
-    double factor = KNOB(BIAS, 0.7) * pow(fmax(1, lag / KNOB(LAG0, 3)), KNOB(LAGP, 1)) * pow(fmin(1, lag * KNOB(LAG1, 3)), KNOB(LAGN, 0)) * lambda_of_moves(balance, state) / state->lambda;
-    if (KNOB(DEBUG, 0))
-        fprintf(stderr, "epoch %d residual %.3g lambda %.3g factor %.3g\n", (int)steps, residual, state->lambda, factor);
-    if (factor < KNOB(DEAD, 3) && factor > 1 / KNOB(DEAD, 3))
-        return false;
-    factor = clamp(pow(factor, KNOB(SMOOTH, 0.7)), 1 / KNOB(FMAX, 10), KNOB(FMAX, 10));
-    state->lambda = clamp(state->lambda * factor, 1e-8 * balance->first_lambda, 1e8 * balance->first_lambda);
     return true;
 }
 
-/* The size of x over that of the objective's gradient. */
+/* Each change costs the acceleration its history, so small ones are let go. A larger lambda helps
+ * the multipliers, and is favoured when the bound lags behind the point. */
+static bool rebalance(const Balance *balance, State *state, double dual_lag) {
+    static const double BIAS = 0.7, USUAL_LAG = 3, DEAD_BAND = 3, DAMPING = 0.7, MOST = 10;
+    double factor =
+        BIAS * fmax(1, dual_lag / USUAL_LAG) * lambda_of_moves(balance, state) / state->lambda;
+    if (factor < DEAD_BAND && factor > 1 / DEAD_BAND)
+        return false;
+    state->lambda = clamp(state->lambda * clamp(pow(factor, DAMPING), 1 / MOST, MOST),
+                          1e-8 * balance->first_lambda, 1e8 * balance->first_lambda);
+    return true;
+}
+
+/* A tenth of the size of x over that of the objective's gradient. */
 static double natural_lambda(const State *state, Judge *judge) {
     if (!sizes_measure(judge->layout, judge->parts, state->arena, &judge->sizes))
         return 1;
     double lambda = judge->sizes.point * judge->sizes.point / judge->sizes.objective;
-    return lambda > 0 && isfinite(lambda) ? KNOB(NATURAL, 0.1) * lambda : 1;
+    return lambda > 0 && isfinite(lambda) ? lambda / 10 : 1;
 }
 
 bool hold_run(State *state, Referee *referee, Index last) {
@@ -83,21 +93,20 @@ bool hold_run(State *state, Referee *referee, Index last) {
         state->lambda = natural_lambda(state, &referee->judge);
     Arena scratch = arena_create(state->arena->error);
     Balance balance = {sample_create(plan->exact ? plan->dual_size : plan->primal_size, &scratch),
-                       sample_create(plan->dual_size, &scratch), .start = referee->counts.iterations,
-                       .first_lambda = state->lambda};
+                       sample_create(plan->dual_size, &scratch),
+                       .start = referee->counts.iterations, .first_lambda = state->lambda};
     Alternation alternation;
     bool ready = alternation_create(state, &scratch, &alternation);
     if (ready)
         lambda_of_moves(&balance, state);
     referee->policy = CHECK_REGULARLY;
     while (ready && referee->counts.iterations < last) {
-        Residuals residuals = alternation_step(&alternation, referee->next_check - referee->counts.iterations > fmin(KNOB(PLAIN, 0), KNOB(PSHARE, 0.03) * (double)referee->counts.iterations) && (referee->counts.iterations % (int)KNOB(PERIOD, 1) == 0));
+        Residuals residuals = alternation_step(&alternation);
         referee->counts.outer_iterations++;
-        if (KNOB(DEBUG, 0) > 1)
-            fprintf(stderr, "hold %.3g %.3g count %d rank %d\n", residuals.primal, residuals.dual, alternation.anderson.count, (int)state->context->rank);
         if (!referee_step(referee, &residuals))
             break;
-        if (rebalance(&balance, state, referee->counts.iterations, residuals.primal, referee->dual_lag))
+        if (epoch_ends(&balance, referee->counts.iterations, residuals.primal) &&
+            rebalance(&balance, state, referee->dual_lag))
             alternation_restart(&alternation);
     }
     arena_free(&scratch);

@@ -23,14 +23,11 @@ static double given_or(double given, double published) {
 PaperConstants paper_constants(const State *state, PaperConstants c) {
     bool stable = is_stable(&state->plan);
     double unit = state->data_norm / 2500;
-    return (PaperConstants){given_or(c.c_lambda, 0.4),
-                            given_or(c.c_tau, 0.4),
-                            given_or(c.c_xi, 0.4),
-                            given_or(c.c_lambda_bar, stable ? 1.5 : 2),
-                            given_or(c.c_tau_bar, 0.999),
-                            given_or(c.c_xi_bar, 0.999),
-                            given_or(c.varrho, 1e-5 * unit),
-                            given_or(c.varsigma, stable ? 1e-3 * unit : 0)};
+    return (PaperConstants){
+        given_or(c.c_lambda, 0.4),       given_or(c.c_tau, 0.4),
+        given_or(c.c_xi, 0.4),           given_or(c.c_lambda_bar, stable ? 1.5 : 2),
+        given_or(c.c_tau_bar, 0.999),    given_or(c.c_xi_bar, 0.999),
+        given_or(c.varrho, 1e-5 * unit), given_or(c.varsigma, stable ? 1e-3 * unit : 0)};
 }
 
 typedef struct {

@@ -82,7 +82,8 @@ static void guess_multipliers(State *state) {
         for (Index i = 0; i < b->size; i++)
             w[i] = (b->offset[i] < 0) - (b->offset[i] > 0);
         double norm = spectral_bound(&state->context->workspace, shape, w, (SpectralHint){0});
-        vector_scale(b->size, 1 / fmax(norm, sqrt((double)index_max(shape.rows, shape.cols))), w, w);
+        vector_scale(b->size, 1 / fmax(norm, sqrt((double)index_max(shape.rows, shape.cols))), w,
+                     w);
     }
 }
 

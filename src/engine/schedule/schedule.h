@@ -7,9 +7,12 @@
 
 bool continuation_suits(const Plan *plan);
 
-/* Halves lambda with each update for as long as that pays, and leaves the lambda to hold. A factored
- * layout, which has no other schedule, goes on at that lambda. */
+/* From a cold start, shrinks lambda with each update for as long as that pays. Leaves off with the
+ * lambda to hold. */
 bool continuation_run(State *state, Referee *referee);
+
+/* For a factored layout: solves each subproblem under a cap on the rank that widens as needed. */
+bool widening_run(State *state, Referee *referee);
 
 /* Updates after every step, and changes lambda rarely. Leaves off at step `last`. */
 bool hold_run(State *state, Referee *referee, Index last);

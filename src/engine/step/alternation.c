@@ -20,8 +20,8 @@ static void describe_segments(const Alternation *a, Segment *segments) {
     for (const Unknown *u = plan->unknowns; a->x && u < plan->unknowns + plan->unknown_count; u++) {
         const double *x = state->at.x + u->start;
         const double *weights = plan->diagonal ? plan->diagonal + u->start : NULL;
-        *segments++ =
-            (Segment){u->size, a->x + u->start, x, x, 0, measured, sqrt(u->metric) / a->unit, weights};
+        *segments++ = (Segment){u->size,  a->x + u->start,           x,      x, 0,
+                                measured, sqrt(u->metric) / a->unit, weights};
     }
 }
 
@@ -123,7 +123,7 @@ static void update_primal(const Alternation *a) {
     plan_apply(plan, x, state->at.z);
 }
 
-Residuals alternation_step(Alternation *a, bool accelerated) {
+Residuals alternation_step(Alternation *a) {
     const State *state = a->state;
     const Plan *plan = &state->plan;
     double primal = 0, dual = 0, pairing = 0;
@@ -134,7 +134,7 @@ Residuals alternation_step(Alternation *a, bool accelerated) {
         pairing += block_adds_to_objective(b) ? sums.at[2] : 0;
     }
     update_primal(a);
-    double residual = a->unit * anderson_advance(&a->anderson, accelerated);
+    double residual = a->unit * anderson_advance(&a->anderson);
     return (Residuals){ratio(residual, fmax(sqrt(primal), state->data_norm)),
                        ratio(residual, state->lambda * sqrt(dual)), pairing};
 }

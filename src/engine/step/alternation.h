@@ -1,8 +1,8 @@
 /* One multiplier update and one prox step in turn:
  *     w+ = the multiplier of u - c, for u = K x + lambda w
  *     x+ = prox(x - lambda M^-1 (q + K^T (2 w+ - w)))
- * The map is firmly nonexpansive in ||u||^2 + ||x||_M^2 - ||K x||^2, so Anderson acceleration can be
- * safeguarded. Where M = K^T K it depends on u alone, and is Douglas-Rachford splitting. */
+ * The map is firmly nonexpansive in ||u||^2 + ||x||_M^2 - ||K x||^2, so Anderson acceleration can
+ * be safeguarded. Where M = K^T K it depends on u alone, and is Douglas-Rachford splitting. */
 #ifndef FALC_ENGINE_STEP_ALTERNATION_H
 #define FALC_ENGINE_STEP_ALTERNATION_H
 
@@ -23,6 +23,6 @@ bool alternation_create(State *state, Arena *arena, Alternation *alternation);
 /* Goes on from the state's x, w and lambda, after one of them was changed. */
 void alternation_restart(Alternation *alternation);
 
-Residuals alternation_step(Alternation *alternation, bool accelerated);
+Residuals alternation_step(Alternation *alternation);
 
 #endif

@@ -1,5 +1,4 @@
 #include "engine/step/anderson.h"
-#include "base/knob.h"
 
 #include "base/parallel.h"
 #include "base/vectorised.h"
@@ -9,9 +8,14 @@
 #include <math.h>
 
 enum { CHUNK = 512, GRAIN = STREAMING_GRAIN / 4 };
+enum {
+    SMALL = 30000,
+    LARGE = 1000000
+}; /* entries; a large state is slow to mix, so it seldom is */
+static const double RIDGE = 1e-10, MOST_GROWTH = 2;
 
 int anderson_memory(Index entries) {
-    return entries <= 30000 ? (int)KNOB(MSMALL, ANDERSON_MAX_MEMORY) : entries <= 1000000 ? (int)KNOB(MMID, 10) : (int)KNOB(MBIG, 5);
+    return entries <= SMALL ? ANDERSON_MAX_MEMORY : entries <= LARGE ? 10 : 5;
 }
 
 bool anderson_create(Segment *segments, Index segment_count, Arena *arena, Anderson *a) {
@@ -20,7 +24,8 @@ bool anderson_create(Segment *segments, Index segment_count, Arena *arena, Ander
         entries += segments[k].size;
     *a = (Anderson){.segments = segments,
                     .segment_count = segment_count,
-                    .slots = anderson_memory(entries) + 1};
+                    .slots = anderson_memory(entries) + 1,
+                    .period = entries <= LARGE ? 1 : 3};
     for (int slot = 0; slot < a->slots; slot++) {
         a->residuals[slot] = ARENA_NEW(arena, float, entries);
         a->advances[slot] = ARENA_NEW(arena, float, entries);
@@ -52,7 +57,8 @@ VECTORISED static void record_piece(const void *context, Index begin, Index end,
     const Pass p = *(const Pass *)context;
     const Anderson *a = p.anderson;
     const Segment g = p.segment;
-    float *residual = a->residuals[a->newest] + p.start, *advance = a->advances[a->newest] + p.start;
+    float *residual = a->residuals[a->newest] + p.start,
+          *advance = a->advances[a->newest] + p.start;
     float kept = a->mixed ? 1 : 0;
     double weighted[CHUNK];
     for (Index first = begin; first < end; first += CHUNK) {
@@ -127,7 +133,7 @@ static bool fit(const Anderson *a, int n, double *gamma) {
         for (int i = 0; i <= j; i++)
             normal[i + j * n] = product_at(a, i, j) - product_at(a, i + 1, j) -
                                 product_at(a, i, j + 1) + product_at(a, i + 1, j + 1);
-        normal[j + j * n] += KNOB(RIDGE, 1e-10) * product_at(a, j + 1, j + 1) + KNOB(RIDGE2, 0) * normal[j + j * n];
+        normal[j + j * n] += RIDGE * product_at(a, j + 1, j + 1);
         gamma[j] = product_at(a, 0, j) - product_at(a, 0, j + 1);
     }
     if (!lapack_cholesky(n, normal))
@@ -136,22 +142,23 @@ static bool fit(const Anderson *a, int n, double *gamma) {
     return true;
 }
 
-double anderson_advance(Anderson *a, bool may_mix) {
+double anderson_advance(Anderson *a) {
     a->newest = slot_at(a, -1);
     a->count += a->count < a->slots;
     Sums products = over_segments(a, record_piece, NULL, 0);
     for (int age = 0; age < a->count; age++)
-        a->gram[a->newest][slot_at(a, age)] = a->gram[slot_at(a, age)][a->newest] = products.at[age];
+        a->gram[a->newest][slot_at(a, age)] = a->gram[slot_at(a, age)][a->newest] =
+            products.at[age];
     double norm = products.at[0] < 0 ? 0 : sqrt(products.at[0]);
 
-    if (a->mixed && norm > KNOB(GROW, 2.0) * a->least) {
+    if (a->mixed && norm > MOST_GROWTH * a->least) {
         over_segments(a, mix_piece, (const double[]){1}, 1); /* back to the image before */
         anderson_restart(a);
         return norm;
     }
-    a->least = KNOB(LEAST, 1) ? fmin(a->least, norm) : norm;
+    a->least = fmin(a->least, norm);
     double gamma[ANDERSON_MAX_MEMORY];
-    a->mixed = may_mix && a->count > 1 && fit(a, a->count - 1, gamma);
+    a->mixed = ++a->steps % a->period == 0 && a->count > 1 && fit(a, a->count - 1, gamma);
     if (a->mixed)
         over_segments(a, mix_piece, gamma, a->count - 1);
     return norm;

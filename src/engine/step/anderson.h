@@ -1,6 +1,6 @@
-/* Safeguarded Anderson acceleration of a fixed-point iteration s <- G(s). It goes on from the mix of
- * recent images whose residuals f = G(s) - s cancel best, and takes that back if the residual grew.
- * The history is in single precision: it only steers. */
+/* Safeguarded Anderson acceleration of a fixed-point iteration s <- G(s). It goes on from the mix
+ * of recent images whose residuals f = G(s) - s cancel best, and takes that back if the residual
+ * grew. The history is in single precision: it only steers. */
 #ifndef FALC_ENGINE_STEP_ANDERSON_H
 #define FALC_ENGINE_STEP_ANDERSON_H
 
@@ -23,6 +23,8 @@ typedef struct {
     Segment *segments;
     Index segment_count;
     int slots, newest, count;
+    int period; /* of the steps that mix */
+    Index steps;
     float *residuals[ANDERSON_MAX_MEMORY + 1];
     float *advances[ANDERSON_MAX_MEMORY + 1]; /* of each image from the one before */
     double gram[ANDERSON_MAX_MEMORY + 1][ANDERSON_MAX_MEMORY + 1]; /* of the residuals */
@@ -38,7 +40,7 @@ bool anderson_create(Segment *segments, Index segment_count, Arena *arena, Ander
 /* For when G or s has been changed. */
 void anderson_restart(Anderson *anderson);
 
-/* Given the image of s, moves s on: to a mix if it may, else to the image. Returns ||f||. */
-double anderson_advance(Anderson *anderson, bool may_mix);
+/* Given the image of s, moves s on to it, or to a mix. Returns ||f||. */
+double anderson_advance(Anderson *anderson);
 
 #endif

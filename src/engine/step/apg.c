@@ -1,5 +1,4 @@
 #include "engine/step/apg.h"
-#include "base/knob.h"
 
 #include "base/parallel.h"
 #include "linalg/vector.h"
@@ -24,7 +23,7 @@ bool apg_create(State *state, bool adapts, Apg *apg) {
                  .adapts = adapts};
     /* Sampling keeps about its share of an incoherent matrix's energy. */
     if (plan->layout->factored)
-        apg->curvature = (double)plan->dual_size / (double)plan->primal_size * KNOB(FC0, 1.5);
+        apg->curvature = 1.5 * (double)plan->dual_size / (double)plan->primal_size;
     return iterate_create(state, &apg->previous) && iterate_create(state, &apg->older) &&
            (!plan->layout->factored || factored_create(state, &apg->factored));
 }
@@ -144,7 +143,8 @@ static Stride descend(const Apg *apg, double step, const Iterate *next) {
     for (Index j = 0; !plan->layout->identity && j < plan->unknown_count; j++) {
         const Unknown *u = &plan->unknowns[j];
         const double *diagonal = plan->diagonal ? plan->diagonal + u->start : NULL;
-        Move move = {x + u->start, before + u->start, diagonal, apg->momentum, 0, next->x + u->start};
+        Move move = {x + u->start,      before + u->start, diagonal, apg->momentum, 0,
+                     next->x + u->start};
         Sums sums = parallel_run(u->size, STREAMING_GRAIN, stride_piece, &move);
         stride.square += u->metric * sums.at[0];
         stride.onward += u->metric * sums.at[1];
@@ -215,12 +215,13 @@ static Comparison attempt(Apg *apg, double step) {
 
 /* Whether the step met no more curvature than it assumed. Sets what the next will assume. */
 static bool adapt_curvature(Apg *apg, const Comparison *c) {
+    static const double TOLERATED = 1.2, MARGIN = 1.1, RETRY_MARGIN = 1.3, RELAXATION = 0.8;
     const Plan *plan = &apg->state->plan;
     double met = ratio(apg->state->lambda * c->de, c->stride.square), assumed = apg->curvature;
     if (!apg->adapts || plan->layout->identity || !(met > 0))
         return true;
-    bool held = met <= KNOB(HELD, 1.2) * assumed || (plan->tight && assumed >= 1);
-    apg->curvature = held ? fmax(KNOB(CUP, 1.1) * met, KNOB(CDOWN, 0.8) * assumed) : KNOB(CFAIL, 1.3) * met;
+    bool held = met <= TOLERATED * assumed || (plan->tight && assumed >= 1);
+    apg->curvature = held ? fmax(MARGIN * met, RELAXATION * assumed) : RETRY_MARGIN * met;
     if (plan->tight)
         apg->curvature = fmin(apg->curvature, 1);
     return held;
@@ -243,11 +244,11 @@ ApgStep apg_step(Apg *apg) {
     apg->previous = state->at;
     state->at = next;
 
-    /* The subgradient is K^T e - M d / step. Unless ||K|| <= 1 is known, the last term stands in. */
-    double square = c.stride.square / (step * step) + (state->plan.tight ? c.ee - 2 * c.de / step : 0);
+    /* The subgradient is K^T e - M d / step. Unless ||K|| <= 1 is known, the last term stands in.
+     */
+    double square =
+        c.stride.square / (step * step) + (state->plan.tight ? c.ee - 2 * c.de / step : 0);
     double subgradient = square < 0 ? 0 : sqrt(square), move = sqrt(c.move);
-    if (KNOB(DEBUG, 0))
-        fprintf(stderr, "apg lambda %.3g curv %.3g mom %.2f sub %.3g move %.3g size %.3g retries %d rank %d\n", state->lambda, apg->curvature, apg->momentum, subgradient, move, sqrt(c.size), retries, (int)state->context->rank);
     return (ApgStep){{ratio(state->lambda * move, state->data_norm),
                       ratio(subgradient, sqrt(c.size)), c.pairing},
                      subgradient,

@@ -1,9 +1,9 @@
 #include "engine/step/factored.h"
-#include "base/knob.h"
 
 #include "linalg/vector.h"
 
-enum { SPARE = 6 }; /* vectors beyond the rank: the most by which it can grow in a step */
+/* A cap and its spare vectors fill whole lanes. */
+enum { SPARE = 2, FIRST_CAP = 2 * SAMPLING_LANES - SPARE, LEAST_GROWTH = 4 };
 
 bool factored_create(State *state, Factored *f) {
     const Factors *x = &state->at.low_rank.factors;
@@ -11,6 +11,7 @@ bool factored_create(State *state, Factored *f) {
     Workspace *workspace = &state->context->workspace;
     *f = (Factored){
         .state = state,
+        .cap = index_max(x->rank, FIRST_CAP),
         .subspace = {.workspace = workspace, .shape = x->shape, .random = {state->context->seed}}};
     return sampling_create(x->shape, seen->count, seen->positions, workspace, &f->sampling) &&
            subspace_assign(&f->subspace, x->rank, x->v);
@@ -42,16 +43,30 @@ double factored_data_norm(Factored *f) {
     return subspace_estimate_norm(&f->subspace, &(Action){multiply, zero.shape, &data});
 }
 
-static bool shrink_into(Factored *f, const Argument *argument, double threshold, Iterate *next) {
-    Shape shape = f->sampling.shape;
-    Index rank = argument->x->rank;
-    Index width = index_min(rank + (Index)KNOB(FSPARE, SPARE) + rank / (Index)KNOB(FDIV, 8), shape_short_side(shape));
+void factored_widen(Factored *f) {
+    f->cap += SAMPLING_LANES * (1 + f->cap / (4 * (Index)SAMPLING_LANES));
+}
+
+static Index width_after(const Factored *f, Index rank) {
+    Index wanted = index_min(rank + LEAST_GROWTH + rank / 4, f->cap) + SPARE;
+    Index lanes = (wanted + SAMPLING_LANES - 1) / SAMPLING_LANES;
+    return index_min(lanes * SAMPLING_LANES, shape_short_side(f->sampling.shape));
+}
+
+static bool shrink_into(Factored *f, const Argument *argument, double step, Iterate *next) {
+    double threshold = step * layout_own_weight(f->state->plan.layout, 0);
+    Index width = width_after(f, argument->x->rank);
     if (!subspace_resize(&f->subspace, width) ||
-        !subspace_step(&f->subspace, &(Action){multiply, shape, argument}))
+        !subspace_step(&f->subspace, &(Action){multiply, f->sampling.shape, argument}))
         return false;
     Factors found = subspace_factors(&f->subspace, 0);
-    for (; found.rank < width && found.sigma[found.rank] > threshold; found.rank++)
-        found.sigma[found.rank] -= threshold;
+    f->cut = 0;
+    for (Index k = 0; k < width && found.sigma[k] > threshold; k++) {
+        if (k < f->cap)
+            found.sigma[found.rank++] -= threshold;
+        else
+            f->cut = hypot(f->cut, (found.sigma[k] - threshold) / step);
+    }
     f->state->context->svds++;
     f->state->context->rank = found.rank;
     return low_rank_assign(&next->low_rank, &found, f->state->arena) &&
@@ -63,7 +78,7 @@ Stride factored_descend(Factored *f, const Iterate *previous, double momentum, d
     State *state = f->state;
     const Factors *x = &state->at.low_rank.factors, *before = &previous->low_rank.factors;
     Argument argument = {&f->sampling, state->w, -step, momentum, x, before};
-    if (!shrink_into(f, &argument, step * layout_own_weight(state->plan.layout, 0), next))
+    if (!shrink_into(f, &argument, step, next))
         return (Stride){NAN, NAN};
 
     Workspace *workspace = f->sampling.workspace;

@@ -17,6 +17,8 @@ typedef struct {
     State *state;
     Sampling sampling;
     Subspace subspace;
+    Index cap;  /* on the rank */
+    double cut; /* the norm of what the cap took from the last step, over the step size */
 } Factored;
 
 bool factored_create(State *state, Factored *factored);
@@ -24,8 +26,10 @@ bool factored_create(State *state, Factored *factored);
 /* An estimate of the largest singular value of the sampled data. */
 double factored_data_norm(Factored *factored);
 
+void factored_widen(Factored *factored);
+
 /* next = shrink(x + momentum (x - previous) - step K^T w), for the state's x and w. The rank grows
- * by a few at most. The stride is NAN on failure. */
+ * by about a quarter at most, and up to the cap. The stride is NAN on failure. */
 Stride factored_descend(Factored *factored, const Iterate *previous, double momentum, double step,
                         Iterate *next);
 

@@ -17,7 +17,8 @@ typedef struct {
     ((FunctionSpec){.kind = &SET_BALL, .norm = &(kind_of_norm), .radius = (size)})
 
 const Expr *test_variable(Fixture *f, Model *model, Index rows, Index cols);
-void test_term(Fixture *f, Model *model, FunctionSpec function, const Expr *of, const Matrix *minus);
+void test_term(Fixture *f, Model *model, FunctionSpec function, const Expr *of,
+               const Matrix *minus);
 const Expr *test_times(Fixture *f, const Matrix *a, const Expr *of);
 
 /* `fit` is the function of the residual. */
