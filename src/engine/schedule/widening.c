@@ -6,8 +6,12 @@
 
 static const double FIRST_SHARE = 0.4; /* of the lambda at which X would stay 0 */
 static const double ACCURACY = 0.2, NEGLIGIBLE_CUT = 0.02; /* beside the multiplier's move */
-static const double SLOW_FALL = 0.7, SHRINK = 0.7;
-enum { MOST_STEPS = 50, EASY_STEPS = 10 };
+enum { MOST_STEPS = 50 };
+
+/* With noisy data the multiplier has far to go, and crawls there while each subproblem is solved at
+ * once. Lambda then shrinks. */
+static const double SLOW_FALL = 0.8, SHRINK = 0.4;
+enum { EASY_STEPS = 3, CRAWLING_UPDATES = 4 };
 
 /* Returns its steps. */
 static Index solve_subproblem(Apg *apg, Referee *referee, ApgStep *step) {
@@ -36,11 +40,15 @@ bool widening_run(State *state, Referee *referee) {
         state->lambda = vanishing > 0 ? FIRST_SHARE * vanishing : 1;
     }
     referee->policy = CHECK_WHEN_PROMISING;
+    int crawled = 0;
     for (double last = INFINITY; !referee->over;) {
+        if (crawled == CRAWLING_UPDATES) {
+            state->lambda *= SHRINK;
+            crawled = 0;
+        }
         ApgStep step;
         bool was_easy = solve_subproblem(&apg, referee, &step) <= EASY_STEPS;
-        if (!referee->over && was_easy && step.residuals.primal > SLOW_FALL * last)
-            state->lambda *= SHRINK;
+        crawled = was_easy && step.residuals.primal > SLOW_FALL * last ? crawled + 1 : 0;
         last = step.residuals.primal;
     }
     apg_release(&apg);
