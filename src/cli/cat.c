@@ -24,8 +24,8 @@ static const char *name_to_write(const char *variable) {
 }
 
 static bool cat(const char *data, const char *output, Arena *arena) {
-    DataSource source = {0};
-    if (!result_source_parse(data, arena, &source))
+    DataSource typed = {0}, source = {0};
+    if (!source_parse(data, NULL, arena, &typed) || !result_source_parse(data, arena, &source))
         return false;
     if (output && path_same_file(source.path, output))
         return fail_input(arena->error, "%s is the input; give -o another file", output);
@@ -37,7 +37,7 @@ static bool cat(const char *data, const char *output, Arena *arena) {
     message_warnings(NULL, &warnings);
     if (!output || strcmp(output, "-") == 0)
         return write_rows(stdout, &array.matrix, arena);
-    NamedMatrix variable = {.name = name_to_write(source.variable), .matrix = array.matrix};
+    NamedMatrix variable = {.name = name_to_write(typed.variable), .matrix = array.matrix};
     return write_matrix(output, &variable, arena);
 }
 

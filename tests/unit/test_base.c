@@ -31,6 +31,19 @@ static void deferred_resources_are_released_once(void **state) {
     assert_int_equal(releases, 1);
 }
 
+static void a_moved_block_outlives_its_first_arena(void **state) {
+    Fixture *f = *state;
+    for (Index count = 1; count < 10000000; count *= 1000) {
+        Arena first = arena_create(&f->error);
+        double *dropped = arena_doubles(&first, count), *kept = arena_doubles(&first, count);
+        vector_fill(count, 2, kept);
+        arena_discard(dropped);
+        arena_move(&first, kept, &f->arena);
+        arena_free(&first);
+        assert_close(vector_abs_sum(count, kept), 2.0 * (double)count, 0);
+    }
+}
+
 static void an_impossible_size_is_refused_with_its_amount(void **state) {
     Fixture *f = *state;
     assert_null(arena_doubles(&f->arena, INT64_MAX / 2));
@@ -62,6 +75,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(blocks_are_zeroed_aligned_and_keep_their_bytes),
         FIXTURE_TEST(deferred_resources_are_released_once),
+        FIXTURE_TEST(a_moved_block_outlives_its_first_arena),
         FIXTURE_TEST(an_impossible_size_is_refused_with_its_amount),
         FIXTURE_TEST(sums_do_not_depend_on_the_threads),
         FIXTURE_TEST(a_maximum_does_not_hide_nan),

@@ -53,6 +53,26 @@ static void the_factored_solve_agrees_with_dense_arithmetic(void **state) {
     assert_true(certificate_holds(&dense, &settings));
 }
 
+static void a_factored_solve_widens_to_the_rank_that_noise_needs(void **state) {
+    Fixture *f = *state;
+    Planted p = planted_completion(f, (Shape){300, 300}, 20, 0.28, BALL(FN_L2, 1));
+    Solution s = test_prove(f, &p.model, settings_at(1e-4));
+    assert_null(s.point.variables->dense.values);
+    assert_true(s.point.variables->factors.rank >= 20);
+    assert_true(s.counts.iterations < 1000);
+}
+
+/* The iteration alone would stop near the tolerance. */
+static void a_sparse_answer_is_finished_exactly(void **state) {
+    Fixture *f = *state;
+    const FunctionSpec fits[] = {EQUALITY, SQUARES, BALL(FN_L2, 0.5)};
+    for (Index k = 0; k < COUNT_OF(fits); k++) {
+        Planted p = planted_bp(f, (Shape){150, 600}, 15, fits[k]);
+        Solution s = test_prove(f, &p.model, settings_at(1e-6));
+        assert_true(s.certificate.gap < 1e-12 && s.certificate.infeasibility < 1e-12);
+    }
+}
+
 static void the_answer_scales_with_the_data(void **state) {
     Fixture *f = *state;
     Planted problems[] = {planted_pcp(f, SMALL, 2, EQUALITY),
@@ -205,6 +225,8 @@ int main(void) {
         FIXTURE_TEST(pcp_recovers_both_parts),
         FIXTURE_TEST(every_fit_is_proved_for_every_family),
         FIXTURE_TEST(the_factored_solve_agrees_with_dense_arithmetic),
+        FIXTURE_TEST(a_factored_solve_widens_to_the_rank_that_noise_needs),
+        FIXTURE_TEST(a_sparse_answer_is_finished_exactly),
         FIXTURE_TEST(the_answer_scales_with_the_data),
         FIXTURE_TEST(every_bound_on_the_way_is_below_the_optimum),
         FIXTURE_TEST(limits_and_interruptions_are_never_optimal),

@@ -137,6 +137,21 @@ static void vanishing_step_is_tight(Fixture *f, const Function *function, const 
     assert_true(vector_abs_max(SIZE, x) > 1e-6 * vector_abs_max(SIZE, v));
 }
 
+static void the_psd_cone_may_idle_and_wake(void **state) {
+    Fixture *f = *state;
+    FunctionContext context = {.workspace.arena = &f->arena};
+    const Function *cone =
+        function_create((FunctionSpec){.kind = &SET_PSD}, (Shape){ROWS, ROWS}, &context);
+    const double shifts[] = {20, 20, 20, 0, 0, 20};
+    for (Index k = 0; k < COUNT_OF(shifts); k++) {
+        double *v = test_normals(f, SIZE);
+        for (Index i = 0; i < ROWS; i++)
+            v[i + i * ROWS] += shifts[k];
+        assert_optimal(f, cone, v, (Step){1, NULL});
+    }
+    assert_int_equal(context.svds, COUNT_OF(shifts) - 2);
+}
+
 #define PROPERTY(name)                                                                             \
     static void test_##name(void **state) {                                                        \
         for_every_function(*state, name);                                                          \
@@ -156,6 +171,7 @@ int main(void) {
         FIXTURE_TEST(test_capped_clamp_is_optimal),
         FIXTURE_TEST(test_overshoot_leaves_the_domain),
         FIXTURE_TEST(test_vanishing_step_is_tight),
+        FIXTURE_TEST(the_psd_cone_may_idle_and_wake),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -79,6 +79,23 @@ static void refactoring_refuses_another_matrix(void **state) {
     assert_false(shrinker_refactor(&shrinker, a->values, &factors));
 }
 
+static void trimming_moves_only_the_values_it_should(void **state) {
+    Fixture *f = *state;
+    Workspace workspace = {.arena = &f->arena};
+    for (int k = 0; k < 4; k++) {
+        Matrix *a = planted(f, SHAPES[k / 2], 4, 0.01);
+        const double *before = decompose_singular_values(a, &f->arena);
+        Shrinker shrinker = shrinker_create(a->shape, &workspace, 1e-10, 0);
+        shrinker.path = SHRINK_FULL;
+        assert_true(shrink(&shrinker, a->values, 1, test_zeros(f, a->count)));
+        Trim trim = {.level = before[1], .share = 1, .raises = k % 2};
+        assert_true(shrinker_trim(&shrinker, trim, a->values));
+        const double *after = decompose_singular_values(a, &f->arena);
+        for (Index i = 0; i < shape_short_side(a->shape); i++)
+            assert_close(after[i], i < (trim.raises ? 4 : 2) ? trim.level : before[i], 1e-10);
+    }
+}
+
 static void a_misleading_hint_cannot_lower_the_bound(void **state) {
     Fixture *f = *state;
     Workspace workspace = {.arena = &f->arena};
@@ -177,6 +194,7 @@ int main(void) {
         FIXTURE_TEST(a_tiny_threshold_avoids_the_gram_matrix),
         FIXTURE_TEST(values_that_are_not_finite_fail),
         FIXTURE_TEST(refactoring_refuses_another_matrix),
+        FIXTURE_TEST(trimming_moves_only_the_values_it_should),
         FIXTURE_TEST(a_misleading_hint_cannot_lower_the_bound),
         FIXTURE_TEST(lanczos_brackets_the_top_however_soon_it_stops),
         FIXTURE_TEST(sampled_products_match_dense_ones),
