@@ -38,14 +38,14 @@ void best_offer(Best *best, Judge *judge, const Settings *settings, const Point 
                 Certificate offered) {
     const Model *model = judge->layout->model;
     Arena *arena = judge->context->workspace.arena;
-    if (isinf(certificate_shortfall(&offered, settings)))
+    if (arena->exhausted || isinf(certificate_shortfall(&offered, settings)))
         return;
     if (!best->point.duals) {
         *best = (Best){.point = {.variables = ARENA_NEW(arena, Value, model->variable_count),
                                  .duals = ARENA_NEW(arena, Matrix, model->term_count)},
                        .certificate = {NAN, NAN, NAN, NAN, NAN}};
     }
-    if (arena->exhausted)
+    if (!best->point.variables || !best->point.duals)
         return;
     Certificate *held = &best->certificate;
     bool no_bound = isnan(offered.dual_bound) && isnan(held->dual_bound);

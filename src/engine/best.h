@@ -15,7 +15,7 @@ typedef struct {
 
 /* Copies what is better of a point that the judge has just seen. */
 void best_offer(Best *best, Judge *judge, const Settings *settings, const Point *point,
-                Certificate certificate);
+                Certificate offered);
 
 /* As certificate_shortfall; infinite before the first point. */
 double best_shortfall(const Best *best, const Settings *settings);

@@ -12,14 +12,10 @@ typedef struct {
 VECTORISED static void soft_piece(const void *context, Index begin, Index end, Sums *sums) {
     const Cut c = *(const Cut *)context;
     (void)sums;
-    if (c.scales) {
 #pragma omp simd
-        for (Index i = begin; i < end; i++)
-            c.out[i] = c.v[i] - clamp(c.v[i], -c.level * c.scales[i], c.level * c.scales[i]);
-    } else {
-#pragma omp simd
-        for (Index i = begin; i < end; i++)
-            c.out[i] = c.v[i] - clamp(c.v[i], -c.level, c.level);
+    for (Index i = begin; i < end; i++) {
+        double level = c.scales ? c.level * c.scales[i] : c.level;
+        c.out[i] = c.v[i] - clamp(c.v[i], -level, level);
     }
 }
 

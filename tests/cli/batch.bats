@@ -1,6 +1,6 @@
 #!/usr/bin/env bats
 # Many problems at once: workers, folders, --resume, --shard and GNU parallel.
-# shellcheck disable=SC2154 # bats sets output and stderr
+# shellcheck disable=SC2154,SC2016 # bats sets output and stderr; $name is jq's
 
 load helpers
 
@@ -116,9 +116,9 @@ solved_anew() {
     echo '{"b": "b.csv", "description": "the same", "type": "bp", "A": [[1,0,1],[0,1,1.0]]}' >p.json
     same "$(solved_anew "${solve[@]}")" 0
 
-    touch --reference b.csv then
+    touch --reference b.csv stamp
     printf '2\n2\n' >b.csv
-    touch --reference then b.csv
+    touch --reference stamp b.csv
     same "$(solved_anew "${solve[@]}")" 1
     holds '.objective | near(2; 1e-4)' p.out/result.json
 

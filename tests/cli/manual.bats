@@ -39,7 +39,7 @@ commands() {
 @test "the help fits 80 columns" {
     local command
     for command in '' $(commands); do
-        same "$(falc help $command | awk 'length > 80')" ""
+        same "$(falc help ${command:+"$command"} | awk 'length > 80')" ""
     done
 }
 

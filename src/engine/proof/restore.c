@@ -83,7 +83,7 @@ static double find_anchor(Duals *d, Anchor *anchor, const double *excess) {
         double **y = ARENA_NEW(d->arena, double *, term_count(d));
         for (Index i = 0; y && i < term_count(d); i++)
             y[i] = arena_doubles(d->arena, d->parts[i].size);
-        if (d->arena->exhausted)
+        if (!y || d->arena->exhausted)
             return NAN;
         anchor->y = y;
         if (d->layout->has_linear)

@@ -20,14 +20,14 @@ static double given_or(double given, double published) {
 }
 
 /* The published thresholds are absolute, for data of norm 2500. These scale with the data. */
-PaperConstants paper_constants(const State *state, PaperConstants c) {
+PaperConstants paper_constants(const State *state, PaperConstants given) {
     bool stable = is_stable(&state->plan);
     double unit = state->data_norm / 2500;
     return (PaperConstants){
-        given_or(c.c_lambda, 0.4),       given_or(c.c_tau, 0.4),
-        given_or(c.c_xi, 0.4),           given_or(c.c_lambda_bar, stable ? 1.5 : 2),
-        given_or(c.c_tau_bar, 0.999),    given_or(c.c_xi_bar, 0.999),
-        given_or(c.varrho, 1e-5 * unit), given_or(c.varsigma, stable ? 1e-3 * unit : 0)};
+        given_or(given.c_lambda, 0.4),       given_or(given.c_tau, 0.4),
+        given_or(given.c_xi, 0.4),           given_or(given.c_lambda_bar, stable ? 1.5 : 2),
+        given_or(given.c_tau_bar, 0.999),    given_or(given.c_xi_bar, 0.999),
+        given_or(given.varrho, 1e-5 * unit), given_or(given.varsigma, stable ? 1e-3 * unit : 0)};
 }
 
 typedef struct {
