@@ -50,7 +50,7 @@ works_from() {
     [ -f root/usr/share/man/man1/falc.1.gz ]
     (cd root && dpkg-deb --info "$package" md5sums | md5sum --check --quiet)
     for library in $(objdump -p root/usr/bin/falc | awk '$1 == "NEEDED" { print $2 }'); do
-        owner=$(dpkg-query --search "*/$library" | sed -E '1!d; s/(-pthread|-openmp|-serial)?:.*//')
+        owner=$(dpkg-query --search "*/$(dpkg-architecture -qDEB_HOST_MULTIARCH)/*$library" | sed -E '1!d; s/(-pthread|-openmp|-serial)?:.*//')
         contains "$(dpkg-deb --field "$package" Depends)" "$owner"
     done
 }

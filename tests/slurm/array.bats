@@ -15,10 +15,10 @@ queue_is_empty() {
         tiny_problem "set/z$number.json" "$number"
     done
     for slow in m1 m2 m3; do
-        endless_problem set/$slow
+        endless_problem set/$slow 400
     done
 
-    local submit=(sbatch --parsable "$ROOT/problems/slurm-array.sh" set out --time-limit 10) first
+    local submit=(sbatch --parsable "$ROOT/problems/slurm-array.sh" set out --time-limit 8) first
     first=$(SBATCH_ARRAY_INX=1-3 "${submit[@]}")
     for slow in m1 m2 m3; do
         eventually solving out/$slow-problem
