@@ -79,7 +79,7 @@ skip_if_sanitized() {
 
 # endless_problem FOLDER [ROWS]: FOLDER/problem.json, whose tolerance lies thousands of steps away.
 endless_problem() {
-    falc generate spcp --rows "${2:-80}" --rank $((${2:-80} / 4)) --density 0.3 --noise 0.01 -q -o "$1"
+    falc generate spcp --rows "${2:-160}" --rank $((${2:-160} / 4)) --density 0.3 --noise 0.01 -q -o "$1"
     jq '.solver = {tol: 1e-14, feas_tol: 1e-6}' "$1/problem.json" >"$1/edited"
     mv "$1/edited" "$1/problem.json"
 }

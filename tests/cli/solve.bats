@@ -41,7 +41,7 @@ on_terminal() {
     contains "$stderr" "--max-iter" "--start hard/problem.out"
     exits 3 falc solve hard/problem.json --time-limit 0.01
     holds '.status == "time_limit"'
-    same "$(falc cat hard/problem.out:L | wc -l)" 80
+    same "$(falc cat hard/problem.out:L | wc -l)" 160
 }
 
 @test "a problem without an optimum exits with 4" {
