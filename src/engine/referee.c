@@ -4,18 +4,20 @@
 #include "engine/polish.h"
 #include "linalg/vector.h"
 
-enum { LEAST_INTERVAL = 20, MAX_FUTILE_CHECKS = 12 };
+enum { LEAST_INTERVAL = 20, COSTLY_SIDE = 400, MAX_FUTILE_CHECKS = 12 };
 static const double ROUNDING = 1e-14;
 
 /* Checks that are only routine should take a small share of the time. They are costly where a step
  * finds a few singular values of a block, and its value takes them all. */
 static Index least_interval(const Referee *r) {
-    const Plan *plan = &r->state->plan;
-    double ratio = 0, rank = (double)r->state->context->rank;
-    for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
-        if (b->g->traits.spectral)
-            ratio = fmax(ratio, 6 * (double)shape_short_side(b->g->shape) / (rank + 100));
-    return (Index)fmax(LEAST_INTERVAL, ratio);
+    Index side = plan_spectral_side(&r->state->plan);
+    return index_max(LEAST_INTERVAL, 3 * side / (r->state->context->rank + 100));
+}
+
+/* What a single subspace step misses of a block stays in its multiplier, and spoils the bound.
+ * More steps disturb the acceleration, so they are taken only before a costly check. */
+static bool needs_thorough_step(const Referee *r) {
+    return r->policy == CHECK_REGULARLY && plan_spectral_side(&r->state->plan) >= COSTLY_SIDE;
 }
 
 bool referee_create(State *state, const Settings *settings, const Monitor *monitor, double started,
@@ -185,8 +187,12 @@ bool referee_step(Referee *r, const Residuals *residuals) {
         return end_as(r, STATUS_UNCERTIFIED);
 
     double residual = residual_of(residuals);
-    if (check_is_due)
+    FunctionContext *context = r->state->context;
+    if (check_is_due && needs_thorough_step(r) && !context->thorough)
+        r->next_check = r->counts.iterations + 1;
+    else if (check_is_due)
         check_and_plan_next(r, residual, fmin(residuals->primal, residuals->dual));
+    context->thorough = needs_thorough_step(r) && r->counts.iterations + 1 >= r->next_check;
 
     if (!r->over && r->policy != CHECK_AT_END && r->counts.iterations >= r->next_polish)
         try_polishing(r);

@@ -33,11 +33,35 @@ static bool all_finite(Index count, const double *a) {
     return isfinite(vector_abs_sum(count, a));
 }
 
+static bool is_symmetric(Shape shape, const double *a) {
+    for (Index j = 0; shape.rows == shape.cols && j < shape.cols; j++)
+        for (Index i = 0; i < j; i++)
+            if (a[i + j * shape.rows] != a[j + i * shape.rows])
+                return false;
+    return shape.rows == shape.cols;
+}
+
+/* The magnitudes of the eigenvalues, at under half the cost. They descend from both ends. */
+static bool symmetric_singular_values(Workspace *workspace, Index n, const double *a, double *sigma) {
+    double *copy = workspace_reserve(workspace, &workspace->copy, n * n + n);
+    if (!copy)
+        return false;
+    vector_copy(n * n, a, copy);
+    double *low = copy + n * n, *high = low + n - 1;
+    if (!lapack_eigen(workspace, n, copy, low, false))
+        return false;
+    for (Index k = 0; k < n; k++)
+        sigma[k] = fabs(*high >= -*low ? *high-- : *low++);
+    return true;
+}
+
 bool lapack_svd(Workspace *workspace, Shape shape, const double *a, double *u, double *sigma,
                 double *v) {
     Index size = shape_size(shape), side = shape_short_side(shape);
     if (side == 0)
         return true;
+    if (!u && is_symmetric(shape, a))
+        return symmetric_singular_values(workspace, side, a, sigma);
     double reals = (u ? 4.0 * (double)side * (double)side : 0) + 4.0 * BLOCK * (double)side +
                    (double)index_max(shape.rows, shape.cols) + 1024;
     if (!reserve_work(workspace, reals, 4 * side) || !all_finite(size, a))

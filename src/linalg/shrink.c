@@ -8,6 +8,7 @@
 enum {
     SPARE = 8,       /* vectors carried beyond the rank, to notice it growing */
     LEAST_SPARE = 4, /* with fewer values under the threshold, one may have been missed */
+    THOROUGH_STEPS = 5,
     PANEL = 1 << 18, /* entries of a matrix that are compared at a time */
 };
 
@@ -123,7 +124,8 @@ static bool iterate(Shrinker *s, const Action *action, double threshold, Index *
     Subspace *subspace = &s->subspace;
     while (cheapest_path(s, *width, threshold) == SHRINK_SUBSPACE) {
         /* Random vectors understate their values until they have had a step of their own. */
-        int steps = *width > subspace->width + LEAST_SPARE ? 2 : 1;
+        int usual = *width > subspace->width + LEAST_SPARE ? 2 : 1;
+ int steps = s->thorough ? THOROUGH_STEPS : usual;
         if (!subspace_resize(subspace, *width))
             return false;
         for (int step = 0; step < steps && (step == 0 || s->rank + LEAST_SPARE <= *width); step++) {

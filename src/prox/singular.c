@@ -44,6 +44,7 @@ static void record(const Function *f, bool succeeded, double *out) {
 }
 
 void singular_shrink(const Function *f, const double *v, double threshold, double *out) {
+    shrinker_of(f)->thorough = f->context->thorough;
     record(f, shrink(shrinker_of(f), v, threshold, out), out);
 }
 

@@ -45,6 +45,19 @@ static void every_path_shrinks_alike(void **state) {
         }
 }
 
+static void a_symmetric_matrix_has_the_values_of_its_svd(void **state) {
+    Fixture *f = *state;
+    for (Index n = 1; n < 40; n += 6) {
+        Matrix *a = test_matrix(f, n, n);
+        for (Index j = 0; j < n; j++)
+            for (Index i = 0; i < j; i++)
+                a->values[i + j * n] = a->values[j + i * n];
+        Factors svd;
+        assert_true(decompose_svd(a, &f->arena, &svd));
+        assert_all_close(n, decompose_singular_values(a, &f->arena), svd.sigma, 1e-13);
+    }
+}
+
 static void a_tiny_threshold_avoids_the_gram_matrix(void **state) {
     Fixture *f = *state;
     Matrix *a = planted(f, (Shape){400, 30}, 3, 1e-8);
@@ -191,6 +204,7 @@ static void distances_of_factors_stay_accurate_when_tiny(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(every_path_shrinks_alike),
+        FIXTURE_TEST(a_symmetric_matrix_has_the_values_of_its_svd),
         FIXTURE_TEST(a_tiny_threshold_avoids_the_gram_matrix),
         FIXTURE_TEST(values_that_are_not_finite_fail),
         FIXTURE_TEST(refactoring_refuses_another_matrix),

@@ -79,11 +79,13 @@ static bool rebalance(const Balance *balance, State *state, double dual_lag) {
     return true;
 }
 
-/* A tenth of the size of x over that of the objective's gradient. */
+/* A tenth of the size of x over that of the objective's gradient. A large matrix gets more, since a
+ * lambda that starts too small gives it full rank for many steps. */
 static double natural_lambda(const State *state, Judge *judge) {
     if (!sizes_measure(judge->layout, judge->parts, state->arena, &judge->sizes))
         return 1;
     double lambda = judge->sizes.point * judge->sizes.point / judge->sizes.objective;
+    lambda *= fmax(1, (double)plan_spectral_side(&state->plan) / 20);
     return lambda > 0 && isfinite(lambda) ? lambda / 10 : 1;
 }
 

@@ -120,6 +120,14 @@ bool plan_create(const Layout *layout, const Part *parts, FunctionContext *conte
     return !layout->has_linear || gather_linear(plan, arena);
 }
 
+Index plan_spectral_side(const Plan *plan) {
+    Index side = 0;
+    for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
+        if (b->g->traits.spectral && b->g->spec.kind != &SET_PSD)
+            side = index_max(side, shape_short_side(b->g->shape));
+    return side;
+}
+
 bool plan_contradicts_itself(const Plan *plan) {
     for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
         if (b->whitening && b->whitening->contradiction)

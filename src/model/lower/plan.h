@@ -61,6 +61,9 @@ bool plan_create(const Layout *layout, const Part *parts, FunctionContext *conte
 /* Whether whitening met equalities that cannot all hold. */
 bool plan_contradicts_itself(const Plan *plan);
 
+/* The shorter side of the largest block whose prox shrinks singular values, or 0. */
+Index plan_spectral_side(const Plan *plan);
+
 /* Where each unknown starts in x; valid until the next call. */
 double *const *plan_views(const Plan *plan, const double *x);
 
