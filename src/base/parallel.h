@@ -20,7 +20,13 @@ typedef void Piece(const void *context, Index begin, Index end, Sums *sums);
  * on those two alone, so the result is the same for any number of threads. Does not nest. */
 Sums parallel_run(Index count, Index grain, Piece *piece, const void *context);
 
-/* Threads start when a pass first needs them; one that cannot start is done without. */
-void parallel_set_threads(int threads);
+/* `run` calls work(argument) on so many threads at once, and waits for them. */
+typedef struct {
+    int threads;
+    void (*run)(int threads, void (*work)(void *), void *argument);
+} Team;
+
+/* Until this is called, the caller's thread works alone. */
+void parallel_set_team(Team chosen);
 
 #endif

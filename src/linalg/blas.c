@@ -67,7 +67,17 @@ BlasInfo blas_info(void) {
     return (BlasInfo){openblas_get_config(), openblas_get_corename(), openblas_get_num_threads()};
 }
 
+/* OpenBLAS lends its threads by this call, which its header does not declare. Threads of our own
+ * would have to share the cores with those, since they spin between products. */
+__attribute__((weak)) int gotoblas_pthread(int threads, void (*work)(void *), void *argument,
+                                           int stride);
+
+static void run_on_blas_threads(int threads, void (*work)(void *), void *argument) {
+    gotoblas_pthread(threads, work, argument, 0);
+}
+
 void blas_set_threads(int threads) {
     openblas_set_num_threads(threads);
-    parallel_set_threads(threads);
+    bool lends = gotoblas_pthread && openblas_get_parallel() == OPENBLAS_THREAD;
+    parallel_set_team((Team){lends ? openblas_get_num_threads() : 1, run_on_blas_threads});
 }

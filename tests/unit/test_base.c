@@ -1,5 +1,6 @@
 #include "base/buffer.h"
 #include "base/parallel.h"
+#include "linalg/blas.h"
 #include "linalg/vector.h"
 #include "support/testing.h"
 
@@ -57,7 +58,7 @@ static void sums_do_not_depend_on_the_threads(void **state) {
     double alone = vector_dot(n, a, a);
     assert_close(alone, test_dot(n, a, a), 1e-12);
     for (int threads = 4; threads > 0; threads--) {
-        parallel_set_threads(threads);
+        blas_set_threads(threads);
         for (int repeat = 0; repeat < 10; repeat++)
             assert_true(vector_dot(n, a, a) == alone);
     }
