@@ -37,7 +37,7 @@ void candidate_take_duals(Candidate *c, const Plan *plan, const double *w) {
 
 /* Alternating projections, between the face of the dual ball and the cap. */
 void candidate_trim_duals(Candidate *c, const Plan *plan) {
-    enum { PASSES = 4 };
+    enum { PASSES = 8 };
     static const double OVERRELAXATION = 1.4; /* as the cap will undo some of it */
     const Function *p = plan->unknowns[0].p;
     const Block *b = plan->blocks;

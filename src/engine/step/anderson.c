@@ -15,7 +15,7 @@ enum {
 static const double RIDGE = 1e-10, MOST_GROWTH = 2;
 
 int anderson_memory(Index entries) {
-    return entries <= SMALL ? ANDERSON_MAX_MEMORY : entries <= LARGE ? 10 : 5;
+    return entries <= SMALL ? ANDERSON_MAX_MEMORY : entries <= LARGE ? 10 : 4;
 }
 
 bool anderson_create(Segment *segments, Index segment_count, Arena *arena, Anderson *a) {
