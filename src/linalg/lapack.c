@@ -42,7 +42,8 @@ static bool is_symmetric(Shape shape, const double *a) {
 }
 
 /* The magnitudes of the eigenvalues, at under half the cost. They descend from both ends. */
-static bool symmetric_singular_values(Workspace *workspace, Index n, const double *a, double *sigma) {
+static bool symmetric_singular_values(Workspace *workspace, Index n, const double *a,
+                                      double *sigma) {
     double *copy = workspace_reserve(workspace, &workspace->copy, n * n + n);
     if (!copy)
         return false;

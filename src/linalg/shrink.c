@@ -125,7 +125,7 @@ static bool iterate(Shrinker *s, const Action *action, double threshold, Index *
     while (cheapest_path(s, *width, threshold) == SHRINK_SUBSPACE) {
         /* Random vectors understate their values until they have had a step of their own. */
         int usual = *width > subspace->width + LEAST_SPARE ? 2 : 1;
- int steps = s->thorough ? THOROUGH_STEPS : usual;
+        int steps = s->thorough ? THOROUGH_STEPS : usual;
         if (!subspace_resize(subspace, *width))
             return false;
         for (int step = 0; step < steps && (step == 0 || s->rank + LEAST_SPARE <= *width); step++) {

@@ -17,7 +17,7 @@ typedef struct {
     Shape shape;
     ShrinkPath path;
     double accuracy;   /* the error allowed, relative to the threshold */
-    bool thorough; /* takes several subspace steps */
+    bool thorough;     /* takes several subspace steps */
     Index rank;        /* of the last result */
     double largest;    /* the last argument's first singular value */
     double mass;       /* the last result's nuclear norm */

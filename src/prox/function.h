@@ -26,7 +26,7 @@ typedef struct {
     Workspace workspace;
     double accuracy; /* the relative error allowed to a shrinkage, and the slack of a bound */
     bool plain;      /* full decompositions only */
-    bool thorough; /* the next prox should be accurate by itself, and not only in the limit */
+    bool thorough;   /* the next prox should be accurate by itself, and not only in the limit */
     uint64_t seed;
     Index svds, rank; /* shrinkages so far, and the rank of the last */
 } FunctionContext;

@@ -4,14 +4,56 @@
 #include "engine/schedule/schedule.h"
 #include "engine/step/apg.h"
 
-static const double FIRST_SHARE = 0.4; /* of the lambda at which X would stay 0 */
-static const double ACCURACY = 0.2, NEGLIGIBLE_CUT = 0.02; /* beside the multiplier's move */
+#include <math.h>
+
+/* Shares of the lambda at which X would stay 0. */
+static const double APPROACHED_SHARE = 0.15, HELD_SHARE = 0.25;
+static const double APPROACH_SHRINK = 0.75;
+enum { MOST_APPROACH_STEPS = 8 }; /* at one lambda and cap */
+
+/* Beside the pull. */
+static const double APPROACH_ACCURACY = 1, ACCURACY = 1.5, NEGLIGIBLE_CUT = 0.08;
 enum { MOST_STEPS = 50 };
 
 /* With noisy data the multiplier has far to go, and crawls there while each subproblem is solved at
  * once. Lambda then shrinks. */
 static const double SLOW_FALL = 0.8, SHRINK = 0.4;
 enum { EASY_STEPS = 3, CRAWLING_UPDATES = 4 };
+
+/* The part of the multiplier's move that acts on a matrix of low rank: sampling a share p of its
+ * entries scales its norm by sqrt(p). */
+static double pull_of(const Apg *apg, const ApgStep *step) {
+    const Plan *plan = &apg->state->plan;
+    return step->multiplier_move * sqrt((double)plan->dual_size / (double)plan->primal_size);
+}
+
+/* Fits the samples by a falling lambda, with the multiplier's centre left at 0. After a cold start
+ * at a small lambda, the residual of one heavy row would pass the threshold by itself, and along
+ * such a spike the curvature is 70 times the usual. */
+static void approach(Apg *apg, Referee *referee, double vanishing) {
+    State *state = apg->state;
+    state->lambda = vanishing;
+    apg_recenter(apg);
+    referee->counts.outer_iterations++;
+    for (int idle = 0; idle < MOST_APPROACH_STEPS;) {
+        ApgStep step = apg_step(apg);
+        if (!referee_step(referee, &step.residuals))
+            return;
+        double pull = pull_of(apg, &step), cut = apg->factored.cut;
+        bool solved = step.subgradient <= APPROACH_ACCURACY * pull;
+        if (solved && state->lambda < APPROACHED_SHARE * vanishing)
+            break;
+        bool capped = cut > (solved ? NEGLIGIBLE_CUT * pull : step.subgradient);
+        if (capped)
+            factored_widen(&apg->factored);
+        else if (solved)
+            state->lambda *= APPROACH_SHRINK;
+        if (solved)
+            apg->t = 0;
+        idle = capped || solved ? 0 : idle + 1;
+    }
+    state->lambda = HELD_SHARE * vanishing;
+}
 
 /* Returns its steps. */
 static Index solve_subproblem(Apg *apg, Referee *referee, ApgStep *step) {
@@ -21,9 +63,9 @@ static Index solve_subproblem(Apg *apg, Referee *referee, ApgStep *step) {
         *step = apg_step(apg);
         if (!referee_step(referee, &step->residuals))
             return steps;
-        double move = step->multiplier_move, cut = apg->factored.cut;
-        bool solved = step->subgradient <= ACCURACY * move || steps >= MOST_STEPS;
-        if (cut > NEGLIGIBLE_CUT * move && (solved || cut > step->subgradient))
+        double pull = pull_of(apg, step), cut = apg->factored.cut;
+        bool solved = step->subgradient <= ACCURACY * pull || steps >= MOST_STEPS;
+        if (cut > NEGLIGIBLE_CUT * pull && (solved || cut > step->subgradient))
             factored_widen(&apg->factored);
         else if (solved)
             return steps;
@@ -34,12 +76,12 @@ bool widening_run(State *state, Referee *referee) {
     Apg apg;
     if (!apg_create(state, true, &apg))
         return false;
+    referee->policy = CHECK_WHEN_PROMISING;
     if (!(state->lambda > 0)) {
         double vanishing =
             factored_data_norm(&apg.factored) / layout_own_weight(state->plan.layout, 0);
-        state->lambda = vanishing > 0 ? FIRST_SHARE * vanishing : 1;
+        approach(&apg, referee, vanishing > 0 ? vanishing : 1);
     }
-    referee->policy = CHECK_WHEN_PROMISING;
     int crawled = 0;
     for (double last = INFINITY; !referee->over;) {
         if (crawled == CRAWLING_UPDATES) {
@@ -48,7 +90,8 @@ bool widening_run(State *state, Referee *referee) {
         }
         ApgStep step;
         bool was_easy = solve_subproblem(&apg, referee, &step) <= EASY_STEPS;
-        crawled = was_easy && step.residuals.primal > SLOW_FALL * last ? crawled + 1 : 0;
+        bool crawls = was_easy && apg.factored.cut == 0 && step.residuals.primal > SLOW_FALL * last;
+        crawled = crawls ? crawled + 1 : 0;
         last = step.residuals.primal;
     }
     apg_release(&apg);

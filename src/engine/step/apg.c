@@ -216,10 +216,14 @@ static Comparison attempt(Apg *apg, double step) {
 /* Whether the step met no more curvature than it assumed. Sets what the next will assume. */
 static bool adapt_curvature(Apg *apg, const Comparison *c) {
     static const double TOLERATED = 1.2, MARGIN = 1.1, RETRY_MARGIN = 1.3, RELAXATION = 0.8;
+    static const double SPIKE = 3;
     const Plan *plan = &apg->state->plan;
     double met = ratio(apg->state->lambda * c->de, c->stride.square), assumed = apg->curvature;
     if (!apg->adapts || plan->layout->identity || !(met > 0))
         return true;
+    /* A new direction that lies on few rows is better dropped than allowed to shorten the step. */
+    if (plan->layout->factored && met > SPIKE * assumed && factored_narrow(&apg->factored))
+        return false;
     bool held = met <= TOLERATED * assumed || (plan->tight && assumed >= 1);
     apg->curvature = held ? fmax(MARGIN * met, RELAXATION * assumed) : RETRY_MARGIN * met;
     if (plan->tight)
@@ -238,6 +242,7 @@ ApgStep apg_step(Apg *apg) {
         c = attempt(apg, step);
     } while (!adapt_curvature(apg, &c) && retries++ < MAX_RETRIES);
     apg->t = apg->adapts && c.stride.onward < 0 ? 0 : t;
+    apg->factored.widened = false;
 
     Iterate next = apg->older;
     apg->older = apg->previous;

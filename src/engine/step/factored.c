@@ -45,6 +45,15 @@ double factored_data_norm(Factored *f) {
 
 void factored_widen(Factored *f) {
     f->cap += SAMPLING_LANES * (1 + f->cap / (4 * (Index)SAMPLING_LANES));
+    f->widened = true;
+}
+
+bool factored_narrow(Factored *f) {
+    Index rank = f->state->at.low_rank.factors.rank;
+    if (f->widened || rank == 0 || f->state->context->rank <= rank)
+        return false;
+    f->cap = rank;
+    return true;
 }
 
 static Index width_after(const Factored *f, Index rank) {

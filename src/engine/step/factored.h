@@ -17,8 +17,9 @@ typedef struct {
     State *state;
     Sampling sampling;
     Subspace subspace;
-    Index cap;  /* on the rank */
-    double cut; /* the norm of what the cap took from the last step, over the step size */
+    Index cap;    /* on the rank */
+    bool widened; /* since the last step, so the cap stays */
+    double cut;   /* the norm of what the cap took from the last step, over the step size */
 } Factored;
 
 bool factored_create(State *state, Factored *factored);
@@ -27,6 +28,9 @@ bool factored_create(State *state, Factored *factored);
 double factored_data_norm(Factored *factored);
 
 void factored_widen(Factored *factored);
+
+/* Caps the rank at that of x, if the step just tried had raised it. Returns whether it did. */
+bool factored_narrow(Factored *factored);
 
 /* next = shrink(x + momentum (x - previous) - step K^T w), for the state's x and w. The rank grows
  * by about a quarter at most, and up to the cap. The stride is NAN on failure. */
