@@ -36,13 +36,16 @@ all: $(BUILD)/falc
 LIBRARIES := lapacke openblas libcjson matio fftw3 zlib
 library_flags = $(or $(shell pkg-config --$1 $(LIBRARIES)), \
 	$(error a library is missing; on Debian or Ubuntu, `make deps` installs it))
+# The program calls matio through dlopen, so --as-needed leaves it out of the link.
+MATIO = $(shell pkg-config --variable=libdir matio)/libmatio.so
+MATIO_SONAME = $(shell objdump -p $(MATIO) | awk '$$1 == "SONAME" { print $$2 }')
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wformat=2 -Wvla -Wundef
 # -fopenmp-simd only honours `omp simd`, which lets sums vectorise; no OpenMP runtime is linked.
 LANGUAGE = -std=c11 -D_GNU_SOURCE -DFALC_VERSION='"$(VERSION)"' -Isrc -pthread -fopenmp-simd \
-	-fno-math-errno -fno-trapping-math -ffp-contract=fast \
+	-DMATIO_SONAME='"$(MATIO_SONAME)"' -fno-math-errno -fno-trapping-math -ffp-contract=fast \
 	$(patsubst -I%,-isystem %,$(call library_flags,cflags))
-LINK_LIBRARIES = -Wl,--as-needed $(call library_flags,libs) -lm -pthread
+LINK_LIBRARIES = -Wl,--as-needed $(call library_flags,libs) -lm -ldl -pthread
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 SOURCES := $(sort $(shell find src -name '*.c'))

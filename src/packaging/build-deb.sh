@@ -1,6 +1,7 @@
 #!/bin/sh
 # build-deb.sh FOLDER VERSION MAINTAINER: packs what is installed in FOLDER/debian/falc, and leaves
-# the package beside FOLDER. Its dependencies are read off the program itself.
+# the package beside FOLDER. Its dependencies are read off the program itself, and off
+# FOLDER/loaded.so, which links to what the program loads only when it needs it.
 set -eu
 umask 022
 version=$2 maintainer=$3 tree=debian/falc
@@ -34,6 +35,8 @@ strip "$tree/usr/bin/falc"
 find "$tree/usr/share/man" -type f -exec gzip -9n {} +
 mkdir "$tree/DEBIAN"
 (cd "$tree" && find usr -type f -exec md5sum {} + >DEBIAN/md5sums)
-dpkg-shlibdeps "$tree/usr/bin/falc"
+mv loaded.so "$tree"
+dpkg-shlibdeps --warnings=1 "$tree/usr/bin/falc" "$tree/loaded.so"
+rm "$tree/loaded.so"
 dpkg-gencontrol -P"$tree"
 dpkg-deb --root-owner-group --build "$tree" ..

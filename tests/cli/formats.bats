@@ -24,6 +24,19 @@ gives() {
     python_agrees mat_version_4
 }
 
+@test ".mat: only version 7.3 needs matio, and says so if that is broken" {
+    mkdir broken
+    for library in "$(pkg-config --variable=libdir matio)"/libmatio.so.*; do
+        echo 'no library' >"broken/${library##*/}"
+    done
+    printf '%-124s\0\2IM%400s' 'MATLAB 7.3 MAT-file' '' >new.mat
+    refuses 'HDF5 cannot read it' falc cat new.mat
+    export LD_LIBRARY_PATH=$PWD/broken
+    gives "$DATA/octave-v7.mat:small" '-3 4'
+    exits 1 falc cat new.mat
+    contains "$stderr" new.mat 'matio, which did not load' -v7
+}
+
 @test ".mat: big-endian" {
     python_agrees mat_big_endian
 }

@@ -1,5 +1,6 @@
 #include "base/machine.h"
 #include "io/mat/element.h"
+#include "io/mat/library.h"
 #include "io/mat/mat.h"
 #include "io/mat/payload.h"
 
@@ -9,6 +10,8 @@ typedef struct {
     mat_t *file;
     matvar_t *variable;
 } Handle;
+
+static Matio matio;
 
 /* matio may report a fault only to its log, whose handler takes no context. */
 static bool complained;
@@ -23,11 +26,11 @@ static bool fail_in_hdf5(Reader *reader) {
 }
 
 static void close_file(void *file) {
-    Mat_Close(file);
+    matio.Close(file);
 }
 
 static void free_variable(void *variable) {
-    Mat_VarFree(variable);
+    matio.VarFree(variable);
 }
 
 static Numbers numbers_of(const void *data, size_t count, enum matio_types type) {
@@ -41,7 +44,7 @@ static Payload payload_of(const matvar_t *v) {
         return (Payload){.values = numbers_of(sparse->data, sparse->ndata, v->data_type),
                          .rows = numbers_of(sparse->ir, sparse->nir, MAT_T_UINT32),
                          .starts = numbers_of(sparse->jc, sparse->njc, MAT_T_UINT32)};
-    size_t size = Mat_SizeOf(v->data_type);
+    size_t size = matio.SizeOf(v->data_type);
     return (Payload){.values = numbers_of(v->data, size ? v->nbytes / size : 0, v->data_type)};
 }
 
@@ -51,11 +54,11 @@ static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Mat
         return matrix_create(matrix->shape, arena, matrix);
     /* matio would report a want of memory like any other fault. */
     double bytes = (double)shape_size(matrix->shape) *
-                   (double)(sizeof(double) + Mat_SizeOf(handle->variable->data_type));
+                   (double)(sizeof(double) + matio.SizeOf(handle->variable->data_type));
     if (!variable->entry.sparse && !machine_can_hold(bytes, "reading it", arena->error))
         return false;
     complained = false;
-    if (Mat_VarReadDataAll(handle->file, handle->variable) != 0 || complained)
+    if (matio.VarReadDataAll(handle->file, handle->variable) != 0 || complained)
         return fail_in_hdf5(reader);
     Payload payload = payload_of(handle->variable);
     return payload_check(&payload, &variable->entry, arena->error) &&
@@ -86,10 +89,10 @@ static bool scan_variable(Reader *reader, Handle handle, const char *name, int d
     if (!v->data || (v->class_type != MAT_C_CELL && v->class_type != MAT_C_STRUCT))
         return true;
     matvar_t **members = v->data;
-    Index fields = v->class_type == MAT_C_STRUCT ? Mat_VarGetNumberOfFields(v) : 0;
+    Index fields = v->class_type == MAT_C_STRUCT ? matio.VarGetNumberOfFields(v) : 0;
     for (Index i = 0; i < (Index)(v->nbytes / sizeof *members); i++) {
         const char *member = fields ? reader_field_name(reader, variable, i / fields,
-                                                        Mat_VarGetStructFieldnames(v)[i % fields])
+                                                        matio.VarGetStructFieldnames(v)[i % fields])
                                     : reader_cell_name(reader, variable, i);
         if (members[i] &&
             !scan_variable(reader, (Handle){handle.file, members[i]}, member, depth + 1))
@@ -108,14 +111,16 @@ bool mat73_scan(Reader *reader, bool packed) {
     if (packed || stat(reader->source->path, &status) != 0 || !S_ISREG(status.st_mode))
         return reader_fail(reader, "a version 7.3 .mat cannot be read through a pipe or gzip; "
                                    "name the plain file");
-    Mat_LogInitFunc("falc", note_complaint);
+    if (!matio_load(&matio, reader->scratch->error))
+        return false;
+    matio.LogInitFunc("falc", note_complaint);
     complained = false;
-    mat_t *file = Mat_Open(reader->source->path, MAT_ACC_RDONLY);
+    mat_t *file = matio.Open(reader->source->path, MAT_ACC_RDONLY);
     if (!file)
         return fail_in_hdf5(reader);
     if (!arena_defer(reader->scratch, close_file, file))
         return false;
-    for (matvar_t *v; !complained && (v = Mat_VarReadNextInfo(file));)
+    for (matvar_t *v; !complained && (v = matio.VarReadNextInfo(file));)
         if (!arena_defer(reader->scratch, free_variable, v) ||
             (v->name && !scan_variable(reader, (Handle){file, v}, v->name, 0)))
             return false;
