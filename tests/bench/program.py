@@ -41,7 +41,8 @@ def timed(*command: object, codes: tuple[int, ...] = RESULT_CODES) -> Run:
         done = subprocess.run(words, capture_output=True, text=True, stdin=subprocess.DEVNULL)
         seconds = time.perf_counter() - start
         if done.returncode not in codes:
-            raise Failure(f"exit {done.returncode}: {done.stderr.strip()[-300:]}")
+            last_line = done.stderr.strip().rpartition("\n")[2]
+            raise Failure(f"exit {done.returncode}: {last_line}")
         return Run(done.returncode, done.stdout, seconds, 1024 * int(Path(usage.name).read_text()))
 
 
