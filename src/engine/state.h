@@ -30,6 +30,12 @@ typedef struct {
     double pairing;      /* sum <w_i, K_i x - c_i> over the blocks that add to the objective */
 } Residuals;
 
+/* False once lambda is so small that x is held nearly feasible, and barely moves. */
+static inline bool residuals_balance(const Residuals *residuals) {
+    static const double MOST_IMBALANCE = 20;
+    return residuals->dual <= MOST_IMBALANCE * residuals->primal;
+}
+
 /* At zero, and with no lambda yet. */
 bool state_create(const Layout *layout, const Part *parts, FunctionContext *context, State *state);
 

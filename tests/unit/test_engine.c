@@ -1,5 +1,6 @@
 #include "linalg/compare.h"
 #include "linalg/vector.h"
+#include "model/lower/structure.h"
 #include "support/models.h"
 
 #include <math.h>
@@ -60,6 +61,20 @@ static void a_factored_solve_widens_to_the_rank_that_noise_needs(void **state) {
     assert_null(s.point.variables->dense.values);
     assert_true(s.point.variables->factors.rank >= 20);
     assert_true(s.counts.iterations < 1000);
+}
+
+/* The optimum is then not the planted matrix, and a lambda that only ever shrinks never gets there.
+ */
+static void a_factored_solve_is_proved_despite_a_few_heavy_rows(void **state) {
+    Fixture *f = *state;
+    Planted p = planted_completion(f, (Shape){300, 300}, 3, 0.15, EQUALITY);
+    const Index *positions = expr_selected(p.model.terms[1].of)->positions;
+    for (Index k = 0; k < p.data->count; k++)
+        p.data->values[k] *= positions[k] % 300 < 3 ? 20 : 1;
+    Settings settings = settings_at(1e-4);
+    settings.max_iter = 2000;
+    Solution s = test_prove(f, &p.model, settings);
+    assert_null(s.point.variables->dense.values);
 }
 
 /* The iteration alone would stop near the tolerance. */
@@ -226,6 +241,7 @@ int main(void) {
         FIXTURE_TEST(every_fit_is_proved_for_every_family),
         FIXTURE_TEST(the_factored_solve_agrees_with_dense_arithmetic),
         FIXTURE_TEST(a_factored_solve_widens_to_the_rank_that_noise_needs),
+        FIXTURE_TEST(a_factored_solve_is_proved_despite_a_few_heavy_rows),
         FIXTURE_TEST(a_sparse_answer_is_finished_exactly),
         FIXTURE_TEST(the_answer_scales_with_the_data),
         FIXTURE_TEST(every_bound_on_the_way_is_below_the_optimum),

@@ -10,9 +10,8 @@ typedef struct {
 
 /* Where K = I a step is an exact alternation, and lambda can fall faster. */
 static const Pace IDENTITY_PACE = {0.4, 0.7, 6}, GENERAL_PACE = {0.6, 0.3, 12};
-static const double FIRST_SHARE = 0.8;   /* of the lambda at which x would stay 0 */
-static const double MOST_IMBALANCE = 20; /* of the dual residual over the primal */
-static const double LEAST_FALL = 0.9;    /* of a residual, for an update to count as progress */
+static const double FIRST_SHARE = 0.8; /* of the lambda at which x would stay 0 */
+static const double LEAST_FALL = 0.9;  /* of a residual, for an update to count as progress */
 enum { MOST_SETBACKS = 5 };
 
 static bool is_norm(const Unknown *u) {
@@ -97,7 +96,7 @@ static double shrink_while_it_pays(Apg *apg, Referee *referee) {
         ApgStep step;
         bool solved = solve_subproblem(apg, referee, pace, &step);
         Residuals now = step.residuals;
-        bool in_balance = now.dual <= MOST_IMBALANCE * now.primal;
+        bool in_balance = residuals_balance(&now);
         if (in_balance)
             balanced = state->lambda;
         if (solved && now.primal <= met)

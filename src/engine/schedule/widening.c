@@ -15,8 +15,8 @@ enum { MOST_APPROACH_STEPS = 8 }; /* at one lambda and cap */
 static const double APPROACH_ACCURACY = 1, ACCURACY = 1.5, NEGLIGIBLE_CUT = 0.08;
 enum { MOST_STEPS = 50 };
 
-/* With noisy data the multiplier has far to go, and crawls there while each subproblem is solved at
- * once. Lambda then shrinks. */
+/* With noisy or coherent data the multiplier has far to go, and crawls there while each subproblem
+ * is solved at once. Lambda then shrinks, unless that would freeze x short of the optimum. */
 static const double SLOW_FALL = 0.8, SHRINK = 0.4;
 enum { EASY_STEPS = 3, CRAWLING_UPDATES = 4 };
 
@@ -90,7 +90,8 @@ bool widening_run(State *state, Referee *referee) {
         }
         ApgStep step;
         bool was_easy = solve_subproblem(&apg, referee, &step) <= EASY_STEPS;
-        bool crawls = was_easy && apg.factored.cut == 0 && step.residuals.primal > SLOW_FALL * last;
+        bool crawls = was_easy && apg.factored.cut == 0 && residuals_balance(&step.residuals) &&
+                      step.residuals.primal > SLOW_FALL * last;
         crawled = crawls ? crawled + 1 : 0;
         last = step.residuals.primal;
     }
