@@ -33,7 +33,7 @@ def completion(rng: make.Generator, n: int, seen: int) -> make.Problem:
 ROWS = {
     "pcp-500": Row(lambda g: make.pcp(g, 500), ("pyrpca", "sporco"), 1e-6),
     "pcp-1000": Row(lambda g: make.pcp(g, 1000), ("pyrpca",), 1e-6),
-    "pcp-2000": Row(lambda g: make.pcp(g, 2000), ("pyrpca",), 1e-6, caps=4),
+    "pcp-2000": Row(lambda g: make.pcp(g, 2000), ("pyrpca",), 1e-6, caps=6),
     "pcp-3000": Row(lambda g: make.pcp(g, 3000), (), 1e-6),
     "spcp-l2-100": Row(lambda g: make.spcp(g, 100, 0.01, "l2"), SCS, caps=2),
     "spcp-linf-100": Row(lambda g: make.spcp(g, 100, 1e-4, "linf"), SCS, caps=2),
