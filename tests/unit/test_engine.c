@@ -173,7 +173,7 @@ static void an_altered_point_is_not_proved(void **state) {
     }
 }
 
-static void the_published_schedule_recovers_the_low_rank_part(void **state) {
+static void the_published_schedule_recovers_the_low_rank_part_and_the_zeros(void **state) {
     Fixture *f = *state;
     Planted p = planted_pcp(f, (Shape){300, 300}, 15, EQUALITY);
     Settings settings = settings_at(1e-12);
@@ -184,6 +184,9 @@ static void the_published_schedule_recovers_the_low_rank_part(void **state) {
     Solution s = test_solve(f, &p.model, settings, NULL);
     assert_int_equal(s.status, STATUS_UNCERTIFIED); /* its own rule stops it first */
     assert_true(error_of(f, &s, p.truth) < 1e-7);
+    for (Index i = 0; i < p.data->count; i++)
+        if (p.data->values[i] == p.truth->values[i])
+            assert_true(s.point.variables[1].dense.values[i] == 0);
     assert_close(s.settings.paper.c_lambda, 0.4, 0);
 }
 
@@ -249,7 +252,7 @@ int main(void) {
         FIXTURE_TEST(a_tolerance_below_rounding_stalls),
         FIXTURE_TEST(a_start_at_the_answer_needs_no_more_than_a_step),
         FIXTURE_TEST(an_altered_point_is_not_proved),
-        FIXTURE_TEST(the_published_schedule_recovers_the_low_rank_part),
+        FIXTURE_TEST(the_published_schedule_recovers_the_low_rank_part_and_the_zeros),
         FIXTURE_TEST(too_many_equations_are_infeasible),
         FIXTURE_TEST(a_cone_that_misses_a_ball_is_infeasible),
         FIXTURE_TEST(a_steep_linear_term_is_unbounded),

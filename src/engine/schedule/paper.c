@@ -119,6 +119,17 @@ static double bound_subproblem(const Paper *paper) {
     return reach * sqrt(2 * lipschitz / paper->epsilon);
 }
 
+/* FALCstop tends to hold just after an update, which has pushed a few zeros of a sparse variable
+ * off zero. Each further step puts most of them back. */
+static void settle_and_stop(Paper *paper, Referee *referee) {
+    enum { SETTLING_STEPS = 5 };
+    for (int k = 0; k < SETTLING_STEPS && !referee->over; k++) {
+        ApgStep step = apg_step(&paper->apg);
+        referee_step(referee, &step.residuals);
+    }
+    referee_give_up(referee);
+}
+
 static void solve_subproblem(Paper *paper, Referee *referee) {
     double limit = bound_subproblem(paper);
     apg_recenter(&paper->apg);
@@ -131,7 +142,7 @@ static void solve_subproblem(Paper *paper, Referee *referee) {
         if (steps == 1)
             tighten_tolerances(paper);
         if (is_finished(paper) && referee->counts.iterations > 1)
-            referee_give_up(referee);
+            settle_and_stop(paper, referee);
         if (referee->over || is_solved(paper) || (double)steps >= limit)
             return;
     }
