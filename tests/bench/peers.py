@@ -74,8 +74,8 @@ def spgl1(problem: Problem, clock: Clock) -> Answer:
     from spgl1 import spgl1
 
     A, b, tol = linear_operator(problem), vec(problem["b"]), tolerance(problem)
-    with clock:  # at a limit that is a multiple of 10000, spgl1 overruns its own log
-        x, _, _, info = spgl1(A, b, sigma=problem.get("delta", 0), opt_tol=tol, bp_tol=tol, iter_lim=19999)
+    with clock:  # spgl1 overruns its own log on reaching a limit of 10000 or more
+        x, _, _, info = spgl1(A, b, sigma=problem.get("delta", 0), opt_tol=tol, bp_tol=tol, iter_lim=9999)
     clock.note = f"{info['niters']} steps" + ("" if info["stat"] <= 4 else ", did not converge")
     return {"x": x}
 
