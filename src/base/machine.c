@@ -75,6 +75,10 @@ double machine_ulimit(void) {
 }
 
 bool machine_can_hold(double bytes, const char *subject, Error *error) {
+    /* Less than falc took to start. Reading the limits would cost more than such a solve. */
+    static const double SURELY_HELD = 1e6;
+    if (bytes <= SURELY_HELD)
+        return true;
     const struct {
         double bytes;
         const char *name;
