@@ -63,8 +63,7 @@ static void a_factored_solve_widens_to_the_rank_that_noise_needs(void **state) {
     assert_true(s.counts.iterations < 1000);
 }
 
-/* The optimum is then not the planted matrix, and a lambda that only ever shrinks never gets there.
- */
+/* The multiplier then crawls throughout, and a lambda that shrank for as long would freeze x. */
 static void a_factored_solve_is_proved_despite_a_few_heavy_rows(void **state) {
     Fixture *f = *state;
     Planted p = planted_completion(f, (Shape){300, 300}, 3, 0.15, EQUALITY);

@@ -23,8 +23,13 @@ enum { EASY_STEPS = 3, CRAWLING_UPDATES = 4 };
 /* The part of the multiplier's move that acts on a matrix of low rank: sampling a share p of its
  * entries scales its norm by sqrt(p). */
 static double pull_of(const Apg *apg, const ApgStep *step) {
-    const Plan *plan = &apg->state->plan;
-    return step->multiplier_move * sqrt((double)plan->dual_size / (double)plan->primal_size);
+    return step->multiplier_move * sqrt(factored_sampled_share(&apg->factored));
+}
+
+/* Whether what the cap cuts off is the larger part of what is left to do. */
+static bool is_capped(const Apg *apg, const ApgStep *step, bool solved) {
+    double cut = apg->factored.cut;
+    return cut > NEGLIGIBLE_CUT * pull_of(apg, step) && (solved || cut > step->subgradient);
 }
 
 /* Fits the samples by a falling lambda, with the multiplier's centre left at 0. After a cold start
@@ -39,11 +44,10 @@ static void approach(Apg *apg, Referee *referee, double vanishing) {
         ApgStep step = apg_step(apg);
         if (!referee_step(referee, &step.residuals))
             return;
-        double pull = pull_of(apg, &step), cut = apg->factored.cut;
-        bool solved = step.subgradient <= APPROACH_ACCURACY * pull;
+        bool solved = step.subgradient <= APPROACH_ACCURACY * pull_of(apg, &step);
         if (solved && state->lambda < APPROACHED_SHARE * vanishing)
             break;
-        bool capped = cut > (solved ? NEGLIGIBLE_CUT * pull : step.subgradient);
+        bool capped = is_capped(apg, &step, solved);
         if (capped)
             factored_widen(&apg->factored);
         else if (solved)
@@ -63,9 +67,8 @@ static Index solve_subproblem(Apg *apg, Referee *referee, ApgStep *step) {
         *step = apg_step(apg);
         if (!referee_step(referee, &step->residuals))
             return steps;
-        double pull = pull_of(apg, step), cut = apg->factored.cut;
-        bool solved = step->subgradient <= ACCURACY * pull || steps >= MOST_STEPS;
-        if (cut > NEGLIGIBLE_CUT * pull && (solved || cut > step->subgradient))
+        bool solved = step->subgradient <= ACCURACY * pull_of(apg, step) || steps >= MOST_STEPS;
+        if (is_capped(apg, step, solved))
             factored_widen(&apg->factored);
         else if (solved)
             return steps;

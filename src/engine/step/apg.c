@@ -21,11 +21,15 @@ bool apg_create(State *state, bool adapts, Apg *apg) {
                  .clamps = ARENA_NEW(state->arena, Clamp, plan->block_count),
                  .curvature = 1,
                  .adapts = adapts};
+    if (!iterate_create(state, &apg->previous) || !iterate_create(state, &apg->older))
+        return false;
+    if (!plan->layout->factored)
+        return true;
+    if (!factored_create(state, &apg->factored))
+        return false;
     /* Sampling keeps about its share of an incoherent matrix's energy. */
-    if (plan->layout->factored)
-        apg->curvature = 1.5 * (double)plan->dual_size / (double)plan->primal_size;
-    return iterate_create(state, &apg->previous) && iterate_create(state, &apg->older) &&
-           (!plan->layout->factored || factored_create(state, &apg->factored));
+    apg->curvature = 1.5 * factored_sampled_share(&apg->factored);
+    return true;
 }
 
 void apg_release(Apg *apg) {

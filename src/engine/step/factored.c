@@ -17,6 +17,10 @@ bool factored_create(State *state, Factored *f) {
            subspace_assign(&f->subspace, x->rank, x->v);
 }
 
+double factored_sampled_share(const Factored *f) {
+    return (double)f->state->plan.dual_size / (double)f->state->plan.primal_size;
+}
+
 /* gain S + (1 + momentum) x - momentum before, where S holds `values` at the sampled entries. */
 typedef struct {
     Sampling *sampling;

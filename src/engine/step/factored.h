@@ -24,6 +24,9 @@ typedef struct {
 
 bool factored_create(State *state, Factored *factored);
 
+/* Of the matrix's entries. */
+double factored_sampled_share(const Factored *factored);
+
 /* An estimate of the largest singular value of the sampled data. */
 double factored_data_norm(Factored *factored);
 
