@@ -40,7 +40,7 @@ library_flags = $(or $(shell pkg-config --$1 $(LIBRARIES)), \
 MATIO = $(shell pkg-config --variable=libdir matio)/libmatio.so
 MATIO_SONAME = $(shell objdump -p $(MATIO) | awk '$$1 == "SONAME" { print $$2 }')
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
-	-Wmissing-prototypes -Wformat=2 -Wvla -Wundef
+	-Wmissing-prototypes -Wformat=2 -Wvla -Wundef -Wno-missing-field-initializers
 # -fopenmp-simd only honours `omp simd`, which lets sums vectorise; no OpenMP runtime is linked.
 LANGUAGE = -std=c11 -D_GNU_SOURCE -DFALC_VERSION='"$(VERSION)"' -Isrc -pthread -fopenmp-simd \
 	-DMATIO_SONAME='"$(MATIO_SONAME)"' -fno-math-errno -fno-trapping-math -ffp-contract=fast \

@@ -1,8 +1,10 @@
 #include "linalg/entry.h"
 
-double matrix_entry(const Matrix *matrix, Index position) {
+const double *matrix_find(const Matrix *matrix, Index position) {
+    static const double ZERO[2];
+    Index parts = shape_parts(matrix->shape);
     if (!matrix->positions)
-        return matrix->values[position];
+        return matrix->values + position * parts;
     Index low = 0, high = matrix->count;
     while (low < high) {
         Index middle = (low + high) / 2;
@@ -11,7 +13,12 @@ double matrix_entry(const Matrix *matrix, Index position) {
         else
             high = middle;
     }
-    return low < matrix->count && matrix->positions[low] == position ? matrix->values[low] : 0;
+    bool stored = low < matrix->count && matrix->positions[low] == position;
+    return stored ? matrix->values + low * parts : ZERO;
+}
+
+double matrix_entry(const Matrix *matrix, Index position) {
+    return *matrix_find(matrix, position);
 }
 
 bool matrix_make_dense(Matrix *matrix, Arena *arena) {
@@ -21,6 +28,7 @@ bool matrix_make_dense(Matrix *matrix, Arena *arena) {
     if (!matrix_create(sparse.shape, arena, matrix))
         return false;
     for (Index k = 0; k < sparse.count; k++)
-        matrix->values[sparse.positions[k]] = sparse.values[k];
+        entry_copy(shape_parts(sparse.shape), sparse.values, k, matrix->values,
+                   sparse.positions[k]);
     return true;
 }

@@ -4,7 +4,10 @@
 
 #include "linalg/matrix.h"
 
-/* By bisection, if the matrix is sparse. */
+/* The doubles of an entry, which are zeros if it is not stored; by bisection, if it is sparse. */
+const double *matrix_find(const Matrix *matrix, Index position);
+
+/* Its real part. */
 double matrix_entry(const Matrix *matrix, Index position);
 
 /* Gives a sparse matrix new, dense values, and leaves a dense one alone. */

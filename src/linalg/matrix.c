@@ -4,39 +4,53 @@
 #include "linalg/vector.h"
 
 bool matrix_create(Shape shape, Arena *arena, Matrix *matrix) {
-    *matrix = matrix_view(shape, arena_doubles(arena, shape_size(shape)));
+    *matrix = matrix_view(shape, arena_doubles(arena, shape_doubles(shape)));
     return matrix->values != NULL;
 }
 
 bool matrix_create_sparse(Shape shape, Index count, Arena *arena, Matrix *matrix) {
     *matrix = (Matrix){.shape = shape,
                        .count = count,
-                       .values = arena_doubles(arena, count),
+                       .values = arena_doubles(arena, count * shape_parts(shape)),
                        .positions = ARENA_NEW(arena, Index, count)};
     return matrix->values && matrix->positions;
+}
+
+bool matrix_make_complex(Matrix *matrix, Arena *arena) {
+    if (matrix->shape.is_complex)
+        return true;
+    double *values = arena_doubles(arena, 2 * matrix->count);
+    if (!values)
+        return false;
+    for (Index k = 0; k < matrix->count; k++)
+        values[2 * k] = matrix->values[k];
+    matrix->values = values;
+    matrix->shape.is_complex = true;
+    return true;
 }
 
 const double *matrix_entries(const Matrix *matrix, Index size, Arena *arena) {
     if (!matrix->positions && matrix->count == size)
         return matrix->values;
-    double *entries = arena_doubles(arena, size);
+    Index parts = shape_parts(matrix->shape);
+    double *entries = arena_doubles(arena, size * parts);
     if (!entries)
         return NULL;
     if (shape_size(matrix->shape) == 1 && matrix->count == 1)
         for (Index i = 0; i < size; i++)
-            entries[i] = matrix->values[0];
+            entry_copy(parts, matrix->values, 0, entries, i);
     else
         for (Index k = 0; k < matrix->count; k++)
-            entries[matrix_position(matrix, k)] = matrix->values[k];
+            entry_copy(parts, matrix->values, k, entries, matrix_position(matrix, k));
     return entries;
 }
 
 bool factors_create(Shape shape, Index rank, Arena *arena, Factors *factors) {
     *factors = (Factors){.shape = shape,
                          .rank = rank,
-                         .u = arena_doubles(arena, shape.rows * rank),
+                         .u = arena_doubles(arena, shape.rows * rank * shape_parts(shape)),
                          .sigma = arena_doubles(arena, rank),
-                         .v = arena_doubles(arena, shape.cols * rank)};
+                         .v = arena_doubles(arena, shape.cols * rank * shape_parts(shape))};
     return factors->u && factors->sigma && factors->v;
 }
 
@@ -44,9 +58,9 @@ bool factors_copy(const Factors *factors, Arena *arena, Factors *copy) {
     Factors from = *factors;
     if (!factors_create(from.shape, from.rank, arena, copy))
         return false;
-    vector_copy(from.shape.rows * from.rank, from.u, copy->u);
+    vector_copy(from.shape.rows * from.rank * shape_parts(from.shape), from.u, copy->u);
     vector_copy(from.rank, from.sigma, copy->sigma);
-    vector_copy(from.shape.cols * from.rank, from.v, copy->v);
+    vector_copy(from.shape.cols * from.rank * shape_parts(from.shape), from.v, copy->v);
     return true;
 }
 

@@ -1,4 +1,7 @@
-/* Matrices as data: dense, sparse and factored. The arena they came from owns their arrays. */
+/* Matrices as data: dense, sparse and factored. The arena they came from owns their arrays.
+ *
+ * A complex entry is two doubles, the real part first. Sums, norms and the real inner product then
+ * need only the number of doubles, and a transpose in a formula is the conjugate transpose. */
 #ifndef FALC_LINALG_MATRIX_H
 #define FALC_LINALG_MATRIX_H
 
@@ -9,28 +12,46 @@
 
 typedef struct {
     Index rows, cols; /* each at most MAX_DIMENSION, so their product fits */
+    bool is_complex;
 } Shape;
 
 /* Entry (i, j), counted from 0, has position i + j * rows. A dense matrix stores every position
  * in order; a sparse one lists those it stores, strictly ascending, and may store zeros. */
 typedef struct {
     Shape shape;
-    Index count; /* of values */
+    Index count; /* of entries stored */
     double *values;
     Index *positions; /* NULL when dense */
 } Matrix;
 
-/* U diag(sigma) V^T, with orthonormal columns in U and V and sigma descending. */
+/* U diag(sigma) V^T, with orthonormal columns in U and V and sigma real and descending. */
 typedef struct {
     Shape shape;
     Index rank;
     double *u, *sigma, *v;
 } Factors;
 
+/* The number of entries. */
 static inline Index shape_size(Shape shape) {
     return shape.rows * shape.cols;
 }
 
+/* The doubles in one entry. */
+static inline Index shape_parts(Shape shape) {
+    return shape.is_complex ? 2 : 1;
+}
+
+/* The length of a dense array of this shape. */
+static inline Index shape_doubles(Shape shape) {
+    return shape_size(shape) * shape_parts(shape);
+}
+
+/* Other sides, in the same field. */
+static inline Shape shape_resized(Shape shape, Index rows, Index cols) {
+    return (Shape){rows, cols, shape.is_complex};
+}
+
+/* Of the sides alone. */
 static inline bool shape_equal(Shape a, Shape b) {
     return a.rows == b.rows && a.cols == b.cols;
 }
@@ -44,8 +65,19 @@ static inline Matrix matrix_view(Shape shape, double *values) {
     return (Matrix){.shape = shape, .count = shape_size(shape), .values = values};
 }
 
+/* The length of `values`. */
+static inline Index matrix_doubles(const Matrix *matrix) {
+    return matrix->count * shape_parts(matrix->shape);
+}
+
 static inline Index matrix_position(const Matrix *matrix, Index stored) {
     return matrix->positions ? matrix->positions[stored] : stored;
+}
+
+/* Entry `to` of `out` = entry `from` of `in`, where an entry is `parts` doubles. */
+static inline void entry_copy(Index parts, const double *in, Index from, double *out, Index to) {
+    for (Index part = 0; part < parts; part++)
+        out[to * parts + part] = in[from * parts + part];
 }
 
 /* Zeros. */
@@ -54,8 +86,11 @@ bool matrix_create(Shape shape, Arena *arena, Matrix *matrix);
 /* Room for `count` entries, for the caller to fill. */
 bool matrix_create_sparse(Shape shape, Index count, Arena *arena, Matrix *matrix);
 
-/* All `size` entries of a matrix that has that many, or `size` copies of a 1 x 1 one. A dense
- * matrix of that size lends its own array. */
+/* Gives a real matrix new, complex values, and leaves a complex one alone. */
+bool matrix_make_complex(Matrix *matrix, Arena *arena);
+
+/* All `size` entries of a matrix that has that many, or `size` copies of a 1 x 1 one, in the
+ * matrix's own field. A dense matrix of that size lends its own array. */
 const double *matrix_entries(const Matrix *matrix, Index size, Arena *arena);
 
 bool factors_create(Shape shape, Index rank, Arena *arena, Factors *factors);
@@ -63,7 +98,7 @@ bool factors_create(Shape shape, Index rank, Arena *arena, Factors *factors);
 bool factors_copy(const Factors *factors, Arena *arena, Factors *copy);
 
 static inline Factors factors_transposed(Factors f) {
-    return (Factors){{f.shape.cols, f.shape.rows}, f.rank, f.v, f.sigma, f.u};
+    return (Factors){shape_resized(f.shape, f.shape.cols, f.shape.rows), f.rank, f.v, f.sigma, f.u};
 }
 
 /* out = U diag(sigma) V^T */

@@ -12,7 +12,7 @@ static inline bool is_row_or_column(Shape shape) {
 }
 
 static inline Shape transposed_shape(Shape shape) {
-    return (Shape){shape.cols, shape.rows};
+    return shape_resized(shape, shape.cols, shape.rows);
 }
 
 /* Equal, or a row and a column of one length. */
