@@ -4,7 +4,7 @@
 #define FALC_IO_READ_H
 
 #include "base/warnings.h"
-#include "linalg/matrix.h"
+#include "io/labels.h"
 
 enum { MAX_AXES = 32 };
 
@@ -25,11 +25,15 @@ typedef struct {
     const char *variable; /* in a .mat: X, s.field, c{2}, s(2).f; or NULL */
     const char *key;      /* the variable to prefer when none is named; or NULL */
     Duplicates duplicates;
+    /* Triplets stay a list, with a row an entry: the places of its two ids in the legend, and its
+     * value if the file gives values. */
+    bool as_list;
 } DataSource;
 
 typedef struct {
     Matrix matrix; /* (all axes but the last) x (the last); one axis is a column; may be empty */
     Axes axes;
+    Legend legend;
 } Array;
 
 /* One line of a file's table of contents. */

@@ -10,6 +10,8 @@ typedef struct {
     const char *u, *sigma, *v;
 } FactorNames;
 
+typedef struct NamedLegend NamedLegend;
+
 typedef struct Details {
     Draft *draft;
     const ProblemType *type;
@@ -18,6 +20,7 @@ typedef struct Details {
     bool factors_only;        /* the variable itself is too large to write */
     Index residual_term;      /* the term that fits the data, or -1 */
     const char **dual_names;  /* one a term */
+    NamedLegend *legends;     /* of the outputs: a list */
 } Details;
 
 typedef struct {

@@ -76,7 +76,7 @@ JsonText data_entry_name(const Matrix *matrix, Index stored) {
 
 static bool check_not_finite(const Matrix *matrix, Index stored, DataRole role, Error *error) {
     if (isnan(matrix->values[stored]))
-        return role == DATA_WITH_GAPS || role == DATA_SAMPLES ||
+        return role == DATA_WITH_GAPS || role == DATA_SAMPLES || role == DATA_LIST ||
                fail_input(error,
                           "%s is missing (NaN or null); give it a value: only D, M and h may have "
                           "missing entries",
@@ -113,6 +113,7 @@ static bool read_once(DataFile *file, DataRole role) {
         return true;
     Arena *arena = &file->storage;
     file->source.duplicates = role == DATA_SAMPLES ? DUPLICATES_AGREE : DUPLICATES_SUM;
+    file->source.as_list = role == DATA_LIST;
     if (!read_array(&file->source, arena, &file->warnings, &file->array))
         return false;
     file->was_read = check_entries(&file->array.matrix, role, arena->error);
@@ -135,8 +136,7 @@ static const Array *read_inline(const cJSON *node, DataRole role, Arena *arena) 
     return read ? array : NULL;
 }
 
-/* NULL for inline data. */
-static DataFile *file_of(const Draft *draft, const cJSON *node) {
+DataFile *data_file_of(const Draft *draft, const cJSON *node) {
     DataFile *file = draft->files;
     while (file && file->node != node)
         file = file->next;
@@ -149,7 +149,7 @@ bool data_can_be_read_again(const DataFile *file) {
 }
 
 void data_put_aside(Draft *draft, const cJSON *node) {
-    DataFile *file = file_of(draft, node);
+    DataFile *file = data_file_of(draft, node);
     if (file && file->array.matrix.count >= LARGE_DATA && data_can_be_read_again(file)) {
         free_storage(file);
         file->array = (Array){0};
@@ -158,7 +158,7 @@ void data_put_aside(Draft *draft, const cJSON *node) {
 }
 
 const Array *data_read_array(Builder *builder, const cJSON *node, DataRole role) {
-    DataFile *file = file_of(builder->draft, node);
+    DataFile *file = data_file_of(builder->draft, node);
     const Array *array =
         file ? read_file(builder, file, role) : read_inline(node, role, builder->arena);
     if (!array)

@@ -26,6 +26,7 @@ typedef enum {
     DATA_SAMPLES,   /* the same, and a position listed twice is not summed */
     DATA_BOUND,     /* or infinite */
     DATA_MARKS,     /* finite, of any scale: masks, labels and indices */
+    DATA_LIST,      /* triplets, left as a list; a value may be NaN */
 } DataRole;
 
 /* NULL on failure. The data is never empty, and is not to be changed. */
@@ -39,6 +40,9 @@ bool data_read(Builder *builder, const cJSON *object, const char *key, DataRole 
  * is given that shape. */
 bool data_read_shaped(Builder *builder, const cJSON *object, const char *key, DataRole role,
                       const char *other, Shape shape, const Matrix **matrix);
+
+/* NULL for inline data. */
+DataFile *data_file_of(const Draft *draft, const cJSON *node);
 
 /* False for a pipe. */
 bool data_can_be_read_again(const DataFile *file);
