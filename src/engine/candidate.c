@@ -105,8 +105,8 @@ static void recover_outlier(Candidate *c, const State *state, const Block *b, do
 static bool decides_variable(const Layout *layout, Index term) {
     const TermLayout *t = &layout->terms[term];
     Index own = t->chain.injective ? layout->variables[t->chain.variable].own : NONE;
-    return own == term ||
-           (own != NONE && t->traits.sparsifying && term_is_constraint(&layout->model->terms[own]));
+    return own == term || (own != NONE && traits_sparsify(t->traits) &&
+                           term_is_constraint(&layout->model->terms[own]));
 }
 
 /* A block holds only in the limit. The prox that gave its multiplier holds exactly, zeros and all.

@@ -50,7 +50,7 @@ static void describe_term(const Writer *w, Index i) {
     if (t->whitened)
         SAY(w, "%s: rows made orthonormal by a pivoted QR", name);
     const FunctionKind *kind = t->function.kind == &SET_BALL ? t->function.norm : t->function.kind;
-    if (t->use == USE_NOT || !t->traits.spectral)
+    if (t->use == USE_NOT || !t->traits.decomposition)
         return;
     if (w->layout->factored)
         SAY(w, "%s: kept as factors, shrunk by warm subspace steps on low rank plus sparse", name);
@@ -99,8 +99,8 @@ static double dense_storage(const Layout *layout) {
     for (Index i = 0; i < model->term_count; i++) {
         const TermLayout *t = &layout->terms[i];
         double size = (double)shape_size(model->terms[i].of->shape);
-        doubles += linear_map_storage(model->terms[i].of) + (t->traits.spectral ? 2 * size : 0) +
-                   (t->whitened ? 3 * size * n : 0);
+        doubles += linear_map_storage(model->terms[i].of) +
+                   (t->traits.decomposition ? 2 * size : 0) + (t->whitened ? 3 * size * n : 0);
     }
     return doubles + (layout->metric == METRIC_DENSE ? n * n : 0);
 }

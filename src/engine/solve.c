@@ -21,7 +21,7 @@ static int choose_threads(const Layout *layout, int asked) {
     double work = layout->step_cost;
     for (Index i = 0; i < layout->model->term_count; i++) {
         Shape shape = layout->model->terms[i].of->shape;
-        if (layout->terms[i].traits.spectral)
+        if (layout->terms[i].traits.decomposition)
             work += (double)shape_size(shape) * (double)shape_short_side(shape);
     }
     return asked ? asked : work < LEAST_THREADED_WORK ? 1 : blas_info().threads;

@@ -36,9 +36,9 @@ static bool check_entries(const char *name, const Matrix *data, Shape shape, Err
 static bool check_term(const Term *term, Error *error) {
     const FunctionSpec *function = &term->function;
     Shape shape = term->of->shape;
-    if (function->kind == &SET_PSD && shape.rows != shape.cols)
-        return fail_input(error, "psd needs a square matrix, but the expression is " PRI_SHAPE,
-                          SHAPE_SIDES(shape));
+    if (function->kind->traits.decomposition == EIGENDECOMPOSITION && shape.rows != shape.cols)
+        return fail_input(error, "%s needs a square matrix, but the expression is " PRI_SHAPE,
+                          function->kind->name, SHAPE_SIDES(shape));
     return check_data("minus", term->minus, shape, error) &&
            check_entries("lower", function->lower, shape, error) &&
            check_entries("upper", function->upper, shape, error) &&

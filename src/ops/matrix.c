@@ -15,6 +15,8 @@ static bool prepare(Operator *op, Arena *arena) {
     if (!a || !coefficient_create(op->args.matrix, arena, a))
         return false;
     op->output = (Shape){shape.rows, 1};
+    op->matrix = op->args.matrix;
+    op->cost = (double)op->matrix->count;
     op->is_identity = a->is_identity;
     return coefficient_test_orthonormal(a, PLAIN, arena, &op->orthonormal_rows);
 }

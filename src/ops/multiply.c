@@ -41,6 +41,8 @@ static bool prepare(Operator *op, Arena *arena) {
         !prepare_side(op->args.right, op->input.cols, TRANSPOSED, arena, &s->right, &right_cols))
         return false;
     op->output = (Shape){s->left.shape.rows, s->right.shape.cols};
+    op->cost = (op->args.left ? (double)op->args.left->count * (double)op->input.cols : 0) +
+               (op->args.right ? (double)op->args.right->count * (double)op->output.rows : 0);
     op->is_identity = s->left.is_identity && s->right.is_identity;
     op->orthonormal_rows = left_rows && right_cols;
     if (s->left.is_identity || s->right.is_identity)

@@ -2,6 +2,8 @@
 
 #include "ops/shape.h"
 
+#include <math.h>
+
 const OperatorKind *const OPERATOR_KINDS[] = {
     &OP_MATRIX, &OP_MULTIPLY, &OP_SCALE, &OP_SELECT, &OP_TRANSPOSE, &OP_RESHAPE, &OP_HANKEL,
     &OP_DIFF,   &OP_DIAG,     &OP_TRACE, &OP_DCT,    &OP_IDCT,      &OP_CONV,    NULL};
@@ -19,6 +21,9 @@ Operator *operator_create(const OperatorKind *kind, Shape input, OperatorArgs ar
                   SHAPE_SIDES(op->output), MAX_DIMENSION);
         return NULL;
     }
+    double in = (double)shape_size(input), out = (double)shape_size(op->output);
+    if (op->cost == 0 && !op->matrix)
+        op->cost = kind->source ? out : in * log2(2 + in);
     op->orthonormal_rows |= op->is_identity;
     return op;
 }

@@ -18,13 +18,21 @@ typedef struct {
 
 typedef struct OperatorKind OperatorKind;
 
+/* The factors of an operator that multiplies each entry where it stands. */
+typedef struct {
+    bool applies, uneven, has_zero;
+} Scaling;
+
 typedef struct {
     const OperatorKind *kind;
     OperatorArgs args;
     Shape input, output;
     bool is_identity;      /* on vec(input), as reshape is */
     bool orthonormal_rows; /* K K^T = I */
-    void *state;           /* the kind's own, from the arena */
+    Scaling scaling;
+    const Matrix *matrix; /* K itself, if it was given entry by entry */
+    double cost;          /* multiplications of a product; left at 0, as for a fast transform */
+    void *state;          /* the kind's own, from the arena */
 } Operator;
 
 /* Entry `position` of the input, times `coefficient`. */

@@ -26,9 +26,11 @@ static bool prepare(Operator *op, Arena *arena) {
     *scale = (Scale){values, count == 1};
     op->output = op->input;
     op->is_identity = op->orthonormal_rows = true;
-    for (Index k = 0; k < count && op->orthonormal_rows; k++) {
+    op->scaling = (Scaling){.applies = true, .uneven = count > 1};
+    for (Index k = 0; k < count; k++) {
+        op->scaling.has_zero |= values[k] == 0;
         op->is_identity &= values[k] == 1;
-        op->orthonormal_rows = fabs(values[k]) == 1;
+        op->orthonormal_rows &= fabs(values[k]) == 1;
     }
     return true;
 }

@@ -23,14 +23,21 @@ static bool prepare(Function *f) {
 }
 
 static Traits traits_of(const FunctionSpec *spec) {
+    /* The projection is what the dual norm's prox leaves. */
+    static const Decomposition BY_NORM[] = {[PARTIAL_SVD] = FULL_SVD, [FULL_SVD] = PARTIAL_SVD};
     Traits traits = {.domain = DOMAIN_EVERYWHERE,
-                     .spectral = spec->norm->traits.spectral,
+                     .decomposition = BY_NORM[spec->norm->traits.decomposition],
+                     .euclidean = spec->norm->traits.euclidean,
                      .scaled_prox = spec->norm->traits.scaled_projection};
     if (spec->norm == &FN_LINF)
         traits.clamp = CLAMP_FIXED;
     if (spec->norm == &FN_L1 || spec->norm == &FN_L2)
         traits.clamp = CLAMP_FITTED;
     return traits;
+}
+
+static FunctionSpec simplify(FunctionSpec spec) {
+    return spec.radius == 0 ? (FunctionSpec){.kind = &SET_ZERO} : spec;
 }
 
 static double value(const Function *f, const double *x) {
@@ -82,6 +89,7 @@ const FunctionKind SET_BALL = {
     .name = "ball",
     .role = ROLE_SET,
     .traits_of = traits_of,
+    .simplify = simplify,
     .prepare = prepare,
     .value = value,
     .prox = prox,

@@ -43,7 +43,10 @@ static bool is_finite(const Matrix *bound) {
 
 static Traits traits_of(const FunctionSpec *spec) {
     bool bounded = is_finite(spec->lower) && is_finite(spec->upper);
-    return (Traits){.domain = bounded ? DOMAIN_EVERYWHERE : DOMAIN_CONE, .scaled_prox = true};
+    return (Traits){.domain = bounded ? DOMAIN_EVERYWHERE : DOMAIN_CONE,
+                    .entrywise = true,
+                    .orthant = spec->kind == &SET_NONNEGATIVE,
+                    .scaled_prox = true};
 }
 
 static double value(const Function *f, const double *x) {
@@ -113,8 +116,8 @@ static void cone_overshoot(const Function *f, const double *y, double margin, do
 
 #define BOX_HOOKS                                                                                  \
     .role = ROLE_SET, .traits_of = traits_of, .prepare = prepare, .value = value, .prox = prox,    \
-    .conjugate = conjugate, .yardstick = yardstick, .cone_excess = cone_excess,                    \
-    .cone_overshoot = cone_overshoot
+    .conjugate = conjugate, .yardstick = yardstick, .excess = cone_excess,                         \
+    .overshoot = cone_overshoot
 
 const FunctionKind SET_BOX = {.name = "box", BOX_HOOKS};
 const FunctionKind SET_NONNEGATIVE = {.name = "nonnegative", BOX_HOOKS};

@@ -46,17 +46,24 @@ double function_vanishing_step(const Function *f, const double *y) {
     return (kind->rough_dual_norm ? kind->rough_dual_norm : kind->dual_norm)(f, y) / f->spec.weight;
 }
 
+double function_recession(const Function *f, const double *x) {
+    const FunctionKind *kind = f->spec.kind;
+    return f->spec.weight * (kind->recession ? kind->recession : kind->value)(f, x);
+}
+
 double function_dual_excess(const Function *f, const double *y) {
-    if (f->traits.domain == DOMAIN_BALL)
-        return f->spec.kind->dual_norm(f, y) / f->spec.weight - 1;
-    return f->traits.domain == DOMAIN_CONE ? f->spec.kind->cone_excess(f, y) : -1;
+    const FunctionKind *kind = f->spec.kind;
+    if (kind->role == ROLE_NORM)
+        return kind->dual_norm(f, y) / f->spec.weight - 1;
+    return kind->excess && f->traits.domain != DOMAIN_EVERYWHERE ? kind->excess(f, y) : -1;
 }
 
 void function_dual_overshoot(const Function *f, const double *y, double margin, double *out) {
-    if (f->traits.domain == DOMAIN_BALL)
+    const FunctionKind *kind = f->spec.kind;
+    if (kind->role == ROLE_NORM)
         function_prox(f, y, (Step){1 - margin, NULL}, out); /* Moreau's decomposition */
-    else if (f->traits.domain == DOMAIN_CONE)
-        f->spec.kind->cone_overshoot(f, y, margin, out);
+    else if (kind->overshoot)
+        kind->overshoot(f, y, margin, out);
     else
         vector_fill(f->size, 0, out);
 }

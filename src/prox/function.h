@@ -31,8 +31,13 @@ typedef struct {
     Index svds, rank; /* shrinkages so far, and the rank of the last */
 } FunctionContext;
 
-/* Where the conjugate f*(y) = sup <y, x> - f(x) is finite. */
-typedef enum { DOMAIN_EVERYWHERE, DOMAIN_BALL, DOMAIN_CONE, DOMAIN_POINT } DualDomain;
+/* Where the conjugate f*(y) = sup <y, x> - f(x) is finite: the slopes that f can have. */
+typedef enum {
+    DOMAIN_EVERYWHERE, /* f outgrows every slope, as squares and bounded sets do */
+    DOMAIN_BOUNDED,    /* a bounded set with 0 inside: f grows linearly far out */
+    DOMAIN_CONE,       /* f is an unbounded set */
+    DOMAIN_POINT,      /* f is linear */
+} DualDomain;
 
 /* Whether the multiplier (v - prox(v)) / lambda is a Clamp of v. */
 typedef enum {
@@ -41,16 +46,37 @@ typedef enum {
     CLAMP_FITTED, /* found from the whole of v */
 } ClampForm;
 
-/* What the lowering may rely on. */
+/* What a prox takes. A partial SVD finds only the values above a threshold. */
+typedef enum { NO_DECOMPOSITION, PARTIAL_SVD, FULL_SVD, EIGENDECOMPOSITION } Decomposition;
+
+/* What a norm is the plain sum of. Its prox sets the small ones to 0. */
+typedef enum { SUMS_NOTHING, SUMS_ENTRIES, SUMS_GROUPS, SUMS_SINGULAR_VALUES } Summands;
+
+/* What the engine may rely on. Each but the domain is safe to leave out. */
 typedef struct {
     DualDomain domain;
     ClampForm clamp;
-    bool spectral;          /* the prox takes a matrix decomposition */
+    Decomposition decomposition;
+    Summands sums;
+    bool entrywise;         /* a sum, or for a set a product, over the entries */
     bool absolute;          /* depends on the entries' magnitudes alone, and rises with them */
-    bool sparsifying;       /* the prox gives exact zeros */
+    bool euclidean;         /* depends on the l2 norm alone */
+    bool quadratic;         /* f(t x) = t^2 f(x) */
+    bool maximum;           /* a norm that may be as small as the l2 norm over sqrt(size) */
+    bool origin, orthant;   /* the set x = 0; the set x >= 0 */
     bool scaled_prox;       /* the prox takes Step.scales */
     bool scaled_projection; /* so does a norm's projection */
 } Traits;
+
+/* Whether the prox gives exact zeros. */
+static inline bool traits_sparsify(Traits traits) {
+    return traits.sums == SUMS_ENTRIES || traits.sums == SUMS_GROUPS;
+}
+
+/* Whether an entry that is far out pulls no harder for being further. */
+static inline bool traits_resist_outliers(Traits traits) {
+    return traits.entrywise && traits.domain == DOMAIN_BOUNDED;
+}
 
 typedef struct {
     FunctionSpec spec;
@@ -88,6 +114,7 @@ struct FunctionKind {
     FunctionRole role;
     Traits traits;
     Traits (*traits_of)(const FunctionSpec *spec); /* optional, where they depend on the spec */
+    FunctionSpec (*simplify)(FunctionSpec spec);   /* optional: the same as a simpler kind */
     bool (*prepare)(Function *f);                  /* optional */
 
     /* For a set: by how much x misses it. */
@@ -113,10 +140,15 @@ struct FunctionKind {
     /* Sets, optional: the size against which a miss is judged, given the term's offset. */
     double (*yardstick)(const Function *f, const double *offset);
 
-    /* DOMAIN_CONE: a convex measure that is <= 0 exactly on the domain and falls by 1 along a unit
-     * of margin; and y less its projection on the part of the domain `margin` deep. */
-    double (*cone_excess)(const Function *f, const double *y);
-    void (*cone_overshoot)(const Function *f, const double *y, double margin, double *out);
+    /* The conjugate's domain, weight included, if it is a cone or is bounded; a norm's follows from
+     * the hooks above. `excess` is convex and <= 0 exactly on the domain. It falls by 1 along a
+     * unit of margin: in a cone that is a unit of y, and in a bounded domain the way to 0.
+     * `overshoot` is y less its projection on the part of the domain that is `margin` deep. */
+    double (*excess)(const Function *f, const double *y);
+    void (*overshoot)(const Function *f, const double *y, double margin, double *out);
+
+    /* The limit of f(t x) / t, where that is finite and is not f(x) itself. */
+    double (*recession)(const Function *f, const double *x);
 
     /* With a ClampForm, weight included: the multiplier's clamp for min_s cap ||s||_1 + f(r + s),
      * which is f itself if cap is infinite. Optionally, the t for which -soft(r, t) is that s. */
@@ -142,12 +174,15 @@ double function_value(const Function *f, const double *x);
 void function_prox(const Function *f, const double *v, Step step, double *out);
 double function_conjugate(const Function *f, const double *y);
 
+/* The slope far out along x, for a domain that is bounded or a point. */
+double function_recession(const Function *f, const double *x);
+
 /* For steering only: the value at the result of the last prox, and roughly the least step at which
  * a norm's prox takes y to 0. */
 double function_value_after_prox(const Function *f, const double *x);
 double function_vanishing_step(const Function *f, const double *y);
 
-/* Convex, and <= 0 exactly where the conjugate is finite. Relative for a norm. */
+/* Convex, and <= 0 exactly where the conjugate is finite. Relative in a bounded domain. */
 double function_dual_excess(const Function *f, const double *y);
 
 /* out = y less its projection on the conjugate's domain, narrowed by `margin` (in the units of

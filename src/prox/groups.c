@@ -131,7 +131,10 @@ static void project(const Function *f, const double *v, double radius, const dou
 
 #define GROUP_NORM                                                                                 \
     .role = ROLE_NORM,                                                                             \
-    .traits = {.domain = DOMAIN_BALL, .absolute = true, .sparsifying = true, .scaled_prox = true}, \
+    .traits = {.domain = DOMAIN_BOUNDED,                                                           \
+               .sums = SUMS_GROUPS,                                                                \
+               .absolute = true,                                                                   \
+               .scaled_prox = true},                                                               \
     .value = value, .prox = prox, .dual_norm = dual_norm, .project = project
 
 const FunctionKind FN_GROUPS = {.name = "groups", .prepare = prepare_labels, GROUP_NORM};

@@ -31,10 +31,11 @@ static Clamp dual_clamp(const Function *f, const double *v, double lambda, doubl
 const FunctionKind FN_L1 = {
     .name = "l1",
     .role = ROLE_NORM,
-    .traits = {.domain = DOMAIN_BALL,
+    .traits = {.domain = DOMAIN_BOUNDED,
                .clamp = CLAMP_FIXED,
+               .sums = SUMS_ENTRIES,
+               .entrywise = true,
                .absolute = true,
-               .sparsifying = true,
                .scaled_prox = true,
                .scaled_projection = true},
     .value = value,

@@ -46,7 +46,10 @@ static void project(const Function *f, const double *v, double radius, const dou
 const FunctionKind FN_L2 = {
     .name = "l2",
     .role = ROLE_NORM,
-    .traits = {.domain = DOMAIN_BALL, .absolute = true, .scaled_projection = true},
+    .traits = {.domain = DOMAIN_BOUNDED,
+               .absolute = true,
+               .euclidean = true,
+               .scaled_projection = true},
     .value = value,
     .prox = prox,
     .dual_norm = value,

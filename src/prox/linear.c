@@ -18,7 +18,7 @@ static void prox(const Function *f, const double *v, Step step, double *out) {
 const FunctionKind FN_LINEAR = {
     .name = "linear",
     .role = ROLE_PENALTY,
-    .traits = {.domain = DOMAIN_POINT},
+    .traits = {.domain = DOMAIN_POINT, .entrywise = true},
     .prepare = prepare,
     .value = value,
     .prox = prox,

@@ -25,7 +25,10 @@ static void project(const Function *f, const double *v, double radius, const dou
 const FunctionKind FN_LINF = {
     .name = "linf",
     .role = ROLE_NORM,
-    .traits = {.domain = DOMAIN_BALL, .absolute = true, .scaled_projection = true},
+    .traits = {.domain = DOMAIN_BOUNDED,
+               .absolute = true,
+               .maximum = true,
+               .scaled_projection = true},
     .value = value,
     .prox = prox,
     .dual_norm = dual_norm,

@@ -14,7 +14,9 @@ static void project(const Function *f, const double *v, double radius, const dou
 const FunctionKind FN_NUCLEAR = {
     .name = "nuclear",
     .role = ROLE_NORM,
-    .traits = {.domain = DOMAIN_BALL, .spectral = true},
+    .traits = {.domain = DOMAIN_BOUNDED,
+               .decomposition = PARTIAL_SVD,
+               .sums = SUMS_SINGULAR_VALUES},
     .prepare = singular_prepare,
     .value = singular_sum,
     .prox = prox,

@@ -91,10 +91,10 @@ static double cone_excess(const Function *f, const double *y) {
 const FunctionKind SET_PSD = {
     .name = "psd",
     .role = ROLE_SET,
-    .traits = {.domain = DOMAIN_CONE, .spectral = true},
+    .traits = {.domain = DOMAIN_CONE, .decomposition = EIGENDECOMPOSITION},
     .prepare = prepare,
     .value = value,
     .prox = prox,
-    .cone_excess = cone_excess,
-    .cone_overshoot = project,
+    .excess = cone_excess,
+    .overshoot = project,
 };

@@ -37,6 +37,6 @@ const FunctionKind SET_SOC = {
     .traits = {.domain = DOMAIN_CONE},
     .value = value,
     .prox = prox,
-    .cone_excess = cone_excess,
-    .cone_overshoot = cone_overshoot,
+    .excess = cone_excess,
+    .overshoot = cone_overshoot,
 };

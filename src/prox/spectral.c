@@ -18,7 +18,7 @@ static void project(const Function *f, const double *v, double radius, const dou
 const FunctionKind FN_SPECTRAL = {
     .name = "spectral",
     .role = ROLE_NORM,
-    .traits = {.domain = DOMAIN_BALL, .spectral = true},
+    .traits = {.domain = DOMAIN_BOUNDED, .decomposition = FULL_SVD, .maximum = true},
     .prepare = singular_prepare,
     .value = singular_max,
     .prox = prox,

@@ -24,7 +24,12 @@ static double outlier_level(const Function *f, const double *r, double cap) {
 const FunctionKind SET_ZERO = {
     .name = "zero",
     .role = ROLE_SET,
-    .traits = {.domain = DOMAIN_EVERYWHERE, .clamp = CLAMP_FIXED, .scaled_prox = true},
+    .traits = {.domain = DOMAIN_EVERYWHERE,
+               .clamp = CLAMP_FIXED,
+               .entrywise = true,
+               .euclidean = true,
+               .origin = true,
+               .scaled_prox = true},
     .value = value,
     .prox = prox,
     .dual_clamp = dual_clamp,

@@ -1,6 +1,6 @@
 #include "linalg/compare.h"
 #include "linalg/vector.h"
-#include "model/lower/structure.h"
+#include "model/structure.h"
 #include "support/models.h"
 
 #include <math.h>

@@ -14,7 +14,8 @@ static DualDomain domain_of(const Duals *d, Index term) {
 /* The own term is best, as the iteration has nearly balanced against it already. Otherwise the
  * roomier the domain, the less is lost. */
 static int merit_as_absorber(const Duals *d, Index variable, Index term) {
-    static const int by_domain[] = {[DOMAIN_EVERYWHERE] = 4, [DOMAIN_BALL] = 3, [DOMAIN_CONE] = 1};
+    static const int by_domain[] = {
+        [DOMAIN_EVERYWHERE] = 4, [DOMAIN_BOUNDED] = 3, [DOMAIN_CONE] = 1};
     Chain chain = d->layout->terms[term].chain;
     if (!d->active[term] || chain.variable != variable || !chain.injective ||
         domain_of(d, term) == DOMAIN_POINT)
@@ -170,7 +171,7 @@ bool duals_project(Duals *d, double *const *y) {
 
 void duals_confine(const Duals *d, double *const *y, double margin) {
     for (Index i = 0; i < d->layout->model->term_count; i++)
-        if (d->active[i] && (domain_of(d, i) == DOMAIN_BALL || domain_of(d, i) == DOMAIN_CONE))
+        if (d->active[i] && (domain_of(d, i) == DOMAIN_BOUNDED || domain_of(d, i) == DOMAIN_CONE))
             confine(d, y[i], i, margin);
 }
 

@@ -55,8 +55,8 @@ bool proves_descent(Judge *judge, double *const *direction) {
             continue;
         double *image = judge->image, *allowed = judge->duals.scratch;
         linear_map_apply(part->map, direction, image);
-        if (domain == DOMAIN_BALL || domain == DOMAIN_POINT) {
-            slope += function_value(part->f, image);
+        if (domain == DOMAIN_BOUNDED || domain == DOMAIN_POINT) {
+            slope += function_recession(part->f, image);
             if (domain == DOMAIN_POINT)
                 magnitude +=
                     vector_norm(part->size, judge->duals.y[i]) * judge->sizes.gains[i] * length;

@@ -77,7 +77,7 @@ static void tighten_tolerances(const Paper *paper) {
 static bool is_solved(const Paper *paper) {
     const Plan *plan = &paper->apg.state->plan;
     const Function *first = plan->unknowns[0].p;
-    Index deciding = first && first->traits.spectral ? 1 : plan->unknown_count;
+    Index deciding = first && first->traits.decomposition ? 1 : plan->unknown_count;
     for (Index j = 0; j < deciding; j++)
         if (paper->subgradients[j] > paper->tolerances[j])
             return false;

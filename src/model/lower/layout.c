@@ -32,9 +32,9 @@ static int merit_as_prox(const Term *term, const TermLayout *t) {
     if (t->use != USE_BLOCK || !t->chain.injective || (t->chain.uneven && !t->traits.scaled_prox) ||
         (t->chain.has_zero && (term->minus || term_is_constraint(term) || !t->traits.scaled_prox)))
         return 0;
-    if (t->traits.spectral)
+    if (t->traits.decomposition)
         return 4;
-    if (t->traits.sparsifying)
+    if (traits_sparsify(t->traits))
         return 3;
     return term_is_constraint(term) ? 2 : 1;
 }

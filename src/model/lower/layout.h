@@ -3,8 +3,8 @@
 #ifndef FALC_MODEL_LOWER_LAYOUT_H
 #define FALC_MODEL_LOWER_LAYOUT_H
 
-#include "model/lower/structure.h"
 #include "model/model.h"
+#include "model/structure.h"
 
 typedef enum {
     LOWERING_LIGHT, /* preconditions only where that costs next to nothing */

@@ -123,7 +123,7 @@ bool plan_create(const Layout *layout, const Part *parts, FunctionContext *conte
 Index plan_spectral_side(const Plan *plan) {
     Index side = 0;
     for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
-        if (b->g->traits.spectral && b->g->spec.kind != &SET_PSD)
+        if (b->g->traits.decomposition && b->g->spec.kind != &SET_PSD)
             side = index_max(side, shape_short_side(b->g->shape));
     return side;
 }

@@ -4,7 +4,7 @@
 #include "linalg/lapack.h"
 #include "linalg/vector.h"
 #include "model/linear_map.h"
-#include "model/lower/structure.h"
+#include "model/structure.h"
 
 #include <math.h>
 

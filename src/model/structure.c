@@ -1,18 +1,9 @@
-#include "model/lower/structure.h"
-
-#include <math.h>
+#include "model/structure.h"
 
 const Expr *expr_core(const Expr *expr) {
     while (expr->kind == EXPR_OPERATOR ? expr->op->is_identity : expr->input_count == 1)
         expr = expr->inputs[0];
     return expr;
-}
-
-static bool has_zero(const Matrix *matrix) {
-    for (Index i = 0; i < matrix->count; i++)
-        if (matrix->values[i] == 0)
-            return true;
-    return matrix->count < shape_size(matrix->shape);
 }
 
 Chain chain_of(const Expr *expr) {
@@ -22,10 +13,10 @@ Chain chain_of(const Expr *expr) {
     if (expr->kind != EXPR_OPERATOR || !expr->op->kind->source)
         return (Chain){.variable = NONE};
     Chain chain = chain_of(expr->inputs[0]);
-    if (expr->op->kind == &OP_SCALE) {
+    if (expr->op->scaling.applies) {
         chain.scaled = true;
-        chain.uneven |= shape_size(expr->op->args.matrix->shape) > 1;
-        chain.has_zero |= has_zero(expr->op->args.matrix);
+        chain.uneven |= expr->op->scaling.uneven;
+        chain.has_zero |= expr->op->scaling.has_zero;
     } else {
         chain.injective &= expr->op->orthonormal_rows;
         chain.in_order = false;
@@ -43,10 +34,8 @@ static Source trace_back(const Expr *expr, Index position) {
 }
 
 bool selection_of(const Expr *expr, Arena *arena, Selection *selection) {
-    expr = expr_core(expr);
-    if (expr->kind == EXPR_OPERATOR && expr->op->kind == &OP_SELECT &&
-        expr_core(expr->inputs[0])->kind == EXPR_VARIABLE) {
-        *selection = (Selection){expr->op->args.positions, NULL};
+    if (expr_selected(expr)) {
+        *selection = (Selection){expr_selected(expr)->positions, NULL};
         return true;
     }
     Chain chain = chain_of(expr);
@@ -78,30 +67,29 @@ bool expr_has_orthonormal_rows(const Expr *expr) {
     return expr->kind == EXPR_VARIABLE;
 }
 
-static double operator_cost(const Operator *op) {
-    double in = (double)shape_size(op->input), out = (double)shape_size(op->output);
-    if (op->kind == &OP_MATRIX)
-        return (double)op->args.matrix->count;
-    if (op->kind == &OP_MULTIPLY)
-        return (op->args.left ? (double)op->args.left->count * (double)op->input.cols : 0) +
-               (op->args.right ? (double)op->args.right->count * (double)op->output.rows : 0);
-    return op->kind->source ? out : in * log2(2 + in);
-}
-
 double expr_cost(const Expr *expr) {
     if (expr->kind == EXPR_VARIABLE)
         return 0;
-    double cost = expr->op ? operator_cost(expr->op) : (double)shape_size(expr->shape);
+    double cost = expr->op ? expr->op->cost : (double)shape_size(expr->shape);
     for (Index k = 0; k < expr->input_count; k++)
         cost += expr_cost(expr->inputs[k]);
     return cost;
 }
 
-const Matrix *expr_matrix(const Expr *expr) {
+const Operator *expr_lone_operator(const Expr *expr) {
     expr = expr_core(expr);
-    bool is_matrix = expr->kind == EXPR_OPERATOR && expr->op->kind == &OP_MATRIX &&
-                     expr_core(expr->inputs[0])->kind == EXPR_VARIABLE;
-    return is_matrix ? expr->op->args.matrix : NULL;
+    bool lone = expr->kind == EXPR_OPERATOR && expr_core(expr->inputs[0])->kind == EXPR_VARIABLE;
+    return lone ? expr->op : NULL;
+}
+
+const Matrix *expr_matrix(const Expr *expr) {
+    const Operator *op = expr_lone_operator(expr);
+    return op ? op->matrix : NULL;
+}
+
+const OperatorArgs *expr_selected(const Expr *expr) {
+    const Operator *op = expr_lone_operator(expr);
+    return op && op->args.positions ? &op->args : NULL;
 }
 
 static bool is_variable(const Expr *expr, Index variable) {
@@ -112,8 +100,8 @@ static bool is_variable(const Expr *expr, Index variable) {
 bool expr_is_offset_by(const Expr *expr, Index variable) {
     expr = expr_core(expr);
     if (expr->kind == EXPR_OPERATOR)
-        return expr->op->kind != &OP_SCALE && expr->op->kind->source &&
-               expr->op->orthonormal_rows && expr_is_offset_by(expr->inputs[0], variable);
+        return !expr->op->scaling.applies && expr->op->kind->source && expr->op->orthonormal_rows &&
+               expr_is_offset_by(expr->inputs[0], variable);
     for (Index k = 0; expr->kind == EXPR_SUM && k < expr->input_count; k++)
         if (is_variable(expr->inputs[k], variable))
             return true;

@@ -1,6 +1,6 @@
 /* What can be told of an expression without evaluating it. */
-#ifndef FALC_MODEL_LOWER_STRUCTURE_H
-#define FALC_MODEL_LOWER_STRUCTURE_H
+#ifndef FALC_MODEL_STRUCTURE_H
+#define FALC_MODEL_STRUCTURE_H
 
 #include "model/expr.h"
 
@@ -48,13 +48,12 @@ bool expr_has_orthonormal_rows(const Expr *expr);
 /* Roughly the multiplications of one product. */
 double expr_cost(const Expr *expr);
 
-/* The explicit matrix that the expression applies to one variable, or NULL. */
-const Matrix *expr_matrix(const Expr *expr);
+/* The operator, if the expression is one applied to a variable; else NULL. */
+const Operator *expr_lone_operator(const Expr *expr);
 
-/* The selection at the root of an expression that is one. */
-static inline const OperatorArgs *expr_selected(const Expr *expr) {
-    return &expr_core(expr)->op->args;
-}
+/* The same for an explicit matrix, and for a list of entries. */
+const Matrix *expr_matrix(const Expr *expr);
+const OperatorArgs *expr_selected(const Expr *expr);
 
 /* Whether the expression is a plain selection of (a sum of the variable and other things). */
 bool expr_is_offset_by(const Expr *expr, Index variable);
