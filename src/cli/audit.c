@@ -68,15 +68,17 @@ static bool check_claims(Audit *audit, const Problem *problem, const Point *poin
     }
 }
 
-bool audit_result(const Problem *problem, const char *folder, const cJSON *summary, Arena *arena,
+bool audit_result(Problem *problem, const char *folder, const cJSON *summary, Arena *arena,
                   Audit *audit) {
     *audit = (Audit){.discrepancies.arena = arena, .status = summary_status(summary)};
+    StoredResult result = {folder, summary};
     Point point;
     const char *mismatch;
-    if (!outputs_read_point(problem, folder, READ_TO_VERIFY, arena, &point) ||
+    if (!problem_recall(problem, &result, arena) ||
+        !outputs_read_point(problem, folder, READ_TO_VERIFY, arena, &point) ||
         !engine_verify(&problem->model, &problem->settings, &point, arena, &audit->certificate) ||
         !check_claims(audit, problem, &point, summary, arena) ||
-        !outputs_check(problem, folder, &point, arena, &mismatch) ||
+        !outputs_check(problem, &result, &point, arena, &mismatch) ||
         (mismatch && !warnings_add(&audit->discrepancies, "%s", mismatch)))
         return false;
     if (audit->discrepancies.count)

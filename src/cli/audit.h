@@ -12,7 +12,7 @@ typedef struct {
 } Audit;
 
 /* False only if the files cannot be read as a point of the problem. */
-bool audit_result(const Problem *problem, const char *folder, const cJSON *summary, Arena *arena,
+bool audit_result(Problem *problem, const char *folder, const cJSON *summary, Arena *arena,
                   Audit *audit);
 
 #endif

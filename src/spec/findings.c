@@ -75,6 +75,11 @@ bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *o
     const Point *point = &solution->point;
     *findings = (Findings){.rank = find_rank(problem, point, outputs),
                            .nonzeros = find_nonzeros(&problem->model, point)};
-    return truth_measure(problem, outputs, arena, findings) &&
+    const Details *details = problem->details;
+    if (details->penalty)
+        figures_add(&findings->figures, "penalty", *details->penalty);
+    return (!details->type->assess ||
+            details->type->assess(problem, outputs, arena, &findings->figures)) &&
+           truth_measure(problem, outputs, arena, findings) &&
            (solution->status != STATUS_OPTIMAL || warn_of_zeros(problem, point));
 }

@@ -1,8 +1,8 @@
 #include "spec/outputs.h"
 
 #include "linalg/decompose.h"
+#include "spec/course.h"
 #include "spec/factor_outputs.h"
-#include "spec/types/type.h"
 
 #include <float.h>
 #include <string.h>
@@ -32,6 +32,8 @@ bool outputs_foresee(const Problem *problem, Arena *arena, Outputs *outputs) {
                            outputs);
     if (details->type->extras)
         details->type->extras->foresee(problem, outputs);
+    if (steering_extras(details))
+        steering_extras(details)->foresee(problem, outputs);
     /* The engine keeps no dual for the nuclear norm of a variable that it never forms. */
     for (Index i = 0; i < model->term_count; i++)
         if (!problem->outline.factored || model->terms[i].of->kind != EXPR_VARIABLE)
@@ -76,7 +78,7 @@ static bool add_duals(const Problem *problem, const Point *point, Arena *arena, 
 bool outputs_create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
     const Model *model = &problem->model;
     const Details *details = problem->details;
-    const Extras *extras = details->type->extras;
+    const Extras *extras = details->type->extras, *more = steering_extras(details);
     if (!make_room(model, arena, outputs))
         return false;
     for (Index j = details->factors_only; j < model->variable_count; j++)
@@ -85,5 +87,6 @@ bool outputs_create(const Problem *problem, const Point *point, Arena *arena, Ou
     return (!details->factor_names.u ||
             add_factors(details->factor_names, &point->variables[0], arena, outputs)) &&
            (!extras || extras->create(problem, point, arena, outputs)) &&
+           (!more || more->create(problem, point, arena, outputs)) &&
            add_duals(problem, point, arena, outputs);
 }

@@ -21,10 +21,28 @@ typedef struct {
     double value;
 } NamedNumber;
 
+/* How far an output lies from its truth. */
+typedef struct {
+    const char *name;
+    double relative, rmse;
+} OutputError;
+
+enum { MAX_FIGURES = 8 };
+
+typedef struct {
+    NamedNumber items[MAX_FIGURES];
+    Index count;
+} Figures;
+
+static inline void figures_add(Figures *figures, const char *name, double value) {
+    figures->items[figures->count++] = (NamedNumber){name, value};
+}
+
 /* What a summary says beyond the certificate. */
 typedef struct {
     Index rank, nonzeros; /* -1 where they do not apply */
-    NamedNumber *errors;  /* relative, against `truth` */
+    Figures figures;      /* the type's own */
+    OutputError *errors;
     Index error_count;
 } Findings;
 
@@ -52,9 +70,9 @@ typedef enum {
 bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose purpose,
                         Arena *arena, Point *point);
 
-/* Whether the other matrices in the folder follow from the point read from it. *discrepancy is
+/* Whether a result's other matrices, and its type's figures, follow from its point. *discrepancy is
  * NULL if they do, else a sentence on the first that does not. False only on an error. */
-bool outputs_check(const Problem *problem, const char *folder, const Point *point, Arena *arena,
+bool outputs_check(Problem *problem, const StoredResult *result, const Point *point, Arena *arena,
                    const char **discrepancy);
 
 #endif

@@ -5,20 +5,48 @@
 #include "base/warnings.h"
 #include "engine/engine.h"
 #include "spec/document.h"
+#include "spec/json.h"
 
 typedef struct {
     const char *origin, *name, *type;
     Model model;
     Settings settings;
     Outline outline;
-    Warnings warnings;       /* of reading and building; the arena given to problem_load owns it */
+    Warnings warnings; /* of reading and building; the arena given to problem_load owns it */
+    struct {
+        Index done, planned; /* none is planned unless the type steers several */
+    } solves;
     struct Details *details; /* this layer's own: what the outputs need, and the truth */
 } Problem;
+
+/* A result on disk. */
+typedef struct {
+    const char *folder;
+    const cJSON *summary;
+} StoredResult;
+
+/* Zeroed for a cold start. */
+typedef struct {
+    Point point;
+    StoredResult source; /* zeroed unless the point was read from a result with a summary */
+    bool resumes;        /* that result is an unfinished one of this very problem */
+} Start;
+
+static inline const Point *start_point(const Start *start) {
+    return start->point.variables ? &start->point : NULL;
+}
 
 /* The problem at value `step` (from 0) of the document's sweep; step 0 where there is none. Data
  * files are read once, into the document's arena, which must outlive this one and report to the
  * same Error. A problem that the machine cannot hold is refused here. */
 bool problem_load(const Document *document, Index step, Arena *arena, Problem *problem);
+
+/* As engine_solve. A type that chooses a parameter leaves problem->model at its choice. */
+bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
+                   Solution *solution);
+
+/* Puts problem->model at the choice that a result records. */
+bool problem_recall(Problem *problem, const StoredResult *result, Arena *arena);
 
 /* Makes the point of one step of a sweep the start of the next: drops what changed shape. */
 void problem_fit_start(const Problem *problem, Point *point);

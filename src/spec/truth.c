@@ -1,11 +1,14 @@
 #include "spec/truth.h"
 
+#include "linalg/blas.h"
 #include "linalg/compare.h"
+#include "linalg/vector.h"
 #include "spec/data.h"
 #include "spec/factor_outputs.h"
 #include "spec/spelling.h"
 #include "spec/types/type.h"
 
+#include <math.h>
 #include <string.h>
 
 typedef struct {
@@ -96,36 +99,72 @@ bool truth_check(Builder *builder) {
     return read;
 }
 
+/* `size` is the norm of the truth. An error against a truth of 0 is not relative. */
+static double root_mean_square(double relative, double size, Index entries) {
+    return relative * (size > 0 ? size : 1) / sqrt((double)index_max(entries, 1));
+}
+
 /* A known matrix has its like among the outputs, unless only the factors of that were written. */
 static bool measure_matrix(const Problem *problem, const NamedMatrix *known, const Outputs *outputs,
-                           Arena *arena, double *error) {
-    const Matrix *found = outputs_find(outputs, known->name);
+                           Arena *arena, OutputError *error) {
+    const Matrix *found = outputs_find(outputs, known->name), *truth = &known->matrix;
     Factors factors;
+    error->name = known->name;
     if (found)
-        *error = compare_matrices(found, &known->matrix);
-    return found || (factor_outputs_gather(problem, outputs, arena, &factors) &&
-                     compare_factors_with_matrix(&factors, &known->matrix, arena, error));
+        error->relative = compare_matrices(found, truth);
+    else if (!factor_outputs_gather(problem, outputs, arena, &factors) ||
+             !compare_factors_with_matrix(&factors, truth, arena, &error->relative))
+        return false;
+    error->rmse =
+        root_mean_square(error->relative, vector_norm(matrix_doubles(truth), truth->values),
+                         found ? found->count : shape_size(truth->shape));
+    return true;
+}
+
+/* |U W'|^2 = <U'U, W'W>, for W = V diag(sigma). Neither factor need be orthonormal. */
+static bool measure_size(const Factors *factors, Arena *arena, double *size) {
+    Index rank = factors->rank;
+    Shape shape = factors->shape, square = shape_resized(shape, rank, rank);
+    Shape right = shape_resized(shape, shape.cols, rank);
+    double *weighted = arena_doubles(arena, shape_doubles(right));
+    double *of_u = arena_doubles(arena, shape_doubles(square));
+    double *of_v = arena_doubles(arena, shape_doubles(square));
+    if (arena->exhausted)
+        return false;
+    scale_columns(right, factors->v, factors->sigma, weighted);
+    blas_gemm(TRANSPOSED, PLAIN, square, shape.rows, 1, factors->u, factors->u, 0, of_u);
+    blas_gemm(TRANSPOSED, PLAIN, square, shape.cols, 1, weighted, weighted, 0, of_v);
+    *size = sqrt(fmax(vector_dot(shape_doubles(square), of_u, of_v), 0));
+    return true;
+}
+
+static bool measure_factors(const Problem *problem, const Factors *known, const Outputs *outputs,
+                            Arena *arena, OutputError *error) {
+    Factors factors;
+    double size;
+    error->name = problem->model.variables[0].name;
+    if (!factor_outputs_gather(problem, outputs, arena, &factors) ||
+        !compare_factors(&factors, known, arena, &error->relative) ||
+        !measure_size(known, arena, &size))
+        return false;
+    error->rmse = root_mean_square(error->relative, size, shape_size(known->shape));
+    return true;
 }
 
 static bool measure(const Problem *problem, const Truth *truth, const Outputs *outputs,
                     Arena *arena, Findings *findings) {
-    NamedNumber *error = findings->errors =
-        ARENA_NEW(arena, NamedNumber, truth->matrices.count + 1);
-    if (!error)
+    const NamedMatrix *implied = &problem->details->truth;
+    OutputError *error = findings->errors =
+        ARENA_NEW(arena, OutputError, truth->matrices.count + 2);
+    if (!error || (truth->factors.sigma &&
+                   !measure_factors(problem, &truth->factors, outputs, arena, error++)))
         return false;
-    if (truth->factors.sigma) {
-        Factors factors;
-        error->name = problem->model.variables[0].name;
-        if (!factor_outputs_gather(problem, outputs, arena, &factors) ||
-            !compare_factors(&factors, &truth->factors, arena, &error->value))
+    for (Index k = 0; k < truth->matrices.count; k++)
+        if (!measure_matrix(problem, &truth->matrices.items[k], outputs, arena, error++))
             return false;
-        error++;
-    }
-    for (Index k = 0; k < truth->matrices.count; k++, error++) {
-        error->name = truth->matrices.items[k].name;
-        if (!measure_matrix(problem, &truth->matrices.items[k], outputs, arena, &error->value))
-            return false;
-    }
+    if (implied->name && !outputs_find(&truth->matrices, implied->name) &&
+        !measure_matrix(problem, implied, outputs, arena, error++))
+        return false;
     findings->error_count = error - findings->errors;
     return true;
 }
@@ -142,7 +181,7 @@ bool truth_measure(Problem *problem, const Outputs *outputs, Arena *arena, Findi
     Draft *draft = problem->details->draft;
     const cJSON *object = json_member(draft->root, "truth");
     if (!object)
-        return true;
+        return measure(problem, &(Truth){0}, outputs, arena, findings);
     Builder builder = {
         .draft = draft, .arena = arena, .problem = problem, .details = problem->details};
     Truth truth;

@@ -239,7 +239,7 @@ static void errors_are_relative_to_the_truth(void **state) {
         Findings findings = test_answer(*state, cases[k].text).findings;
         assert_int_equal(findings.error_count, 1);
         assert_string_equal(findings.errors->name, cases[k].name);
-        assert_close(findings.errors->value, cases[k].error, 1e-4);
+        assert_close(findings.errors->relative, cases[k].error, 1e-4);
     }
 }
 

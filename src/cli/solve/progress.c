@@ -65,15 +65,23 @@ static double share_of_digits(double value, double tolerance) {
     return value <= tolerance ? 1 : log(value) / log(lesser(tolerance, 0.5));
 }
 
+/* Of several solves, the share that is done. Of one, how near it is to its goal or its limit. */
+static double share_of_work(const Problem *problem, const Progress *progress, double gap) {
+    const Settings *settings = &problem->settings;
+    if (problem->solves.planned > 0)
+        return (double)problem->solves.done / (double)problem->solves.planned;
+    double nearness = fmin(share_of_digits(gap, settings->tol),
+                           share_of_digits(progress->figures.infeasibility, settings->feas_tol));
+    return fmax(nearness, (double)progress->counts.iterations / (double)settings->max_iter);
+}
+
 static void show_bar(Watcher *watcher, const Progress *progress) {
-    const Settings *settings = &watcher->step->problem.settings;
+    const Problem *problem = &watcher->step->problem;
     const Certificate *figures = &progress->figures;
     double gap = isnan(figures->gap) ? figures->dual_residual : figures->gap;
-    double nearness = fmin(share_of_digits(gap, settings->tol),
-                           share_of_digits(figures->infeasibility, settings->feas_tol));
-    double spent = greater((double)progress->counts.iterations / (double)settings->max_iter,
-                           progress->seconds / settings->time_limit);
-    watcher->share = fmin(fmax(watcher->share, fmax(nearness, spent)), 1);
+    double share = greater(share_of_work(problem, progress, gap),
+                           progress->seconds / problem->settings.time_limit);
+    watcher->share = fmin(fmax(watcher->share, share), 1);
     watcher->bar_due = progress->seconds + LIVE_LINE_SECONDS;
     live_line_show(watcher->share, "step %" PRI_INDEX "  gap %s%s%s  %.1f s  %s",
                    progress->counts.iterations, progress->checked ? "" : "~", figure(gap, 1).text,

@@ -56,13 +56,13 @@ bool resume_find(Run *run) {
     return found;
 }
 
-bool resume_start(const Run *run, const RunStep *step, Arena *scratch, Point *start) {
+bool resume_start(const Run *run, const RunStep *step, Arena *scratch, Start *start) {
     const char *folder = result_step_folder(run->output, &run->document, step->index, scratch);
     const cJSON *summary = earlier_summary(run, folder, scratch);
     Point point;
     if (!summary || exit_code_of_status(summary_status(summary)) == EXIT_NO_OPTIMUM ||
         !outputs_read_point(&step->problem, folder, READ_TO_START, scratch, &point))
         return false;
-    *start = point;
+    *start = (Start){.point = point, .source = {folder, summary}, .resumes = true};
     return true;
 }

@@ -10,6 +10,6 @@ bool resume_find(Run *run);
 
 /* Where that fails, whether an earlier run of the same problem left a point for this step to go on
  * from, as an interrupted one does. An error in `scratch` only means that it did not. */
-bool resume_start(const Run *run, const RunStep *step, Arena *scratch, Point *start);
+bool resume_start(const Run *run, const RunStep *step, Arena *scratch, Start *start);
 
 #endif

@@ -30,22 +30,26 @@ static bool load(const Run *run, RunStep *step) {
     return store_foresee(run, step);
 }
 
-/* The result of --start; of a sweep's results, the first. */
-static bool read_start(const Run *run, RunStep *step, Point *start) {
+/* The result of --start; of a sweep's results, the first. It need not have a summary. */
+static bool read_start(const Run *run, RunStep *step, Arena *scratch, Start *start) {
     const char *folder = result_first_step(run->job->start, &step->arena);
     if (!folder)
         return false;
-    return outputs_read_point(&step->problem, folder, READ_TO_START, &step->arena, start) ||
+    const cJSON *summary = result_read_summary(folder, scratch);
+    if (summary)
+        start->source = (StoredResult){folder, summary};
+    return outputs_read_point(&step->problem, folder, READ_TO_START, &step->arena, &start->point) ||
            fail_at(step->arena.error, "--start");
 }
 
 /* Leaves *start zeroed for a cold start. The point of a step that had no optimum is no guide. */
-static bool choose_start(const Run *run, const RunStep *previous, RunStep *step, Point *start) {
+static bool choose_start(const Run *run, const RunStep *previous, RunStep *step, Arena *scratch,
+                         Start *start) {
     if (step->index == 0)
-        return !run->job->start || read_start(run, step, start);
+        return !run->job->start || read_start(run, step, scratch, start);
     if (exit_code_of_status(previous->solution.status) != EXIT_NO_OPTIMUM) {
-        *start = previous->solution.point;
-        problem_fit_start(&step->problem, start);
+        start->point = previous->solution.point;
+        problem_fit_start(&step->problem, &start->point);
     }
     return true;
 }
@@ -67,14 +71,13 @@ static bool open_outputs(Run *run) {
     return run->folder && trace_open(run) && (!signals_noted() || abandon(run));
 }
 
-static bool solve(Run *run, RunStep *step, const Point *start) {
+static bool solve(Run *run, RunStep *step, const Start *start) {
     Problem *problem = &step->problem;
     Watcher watcher;
     if (!watcher_start(run, step, &watcher))
         return false;
     Monitor monitor = {.report = watcher_report, .context = &watcher};
-    bool solved = engine_solve(&problem->model, &problem->settings, start, &monitor, &step->arena,
-                               &step->solution);
+    bool solved = problem_solve(problem, start, &monitor, &step->arena, &step->solution);
     live_line_clear();
     if (!solved)
         return fail_at(step->arena.error, "%s", problem->origin);
@@ -92,11 +95,10 @@ static void tell_warnings(const RunStep *step, Index first) {
 static bool start_and_solve(Run *run, const RunStep *previous, RunStep *step) {
     Error ignored = {0};
     Arena scratch = arena_create(&ignored);
-    Point start = {0};
+    Start start = {0};
     bool resumed = run->request->resume && resume_start(run, step, &scratch, &start);
-    bool solved = (resumed || choose_start(run, previous, step, &start)) &&
-                  (step->index > 0 || open_outputs(run)) &&
-                  solve(run, step, start.variables ? &start : NULL);
+    bool solved = (resumed || choose_start(run, previous, step, &scratch, &start)) &&
+                  (step->index > 0 || open_outputs(run)) && solve(run, step, &start);
     arena_free(&scratch);
     return solved;
 }

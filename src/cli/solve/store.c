@@ -62,6 +62,20 @@ bool store_step(Run *run, RunStep *step) {
            write_variables(run, step) && write_summary(run, step);
 }
 
+/* A column for each output that the first summary has an error for: errors.X, ..., rmse.X, ...
+ * Without a summary, their names. */
+static void write_errors(const Run *run, const cJSON *summary, FILE *table) {
+    static const char *const measures[] = {"errors", "rmse"};
+    for (Index i = 0; i < COUNT_OF(measures); i++) {
+        const cJSON *values = json_member(summary, measures[i]), *output;
+        cJSON_ArrayForEach (output, json_member(run->summaries->child, measures[i]))
+            if (summary)
+                fprintf(table, "\t%s", number_text(json_figure(values, output->string)).text);
+            else
+                fprintf(table, "\t%s.%s", measures[i], output->string);
+    }
+}
+
 static bool write_sweep_table(const Run *run) {
     static const char *const figures[] = {"objective", "gap",      "infeasibility",
                                           "rank",      "nonzeros", "iterations"};
@@ -73,6 +87,7 @@ static bool write_sweep_table(const Run *run) {
     fputs("\tstatus", table);
     for (Index i = 0; i < COUNT_OF(figures); i++)
         fprintf(table, "\t%s", figures[i]);
+    write_errors(run, NULL, table);
 
     Index step = 0;
     const cJSON *summary;
@@ -81,6 +96,7 @@ static bool write_sweep_table(const Run *run) {
                 number_text(run->document.sweep.values[step]).text, json_string(summary, "status"));
         for (Index i = 0; i < COUNT_OF(figures); i++)
             fprintf(table, "\t%s", number_text(json_figure(summary, figures[i])).text);
+        write_errors(run, summary, table);
         step++;
     }
     fputc('\n', table);

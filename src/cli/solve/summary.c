@@ -43,15 +43,25 @@ static bool add_work(cJSON *summary, const Run *run, const Solution *solution) {
            cJSON_AddNumberToObject(summary, "solve_seconds", round_seconds(solution->seconds));
 }
 
-static bool add_findings(cJSON *summary, const Findings *findings) {
-    if (!add_count(summary, "rank", findings->rank) ||
-        !add_count(summary, "nonzeros", findings->nonzeros))
-        return false;
-    cJSON *errors = findings->error_count ? cJSON_AddObjectToObject(summary, "errors") : NULL;
-    for (Index i = 0; i < findings->error_count; i++)
-        if (!cJSON_AddNumberToObject(errors, findings->errors[i].name, findings->errors[i].value))
+static bool add_errors(cJSON *summary, const OutputError *errors, Index count) {
+    cJSON *relative = cJSON_AddObjectToObject(summary, "errors");
+    cJSON *rmse = cJSON_AddObjectToObject(summary, "rmse");
+    for (Index i = 0; i < count; i++)
+        if (!cJSON_AddNumberToObject(relative, errors[i].name, errors[i].relative) ||
+            !cJSON_AddNumberToObject(rmse, errors[i].name, errors[i].rmse))
             return false;
     return true;
+}
+
+static bool add_findings(cJSON *summary, const Findings *findings) {
+    const Figures *figures = &findings->figures;
+    for (Index i = 0; i < figures->count; i++)
+        if (!cJSON_AddNumberToObject(summary, figures->items[i].name, figures->items[i].value))
+            return false;
+    return add_count(summary, "rank", findings->rank) &&
+           add_count(summary, "nonzeros", findings->nonzeros) &&
+           (findings->error_count == 0 ||
+            add_errors(summary, findings->errors, findings->error_count));
 }
 
 static bool add_contents(cJSON *summary, Format format, const Outputs *outputs) {

@@ -21,6 +21,9 @@ struct ProblemType {
     const Key *keys;
     bool (*build)(Builder *builder);
     const Extras *extras; /* or NULL */
+    /* Optional: adds figures to the summary, and perhaps warnings to the problem. It is also given
+     * the stored outputs of a result that is being verified, once `extras` has checked them. */
+    bool (*assess)(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures);
     /* Why each variable may come out as zero, and the cure. */
     const char *if_zero[2];
 };
@@ -31,7 +34,7 @@ extern const ProblemType TYPE_BP, TYPE_PCP, TYPE_SPCP, TYPE_COMPLETION, TYPE_HAN
 extern const Choice PROBLEM_TYPES[];
 
 /* An Outputs has room for this many beyond one for each variable and term. */
-enum { MAX_EXTRA_OUTPUTS = 12 };
+enum { MAX_EXTRA_OUTPUTS = 16 };
 
 static inline void outputs_add(Outputs *outputs, const char *name, Matrix matrix) {
     outputs->items[outputs->count++] = (NamedMatrix){name, matrix};

@@ -39,7 +39,7 @@ Problem test_problem(Fixture *f, const char *text) {
 Solved test_answer(Fixture *f, const char *text) {
     Solved s = {.problem = load(f, text, "solver.tol=1e-8")};
     Problem *problem = &s.problem;
-    if (!engine_solve(&problem->model, &problem->settings, NULL, NULL, &f->arena, &s.solution) ||
+    if (!problem_solve(problem, &(Start){0}, NULL, &f->arena, &s.solution) ||
         !outputs_create(problem, &s.solution.point, &f->arena, &s.outputs) ||
         !outputs_assess(problem, &s.solution, &s.outputs, &f->arena, &s.findings))
         fail_msg("%s\n%s", text, f->error.message);
