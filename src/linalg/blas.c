@@ -4,8 +4,12 @@
 
 #include <cblas.h>
 
+/* A real number as the complex routines take it. */
+#define SCALAR(x) ((const double[]){x, 0})
+
+/* The real routines read CblasConjTrans as CblasTrans. */
 static enum CBLAS_TRANSPOSE flag(Orientation orientation) {
-    return orientation == TRANSPOSED ? CblasTrans : CblasNoTrans;
+    return orientation == TRANSPOSED ? CblasConjTrans : CblasNoTrans;
 }
 
 static int leading(Index rows) {
@@ -14,27 +18,42 @@ static int leading(Index rows) {
 
 void blas_gemm(Orientation of_a, Orientation of_b, Shape shape, Index inner, double alpha,
                const double *a, const double *b, double beta, double *c) {
-    cblas_dgemm(CblasColMajor, flag(of_a), flag(of_b), (int)shape.rows, (int)shape.cols, (int)inner,
-                alpha, a, leading(of_a == PLAIN ? shape.rows : inner), b,
-                leading(of_b == PLAIN ? inner : shape.cols), beta, c, leading(shape.rows));
+    int m = (int)shape.rows, n = (int)shape.cols, k = (int)inner;
+    int lda = leading(of_a == PLAIN ? m : k), ldb = leading(of_b == PLAIN ? k : n);
+    if (shape.is_complex)
+        cblas_zgemm(CblasColMajor, flag(of_a), flag(of_b), m, n, k, SCALAR(alpha), a, lda, b, ldb,
+                    SCALAR(beta), c, leading(m));
+    else
+        cblas_dgemm(CblasColMajor, flag(of_a), flag(of_b), m, n, k, alpha, a, lda, b, ldb, beta, c,
+                    leading(m));
 }
 
 void blas_gemv(Orientation of_a, Shape shape, double alpha, const double *a, const double *x,
                double beta, double *y) {
-    cblas_dgemv(CblasColMajor, flag(of_a), (int)shape.rows, (int)shape.cols, alpha, a,
-                leading(shape.rows), x, 1, beta, y, 1);
+    int m = (int)shape.rows, n = (int)shape.cols;
+    if (shape.is_complex)
+        cblas_zgemv(CblasColMajor, flag(of_a), m, n, SCALAR(alpha), a, leading(m), x, 1,
+                    SCALAR(beta), y, 1);
+    else
+        cblas_dgemv(CblasColMajor, flag(of_a), m, n, alpha, a, leading(m), x, 1, beta, y, 1);
 }
 
 void blas_gram(Orientation first, Shape shape, const double *a, double *gram) {
-    Index n = first == TRANSPOSED ? shape.cols : shape.rows;
-    Index inner = first == TRANSPOSED ? shape.rows : shape.cols;
-    cblas_dsyrk(CblasColMajor, CblasUpper, flag(first), (int)n, (int)inner, 1, a,
-                leading(shape.rows), 0, gram, leading(n));
+    int n = (int)(first == TRANSPOSED ? shape.cols : shape.rows);
+    int k = (int)(first == TRANSPOSED ? shape.rows : shape.cols), lda = leading(shape.rows);
+    if (shape.is_complex)
+        cblas_zherk(CblasColMajor, CblasUpper, flag(first), n, k, 1, a, lda, 0, gram, leading(n));
+    else
+        cblas_dsyrk(CblasColMajor, CblasUpper, flag(first), n, k, 1, a, lda, 0, gram, leading(n));
 }
 
-void blas_symm(Index n, Index cols, const double *s, const double *b, double *c) {
-    cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, (int)n, (int)cols, 1, s, leading(n), b,
-                leading(n), 0, c, leading(n));
+void blas_symm(Shape shape, const double *s, const double *b, double *c) {
+    int m = (int)shape.rows, n = (int)shape.cols, ld = leading(m);
+    if (shape.is_complex)
+        cblas_zhemm(CblasColMajor, CblasLeft, CblasUpper, m, n, SCALAR(1), s, ld, b, ld, SCALAR(0),
+                    c, ld);
+    else
+        cblas_dsymm(CblasColMajor, CblasLeft, CblasUpper, m, n, 1, s, ld, b, ld, 0, c, ld);
 }
 
 void blas_solve_triangular(Orientation of_r, Index n, Index cols, const double *r, double *b) {
@@ -52,14 +71,19 @@ void cholesky_solve(Index n, const double *r, double *x) {
 }
 
 void transpose(Shape shape, const double *a, double *out) {
-    if (shape_size(shape) > 0)
-        cblas_domatcopy(CblasColMajor, CblasTrans, (int)shape.rows, (int)shape.cols, 1, a,
-                        (int)shape.rows, out, (int)shape.cols);
+    int m = (int)shape.rows, n = (int)shape.cols;
+    if (shape_size(shape) == 0)
+        return;
+    if (shape.is_complex)
+        cblas_zomatcopy(CblasColMajor, CblasConjTrans, m, n, SCALAR(1), a, m, out, n);
+    else
+        cblas_domatcopy(CblasColMajor, CblasTrans, m, n, 1, a, m, out, n);
 }
 
 void scale_columns(Shape shape, const double *a, const double *factors, double *out) {
+    Index height = shape_column(shape);
     for (Index j = 0; j < shape.cols; j++)
-        for (Index i = j * shape.rows; i < (j + 1) * shape.rows; i++)
+        for (Index i = j * height; i < (j + 1) * height; i++)
             out[i] = a[i] * factors[j];
 }
 

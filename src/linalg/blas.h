@@ -1,4 +1,5 @@
-/* The BLAS calls we use, on column-major matrices without padding. Empty matrices are fine. */
+/* The BLAS calls we use, on column-major matrices without padding. Empty matrices are fine.
+ * Where a call takes a shape, all its matrices are in that shape's field, and ^T conjugates. */
 #ifndef FALC_LINALG_BLAS_H
 #define FALC_LINALG_BLAS_H
 
@@ -17,10 +18,10 @@ void blas_gemv(Orientation of_a, Shape shape, double alpha, const double *a, con
 /* The upper triangle of A^T A (TRANSPOSED) or A A^T (PLAIN), where A has `shape`. */
 void blas_gram(Orientation first, Shape shape, const double *a, double *gram);
 
-/* C = S B, where S is n x n and symmetric, given by its upper triangle, and B is n x cols. */
-void blas_symm(Index n, Index cols, const double *s, const double *b, double *c);
+/* C = S B, where S = S^T is given by its upper triangle, and B has `shape`. */
+void blas_symm(Shape shape, const double *s, const double *b, double *c);
 
-/* B = op(R)^-1 B, where R is n x n and upper triangular, and B is n x cols. */
+/* B = op(R)^-1 B, where R is real, n x n and upper triangular, and B is n x cols. */
 void blas_solve_triangular(Orientation of_r, Index n, Index cols, const double *r, double *b);
 
 /* x = (R^T R)^-1 x */
@@ -29,7 +30,7 @@ void cholesky_solve(Index n, const double *r, double *x);
 /* out = A^T, where A has `shape`. */
 void transpose(Shape shape, const double *a, double *out);
 
-/* out = A diag(factors); out may be A. */
+/* out = A diag(factors), for real factors; out may be A. */
 void scale_columns(Shape shape, const double *a, const double *factors, double *out);
 
 typedef struct {

@@ -25,7 +25,7 @@ double *decompose_singular_values(const Matrix *matrix, Arena *arena) {
 
 /* Iterates until A v = sigma u holds to working accuracy for each wanted triplet. */
 static bool converge(Subspace *subspace, const Action *action, Index rank) {
-    Shape left = {action->shape.rows, rank};
+    Index height = shape_column(action->shape);
     if (!subspace_resize(subspace, rank + SPARE))
         return false;
     for (int step = 0; step < MAX_STEPS && subspace_step(subspace, action); step++) {
@@ -33,9 +33,9 @@ static bool converge(Subspace *subspace, const Action *action, Index rank) {
         double *image = subspace->left.values, worst = 0;
         action->multiply(action, PLAIN, rank, found.v, image);
         for (Index j = 0; j < rank; j++) {
-            double *column = image + j * left.rows;
-            vector_combine(left.rows, 1, column, -found.sigma[j], found.u + j * left.rows, column);
-            worst += vector_norm(left.rows, column);
+            double *column = image + j * height;
+            vector_combine(height, 1, column, -found.sigma[j], found.u + j * height, column);
+            worst += vector_norm(height, column);
         }
         if (worst <= 1e-12 * found.sigma[0])
             return true;

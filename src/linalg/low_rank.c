@@ -5,7 +5,7 @@
 #include <math.h>
 
 bool low_rank_assign(LowRank *matrix, const Factors *f, Arena *arena) {
-    Index left = f->shape.rows * f->rank, right = f->shape.cols * f->rank;
+    Index left = shape_doubles(factors_left(f)), right = shape_doubles(factors_right(f));
     double *u = buffer_reserve(&matrix->storage, left + right + f->rank, arena);
     if (!u)
         return false;
@@ -21,48 +21,52 @@ bool factors_add_product(Workspace *workspace, const Factors *a, Orientation of_
     Factors f = of_a == PLAIN ? *a : factors_transposed(*a);
     if (f.rank == 0 || alpha == 0)
         return true;
-    Shape core = {width, f.rank};
-    double *mixed = workspace_reserve(workspace, &workspace->reflectors, shape_size(core));
+    Shape core = shape_resized(f.shape, width, f.rank);
+    double *mixed = workspace_reserve(workspace, &workspace->reflectors, shape_doubles(core));
     if (!mixed)
         return false;
     blas_gemm(TRANSPOSED, PLAIN, core, f.shape.cols, 1, in, f.v, 0, mixed);
     scale_columns(core, mixed, f.sigma, mixed);
-    blas_gemm(PLAIN, TRANSPOSED, (Shape){f.shape.rows, width}, f.rank, alpha, f.u, mixed, 1, out);
+    blas_gemm(PLAIN, TRANSPOSED, shape_resized(f.shape, f.shape.rows, width), f.rank, alpha, f.u,
+              mixed, 1, out);
     return true;
 }
 
 /* columns = basis x inside + outside, where the basis has `rank` orthonormal columns. */
 static void split(Shape shape, const double *columns, Index rank, const double *basis,
                   double *inside, double *outside) {
-    blas_gemm(TRANSPOSED, PLAIN, (Shape){rank, shape.cols}, shape.rows, 1, basis, columns, 0,
-              inside);
-    vector_copy(shape_size(shape), columns, outside);
+    blas_gemm(TRANSPOSED, PLAIN, shape_resized(shape, rank, shape.cols), shape.rows, 1, basis,
+              columns, 0, inside);
+    vector_copy(shape_doubles(shape), columns, outside);
     blas_gemm(PLAIN, PLAIN, shape, rank, -1, basis, inside, 1, outside);
 }
 
 /* With U_b = U_a C + U' and V_b = V_a E + V', the difference falls into three orthogonal parts:
  * U' Sigma_b V_b^T, U_a C Sigma_b V'^T and U_a (C Sigma_b E^T - Sigma_a) V_a^T. */
 double factors_squared_distance(Workspace *workspace, const Factors *a, const Factors *b) {
-    Index r = a->rank, k = b->rank, rows = a->shape.rows, cols = a->shape.cols;
+    Index r = a->rank, k = b->rank, parts = shape_parts(a->shape);
     if (r == 0 || k == 0)
         return vector_dot(r, a->sigma, a->sigma) + vector_dot(k, b->sigma, b->sigma);
-    double *outside = workspace_reserve(workspace, &workspace->copy, index_max(rows, cols) * k);
-    double *c = workspace_reserve(workspace, &workspace->reflectors, 2 * r * k + r * r + k * k);
+    Shape left = factors_left(b), right = factors_right(b), mixing = shape_resized(left, r, k);
+    double *outside = workspace_reserve(workspace, &workspace->copy,
+                                        index_max(shape_doubles(left), shape_doubles(right)));
+    double *c = workspace_reserve(workspace, &workspace->reflectors, (r + k) * (r + k) * parts);
     if (!outside || !c)
         return NAN;
-    double *e = c + r * k, *core = e + r * k, *gram = core + r * r, square = 0;
+    double *e = c + r * k * parts, *core = e + r * k * parts, *gram = core + r * r * parts;
+    double square = 0;
 
-    split((Shape){rows, k}, b->u, r, a->u, c, outside);
-    for (Index j = 0; j < k; j++)
-        square += pow(b->sigma[j] * vector_norm(rows, outside + j * rows), 2);
-    scale_columns((Shape){r, k}, c, b->sigma, c);
+    split(left, b->u, r, a->u, c, outside);
+    for (Index j = 0, height = shape_column(left); j < k; j++)
+        square += pow(b->sigma[j] * vector_norm(height, outside + j * height), 2);
+    scale_columns(mixing, c, b->sigma, c);
 
-    split((Shape){cols, k}, b->v, r, a->v, e, outside);
-    blas_gemm(PLAIN, TRANSPOSED, (Shape){r, r}, k, 1, c, e, 0, core);
+    split(right, b->v, r, a->v, e, outside);
+    blas_gemm(PLAIN, TRANSPOSED, shape_square(left, r), k, 1, c, e, 0, core);
     for (Index j = 0; j < r; j++)
-        core[j + j * r] -= a->sigma[j];
+        core[(j + j * r) * parts] -= a->sigma[j];
 
-    blas_gemm(TRANSPOSED, PLAIN, (Shape){k, k}, cols, 1, outside, outside, 0, gram);
-    blas_gemm(PLAIN, PLAIN, (Shape){r, k}, k, 1, c, gram, 0, e);
-    return square + vector_dot(r * r, core, core) + vector_dot(r * k, c, e);
+    blas_gemm(TRANSPOSED, PLAIN, shape_square(left, k), right.rows, 1, outside, outside, 0, gram);
+    blas_gemm(PLAIN, PLAIN, mixing, k, 1, c, gram, 0, e);
+    return square + vector_dot(r * r * parts, core, core) + vector_dot(r * k * parts, c, e);
 }

@@ -58,30 +58,38 @@ bool factors_copy(const Factors *factors, Arena *arena, Factors *copy) {
     Factors from = *factors;
     if (!factors_create(from.shape, from.rank, arena, copy))
         return false;
-    vector_copy(from.shape.rows * from.rank * shape_parts(from.shape), from.u, copy->u);
+    vector_copy(shape_doubles(factors_left(&from)), from.u, copy->u);
     vector_copy(from.rank, from.sigma, copy->sigma);
-    vector_copy(from.shape.cols * from.rank * shape_parts(from.shape), from.v, copy->v);
+    vector_copy(shape_doubles(factors_right(&from)), from.v, copy->v);
     return true;
 }
 
 bool factors_expand(const Factors *factors, Arena *arena, Matrix *out) {
-    Index rows = factors->shape.rows, cols = factors->shape.cols, rank = factors->rank;
-    double *scaled = arena_doubles(arena, rank * cols);
+    Shape right = factors_right(factors);
+    double *scaled = arena_doubles(arena, shape_doubles(right));
     if (!scaled || !matrix_create(factors->shape, arena, out))
         return false;
-    scale_columns((Shape){cols, rank}, factors->v, factors->sigma, scaled);
-    blas_gemm(PLAIN, TRANSPOSED, (Shape){rows, cols}, rank, 1, factors->u, scaled, 0, out->values);
+    scale_columns(right, factors->v, factors->sigma, scaled);
+    blas_gemm(PLAIN, TRANSPOSED, factors->shape, factors->rank, 1, factors->u, scaled, 0,
+              out->values);
     arena_release(arena, scaled);
     return true;
 }
 
 void factors_sample(const Factors *factors, Index count, const Index *positions, double *values) {
     Index rows = factors->shape.rows, cols = factors->shape.cols;
+    Index parts = shape_parts(factors->shape);
     for (Index k = 0; k < count; k++) {
-        const double *u = factors->u + positions[k] % rows, *v = factors->v + positions[k] / rows;
-        double entry = 0;
-        for (Index r = 0; r < factors->rank; r++)
-            entry += u[r * rows] * factors->sigma[r] * v[r * cols];
-        values[k] = entry;
+        const double *u = factors->u + positions[k] % rows * parts;
+        const double *v = factors->v + positions[k] / rows * parts;
+        double entry[2] = {0};
+        for (Index r = 0; r < factors->rank; r++, u += rows * parts, v += cols * parts) {
+            entry[0] += u[0] * factors->sigma[r] * v[0];
+            if (parts == 2) {
+                entry[0] += u[1] * factors->sigma[r] * v[1];
+                entry[1] += (u[1] * v[0] - u[0] * v[1]) * factors->sigma[r];
+            }
+        }
+        entry_copy(parts, entry, 0, values, k);
     }
 }

@@ -46,9 +46,18 @@ static inline Index shape_doubles(Shape shape) {
     return shape_size(shape) * shape_parts(shape);
 }
 
+/* The doubles in one column. */
+static inline Index shape_column(Shape shape) {
+    return shape.rows * shape_parts(shape);
+}
+
 /* Other sides, in the same field. */
 static inline Shape shape_resized(Shape shape, Index rows, Index cols) {
     return (Shape){rows, cols, shape.is_complex};
+}
+
+static inline Shape shape_square(Shape shape, Index order) {
+    return shape_resized(shape, order, order);
 }
 
 /* Of the sides alone. */
@@ -80,6 +89,19 @@ static inline void entry_copy(Index parts, const double *in, Index from, double 
         out[to * parts + part] = in[from * parts + part];
 }
 
+/* Entry `to` of `out` = the conjugate of entry `from` of `in`. */
+static inline void entry_conjugate(Index parts, const double *in, Index from, double *out,
+                                   Index to) {
+    for (Index part = 0; part < parts; part++)
+        out[to * parts + part] = part ? -in[from * parts + part] : in[from * parts];
+}
+
+/* The squared modulus of an entry. */
+static inline double entry_square(Index parts, const double *values, Index at) {
+    const double *entry = values + at * parts;
+    return entry[0] * entry[0] + (parts == 2 ? entry[1] * entry[1] : 0);
+}
+
 /* Zeros. */
 bool matrix_create(Shape shape, Arena *arena, Matrix *matrix);
 
@@ -97,6 +119,15 @@ bool factors_create(Shape shape, Index rank, Arena *arena, Factors *factors);
 
 bool factors_copy(const Factors *factors, Arena *arena, Factors *copy);
 
+/* The shapes of U and of V. */
+static inline Shape factors_left(const Factors *f) {
+    return shape_resized(f->shape, f->shape.rows, f->rank);
+}
+
+static inline Shape factors_right(const Factors *f) {
+    return shape_resized(f->shape, f->shape.cols, f->rank);
+}
+
 static inline Factors factors_transposed(Factors f) {
     return (Factors){shape_resized(f.shape, f.shape.cols, f.shape.rows), f.rank, f.v, f.sigma, f.u};
 }
@@ -104,7 +135,7 @@ static inline Factors factors_transposed(Factors f) {
 /* out = U diag(sigma) V^T */
 bool factors_expand(const Factors *factors, Arena *arena, Matrix *out);
 
-/* values[k] = the entry at positions[k] */
+/* Entry k of `values` = the entry at positions[k]. */
 void factors_sample(const Factors *factors, Index count, const Index *positions, double *values);
 
 #endif

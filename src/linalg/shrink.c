@@ -13,13 +13,14 @@ enum {
 };
 
 Shrinker shrinker_create(Shape shape, Workspace *workspace, double accuracy, uint64_t seed) {
-    Shape tall = {index_max(shape.rows, shape.cols), shape_short_side(shape)};
+    Shape tall = shape_resized(shape, index_max(shape.rows, shape.cols), shape_short_side(shape));
     Subspace empty = {.workspace = workspace, .shape = tall, .random = {seed}};
     return (Shrinker){.shape = shape, .accuracy = accuracy, .subspace = empty, .probe = empty};
 }
 
+/* Room for `count` entries. */
 static double *reserve(Shrinker *s, Buffer *buffer, Index count) {
-    return workspace_reserve(s->subspace.workspace, buffer, count);
+    return workspace_reserve(s->subspace.workspace, buffer, count * shape_parts(s->shape));
 }
 
 static bool is_wide(const Shrinker *s) {
@@ -58,7 +59,7 @@ static void count_above(Shrinker *s, Index count, const double *sigma, double th
 /* out = long_side diag(gains) short_side^T, or its transpose for a wide matrix. */
 static bool rebuild(Shrinker *s, const double *long_side, const double *gains,
                     const double *short_side, double *out) {
-    Shape block = {s->subspace.shape.cols, s->rank};
+    Shape block = shape_resized(s->shape, s->subspace.shape.cols, s->rank);
     double *scaled = reserve(s, &s->scaled, shape_size(block));
     if (!scaled)
         return false;
@@ -96,9 +97,9 @@ static bool decompose_gram(Shrinker *s, const double *a) {
     if (!v || !sigma)
         return false;
     blas_gram(is_wide(s) ? PLAIN : TRANSPOSED, s->shape, a, v);
-    for (Index j = 0; j < n; j++)
-        vector_scale(j + 1, -1, v + j * n, v + j * n);
-    if (!lapack_eigen(s->subspace.workspace, n, v, sigma, true))
+    for (Index j = 0, parts = shape_parts(s->shape); j < n; j++)
+        vector_scale((j + 1) * parts, -1, v + j * n * parts, v + j * n * parts);
+    if (!lapack_eigen(s->subspace.workspace, shape_square(s->shape, n), v, sigma, true))
         return false;
     for (Index i = 0; i < n; i++)
         sigma[i] = sqrt(fmax(-sigma[i], 0));
@@ -178,14 +179,15 @@ bool shrinker_trim(Shrinker *s, Trim trim, double *a) {
     if (!b || !e || !gains || k == 0)
         return false;
     action.multiply(&action, PLAIN, k, v, b);
-    blas_gram(TRANSPOSED, (Shape){action.shape.rows, k}, b, e);
-    if (!lapack_eigen(s->subspace.workspace, k, e, gains, true))
+    blas_gram(TRANSPOSED, shape_resized(s->shape, action.shape.rows, k), b, e);
+    Shape core = shape_square(s->shape, k);
+    if (!lapack_eigen(s->subspace.workspace, core, e, gains, true))
         return false;
     double lowest = trim.raises ? trim.level / 2 : trim.level;
     for (Index i = 0; i < k; i++)
         gains[i] = gains[i] > lowest * lowest ? trim.share * (1 - trim.level / sqrt(gains[i])) : 0;
-    Shape flat = {n, k};
-    double *turned = e + k * k, *right = turned + n * k;
+    Shape flat = shape_resized(core, n, k);
+    double *turned = e + shape_doubles(core), *right = turned + shape_doubles(flat);
     blas_gemm(PLAIN, PLAIN, flat, k, 1, v, e, 0, turned);
     scale_columns(flat, turned, gains, turned);
     blas_gemm(PLAIN, TRANSPOSED, flat, k, 1, turned, e, 0, right);
@@ -201,12 +203,12 @@ static double misfit(Shrinker *s, const double *a, const Factors *f) {
     double *scaled = reserve(s, &s->scaled, cols * f->rank), square = 0;
     if (!right || !panel || !scaled)
         return NAN;
-    scale_columns((Shape){cols, f->rank}, f->v, f->sigma, scaled);
-    transpose((Shape){cols, f->rank}, scaled, right);
-    for (Index j = 0; j < cols; j += step) {
-        Shape shape = {rows, index_min(step, cols - j)};
-        blas_gemm(PLAIN, PLAIN, shape, f->rank, 1, f->u, right + j * f->rank, 0, panel);
-        square += pow(vector_distance(shape_size(shape), panel, a + j * rows), 2);
+    scale_columns(factors_right(f), f->v, f->sigma, scaled);
+    transpose(factors_right(f), scaled, right);
+    for (Index j = 0, parts = shape_parts(f->shape); j < cols; j += step) {
+        Shape shape = shape_resized(f->shape, rows, index_min(step, cols - j));
+        blas_gemm(PLAIN, PLAIN, shape, f->rank, 1, f->u, right + j * f->rank * parts, 0, panel);
+        square += pow(vector_distance(shape_doubles(shape), panel, a + j * rows * parts), 2);
     }
     return sqrt(square);
 }

@@ -37,13 +37,33 @@ static void gather_columns(const Sparse *s, const double *restrict x, double *re
     }
 }
 
+/* Each stored entry of op(S) carries a run of `count` complex numbers from x to y: from its row to
+ * its column in S, or the other way. */
+static void add_complex_runs(const Sparse *s, Orientation of_s, bool from_rows, Index count,
+                             const double *restrict x, double *restrict y) {
+    for (Index j = 0; j < s->shape.cols; j++)
+        for (Index k = s->starts[j]; k < s->starts[j + 1]; k++) {
+            double re = s->values[2 * k], im = s->values[2 * k + 1] * (of_s == PLAIN ? 1 : -1);
+            const double *from = x + 2 * count * (from_rows ? s->rows[k] : j);
+            double *to = y + 2 * count * (from_rows ? j : s->rows[k]);
+            for (Index i = 0; i < 2 * count; i += 2) {
+                to[i] += re * from[i] - im * from[i + 1];
+                to[i + 1] += re * from[i + 1] + im * from[i];
+            }
+        }
+}
+
 void sparse_add_left_product(const Sparse *s, Orientation of_s, Index cols, const double *x,
                              double *y) {
+    Index from = of_s == PLAIN ? s->shape.cols : s->shape.rows;
+    Index to = of_s == PLAIN ? s->shape.rows : s->shape.cols;
     for (Index j = 0; j < cols; j++)
-        if (of_s == PLAIN)
-            scatter_columns(s, x + j * s->shape.cols, y + j * s->shape.rows);
+        if (s->shape.is_complex)
+            add_complex_runs(s, of_s, of_s == TRANSPOSED, 1, x + 2 * j * from, y + 2 * j * to);
+        else if (of_s == PLAIN)
+            scatter_columns(s, x + j * from, y + j * to);
         else
-            gather_columns(s, x + j * s->shape.rows, y + j * s->shape.cols);
+            gather_columns(s, x + j * from, y + j * to);
 }
 
 VECTORISED static void combine_columns(const Sparse *s, Orientation of_s, Index rows,
@@ -58,5 +78,8 @@ VECTORISED static void combine_columns(const Sparse *s, Orientation of_s, Index 
 
 void sparse_add_right_product(const Sparse *s, Orientation of_s, Index rows, const double *x,
                               double *y) {
-    combine_columns(s, of_s, rows, x, y);
+    if (s->shape.is_complex)
+        add_complex_runs(s, of_s, of_s == PLAIN, rows, x, y);
+    else
+        combine_columns(s, of_s, rows, x, y);
 }

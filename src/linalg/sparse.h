@@ -1,4 +1,4 @@
-/* Sparse matrices in compressed columns, for products with dense ones. */
+/* Sparse matrices in compressed columns, for products with dense ones of the same field. */
 #ifndef FALC_LINALG_SPARSE_H
 #define FALC_LINALG_SPARSE_H
 

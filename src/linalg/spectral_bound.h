@@ -13,7 +13,7 @@ typedef struct {
 
 /* A bound on the root of the largest eigenvalue of a Gram matrix, whose upper triangle is given
  * and all of which is overwritten. NAN on failure. */
-double spectral_bound_of_gram(Workspace *workspace, Index n, double *gram, SpectralHint hint);
+double spectral_bound_of_gram(Workspace *workspace, Shape square, double *gram, SpectralHint hint);
 
 /* A bound on ||A||_2; the hint lies on the shorter side. */
 double spectral_bound(Workspace *workspace, Shape shape, const double *a, SpectralHint hint);

@@ -29,9 +29,9 @@ static void symmetrise(Index n, const double *x, double *out) {
 /* Of the symmetric part of x, ascending; NULL on failure. */
 static const Eigen *decompose(const Function *f, const double *x, bool want_vectors) {
     const Eigen *eigen = f->state;
-    Index n = f->shape.rows;
-    symmetrise(n, x, eigen->vectors);
-    return lapack_eigen(&f->context->workspace, n, eigen->vectors, eigen->values, want_vectors)
+    symmetrise(f->shape.rows, x, eigen->vectors);
+    return lapack_eigen(&f->context->workspace, f->shape, eigen->vectors, eigen->values,
+                        want_vectors)
                ? eigen
                : NULL;
 }

@@ -1,4 +1,5 @@
 /* The fast paths for singular values against the plain SVD. */
+#include "linalg/compare.h"
 #include "linalg/decompose.h"
 #include "linalg/lanczos.h"
 #include "linalg/low_rank.h"
@@ -14,8 +15,8 @@ static const Shape SHAPES[] = {{90, 70}, {70, 90}, {400, 30}, {80, 80}, {1, 9}, 
 /* Of rank `rank`, plus noise. */
 static Matrix *planted(Fixture *f, Shape shape, Index rank, double noise) {
     Matrix *a = test_matrix(f, shape.rows, shape.cols);
-    blas_gemm(PLAIN, PLAIN, shape, rank, 1, test_normals(f, shape.rows * rank),
-              test_normals(f, rank * shape.cols), noise, a->values);
+    blas_gemm(PLAIN, PLAIN, a->shape, rank, 1, test_matrix(f, shape.rows, rank)->values,
+              test_matrix(f, rank, shape.cols)->values, noise, a->values);
     return a;
 }
 
@@ -27,7 +28,7 @@ static double *shrunk(Fixture *f, const Matrix *a, ShrinkPath path, double thres
     Workspace workspace = {.arena = &f->arena};
     Shrinker shrinker = shrinker_create(a->shape, &workspace, 1e-10, 0);
     shrinker.path = path;
-    double *out = test_zeros(f, a->count);
+    double *out = test_zeros(f, matrix_doubles(a));
     for (int step = 0; step < steps; step++)
         assert_true(shrink(&shrinker, a->values, threshold, out));
     return out;
@@ -39,9 +40,9 @@ static void every_path_shrinks_alike(void **state) {
         for (Index rank = 2; rank < 30; rank += 11) {
             Matrix *a = planted(f, SHAPES[k], rank, 0.01);
             double *plain = shrunk(f, a, SHRINK_FULL, 1, 1);
-            assert_all_close(a->count, shrunk(f, a, SHRINK_GRAM, 1, 1), plain, 1e-10);
-            assert_all_close(a->count, shrunk(f, a, SHRINK_SUBSPACE, 1, 12), plain, 1e-9);
-            assert_all_close(a->count, shrunk(f, a, SHRINK_CHEAPEST, 1, 12), plain, 1e-9);
+            assert_all_close(matrix_doubles(a), shrunk(f, a, SHRINK_GRAM, 1, 1), plain, 1e-10);
+            assert_all_close(matrix_doubles(a), shrunk(f, a, SHRINK_SUBSPACE, 1, 12), plain, 1e-9);
+            assert_all_close(matrix_doubles(a), shrunk(f, a, SHRINK_CHEAPEST, 1, 12), plain, 1e-9);
         }
 }
 
@@ -61,7 +62,7 @@ static void a_symmetric_matrix_has_the_values_of_its_svd(void **state) {
 static void a_tiny_threshold_avoids_the_gram_matrix(void **state) {
     Fixture *f = *state;
     Matrix *a = planted(f, (Shape){400, 30}, 3, 1e-8);
-    assert_all_close(a->count, shrunk(f, a, SHRINK_CHEAPEST, 1e-8, 2),
+    assert_all_close(matrix_doubles(a), shrunk(f, a, SHRINK_CHEAPEST, 1e-8, 2),
                      shrunk(f, a, SHRINK_FULL, 1e-8, 1), 1e-13);
 }
 
@@ -73,7 +74,7 @@ static void values_that_are_not_finite_fail(void **state) {
     for (ShrinkPath path = SHRINK_CHEAPEST; path <= SHRINK_FULL; path++) {
         Shrinker shrinker = shrinker_create(a->shape, &workspace, 1e-10, 0);
         shrinker.path = path;
-        assert_false(shrink(&shrinker, a->values, 1, test_zeros(f, a->count)));
+        assert_false(shrink(&shrinker, a->values, 1, test_zeros(f, matrix_doubles(a))));
     }
     assert_true(isnan(spectral_bound(&workspace, a->shape, a->values, (SpectralHint){0})));
 }
@@ -87,7 +88,7 @@ static void refactoring_refuses_another_matrix(void **state) {
     assert_true(shrink(&shrinker, a->values, 1, a->values));
     assert_true(shrinker_refactor(&shrinker, a->values, &factors));
     assert_true(factors_expand(&factors, &f->arena, &expanded));
-    assert_all_close(a->count, expanded.values, a->values, 1e-12);
+    assert_all_close(matrix_doubles(a), expanded.values, a->values, 1e-12);
     a->values[17] += 1e-6;
     assert_false(shrinker_refactor(&shrinker, a->values, &factors));
 }
@@ -100,7 +101,7 @@ static void trimming_moves_only_the_values_it_should(void **state) {
         const double *before = decompose_singular_values(a, &f->arena);
         Shrinker shrinker = shrinker_create(a->shape, &workspace, 1e-10, 0);
         shrinker.path = SHRINK_FULL;
-        assert_true(shrink(&shrinker, a->values, 1, test_zeros(f, a->count)));
+        assert_true(shrink(&shrinker, a->values, 1, test_zeros(f, matrix_doubles(a))));
         Trim trim = {.level = before[1], .share = 1, .raises = k % 2};
         assert_true(shrinker_trim(&shrinker, trim, a->values));
         const double *after = decompose_singular_values(a, &f->arena);
@@ -116,7 +117,7 @@ static void a_misleading_hint_cannot_lower_the_bound(void **state) {
     Factors svd;
     assert_true(decompose_svd(a, &f->arena, &svd));
     for (Index first = 0; first < 3; first++) {
-        SpectralHint hint = {5, svd.v + first * a->shape.cols, 1e-8};
+        SpectralHint hint = {5, svd.v + first * a->shape.cols * shape_parts(a->shape), 1e-8};
         double bound = spectral_bound(&workspace, a->shape, a->values, hint);
         assert_true(bound >= svd.sigma[0] && bound <= svd.sigma[0] * (1 + 2e-8));
     }
@@ -159,16 +160,16 @@ static void sampled_products_match_dense_ones(void **state) {
     Fixture *f = *state;
     Workspace workspace = {.arena = &f->arena};
     for (Index k = 0; k < 3; k++) {
-        Shape shape = SHAPES[k];
+        Shape shape = test_shape(f, SHAPES[k]);
         Matrix *s = test_sparse_matrix(f, shape.rows, shape.cols, 0.2);
         Matrix dense =
             matrix_view(shape, (double *)matrix_entries(s, shape_size(shape), &f->arena));
         Sampling sampling;
         assert_true(sampling_create(shape, s->count, s->positions, &workspace, &sampling));
         for (Orientation of_s = PLAIN; of_s <= TRANSPOSED; of_s++) {
-            Shape product = {of_s == PLAIN ? shape.rows : shape.cols, 5 + 9 * k};
-            Index inner = shape.rows + shape.cols - product.rows, size = shape_size(product);
-            double *in = test_normals(f, inner * product.cols), *out = test_normals(f, size);
+            Shape product = {of_s == PLAIN ? shape.rows : shape.cols, 5 + 9 * k, f->is_complex};
+            Index inner = shape.rows + shape.cols - product.rows, size = shape_doubles(product);
+            double *in = test_matrix(f, inner, product.cols)->values, *out = test_normals(f, size);
             double *expected = test_zeros(f, size);
             blas_gemm(of_s, PLAIN, product, inner, 1, dense.values, in, 0, expected);
             assert_true(sampling_multiply(&sampling, s->values, of_s, product.cols, in, out));
@@ -180,16 +181,39 @@ static void sampled_products_match_dense_ones(void **state) {
         Factors factors = random_factors(f, shape, 3 + 7 * k);
         const double *entries = expand(f, &factors);
         assert_true(sampling_read(&sampling, &factors, s->values));
+        Index parts = shape_parts(shape);
         for (Index i = 0; i < s->count; i++)
-            assert_close(s->values[i], entries[s->positions[i]], 1e-12);
+            assert_all_close(parts, s->values + i * parts, entries + s->positions[i] * parts,
+                             1e-12);
+        double *sampled = test_zeros(f, matrix_doubles(s));
+        factors_sample(&factors, s->count, s->positions, sampled);
+        assert_all_close(matrix_doubles(s), sampled, s->values, 1e-12);
     }
+}
+
+/* A block in the corner of a matrix that is too large for the Gram matrix. */
+static void lanczos_bounds_a_large_sampled_matrix(void **state) {
+    Fixture *f = *state;
+    Workspace workspace = {.arena = &f->arena};
+    Matrix *block = test_matrix(f, 9, 7);
+    Shape shape = {4000, 3500, f->is_complex};
+    Index positions[9 * 7];
+    for (Index k = 0; k < block->count; k++)
+        positions[k] = k % 9 + k / 9 * shape.rows;
+    Sampling sampling;
+    assert_true(sampling_create(shape, block->count, positions, &workspace, &sampling));
+    assert_false(sampling_fits_gram(shape));
+    SpectralHint hint = {.slack = 1e-8};
+    assert_close(sampling_spectral_bound(&sampling, block->values, hint, largest_value(f, block),
+                                         &f->random),
+                 largest_value(f, block), 1e-7);
 }
 
 static void distances_of_factors_stay_accurate_when_tiny(void **state) {
     Fixture *f = *state;
     Workspace workspace = {.arena = &f->arena};
-    Shape shape = SHAPES[0];
-    Index size = shape_size(shape);
+    Shape shape = test_shape(f, SHAPES[0]);
+    Index size = shape_doubles(shape);
     Factors a = random_factors(f, shape, 4), b;
     for (int digits = 0; digits < 12; digits += 3) {
         Matrix *near = planted(f, shape, 2, 0);
@@ -198,21 +222,28 @@ static void distances_of_factors_stay_accurate_when_tiny(void **state) {
         double distance = vector_distance(size, expand(f, &a), expand(f, &b));
         assert_close(sqrt(factors_squared_distance(&workspace, &a, &b)) / distance, 1, 1e-4);
         assert_close(sqrt(factors_squared_distance(&workspace, &b, &a)) / distance, 1, 1e-4);
+        Matrix dense = matrix_view(shape, expand(f, &b));
+        double of_factors, of_matrix, relative = distance / vector_norm(size, dense.values);
+        assert_true(compare_factors(&a, &b, &f->arena, &of_factors));
+        assert_true(compare_factors_with_matrix(&a, &dense, &f->arena, &of_matrix));
+        assert_close(of_factors / relative, 1, 1e-3);
+        assert_close(of_matrix / relative, 1, 1e-3);
     }
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        FIXTURE_TEST(every_path_shrinks_alike),
+        BOTH_FIELDS_TEST(every_path_shrinks_alike),
         FIXTURE_TEST(a_symmetric_matrix_has_the_values_of_its_svd),
-        FIXTURE_TEST(a_tiny_threshold_avoids_the_gram_matrix),
-        FIXTURE_TEST(values_that_are_not_finite_fail),
-        FIXTURE_TEST(refactoring_refuses_another_matrix),
-        FIXTURE_TEST(trimming_moves_only_the_values_it_should),
-        FIXTURE_TEST(a_misleading_hint_cannot_lower_the_bound),
+        BOTH_FIELDS_TEST(a_tiny_threshold_avoids_the_gram_matrix),
+        BOTH_FIELDS_TEST(values_that_are_not_finite_fail),
+        BOTH_FIELDS_TEST(refactoring_refuses_another_matrix),
+        BOTH_FIELDS_TEST(trimming_moves_only_the_values_it_should),
+        BOTH_FIELDS_TEST(a_misleading_hint_cannot_lower_the_bound),
         FIXTURE_TEST(lanczos_brackets_the_top_however_soon_it_stops),
-        FIXTURE_TEST(sampled_products_match_dense_ones),
-        FIXTURE_TEST(distances_of_factors_stay_accurate_when_tiny),
+        BOTH_FIELDS_TEST(sampled_products_match_dense_ones),
+        BOTH_FIELDS_TEST(lanczos_bounds_a_large_sampled_matrix),
+        BOTH_FIELDS_TEST(distances_of_factors_stay_accurate_when_tiny),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -10,6 +10,12 @@ int fixture_setup(void **state) {
     return 0;
 }
 
+int fixture_setup_complex(void **state) {
+    fixture_setup(state);
+    ((Fixture *)*state)->is_complex = true;
+    return 0;
+}
+
 int fixture_teardown(void **state) {
     arena_free(&((Fixture *)*state)->arena);
     return 0;
@@ -38,7 +44,8 @@ static Matrix *keep(Fixture *f, Matrix matrix) {
 }
 
 Matrix *test_matrix(Fixture *f, Index rows, Index cols) {
-    return keep(f, matrix_view((Shape){rows, cols}, test_normals(f, rows * cols)));
+    Shape shape = {rows, cols, f->is_complex};
+    return keep(f, matrix_view(shape, test_normals(f, shape_doubles(shape))));
 }
 
 Matrix *test_matrix_of(Fixture *f, Index rows, Index cols, const double *values) {
@@ -47,12 +54,13 @@ Matrix *test_matrix_of(Fixture *f, Index rows, Index cols, const double *values)
 
 Matrix *test_sparse_matrix(Fixture *f, Index rows, Index cols, double density) {
     Matrix matrix;
-    assert_true(matrix_create_sparse((Shape){rows, cols}, rows * cols, &f->arena, &matrix));
+    assert_true(
+        matrix_create_sparse((Shape){rows, cols, f->is_complex}, rows * cols, &f->arena, &matrix));
     matrix.count = 0;
     for (Index position = 0; position < rows * cols; position++)
         if (random_uniform(&f->random) < density)
             matrix.positions[matrix.count++] = position;
-    random_normals(&f->random, matrix.count, matrix.values);
+    random_normals(&f->random, matrix_doubles(&matrix), matrix.values);
     return keep(f, matrix);
 }
 

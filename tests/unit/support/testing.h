@@ -15,12 +15,24 @@ typedef struct {
     Error error;
     Arena arena;
     Random random;
+    bool is_complex; /* the field of test_shape, test_matrix and test_sparse_matrix */
 } Fixture;
 
 int fixture_setup(void **state);
+int fixture_setup_complex(void **state);
 int fixture_teardown(void **state);
 
 #define FIXTURE_TEST(test) cmocka_unit_test_setup_teardown(test, fixture_setup, fixture_teardown)
+
+/* Two tests: in the real field, and in the complex one. */
+#define BOTH_FIELDS_TEST(test)                                                                     \
+    FIXTURE_TEST(test), {                                                                          \
+#test " (complex)", test, fixture_setup_complex, fixture_teardown, NULL                    \
+    }
+
+static inline Shape test_shape(const Fixture *f, Shape sides) {
+    return (Shape){sides.rows, sides.cols, f->is_complex};
+}
 
 /* These take their memory from the fixture, and fail the test rather than return NULL. */
 double *test_zeros(Fixture *f, Index count);
@@ -28,7 +40,7 @@ double *test_copy(Fixture *f, Index count, const double *values);
 double *test_normals(Fixture *f, Index count);
 /* Dense, with standard normal entries. */
 Matrix *test_matrix(Fixture *f, Index rows, Index cols);
-/* Dense, from its entries in column order. */
+/* Dense and real, from its entries in column order. */
 Matrix *test_matrix_of(Fixture *f, Index rows, Index cols, const double *values);
 /* Each entry is stored with probability `density`. */
 Matrix *test_sparse_matrix(Fixture *f, Index rows, Index cols, double density);
