@@ -36,7 +36,7 @@ static bool cat(const char *data, const char *output, Arena *arena) {
         return false;
     message_warnings(NULL, &warnings);
     if (!output || strcmp(output, "-") == 0)
-        return write_rows(stdout, &array.matrix, arena);
+        return write_rows(stdout, &(NamedMatrix){.matrix = array.matrix}, arena);
     NamedMatrix variable = {.name = name_to_write(typed.variable), .matrix = array.matrix};
     return write_matrix(output, &variable, arena);
 }

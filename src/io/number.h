@@ -17,9 +17,20 @@ NumberText number_text(double value);
 char *number_print(char *out, double value);
 char *number_print_natural(char *out, uint64_t value);
 
+typedef struct {
+    char text[2 * NUMBER_ROOM];
+} EntryText;
+
+/* An entry of one part or two: 1.5, or 1.5-2j. The second form adds no NUL, and returns the end. */
+EntryText entry_text(const double *entry, Index parts);
+char *entry_print(char *out, const double *entry, Index parts);
+
 /* Reads the nearest double to a decimal number with `mark` as its decimal point: -1.5, .5, 2e3,
  * Fortran's 2D+03, Inf, Infinity, NaN. Returns its end, or NULL if `text` starts with none. */
 const char *number_scan(const char *text, char mark, double *value);
+
+/* The same for a number with an imaginary part: 1.5-2j, 1.5 - 2i, 2im, or one in parentheses. */
+const char *number_scan_complex(const char *text, char mark, double parts[2]);
 
 /* The same for digits alone. A value beyond Index becomes the largest Index. */
 const char *number_scan_natural(const char *text, Index *value);

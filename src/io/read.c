@@ -54,9 +54,10 @@ static bool count_entries(Reader *reader, const FileVariable *variable, Contents
     bool ok = load(reader, variable, &arena, &array);
     if (ok) {
         entry->axes = array.axes;
+        entry->complex = array.matrix.shape.is_complex;
         entry->stored = array.matrix.count;
         for (Index k = 0; k < entry->stored; k++)
-            entry->missing += isnan(array.matrix.values[k]) != 0;
+            entry->missing += isnan(array.matrix.values[k * shape_parts(array.matrix.shape)]) != 0;
     }
     arena_free(&arena);
     return ok;
@@ -65,7 +66,7 @@ static bool count_entries(Reader *reader, const FileVariable *variable, Contents
 static bool describe(Reader *reader, const FileVariable *variable, Arena *arena,
                      ContentsEntry *entry) {
     *entry = variable->entry;
-    entry->readable = variable->load && !entry->complex;
+    entry->readable = variable->load != NULL;
     return (entry->name = arena_format(arena, "%s", entry->name)) &&
            (entry->class_name = arena_format(arena, "%s", entry->class_name)) &&
            (!entry->readable || count_entries(reader, variable, entry));

@@ -1,5 +1,5 @@
 /* Matrices from data files of any format. Every error and warning starts with the file's name.
- * NaN and infinity are passed on; complex data is refused. */
+ * NaN and infinity are passed on. */
 #ifndef FALC_IO_READ_H
 #define FALC_IO_READ_H
 
@@ -42,7 +42,7 @@ typedef struct {
     const char *class_name; /* "double", "uint8", "logical", "char", "struct", "cell", ... */
     Axes axes;
     bool sparse, complex;
-    bool readable;         /* real numbers; only then are the counts set */
+    bool readable;         /* numbers; only then are the counts set */
     Index stored, missing; /* entries; those of them that are NaN */
 } ContentsEntry;
 

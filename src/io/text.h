@@ -44,4 +44,8 @@ typedef struct {
 /* As much of the first line from `begin` up to `end` as suits a message. */
 Excerpt text_excerpt(const char *begin, const char *end);
 
+static inline Excerpt text_excerpt_of(const char *text) {
+    return text_excerpt(text, text + strlen(text));
+}
+
 #endif

@@ -69,10 +69,10 @@ bool write_text(const char *path, const char *text, Arena *arena) {
     return write_bytes(path, text, strlen(text), arena);
 }
 
-bool write_rows(FILE *stream, const Matrix *matrix, Arena *arena) {
+bool write_rows(FILE *stream, const NamedMatrix *variable, Arena *arena) {
     Sink sink;
     sink_open(&sink, stream, false);
-    bool ok = shape_size(matrix->shape) == 0 || table_write(&sink, matrix, '\t', arena);
+    bool ok = shape_size(variable->matrix.shape) == 0 || table_write(&sink, variable, '\t', arena);
     int cause = sink_close(&sink);
     return cause ? fail_to_write("stdout", cause, arena->error) : ok;
 }

@@ -4,12 +4,14 @@
 #define FALC_IO_WRITE_H
 
 #include "io/format.h"
+#include "io/labels.h"
 
 #include <stdio.h>
 
 typedef struct {
     const char *name; /* a letter, then letters, digits and _ */
     Matrix matrix;
+    const Legend *legend; /* if set, a table gets a first row and a first column of labels */
 } NamedMatrix;
 
 /* These four replace the file whole or leave it as it was. */
@@ -24,6 +26,6 @@ bool write_bytes(const char *path, const void *bytes, size_t size, Arena *arena)
 bool write_text(const char *path, const char *text, Arena *arena);
 
 /* Tab-separated rows, flushed. On failure errno holds the cause, such as EPIPE. */
-bool write_rows(FILE *stream, const Matrix *matrix, Arena *arena);
+bool write_rows(FILE *stream, const NamedMatrix *variable, Arena *arena);
 
 #endif

@@ -74,13 +74,16 @@ JsonText data_entry_name(const Matrix *matrix, Index stored) {
     return name;
 }
 
-static bool check_not_finite(const Matrix *matrix, Index stored, DataRole role, Error *error) {
-    if (isnan(matrix->values[stored]))
+static bool check_not_finite(const Matrix *matrix, Index k, DataRole role, Error *error) {
+    Index parts = shape_parts(matrix->shape), stored = k / parts;
+    if (isnan(matrix->values[k])) {
+        matrix->values[stored * parts] = NAN; /* either part makes the entry missing */
         return role == DATA_WITH_GAPS || role == DATA_SAMPLES || role == DATA_LIST ||
                fail_input(error,
-                          "%s is missing (NaN or null); give it a value: only D, M and h may have "
-                          "missing entries",
+                          "%s is missing (NaN or null); give it a value: only D, M, h and y may "
+                          "have missing entries, and A and b under \"drop_missing\"",
                           data_entry_name(matrix, stored).text);
+    }
     return role == DATA_BOUND ||
            fail_input(error, "%s is infinite; give it a finite value: only a bound may be infinite",
                       data_entry_name(matrix, stored).text);
@@ -90,8 +93,10 @@ static bool check_entries(const Matrix *matrix, DataRole role, Error *error) {
     if (shape_size(matrix->shape) == 0)
         return fail_input(error, "the data is empty (" PRI_SHAPE "); it needs at least one entry",
                           SHAPE_SIDES(matrix->shape));
+    if (matrix->shape.is_complex && (role == DATA_BOUND || role == DATA_MARKS))
+        return fail_input(error, "the data is complex, but bounds, masks and indices must be real");
     double largest = 0;
-    for (Index k = 0; k < matrix->count; k++) {
+    for (Index k = 0, count = matrix_doubles(matrix); k < count; k++) {
         double size = fabs(matrix->values[k]);
         if (size <= largest)
             continue;
@@ -189,7 +194,7 @@ bool data_read_shaped(Builder *builder, const cJSON *object, const char *key, Da
     if (!reshaped)
         return false;
     *reshaped = **matrix;
-    reshaped->shape = shape;
+    reshaped->shape = shape_resized(given, shape.rows, shape.cols);
     *matrix = reshaped;
     return true;
 }

@@ -24,8 +24,8 @@ typedef enum {
     DATA_PLAIN,     /* finite, and of a scale whose squares and products are */
     DATA_WITH_GAPS, /* or NaN */
     DATA_SAMPLES,   /* the same, and a position listed twice is not summed */
-    DATA_BOUND,     /* or infinite */
-    DATA_MARKS,     /* finite, of any scale: masks, labels and indices */
+    DATA_BOUND,     /* real, or infinite */
+    DATA_MARKS,     /* real and finite, of any scale: masks, labels and indices */
     DATA_LIST,      /* triplets, left as a list; a value may be NaN */
 } DataRole;
 

@@ -1,5 +1,7 @@
 #include "spec/inline_array.h"
 
+#include "io/number.h"
+
 #include <math.h>
 
 static Index row_length(const cJSON *row) {
@@ -25,15 +27,34 @@ static bool measure(const cJSON *array, Error *error, Shape *shape) {
     return true;
 }
 
-static bool read_entry(const cJSON *entry, Index i, Index j, Error *error, Matrix *matrix) {
+/* JSON has no complex numbers, so one stands in a string: "1.5-2j". */
+static bool is_complex(const cJSON *entry, double parts[2]) {
+    const char *end =
+        cJSON_IsString(entry) ? number_scan_complex(entry->valuestring, '.', parts) : NULL;
+    return end && !*end;
+}
+
+static bool read_entry(const cJSON *entry, Index i, Index j, Arena *arena, Matrix *matrix) {
+    Error *error = arena->error;
+    Index position = i + j * matrix->shape.rows;
+    double parts[2];
+    if (is_complex(entry, parts)) {
+        if (!matrix_make_complex(matrix, arena))
+            return false;
+        entry_copy(2, parts, 0, matrix->values, position);
+        return true;
+    }
     if (!cJSON_IsNumber(entry) && !cJSON_IsBool(entry) && !cJSON_IsNull(entry))
-        return fail_input(error, "row %" PRI_INDEX ", column %" PRI_INDEX " is %s; %s", i + 1,
-                          j + 1, json_describe(entry).text,
-                          cJSON_IsArray(entry) ? "data with more than two axes needs a file"
-                                               : "write a number, or null if it is missing");
-    matrix->values[i + j * matrix->shape.rows] = cJSON_IsNumber(entry) ? entry->valuedouble
-                                                 : cJSON_IsNull(entry) ? (double)NAN
-                                                                       : cJSON_IsTrue(entry);
+        return fail_input(
+            error, "row %" PRI_INDEX ", column %" PRI_INDEX " is %s; %s", i + 1, j + 1,
+            json_describe(entry).text,
+            cJSON_IsArray(entry)
+                ? "data with more than two axes needs a file"
+                : "write a number, or null if it is missing; a complex one is \"1.5-2j\"");
+    matrix->values[position * shape_parts(matrix->shape)] =
+        cJSON_IsNumber(entry) ? entry->valuedouble
+        : cJSON_IsNull(entry) ? (double)NAN
+                              : cJSON_IsTrue(entry);
     return true;
 }
 
@@ -46,7 +67,7 @@ bool inline_array_read(const cJSON *node, Arena *arena, Matrix *matrix) {
     for (Index i = 0; i < shape.rows; i++, row = row->next) {
         const cJSON *entry = cJSON_IsArray(row) ? row->child : row;
         for (Index j = 0; j < shape.cols; j++, entry = entry->next)
-            if (!read_entry(entry, i, j, arena->error, matrix))
+            if (!read_entry(entry, i, j, arena, matrix))
                 return false;
     }
     return true;

@@ -59,7 +59,7 @@ gives() {
         gives "$file:record(1).inner.flag" 1
         gives "$file:records(2).x" '2 3'
         gives "$file:list{3}{1}" '9;10'
-        refuses 'turn is complex' falc cat "$file:turn"
+        gives "$file:turn" '1+2j 3+0j'
         refuses 'words is of class char' falc cat "$file:words"
     done
 }
@@ -93,6 +93,10 @@ gives() {
 
 @test ".npy: any number of axes in either order" {
     python_agrees npy_shapes
+}
+
+@test ".mtx: complex, under each symmetry" {
+    python_agrees mtx_complex
 }
 
 @test "tables as pandas saves them" {

@@ -13,6 +13,8 @@ import scipy.sparse
 RANDOM = np.random.default_rng(5)
 DENSE = RANDOM.standard_normal((7, 5)) * 10.0 ** RANDOM.integers(-20, 20, (7, 5))
 SPARSE = scipy.sparse.csc_matrix(DENSE * (RANDOM.random(DENSE.shape) < 0.3))
+TURNED = DENSE + 1j * DENSE[::-1]
+TURNED_SPARSE = SPARSE * (1 - 2j)
 INTEGERS = [kind + size for kind in "iu" for size in "1248"]
 
 
@@ -20,15 +22,19 @@ def falc(*arguments):
     return subprocess.run(["falc", *arguments], capture_output=True, text=True, check=False)
 
 
+def field_of(value):
+    return complex if np.iscomplexobj(value) else float
+
+
 def same(found, wanted):
     found, wanted = (a.toarray() if scipy.sparse.issparse(a) else a for a in (found, wanted))
-    np.testing.assert_array_equal(found, np.asarray(wanted, float), strict=True)
+    np.testing.assert_array_equal(found, np.asarray(wanted, field_of(wanted)), strict=True)
 
 
 def reads(source, wanted):
     run = falc("cat", source)
     assert run.returncode == 0, run.stderr
-    same(np.loadtxt(run.stdout.splitlines(), ndmin=2), wanted)
+    same(np.loadtxt(run.stdout.splitlines(), field_of(wanted), ndmin=2), wanted)
 
 
 def refuses(source, words):
@@ -44,6 +50,7 @@ def extremes(dtype):
 def mat_classes():
     variables = {dtype: extremes(dtype) for dtype in (*INTEGERS, "f4", "f8")}
     variables |= {"flags": DENSE > 0, "holes": SPARSE, "marks": SPARSE > 0, "counts": (SPARSE > 0) * 3}
+    variables |= {"turned": TURNED, "c8": TURNED.astype("c8"), "turned_holes": TURNED_SPARSE}
     variables["zeros"] = scipy.sparse.csc_matrix((3, 2))
     for compressed in (False, True):
         scipy.io.savemat("x.mat", variables, do_compression=compressed)
@@ -53,10 +60,10 @@ def mat_classes():
 
 def mat_version_4():
     variables = {"dense": DENSE, "holes": SPARSE, "f4": extremes("f4"), "i2": extremes("i2")}
-    scipy.io.savemat("x.mat", {"words": "ab", "turn": DENSE * 1j, **variables}, format="4")
+    variables |= {"turned": TURNED, "turned_holes": TURNED_SPARSE}
+    scipy.io.savemat("x.mat", {"words": "ab", **variables}, format="4")
     for name, value in variables.items():
         reads(f"x.mat:{name}", value)
-    refuses("x.mat:turn", "complex")
     Path("cut.mat").write_bytes(Path("x.mat").read_bytes()[:-1])
     refuses("cut.mat:dense", "truncated")
 
@@ -89,21 +96,31 @@ def npy_types():
         for order in "<>":
             np.save("x.npy", extremes(dtype).astype(order + dtype))
             reads("x.npy", extremes(dtype))
-    for value in (DENSE > 0, np.array([[6e-8, np.inf, np.nan]], "f2")):
+    for value in (DENSE > 0, TURNED, TURNED.astype(">c8"), np.array([[6e-8, np.inf, np.nan]], "f2")):
         np.save("x.npy", value)
         reads("x.npy", value)
-    for dtype, words in (("c16", "complex"), ("O", "object"), ("f8,i4", "structured"), ("U1", "U1")):
+    for dtype, words in (("O", "object"), ("f8,i4", "structured"), ("U1", "U1")):
         np.save("x.npy", np.zeros(2, dtype))
         refuses("x.npy", words)
 
 
 def npy_shapes():
     for shape in ((), (3,), (70, 131), (3, 5, 4), (2, 3, 4, 2)):
-        value = RANDOM.standard_normal(shape)
-        for order, version in (("C", (1, 0)), ("F", (2, 0))):
+        for order, version, turn in (("C", (1, 0), 1), ("F", (2, 0), 1), ("C", (1, 0), 1 - 2j)):
+            value = np.asarray(RANDOM.standard_normal(shape) * turn)
             with open("x.npy", "wb") as file:
                 np.lib.format.write_array(file, np.array(value, order=order), version)
             reads("x.npy", value.reshape(-1, shape[-1] if len(shape) > 1 else 1, order="F"))
+
+
+def mtx_complex():
+    square = TURNED[:5]
+    mirrored = {"symmetric": square.T, "skew-symmetric": -square.T, "hermitian": square.conj().T}
+    for symmetry, other in mirrored.items():
+        # SciPy 1.10 lists the diagonal of a complex skew array, against the format.
+        for store in (scipy.sparse.coo_matrix, np.asarray)[: 1 if "skew" in symmetry else 2]:
+            scipy.io.mmwrite("x.mtx", store(square + other), precision=17, symmetry=symmetry)
+            reads("x.mtx", square + other)
 
 
 def pandas_tables():
@@ -126,10 +143,10 @@ def opened_by_python():
         "mtx": scipy.io.mmread,
         "mtx.gz": scipy.io.mmread,
         "npy": np.load,
-        "csv": lambda path: pd.read_csv(path, header=None, float_precision="round_trip").to_numpy(float),
-        "tsv": np.loadtxt,
+        "csv": lambda path: np.loadtxt(path, field_of(value), delimiter=","),
+        "tsv": lambda path: np.loadtxt(path, field_of(value)),
     }
-    for value in (DENSE, SPARSE, scipy.sparse.csc_matrix((3, 2))):
+    for value in (DENSE, SPARSE, TURNED, TURNED_SPARSE, scipy.sparse.csc_matrix((3, 2))):
         scipy.io.savemat("in.mat", {"X": value})
         for extension, load in loaders.items():
             assert falc("cat", "in.mat", "-o", f"out.{extension}").returncode == 0

@@ -64,8 +64,7 @@ static void reads_each_kind_of_variable(void **state) {
     assert_string_equal(read_variable(f, "c{2}"), "9");
     assert_null(read_variable(f, "c{1}"));
     assert_input_error(f, "c{1} is of class char");
-    assert_null(read_variable(f, "turn"));
-    assert_input_error(f, "turn is complex");
+    assert_string_equal(read_variable(f, "turn"), "1+2j");
 }
 
 static void refuses_a_cut_file(void **state) {

@@ -32,7 +32,7 @@ static bool print_variable(const Run *run, const cJSON *summary, FILE *out) {
         fputs(BLOCK_SEPARATOR, out);
     bool printed = result_read_variable(json_string(summary, "output"), run->request->format,
                                         run->request->print, &scratch, &matrix) &&
-                   write_rows(out, &matrix, &scratch);
+                   write_rows(out, &(NamedMatrix){.matrix = matrix}, &scratch);
     arena_free(&scratch);
     return printed;
 }

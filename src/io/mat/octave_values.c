@@ -10,13 +10,33 @@ typedef struct {
     double base, limit, step;
 } Range;
 
-static bool next_number(const char **at, double *value) {
+/* Returns its end, or NULL. */
+static const char *scan_number(const char *c, double *value) {
+    *value = NAN;
+    return c[0] == 'N' && c[1] == 'A' ? c + 2 : number_scan(c, '.', value);
+}
+
+/* Such as (1.5,-2) */
+static const char *scan_pair(const char *c, double *parts) {
+    c = *c == '(' ? scan_number(c + 1, &parts[0]) : NULL;
+    c = c && *c == ',' ? scan_number(c + 1, &parts[1]) : NULL;
+    return c && *c == ')' ? c + 1 : NULL;
+}
+
+static bool next_word(const char **at, bool is_pair, double *parts) {
     const char *c = *at;
     while (*c == ' ' || *c == '\n')
         c++;
-    *value = NAN;
-    *at = c[0] == 'N' && c[1] == 'A' ? c + 2 : number_scan(c, '.', value);
+    *at = is_pair ? scan_pair(c, parts) : scan_number(c, parts);
     return *at && (**at == ' ' || **at == '\n');
+}
+
+static bool next_number(const char **at, double *value) {
+    return next_word(at, false, value);
+}
+
+static bool next_entry(const char **at, Index k, Matrix *matrix) {
+    return next_word(at, matrix->shape.is_complex, matrix->values + k * shape_parts(matrix->shape));
 }
 
 static bool read_range(const char *at, Range *range) {
@@ -46,8 +66,7 @@ static bool fill_range(const char *at, Matrix *matrix) {
 static bool fill_dense(const char *at, bool by_rows, Matrix *matrix) {
     Shape shape = matrix->shape;
     for (Index k = 0; k < matrix->count; k++)
-        if (!next_number(
-                &at, &matrix->values[by_rows ? k / shape.cols + k % shape.cols * shape.rows : k]))
+        if (!next_entry(&at, by_rows ? k / shape.cols + k % shape.cols * shape.rows : k, matrix))
             return false;
     return true;
 }
@@ -56,7 +75,7 @@ static bool fill_sparse(const char *at, bool diagonal, Matrix *matrix) {
     for (Index k = 0; k < matrix->count; k++) {
         double i = (double)k + 1, j = i;
         if (!(diagonal || (next_number(&at, &i) && next_number(&at, &j))) ||
-            !next_number(&at, &matrix->values[k]) || !entries_place(matrix, k, i, j))
+            !next_entry(&at, k, matrix) || !entries_place(matrix, k, i, j))
             return false;
     }
     return true;

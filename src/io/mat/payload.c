@@ -18,6 +18,8 @@ static bool columns_agree(const Payload *payload, const Axes *axes) {
 }
 
 bool payload_check(const Payload *payload, const ContentsEntry *entry, Error *error) {
+    if (entry->complex && numbers_count(payload->imaginary) != numbers_count(payload->values))
+        return fail_damaged(error, "a complex variable lacks imaginary parts");
     if (entry->sparse)
         return columns_agree(payload, &entry->axes) ||
                fail_damaged(error, "the columns of a sparse matrix do not add up");
@@ -25,17 +27,21 @@ bool payload_check(const Payload *payload, const ContentsEntry *entry, Error *er
            fail_damaged(error, "a variable's data does not match its shape");
 }
 
+static void load_values(const Payload *payload, Matrix *matrix) {
+    numbers_convert_parts(payload->values, matrix->shape.is_complex ? &payload->imaginary : NULL, 0,
+                          matrix->count, matrix->values);
+}
+
 /* The rows pass through the place of the values. */
-static bool load_column(const Payload *payload, Index column, Index begin, Index end,
-                        Matrix *matrix) {
-    Index rows = matrix->shape.rows;
-    numbers_convert(payload->rows, begin, end - begin, matrix->values + begin);
-    for (Index k = begin; k < end; k++) {
-        if (matrix->values[k] < 0 || matrix->values[k] >= (double)rows)
-            return false;
-        matrix->positions[k] = (Index)matrix->values[k] + column * rows;
-    }
-    numbers_convert(payload->values, begin, end - begin, matrix->values + begin);
+static bool load_positions(const Payload *payload, Matrix *matrix) {
+    Shape shape = matrix->shape;
+    numbers_convert(payload->rows, 0, matrix->count, matrix->values);
+    for (Index j = 0, k = 0; j < shape.cols; j++)
+        for (Index end = (Index)numbers_at(payload->starts, j + 1); k < end; k++) {
+            if (matrix->values[k] < 0 || matrix->values[k] >= (double)shape.rows)
+                return false;
+            matrix->positions[k] = (Index)matrix->values[k] + j * shape.rows;
+        }
     return true;
 }
 
@@ -43,11 +49,9 @@ static bool load_sparse(Reader *reader, const Payload *payload, Arena *arena, Ma
     Shape shape = matrix->shape;
     if (!matrix_create_sparse(shape, (Index)numbers_at(payload->starts, shape.cols), arena, matrix))
         return false;
-    for (Index j = 0, begin = 0, end; j < shape.cols; j++, begin = end) {
-        end = (Index)numbers_at(payload->starts, j + 1);
-        if (!load_column(payload, j, begin, end, matrix))
-            return fail_damaged(arena->error, "a sparse entry lies outside its matrix");
-    }
+    if (!load_positions(payload, matrix))
+        return fail_damaged(arena->error, "a sparse entry lies outside its matrix");
+    load_values(payload, matrix);
     return entries_settle(reader, arena, matrix);
 }
 
@@ -57,7 +61,7 @@ bool payload_load(Reader *reader, const Payload *payload, bool sparse, Arena *ar
         return load_sparse(reader, payload, arena, matrix);
     if (!matrix_create(matrix->shape, arena, matrix))
         return false;
-    numbers_convert(payload->values, 0, matrix->count, matrix->values);
+    load_values(payload, matrix);
     return true;
 }
 

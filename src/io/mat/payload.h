@@ -6,7 +6,7 @@
 #include "io/read/reader.h"
 
 typedef struct {
-    Numbers values;
+    Numbers values, imaginary;
     Numbers rows, starts; /* if sparse: each value's row, and each column's first value */
 } Payload;
 

@@ -36,7 +36,8 @@ static bool parse_header(Bytes bytes, Header *header) {
     return header->name_bytes > 1;
 }
 
-/* A sparse matrix is a table of row, column and value, whose last line gives the shape. */
+/* A sparse matrix is a table of row, column, value and perhaps imaginary part, whose last line
+ * gives the shape. */
 typedef struct {
     Numbers numbers;
     Index lines;
@@ -52,7 +53,10 @@ static bool load_sparse(Reader *reader, const FileVariable *variable, Arena *are
         if (!entries_place(matrix, k, i, j))
             return fail_damaged(arena->error, "a sparse entry lies outside its matrix");
     }
-    numbers_convert(table->numbers, 2 * table->lines, matrix->count, matrix->values);
+    Numbers imaginary = table->numbers;
+    bytes_take(&imaginary.bytes, table->lines * number_type_size(imaginary.type));
+    numbers_convert_parts(table->numbers, matrix->shape.is_complex ? &imaginary : NULL,
+                          2 * table->lines, matrix->count, matrix->values);
     return entries_settle(reader, arena, matrix);
 }
 
@@ -67,7 +71,7 @@ static bool attach_sparse(Reader *reader, const Header *header, FileVariable *va
     }
     Triplets table = {header->numbers, lines};
     variable->entry.sparse = true;
-    variable->entry.complex |= width > 3;
+    variable->entry.complex = width > 3;
     return reader_set_loader(reader, variable, load_sparse, &table, sizeof table);
 }
 
@@ -85,15 +89,15 @@ static bool scan_variable(Reader *reader, Bytes *rest) {
     if (!variable)
         return false;
     header.numbers.bytes = bytes_take(rest, count * size);
-    bytes_take(rest, header.complex * count * size);
+    Payload payload = {.values = header.numbers, .imaginary = header.numbers};
+    payload.imaginary.bytes = bytes_take(rest, header.complex * count * size);
     variable->entry.axes = header.axes;
     variable->entry.complex = header.complex;
     if (header.kind == KIND_SPARSE)
         return attach_sparse(reader, &header, variable);
     variable->entry.class_name =
         header.kind == KIND_TEXT ? "char" : number_type_name(header.numbers.type);
-    return header.kind == KIND_TEXT ||
-           payload_attach(reader, &(Payload){.values = header.numbers}, variable);
+    return header.kind == KIND_TEXT || payload_attach(reader, &payload, variable);
 }
 
 bool mat4_detect(Bytes bytes) {

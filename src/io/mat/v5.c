@@ -73,8 +73,7 @@ static bool scan_numbers(Reader *reader, Elements parts, const Heading *heading,
         if (!read_sparse_values(&parts, logical, error, &payload))
             return false;
     }
-    Element imaginary;
-    if (entry->complex && !elements_next(&parts, error, &imaginary))
+    if (entry->complex && !elements_next_numbers(&parts, error, &payload.imaginary))
         return false;
     if (parts.bytes.size > 0)
         return fail_damaged(error, "stray bytes follow a variable");

@@ -40,12 +40,17 @@ static Numbers numbers_of(const void *data, size_t count, enum matio_types type)
 
 static Payload payload_of(const matvar_t *v) {
     const mat_sparse_t *sparse = v->class_type == MAT_C_SPARSE ? v->data : NULL;
-    if (sparse)
-        return (Payload){.values = numbers_of(sparse->data, sparse->ndata, v->data_type),
-                         .rows = numbers_of(sparse->ir, sparse->nir, MAT_T_UINT32),
-                         .starts = numbers_of(sparse->jc, sparse->njc, MAT_T_UINT32)};
     size_t size = matio.SizeOf(v->data_type);
-    return (Payload){.values = numbers_of(v->data, size ? v->nbytes / size : 0, v->data_type)};
+    size_t count = sparse ? sparse->ndata : size ? v->nbytes / size : 0;
+    const void *data = sparse ? sparse->data : v->data;
+    const mat_complex_split_t *split = v->isComplex ? data : NULL;
+    Payload payload = {.values = numbers_of(split ? split->Re : data, count, v->data_type),
+                       .imaginary = numbers_of(split ? split->Im : NULL, count, v->data_type)};
+    if (sparse) {
+        payload.rows = numbers_of(sparse->ir, sparse->nir, MAT_T_UINT32);
+        payload.starts = numbers_of(sparse->jc, sparse->njc, MAT_T_UINT32);
+    }
+    return payload;
 }
 
 static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {

@@ -29,10 +29,24 @@ static double element_bytes(double count, double size) {
 
 double mat_variable_bytes(const char *name, Shape shape, Index stored) {
     double heading = 2 * element_bytes(2, 4) + element_bytes((double)strlen(name), 1);
+    double count = (double)(stored == STORED_DENSE ? shape_size(shape) : stored);
+    double values = (double)shape_parts(shape) * element_bytes(count, 8);
     if (stored == STORED_DENSE)
-        return heading + element_bytes((double)shape_size(shape), 8);
-    return heading + element_bytes((double)stored, 4) + element_bytes((double)shape.cols + 1, 4) +
-           element_bytes((double)stored, 8);
+        return heading + values;
+    return heading + element_bytes(count, 4) + element_bytes((double)shape.cols + 1, 4) + values;
+}
+
+/* All the real parts come before the imaginary ones. */
+static void put_values(Sink *sink, const Matrix *matrix) {
+    if (!matrix->shape.is_complex) {
+        put_element(sink, MAT_T_DOUBLE, matrix->values, 8 * matrix->count);
+        return;
+    }
+    for (Index part = 0; part < 2; part++) {
+        put_tag(sink, MAT_T_DOUBLE, 8 * matrix->count);
+        for (Index k = 0; k < matrix->count; k++)
+            sink_bytes(sink, &matrix->values[2 * k + part], sizeof(double));
+    }
 }
 
 static void put_pattern(Sink *sink, const Matrix *matrix) {
@@ -58,13 +72,14 @@ static void put_variable(Sink *sink, const char *name, const Matrix *matrix) {
     /* The second word is a sparse matrix's capacity, which MATLAB wants above 0. */
     uint32_t flags[] = {sparse ? MAT_C_SPARSE : MAT_C_DOUBLE,
                         sparse ? (uint32_t)index_max(matrix->count, 1) : 0};
+    flags[0] |= matrix->shape.is_complex ? MAT_F_COMPLEX : 0;
     int32_t sizes[] = {(int32_t)matrix->shape.rows, (int32_t)matrix->shape.cols};
     put_element(sink, MAT_T_UINT32, flags, sizeof flags);
     put_element(sink, MAT_T_INT32, sizes, sizeof sizes);
     put_element(sink, MAT_T_INT8, name, (Index)strlen(name));
     if (sparse)
         put_pattern(sink, matrix);
-    put_element(sink, MAT_T_DOUBLE, matrix->values, 8 * matrix->count);
+    put_values(sink, matrix);
 }
 
 void mat_write(Sink *sink, const NamedMatrix *variables, Index count) {

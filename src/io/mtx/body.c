@@ -5,6 +5,9 @@
 
 #include <math.h>
 
+/* The imaginary part that rounding may leave on a Hermitian diagonal, relative to the real one. */
+static const double DIAGONAL_NOISE = 1e-12;
+
 typedef struct {
     Reader *reader;
     const Body *body;
@@ -61,6 +64,30 @@ static bool read_value(Cursor *cursor, double *value) {
                   word_at_cursor(cursor).text);
 }
 
+static bool read_parts(Cursor *cursor, Shape shape, double *entry) {
+    if (!read_value(cursor, entry))
+        return false;
+    if (shape.is_complex && mtx_ends_line(cursor->at))
+        return refuse(cursor,
+                      "the entry lacks its imaginary part; add it, or write real in the banner");
+    return !shape.is_complex || read_value(cursor, entry + 1);
+}
+
+/* Makes an entry that on the other side of the diagonal. */
+static void reflect(const Body *body, double entry[2]) {
+    entry[0] *= body->mirror;
+    entry[1] *= body->hermitian ? -1 : body->mirror;
+}
+
+static bool check_diagonal(const Cursor *cursor, const double entry[2]) {
+    if (cursor->body->mirror < 0 && (entry[0] != 0 || entry[1] != 0))
+        return refuse(cursor, "a skew-symmetric matrix has a zero diagonal; remove the entry, or "
+                              "write the matrix as general");
+    return !cursor->body->hermitian || fabs(entry[1]) <= DIAGONAL_NOISE * fabs(entry[0]) ||
+           refuse(cursor, "a hermitian matrix has a real diagonal; correct the entry, or write "
+                          "the matrix as general");
+}
+
 /* Gives it counted from 0. Some programs write an index as 3.0 or 1e+05. */
 static bool read_index(Cursor *cursor, const char *axis, Index size, Index *index) {
     cursor->at = text_skip_blanks(cursor->at);
@@ -83,27 +110,28 @@ static bool read_index(Cursor *cursor, const char *axis, Index size, Index *inde
     return true;
 }
 
-static void append(Matrix *matrix, Index i, Index j, double value) {
+static void append(Matrix *matrix, Index i, Index j, const double *entry) {
     matrix->positions[matrix->count] = i + j * matrix->shape.rows;
-    matrix->values[matrix->count++] = value;
+    entry_copy(shape_parts(matrix->shape), entry, 0, matrix->values, matrix->count++);
 }
 
 static bool read_entry(Cursor *cursor, Matrix *matrix) {
     const Body *body = cursor->body;
     Index i, j = 0;
-    double value = 1;
+    double entry[2] = {1, 0};
     if (!begin_entry(cursor) || !read_index(cursor, "row", matrix->shape.rows, &i) ||
         (!body->is_vector && !read_index(cursor, "column", matrix->shape.cols, &j)) ||
-        (!body->is_pattern && !read_value(cursor, &value)))
+        (!body->is_pattern && !read_parts(cursor, matrix->shape, entry)))
         return false;
     if (!mtx_ends_line(cursor->at))
         return refuse(cursor, "the entry has more parts than the banner allows; correct either");
-    if (body->mirror < 0 && i == j && value != 0)
-        return refuse(cursor, "a skew-symmetric matrix has a zero diagonal; remove the entry, or "
-                              "write the matrix as general");
-    append(matrix, i, j, value);
-    if (body->mirror && i != j)
-        append(matrix, j, i, body->mirror * value);
+    append(matrix, i, j, entry);
+    if (!body->mirror)
+        return true;
+    if (i == j)
+        return check_diagonal(cursor, entry);
+    reflect(body, entry);
+    append(matrix, j, i, entry);
     return true;
 }
 
@@ -122,17 +150,22 @@ static bool load_coordinates(Cursor *cursor, Arena *arena, Matrix *matrix) {
 
 /* Column by column. With a symmetry, from the diagonal down; if it is skew, from below that. */
 static bool load_array(Cursor *cursor, Arena *arena, Matrix *matrix) {
-    Index rows = matrix->shape.rows, mirror = cursor->body->mirror;
+    Index rows = matrix->shape.rows, parts = shape_parts(matrix->shape),
+          mirror = cursor->body->mirror;
     cursor->expected = mirror ? rows * (rows + mirror) / 2 : shape_size(matrix->shape);
     if (!check_room(cursor) || !matrix_create(matrix->shape, arena, matrix))
         return false;
     for (Index j = 0; rows > 0 && j < matrix->shape.cols; j++)
         for (Index i = mirror ? j + (mirror < 0) : 0; i < rows; i++) {
-            double *value = &matrix->values[i + j * rows];
-            if (!begin_entry(cursor) || !read_value(cursor, value))
+            double entry[2] = {0};
+            if (!begin_entry(cursor) || !read_parts(cursor, matrix->shape, entry) ||
+                (i == j && !check_diagonal(cursor, entry)))
                 return false;
-            if (mirror)
-                matrix->values[j + i * rows] = (double)mirror * *value;
+            entry_copy(parts, entry, 0, matrix->values, i + j * rows);
+            if (mirror && i != j) {
+                reflect(cursor->body, entry);
+                entry_copy(parts, entry, 0, matrix->values, j + i * rows);
+            }
             /* Rows typed as lines would be read as columns. */
             if (!mtx_ends_line(cursor->at) && shape_short_side(matrix->shape) > 1)
                 return refuse(cursor, "an array has one value a line, column after column; for "

@@ -10,6 +10,7 @@ typedef struct {
     bool is_vector;  /* an entry has no column */
     bool is_pattern; /* an entry has no value, and counts as 1 */
     int mirror;      /* entry (j, i) is this times entry (i, j); 0 if they are unrelated */
+    bool hermitian;  /* and is conjugated */
     Index listed;    /* the entries of a coordinate file */
 } Body;
 

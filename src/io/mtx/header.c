@@ -3,7 +3,7 @@
 #include "io/number.h"
 
 enum { OBJECT, LAYOUT, FIELD, SYMMETRY, BANNER_WORDS };
-enum { VECTOR = 1, COORDINATE = 1, INTEGER = 1, PATTERN, COMPLEX, SKEW = 2 };
+enum { VECTOR = 1, COORDINATE = 1, INTEGER = 1, PATTERN, COMPLEX, SKEW = 2, HERMITIAN };
 
 /* The words that may stand at each place of the banner. The constants above index them. */
 static const struct {
@@ -12,9 +12,9 @@ static const struct {
     [OBJECT] = {{"matrix", "vector"}, "matrix or vector"},
     [LAYOUT] = {{"array", "coordinate"}, "array or coordinate"},
     [FIELD] = {{"real", "integer", "pattern", "complex", "double", "unsigned-integer"},
-               "real, integer or pattern"},
+               "real, integer, complex or pattern"},
     [SYMMETRY] = {{"general", "symmetric", "skew-symmetric", "hermitian"},
-                  "general, symmetric or skew-symmetric"},
+                  "general, symmetric, skew-symmetric or hermitian"},
 };
 
 /* What follows %%MatrixMarket, or NULL. */
@@ -50,6 +50,7 @@ static bool parse_banner(Reader *reader, Body *body, int banner[BANNER_WORDS]) {
     body->is_vector = banner[OBJECT] == VECTOR;
     body->is_pattern = banner[FIELD] == PATTERN;
     body->mirror = banner[SYMMETRY] == SKEW ? -1 : banner[SYMMETRY] != 0;
+    body->hermitian = banner[SYMMETRY] == HERMITIAN;
     return !body->is_pattern || banner[LAYOUT] == COORDINATE ||
            reader_fail_on_line(reader, body->text, c,
                                "an array cannot be a pattern; write "

@@ -25,15 +25,20 @@ static void transpose_band(Numbers numbers, const Axes *axes, Index first, Matri
     Shape shape = matrix->shape;
     Index height = index_min(TILE_ROWS, shape.rows - first), rows[TILE_ROWS];
     for (Index i = 0; i < height; i++)
-        rows[i] = row_of(axes, first + i);
+        rows[i] = row_of(axes, first + i) * shape_parts(shape);
     double tile[TILE_ROWS][TILE_COLS];
-    for (Index left = 0; left < shape.cols; left += TILE_COLS) {
-        Index width = index_min(TILE_COLS, shape.cols - left);
+    Index parts = shape_parts(shape), step = TILE_COLS / parts;
+    for (Index left = 0; left < shape.cols; left += step) {
+        Index width = index_min(step, shape.cols - left);
         for (Index i = 0; i < height; i++)
-            numbers_convert(numbers, (first + i) * shape.cols + left, width, tile[i]);
+            numbers_convert(numbers, ((first + i) * shape.cols + left) * parts, width * parts,
+                            tile[i]);
         for (Index j = 0; j < width; j++)
-            for (Index i = 0; i < height; i++)
-                matrix->values[rows[i] + (left + j) * shape.rows] = tile[i][j];
+            for (Index part = 0; part < parts; part++) {
+                double *column = matrix->values + (left + j) * shape.rows * parts + part;
+                for (Index i = 0; i < height; i++)
+                    column[rows[i]] = tile[i][j * parts + part];
+            }
     }
 }
 
@@ -46,7 +51,7 @@ static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Mat
         for (Index first = 0; first < matrix->shape.rows; first += TILE_ROWS)
             transpose_band(data->numbers, &variable->entry.axes, first, matrix);
     else
-        numbers_convert(data->numbers, 0, matrix->count, matrix->values);
+        numbers_convert(data->numbers, 0, matrix_doubles(matrix), matrix->values);
     return true;
 }
 
@@ -79,18 +84,18 @@ static bool parse_type(Reader *reader, const char *c, ContentsEntry *entry, Numb
     c += strspn(c, "<>|=");
     Excerpt code = text_excerpt(c, c + strcspn(c, "'\""));
     bool logical = strcmp(code.text, "b1") == 0;
-    entry->complex = *c == 'c';
+    entry->complex = strcmp(code.text, "c8") == 0 || strcmp(code.text, "c16") == 0;
     const char *wanted = logical ? "u1" : !entry->complex ? code.text : c[1] == '8' ? "f4" : "f8";
     for (numbers->type = NUMBER_INT8; numbers->type < COUNT_OF(codes); numbers->type++)
         if (strcmp(wanted, codes[numbers->type]) == 0) {
             entry->class_name = logical ? "logical" : number_type_name(numbers->type);
             return true;
         }
-    return reader_fail(reader,
-                       "its dtype (%s) is not a real type of up to 64 bits; save a.astype(float)",
-                       *c == '['   ? "structured"
-                       : *c == 'O' ? "object"
-                                   : code.text);
+    return reader_fail(
+        reader, "its dtype (%s) is no number with parts of up to 64 bits; save a.astype(float)",
+        *c == '['   ? "structured"
+        : *c == 'O' ? "object"
+                    : code.text);
 }
 
 /* The header's length takes two bytes in version 1, and four in versions 2 and 3. */
@@ -108,10 +113,10 @@ static bool take_header(Bytes *bytes, Bytes *header) {
 }
 
 static bool check_size(Reader *reader, const ContentsEntry *entry, Numbers numbers) {
-    Index count = axes_size(&entry->axes);
-    if (count > numbers_count(numbers))
+    Index count = axes_size(&entry->axes), parts = 1 + entry->complex;
+    if (count > numbers_count(numbers) / parts)
         return fail_damaged(reader->scratch->error, "its data ends too soon");
-    return entry->complex || numbers.bytes.size == count * number_type_size(numbers.type) ||
+    return numbers.bytes.size == count * parts * number_type_size(numbers.type) ||
            reader_fail(reader, "more data follows the array, so the file is corrupt or holds "
                                "several; save one array a file");
 }

@@ -7,21 +7,23 @@ void npy_write(Sink *sink, const Matrix *matrix) {
     enum { DICTIONARY_BYTES = 118 };
     char dictionary[DICTIONARY_BYTES];
     snprintf(dictionary, sizeof dictionary,
-             "{'descr': '%cf8', 'fortran_order': True, 'shape': (%" PRI_INDEX ", %" PRI_INDEX
+             "{'descr': '%c%s', 'fortran_order': True, 'shape': (%" PRI_INDEX ", %" PRI_INDEX
              "), }",
-             HOST_IS_BIG_ENDIAN ? '>' : '<', matrix->shape.rows, matrix->shape.cols);
+             HOST_IS_BIG_ENDIAN ? '>' : '<', matrix->shape.is_complex ? "c16" : "f8",
+             matrix->shape.rows, matrix->shape.cols);
     sink_format(sink, NPY_MAGIC);
     sink_bytes(sink, (char[]){1, 0, DICTIONARY_BYTES, 0}, 4);
     sink_format(sink, "%-*s\n", DICTIONARY_BYTES - 1, dictionary);
 
     if (!matrix->positions) {
-        sink_bytes(sink, matrix->values, matrix->count * (Index)sizeof(double));
+        sink_bytes(sink, matrix->values, matrix_doubles(matrix) * (Index)sizeof(double));
         return;
     }
-    for (Index position = 0, k = 0; position < shape_size(matrix->shape) && !sink->cause;
-         position++) {
-        double value =
-            k < matrix->count && matrix->positions[k] == position ? matrix->values[k++] : 0;
-        sink_bytes(sink, &value, sizeof value);
+    static const double zero[2];
+    Index parts = shape_parts(matrix->shape), k = 0;
+    for (Index position = 0; position < shape_size(matrix->shape) && !sink->cause; position++) {
+        bool stored = k < matrix->count && matrix->positions[k] == position;
+        sink_bytes(sink, stored ? matrix->values + parts * k++ : zero,
+                   parts * (Index)sizeof(double));
     }
 }

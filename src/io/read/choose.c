@@ -17,7 +17,7 @@ static void candidates_add(Candidates *list, const FileVariable *variable) {
     size_t used = strlen(list->names);
     if (list->count <= MAX_LISTED)
         snprintf(list->names + used, sizeof list->names - used, "%s%s", list->count ? ", " : "",
-                 list->count < MAX_LISTED ? text_excerpt(name, name + strlen(name)).text : "...");
+                 list->count < MAX_LISTED ? text_excerpt_of(name).text : "...");
     if (list->count++ == 0)
         list->first = variable;
 }
@@ -84,13 +84,8 @@ static const FileVariable *choose_unnamed(Reader *reader) {
     return NULL;
 }
 
-static bool check_real(Reader *reader, const FileVariable *variable) {
+static bool check_numeric(Reader *reader, const FileVariable *variable) {
     const ContentsEntry *entry = &variable->entry;
-    if (entry->complex)
-        return reader_fail(reader,
-                           "%s is complex, and falc solves real problems; save the real "
-                           "and imaginary parts apart",
-                           entry->name[0] ? entry->name : "the data");
     if (variable->load)
         return true;
     Candidates inside = numeric(variable->next, variable->depth + 1, MAX_NESTING);
@@ -104,7 +99,7 @@ static bool check_real(Reader *reader, const FileVariable *variable) {
 const FileVariable *choose_matrix(Reader *reader) {
     const FileVariable *chosen =
         reader->source->variable ? choose_named(reader) : choose_unnamed(reader);
-    return chosen && check_real(reader, chosen) ? chosen : NULL;
+    return chosen && check_numeric(reader, chosen) ? chosen : NULL;
 }
 
 bool choose_may_need(const Reader *reader, const char *name) {

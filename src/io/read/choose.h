@@ -7,7 +7,7 @@
 /* The one that the source names, of any class. If there is none, the error lists what there is. */
 const FileVariable *choose_named(Reader *reader);
 
-/* The one to load: that named; else the key's; else the only one with numbers. It is real. */
+/* The one to load: that named; else the key's; else the only one with numbers. */
 const FileVariable *choose_matrix(Reader *reader);
 
 /* False when the source names a variable that cannot lie under this top-level one. */

@@ -3,6 +3,7 @@
 #include "io/number.h"
 
 #include <math.h>
+#include <stdio.h>
 
 enum { MAX_DIGIT_BITS = 12 };
 
@@ -23,10 +24,10 @@ static void distribute(const Matrix *from, int shift, int bits, Matrix *to) {
         starts[(from->positions[k] >> shift & mask) + 1]++;
     for (Index digit = 0; digit < mask; digit++)
         starts[digit + 1] += starts[digit];
-    for (Index k = 0; k < from->count; k++) {
+    for (Index k = 0, parts = shape_parts(from->shape); k < from->count; k++) {
         Index place = starts[from->positions[k] >> shift & mask]++;
         to->positions[place] = from->positions[k];
-        to->values[place] = from->values[k];
+        entry_copy(parts, from->values, k, to->values, place);
     }
 }
 
@@ -49,30 +50,46 @@ static bool sort(Arena *arena, Matrix *matrix) {
     return true;
 }
 
-#define PRI_PLACE "(%" PRI_INDEX ", %" PRI_INDEX ")"
-#define PLACE(matrix, position)                                                                    \
-    (position) % (matrix)->shape.rows + 1, (position) / (matrix)->shape.rows + 1
+typedef struct {
+    char text[2 * sizeof(Excerpt) + 8];
+} Place;
 
-static bool merge(Reader *reader, Matrix *matrix, Index kept, double value) {
-    double *held = &matrix->values[kept];
-    if (reader->source->duplicates == DUPLICATES_SUM)
-        *held += value;
-    else if (*held != value && !(isnan(*held) && isnan(value)))
-        return reader_fail(reader,
-                           "entry " PRI_PLACE " has a duplicate with another value, %s and %s; an "
-                           "observed entry takes one, so drop or average them",
-                           PLACE(matrix, matrix->positions[kept]), number_text(*held).text,
-                           number_text(value).text);
+static Excerpt name_side(const Labels *labels, Index at) {
+    const char *name = labels ? labels->names[at] : NULL;
+    NumberText number = number_text((double)at + 1);
+    return text_excerpt_of(name ? name : number.text);
+}
+
+static Place name_place(const Matrix *matrix, Legend legend, Index position) {
+    Place place;
+    snprintf(place.text, sizeof place.text, "(%s, %s)",
+             name_side(legend.rows, position % matrix->shape.rows).text,
+             name_side(legend.columns, position / matrix->shape.rows).text);
+    return place;
+}
+
+static bool merge(Reader *reader, Legend legend, Matrix *matrix, Index kept, Index duplicate) {
+    Index parts = shape_parts(matrix->shape);
+    double *held = matrix->values + kept * parts, *value = matrix->values + duplicate * parts;
+    for (Index part = 0; part < parts; part++)
+        if (reader->source->duplicates == DUPLICATES_SUM)
+            held[part] += value[part];
+        else if (held[part] != value[part] && !(isnan(*held) && isnan(*value)))
+            return reader_fail(reader,
+                               "entry %s has a duplicate with another value, %s and %s; an "
+                               "observed entry takes one, so drop or average them",
+                               name_place(matrix, legend, matrix->positions[kept]).text,
+                               entry_text(held, parts).text, entry_text(value, parts).text);
     return true;
 }
 
-static bool merge_duplicates(Reader *reader, Matrix *matrix) {
+static bool merge_duplicates(Reader *reader, Legend legend, Matrix *matrix) {
     Index kept = 0, first = -1;
     for (Index k = 1; k < matrix->count; k++) {
         if (matrix->positions[k] != matrix->positions[kept]) {
             matrix->positions[++kept] = matrix->positions[k];
-            matrix->values[kept] = matrix->values[k];
-        } else if (!merge(reader, matrix, kept, matrix->values[k])) {
+            entry_copy(shape_parts(matrix->shape), matrix->values, k, matrix->values, kept);
+        } else if (!merge(reader, legend, matrix, kept, k)) {
             return false;
         } else if (first < 0) {
             first = matrix->positions[k];
@@ -81,13 +98,22 @@ static bool merge_duplicates(Reader *reader, Matrix *matrix) {
     Index merged = matrix->count - (kept + 1);
     matrix->count = kept + 1;
     return merged == 0 || reader->source->duplicates == DUPLICATES_AGREE ||
-           reader_warn(reader, "summed %" PRI_INDEX " duplicate %s " PRI_PLACE, merged,
-                       merged == 1 ? "entry, at" : "entries, the first at", PLACE(matrix, first));
+           reader_warn(reader, "summed %" PRI_INDEX " duplicate %s %s", merged,
+                       merged == 1 ? "entry, at" : "entries, the first at",
+                       name_place(matrix, legend, first).text);
 }
 
-bool entries_settle(Reader *reader, Arena *arena, Matrix *matrix) {
+static bool ascend(const Matrix *matrix) {
     for (Index k = 1; k < matrix->count; k++)
         if (matrix->positions[k] <= matrix->positions[k - 1])
-            return sort(arena, matrix) && merge_duplicates(reader, matrix);
+            return false;
     return true;
+}
+
+bool entries_sort(Arena *arena, Matrix *matrix) {
+    return ascend(matrix) || sort(arena, matrix);
+}
+
+bool entries_settle_labelled(Reader *reader, Legend legend, Arena *arena, Matrix *matrix) {
+    return ascend(matrix) || (sort(arena, matrix) && merge_duplicates(reader, legend, matrix));
 }

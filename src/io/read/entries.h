@@ -7,8 +7,14 @@
 /* Gives entry `k` row i and column j, counted from 1. False unless the matrix has that place. */
 bool entries_place(Matrix *matrix, Index k, double i, double j);
 
-/* Sorts them in linear time, and merges those of one position as the source asks. `arena` owns the
- * matrix's arrays, which may be replaced. */
-bool entries_settle(Reader *reader, Arena *arena, Matrix *matrix);
+/* Sorts them in linear time. `arena` owns the matrix's arrays, which may be replaced. */
+bool entries_sort(Arena *arena, Matrix *matrix);
+
+/* Also merges those of one position as the source asks. Messages name a place by the legend. */
+bool entries_settle_labelled(Reader *reader, Legend legend, Arena *arena, Matrix *matrix);
+
+static inline bool entries_settle(Reader *reader, Arena *arena, Matrix *matrix) {
+    return entries_settle_labelled(reader, (Legend){0}, arena, matrix);
+}
 
 #endif

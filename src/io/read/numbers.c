@@ -80,6 +80,24 @@ void numbers_convert(Numbers numbers, Index first, Index count, double *out) {
     }
 }
 
+void numbers_convert_parts(Numbers real, const Numbers *imaginary, Index first, Index count,
+                           double *out) {
+    if (!imaginary) {
+        numbers_convert(real, first, count, out);
+        return;
+    }
+    double re[256], im[COUNT_OF(re)];
+    for (Index done = 0; done < count; done += COUNT_OF(re)) {
+        Index run = index_min(count - done, COUNT_OF(re));
+        numbers_convert(real, first + done, run, re);
+        numbers_convert(*imaginary, first + done, run, im);
+        for (Index k = 0; k < run; k++) {
+            *out++ = re[k];
+            *out++ = im[k];
+        }
+    }
+}
+
 double numbers_at(Numbers numbers, Index index) {
     double value;
     numbers_convert(numbers, index, 1, &value);

@@ -38,6 +38,10 @@ Index numbers_count(Numbers numbers);
 
 void numbers_convert(Numbers numbers, Index first, Index count, double *out);
 
+/* The same for entries that are stored as two arrays, or are real: `imaginary` is then NULL. */
+void numbers_convert_parts(Numbers real, const Numbers *imaginary, Index first, Index count,
+                           double *out);
+
 double numbers_at(Numbers numbers, Index index);
 
 /* The unsigned 32-bit word at a byte offset. */

@@ -55,7 +55,7 @@ static Shape shape_of(Axes axes) {
 
 bool reader_load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
     Shape shape = shape_of(variable->entry.axes);
-
+    shape.is_complex = variable->entry.complex;
     *array = (Array){.matrix.shape = shape, .axes = variable->entry.axes};
     if (!reader_check_shape(reader, shape) ||
         !variable->load(reader, variable, arena, &array->matrix))

@@ -10,6 +10,6 @@
 
 bool table_scan(Reader *reader, Text text);
 
-bool table_write(Sink *sink, const Matrix *matrix, char separator, Arena *arena);
+bool table_write(Sink *sink, const NamedMatrix *variable, char separator, Arena *arena);
 
 #endif

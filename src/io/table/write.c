@@ -1,38 +1,119 @@
+#include "io/table/label.h"
 #include "io/table/table.h"
 
-static void put_dense(Sink *sink, const Matrix *matrix, char separator) {
-    Shape shape = matrix->shape;
-    for (Index i = 0; i < shape.rows && !sink->cause; i++)
-        for (Index j = 0; j < shape.cols; j++)
-            sink_number(sink, matrix->values[i + j * shape.rows],
-                        (char)(j + 1 < shape.cols ? separator : '\n'));
+typedef struct {
+    Sink *sink;
+    const Matrix *matrix;
+    const Legend *legend;
+    char separator;
+    Index *next; /* if sparse: each column's first unwritten entry */
+} Writer;
+
+static void put_char(Sink *sink, char c) {
+    sink_bytes(sink, &c, 1);
 }
 
-static bool put_sparse(Sink *sink, const Matrix *matrix, char separator, Arena *arena) {
-    Shape shape = matrix->shape;
-    Index *next = ARENA_NEW(arena, Index, shape.cols); /* each column's first unwritten entry */
-    if (!next)
-        return false;
-    for (Index k = matrix->count - 1; k >= 0; k--)
-        next[matrix->positions[k] / shape.rows] = k;
-    for (Index i = 0; i < shape.rows && !sink->cause; i++)
-        for (Index j = 0; j < shape.cols && !sink->cause; j++) {
-            bool stored =
-                next[j] < matrix->count && matrix->positions[next[j]] == i + j * shape.rows;
-            sink_number(sink, stored ? matrix->values[next[j]++] : 0,
-                        (char)(j + 1 < shape.cols ? separator : '\n'));
-        }
-    arena_release(arena, next);
-    return true;
+/* A label that could pass for a comment, or lose its padding, is quoted too. */
+static bool needs_quotes(const char *name, char separator) {
+    return *name && (strchr(name, separator) || strpbrk(name, "\"\n\r\t") || strchr("#% ", *name) ||
+                     name[strlen(name) - 1] == ' ');
 }
 
-bool table_write(Sink *sink, const Matrix *matrix, char separator, Arena *arena) {
-    Shape shape = matrix->shape;
-    if (shape_size(shape) == 0)
-        sink_format(sink, TABLE_EMPTY "%" PRI_INDEX " x %" PRI_INDEX "\n", shape.rows, shape.cols);
-    else if (matrix->positions)
-        return put_sparse(sink, matrix, separator, arena);
+static void put_name(const Writer *writer, const char *name, char end) {
+    Sink *sink = writer->sink;
+    bool quoted = needs_quotes(name, writer->separator);
+    if (quoted)
+        put_char(sink, '"');
+    if (writer->separator == ',' && label_needs_guard(name))
+        put_char(sink, LABEL_GUARD);
+    for (const char *c = name; *c; c++) {
+        if (*c == '"')
+            put_char(sink, '"');
+        put_char(sink, *c);
+    }
+    if (quoted)
+        put_char(sink, '"');
+    put_char(sink, end);
+}
+
+static void put_label(const Writer *writer, const Labels *labels, Index at, char end) {
+    if (labels)
+        put_name(writer, labels->names[at], end);
     else
-        put_dense(sink, matrix, separator);
+        sink_natural(writer->sink, at + 1, end);
+}
+
+static char end_of_cell(const Writer *writer, Index column) {
+    return (char)(column + 1 < writer->matrix->shape.cols ? writer->separator : '\n');
+}
+
+/* Over labels that are not all words, only an empty corner shows that they are labels. */
+static const char *corner_of(const Labels *rows) {
+    if (!rows || !rows->title || !label_is_words(rows->title))
+        return "";
+    for (Index i = 0; i < rows->count; i++)
+        if (!label_is_words(rows->names[i]))
+            return "";
+    return rows->title;
+}
+
+static void put_header(const Writer *writer, const char *name) {
+    const Labels *rows = writer->legend->rows, *columns = writer->legend->columns;
+    bool is_list = rows && rows->inner;
+    if (!is_list)
+        put_name(writer, corner_of(rows), writer->separator);
+    for (const Labels *ids = rows; is_list && ids; ids = ids->inner)
+        put_name(writer,
+                 ids->title    ? ids->title
+                 : ids == rows ? "row"
+                               : "column",
+                 writer->separator);
+    if (is_list && !columns && writer->matrix->shape.cols == 1)
+        put_name(writer, name, '\n');
+    else
+        for (Index j = 0; j < writer->matrix->shape.cols; j++)
+            put_label(writer, columns, j, end_of_cell(writer, j));
+}
+
+static void put_row_labels(const Writer *writer, Index row) {
+    const Labels *labels = writer->legend->rows;
+    do
+        put_label(writer, labels, row, writer->separator);
+    while (labels && (labels = labels->inner));
+}
+
+static const double *take_entry(const Writer *writer, Index row, Index column) {
+    static const double zero[2];
+    const Matrix *matrix = writer->matrix;
+    Index position = row + column * matrix->shape.rows, parts = shape_parts(matrix->shape);
+    if (!writer->next)
+        return matrix->values + position * parts;
+    Index *next = &writer->next[column];
+    bool stored = *next < matrix->count && matrix->positions[*next] == position;
+    return stored ? matrix->values + (*next)++ * parts : zero;
+}
+
+bool table_write(Sink *sink, const NamedMatrix *variable, char separator, Arena *arena) {
+    const Matrix *matrix = &variable->matrix;
+    Shape shape = matrix->shape;
+    if (shape_size(shape) == 0) {
+        sink_format(sink, TABLE_EMPTY "%" PRI_INDEX " x %" PRI_INDEX "\n", shape.rows, shape.cols);
+        return true;
+    }
+    Writer writer = {sink, matrix, variable->legend, separator, NULL};
+    if (matrix->positions && !(writer.next = ARENA_NEW(arena, Index, shape.cols)))
+        return false;
+    for (Index k = matrix->count - 1; writer.next && k >= 0; k--)
+        writer.next[matrix->positions[k] / shape.rows] = k;
+    if (writer.legend)
+        put_header(&writer, variable->name);
+    for (Index i = 0; i < shape.rows && !sink->cause; i++) {
+        if (writer.legend)
+            put_row_labels(&writer, i);
+        for (Index j = 0; j < shape.cols && !sink->cause; j++)
+            sink_entry(sink, take_entry(&writer, i, j), shape_parts(shape),
+                       end_of_cell(&writer, j));
+    }
+    arena_release(arena, writer.next);
     return true;
 }

@@ -47,8 +47,8 @@ static bool put(Sink *sink, const Content *content, Arena *arena) {
         npy_write(sink, &content->variables->matrix);
         return true;
     default:
-        return table_write(sink, &content->variables->matrix,
-                           content->format == FORMAT_CSV ? ',' : '\t', arena);
+        return table_write(sink, content->variables, content->format == FORMAT_CSV ? ',' : '\t',
+                           arena);
     }
 }
 

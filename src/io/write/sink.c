@@ -62,7 +62,7 @@ void sink_format(Sink *sink, const char *format, ...) {
 }
 
 static char *begin_number(Sink *sink) {
-    if (sink->used + NUMBER_ROOM >= SINK_BYTES)
+    if (sink->used + 2 * (Index)NUMBER_ROOM >= SINK_BYTES)
         sink_drain(sink, NULL, 0);
     return sink->buffer + sink->used;
 }
@@ -74,6 +74,10 @@ static void end_number(Sink *sink, char *after, char end) {
 
 void sink_number(Sink *sink, double value, char end) {
     end_number(sink, number_print(begin_number(sink), value), end);
+}
+
+void sink_entry(Sink *sink, const double *entry, Index parts, char end) {
+    end_number(sink, entry_print(begin_number(sink), entry, parts), end);
 }
 
 void sink_natural(Sink *sink, Index value, char end) {

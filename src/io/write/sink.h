@@ -39,6 +39,7 @@ PRINTF_LIKE(2, 3) void sink_format(Sink *sink, const char *format, ...);
 
 /* A number as text, and the character that ends it. */
 void sink_number(Sink *sink, double value, char end);
+void sink_entry(Sink *sink, const double *entry, Index parts, char end);
 void sink_natural(Sink *sink, Index value, char end);
 
 #endif

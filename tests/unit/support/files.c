@@ -69,13 +69,14 @@ const char *spell_matrix(Fixture *f, const Matrix *matrix) {
     Shape shape = matrix->shape;
     const double *values = matrix_entries(matrix, shape_size(shape), &f->arena);
     const char *text = "";
+    Index parts = shape_parts(shape);
     for (Index i = 0; i < shape.rows; i++)
         for (Index j = 0; j < shape.cols; j++)
             text = arena_format(&f->arena, "%s%s%s", text,
                                 j   ? " "
                                 : i ? "; "
                                     : "",
-                                number_text(values[i + j * shape.rows]).text);
+                                entry_text(values + (i + j * shape.rows) * parts, parts).text);
     return text;
 }
 
