@@ -1,5 +1,6 @@
 # make             build build/falc
 # make deps        install the Debian packages that the goals after it need: make deps demo
+# make mpi         build build/falc-mpi, which spreads one robust PCA over many machines
 # make demo        solve an example
 # make help        every target, with those of the .mk files
 
@@ -25,7 +26,7 @@ $(MAKECMDGOALS):
 
 else
 
-.PHONY: all deps demo help clean
+.PHONY: all mpi deps demo help clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -48,7 +49,8 @@ LANGUAGE = -std=c11 -D_GNU_SOURCE -DFALC_VERSION='"$(VERSION)"' -Isrc -pthread -
 LINK_LIBRARIES = -Wl,--as-needed $(call library_flags,libs) -lm -ldl -pthread
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
-SOURCES := $(sort $(shell find src -name '*.c'))
+MPI_SOURCE := src/base/network/mpi.c
+SOURCES := $(filter-out $(MPI_SOURCE),$(sort $(shell find src -name '*.c')))
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES)))
 
@@ -65,6 +67,20 @@ $(BUILD)/%.a:
 
 $(BUILD)/falc: $(CLI_OBJECTS) $(BUILD)/libfalc.a
 	$(call step,link,$@) $(CC) $(CFLAGS) $(LDFLAGS) $^ $(LINK_LIBRARIES) -o $@
+
+# The same program with another network: mpi.o comes before the library, and so replaces alone.o.
+HAS_MPI := $(shell pkg-config --exists ompi-c 2>/dev/null && echo yes)
+mpi_flags = $(if $(HAS_MPI),$(shell pkg-config --$1 ompi-c), \
+	$(error Open MPI is missing; on Debian or Ubuntu, `make deps mpi` installs it))
+MPI_INCLUDES = $(patsubst -I%,-isystem %,$(call mpi_flags,cflags))
+PACKAGES_mpi := libopenmpi-dev openmpi-bin
+
+mpi: $(BUILD)/falc $(BUILD)/falc-mpi
+
+%/$(MPI_SOURCE:.c=.o): LANGUAGE += $(MPI_INCLUDES)
+
+$(BUILD)/falc-mpi: $(CLI_OBJECTS) $(BUILD)/$(MPI_SOURCE:.c=.o) $(BUILD)/libfalc.a
+	$(call step,link,$@) $(CC) $(CFLAGS) $(LDFLAGS) $^ $(LINK_LIBRARIES) $(call mpi_flags,libs) -o $@
 
 demo: $(BUILD)/falc
 	$< solve problems/pcp.json --output $(BUILD)/demo.out

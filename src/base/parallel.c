@@ -41,6 +41,31 @@ Sums parallel_run(Index count, Index grain, Piece *piece, const void *context) {
     return total;
 }
 
+typedef struct {
+    void (*work)(void *context, int k);
+    void *context;
+    int count;
+    atomic_int next;
+} Calls;
+
+static void take_calls(void *argument) {
+    Calls *calls = argument;
+    for (int k; (k = atomic_fetch_add(&calls->next, 1)) < calls->count;)
+        calls->work(calls->context, k);
+}
+
+void parallel_each(int count, void (*work)(void *context, int k), void *context) {
+    Calls calls = {.work = work, .context = context, .count = count};
+    if (team.threads > 1 && count > 1)
+        team.run((int)index_min(team.threads, count), take_calls, &calls);
+    else
+        take_calls(&calls);
+}
+
+int parallel_threads(void) {
+    return team.threads > 1 ? team.threads : 1;
+}
+
 void parallel_set_team(Team chosen) {
     team = chosen;
 }

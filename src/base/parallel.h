@@ -20,6 +20,11 @@ typedef void Piece(const void *context, Index begin, Index end, Sums *sums);
  * on those two alone, so the result is the same for any number of threads. Does not nest. */
 Sums parallel_run(Index count, Index grain, Piece *piece, const void *context);
 
+/* Calls work(context, k) for each k below `count`, side by side. Does not nest either. */
+void parallel_each(int count, void (*work)(void *context, int k), void *context);
+
+int parallel_threads(void);
+
 /* `run` calls work(argument) on so many threads at once, and waits for them. */
 typedef struct {
     int threads;

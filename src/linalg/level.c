@@ -16,10 +16,6 @@ typedef struct {
     double level;
 } Cut;
 
-typedef struct {
-    double count_above, sum_above, sum_below, squares_below;
-} Split;
-
 VECTORISED static void split_piece(const void *context, Index begin, Index end, Sums *sums) {
     const Cut cut = *(const Cut *)context;
     double count = 0, above = 0, below = 0, squares = 0;
@@ -73,8 +69,7 @@ double level_of_clipped_sum(Index n, const double *v, double total) {
     return all <= total ? INFINITY : level_of_excess(n, v, all - total);
 }
 
-/* The root in t of (1 - floor / t) sqrt(squares + count t^2) = radius, by bisection. */
-static double root_for_split(Split split, double floor, double radius) {
+double level_for_split(Split split, double floor, double radius) {
     if (split.count_above == 0) {
         double share = radius / sqrt(split.squares_below);
         return share < 1 ? floor / (1 - share) : INFINITY;
@@ -95,7 +90,7 @@ double level_of_clipped_norm(Index n, const double *v, double floor, double radi
         if (split.count_above == count)
             break;
         count = split.count_above;
-        level = root_for_split(split, floor, radius);
+        level = level_for_split(split, floor, radius);
     }
     return level;
 }

@@ -15,6 +15,8 @@ typedef struct {
     bool is_complex;
 } Shape;
 
+typedef struct Lazy Lazy;
+
 /* Entry (i, j), counted from 0, has position i + j * rows. A dense matrix stores every position
  * in order; a sparse one lists those it stores, strictly ascending, and may store zeros. */
 typedef struct {
@@ -22,6 +24,7 @@ typedef struct {
     Index count; /* of entries stored */
     double *values;
     Index *positions; /* NULL when dense */
+    const Lazy *lazy; /* in place of the values, only for those who ask for it: see lazy.h */
 } Matrix;
 
 /* U diag(sigma) V^T, with orthonormal columns in U and V and sigma real and descending. */
@@ -29,6 +32,7 @@ typedef struct {
     Shape shape;
     Index rank;
     double *u, *sigma, *v;
+    const Lazy *lazy_u, *lazy_v; /* in place of a factor that ranks share */
 } Factors;
 
 /* The number of entries. */
