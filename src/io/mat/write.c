@@ -39,7 +39,8 @@ double mat_variable_bytes(const char *name, Shape shape, Index stored) {
 /* All the real parts come before the imaginary ones. */
 static void put_values(Sink *sink, const Matrix *matrix) {
     if (!matrix->shape.is_complex) {
-        put_element(sink, MAT_T_DOUBLE, matrix->values, 8 * matrix->count);
+        put_tag(sink, MAT_T_DOUBLE, 8 * matrix->count);
+        sink_values(sink, matrix);
         return;
     }
     for (Index part = 0; part < 2; part++) {

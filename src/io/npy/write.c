@@ -16,7 +16,7 @@ void npy_write(Sink *sink, const Matrix *matrix) {
     sink_format(sink, "%-*s\n", DICTIONARY_BYTES - 1, dictionary);
 
     if (!matrix->positions) {
-        sink_bytes(sink, matrix->values, matrix_doubles(matrix) * (Index)sizeof(double));
+        sink_values(sink, matrix);
         return;
     }
     static const double zero[2];

@@ -5,6 +5,7 @@
 #include "io/npy/npy.h"
 #include "io/table/table.h"
 #include "io/write/failure.h"
+#include "linalg/entry.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -30,6 +31,20 @@ bool content_check(const Content *content, const char *path, Error *error) {
     return true;
 }
 
+/* Printing takes far longer than to form a lazy matrix, and a table wants it by rows. */
+static bool put_text(Sink *sink, Format format, NamedMatrix variable, Arena *arena) {
+    bool is_lazy = variable.matrix.lazy, ok = true;
+    if (is_lazy && !matrix_make_dense(&variable.matrix, arena))
+        return false;
+    if (format == FORMAT_MTX || format == FORMAT_MTX_GZ)
+        mtx_write(sink, &variable.matrix);
+    else
+        ok = table_write(sink, &variable, format == FORMAT_CSV ? ',' : '\t', arena);
+    if (is_lazy)
+        arena_release(arena, variable.matrix.values);
+    return ok;
+}
+
 static bool put(Sink *sink, const Content *content, Arena *arena) {
     if (content->bytes) {
         sink_bytes(sink, content->bytes, (Index)content->size);
@@ -39,16 +54,11 @@ static bool put(Sink *sink, const Content *content, Arena *arena) {
     case FORMAT_MAT:
         mat_write(sink, content->variables, content->count);
         return true;
-    case FORMAT_MTX:
-    case FORMAT_MTX_GZ:
-        mtx_write(sink, &content->variables->matrix);
-        return true;
     case FORMAT_NPY:
         npy_write(sink, &content->variables->matrix);
         return true;
     default:
-        return table_write(sink, content->variables, content->format == FORMAT_CSV ? ',' : '\t',
-                           arena);
+        return put_text(sink, content->format, *content->variables, arena);
     }
 }
 

@@ -1,6 +1,7 @@
 #include "io/write/sink.h"
 
 #include "io/number.h"
+#include "linalg/lazy.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -50,6 +51,21 @@ int sink_close(Sink *sink) {
     if (fflush(sink->stream) != 0)
         note_failure(sink);
     return sink->cause;
+}
+
+void sink_values(Sink *sink, const Matrix *matrix) {
+    if (!matrix->lazy) {
+        sink_bytes(sink, matrix->values, matrix_doubles(matrix) * (Index)sizeof(double));
+        return;
+    }
+    Error error = {0};
+    Arena scratch = arena_create(&error);
+    Pieces pieces = pieces_of(matrix, window_of_all(matrix->shape), &scratch);
+    while (!sink->cause && pieces_next(&pieces))
+        sink_bytes(sink, pieces.values, shape_size(pieces.piece.shape) * (Index)sizeof(double));
+    if (pieces.failed)
+        sink->cause = scratch.exhausted ? ENOMEM : EIO;
+    arena_free(&scratch);
 }
 
 void sink_format(Sink *sink, const char *format, ...) {

@@ -34,6 +34,9 @@ static inline void sink_bytes(Sink *sink, const void *bytes, Index size) {
     }
 }
 
+/* The doubles of a dense matrix, in order. A lazy one comes a piece at a time. */
+void sink_values(Sink *sink, const Matrix *matrix);
+
 /* For a line of a header: under 256 characters. */
 PRINTF_LIKE(2, 3) void sink_format(Sink *sink, const char *format, ...);
 
