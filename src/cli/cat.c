@@ -5,6 +5,7 @@
 #include "io/path.h"
 #include "io/read.h"
 #include "io/write.h"
+#include "spec/data_source.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -25,7 +26,7 @@ static const char *name_to_write(const char *variable) {
 
 static bool cat(const char *data, const char *output, Arena *arena) {
     DataSource typed = {0}, source = {0};
-    if (!source_parse(data, NULL, arena, &typed) || !result_source_parse(data, arena, &source))
+    if (!data_source_parse(data, arena, &typed) || !result_source_parse(data, arena, &source))
         return false;
     if (output && path_same_file(source.path, output))
         return fail_input(arena->error, "%s is the input; give -o another file", output);

@@ -3,6 +3,7 @@
 #include "cli/signals.h"
 #include "io/path.h"
 #include "io/text.h"
+#include "spec/data_source.h"
 #include "spec/outputs.h"
 
 #include <string.h>
@@ -112,7 +113,7 @@ bool result_read_variable(const char *folder, Format format, const char *name, A
 }
 
 bool result_source_parse(const char *text, Arena *arena, DataSource *source) {
-    if (!source_parse(text, NULL, arena, source))
+    if (!data_source_parse(text, arena, source))
         return false;
     const char *folder = source->path;
     if (!path_is_folder(folder))
@@ -124,7 +125,9 @@ bool result_source_parse(const char *text, Arena *arena, DataSource *source) {
     if (format != FORMAT_MAT && !source->variable)
         return fail_input(arena->error, "%s has a file for each variable; name one, as in %s:NAME",
                           folder, folder);
+    Selection selection = source->selection;
     *source = variable_source(folder, format, source->variable, arena);
+    source->selection = selection;
     return source->path != NULL;
 }
 

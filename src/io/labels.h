@@ -16,6 +16,7 @@ struct Labels {
 typedef struct {
     const Labels *rows, *columns;
     Shape frame; /* of the picture that each column holds, or 0 x 0 */
+    int bits;    /* of the grey levels, if it came from pictures; else 0 */
 } Legend;
 
 /* With room for the names, for the caller to fill. */
@@ -26,7 +27,7 @@ bool labels_pick(const Labels *labels, Index count, const Index *which, Arena *a
                  const Labels **picked);
 
 static inline bool legend_is_blank(Legend legend) {
-    return !legend.rows && !legend.columns && legend.frame.rows == 0;
+    return !legend.rows && !legend.columns && legend.frame.rows == 0 && legend.bits == 0;
 }
 
 #endif

@@ -3,6 +3,7 @@
 #include "io/path.h"
 #include "io/read/choose.h"
 #include "io/read/detect.h"
+#include "io/table/table.h"
 
 #include <math.h>
 
@@ -10,14 +11,26 @@ static const char *find_file(const char *name, const char *folder, Arena *arena)
     return strcmp(name, "-") == 0 ? "-" : path_resolve(folder, name, arena);
 }
 
+/* A colon may also be part of a file's name or a column's, or follow a Windows drive. It is the
+ * first that a file's name comes before; or else the last, unless a folder follows. */
+static const char *find_colon(const char *text, const char *folder, Arena *arena) {
+    for (const char *colon = text; (colon = strchr(colon, ':')); colon++) {
+        const char *name = arena_format(arena, "%.*s", (int)(colon - text), text);
+        const char *path = name && *name ? find_file(name, folder, arena) : NULL;
+        if (path && (path_exists(path) || strcmp(path, "-") == 0) && !path_is_folder(path))
+            return colon;
+    }
+    const char *last = strrchr(text, ':');
+    return last && !strpbrk(last, "/\\") ? last : NULL;
+}
+
 bool source_parse(const char *text, const char *folder, Arena *arena, DataSource *source) {
     source->variable = NULL;
     if (!(source->path = find_file(text, folder, arena)))
         return false;
-    /* A colon may also be part of a file's name, or follow a Windows drive. */
-    const char *colon = strrchr(text, ':');
-    if (!colon || strpbrk(colon, "/\\") || path_exists(source->path))
-        return true;
+    const char *colon = path_exists(source->path) ? NULL : find_colon(text, folder, arena);
+    if (!colon)
+        return !arena->exhausted;
     const char *file = arena_format(arena, "%.*s", (int)(colon - text), text);
     const char *variable = text_skip_blanks(colon + 1);
     source->variable = *variable ? variable : NULL;
@@ -43,7 +56,10 @@ static bool finish(Reader *reader, bool ok) {
 
 bool read_array(const DataSource *source, Arena *arena, Warnings *warnings, Array *array) {
     Arena scratch = arena_create(arena->error);
-    Reader reader = {.source = source, .scratch = &scratch, .warnings = warnings};
+    Reader reader = {.source = source,
+                     .selection = source->selection,
+                     .scratch = &scratch,
+                     .warnings = warnings};
     const FileVariable *variable = scan(&reader) ? choose_matrix(&reader) : NULL;
     return finish(&reader, variable && load(&reader, variable, arena, array));
 }
@@ -55,6 +71,7 @@ static bool count_entries(Reader *reader, const FileVariable *variable, Contents
     if (ok) {
         entry->axes = array.axes;
         entry->complex = array.matrix.shape.is_complex;
+        entry->sparse = array.matrix.positions != NULL;
         entry->stored = array.matrix.count;
         for (Index k = 0; k < entry->stored; k++)
             entry->missing += isnan(array.matrix.values[k * shape_parts(array.matrix.shape)]) != 0;
@@ -74,9 +91,17 @@ static bool describe(Reader *reader, const FileVariable *variable, Arena *arena,
 
 static bool list(Reader *reader, Arena *arena, Contents *contents) {
     const FileVariable *first = reader->first;
-    if (reader->source->variable && !(first = choose_named(reader)))
+    bool is_whole = selection_is_blank(&reader->selection);
+    if ((!is_whole || reader->source->variable) &&
+        !(first = is_whole ? choose_named(reader) : choose_matrix(reader)))
         return false;
-    int least_depth = reader->source->variable ? first->depth + 1 : 0;
+    if (first && first->is_table && selection_is_blank(&reader->selection)) {
+        if (!table_list_columns(reader, first, arena, contents))
+            return false;
+        if (contents->count > 0)
+            return true;
+    }
+    int least_depth = !is_whole || reader->source->variable ? first->depth + 1 : 0;
     Index count = 0;
     for (const FileVariable *v = first; v && (v == first || v->depth >= least_depth); v = v->next)
         count++;
@@ -89,6 +114,9 @@ static bool list(Reader *reader, Arena *arena, Contents *contents) {
 
 bool read_contents(const DataSource *source, Arena *arena, Warnings *warnings, Contents *contents) {
     Arena scratch = arena_create(arena->error);
-    Reader reader = {.source = source, .scratch = &scratch, .warnings = warnings};
+    Reader reader = {.source = source,
+                     .selection = source->selection,
+                     .scratch = &scratch,
+                     .warnings = warnings};
     return finish(&reader, scan(&reader) && list(&reader, arena, contents));
 }

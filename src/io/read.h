@@ -5,6 +5,7 @@
 
 #include "base/warnings.h"
 #include "io/labels.h"
+#include "io/selection.h"
 
 enum { MAX_AXES = 32 };
 
@@ -22,9 +23,11 @@ typedef enum {
 
 typedef struct {
     const char *path;     /* "-" is standard input */
-    const char *variable; /* in a .mat: X, s.field, c{2}, s(2).f; or NULL */
+    const char *variable; /* X, s.field, c{2}, s(2).f; a table's column; or NULL */
     const char *key;      /* the variable to prefer when none is named; or NULL */
     Duplicates duplicates;
+    Selection selection;
+    bool is_result; /* falc wrote it, so a last row called Total is no footer */
     /* Triplets stay a list, with a row an entry: the places of its two ids in the legend, and its
      * value if the file gives values. */
     bool as_list;
@@ -51,7 +54,7 @@ typedef struct {
     Index count;
 } Contents;
 
-/* Splits "file.mat:var" and finds the file by path_resolve(folder, ...). Leaves the other fields.
+/* Splits "file:variable" and finds the file by path_resolve(folder, ...). Leaves the other fields.
  */
 bool source_parse(const char *text, const char *folder, Arena *arena, DataSource *source);
 

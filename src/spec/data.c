@@ -1,7 +1,7 @@
 #include "spec/data.h"
 
 #include "io/number.h"
-#include "io/path.h"
+#include "spec/data_source.h"
 #include "spec/inline_array.h"
 
 #include <math.h>
@@ -11,31 +11,6 @@
 
 static const double SMALLEST_SCALE = 1e-60, LARGEST_SCALE = 1e60;
 enum { LARGE_DATA = 1 << 19 }; /* entries */
-
-static bool check_path(Draft *draft, const cJSON *node) {
-    if (!check_text(draft, node) || !check_that(draft, node, *node->valuestring, "a file's name"))
-        return false;
-    return !strpbrk(node->valuestring, "\b\f\n\r\t") ||
-           refuse(draft, node,
-                  "the path holds a control character: JSON reads a backslash and a letter, such "
-                  "as \\n or \\t, as one; write / or \\\\ between folders");
-}
-
-static const Key FILE_KEYS[] = {{"file", check_path, REQUIRED}, {"var", check_text, OPTIONAL}, {0}};
-
-static bool find_source(Draft *draft, const cJSON *node, DataSource *source) {
-    if (cJSON_IsString(node))
-        return check_path(draft, node) &&
-               (source_parse(node->valuestring, draft_folder_of(draft, node), draft->arena,
-                             source) ||
-                fail_in(draft, node));
-    if (!check_object(draft, node, FILE_KEYS, NULL))
-        return false;
-    const cJSON *file = json_member(node, "file");
-    source->path = path_resolve(draft_folder_of(draft, file), file->valuestring, draft->arena);
-    source->variable = cJSON_GetStringValue(json_member(node, "var"));
-    return source->path != NULL;
-}
 
 static void free_storage(void *file) {
     arena_free(&((DataFile *)file)->storage);
@@ -56,7 +31,8 @@ bool check_data(Draft *draft, const cJSON *node) {
                        .storage = arena_create(draft->arena->error),
                        .warnings.arena = draft->arena};
     draft->files = file;
-    return arena_defer(draft->arena, free_storage, file) && find_source(draft, node, &file->source);
+    return arena_defer(draft->arena, free_storage, file) &&
+           data_source_read(draft, node, &file->source);
 }
 
 bool check_number_or_data(Draft *draft, const cJSON *node) {

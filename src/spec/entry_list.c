@@ -35,15 +35,17 @@ static bool match_ids(const Labels *ids, const Labels *axis, Index side, Arena *
 }
 
 /* One side of a list, which gives each entry's id as its place among `ids`. */
-static Labels *locate(Index count, const double *codes, const Labels *ids, const Labels *axis,
+static Labels *locate(const Matrix *list, Index column, const Labels *ids, const Labels *axis,
                       Index side, Arena *arena, const Index **located) {
+    Index count = list->shape.rows, parts = shape_parts(list->shape);
     Arena scratch = arena_create(arena->error);
     Index *places = ARENA_NEW(&scratch, Index, ids->count), *found = ARENA_NEW(arena, Index, count);
     Labels *spelled = labels_create(count, ids->title, arena);
     bool ok = places && found && spelled && match_ids(ids, axis, side, &scratch, places);
     for (Index k = 0; ok && k < count; k++) {
-        found[k] = places[(Index)codes[k]];
-        spelled->names[k] = ids->names[(Index)codes[k]];
+        Index code = (Index)list->values[(k + column * count) * parts];
+        found[k] = places[code];
+        spelled->names[k] = ids->names[code];
     }
     arena_free(&scratch);
     *located = found;
@@ -63,21 +65,32 @@ static bool warn_of_strangers(Builder *builder, const char *key, const EntryList
                         list->ids->inner->names[first]);
 }
 
+static bool check_whole_list(Draft *draft, const cJSON *node) {
+    const Selection *s = &data_file_of(draft, node)->source.selection;
+    return !(s->rows.items || s->columns.items || s->except.items || s->transpose) ||
+           refuse(draft, node,
+                  "these triplets are a list, to be taken whole; remove rows, columns, except and "
+                  "transpose, and give \"triplets\" the columns in the order that you want");
+}
+
 bool entry_list_read(Builder *builder, const char *key, Shape shape, Legend legend,
                      EntryList *list) {
-    const Array *array = data_read_array(builder, json_member(builder->root, key), DATA_LIST);
+    const cJSON *node = json_member(builder->root, key);
+    const Array *array =
+        check_whole_list(builder->draft, node) ? data_read_array(builder, node, DATA_LIST) : NULL;
     if (!array)
         return false;
-    Index count = array->matrix.shape.rows;
-    double *codes = array->matrix.values;
+    Shape listed = array->matrix.shape;
+    Index count = listed.rows;
     *list = (EntryList){.count = count};
-    Labels *rows = locate(count, codes, array->legend.rows, legend.rows, shape.rows, builder->arena,
-                          &list->rows);
-    if (!rows || !(rows->inner = locate(count, codes + count, array->legend.columns, legend.columns,
+    Labels *rows = locate(&array->matrix, 0, array->legend.rows, legend.rows, shape.rows,
+                          builder->arena, &list->rows);
+    if (!rows || !(rows->inner = locate(&array->matrix, 1, array->legend.columns, legend.columns,
                                         shape.cols, builder->arena, &list->columns)))
         return false;
     list->ids = rows;
-    if (array->matrix.shape.cols > 2)
-        list->values = matrix_view((Shape){count, 1}, codes + 2 * count);
+    Shape column = shape_resized(listed, count, 1);
+    if (listed.cols > 2)
+        list->values = matrix_view(column, array->matrix.values + 2 * shape_doubles(column));
     return warn_of_strangers(builder, key, list);
 }

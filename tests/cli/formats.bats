@@ -81,7 +81,9 @@ gives() {
     falc cat all.mat:flags -o one.mat
     gives one.mat '1 0;1 1'
     falc cat all.mat:small -o b.tsv
-    refuses "leave out ':b'" falc cat b.tsv:b
+    refuses "the columns have no names" falc cat b.tsv:b
+    falc cat b.tsv -o b.npy
+    refuses "leave out ':b'" falc cat b.npy:b
     falc generate bp -o made
     echo '{"type": "bp", "A": "made/data.mat", "b": "made/data.mat"}' >keys.json
     exits 0 falc check keys.json

@@ -52,7 +52,7 @@ static void reads_missing_cells_and_other_spellings(void **state) {
         {"NaN\nNaN\n", "NaN; NaN", NULL},
         {"1\n\"\"\n3\n", "1; NaN; 3", NULL},
         {"TRUE,false\n\u22121,1D2\n-inf,\u00A0+2\u00A0\n", "1 0; -1 100; -Inf 2", NULL},
-        {"a,b\n1,\n2,\n", "1 NaN; 2 NaN", "header"},
+        {"a,b\n1,\n2,\n", "1 NaN; 2 NaN", NULL},
         {"# empty: 5 x 0\n", "", NULL},
     };
     assert_files(*state, "t.csv", cases);
@@ -60,41 +60,90 @@ static void reads_missing_cells_and_other_spellings(void **state) {
 
 static void says_what_it_skips(void **state) {
     static const FileCase cases[] = {
-        {"a,b\n1,2\n", "1 2", "skipped line 1 as a header: 'a,b'"},
-        {"\"a\nb\",\"c, \"\"d\"\"\"\n1,2\n", "1 2", "as a header"},
+        {"a,b\n1,2\n", "1 2", NULL},
+        {"\"a\nb\",\"c, \"\"d\"\"\"\n1,2\n", "1 2", NULL},
         {"Run 7 of 2024\n\nt,u\ns,%\n1,2\n3,4\n", "1 2; 3 4", "lines 1 to 4 as a title and header"},
         {"Readings,,\n,,\n1,2,3\n", "1 2 3", "skipped line 1"},
         {"a,b\n-,%\n1,2\n", "1 2", "lines 1 to 2"},
         {"Run 7\n1.5\n2.5\n", "1.5; 2.5", "skipped line 1"},
-        {"Sensor 1,35\nSensor 2,36\n", "35; 36", "first column as labels"},
-        {"Sensor 1\t35\nSensor 2\t36\n", "35; 36", "first column as labels"},
-        {"day;site;load\n31.01.2024;Bern;1,5\n01.02.2024;Chur;2\n", "1.5; 2", "first 2 columns"},
-        {"2024-01-31 12:00,1\n2024-01-31 13:00,2\n", "1; 2", "first column"},
-        {"1,2,oak\n3,4,elm\n", "1 2; 3 4", "last column as labels"},
-        {"a,1,2\nb,,\nc,3,4\n", "1 2; NaN NaN; 3 4", "first column"},
-        {"a,1,2\nb,3,4\nc,,\n", "1 2; 3 4; NaN NaN", "first column"},
-        {"id,x,y\na,,\nb,3,4\n", "NaN NaN; 3 4", "line 1 as a header"},
+        {"Sensor 1,35\nSensor 2,36\n", "35; 36", NULL},
+        {"Sensor 1\t35\nSensor 2\t36\n", "35; 36", NULL},
+        {"day;site;load\n31.01.2024;Bern;1,5\n01.02.2024;Chur;2\n", "1.5; 2", "column 'site'"},
+        {"2024-01-31 12:00,1\n2024-01-31 13:00,2\n", "1; 2", NULL},
+        {"1,2,oak\n3,4,elm\n", "1 2; 3 4", "skipped column 3, of words"},
+        {"a,1,2\nb,,\nc,3,4\n", "1 2; NaN NaN; 3 4", "as data"},
+        {"a,1,2\nb,3,4\nc,,\n", "1 2; 3 4; NaN NaN", "as data"},
+        {"id,x,y\na,,\nb,3,4\n", "NaN NaN; 3 4", NULL},
         {"1,2\n\n,\n3,4\n", "1 2; 3 4", "skipped empty rows, the first on line 2"},
-        {"1,2\n3,4\n,\n\n", "1 2; 3 4", NULL},
+        {"1,2\n3,4\n,\n\n", "1 2; 3 4", "skipped empty rows, the first on line 3"},
+        {"a,b\n,\n1,2\n", "1 2", "skipped empty rows, the first on line 2"},
+        {"a\n\n1\n", "1", "skipped empty rows, the first on line 2"},
+        {"a,b\n1,2,\n3,4,\n", "1 2; 3 4", "empty columns"},
         {",1,2,\n,3,4,\n", "1 2; 3 4", "empty columns"},
         {"1,2\n3,4\nSource: our own\n", "1 2; 3 4", "footer: 'Source: our own'"},
         {"a,1,2\nb,3,4\nTotal,4,6\n", "1 2; 3 4", "footer: 'Total,4,6'"},
-        {"\xC8\xEC\xFF,\x81\x90\n1,2\n", "1 2", "header"},
+        {"\xC8\xEC\xFF,\x81\x90\n1,2\n", "1 2", NULL},
     };
     assert_files(*state, "t.csv", cases);
 }
 
 static void knows_the_indices_of_pandas_and_r(void **state) {
     static const FileCase cases[] = {
-        {",0,1\n0,1.5,2\n1,3,4\n", "1.5 2; 3 4", "first column"},
-        {",a,b\n7,1.5,2\n9,3,4\n", "1.5 2; 3 4", "first column"},
-        {",2020,2021\na,1.5,2\nb,3,4\n", "1.5 2; 3 4", "header"},
-        {"\"\",\"V1\",\"V2\"\n\"1\",1.5,2\n\"2\",3,4\n", "1.5 2; 3 4", "first column"},
-        {"\"V1\" \"V2\"\n\"1\" 1.5 2\n\"2\" 3 4\n", "1.5 2; 3 4", "first column"},
-        {",400,410\na,1.5,2\nb,3,4\n", "1.5 2; 3 4", "header"},
-        {",1,2\n5,3,4\n", "NaN 1 2; 5 3 4", NULL},
-        {"0,1,2\n5,6,8\n", "0 1 2; 5 6 8", "if it is a header"},
-        {"land,2020,2021\na,1.5,2\n", "2020 2021; 1.5 2", "if it is a header"},
+        {",0,1\n0,1.5,2\n1,3,4\n", "1.5 2; 3 4", NULL},
+        {",a,b\n7,1.5,2\n9,3,4\n", "1.5 2; 3 4", NULL},
+        {",2020,2021\na,1.5,2\nb,3,4\n", "1.5 2; 3 4", NULL},
+        {"\"\",\"V1\",\"V2\"\n\"1\",1.5,2\n\"2\",3,4\n", "1.5 2; 3 4", NULL},
+        {"\"V1\" \"V2\"\n\"1\" 1.5 2\n\"2\" 3 4\n", "1.5 2; 3 4", NULL},
+        {",400,410\na,1.5,2\nb,3,4\n", "1.5 2; 3 4", NULL},
+        {",400,410\n7,1.5,2.5\n0,3.5,4.5\n", "1.5 2.5; 3.5 4.5", NULL},
+        {"a\tb\n1\t1.5\t2\n2\t3\t4\n", "1.5 2; 3 4", NULL},
+        {"rownames,a\n4,1.5\n9,2\n", "1.5; 2", NULL},
+        {"Unnamed: 0,7\n4,1.5\n9,2\n", "1.5; 2", NULL},
+        {"user,10,32\nu1,1.5,2.5\nu2,3.5,4.5\n", "1.5 2.5; 3.5 4.5", NULL},
+    };
+    assert_files(*state, "t.csv", cases);
+}
+
+static void names_the_cure_for_a_doubt(void **state) {
+    static const FileCase cases[] = {
+        {",1,2\n5,3,4\n", "3 4", "if it is data, set \"header\": false"},
+        {",2.5,1\n5.5,3,4\n0.5,6,7\n", "NaN 2.5 1; 5.5 3 4; 0.5 6 7", "\"header\": true"},
+        {"land,2020,2021\na,1.5,2\n", "1.5 2", "\"header\": false"},
+        {"0,1,2\n5,6,8\n", "0 1 2; 5 6 8", "if it is a header, set \"header\": true"},
+        {"0\n1.5\n2.5\n", "0; 1.5; 2.5", "\"header\": true"},
+        {"x,3,4\n5,6,8\n", "5 6 8", "\"header\": false"},
+        {"0,5.5\n1,3.5\n2,4\n", "0 5.5; 1 3.5; 2 4", "\"index\": true"},
+        {"userId,a\n9,5\n4,3\n7,4\n", "9 5; 4 3; 7 4", "\"index\": true"},
+        {"x\n1 5.5\n2 3.5\n", "5.5; 3.5", "\"index\": false"},
+        {"Results\n1.5,5\n0.5,3\n", "1.5 5; 0.5 3", "as a title"},
+        {"sex,a\nM,1\nF,2\nM,3\n", "1; 2; 3", "\"categories\""},
+        {"user,10,32\n1,4,3\n2,5,1\n", NULL, "set \"header\": true"},
+        {"a,b,c\n1,x,2\n3,y,4\n", NULL, "in column 'b' is not a number; list a column of words"},
+    };
+    assert_files(*state, "t.csv", cases);
+}
+
+static void tells_labels_from_comments(void **state) {
+    static const FileCase cases[] = {
+        {",a\nout,1\n% idle,2\n# of firms,3\n", "1; 2; 3", "line 3, '% idle,2', as a row"},
+        {",a\n% idle,2\n% busy,3\n", "2; 3", "as a row"},
+        {",a\nout,1\n# a remark\n# one, two\nin,2\n", "1; 2", NULL},
+        {"1,2\n# 3,4\n5,6\n", "1 2; 5 6", NULL},
+        {"a;b\n#NV;1\n#N/D;#SAKNAS!\n2;#Н/Д\n", "NaN 1; NaN NaN; 2 NaN", NULL},
+        {"#NA marks a gap\n1,2\n", "1 2", NULL},
+        {"1;2\n#WERT!;3\n", NULL, "line 2: '#WERT!'"},
+    };
+    assert_files(*state, "t.csv", cases);
+}
+
+static void reads_complex_numbers(void **state) {
+    static const FileCase cases[] = {
+        {"3,1.5-2i\n2j,NaN\n", "3+0j 1.5-2j; 0+2j NaN+0j", NULL},
+        {" (1.0e+00+2.0e-01j)  (1e1+-2j)\n", "1+0.2j 10-2j", NULL},
+        {"1 + 2im,-0-0j\n", "1+2j -0-0j", NULL},
+        {"1,5+2,5i;3\n", "1.5+2.5j 3+0j", NULL},
+        {"i,j,Nani\n1,2,3\n", "1 2 3", NULL},
+        {"1,2\n3,1+2\n", NULL, "'1+2' in column 2"},
     };
     assert_files(*state, "t.csv", cases);
 }
@@ -117,8 +166,6 @@ static void refuses_rather_than_guess(void **state) {
         {"1,2\n#DIV/0!,4\n", NULL, "line 2: '#DIV/0!'"},
         {"1,2\n3,0x10\n", NULL, "'0x10'"},
         {"1,2\n3,\"4\n", NULL, "line 2"},
-        {"1+2i,3\n", NULL, "complex"},
-        {" (1.0e+00+2.0e+00j)\n", NULL, "complex"},
         {"PK\x03\x04", NULL, "save the sheet as .csv"},
     };
     assert_files(*state, "t.csv", cases);
@@ -131,6 +178,9 @@ int main(void) {
         FILES_TEST(reads_missing_cells_and_other_spellings),
         FILES_TEST(says_what_it_skips),
         FILES_TEST(knows_the_indices_of_pandas_and_r),
+        FILES_TEST(names_the_cure_for_a_doubt),
+        FILES_TEST(tells_labels_from_comments),
+        FILES_TEST(reads_complex_numbers),
         FILES_TEST(refuses_rather_than_guess),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

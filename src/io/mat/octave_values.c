@@ -81,7 +81,8 @@ static bool fill_sparse(const char *at, bool diagonal, Matrix *matrix) {
     return true;
 }
 
-static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {
+static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
+    Matrix *matrix = &array->matrix;
     const OctaveValues *values = variable->data;
     bool sparse = variable->entry.sparse, diagonal = values->listing == LISTED_DIAGONAL;
     if (sparse ? !matrix_create_sparse(matrix->shape, values->words / (diagonal ? 1 : 3), arena,

@@ -65,8 +65,8 @@ bool payload_load(Reader *reader, const Payload *payload, bool sparse, Arena *ar
     return true;
 }
 
-static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {
-    return payload_load(reader, variable->data, variable->entry.sparse, arena, matrix);
+static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
+    return payload_load(reader, variable->data, variable->entry.sparse, arena, &array->matrix);
 }
 
 bool payload_attach(Reader *reader, const Payload *payload, FileVariable *variable) {

@@ -43,8 +43,8 @@ typedef struct {
     Index lines;
 } Triplets;
 
-static bool load_sparse(Reader *reader, const FileVariable *variable, Arena *arena,
-                        Matrix *matrix) {
+static bool load_sparse(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
+    Matrix *matrix = &array->matrix;
     const Triplets *table = variable->data;
     if (!matrix_create_sparse(matrix->shape, table->lines - 1, arena, matrix))
         return false;

@@ -53,7 +53,8 @@ static Payload payload_of(const matvar_t *v) {
     return payload;
 }
 
-static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {
+static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
+    Matrix *matrix = &array->matrix;
     const Handle *handle = variable->data;
     if (shape_size(matrix->shape) == 0)
         return matrix_create(matrix->shape, arena, matrix);

@@ -174,7 +174,8 @@ static bool load_array(Cursor *cursor, Arena *arena, Matrix *matrix) {
     return check_end(cursor);
 }
 
-bool mtx_load_body(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {
+bool mtx_load_body(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
+    Matrix *matrix = &array->matrix;
     const Body *body = variable->data;
     Cursor cursor = {.reader = reader, .body = body, .at = body->start};
     return variable->entry.sparse ? load_coordinates(&cursor, arena, matrix)

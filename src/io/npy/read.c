@@ -42,7 +42,8 @@ static void transpose_band(Numbers numbers, const Axes *axes, Index first, Matri
     }
 }
 
-static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix) {
+static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
+    Matrix *matrix = &array->matrix;
     (void)reader;
     const Data *data = variable->data;
     if (!matrix_create(matrix->shape, arena, matrix))

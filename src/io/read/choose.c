@@ -51,15 +51,27 @@ static const FileVariable *find(const Reader *reader, const char *name) {
     return found;
 }
 
+static bool choose_column(Reader *reader, const char *name) {
+    Pick *pick = ARENA_NEW(reader->scratch, Pick, 1);
+    if (reader->selection.columns.items)
+        return reader_fail(reader, "'%s' and \"columns\" both choose columns; keep one", name);
+    if (pick)
+        pick->text = name;
+    reader->selection.columns = (Picks){pick, 1};
+    return pick != NULL;
+}
+
 const FileVariable *choose_named(Reader *reader) {
     const char *name = reader->source->variable;
+    if (reader->first && reader->first->is_table)
+        return choose_column(reader, name) ? reader->first : NULL;
     const FileVariable *found = find(reader, name);
     if (found)
         return found;
     Error *error = reader->scratch->error;
     Candidates all = numeric(reader->first, 0, MAX_NESTING);
     if (reader->first && !reader->first->entry.name[0])
-        error_set(error, ERROR_INPUT, "only a .mat has named variables; leave out ':%s'", name);
+        error_set(error, ERROR_INPUT, "this format has no named variables; leave out ':%s'", name);
     else
         error_set(error, ERROR_INPUT, "no variable '%s'; its numeric ones are: %s", name,
                   all.count ? all.names : "none");

@@ -4,7 +4,8 @@
 
 #include "io/read/reader.h"
 
-/* The one that the source names, of any class. If there is none, the error lists what there is. */
+/* The one that the source names, of any class. If there is none, the error lists what there is.
+ * In a table the name is a column's, and goes into the reader's selection. */
 const FileVariable *choose_named(Reader *reader);
 
 /* The one to load: that named; else the key's; else the only one with numbers. */

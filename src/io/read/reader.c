@@ -1,5 +1,7 @@
 #include "io/read/reader.h"
 
+#include "io/select/select.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -57,12 +59,20 @@ bool reader_load(Reader *reader, const FileVariable *variable, Arena *arena, Arr
     Shape shape = shape_of(variable->entry.axes);
     shape.is_complex = variable->entry.complex;
     *array = (Array){.matrix.shape = shape, .axes = variable->entry.axes};
-    if (!reader_check_shape(reader, shape) ||
-        !variable->load(reader, variable, arena, &array->matrix))
+    if (!reader_check_shape(reader, shape) || !variable->load(reader, variable, arena, array))
         return false;
     if (array->axes.count == 0)
         array->axes = (Axes){2, {array->matrix.shape.rows, array->matrix.shape.cols}};
-    return true;
+    if (array->axes.count == 3)
+        array->legend.frame = (Shape){array->axes.sizes[0], array->axes.sizes[1]};
+    return select_apply(reader, variable->is_table, arena, array);
+}
+
+void array_replace(Array *array, Matrix matrix, Arena *arena) {
+    arena_release(arena, array->matrix.values);
+    arena_release(arena, array->matrix.positions);
+    array->matrix = matrix;
+    array->axes = (Axes){2, {matrix.shape.rows, matrix.shape.cols}};
 }
 
 bool reader_warn(Reader *reader, const char *format, ...) {

@@ -12,20 +12,22 @@ enum { MAX_NESTING = 64 };
 typedef struct Reader Reader;
 typedef struct FileVariable FileVariable;
 
-/* Fills a matrix whose shape is already that of the variable's axes, if the scan found any. */
-typedef bool Loader(Reader *reader, const FileVariable *variable, Arena *arena, Matrix *matrix);
+/* Fills an array whose shape is already that of the variable's axes, if the scan found any. */
+typedef bool Loader(Reader *reader, const FileVariable *variable, Arena *arena, Array *array);
 
 struct FileVariable {
     ContentsEntry entry;
     int depth;        /* how many structs and cells hold it */
     Loader *load;     /* NULL unless it holds numbers */
     const void *data; /* the loader's own */
+    bool is_table;    /* its loader reads only the columns that the selection takes */
     FileVariable *next;
 };
 
 struct Reader {
     const DataSource *source;
-    Arena *scratch; /* lasts until the last load */
+    Selection selection; /* the source's, with the column that a table's variable names */
+    Arena *scratch;      /* lasts until the last load */
     Warnings *warnings;
     FileVariable *first, *last;
 };
@@ -48,6 +50,7 @@ const char *reader_cell_name(Reader *reader, const FileVariable *parent, Index i
 /* Whether a Matrix can have it. */
 bool reader_check_shape(Reader *reader, Shape shape);
 
+/* What the selection takes of it. */
 bool reader_load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array);
 
 PRINTF_LIKE(2, 3) bool reader_warn(Reader *reader, const char *format, ...);
@@ -62,6 +65,12 @@ PRINTF_LIKE(2, 3) bool reader_warn(Reader *reader, const char *format, ...);
 /* The same for a file that breaks the rules of its binary format. */
 #define fail_damaged(error, what)                                                                  \
     fail_input(error, "the file is truncated or corrupt (%s); copy or save it again", what)
+
+#define fail_without_numbers(reader)                                                               \
+    reader_fail(reader, "it holds no row of numbers; see falc-data(5) for the formats")
+
+/* Gives the array another matrix, and releases the old one's memory from `arena`. */
+void array_replace(Array *array, Matrix matrix, Arena *arena);
 
 /* Refuses more than MAX_AXES. */
 bool axes_append(Axes *axes, Index size, Error *error);

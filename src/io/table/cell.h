@@ -5,7 +5,7 @@
 #include "io/text.h"
 
 typedef struct {
-    char separator; /* ' ' stands for any run of spaces and tabs */
+    char separator; /* ' ' stands for any run of spaces and tabs, and ':' for two colons */
     char mark;      /* the decimal one; 0 while either may be */
 } Dialect;
 
@@ -14,7 +14,7 @@ typedef enum {
     CELL_MISSING, /* says so: NA, null, "" */
     CELL_NUMBER,
     CELL_LABEL,   /* words, or a date */
-    CELL_GARBLED, /* resembles a number without being one: 12%, 1.2.3, 1+2i */
+    CELL_GARBLED, /* resembles a number without being one: 12%, 1.2.3 */
     CELL_KINDS,
 } CellKind;
 
@@ -22,6 +22,8 @@ typedef struct {
     const char *begin, *end; /* without padding and quotes */
     CellKind kind;
     double value; /* NaN unless a number */
+    double imaginary;
+    bool is_complex;
     bool quoted;
     bool grouped; /* a number with separators of thousands */
     bool last;    /* of its row */
@@ -30,7 +32,20 @@ typedef struct {
 /* Reads the cell at `*at`, and moves to the next cell or row. */
 void cell_read(const char **at, Dialect dialect, Cell *cell);
 
-/* Sets kind, value and grouped from the cell's text. */
+/* The same without the kind and the value, which take most of the time. */
+void cell_split(const char **at, Dialect dialect, Cell *cell);
+
+/* Sets the kind and the value from the cell's text. */
 void cell_interpret(Cell *cell, char mark);
+
+/* These three need only the text. */
+
+/* Whether it is empty, NaN, or a word for that. */
+bool cell_is_gap(const Cell *cell);
+
+bool cell_has_digit(const Cell *cell);
+
+/* In any letter case. The list ends with NULL. */
+bool cell_is_one_of(const Cell *cell, const char *const *words);
 
 #endif

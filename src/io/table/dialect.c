@@ -1,48 +1,71 @@
-#include "io/table/layout.h"
+#include "io/table/dialect.h"
 
 #include <ctype.h>
 
 /* In order of precedence: a comma may also be a decimal mark, and a space part of a label. */
-static const char SEPARATORS[] = "\t;|, ";
+static const char SEPARATORS[] = "\t;|,: ";
 
-/* Among the first rows with a digit, those that this separator splits into data. */
-static Index count_fitting_rows(const char *line, char separator, Index *sampled) {
-    Index fitting = 0;
-    for (*sampled = 0; *sampled < SAMPLE_ROWS && *(line = row_find(line));) {
-        const char *next = text_next_line(line);
-        if (row_has_digit(line)) {
-            Row row = row_survey(line, (Dialect){separator, 0});
-            fitting += row.filled - row.blank > 1 && row_is_data(&row);
-            ++*sampled;
-        }
-        line = next;
+typedef bool RowTest(const Row *row);
+
+/* Numbers and words, and nothing that only resembles a number. */
+static bool is_clean(const Row *row) {
+    return row->of_kind[CELL_NUMBER] > 0 && row->of_kind[CELL_GARBLED] == 0;
+}
+
+static bool is_all_numbers(const Row *row) {
+    return is_clean(row) && row->of_kind[CELL_LABEL] == 0;
+}
+
+static bool is_anything(const Row *row) {
+    (void)row;
+    return true;
+}
+
+/* Among the first rows with a digit, the share that a separator splits into cells that pass. */
+static double share_fitting(const char *start, char separator, RowTest *passes) {
+    Index fitting = 0, sampled = 0;
+    const char *first = NULL;
+    for (const char *line = start;
+         (!first || row_is_sampled(first, line, sampled)) && *(line = row_find(line));
+         line = text_next_line(line)) {
+        if (passes != is_anything && !row_has_digit(line))
+            continue;
+        first = first ? first : line;
+        sampled++;
+        if (separator != ' ' && !memchr(line, separator, (size_t)(text_line_end(line) - line)))
+            continue;
+        Row row = row_survey(line, (Dialect){separator, 0});
+        fitting += row.filled - row.blank > 1 && passes(&row);
     }
-    return fitting;
+    return sampled ? (double)fitting / (double)sampled : 0;
 }
 
 /* With no row to go by, the first separator that occurs: an error then names the right cell. */
 static char any_separator(const char *line) {
     const char *separator = SEPARATORS;
-    while (*separator != ' ' && !strchr(line, *separator))
+    while (*separator != ' ' && (*separator == ':' || !strchr(line, *separator)))
         separator++;
     return *separator;
 }
 
-static char likeliest_separator(const char *start) {
-    Index most = 0, sampled = 0;
+/* Where columns are left out or hold ids, they may hold anything, spaces and digits included. */
+static char likeliest_separator(const char *start, bool holds_anything) {
+    double most = 0;
     char best = 0;
     for (const char *separator = SEPARATORS; *separator; separator++) {
-        Index fitting = count_fitting_rows(start, *separator, &sampled);
-        if (2 * fitting > sampled)
+        if (*separator == ' ' && holds_anything && share_fitting(start, ' ', is_all_numbers) <= 0.5)
+            for (const char *other = SEPARATORS; *other != ' '; other++)
+                if (share_fitting(start, *other, is_anything) > 0.5)
+                    return *other;
+        double share = share_fitting(start, *separator, is_clean);
+        if (share > 0.5)
             return *separator;
-        if (fitting > most) {
-            most = fitting;
+        if (share > most) {
+            most = share;
             best = *separator;
         }
     }
-    if (most == 0)
-        best = any_separator(row_find(start));
-    return best;
+    return most > 0 ? best : any_separator(row_find(start));
 }
 
 /* Lines such as 1,5 are two columns, unless all of them could be one and some look the part: 1,05,
@@ -63,23 +86,29 @@ static const char *decimal_comma_suspect(const char *line) {
     return suspect ? example : NULL;
 }
 
-bool layout_find_separator(Reader *reader, Layout *layout) {
+bool dialect_find_separator(Reader *reader, Layout *layout) {
     const char *c = layout->start;
     if (strncasecmp(c, "sep=", 4) == 0 && c[4] && strchr(SEPARATORS, c[4])) {
         layout->dialect.separator = c[4];
         layout->start = text_next_line(c);
         return true;
     }
-    layout->dialect.separator = likeliest_separator(c);
-    const char *line = layout->dialect.separator == ',' ? decimal_comma_suspect(c) : NULL;
+    const Selection *s = &reader->selection;
+    layout->dialect.separator = likeliest_separator(
+        c, s->columns.items || s->except.items || s->categories.items || s->triplets.items);
+    const char *line =
+        layout->dialect.separator == ',' && !s->triplets.items ? decimal_comma_suspect(c) : NULL;
     return !line || reader_fail_on_line(reader, layout->text, line,
                                         "'%s' could be two cells or one number; add a first line "
                                         "'sep=,' for two, or 'sep=;' for one",
-                                        text_excerpt(line, text_line_end(line)).text);
+                                        row_excerpt(line).text);
 }
 
 /* The mark under which alone the cell is a number; 0 if it does not tell. */
 static char mark_shown(const Cell *cell, Cell *doubtful) {
+    size_t length = (size_t)(cell->end - cell->begin);
+    if (!memchr(cell->begin, '.', length) && !memchr(cell->begin, ',', length))
+        return 0;
     Cell point = *cell, comma = *cell;
     cell_interpret(&point, '.');
     cell_interpret(&comma, ',');
@@ -90,16 +119,18 @@ static char mark_shown(const Cell *cell, Cell *doubtful) {
     return 0;
 }
 
-bool layout_find_mark(Reader *reader, Layout *layout) {
+bool dialect_find_mark(Reader *reader, const bool *is_numeric, Layout *layout) {
     Dialect *dialect = &layout->dialect;
     Cell doubtful = {0}, cell;
     bool has_commas =
         strchr(layout->start, ',') && (dialect->separator != ',' || strchr(layout->start, '"'));
-    for (const char *at = layout->start; has_commas && !dialect->mark && *(at = row_find(at));) {
+    for (const char *at = layout->start;
+         has_commas && !dialect->mark && *(at = layout_next_row(layout, at));) {
         Index column = 0;
         do {
             cell_read(&at, *dialect, &cell);
-            if (!dialect->mark && cell.kind == CELL_NUMBER && column >= layout->leading)
+            if (!dialect->mark && cell.kind == CELL_NUMBER && column < layout->width &&
+                is_numeric[column])
                 dialect->mark = mark_shown(&cell, &doubtful);
             column++;
         } while (!cell.last);

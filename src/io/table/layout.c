@@ -1,148 +1,188 @@
 #include "io/table/layout.h"
 
-static Index labels_of(const Row *row) {
-    return row->leading + row->trailing;
+#include "io/table/dialect.h"
+#include "io/table/guess.h"
+#include "io/table/heading.h"
+#include "io/table/label.h"
+
+/* Among labels, "% idle" and "# of firms" start rows. A remark has another width, or other words
+ * than numbers. */
+static bool comment_is_row(const Layout *layout, const char *line) {
+    Row row = row_survey(line, layout->dialect);
+    Index stray = index_max(row.of_kind[CELL_LABEL] - index_max(layout->word_columns, 1), 0);
+    Index others = row.width - row.of_kind[CELL_LABEL] - (row.first.kind == CELL_GARBLED);
+    return row.width == layout->width && others > 0 &&
+           stray <= (layout->dialect.separator == ' ' ? 0 : others);
 }
 
-static bool alike(const Row *a, const Row *b) {
-    return a->width == b->width && a->leading == b->leading && a->trailing == b->trailing;
+const char *layout_next_row(const Layout *layout, const char *line) {
+    const char *row = row_find(line);
+    for (; layout->has_labels && line < row; line = text_next_line(line))
+        if (row_is_comment(text_skip_blanks(line)) && comment_is_row(layout, line))
+            return line;
+    return row;
 }
 
-/* The form that most of the first rows with numbers have. In a tie, that with fewer labels. */
-static bool find_columns(Layout *layout) {
+typedef struct {
     Row rows[SAMPLE_ROWS];
-    Index count = 0, most = 0;
-    for (const char *line = layout->start; count < SAMPLE_ROWS && *(line = row_find(line));) {
-        Row *row = &rows[count];
+    Index count;
+} Sample;
+
+static bool may_be_data(const Row *row) {
+    return row->of_kind[CELL_NUMBER] + row->of_kind[CELL_GARBLED] > 0 ||
+           (row->of_kind[CELL_MISSING] > 0 && row->of_kind[CELL_LABEL] == 0);
+}
+
+static bool take_sample(const Layout *layout, bool words_suffice, Sample *sample) {
+    sample->count = 0;
+    const char *first = NULL;
+    for (const char *line = layout->start; (!first || row_is_sampled(first, line, sample->count)) &&
+                                           *(line = layout_next_row(layout, line));) {
+        Row *row = &sample->rows[sample->count];
         *row = row_survey(line, layout->dialect);
+        if (words_suffice ? !row_is_empty(row) : may_be_data(row)) {
+            first = first ? first : line;
+            sample->count++;
+        }
         line = row->next;
-        count += row->of_kind[CELL_NUMBER] + row->of_kind[CELL_GARBLED] > 0 ||
-                 (row->of_kind[CELL_MISSING] > 0 && row->of_kind[CELL_LABEL] == 0);
     }
-    for (Index i = 0; i < count; i++) {
+    return sample->count > 0;
+}
+
+/* With no numbers in sight, the table may be of ids or categories alone, or all its labels may
+ * start like comments. */
+static bool find_sample(const Selection *selection, Layout *layout, Sample *sample) {
+    if (take_sample(layout, selection->triplets.items, sample))
+        return true;
+    const char *header = row_find(layout->start);
+    layout->width = *header ? row_survey(header, layout->dialect).width : 0;
+    layout->has_labels = true;
+    return take_sample(layout, false, sample) ||
+           (selection->categories.items && take_sample(layout, true, sample));
+}
+
+/* That of most rows. In a tie, that of the row with fewer words, or else of the longer under a
+ * header that is one cell short. */
+static Index likeliest_width(const Sample *sample) {
+    const Row *best = sample->rows;
+    for (Index i = 0, most = 0; i < sample->count; i++) {
+        const Row *row = &sample->rows[i];
         Index votes = 0;
-        for (Index k = 0; k < count; k++)
-            votes += alike(&rows[i], &rows[k]);
+        for (Index k = 0; k < sample->count; k++)
+            votes += row->width == sample->rows[k].width;
         if (votes > most ||
-            (votes == most && labels_of(&rows[i]) < layout->leading + layout->trailing)) {
+            (votes == most && row->of_kind[CELL_LABEL] < best->of_kind[CELL_LABEL])) {
             most = votes;
-            layout->width = rows[i].width;
-            layout->leading = rows[i].leading;
-            layout->trailing = rows[i].trailing;
+            best = row;
         }
     }
-    return count > 0;
+    return best->width;
 }
 
-/* Whether the first cells of the rows from `line` on are 0, 1, 2, ... or 1, 2, 3, ... */
-static bool rows_are_numbered(const Layout *layout, const char *line) {
-    double first = 0;
-    Index count = 0;
-    for (; count < SAMPLE_ROWS && *(line = row_find(line)); count++) {
-        Row row = row_survey(line, layout->dialect);
-        first = count == 0 && row.first.value == 1 ? 1 : first;
-        if (row.first.value != first + (double)count)
-            return false;
-        line = row.next;
+typedef struct {
+    int32_t words, numbers, filled;
+} Tally;
+
+static void tally_row(const Layout *layout, const char *at, Tally *tallies) {
+    for (Cell cell = {0}; !cell.last; tallies++) {
+        cell_read(&at, layout->dialect, &cell);
+        tallies->words += cell.kind == CELL_LABEL;
+        tallies->numbers += cell.kind == CELL_NUMBER || cell.kind == CELL_GARBLED;
+        tallies->filled += cell.kind != CELL_EMPTY;
     }
-    return count > 0;
 }
 
-/* For a row without numbers. After a full header, a lone label starts a row that is all missing. */
-static bool is_worded_heading(const Row *row, Index stray_labels, bool after_header) {
-    if (stray_labels > 0)
-        return true;
-    if (row->of_kind[CELL_GARBLED] > 0)
-        return !row_has_digit(row->begin); /* units, such as - and % */
-    return row->of_kind[CELL_LABEL] > 0 && row->of_kind[CELL_MISSING] == 0 && !after_header;
-}
-
-/* A row of data with a slip in it must not pass for a header, so numbers count against it, unless
- * they stand beside an empty corner or number the columns, as years do. */
-static bool is_heading(const Layout *layout, const Row *row, bool after_header) {
-    Index numbers = row->of_kind[CELL_NUMBER];
-    Index stray_labels = row->of_kind[CELL_LABEL] - layout->leading - layout->trailing;
-    if (numbers == 0)
-        return is_worded_heading(row, stray_labels, after_header);
-    if (!after_header && row->first.begin == row->first.end && numbers == row->width - 1)
-        return layout->leading > 0 ||
-               (row->counts_up && row->least <= 1 && rows_are_numbered(layout, row->next));
-    return stray_labels > 0 && row->leading > 0 &&
-           (row->width != layout->width || stray_labels > numbers ||
-            (row->counts_up && numbers > 1));
-}
-
-/* pandas and R number the rows in a column that the header leaves without a name. */
-static bool has_unnamed_index(const Layout *layout, const Row *header) {
-    if (header->width == layout->width - 1)
-        return header->first.quoted && *layout->start == '"';
-    return header->width == layout->width && header->filled > 1 &&
-           header->first.begin == header->first.end;
-}
-
-/* Sets `*header` to the last row skipped. */
-static bool skip_headings(Reader *reader, Layout *layout, Row *header) {
-    const char *first = NULL;
-    Row row = {.next = layout->start};
-    while (*(layout->start = row_find(row.next))) {
-        row = row_survey(layout->start, layout->dialect);
-        if (row_is_empty(&row))
-            continue;
-        if (!is_heading(layout, &row,
-                        header->filled == layout->width && row.width == layout->width))
-            break;
-        *header = row;
-        first = first ? first : row.begin;
+/* The first row may be a header, so it has no say if there are enough others. */
+static bool find_kinds(const Sample *sample, Arena *scratch, Layout *layout) {
+    Tally *tallies = ARENA_NEW(scratch, Tally, layout->width);
+    if (!tallies || !(layout->kinds = ARENA_NEW(scratch, ColumnKind, layout->width)))
+        return false;
+    for (Index i = sample->count > 2; i < sample->count; i++)
+        if (sample->rows[i].width == layout->width)
+            tally_row(layout, sample->rows[i].begin, tallies);
+    for (Index j = 0; j < layout->width; j++) {
+        layout->kinds[j] = tallies[j].words > tallies[j].numbers ? COLUMN_WORDS
+                           : tallies[j].filled > 0               ? COLUMN_NUMBERS
+                                                                 : COLUMN_EMPTY;
+        layout->word_columns += layout->kinds[j] == COLUMN_WORDS;
     }
-    if (!first)
-        return true;
-    Index from = text_line_number(layout->text, first);
-    Excerpt excerpt = text_excerpt(first, text_line_end(first));
-    if (first == header->begin)
-        return reader_warn(reader, "skipped line %" PRI_INDEX " as a header: '%s'", from,
-                           excerpt.text);
-    return reader_warn(reader,
-                       "skipped lines %" PRI_INDEX " to %" PRI_INDEX " as a title and header: '%s'",
-                       from, text_line_number(layout->text, header->begin), excerpt.text);
+    layout->has_labels = layout->kinds[0] == COLUMN_WORDS;
+    arena_release(scratch, tallies);
+    return true;
 }
 
-static bool tell_labels(Reader *reader, Index count, const char *end) {
-    if (count == 1)
-        return reader_warn(reader, "skipped the %s column as labels", end);
-    return count == 0 ||
-           reader_warn(reader, "skipped the %s %" PRI_INDEX " columns as labels", end, count);
+/* Of the columns from `first` on, the one after the last of words that no numbers precede. */
+static Index skip_words(const Layout *layout, Index first) {
+    Index end = first;
+    for (Index j = first; j < layout->width && layout->kinds[j] != COLUMN_NUMBERS; j++)
+        if (layout->kinds[j] == COLUMN_WORDS)
+            end = j + 1;
+    return end;
 }
 
-/* Without words in it, a header cannot be told from data. */
-static bool tell_doubts(Reader *reader, const Layout *layout) {
-    Row row = row_survey(layout->start, layout->dialect);
-    Index numbers = row.of_kind[CELL_NUMBER];
-    bool from_pandas = row.least == 0 && numbers >= 3;
-    bool years = row.leading && row.least > 1000 && numbers >= 2;
-    if (!row.counts_up || !(from_pandas || years) || !*row_find(row.next))
-        return true;
-    return reader_warn(reader,
-                       "read line %" PRI_INDEX
-                       ", '%s', as data; if it is a header, remove it or start it with #",
-                       text_line_number(layout->text, row.begin),
-                       text_excerpt(row.begin, text_line_end(row.begin)).text);
+/* A sheet may start with empty columns, which its header does not name either. */
+static Index count_margin(const Layout *layout) {
+    Index margin = 0;
+    while (margin < index_min(layout->header.blank, layout->width - 1) &&
+           layout->kinds[margin] == COLUMN_EMPTY)
+        margin++;
+    return margin;
+}
+
+/* The ids of triplets are words too, so there only a column without a name holds labels. */
+static void find_labels(const Selection *selection, Layout *layout) {
+    bool listed = selection->triplets.items != NULL;
+    layout->index = NONE;
+    layout->end = layout->width;
+    layout->leading = count_margin(layout);
+    if (selection->index != ANSWER_NO && layout->width > 1) {
+        Guess guess = selection->index == ANSWER_YES ? (Guess){true, true}
+                      : layout->leading > 0          ? (Guess){false, true}
+                                                     : guess_index(layout);
+        layout->index_doubt = !guess.sure && !listed;
+        if (guess.yes)
+            layout->index = layout->leading++;
+        for (Index end = listed ? 0 : skip_words(layout, layout->leading); layout->leading < end;
+             layout->leading++)
+            if (layout->index == NONE && layout->kinds[layout->leading] == COLUMN_WORDS)
+                layout->index = layout->leading;
+    }
+    for (Index j = layout->width - 1; j >= layout->leading && layout->kinds[j] != COLUMN_NUMBERS;
+         j--)
+        if (layout->kinds[j] == COLUMN_WORDS)
+            layout->end = j;
+    layout->has_labels = layout->index != NONE || (listed && layout->has_labels);
 }
 
 bool layout_find(Reader *reader, Text text, Layout *layout) {
     *layout = (Layout){.text = text, .start = text.chars};
-    if (!layout_find_separator(reader, layout))
+    Sample sample;
+    if (!dialect_find_separator(reader, layout))
         return false;
-    Row header = {0};
-    bool found = find_columns(layout);
-    if (found && !skip_headings(reader, layout, &header))
+    if (!find_sample(&reader->selection, layout, &sample))
+        return fail_without_numbers(reader);
+    layout->width = likeliest_width(&sample);
+    if (!find_kinds(&sample, reader->scratch, layout) || !heading_settle(reader, layout))
         return false;
-    if (!found || !*layout->start)
-        return reader_fail(reader, "it holds no row of numbers; see falc-data(5) for the formats");
-    if (header.begin && layout->leading == 0 && layout->width - layout->trailing > 1)
-        layout->leading = has_unnamed_index(layout, &header);
-    layout->named_from = header.width == layout->width ? header.blank : layout->width;
-    layout->named_to = header.width == layout->width ? header.filled : 0;
-    return (header.begin || tell_doubts(reader, layout)) &&
-           tell_labels(reader, layout->leading, "first") &&
-           tell_labels(reader, layout->trailing, "last") && layout_find_mark(reader, layout);
+    find_labels(&reader->selection, layout);
+    return true;
+}
+
+bool layout_read_names(const Layout *layout, Arena *arena, const Labels **names) {
+    *names = NULL;
+    if (!layout->header.begin)
+        return true;
+    Labels *labels = labels_create(layout->width, NULL, arena);
+    WordPool pool = {.arena = arena};
+    const char *at = layout->header.begin;
+    Cell cell = {0};
+    for (Index j = 0; labels && j < layout->width; j++) {
+        bool is_named = j >= layout->unnamed && !cell.last;
+        if (is_named)
+            cell_split(&at, layout->dialect, &cell);
+        if (!(labels->names[j] = is_named ? label_read(&cell, &pool) : ""))
+            return false;
+    }
+    *names = labels;
+    return labels != NULL;
 }

@@ -1,29 +1,37 @@
-/* How a table is laid out, found from its first rows. */
+/* How a table is laid out, found from its first rows and from what the user says. */
 #ifndef FALC_IO_TABLE_LAYOUT_H
 #define FALC_IO_TABLE_LAYOUT_H
 
 #include "io/read/reader.h"
 #include "io/table/row.h"
 
-enum { SAMPLE_ROWS = 64 };
+/* What most of a column's first cells are, the missing ones apart. */
+typedef enum { COLUMN_NUMBERS, COLUMN_WORDS, COLUMN_EMPTY } ColumnKind;
 
 typedef struct {
     Text text;
     Dialect dialect;
-    const char *start;          /* of the data */
-    Index width;                /* cells in a row */
-    Index leading, trailing;    /* columns of labels at either end */
-    Index named_from, named_to; /* the columns that a header names; from > to without one */
+    const char *start; /* of the data */
+    Index width;       /* cells in a row */
+    ColumnKind *kinds;
+    Index word_columns;
+    bool has_labels; /* so a line that starts like a comment may be a row */
+
+    Row header;       /* `begin` is NULL without one */
+    Index unnamed;    /* 1 if it is one cell short */
+    Index index;      /* the column of the rows' labels, or NONE */
+    Index leading;    /* the columns before the data: labels, and empty ones */
+    Index end;        /* the column after the data: only words and empty ones follow */
+    bool index_doubt; /* the first column is read as data, but may be labels */
 } Layout;
 
-/* Sets the separator, and moves the start past a line that declares it. Fails if commas could as
- * well be the decimal marks of a single column. */
-bool layout_find_separator(Reader *reader, Layout *layout);
-
-/* Sets the decimal mark from the data; fails if it could be either. */
-bool layout_find_mark(Reader *reader, Layout *layout);
-
-/* All of it. Warns of the rows and columns that are skipped. */
+/* All but the decimal mark. Warns of the rows that are skipped, and of a header in doubt. */
 bool layout_find(Reader *reader, Text text, Layout *layout);
+
+/* The start of the first row from `line` on. */
+const char *layout_next_row(const Layout *layout, const char *line);
+
+/* The header's names for all columns; leaves NULL without a header. */
+bool layout_read_names(const Layout *layout, Arena *arena, const Labels **names);
 
 #endif

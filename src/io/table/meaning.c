@@ -6,16 +6,39 @@
 
 enum { MAX_NUMBER_BYTES = 1100 }; /* the longest double, written out in full */
 
-static const struct {
-    const char *word;
-    double value;
-} WORDS[] = {
-    {"NA", NAN},   {"N/A", NAN}, {"#N/A", NAN},    {"<NA>", NAN}, {"null", NAN},
-    {"None", NAN}, {"?", NAN},   {"missing", NAN}, {"true", 1},   {"false", 0},
+/* After those of programs come a spreadsheet's #N/A and its translations. */
+static const char *const MISSING[] = {
+    "NA",          "N/A",      "<NA>",      "null",      "None",
+    "?",           "missing",  "NaT",       "#N/A",      "#NA",
+    "#N/A N/A",    "#NV",      "#N/D",      "#N/D!",     "#N/B",
+    "#NB",         "#N/DISP",  "#I/T",      "#YOK",      "#Н/Д",
+    "#Δ/Υ",        "#SAKNAS!", "#PUUTTUU!", "#HIÁNYZIK", "#NENÍ_K_DISPOZICI",
+    "#NEDOSTUPNÝ", NULL,
 };
+
+bool cell_is_one_of(const Cell *cell, const char *const *words) {
+    size_t length = (size_t)(cell->end - cell->begin);
+    for (; *words && length > 0; words++)
+        if ((**words | ' ') == (*cell->begin | ' ') &&
+            strncasecmp(*words, cell->begin, length) == 0 && !(*words)[length])
+            return true;
+    return false;
+}
+
+bool cell_is_gap(const Cell *cell) {
+    return cell->begin == cell->end || cell_is_one_of(cell, MISSING) ||
+           cell_is_one_of(cell, (const char *const[]){"NaN", NULL});
+}
 
 static bool is_digit(char c) {
     return c >= '0' && c <= '9';
+}
+
+bool cell_has_digit(const Cell *cell) {
+    for (const char *c = cell->begin; c < cell->end; c++)
+        if (is_digit(*c))
+            return true;
+    return false;
 }
 
 static size_t count_digits(const char *c) {
@@ -64,11 +87,22 @@ static bool is_grouped_number(const char *text, char mark, double *value) {
     return (!*c || *c == mark) && is_number(digits, mark, value);
 }
 
+static bool is_complex_number(const char *text, char mark, Cell *cell) {
+    double parts[2];
+    const char *end = number_scan_complex(text, mark, parts);
+    if (!end || *end)
+        return false;
+    cell->value = parts[0];
+    cell->imaginary = parts[1];
+    return true;
+}
+
 static bool read_number(const char *text, char mark, Cell *cell) {
     if (!mark)
         return read_number(text, '.', cell) || read_number(text, ',', cell);
     return is_number(text, mark, &cell->value) ||
-           (cell->grouped = is_grouped_number(text, mark, &cell->value));
+           (cell->grouped = is_grouped_number(text, mark, &cell->value)) ||
+           (cell->is_complex = is_complex_number(text, mark, cell));
 }
 
 /* 2024-01, 2024-01-31, 31.01.2024. Those with / or : never resemble a number. */
@@ -91,17 +125,19 @@ static CellKind kind_of(const char *text, char mark, Cell *cell) {
         return cell->quoted ? CELL_MISSING : CELL_EMPTY;
     if (read_number(text, mark, cell))
         return CELL_NUMBER;
-    for (Index i = 0; i < COUNT_OF(WORDS); i++)
-        if (strcasecmp(text, WORDS[i].word) == 0) {
-            cell->value = WORDS[i].value;
-            return isnan(cell->value) ? CELL_MISSING : CELL_NUMBER;
-        }
+    if (cell_is_one_of(cell, MISSING))
+        return CELL_MISSING;
+    if (strcasecmp(text, "true") == 0 || strcasecmp(text, "false") == 0) {
+        cell->value = strcasecmp(text, "true") == 0;
+        return CELL_NUMBER;
+    }
     return resembles_number(text) ? CELL_GARBLED : CELL_LABEL;
 }
 
 void cell_interpret(Cell *cell, char mark) {
     char text[MAX_NUMBER_BYTES];
-    cell->grouped = false;
+    cell->grouped = cell->is_complex = false;
+    cell->imaginary = 0;
     cell->kind = copy_plainly(cell, text) ? kind_of(text, mark, cell) : CELL_LABEL;
     if (cell->kind != CELL_NUMBER)
         cell->value = NAN;

@@ -1,16 +1,30 @@
 #include "io/table/row.h"
 
+#include <ctype.h>
 #include <math.h>
+
+/* #DIV/0!, #NAME? and their translations: capitals, and then a mark. */
+static bool is_spreadsheet_error(const Cell *cell) {
+    for (const char *c = cell->begin + 1; c < cell->end - 1; c++)
+        if (islower((unsigned char)*c) || *c == '#' || *c == '!')
+            return false;
+    return cell->end - cell->begin > 3 && (cell->end[-1] == '!' || cell->end[-1] == '?');
+}
+
+bool row_is_comment(const char *start) {
+    if (*start != '#')
+        return *start == '%';
+    Cell first = {.begin = start, .end = start + strcspn(start, ",;| \t\n")};
+    bool begins_sentence = *first.end == ' ' && islower((unsigned char)first.end[1]);
+    return begins_sentence || !(cell_is_gap(&first) || is_spreadsheet_error(&first));
+}
 
 const char *row_find(const char *line) {
     for (;; line = text_next_line(line)) {
         const char *c = text_skip_blanks(line);
-        /* A spreadsheet's #N/A and #DIV/0! are cells. */
-        bool is_cell = strncmp(c, "#N/A", 4) == 0 ||
-                       (*c == '#' && c[1 + strspn(c + 1, "ADEFILMNRUV/0")] == '!' && c[1] != '!');
         if (!*c)
             return c;
-        if (is_cell || (*c != '\n' && *c != '#' && *c != '%'))
+        if (*c != '\n' && !row_is_comment(c))
             return line;
     }
 }
@@ -25,7 +39,6 @@ static void count_number(Row *row, double value) {
 
 Row row_survey(const char *line, Dialect dialect) {
     Row row = {.begin = line, .next = line};
-    Index first_trailing = -1;
     for (Cell cell = {0}; !cell.last; row.of_kind[cell.kind]++) {
         cell_read(&row.next, dialect, &cell);
         if (row.width++ == 0)
@@ -34,15 +47,10 @@ Row row_survey(const char *line, Dialect dialect) {
             row.filled = row.width;
         else if (row.filled == 0)
             row.blank++;
-        if (cell.kind == CELL_NUMBER) {
+        if (cell.kind == CELL_NUMBER)
             count_number(&row, cell.value);
-            first_trailing = -1;
-        } else if (cell.kind == CELL_LABEL && row.of_kind[CELL_NUMBER] == 0) {
+        else if (cell.kind == CELL_LABEL && row.of_kind[CELL_NUMBER] == 0)
             row.leading = row.width;
-        } else if (cell.kind == CELL_LABEL && first_trailing < 0) {
-            first_trailing = row.width - 1;
-        }
     }
-    row.trailing = first_trailing < 0 ? 0 : row.width - first_trailing;
     return row;
 }

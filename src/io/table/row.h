@@ -4,18 +4,28 @@
 
 #include "io/table/cell.h"
 
+/* A layout is found from so many rows, or from fewer if they are long. */
+enum { SAMPLE_ROWS = 64, LEAST_SAMPLE_ROWS = 8, SAMPLE_BYTES = 1 << 18 };
+
+/* Whether a sample that has `count` rows from `first` on takes the row at `line` too. */
+static inline bool row_is_sampled(const char *first, const char *line, Index count) {
+    return count < (line - first < SAMPLE_BYTES ? SAMPLE_ROWS : LEAST_SAMPLE_ROWS);
+}
+
 typedef struct {
     const char *begin, *next;
     Index width;
     Index of_kind[CELL_KINDS];
-    Index leading,
-        trailing; /* cells up to the last label before any number; from the first after */
-    Index blank;  /* empty cells at its start */
-    Index filled; /* cells up to the last that is not empty */
+    Index leading; /* cells up to the last label before any number */
+    Index blank;   /* empty cells at its start */
+    Index filled;  /* cells up to the last that is not empty */
     Cell first;
     bool counts_up; /* it has numbers, and they are integers that rise by 1 */
     double least;   /* the first of them */
 } Row;
+
+/* For the first character of a line that is not blank. A spreadsheet's #N/A is a cell. */
+bool row_is_comment(const char *start);
 
 /* The start of the first line from `line` on that is neither blank nor a comment. */
 const char *row_find(const char *line);
@@ -30,10 +40,8 @@ static inline bool row_is_empty(const Row *row) {
     return row->filled == 0;
 }
 
-/* Numbers, with labels at its ends at most. */
-static inline bool row_is_data(const Row *row) {
-    return row->of_kind[CELL_NUMBER] > 0 && row->of_kind[CELL_GARBLED] == 0 &&
-           row->of_kind[CELL_LABEL] <= row->leading + row->trailing;
+static inline Excerpt row_excerpt(const char *line) {
+    return text_excerpt(line, text_line_end(line));
 }
 
 #endif

@@ -10,6 +10,10 @@
 
 bool table_scan(Reader *reader, Text text);
 
+/* A line for each column if words lie among the numbers; else none. */
+bool table_list_columns(Reader *reader, const FileVariable *table, Arena *arena,
+                        Contents *contents);
+
 bool table_write(Sink *sink, const NamedMatrix *variable, char separator, Arena *arena);
 
 #endif

@@ -1,0 +1,100 @@
+#include "io/table/plan.h"
+
+#include "io/table/dialect.h"
+#include "io/table/glance.h"
+
+#include <stdio.h>
+
+ColumnName plan_name_column(const Plan *plan, Index column) {
+    ColumnName name;
+    const char *given = plan->names ? plan->names->names[column] : "";
+    if (*given)
+        snprintf(name.text, sizeof name.text, "column '%s'", text_excerpt_of(given).text);
+    else
+        snprintf(name.text, sizeof name.text, "column %" PRI_INDEX, column + 1);
+    return name;
+}
+
+static bool takes_the_rest(const Selection *selection) {
+    return !selection->columns.items && !selection->triplets.items;
+}
+
+/* Further labels before the data may be anything, as the first may. */
+static void assign_uses(const Selection *selection, Plan *plan) {
+    const Layout *layout = &plan->layout;
+    const ColumnChoice *choice = &plan->choice;
+    for (Index j = 0; j < layout->width; j++) {
+        bool unasked = takes_the_rest(selection) && !choice->left_out[j];
+        plan->uses[j] = j == layout->index ? USE_LABEL
+                        : unasked && (j >= layout->end || layout->kinds[j] == COLUMN_EMPTY)
+                            ? USE_WORDS
+                            : USE_NOTHING;
+    }
+    if (selection->triplets.items && layout->index != NONE)
+        plan->uses[layout->index] = USE_NOTHING;
+    for (Index k = 0; k < choice->places.count; k++) {
+        plan->uses[choice->places.at[k]] = choice->words[k] ? USE_CODE : USE_NUMBER;
+        plan->targets[choice->places.at[k]] = k;
+    }
+}
+
+static bool tell_words_left_out(Reader *reader, const Plan *plan) {
+    const Layout *layout = &plan->layout;
+    Index count = 0, first = NONE;
+    for (Index j = 0; takes_the_rest(&reader->selection) && j < layout->width; j++)
+        if (layout->kinds[j] == COLUMN_WORDS && plan->uses[j] >= USE_NOTHING &&
+            !plan->choice.left_out[j] && count++ == 0)
+            first = j;
+    char others[48] = "";
+    if (count > 1)
+        snprintf(others, sizeof others, " and %" PRI_INDEX " more", count - 1);
+    return count == 0 ||
+           reader_warn(reader, "skipped %s%s, of words; list %s under \"categories\" or \"except\"",
+                       plan_name_column(plan, first).text, others, count > 1 ? "them" : "it");
+}
+
+static bool is_picked_by_name(const Plan *plan, Picks picks) {
+    for (Index k = 0; plan->names && k < picks.count; k++)
+        if (picks.items[k].text && strcmp(picks.items[k].text, plan->names->names[0]) == 0)
+            return true;
+    return false;
+}
+
+static bool tell_doubt_of_index(Reader *reader, const Plan *plan) {
+    const Layout *layout = &plan->layout;
+    const Selection *selection = &reader->selection;
+    if (layout->index_doubt && plan->uses[0] == USE_NUMBER &&
+        !is_picked_by_name(plan, selection->columns))
+        return reader_warn(reader, "read the first column as data; if it numbers the rows, set "
+                                   "\"index\": true");
+    if (selection->index != ANSWER_UNSAID || layout->index != 0 || plan->uses[0] != USE_LABEL ||
+        layout->kinds[0] != COLUMN_WORDS || !takes_the_rest(selection) || plan->choice.left_out[0])
+        return true;
+    Series labels = glance_take(layout, NULL, layout->start).side;
+    return !labels.repeats || labels.with_digits == labels.words ||
+           reader_warn(reader, "read the first column as labels, though they repeat; if it is "
+                               "data, set \"index\": false and list it under \"categories\"");
+}
+
+static bool find_mark(Reader *reader, Plan *plan) {
+    bool *is_numeric = ARENA_NEW(reader->scratch, bool, plan->layout.width);
+    for (Index j = 0; is_numeric && j < plan->layout.width; j++)
+        is_numeric[j] = plan->uses[j] == USE_NUMBER;
+    return is_numeric && dialect_find_mark(reader, is_numeric, &plan->layout);
+}
+
+bool plan_make(Reader *reader, Text text, Arena *arena, Plan *plan) {
+    const Layout *layout = &plan->layout;
+    if (!layout_find(reader, text, &plan->layout) ||
+        !layout_read_names(layout, arena, &plan->names))
+        return false;
+    Axis axis = {"column", layout->width, plan->names, layout->leading};
+    plan->uses = ARENA_NEW(reader->scratch, Use, layout->width);
+    plan->targets = ARENA_NEW(reader->scratch, Index, layout->width);
+    if (!plan->uses || !plan->targets ||
+        !choice_make(&reader->selection, axis, layout->end, reader->scratch, &plan->choice))
+        return false;
+    assign_uses(&reader->selection, plan);
+    return tell_words_left_out(reader, plan) && tell_doubt_of_index(reader, plan) &&
+           find_mark(reader, plan);
+}

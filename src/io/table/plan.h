@@ -1,0 +1,35 @@
+/* What becomes of each column of a table. */
+#ifndef FALC_IO_TABLE_PLAN_H
+#define FALC_IO_TABLE_PLAN_H
+
+#include "io/select/choice.h"
+#include "io/table/layout.h"
+
+typedef enum {
+    USE_NUMBER,
+    USE_CODE,    /* a category or an id */
+    USE_LABEL,   /* that of the row */
+    USE_NOTHING, /* whatever it holds */
+    USE_WORDS,   /* none either, but the user did not ask for that: a number here is an error */
+} Use;
+
+typedef struct {
+    Layout layout;
+    const Labels *names; /* of all columns, or NULL */
+    ColumnChoice choice;
+    Use *uses;      /* by column */
+    Index *targets; /* by column: its place among those chosen; of several, the last */
+} Plan;
+
+/* Warns of the columns that are left out unasked, and of labels in doubt. The names are `arena`'s.
+ */
+bool plan_make(Reader *reader, Text text, Arena *arena, Plan *plan);
+
+/* "column 3", or "column 'League'" */
+typedef struct {
+    char text[sizeof(Excerpt) + 16];
+} ColumnName;
+
+ColumnName plan_name_column(const Plan *plan, Index column);
+
+#endif

@@ -1,0 +1,168 @@
+#include "io/table/rows.h"
+
+#include "io/number.h"
+#include "io/table/label.h"
+#include "io/table/misfit.h"
+
+#include <math.h>
+
+typedef struct {
+    Reader *reader;
+    const Plan *plan;
+    Rows *rows;
+    WordPool pool; /* of the labels */
+    /* The first of each thing that is worth a warning: */
+    const char *empty_row, *commented_row;
+    Cell grouped; /* a number with separators of thousands */
+} Table;
+
+static bool put_complex(Table *table, Index position, const Cell *cell) {
+    Matrix *room = &table->rows->room;
+    double *real = room->shape.is_complex ? NULL : room->values;
+    if (!matrix_make_complex(room, table->pool.arena))
+        return false;
+    arena_release(table->pool.arena, real);
+    room->values[2 * position] = cell->value;
+    room->values[2 * position + 1] = cell->imaginary;
+    return true;
+}
+
+static inline bool put(Table *table, Index column, const Cell *cell) {
+    Matrix *room = &table->rows->room;
+    Index position = table->rows->count + table->plan->targets[column] * room->shape.rows;
+    if (cell->is_complex || room->shape.is_complex)
+        return put_complex(table, position, cell);
+    room->values[position] = cell->value;
+    return true;
+}
+
+/* NA is a missing category, but as an id it is a name like any other. */
+static bool put_code(Table *table, Index column, const Cell *cell) {
+    Cell code = {.value = NAN};
+    if (cell->begin < cell->end &&
+        (table->reader->selection.triplets.items || !cell_is_gap(cell))) {
+        Index found = dictionary_add(table->plan->choice.words[table->plan->targets[column]],
+                                     cell->begin, (size_t)(cell->end - cell->begin));
+        if (found == NONE)
+            return false;
+        code.value = (double)found;
+    }
+    return put(table, column, &code);
+}
+
+typedef enum { FITS, MISFITS, FAILED } Outcome;
+
+static inline Outcome read_cell(Table *table, const char **at, Index column, Cell *cell) {
+    const Plan *plan = table->plan;
+    Use use = column < plan->layout.width ? plan->uses[column] : USE_NOTHING;
+    if (use == USE_NUMBER) {
+        cell_read(at, plan->layout.dialect, cell);
+        if (cell->kind >= CELL_LABEL)
+            return MISFITS;
+        if (cell->grouped && !table->grouped.begin)
+            table->grouped = *cell;
+        return put(table, column, cell) ? FITS : FAILED;
+    }
+    cell_split(at, plan->layout.dialect, cell);
+    if (use == USE_CODE)
+        return put_code(table, column, cell) ? FITS : FAILED;
+    if (use == USE_LABEL)
+        return (table->rows->labels->names[table->rows->count] = label_read(cell, &table->pool))
+                   ? FITS
+                   : FAILED;
+    if (use == USE_WORDS)
+        cell_interpret(cell, plan->layout.dialect.mark);
+    return use == USE_WORDS && cell->kind == CELL_NUMBER ? MISFITS : FITS;
+}
+
+/* Or skips it. */
+static bool read_row(Table *table, const char **at) {
+    Rows *rows = table->rows;
+    Index column = 0, blank = 0, filled = 0, width = table->plan->layout.width;
+    Misfit misfit = {table->reader, table->plan, .line = *at, .follows_data = rows->count > 0};
+    for (Cell cell = {0}; !cell.last; column++) {
+        Outcome outcome = read_cell(table, at, column, &cell);
+        if (outcome != FITS)
+            return outcome == MISFITS && misfit_skip(&misfit, &cell, column, at);
+        if (cell.begin < cell.end || cell.quoted)
+            filled = column + 1;
+        blank += filled == 0;
+    }
+    if (filled == 0 || filled > width || column < width || misfit_is_footer(&misfit, *at))
+        return misfit_skip(&misfit, NULL, 0, at);
+    rows->from = index_min(rows->from, blank);
+    rows->to = index_max(rows->to, filled);
+    rows->count++;
+    return true;
+}
+
+/* An empty line counts only between rows, or above those of a single column; a row of empty cells
+ * counts anywhere. */
+static bool read_all(Table *table) {
+    const Layout *layout = &table->plan->layout;
+    const char *gap = NULL;
+    for (const char *at = layout->start, *line; *(line = layout_next_row(layout, at));) {
+        Index before = table->rows->count;
+        if (!gap && *text_skip_blanks(at) == '\n' &&
+            (before > 0 || (layout->width == 1 && layout->header.begin)))
+            gap = at;
+        if (layout->has_labels && !table->commented_row && row_is_comment(text_skip_blanks(line)))
+            table->commented_row = line;
+        at = line;
+        if (!read_row(table, &at))
+            return false;
+        if (table->rows->count > before) {
+            table->empty_row = gap;
+        } else if (strchr(",;|\t: ", *line)) {
+            gap = gap ? gap : line;
+            table->empty_row = gap;
+        }
+    }
+    return true;
+}
+
+static bool tell(const Table *table) {
+    Reader *reader = table->reader;
+    Text text = table->plan->layout.text;
+    const Cell *grouped = &table->grouped;
+    if (table->empty_row &&
+        !reader_warn(reader,
+                     "skipped empty rows, the first on line %" PRI_INDEX "; write NaN for a "
+                     "row that is missing",
+                     text_line_number(text, table->empty_row)))
+        return false;
+    if (table->commented_row &&
+        !reader_warn(
+            reader, "read line %" PRI_INDEX ", '%s', as a row; if it is a comment, remove it",
+            text_line_number(text, table->commented_row), row_excerpt(table->commented_row).text))
+        return false;
+    return !grouped->begin || reader_warn(reader, "read '%s' as %s, with a separator of thousands",
+                                          text_excerpt(grouped->begin, grouped->end).text,
+                                          number_text(grouped->value).text);
+}
+
+/* A row takes a line, and a character for each cell. One more is for a row that fails. */
+static Index most_rows(const Layout *layout) {
+    Text text = layout->text;
+    return index_min(text_line_number(text, text.chars + text.length),
+                     (text.length + 1) / layout->width + 1);
+}
+
+bool rows_read(Reader *reader, const Plan *plan, Arena *arena, Rows *rows) {
+    const Layout *layout = &plan->layout;
+    Shape shape = {most_rows(layout), plan->choice.places.count};
+    *rows = (Rows){.from = layout->width};
+    if (!reader_check_shape(reader, shape) || !matrix_create(shape, arena, &rows->room))
+        return false;
+    if (layout->index != NONE && plan->uses[layout->index] == USE_LABEL) {
+        const char *title = plan->names ? plan->names->names[layout->index] : "";
+        if (!(rows->labels = labels_create(shape.rows, *title ? title : NULL, arena)))
+            return false;
+    }
+    Table table = {reader, plan, rows, .pool.arena = arena};
+    if (!read_all(&table))
+        return false;
+    if (rows->labels)
+        rows->labels->count = rows->count;
+    return tell(&table);
+}
