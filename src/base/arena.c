@@ -112,6 +112,13 @@ void arena_release(Arena *arena, void *block) {
         free(unlink_block(arena, block)->allocation);
 }
 
+bool arena_owns(const Arena *arena, const void *address) {
+    const ArenaBlock *block = arena->newest;
+    while (block && block + 1 != address)
+        block = block->older;
+    return block != NULL;
+}
+
 void arena_move(Arena *from, void *block, Arena *to) {
     if (block)
         link_block(to, unlink_block(from, block));

@@ -40,6 +40,9 @@ bool arena_defer(Arena *arena, void (*release)(void *), void *resource);
 /* Returns one block early. Accepts NULL. */
 void arena_release(Arena *arena, void *block);
 
+/* Whether a block of the arena starts at this address. Searches them all. */
+bool arena_owns(const Arena *arena, const void *address);
+
 /* Makes `to` the owner of a block of `from`. Accepts NULL. */
 void arena_move(Arena *from, void *block, Arena *to);
 

@@ -5,6 +5,7 @@
 #include "engine/settings.h"
 #include "model/model.h"
 #include "model/point.h"
+#include "model/series.h"
 
 typedef enum {
     STATUS_OPTIMAL,
@@ -50,11 +51,15 @@ typedef struct {
     double seconds;
 } Solution;
 
-/* False only on an error; a solve that stops short still has a status and its best point. A model
- * too large for the machine is refused before any work. `start` and `monitor` may be NULL, and so
- * may the arrays of any variable or dual in `start`; those present have the model's shapes. */
+/* False only on an error; a solve that stops short still has a status and its best point. `start`
+ * and `monitor` may be NULL, and so may the arrays of any variable or dual in `start`; those
+ * present have the model's shapes. */
 bool engine_solve(const Model *model, const Settings *settings, const Point *start,
                   const Monitor *monitor, Arena *arena, Solution *solution);
+
+/* The same, as one of a series of solves that share norms and factorisations; or NULL. */
+bool engine_solve_in(Series *series, const Model *model, const Settings *settings,
+                     const Point *start, const Monitor *monitor, Arena *arena, Solution *solution);
 
 /* The certificate of a given point, by plain dense arithmetic where the size allows. */
 bool engine_verify(const Model *model, const Settings *settings, const Point *point, Arena *arena,

@@ -1,62 +1,32 @@
+/* The proof of a stored point, with the fast paths turned off. */
 #include "engine/proof/rays.h"
-#include "linalg/vector.h"
+#include "model/points.h"
 
 typedef struct {
     FunctionContext context;
-    Layout layout;
-    const Part *parts;
-    Point point; /* dense where the layout is, and with duals that may be changed */
-} Examination;
+    Form form;
+    Prover prover;
+} Verifier;
 
-static bool copy_point(const Point *given, Arena *arena, Examination *e) {
-    const Model *model = e->layout.model;
-    e->point = (Point){.variables = ARENA_NEW(arena, Value, model->variable_count),
-                       .duals = ARENA_NEW(arena, Matrix, model->term_count)};
-    for (Index j = 0; !arena->exhausted && j < model->variable_count; j++) {
-        Value *value = &e->point.variables[j];
-        *value = given->variables[j];
-        if (!e->layout.factored && !value->dense.values)
-            factors_expand(&value->factors, arena, &value->dense);
-    }
-    for (Index i = 0; !arena->exhausted && i < model->term_count; i++) {
-        Matrix *dual = &e->point.duals[i];
-        if (layout_keeps_dual(&e->layout, i) &&
-            matrix_create(model->terms[i].of->shape, arena, dual) && given->duals[i].values)
-            vector_copy(dual->count, given->duals[i].values, dual->values);
-    }
-    return !arena->exhausted;
+static bool verifier_create(const Model *model, double tol, Arena *arena, Verifier *v) {
+    v->context = (FunctionContext){.workspace.arena = arena, .accuracy = tol / 100, .plain = true};
+    return form_analyse(model, arena, &v->form) && form_compile(&v->form, &v->context) &&
+           prover_create(&v->form, tol, &v->prover);
 }
 
-static bool examination_create(const Model *model, const Point *point, double tol, Arena *arena,
-                               Examination *e) {
-    *e = (Examination){.context = {.workspace.arena = arena, .accuracy = tol / 100, .plain = true}};
-    if (!layout_create(model, LOWERING_LIGHT, arena, &e->layout))
-        return false;
-    e->layout.factored &= !point->variables[0].dense.values;
-    e->parts = parts_create(&e->layout, &e->context);
-    return e->parts && copy_point(point, arena, e);
-}
-
-bool engine_verify(const Model *model, const Settings *settings, const Point *point, Arena *arena,
+bool engine_verify(const Model *model, const Settings *settings, const Point *given, Arena *arena,
                    Certificate *certificate) {
-    Examination e;
-    Judge judge;
-    if (!examination_create(model, point, settings->tol, arena, &e) ||
-        !judge_create(&e.layout, e.parts, &e.context, settings->tol, &judge))
+    Verifier v;
+    Point point;
+    if (!verifier_create(model, settings->tol, arena, &v) ||
+        !point_complete(&v.form, given, !form_sampled_atom(&v.form), arena, &point))
         return false;
-    *certificate = judge_point(&judge, &e.point);
+    *certificate = prover_certify(&v.prover, &point);
     return !arena->exhausted;
 }
 
 bool engine_verify_infeasible(const Model *model, const Point *point, Arena *arena, bool *proved) {
-    Examination e;
-    Sizes sizes = {0};
-    Duals duals;
-    *proved = false;
-    if (!examination_create(model, point, 0, arena, &e))
-        return false;
-    if (may_be_infeasible(&e.layout) &&
-        duals_create(&e.layout, e.parts, &sizes, true, arena, &duals))
-        *proved = proves_infeasible(&duals, e.point.duals);
+    Verifier v;
+    *proved = verifier_create(model, 0, arena, &v) && prove_infeasible(&v.prover, point->duals);
     return !arena->exhausted;
 }

@@ -12,6 +12,7 @@ typedef struct {
     Model model;
     Settings settings;
     Outline outline;
+    Series *series;    /* shared with the other values of a sweep, if the caller sets it */
     Warnings warnings; /* of reading and building; the arena given to problem_load owns it */
     struct {
         Index done, planned; /* none is planned unless the type steers several */

@@ -18,6 +18,7 @@ typedef struct {
     Folder *folder;   /* out of sight until the last step is written */
     FILE *trace;      /* that of --trace, or NULL */
     cJSON *summaries; /* an array: one for each step so far */
+    Series *series;   /* of a sweep, or NULL */
     double started;   /* when the work on the current step began */
     bool abandoned;   /* a signal came when there was nothing worth writing */
 } Run;

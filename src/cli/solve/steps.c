@@ -74,6 +74,9 @@ static bool open_outputs(Run *run) {
 static bool solve(Run *run, RunStep *step, const Start *start) {
     Problem *problem = &step->problem;
     Watcher watcher;
+    if (run->document.sweep.count > 1 && !run->series && !(run->series = series_create(run->arena)))
+        return false;
+    problem->series = run->series;
     if (!watcher_start(run, step, &watcher))
         return false;
     Monitor monitor = {.report = watcher_report, .context = &watcher};

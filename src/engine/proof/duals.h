@@ -4,13 +4,11 @@
 #ifndef FALC_ENGINE_PROOF_DUALS_H
 #define FALC_ENGINE_PROOF_DUALS_H
 
-#include "engine/proof/sizes.h"
-#include "model/point.h"
+#include "engine/proof/scales.h"
 
 typedef struct {
-    const Layout *layout;
-    const Part *parts;
-    Sizes *sizes;
+    const Form *form;
+    Scales *scales;
     Arena *arena;
     bool *active; /* the terms that take part */
     /* For each variable, a term on the variable itself whose multiplier takes up whatever the
@@ -20,13 +18,13 @@ typedef struct {
     Packed imbalance, spare;
     double *uncovered; /* 1 at the entries that no absorber reaches; NULL if there are none */
     double *scratch;   /* as large as any term */
-    bool needs_cones;  /* the other terms have failed to balance those entries by themselves */
-    Index products;    /* with the operators, so far: the cost of balancing */
+    Index scratch_size;
+    double *excess;   /* scratch, one for each term */
+    bool needs_cones; /* the other terms have failed to balance those entries by themselves */
 } Duals;
 
 /* With `constraints_only` the objective is left out, and a positive bound proves infeasibility. */
-bool duals_create(const Layout *layout, const Part *parts, Sizes *sizes, bool constraints_only,
-                  Arena *arena, Duals *duals);
+bool duals_create(const Form *form, Scales *scales, bool constraints_only, Duals *duals);
 
 /* Works in the given multipliers from now on, and changes them. */
 void duals_adopt(Duals *duals, const Matrix *given);

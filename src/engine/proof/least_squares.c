@@ -2,12 +2,13 @@
  * add K_i d / ||K_i||^2 to each y_i. */
 #include "engine/proof/least_squares.h"
 
+#include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 
 #include <math.h>
 
 enum { MAX_STEPS = 3000 };
-static const double TARGET = 1e-15, ACCEPTED = 1e-13; /* relative to the terms that cancel */
+static const double TARGET = PROOF_ROUNDING / 100; /* relative to the terms that cancel */
 
 typedef struct {
     Duals *duals;
@@ -20,16 +21,15 @@ typedef struct {
 /* out += N in, and if y is given, y_i += weight K_i in. */
 static void add_normal(const System *s, const Packed *in, const Packed *out, double *const *y) {
     Duals *d = s->duals;
-    d->products++;
-    for (Index i = 0; i < d->layout->model->term_count; i++) {
-        const Part *part = &d->parts[i];
+    for (Index i = 0; i < d->form->atom_count; i++) {
+        const Atom *atom = &d->form->atoms[i];
         if (s->weights[i] == 0)
             continue;
-        linear_map_apply(part->map, in->of, d->scratch);
-        vector_scale(part->size, s->weights[i], d->scratch, d->scratch);
-        linear_map_add_adjoint(part->map, d->scratch, out->of);
+        linear_map_apply(atom->map, in->of, d->scratch);
+        vector_scale(atom->size, s->weights[i], d->scratch, d->scratch);
+        linear_map_add_adjoint(atom->map, d->scratch, out->of);
         if (y)
-            vector_combine(part->size, 1, y[i], 1, d->scratch, y[i]);
+            vector_combine(atom->size, 1, y[i], 1, d->scratch, y[i]);
     }
 }
 
@@ -40,11 +40,11 @@ static void apply_mask(const System *s, const double *in, double *out) {
 
 /* Where N is diagonal it is its product with ones, and one step solves the system. */
 static void fill_preconditioner(const System *s) {
-    const Layout *layout = s->duals->layout;
+    const Form *form = s->duals->form;
     Index n = s->image.size;
     vector_fill(n, 1, s->preconditioner);
-    for (Index i = 0; i < layout->model->term_count; i++)
-        if (s->weights[i] != 0 && layout->terms[i].chain.variable == NONE)
+    for (Index i = 0; i < form->atom_count; i++)
+        if (s->weights[i] != 0 && form->atoms[i].chain.variable == NONE)
             return;
     vector_fill(n, 1, s->direction.all);
     add_normal(s, &s->direction, &s->image, NULL);
@@ -53,22 +53,21 @@ static void fill_preconditioner(const System *s) {
 }
 
 static bool system_create(Duals *d, const double *mask, bool move_cones, Arena *arena, System *s) {
-    const Layout *layout = d->layout;
+    const Form *form = d->form;
     *s = (System){.duals = d,
                   .mask = mask,
-                  .weights = arena_doubles(arena, layout->model->term_count),
+                  .weights = arena_doubles(arena, form->atom_count),
                   .residual = arena_doubles(arena, d->imbalance.size),
                   .preconditioner = arena_doubles(arena, d->imbalance.size)};
-    if (arena->exhausted || !packed_create(layout->model, arena, &s->solution) ||
-        !packed_create(layout->model, arena, &s->direction) ||
-        !packed_create(layout->model, arena, &s->image))
+    if (arena->exhausted || !packed_create(form, arena, &s->solution) ||
+        !packed_create(form, arena, &s->direction) || !packed_create(form, arena, &s->image))
         return false;
-    for (Index i = 0; i < layout->model->term_count; i++) {
-        const TermLayout *t = &layout->terms[i];
+    for (Index i = 0; i < form->atom_count; i++) {
+        const Atom *t = &form->atoms[i];
         bool absorbs = mask && t->chain.variable != NONE && d->absorber[t->chain.variable] == i;
         if (d->active[i] && !absorbs && t->traits.domain != DOMAIN_POINT &&
             (move_cones || t->traits.domain != DOMAIN_CONE))
-            s->weights[i] = pow(d->sizes->gains[i], -2);
+            s->weights[i] = pow(d->scales->gains[i], -2);
     }
     fill_preconditioner(s);
     return true;
@@ -106,7 +105,7 @@ static bool solve(const System *s, double *const *y, const Packed *imbalance, do
     vector_copy(n, imbalance->all, s->image.all);
     add_normal(s, &s->solution, &s->image, NULL);
     apply_mask(s, s->image.all, s->residual);
-    if (!(vector_norm(n, s->residual) <= ACCEPTED * size))
+    if (!(vector_norm(n, s->residual) <= PROOF_ROUNDING * size))
         return false;
     add_normal(s, &s->solution, imbalance, y);
     return true;

@@ -1,69 +1,87 @@
 #include "engine/proof/rays.h"
 
+#include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
+#include "model/points.h"
 
 #include <math.h>
 
 enum { TIDYING_ROUNDS = 8 };
-static const double REACH = 1e9, ROUNDING = 1e-11;
 
-bool may_be_infeasible(const Layout *layout) {
-    Index constraints = 0;
+/* One set can be met if its operator is onto. */
+bool may_be_infeasible(const Form *form, Arena *arena) {
+    Index *outliers = form_outliers(form, arena), constraints = 0;
     bool onto = true;
-    for (Index i = 0; i < layout->model->term_count; i++) {
-        const TermLayout *t = &layout->terms[i];
-        if (!term_is_constraint(&layout->model->terms[i]))
-            continue;
-        constraints++;
-        onto &= t->outlier != NONE || expr_has_orthonormal_rows(t->expr);
-    }
+    for (Index i = 0; outliers && i < form->atom_count; i++)
+        if (atom_is_constraint(&form->atoms[i])) {
+            constraints++;
+            onto &= outliers[i] != NONE || form->atoms[i].unit_rows;
+        }
+    arena_release(arena, outliers);
     return constraints > 1 || !onto;
 }
 
+static bool copy_ray(Prover *p, const Matrix *multipliers) {
+    const Form *form = p->form;
+    if (!p->ray.duals &&
+        !(point_create(form, p->arena, &p->ray) && point_add_duals(form, p->arena, &p->ray) &&
+          duals_create(form, &p->scales, true, &p->farkas)))
+        return false;
+    for (Index i = 0; i < form->atom_count; i++) {
+        double *y = p->ray.duals[i].values;
+        if (y && p->farkas.active[i] && multipliers[i].values)
+            vector_copy(form->atoms[i].size, multipliers[i].values, y);
+        else if (y)
+            vector_fill(form->atoms[i].size, 0, y);
+    }
+    return true;
+}
+
 /* For a feasible x the bound is at most -<imbalance, x>. */
-bool proves_infeasible(Duals *d, const Matrix *multipliers) {
-    duals_adopt(d, multipliers);
+Matrix *prove_infeasible(Prover *p, const Matrix *multipliers) {
+    Duals *d = &p->farkas;
+    if (!may_be_infeasible(p->form, p->arena) || p->arena->exhausted || !copy_ray(p, multipliers))
+        return NULL;
+    duals_adopt(d, p->ray.duals);
     duals_balance(d);
     for (int round = 0; round < TIDYING_ROUNDS; round++) {
         duals_confine(d, d->y, 0);
         DualValue value = duals_value(d);
         double imbalance = duals_imbalance(d, d->y), size = duals_size(d, d->y);
-        if (!(value.bound > ROUNDING * fmax(value.magnitude, size * d->sizes->point)))
-            return false;
-        if (imbalance * REACH * d->sizes->point <= value.bound || imbalance <= 1e-15 * size)
-            return true;
+        if (!(value.bound > RAY_MARGIN * fmax(value.magnitude, size * p->scales.point)))
+            return NULL;
+        if (imbalance * RAY_REACH * p->scales.point <= value.bound ||
+            imbalance <= PROOF_ROUNDING / 100 * size)
+            return p->ray.duals;
         if (!duals_project(d, d->y))
-            return false;
+            return NULL;
     }
-    return false;
+    return NULL;
 }
 
-/* Far out, a norm or a linear term grows by its value; a set or a square allows only directions
- * that its multipliers cannot oppose. */
-bool proves_descent(Judge *judge, double *const *direction) {
-    const Layout *layout = judge->layout;
-    if (!sizes_measure(layout, judge->parts, judge->context->workspace.arena, &judge->sizes))
+/* Far out, a function with a bounded slope grows by its recession; a set or a square allows only
+ * directions that its multipliers cannot oppose. */
+bool prove_descent(Prover *p, double *const *direction) {
+    const Form *form = p->form;
+    if (!DENSE_POINT.prepare(p) || !scales_measure(form, &p->scales))
         return false;
     double slope = 0, magnitude = 0, opposed = 0, length = 0;
-    for (Index j = 0; j < layout->model->variable_count; j++)
-        length =
-            hypot(length, vector_norm(shape_size(layout->model->variables[j].shape), direction[j]));
-    for (Index i = 0; i < layout->model->term_count; i++) {
-        const Part *part = &judge->parts[i];
-        DualDomain domain = layout->terms[i].traits.domain;
-        if (layout->terms[i].use == USE_NOT)
+    for (Index j = 0; j < form->variable_count; j++)
+        length = hypot(length, vector_norm(form->variables[j].size, direction[j]));
+    for (Index i = 0; i < form->atom_count; i++) {
+        const Atom *a = &form->atoms[i];
+        if (a->dropped)
             continue;
-        double *image = judge->image, *allowed = judge->duals.scratch;
-        linear_map_apply(part->map, direction, image);
-        if (domain == DOMAIN_BOUNDED || domain == DOMAIN_POINT) {
-            slope += function_recession(part->f, image);
-            if (domain == DOMAIN_POINT)
-                magnitude +=
-                    vector_norm(part->size, judge->duals.y[i]) * judge->sizes.gains[i] * length;
+        double *image = p->image, *allowed = p->duals.scratch, gain = p->scales.gains[i];
+        linear_map_apply(a->map, direction, image);
+        if (a->traits.domain == DOMAIN_BOUNDED || atom_is_linear(a)) {
+            slope += function_recession(a->f, image);
+            if (atom_is_linear(a))
+                magnitude += vector_norm(a->size, p->duals.y[i]) * gain * length;
         } else {
-            function_dual_overshoot(part->f, image, 0, allowed);
-            opposed += vector_distance(part->size, image, allowed) / judge->sizes.gains[i];
+            function_dual_overshoot(a->f, image, 0, allowed);
+            opposed += vector_distance(a->size, image, allowed) / gain;
         }
     }
-    return slope < -ROUNDING * magnitude && opposed * REACH <= length * -slope / magnitude;
+    return slope < -RAY_MARGIN * magnitude && opposed * RAY_REACH <= length * -slope / magnitude;
 }

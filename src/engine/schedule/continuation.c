@@ -1,5 +1,7 @@
+/* Continuation: lambda starts just under the value at which x would stay 0, and shrinks with each
+ * update of the multipliers. Problems with exact recovery end here, in a few dozen steps. */
+#include "engine/iterate/apg.h"
 #include "engine/schedule/schedule.h"
-#include "engine/step/apg.h"
 #include "linalg/vector.h"
 
 /* Lambda falls by `shrink` once the subgradient is within `accuracy` of the multiplier's move. */
@@ -8,14 +10,14 @@ typedef struct {
     Index most_steps; /* a subproblem that takes them all ends the continuation */
 } Pace;
 
-/* Where K = I a step is an exact alternation, and lambda can fall faster. */
+/* Where K = I a step is an exact steps, and lambda can fall faster. */
 static const Pace IDENTITY_PACE = {0.4, 0.7, 6}, GENERAL_PACE = {0.6, 0.3, 12};
 static const double FIRST_SHARE = 0.8; /* of the lambda at which x would stay 0 */
 static const double LEAST_FALL = 0.9;  /* of a residual, for an update to count as progress */
 enum { MOST_SETBACKS = 5 };
 
 static bool is_norm(const Unknown *u) {
-    return u->p && u->p->spec.kind->role == ROLE_NORM && !u->offset;
+    return u->p && u->p->spec.kind->role == ROLE_NORM && !u->own->offset;
 }
 
 bool continuation_suits(const Plan *plan) {
@@ -31,8 +33,8 @@ bool continuation_suits(const Plan *plan) {
 /* Of the norm's argument, where entry i of x has the gradient g_i. */
 static const double *selected_gradient(const Unknown *u, const double *gradient) {
     for (Index i = 0; u->argument && i < u->p->size; i++) {
-        double d = selection_coefficient(u->selection, i);
-        u->argument[i] = d != 0 ? gradient[selection_position(u->selection, i)] / d : 0;
+        double d = selection_coefficient(u->own->selection, i);
+        u->argument[i] = d != 0 ? gradient[selection_position(u->own->selection, i)] / d : 0;
     }
     return u->argument ? u->argument : gradient;
 }
@@ -41,7 +43,7 @@ static const double *selected_gradient(const Unknown *u, const double *gradient)
 static double vanishing_lambda(Apg *apg) {
     const Plan *plan = &apg->state->plan;
     const double *gradient = plan->blocks[0].offset;
-    if (!plan->layout->identity) {
+    if (!plan->identity) {
         for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
             vector_scale(b->size, b->weight, b->offset, apg->older.z + b->start);
         plan_adjoint(plan, apg->older.z, apg->older.x);
@@ -55,18 +57,19 @@ static double vanishing_lambda(Apg *apg) {
     return lambda;
 }
 
-static bool take_step(Apg *apg, Referee *referee, ApgStep *step) {
+static bool take_step(Apg *apg, Control *control, ApgStep *step) {
     *step = apg_step(apg);
-    if (apg->state->plan.layout->identity && referee_would_check(referee, &step->residuals))
+    if (apg->state->plan.identity &&
+        cadence_is_due(&control->cadence, control_counts(control)->iterations, &step->residuals))
         apg_shed(apg);
-    return referee_step(referee, &step->residuals);
+    return control_step(control, &step->residuals);
 }
 
 /* Whether it was solved within the steps allowed, and the solve goes on. */
-static bool solve_subproblem(Apg *apg, Referee *referee, Pace pace, ApgStep *step) {
+static bool solve_subproblem(Apg *apg, Control *control, Pace pace, ApgStep *step) {
     apg_recenter(apg);
-    referee->counts.outer_iterations++;
-    for (Index steps = 1; take_step(apg, referee, step) && steps < pace.most_steps; steps++)
+    control_counts(control)->outer_iterations++;
+    for (Index steps = 1; take_step(apg, control, step) && steps < pace.most_steps; steps++)
         if (step->subgradient <= pace.accuracy * step->multiplier_move)
             return true;
     return false;
@@ -75,32 +78,33 @@ static bool solve_subproblem(Apg *apg, Referee *referee, Pace pace, ApgStep *ste
 /* An accurate subproblem gives a feasible multiplier, whatever that is centred on. So once the
  * constraints are met, all that is left is to go on with it, for as long as it converges quickly.
  */
-static void finish_subproblem(Apg *apg, Referee *referee, double dual) {
+static void finish_subproblem(Apg *apg, Control *control, double dual) {
     static const double HEAD_START = 4, RATE = 0.8;
-    for (double due = HEAD_START * dual; !referee->over && dual <= due;) {
+    for (double due = HEAD_START * dual; control_goes_on(control) && dual <= due;) {
         ApgStep step;
-        take_step(apg, referee, &step);
+        take_step(apg, control, &step);
         dual = step.residuals.dual;
         due *= RATE;
     }
 }
 
 /* Returns the last lambda at which the two residuals were in balance. */
-static double shrink_while_it_pays(Apg *apg, Referee *referee) {
+static double shrink_while_it_pays(Apg *apg, Control *control) {
     State *state = apg->state;
-    Pace pace = state->plan.layout->identity ? IDENTITY_PACE : GENERAL_PACE;
-    double met = fmax(fmin(referee->settings->tol, referee->settings->feas_tol) / 5, 1e-14);
+    Pace pace = state->plan.identity ? IDENTITY_PACE : GENERAL_PACE;
+    double met =
+        fmax(fmin(control->solver->settings->tol, control->solver->settings->feas_tol) / 5, 1e-14);
     double balanced = state->lambda;
     Residuals last = {INFINITY, INFINITY, 0};
     for (int setbacks = 0; setbacks < MOST_SETBACKS; state->lambda *= pace.shrink) {
         ApgStep step;
-        bool solved = solve_subproblem(apg, referee, pace, &step);
+        bool solved = solve_subproblem(apg, control, pace, &step);
         Residuals now = step.residuals;
         bool in_balance = residuals_balance(&now);
         if (in_balance)
             balanced = state->lambda;
         if (solved && now.primal <= met)
-            finish_subproblem(apg, referee, now.dual);
+            finish_subproblem(apg, control, now.dual);
         if (!solved || now.primal <= met)
             break;
         setbacks += now.primal > LEAST_FALL * last.primal ||
@@ -110,14 +114,15 @@ static double shrink_while_it_pays(Apg *apg, Referee *referee) {
     return balanced;
 }
 
-bool continuation_run(State *state, Referee *referee) {
+bool continuation_run(Control *control) {
+    State *state = control->state;
     Apg apg;
     if (!apg_create(state, true, &apg))
         return false;
     double vanishing = vanishing_lambda(&apg);
     state->lambda = vanishing > 0 ? FIRST_SHARE * vanishing : 1;
-    referee->policy = CHECK_WHEN_PROMISING;
-    state->lambda = shrink_while_it_pays(&apg, referee);
+    control->cadence.policy = CHECK_WHEN_PROMISING;
+    state->lambda = shrink_while_it_pays(&apg, control);
     apg_release(&apg);
     return !state->arena->exhausted;
 }

@@ -4,31 +4,25 @@
 #define FALC_MODEL_LOWER_PLAN_H
 
 #include "base/random.h"
-#include "model/lower/parts.h"
-#include "model/lower/whitening.h"
+#include "model/metric/metric.h"
 
-/* A variable or a slack. An eliminated variable has size 0. */
+/* A variable's stretch of x. */
 typedef struct {
     Index start, size;
-    const Function *p;    /* of selection(x) - offset; or NULL */
-    const double *offset; /* or NULL */
-    Selection selection;
+    const Atom *own;   /* what its prox handles, or NULL */
+    const Function *p; /* that atom's function */
     bool nonnegative;
-    double radius;             /* the paper's bound on the norm p; or infinite */
-    double metric;             /* METRIC_SCALAR */
+    double metric;             /* its factor in M */
     double *argument, *scales; /* of p's prox, where they differ from x and from 1 */
 } Unknown;
 
+/* An atom's stretch of w. */
 typedef struct {
-    Index term, start, size;
-    const Expr *expr;
-    const LinearMap *map;
+    const Atom *atom;
+    Index start, size;
     const Function *g;
-    const double *offset;
-    double cap;    /* on the multiplier: the l1 weight of an eliminated variable, or infinite */
-    double weight; /* the block's penalty is lambda / weight */
-    Index slack;   /* the unknown, or NONE */
-    const Whitening *whitening; /* or NULL */
+    const double *offset; /* zeros if the atom has none */
+    double weight;        /* its penalty is lambda / weight */
 } Block;
 
 static inline double block_penalty(const Block *block, double lambda) {
@@ -37,29 +31,33 @@ static inline double block_penalty(const Block *block, double lambda) {
 
 /* The multiplier as a function of v, for a block that has a ClampForm. */
 static inline Clamp block_clamp(const Block *block, const double *v, double lambda) {
-    return block->g->spec.kind->dual_clamp(block->g, v, block_penalty(block, lambda), block->cap);
+    return block->g->spec.kind->dual_clamp(block->g, v, block_penalty(block, lambda),
+                                           block->atom->cap);
 }
 
-typedef struct {
-    const Layout *layout;
-    const Part *parts;
-    Unknown *unknowns; /* the model's variables, then the slacks */
+static inline bool block_adds_to_objective(const Block *block) {
+    return !atom_is_constraint(block->atom) || block->atom->cap < INFINITY;
+}
+
+struct Plan {
+    const Form *form;
+    Census census;
+    Unknown *unknowns;
     Block *blocks;
     Index unknown_count, block_count, primal_size, dual_size;
-    double *linear;   /* q, or NULL */
-    double *diagonal; /* METRIC_DIAGONAL */
-    double *cholesky; /* METRIC_DENSE */
-    bool exact;       /* M = K^T W K, for the blocks' weights W */
-    bool tight;       /* M is known to dominate it; until then M is an estimate */
-    double **views;   /* scratch for plan_views */
-    Random random;
-} Plan;
+    double *linear; /* q, or NULL */
+    bool identity;  /* K = M = I, and K x is x itself */
+    Metric metric;
+    double **views; /* scratch for plan_views */
+};
 
-/* The metric is left for metric_create. */
-bool plan_create(const Layout *layout, const Part *parts, FunctionContext *context, Plan *plan);
+/* For a compiled form. With a NULL kind, the first metric that suits is taken. */
+bool plan_create(const Form *form, const MetricKind *kind, Lowering *lowering, Plan *plan);
 
-/* Whether whitening met equalities that cannot all hold. */
-bool plan_contradicts_itself(const Plan *plan);
+/* The number of the block's atom. */
+static inline Index plan_atom_of(const Plan *plan, const Block *block) {
+    return block->atom - plan->form->atoms;
+}
 
 /* The shorter side of the largest block whose prox shrinks singular values, or 0. */
 Index plan_spectral_side(const Plan *plan);
@@ -75,9 +73,6 @@ void plan_adjoint(const Plan *plan, const double *w, double *x);
 
 /* x = K^T w + q */
 void plan_gradient(const Plan *plan, const double *w, double *x);
-
-/* Gives each slack, which must be 0, the value that meets its equality; then z = K x. */
-void plan_settle_slacks(const Plan *plan, double *x, double *z);
 
 /* x = argmin p(x') + ||x' - x||_M^2 / (2 step) */
 void plan_prox(const Plan *plan, double step, double *x);

@@ -1,0 +1,62 @@
+#include "engine/explain.h"
+
+#include "engine/finish/finisher.h"
+#include "engine/iterate/iterate.h"
+
+Reduction *explain_presolve(Explainer *e, Reduction *r, Stage stage, Lowering *lowering) {
+    for (const PresolveKind *const *row = PRESOLVE_KINDS; r && *row; row++) {
+        const PresolveKind *kind = *row;
+        if (kind->stage != stage || !kind->suits(&r->form, lowering))
+            continue;
+        EXPLAIN(e, "presolve: %s", kind->description);
+        e->doubles += kind->doubles ? kind->doubles(&r->form) : 0;
+        if (kind->structural)
+            r = presolve_apply(r, kind, 0, lowering);
+    }
+    return r;
+}
+
+static const char *treatment(const Explainer *e, const Form *form, const Atom *a,
+                             bool allows_prox) {
+    if (atom_is_block(a, allows_prox))
+        return a->traits.clamp != CLAMP_NONE ? "a multiplier, updated in a fused entrywise pass"
+                                             : "a multiplier, updated through the prox";
+    if (!a->implied)
+        return a->dropped ? "dropped, as its weight is 0" : "a constant gradient";
+    return arena_format(e->arena, a->dropped ? "minimised out, with %s" : "in the prox of %s",
+                        form->model->variables[a->chain.variable].name);
+}
+
+void explain_atoms(Explainer *e, const Form *form, bool allows_prox) {
+    static const char *const DECOMPOSITIONS[] = {
+        [PARTIAL_SVD] = "shrunk by a warm subspace step, the Gram matrix or a full SVD, by rank",
+        [FULL_SVD] = "a full SVD a step",
+        [EIGENDECOMPOSITION] = "an eigendecomposition a step, or a Cholesky test while it is idle"};
+    for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++) {
+        const FunctionSpec *f = &a->function;
+        const char *name =
+            f->norm ? arena_format(e->arena, "%s %s", f->norm->name, f->kind->name) : f->kind->name;
+        const char *how = treatment(e, form, a, allows_prox);
+        if (!name || !how)
+            return;
+        EXPLAIN(e, "%s: %s", name, how);
+        if (!a->dropped && a->traits.decomposition != NO_DECOMPOSITION)
+            EXPLAIN(e, "%s: %s", name, DECOMPOSITIONS[a->traits.decomposition]);
+    }
+}
+
+bool engine_outline(const Model *model, const Settings *settings, Arena *arena, Outline *outline) {
+    Explainer e = {settings, arena, {.arena = arena}, 0};
+    Reduction given = {0}, *r = &given;
+    if (!form_analyse(model, arena, &given.form))
+        return false;
+    const IterateKind *kind = iterate_choose(&given.form, settings, NULL);
+    if (kind->presolves)
+        r = explain_presolve(&e, r, FOR_EVERY_METHOD, &(Lowering){.arena = arena});
+    if (r)
+        kind->explain(&e, r);
+    if (r && kind->presolves)
+        finishing_explain(&e, &r->form);
+    *outline = (Outline){e.lines.texts, e.lines.count, e.doubles * sizeof(double), kind->factored};
+    return !arena->exhausted;
+}

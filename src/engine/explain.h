@@ -1,0 +1,24 @@
+/* Telling what a solve would do, without doing it. */
+#ifndef FALC_ENGINE_EXPLAIN_H
+#define FALC_ENGINE_EXPLAIN_H
+
+#include "base/warnings.h"
+#include "engine/engine.h"
+#include "model/presolve/presolve.h"
+
+typedef struct {
+    const Settings *settings;
+    Arena *arena;
+    Warnings lines; /* each is said once */
+    double doubles; /* of memory */
+} Explainer;
+
+#define EXPLAIN(explainer, ...) warnings_add(&(explainer)->lines, __VA_ARGS__)
+
+/* Tells the presolve steps of a stage, and returns a form with the structure that they lead to. */
+Reduction *explain_presolve(Explainer *explainer, Reduction *from, Stage stage, Lowering *lowering);
+
+/* Tells how each atom is handled. */
+void explain_atoms(Explainer *explainer, const Form *form, bool allows_prox);
+
+#endif

@@ -1,0 +1,154 @@
+#include "engine/finish/finisher.h"
+
+#include "engine/proof/rays.h"
+#include "linalg/vector.h"
+#include "model/points.h"
+
+/* In the order in which they are tried. */
+static const FinisherKind *const KINDS[] = {&FINISH_SUPPORT};
+
+/* A finisher is bought a little early, as the steps would not have ended there. */
+static const double EAGERNESS = 0.7;
+/* Small steps that have gone on for so long count as dearer ones: they may go on for ever. */
+static const double PATIENCE = 200, IMPATIENT_STEP_COST = 1e6;
+enum { LEAST_INTERVAL = 4, INTERVAL_SHARE = 8 }; /* of the steps at which costs are asked */
+
+struct Finishing {
+    Attempt attempts[COUNT_OF(KINDS)]; /* with a NULL form where the kind has no more to offer */
+    Index next_look;
+};
+
+bool finishing_create(Solver *s) {
+    const Form *form = &s->presolved->form;
+    Census census = census_of(form, true);
+    s->finishing = ARENA_NEW(s->arena, Finishing, 1);
+    for (Index k = 0; s->finishing && k < COUNT_OF(KINDS); k++)
+        s->finishing->attempts[k] = (Attempt){.form = KINDS[k]->suits(form) ? form : NULL,
+                                              .settings = s->settings,
+                                              .series = s->series,
+                                              .arena = s->arena,
+                                              .step_cost = census.step_cost + census.svd_cost,
+                                              .solver = s};
+    return s->finishing != NULL;
+}
+
+void finishing_explain(Explainer *e, const Form *form) {
+    double most = 0;
+    for (Index k = 0; k < COUNT_OF(KINDS); k++)
+        if (KINDS[k]->suits(form)) {
+            EXPLAIN(e, "finish: %s", KINDS[k]->description);
+            most = fmax(most, KINDS[k]->doubles ? KINDS[k]->doubles(form) : 0);
+        }
+    e->doubles += most;
+}
+
+/* Each failure lengthens the wait for the next attempt. */
+static bool is_paid_for(const Attempt *a, double cost) {
+    double price = fmin(EAGERNESS * cost / a->step_cost, PATIENCE + cost / IMPATIENT_STEP_COST);
+    return cost == 0 || (double)(a->steps - a->last_run) >= price + (double)a->last_run / 2;
+}
+
+bool attempt_affords(Attempt *a, double cost) {
+    bool affords = is_paid_for(a, cost);
+    a->least_cost = affords ? 0 : cost;
+    return affords;
+}
+
+static void run(const FinisherKind *kind, Attempt *a) {
+    Arena scratch = arena_create(a->arena->error);
+    a->scratch = &scratch;
+    a->least_cost = 0;
+    if (!kind->run(a))
+        a->form = NULL;
+    if (a->least_cost == 0)
+        a->last_run = a->steps;
+    a->arena->exhausted |= scratch.exhausted;
+    arena_free(&scratch);
+}
+
+void finish_if_paid_for(Solver *s, State *state) {
+    Finishing *f = s->finishing;
+    Index steps = s->limits.counts.iterations;
+    if (!f || steps < f->next_look)
+        return;
+    f->next_look = state ? steps + index_max(LEAST_INTERVAL, steps / INTERVAL_SHARE) : 0;
+    for (Index k = 0; k < COUNT_OF(KINDS) && solver_goes_on(s) && !s->arena->exhausted; k++) {
+        Attempt *a = &f->attempts[k];
+        a->steps = steps;
+        a->state = state;
+        if (a->form && is_paid_for(a, fmax(KINDS[k]->cost(a), a->least_cost)))
+            run(KINDS[k], a);
+    }
+}
+
+const Point *attempt_point(Attempt *a) {
+    Solver *s = a->solver;
+    if (a->state)
+        a->point = postsolve(a->state->reduction, s->presolved, INFINITY, state_point(a->state));
+    else if (!s->start || !presolve_point(s->presolved, s->start, s->arena, &a->point))
+        return NULL;
+    return &a->point;
+}
+
+bool attempt_step(Attempt *a, double objective, double infeasibility, double gap) {
+    Solver *s = a->solver;
+    s->limits.counts.iterations++;
+    Progress progress = {.lambda = a->state ? a->state->lambda : 0,
+                         .rank = s->context.rank,
+                         .figures = {objective, infeasibility, NAN, gap, gap}};
+    return limits_mind(&s->limits, progress) && solver_goes_on(s);
+}
+
+/* As a point of the user's form, with multipliers that the proof may change. */
+static bool complete(Attempt *a, const Point *given, Arena *arena, Point *point) {
+    if (!point_complete(a->form, given, !form_sampled_atom(a->form), arena, point))
+        return false;
+    *point = postsolve(a->solver->presolved, NULL, INFINITY, *point);
+    return true;
+}
+
+bool attempt_offer_point(Attempt *a, const Point *given) {
+    Arena scratch = arena_create(a->arena->error);
+    Point point;
+    bool goes_on = complete(a, given, &scratch, &point) && solver_prove(a->solver, &point, true);
+    a->arena->exhausted |= scratch.exhausted;
+    arena_free(&scratch);
+    return goes_on && !a->arena->exhausted;
+}
+
+/* Either may be NULL. */
+static bool wrap(const Attempt *a, double *const *x, double *const *y, Point *point) {
+    const Form *form = a->form;
+    if (!point_create(form, a->scratch, point))
+        return false;
+    for (Index j = 0; x && j < form->variable_count; j++)
+        point->variables[j].dense = matrix_view(form->model->variables[j].shape, x[j]);
+    for (Index i = 0; y && i < form->atom_count; i++)
+        point->duals[i].values = atom_keeps_dual(&form->atoms[i]) ? y[i] : NULL;
+    return true;
+}
+
+bool attempt_offer(Attempt *a, double *const *x, double *const *y) {
+    Point given;
+    return wrap(a, x, y, &given) && attempt_offer_point(a, &given);
+}
+
+/* A solve without an optimum still writes a point, so these two make one that lasts. */
+bool attempt_offer_farkas(Attempt *a, double *const *y) {
+    Point given, ray, point;
+    return wrap(a, NULL, y, &given) && complete(a, &given, a->scratch, &ray) &&
+           (!prove_infeasible(&a->solver->prover, ray.duals) ||
+            (point_complete(a->solver->form, NULL, true, a->arena, &point) &&
+             solver_prove(a->solver, &point, false) && solver_offer_farkas(a->solver, ray.duals)));
+}
+
+bool attempt_offer_descent(Attempt *a, double *const *x, double *const *direction) {
+    Packed copy;
+    Point given, point;
+    if (!packed_create(a->form, a->arena, &copy))
+        return false;
+    for (Index j = 0; j < a->form->variable_count; j++)
+        vector_copy(a->form->variables[j].size, x[j], copy.of[j]);
+    return wrap(a, copy.of, NULL, &given) && complete(a, &given, a->arena, &point) &&
+           solver_prove(a->solver, &point, false) && solver_offer_descent(a->solver, direction);
+}

@@ -1,0 +1,77 @@
+/* The finisher seam: what will it cost to propose an exact point and its multipliers? It is rent or
+ * buy: first-order steps go on until they have cost about as much as a finisher will. Whatever that
+ * proposes, the certificate accepts or rejects. */
+#ifndef FALC_ENGINE_FINISH_FINISHER_H
+#define FALC_ENGINE_FINISH_FINISHER_H
+
+#include "engine/explain.h"
+#include "engine/solver.h"
+#include "engine/state.h"
+
+typedef struct {
+    const Form *form; /* compiled, and presolved for every method */
+    const Settings *settings;
+    Series *series;   /* or NULL */
+    Arena *scratch;   /* freed when `run` returns */
+    Arena *arena;     /* freed when the solve ends */
+    void *kept;       /* the finisher's own, from one attempt of this solve to the next */
+    Index steps;      /* taken so far */
+    double step_cost; /* of one of them */
+
+    /* The engine's. */
+    Solver *solver;
+    State *state;
+    Point point;
+    Index last_run;
+    double least_cost;
+} Attempt;
+
+/* Costs are multiplications at the speed of a step's products, which a dense factorisation
+ * outruns about eight times. */
+typedef struct {
+    const char *description;
+    bool (*suits)(const Form *form);     /* by its structure; it may not be compiled yet */
+    double (*doubles)(const Form *form); /* optional: the memory that it will take */
+    /* Asked every few steps. At 0 it runs before the first; infinite means not now. */
+    double (*cost)(Attempt *attempt);
+    bool (*run)(Attempt *attempt); /* returns whether a later attempt could do better */
+} FinisherKind;
+
+extern const FinisherKind FINISH_SUPPORT;
+
+/* Where the iteration stands; before the first step the start, whose arrays may be missing, or
+ * NULL. Not to be changed. */
+const Point *attempt_point(Attempt *attempt);
+
+/* For a finisher that learns its true cost on the way. If this is false it should return true, and
+ * is run again once the steps have cost that much. */
+bool attempt_affords(Attempt *attempt, double cost);
+
+/* The rest return whether the finisher should go on. x has an array for each variable, and y one
+ * for each atom that keeps a dual; they are not changed. */
+
+/* Counts one of the finisher's steps, and minds the limits. The figures are for the log. */
+bool attempt_step(Attempt *attempt, double objective, double infeasibility, double gap);
+
+/* The solver's certificate is then that of the offer. */
+bool attempt_offer(Attempt *attempt, double *const *x, double *const *y);
+
+/* The same for a point, whose variable may be factors alone if the form has a sampled atom. */
+bool attempt_offer_point(Attempt *attempt, const Point *point);
+
+/* Multipliers that balance, and prove a positive bound for the constraints alone. */
+bool attempt_offer_farkas(Attempt *attempt, double *const *y);
+
+/* A feasible point, and a direction along which the objective falls for ever. */
+bool attempt_offer_descent(Attempt *attempt, double *const *x, double *const *direction);
+
+/* For the engine. */
+
+bool finishing_create(Solver *solver);
+
+/* `state` is NULL before the first step. */
+void finish_if_paid_for(Solver *solver, State *state);
+
+void finishing_explain(Explainer *explainer, const Form *form);
+
+#endif

@@ -1,0 +1,33 @@
+/* A state whose matrix is kept as factors. The argument of the shrinkage is low rank plus sparse,
+ * and is only ever multiplied by. In a step the rank grows by about a quarter at most, up to a cap.
+ */
+#ifndef FALC_ENGINE_ITERATE_FACTORED_H
+#define FALC_ENGINE_ITERATE_FACTORED_H
+
+#include "engine/state.h"
+#include "linalg/sampling.h"
+#include "linalg/subspace.h"
+
+extern const Storage FACTORED_STORAGE;
+
+typedef struct Factored {
+    State *state;
+    Sampling sampling;
+    Subspace subspace;
+    Index cap;   /* on the rank */
+    bool raised; /* the cap, since the last step; so it stays */
+    double cut;  /* the norm of what the cap took from the last step, over the step size */
+} Factored;
+
+/* For a state that has been loaded. It must stay where it is. */
+bool factored_create(State *state, Factored *factored);
+
+/* Of the matrix's entries. */
+double factored_sampled_share(const Factored *factored);
+
+/* An estimate of the largest singular value of the sampled data. */
+double factored_data_norm(Factored *factored);
+
+void factored_raise_cap(Factored *factored);
+
+#endif

@@ -1,0 +1,14 @@
+#include "engine/iterate/iterate.h"
+
+static const IterateKind *const KINDS[] = {&ITERATE_PAPER, &ITERATE_FACTORED};
+
+const IterateKind *iterate_choose(const Form *form, const Settings *settings,
+                                  const IterateKind *after) {
+    for (Index k = 0; k < COUNT_OF(KINDS); k++) {
+        if (!after && KINDS[k]->suits(form, settings))
+            return KINDS[k];
+        if (after == KINDS[k])
+            after = NULL;
+    }
+    return &ITERATE_DENSE;
+}

@@ -1,0 +1,54 @@
+/* The proof of a point whose variables are all given entry by entry. */
+#include "engine/proof/prover.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+
+static bool prepare(Prover *p) {
+    if (p->image)
+        return true;
+    if (!duals_create(p->form, &p->scales, false, &p->duals))
+        return false;
+    /* The two halves of the certificate take turns, so they can share their memory. */
+    Index largest = p->duals.scratch_size;
+    p->image = largest <= p->duals.imbalance.size ? p->duals.imbalance.all
+                                                  : arena_doubles(p->arena, largest);
+    return p->image != NULL;
+}
+
+static const double *residual(Prover *p, const Point *point, const Atom *a) {
+    if (atom_is_plain(a))
+        return point->variables[a->chain.variable].dense.values;
+    linear_map_apply(a->map, p->views, p->image);
+    if (a->offset)
+        vector_combine(a->size, 1, p->image, -1, a->offset, p->image);
+    return p->image;
+}
+
+static double value(Prover *p, const Point *point, const Atom *a) {
+    return function_value(a->f, residual(p, point, a));
+}
+
+/* For multipliers inside their domains: the larger of their imbalance, the gap that they would
+ * prove if they balanced, and what the imbalance at x takes from that. */
+static double dual_residual(Prover *p, const Point *point, double objective) {
+    Duals *duals = &p->duals;
+    duals_confine(duals, duals->y, 0);
+    double imbalance = duals_imbalance(duals, duals->y), drift = 0;
+    for (Index j = 0; j < p->form->variable_count; j++)
+        drift += vector_dot(p->form->variables[j].size, point->variables[j].dense.values,
+                            duals->spare.of[j]);
+    double bound = duals_value(duals).bound;
+    double gap = greater(prover_gap(p, objective, bound), prover_gap(p, objective, bound + drift));
+    return greater(imbalance == 0 ? 0 : imbalance / duals_size(duals, duals->y), gap);
+}
+
+static void bound(Prover *p, const Point *point, Certificate *c) {
+    duals_adopt(&p->duals, point->duals);
+    c->dual_residual = duals_make_feasible(&p->duals, &p->anchor);
+    c->dual_bound = isnan(c->dual_residual) ? NAN : duals_value(&p->duals).bound;
+    if (isnan(c->dual_residual))
+        c->dual_residual = dual_residual(p, point, c->objective);
+}
+
+const PointKind DENSE_POINT = {prepare, residual, value, bound};

@@ -1,0 +1,119 @@
+#include "engine/proof/dual_feasibility.h"
+
+#include "linalg/vector.h"
+
+#include <math.h>
+
+enum { ROUNDS_PER_MARGIN = 30 };
+static const double MARGINS[] = {0.3, 0.05, 0.005};
+
+static Index term_count(const Duals *d) {
+    return d->form->atom_count;
+}
+
+/* Excess is convex, so it is at most (1 - share) excess + share anchor_excess on the way. */
+static double share_needed(const Duals *d, const double *excess, const double *anchor_excess) {
+    double share = 0;
+    for (Index i = 0; i < term_count(d); i++) {
+        if (isnan(excess[i]) || !(anchor_excess[i] <= 0) ||
+            (excess[i] > 0 && anchor_excess[i] == 0))
+            return NAN;
+        if (excess[i] > 0)
+            share = fmax(share, excess[i] / (excess[i] - anchor_excess[i]));
+    }
+    return share;
+}
+
+static void measure_excess(const Duals *d, double *const *y, double *excess) {
+    for (Index i = 0; i < term_count(d); i++)
+        excess[i] = duals_excess(d, y, i);
+}
+
+static void copy_duals(const Duals *d, double *const *from, double *const *to) {
+    for (Index i = 0; i < term_count(d); i++)
+        if (d->active[i])
+            vector_copy(d->form->atoms[i].size, from[i], to[i]);
+}
+
+static bool anchor_at_zero(const Duals *d, Anchor *anchor) {
+    anchor->excess = arena_doubles(d->arena, term_count(d));
+    for (Index i = 0; anchor->excess && i < term_count(d); i++)
+        anchor->excess[i] = d->form->has_linear                              ? NAN
+                            : d->form->atoms[i].traits.domain == DOMAIN_CONE ? 0
+                                                                             : -1;
+    return anchor->excess != NULL;
+}
+
+/* Balances the linear terms by the implied multipliers and absorbers alone, which often is enough.
+ */
+static void try_least_anchor(Duals *d, Anchor *anchor) {
+    copy_duals(d, d->y, anchor->y);
+    for (Index i = 0; i < term_count(d); i++)
+        if (atom_keeps_dual(&d->form->atoms[i]))
+            vector_fill(d->form->atoms[i].size, 0, d->y[i]);
+    if (duals_balance(d))
+        measure_excess(d, d->y, anchor->excess);
+    for (Index i = 0; i < term_count(d); i++)
+        for (Index k = 0; d->active[i] && k < d->form->atoms[i].size; k++) {
+            double held = d->y[i][k];
+            d->y[i][k] = anchor->y[i][k];
+            anchor->y[i][k] = held;
+        }
+}
+
+/* Projects in turn on narrowed domains and on the balanced multipliers, until one is in both. */
+static void search_anchor(Duals *d, Anchor *anchor, const double *excess) {
+    copy_duals(d, d->y, anchor->y);
+    for (Index round = 0; round < COUNT_OF(MARGINS) * ROUNDS_PER_MARGIN; round++) {
+        duals_confine(d, anchor->y, MARGINS[round / ROUNDS_PER_MARGIN]);
+        anchor->excess[0] = NAN;
+        if (!duals_project(d, anchor->y))
+            return;
+        measure_excess(d, anchor->y, anchor->excess);
+        bool interior = true;
+        for (Index i = 0; i < term_count(d); i++)
+            interior &= anchor->excess[i] < 0;
+        if (interior && !isnan(share_needed(d, excess, anchor->excess)))
+            return;
+    }
+}
+
+static double find_anchor(Duals *d, Anchor *anchor, const double *excess) {
+    if (!anchor->y) {
+        double **y = ARENA_NEW(d->arena, double *, term_count(d));
+        for (Index i = 0; y && i < term_count(d); i++)
+            y[i] = arena_doubles(d->arena, d->form->atoms[i].size);
+        if (!y || d->arena->exhausted)
+            return NAN;
+        anchor->y = y;
+        if (d->form->has_linear)
+            try_least_anchor(d, anchor);
+    }
+    /* A search that keeps failing is made at every doubling only. */
+    if (isnan(share_needed(d, excess, anchor->excess))) {
+        anchor->searches++;
+        if ((anchor->searches & (anchor->searches - 1)) == 0)
+            search_anchor(d, anchor, excess);
+    }
+    return share_needed(d, excess, anchor->excess);
+}
+
+double duals_make_feasible(Duals *d, Anchor *anchor) {
+    double *excess = d->excess;
+    if (!duals_balance(d) || (!anchor->excess && !anchor_at_zero(d, anchor)))
+        return NAN;
+    measure_excess(d, d->y, excess);
+    bool inside = true;
+    for (Index i = 0; i < term_count(d); i++)
+        inside &= excess[i] <= 0;
+    if (inside)
+        return 0;
+    double share = share_needed(d, excess, anchor->excess);
+    if (isnan(share))
+        share = find_anchor(d, anchor, excess);
+    for (Index i = 0; share > 0 && i < term_count(d); i++)
+        if (d->active[i])
+            vector_combine(d->form->atoms[i].size, 1 - share, d->y[i], anchor->y ? share : 0,
+                           anchor->y ? anchor->y[i] : d->y[i], d->y[i]);
+    return share;
+}

@@ -1,0 +1,61 @@
+/* The proof of a completion whose variable is given as factors, and is too large to form. */
+#include "engine/proof/prover.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+
+static bool prepare(Prover *p) {
+    if (p->samples)
+        return true;
+    const Atom *sampled = form_sampled_atom(p->form);
+    const OperatorArgs *seen = expr_selected(sampled->term->of);
+    if (sampling_create(p->form->model->variables[0].shape, seen->count, seen->positions,
+                        &p->form->context->workspace, &p->sampling))
+        p->samples = arena_doubles(p->arena, sampled->size);
+    return p->samples != NULL;
+}
+
+static const double *residual(Prover *p, const Point *point, const Atom *a) {
+    if (!sampling_read(&p->sampling, &point->variables[0].factors, p->samples))
+        return NULL;
+    if (a->offset)
+        vector_combine(a->size, 1, p->samples, -1, a->offset, p->samples);
+    return p->samples;
+}
+
+/* Equal to the nuclear norm if the factors are orthonormal, and above it otherwise. */
+static double nuclear_norm(const Factors *f) {
+    Index rows = f->shape.rows * shape_parts(f->shape),
+          cols = f->shape.cols * shape_parts(f->shape);
+    double sum = 0;
+    for (Index k = 0; k < f->rank; k++)
+        sum += fabs(f->sigma[k]) * vector_norm(rows, f->u + k * rows) *
+               vector_norm(cols, f->v + k * cols);
+    return sum;
+}
+
+static double value(Prover *p, const Point *point, const Atom *a) {
+    if (a->implied)
+        return a->function.weight * nuclear_norm(&point->variables[0].factors);
+    const double *r = residual(p, point, a);
+    return r ? function_value(a->f, r) : NAN;
+}
+
+/* The multiplier is a sparse matrix, to be divided by its spectral norm, and by what it exceeds its
+ * own domain by. */
+static void bound(Prover *p, const Point *point, Certificate *c) {
+    Index own = p->form->variables[0].own;
+    const Atom *a = &p->form->atoms[1 - own];
+    const Factors *f = &point->variables[0].factors;
+    double weight = p->form->atoms[own].function.weight, *y = point->duals[1 - own].values;
+    SpectralHint hint = {p->form->context->plain ? 0 : f->rank,
+                         f->shape.rows < f->shape.cols ? f->u : f->v, p->tol / 10};
+    double norm = sampling_spectral_bound(&p->sampling, y, hint, weight, &p->random);
+    double gauge = greater(1 + function_dual_excess(a->f, y), norm / weight);
+    c->dual_residual = gauge <= 1 ? 0 : 1 - 1 / gauge;
+    vector_scale(a->size, 1 - c->dual_residual, y, y);
+    c->dual_bound =
+        -function_conjugate(a->f, y) - (a->offset ? vector_dot(a->size, a->offset, y) : 0);
+}
+
+const PointKind FACTORED_POINT = {prepare, residual, value, bound};

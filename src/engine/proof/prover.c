@@ -1,0 +1,88 @@
+#include "engine/proof/prover.h"
+
+#include "engine/proof/tolerances.h"
+#include "linalg/vector.h"
+#include "model/points.h"
+
+#include <math.h>
+
+static const Certificate NO_CERTIFICATE = {NAN, NAN, NAN, NAN, NAN};
+
+bool prover_create(const Form *form, double tol, Prover *p) {
+    Arena *arena = form->context->workspace.arena;
+    *p = (Prover){.form = form,
+                  .arena = arena,
+                  .tol = tol,
+                  .data_scales = arena_doubles(arena, form->atom_count),
+                  .views = ARENA_NEW(arena, double *, form->variable_count),
+                  .random = {~form->context->seed}};
+    for (Index i = 0; !arena->exhausted && i < form->atom_count; i++) {
+        p->data_scales[i] = atom_data_scale(&form->atoms[i]);
+        p->data_size = fmax(p->data_size, p->data_scales[i]);
+    }
+    return !arena->exhausted;
+}
+
+/* NULL if memory ran out. */
+static const PointKind *kind_of(Prover *p, const Point *point) {
+    const PointKind *kind = point->variables[0].dense.values ? &DENSE_POINT : &FACTORED_POINT;
+    point_views(p->form, point, p->views);
+    return !p->arena->exhausted && kind->prepare(p) ? kind : NULL;
+}
+
+static double point_norm(const Form *form, const Point *point) {
+    double norm = 0;
+    for (const Value *v = point->variables; v < point->variables + form->variable_count; v++)
+        norm = hypot(norm, v->dense.values ? vector_norm(matrix_doubles(&v->dense), v->dense.values)
+                                           : vector_norm(v->factors.rank, v->factors.sigma));
+    return norm;
+}
+
+static double relative_miss(const Prover *p, const Point *point, Index i, const double *residual) {
+    const Atom *a = &p->form->atoms[i];
+    double miss = function_value(a->f, residual), size = p->data_scales[i];
+    if (miss == 0 || size > 0)
+        return miss == 0 ? 0 : miss / size;
+    double whole = point_norm(p->form, point);
+    size = a->traits.origin ? whole : vector_norm(a->size, residual);
+    return miss / fmax(size, DATALESS_SHARE * fmax(whole, p->data_size));
+}
+
+double prover_infeasibility(Prover *p, const Point *point) {
+    const PointKind *kind = kind_of(p, point);
+    double worst = kind ? 0 : NAN;
+    for (Index i = 0; !isnan(worst) && i < p->form->atom_count; i++) {
+        if (!atom_is_constraint(&p->form->atoms[i]))
+            continue;
+        const double *residual = kind->residual(p, point, &p->form->atoms[i]);
+        double miss = residual ? relative_miss(p, point, i, residual) : NAN;
+        worst = miss <= worst ? worst : miss;
+    }
+    return worst;
+}
+
+double prover_gap(Prover *p, double objective, double bound) {
+    double difference = fabs(objective - bound), size = fmax(fabs(objective), fabs(bound));
+    if (difference > size / 2 && scales_measure(p->form, &p->scales) &&
+        bound <= 1e-15 * p->scales.objective)
+        size =
+            fmax(size, p->scales.objective * fmax(ZERO_OPTIMUM_SHARE, OBJECTIVE_ROUNDING / p->tol));
+    return difference == 0 ? 0 : difference / size;
+}
+
+Certificate prover_certify(Prover *p, const Point *point) {
+    const PointKind *kind = kind_of(p, point);
+    if (!kind)
+        return NO_CERTIFICATE;
+    Certificate c = {.infeasibility = prover_infeasibility(p, point)};
+    for (const Atom *a = p->form->atoms; a < p->form->atoms + p->form->atom_count; a++)
+        if (!a->dropped && !atom_is_constraint(a))
+            c.objective += kind->value(p, point, a);
+    kind->bound(p, point, &c);
+    /* Without linear terms no term is negative: zero multipliers prove that much. */
+    if (!p->form->has_linear && (!(c.dual_bound >= 0) || c.objective == 0) &&
+        (!isnan(c.dual_bound) || prover_gap(p, c.objective, 0) <= p->tol))
+        c.dual_bound = 0;
+    c.gap = prover_gap(p, c.objective, c.dual_bound);
+    return c;
+}

@@ -1,0 +1,80 @@
+#include "engine/proof/scales.h"
+
+#include "base/random.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+
+enum { POWER_STEPS = 3 };
+
+/* Returns the sum of the squares of the variables that the expression uses, and clears them. */
+static double drain(const Expr *expr, const Packed *x) {
+    double square = 0;
+    if (expr->kind == EXPR_VARIABLE) {
+        double *values = x->of[expr->variable];
+        square = vector_dot(shape_doubles(expr->shape), values, values);
+        vector_fill(shape_doubles(expr->shape), 0, values);
+    }
+    for (Index k = 0; k < expr->input_count; k++)
+        square += drain(expr->inputs[k], x);
+    return square;
+}
+
+/* x is 0 before and after, so that the cost does not grow with the other variables. */
+static double estimate_gain(const Atom *a, const Packed *x, double *y) {
+    double gain = NAN;
+    random_normals(&(Random){0}, a->size, y);
+    for (int step = 0; step < POWER_STEPS && gain != 0; step++) {
+        vector_scale(a->size, 1 / vector_norm(a->size, y), y, y);
+        linear_map_add_adjoint(a->map, y, x->of);
+        linear_map_apply(a->map, x->of, y);
+        gain = sqrt(drain(a->term->of, x));
+    }
+    return gain > 0 ? gain : 1;
+}
+
+static bool estimate_gains(const Form *form, Arena *scratch, double *gains) {
+    Packed x = {0};
+    for (Index i = 0; i < form->atom_count; i++) {
+        const Atom *a = &form->atoms[i];
+        gains[i] = 1;
+        if (a->unit_rows)
+            continue;
+        double *y = arena_doubles(scratch, a->size);
+        if (!y || (!x.all && !packed_create(form, scratch, &x)))
+            return false;
+        gains[i] = estimate_gain(a, &x, y);
+        arena_release(scratch, y);
+    }
+    return true;
+}
+
+/* Of an atom of the objective whose argument has this norm. */
+static double value_at_size(const Atom *a, double size) {
+    const Matrix *slope = a->function.coefficients;
+    double factor = a->traits.quadratic ? size
+                    : slope             ? vector_norm(matrix_doubles(slope), slope->values)
+                                        : 1;
+    return fabs(a->function.weight) * factor * size;
+}
+
+bool scales_measure(const Form *form, Scales *scales) {
+    if (scales->gains)
+        return true;
+    Arena *arena = form->context->workspace.arena, scratch = arena_create(arena->error);
+    double *gains = arena_doubles(arena, form->atom_count);
+    arena->exhausted |= gains && !estimate_gains(form, &scratch, gains);
+    arena_free(&scratch);
+    if (!gains || arena->exhausted)
+        return false;
+    for (Index i = 0; i < form->atom_count; i++) {
+        const Atom *a = &form->atoms[i];
+        double data = a->offset ? vector_norm(a->size, a->offset) : 0;
+        scales->point = fmax(scales->point, (data > 0 ? data : atom_data_scale(a)) / gains[i]);
+    }
+    for (Index i = 0; i < form->atom_count; i++)
+        if (!atom_is_constraint(&form->atoms[i]))
+            scales->objective += value_at_size(&form->atoms[i], gains[i] * scales->point);
+    scales->gains = gains;
+    return true;
+}

@@ -1,0 +1,18 @@
+/* The natural sizes of a form's operators, points and objective, against which "small" is judged.
+ */
+#ifndef FALC_ENGINE_PROOF_SCALES_H
+#define FALC_ENGINE_PROOF_SCALES_H
+
+#include "model/form.h"
+
+/* Starts zeroed. */
+typedef struct {
+    double *gains;    /* an estimate of each atom's ||K||; never 0 */
+    double point;     /* the ||x|| at which the atoms are as large as their data */
+    double objective; /* the objective's terms at that size */
+} Scales;
+
+/* Costs a few products with each operator. Does nothing the second time. */
+bool scales_measure(const Form *form, Scales *scales);
+
+#endif

@@ -1,0 +1,56 @@
+/* One solve: the user's form, its prover, the limits and the answer so far. Iterates and finishers
+ * offer points to it, and only the certificate of such a point can end it as optimal. */
+#ifndef FALC_ENGINE_SOLVER_H
+#define FALC_ENGINE_SOLVER_H
+
+#include "engine/control/incumbent.h"
+#include "engine/control/limits.h"
+#include "model/presolve/presolve.h"
+
+typedef struct Finishing Finishing;
+
+typedef struct {
+    Settings *settings;
+    Series *series; /* or NULL */
+    Arena *arena;   /* freed when the solve ends */
+    Arena *caller;  /* of the solution; the answer's arrays are moved or copied there */
+    FunctionContext context;
+    Reduction given;      /* the user's form */
+    const Form *form;     /* the same */
+    Reduction *presolved; /* after the steps that help every method */
+    const Point *start;   /* or NULL */
+    Limits limits;
+    Prover prover;
+    Incumbent best;
+    Finishing *finishing;
+    Point answer;            /* the last point proved; borrowed */
+    Certificate certificate; /* of the answer */
+    double lambda;           /* the penalty parameter to go on with, or 0 */
+} Solver;
+
+/* Makes the form ready to evaluate and to prove. Does nothing the second time. */
+bool solver_compile(Solver *solver);
+
+static inline bool solver_goes_on(const Solver *solver) {
+    return !solver->limits.over;
+}
+
+/* Whether the solve has ended with a proof of some kind. */
+bool solver_has_answer(const Solver *solver);
+
+/* These three take the user's variables and multipliers, and return whether the solve goes on. */
+
+/* Makes the point the answer; its multipliers are changed. If it `remembers`, the best of all
+ * points is kept, and an answer that ends the solve is a copy. */
+bool solver_prove(Solver *solver, const Point *point, bool remembers);
+
+/* Multipliers that may show the constraints to be infeasible. */
+bool solver_offer_farkas(Solver *solver, const Matrix *multipliers);
+
+/* A direction along which the objective may fall for ever from the answer. */
+bool solver_offer_descent(Solver *solver, double *const *direction);
+
+/* For a solve that has stopped short: makes the best point the answer, the start and 0 included. */
+bool solver_settle(Solver *solver, bool dense);
+
+#endif

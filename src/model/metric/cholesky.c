@@ -1,0 +1,66 @@
+/* K^T W K itself, by its dense Cholesky factor. */
+#include "linalg/blas.h"
+#include "linalg/lapack.h"
+#include "model/lower/plan.h"
+
+enum { MOST_UNKNOWNS = 4000 };
+static const double RIDGE =
+    1e-11; /* keeps a singular K^T W K factorable; relative to its diagonal */
+
+/* A lone block with orthonormal rows is projected on exactly, which no metric improves on; a lone
+ * equality gets such rows by whitening. A prox is given up only once the steps have proved slow. */
+static bool suits(const Census *c, const Form *form, Lowering *lowering) {
+    (void)form;
+    const Atom *lone = c->lone;
+    if (c->all_chains || c->primal_size > MOST_UNKNOWNS ||
+        (lone && (lone->unit_rows || (lone->traits.origin && isinf(lone->cap)))))
+        return false;
+    double n = (double)c->primal_size, cost = n * c->step_cost + n * n * n / 30;
+    if (!c->has_prox || lowering->heavy)
+        return lowering_affords(lowering, cost);
+    lowering->deferred += cost;
+    return false;
+}
+
+static double doubles(const Census *c) {
+    return (double)c->primal_size * (double)c->primal_size;
+}
+
+static double *factorise(const Plan *plan, Arena *arena) {
+    Index n = plan->primal_size;
+    double *gram = arena_doubles(arena, n * n), *z = arena_doubles(arena, plan->dual_size);
+    if (!gram || !z)
+        return NULL;
+    for (Index j = 0; j < n; j++) {
+        double *column = gram + j * n;
+        column[j] = 1;
+        metric_apply_gram(plan, column, z, column);
+        column[j] = column[j] > 0 ? column[j] * (1 + RIDGE) : 1;
+    }
+    arena_release(arena, z);
+    if (lapack_cholesky(n, gram))
+        return gram;
+    error_set(arena->error, ERROR_SYSTEM, "a Cholesky factorisation failed");
+    return NULL;
+}
+
+static bool create(Plan *plan) {
+    Memo *memo = series_memo(plan->metric.lowering->series, &METRIC_CHOLESKY, plan->form);
+    if (!memo || !metric_weigh_blocks(plan))
+        return false;
+    if (!memo->kept)
+        memo->kept = factorise(plan, memo->arena);
+    plan->metric.state = memo->kept;
+    plan->metric.exact = plan->metric.tight = true;
+    return memo->kept != NULL;
+}
+
+static void solve(const Plan *plan, double *x) {
+    cholesky_solve(plan->primal_size, plan->metric.state, x);
+}
+
+const MetricKind METRIC_CHOLESKY = {.description = "the Cholesky factor of K'K",
+                                    .suits = suits,
+                                    .doubles = doubles,
+                                    .create = create,
+                                    .solve = solve};
