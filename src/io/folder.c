@@ -1,9 +1,12 @@
 #include "io/folder.h"
 
+#include "base/ranks.h"
+#include "io/npy/npy.h"
 #include "io/path.h"
 #include "io/write/content.h"
 #include "io/write/failure.h"
 #include "io/write/manifest.h"
+#include "io/write/shares.h"
 #include "io/write/stage.h"
 
 #include <dirent.h>
@@ -113,6 +116,15 @@ static bool open_stage(Folder *folder, const FolderRequest *request) {
     return arena_defer(arena, discard, folder);
 }
 
+/* The first rank owns the stage, and writes all but the shares of the others. */
+static bool join_stage(Folder *folder) {
+    Error *error = folder->arena->error;
+    if (!ranks_first())
+        folder->stage.manifest = -1;
+    return ranks_follow(sizeof folder->stage.path, folder->stage.path, error) &&
+           (ranks_first() || arena_defer(folder->arena, discard, folder));
+}
+
 Folder *folder_begin(const FolderRequest *request, Arena *arena) {
     Folder *folder = ARENA_NEW(arena, Folder, 1);
     if (!folder)
@@ -121,7 +133,7 @@ Folder *folder_begin(const FolderRequest *request, Arena *arena) {
      */
     bool durable = !request->sync_later && folder_is_result(request->path);
     *folder = (Folder){.arena = arena, .path = request->path, .durable = durable};
-    return open_stage(folder, request) ? folder : NULL;
+    return (!ranks_first() || open_stage(folder, request)) && join_stage(folder) ? folder : NULL;
 }
 
 /* `name` is the end of `path`. */
@@ -140,9 +152,10 @@ static FILE *create(Folder *folder, const char *name, const char **shown) {
     char *path = path_join(folder->stage.path, name, folder->arena);
     if (!path || !(*shown = path_join(folder->path, name, folder->arena)))
         return NULL;
-    bool listed = create_subfolders(folder, path, path + strlen(path) - strlen(name)) &&
+    bool listed = ranks_first() &&
+                  create_subfolders(folder, path, path + strlen(path) - strlen(name)) &&
                   manifest_add(folder->stage.manifest, name);
-    FILE *stream = listed ? fopen(path, "wxe") : NULL;
+    FILE *stream = !ranks_first() ? fopen("/dev/null", "we") : listed ? fopen(path, "wxe") : NULL;
     if (!stream)
         error_set_write(folder->arena->error, *shown, errno);
     return stream;
@@ -158,8 +171,25 @@ bool folder_write_text(Folder *folder, const char *name, const char *text) {
     return write_content(folder, name, &(Content){.bytes = text, .size = strlen(text)});
 }
 
+static bool write_in_shares(Folder *folder, const char *name, const Matrix *matrix) {
+    Arena *arena = folder->arena;
+    const char *shown, *path = path_join(folder->stage.path, name, arena);
+    FILE *stream = path ? create(folder, name, &shown) : NULL;
+    if (!stream)
+        return false;
+    Sink sink;
+    sink_open(&sink, stream, false);
+    npy_write_header(&sink, matrix->shape);
+    int cause = sink_close(&sink), closing = stream_finish(stream, false);
+    return ((!cause && !closing) || fail_to_write(shown, cause ? cause : closing, arena->error)) &&
+           ranks_agree(true, arena->error) &&
+           shares_write(path, matrix, folder->durable, shown, arena);
+}
+
 bool folder_write_matrices(Folder *folder, const char *name, const NamedMatrix *variables,
                            Index count) {
+    if (ranks().count > 1 && variables->matrix.lazy)
+        return write_in_shares(folder, name, &variables->matrix);
     Content content;
     return content_of_matrices(name, variables, count, folder->arena->error, &content) &&
            write_content(folder, name, &content);
@@ -177,12 +207,16 @@ FILE *folder_open(Folder *folder, const char *name) {
     return folder->stream;
 }
 
-bool folder_commit(Folder *folder) {
-    if (!close_stream(folder))
-        return false;
+static bool publish(Folder *folder) {
     bool stored = !folder->durable || fsync(folder->stage.manifest) == 0 || errno == EINVAL;
     return (stored && stage_publish(&folder->stage)) ||
            fail_to_write(folder->path, errno, folder->arena->error);
+}
+
+bool folder_commit(Folder *folder) {
+    Error *error = folder->arena->error;
+    return close_stream(folder) && ranks_agree(true, error) &&
+           (!ranks_first() || publish(folder)) && ranks_agree(true, error);
 }
 
 bool folder_sync(const char *path, Error *error) {

@@ -50,6 +50,25 @@ JsonText data_entry_name(const Matrix *matrix, Index stored) {
     return name;
 }
 
+static bool refuse_infinite(const Matrix *matrix, Index stored, Error *error) {
+    return fail_input(error, "%s is infinite; give it a finite value: only a bound may be infinite",
+                      data_entry_name(matrix, stored).text);
+}
+
+static bool check_scale(double largest, DataRole role, Error *error) {
+    if (role == DATA_MARKS || largest == 0 ||
+        (largest >= SMALLEST_SCALE && largest <= LARGEST_SCALE))
+        return true;
+    return fail_input(
+        error, "its largest magnitude, %s, lies outside 1e-60 to 1e60; rescale the data%s",
+        number_text(largest).text, role == DATA_BOUND ? ", or write infinity for no bound" : "");
+}
+
+bool data_check_extremes(const Matrix *matrix, Index infinite, double largest, Error *error) {
+    return infinite == NONE ? check_scale(largest, DATA_PLAIN, error)
+                            : refuse_infinite(matrix, infinite, error);
+}
+
 static bool check_not_finite(const Matrix *matrix, Index k, DataRole role, Error *error) {
     Index parts = shape_parts(matrix->shape), stored = k / parts;
     if (isnan(matrix->values[k])) {
@@ -60,9 +79,7 @@ static bool check_not_finite(const Matrix *matrix, Index k, DataRole role, Error
                           "have missing entries, and A and b under \"drop_missing\"",
                           data_entry_name(matrix, stored).text);
     }
-    return role == DATA_BOUND ||
-           fail_input(error, "%s is infinite; give it a finite value: only a bound may be infinite",
-                      data_entry_name(matrix, stored).text);
+    return role == DATA_BOUND || refuse_infinite(matrix, stored, error);
 }
 
 static bool check_entries(const Matrix *matrix, DataRole role, Error *error) {
@@ -81,12 +98,7 @@ static bool check_entries(const Matrix *matrix, DataRole role, Error *error) {
         else if (!check_not_finite(matrix, k, role, error))
             return false;
     }
-    if (role == DATA_MARKS || largest == 0 ||
-        (largest >= SMALLEST_SCALE && largest <= LARGEST_SCALE))
-        return true;
-    return fail_input(
-        error, "its largest magnitude, %s, lies outside 1e-60 to 1e60; rescale the data%s",
-        number_text(largest).text, role == DATA_BOUND ? ", or write infinity for no bound" : "");
+    return check_scale(largest, role, error);
 }
 
 static bool read_once(DataFile *file, DataRole role) {

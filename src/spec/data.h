@@ -41,6 +41,10 @@ bool data_read(Builder *builder, const cJSON *object, const char *key, DataRole 
 bool data_read_shaped(Builder *builder, const cJSON *object, const char *key, DataRole role,
                       const char *other, Shape shape, const Matrix **matrix);
 
+/* For data that was scanned elsewhere: refuses its first infinite entry, if that is not NONE, and
+ * a largest magnitude that is out of range. */
+bool data_check_extremes(const Matrix *matrix, Index infinite, double largest, Error *error);
+
 /* NULL for inline data. */
 DataFile *data_file_of(const Draft *draft, const cJSON *node);
 

@@ -14,6 +14,7 @@ typedef struct Draft {
     const ProblemType *type;
     cJSON *swept;    /* the number that a sweep changes, or NULL */
     DataFile *files; /* a list */
+    bool in_shares;  /* large matrices stay in their files: see shares.h */
 } Draft;
 
 /* Puts the path to the node before the error's message. */

@@ -1,4 +1,5 @@
 #include "base/machine.h"
+#include "base/ranks.h"
 #include "io/hash.h"
 #include "spec/data.h"
 #include "spec/document.h"
@@ -17,7 +18,7 @@ static bool is_remark(const Draft *draft, const cJSON *node) {
 /* A pipe can be read only once, so nothing is known of it: it never hashes the same twice. */
 static bool hash_data(const DataFile *file, Arena *arena, uint64_t *hash) {
     if (data_can_be_read_again(file))
-        return hash_file(file->source.path, arena, hash);
+        return (ranks().launched ? hash_file_in_parts : hash_file)(file->source.path, arena, hash);
     double now = clock_seconds();
     *hash = hash_bytes(*hash, &now, sizeof now);
     return true;

@@ -2,14 +2,27 @@
 #ifndef FALC_IO_NPY_NPY_H
 #define FALC_IO_NPY_NPY_H
 
+#include "io/read/numbers.h"
 #include "io/read/reader.h"
 #include "io/write/sink.h"
 
 #define NPY_MAGIC "\x93NUMPY"
 
+enum { NPY_HEADER_BYTES = 128 }; /* in the files that we write */
+
+/* What npy_scan gives its variable's loader. */
+typedef struct {
+    Numbers numbers;
+    bool by_rows; /* the last axis runs fastest, as in C */
+} NpyData;
+
 bool npy_detect(Bytes bytes);
 bool npy_scan(Reader *reader, Bytes bytes);
 
+/* A real array as a lazy matrix, which stays in its file. The path must outlive it. */
+bool npy_open(const char *path, Arena *arena, Array *array);
+
+void npy_write_header(Sink *sink, Shape shape);
 void npy_write(Sink *sink, const Matrix *matrix);
 
 #endif

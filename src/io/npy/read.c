@@ -1,14 +1,8 @@
 #include "io/npy/npy.h"
 
 #include "io/number.h"
-#include "io/read/numbers.h"
 
 enum { TILE_ROWS = 32, TILE_COLS = 128 };
-
-typedef struct {
-    Numbers numbers;
-    bool by_rows; /* the last axis runs fastest, as in C */
-} Data;
 
 /* The row of the matrix for the `index`th run of the last axis in C order. */
 static Index row_of(const Axes *axes, Index index) {
@@ -45,7 +39,7 @@ static void transpose_band(Numbers numbers, const Axes *axes, Index first, Matri
 static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
     Matrix *matrix = &array->matrix;
     (void)reader;
-    const Data *data = variable->data;
+    const NpyData *data = variable->data;
     if (!matrix_create(matrix->shape, arena, matrix))
         return false;
     if (data->by_rows && variable->entry.axes.count > 1 && matrix->count > 0)
@@ -136,7 +130,7 @@ bool npy_scan(Reader *reader, Bytes bytes) {
     if (!header || !variable)
         return false;
     const char *order = value_of(header, "fortran_order"), *type = value_of(header, "descr");
-    Data data = {.numbers.bytes = bytes, .by_rows = strncmp(order, "False", 5) == 0};
+    NpyData data = {.numbers.bytes = bytes, .by_rows = strncmp(order, "False", 5) == 0};
     if (!*type || (!data.by_rows && strncmp(order, "True", 4) != 0))
         return fail_damaged(error, "its header is not valid");
     if (!parse_type(reader, type, &variable->entry, &data.numbers))
