@@ -13,6 +13,10 @@ def table(name, values):
     np.savetxt(HERE / f"{name}.csv", values + 0.0, fmt="%.12g", delimiter=",")
 
 
+def lines(name, header, rows):
+    (HERE / f"{name}.csv").write_text(header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows))
+
+
 def entries(name, matrix, kept):
     lines = ["%%MatrixMarket matrix coordinate real general"]
     lines.append(f"{matrix.shape[0]} {matrix.shape[1]} {kept.sum()}")
@@ -52,6 +56,28 @@ def ratings(random):
     draw = random.permutation(stars.size).reshape(stars.shape)
     entries("ratings", stars, draw < 720)
     entries("ratings-held-out", stars, draw >= stars.size - 40)
+
+
+def houses(random):
+    """The prices of 120 houses go by their area, age and district alone; three lack an age."""
+    area, age, noise = random.randint(45, 220, 120), random.randint(0, 90, 120), random.randn(120)
+    rooms, floors = area // 30 + random.randint(0, 3, 120), random.randint(1, 4, 120)
+    garden, district = random.randint(0, 400, 120), random.choice(["centre", "hill", "port"], 120)
+    price = np.round(80 + 2 * area - 0.9 * age - 60 * (district == "port") + 15 * noise)
+    known_age = np.where(np.arange(120) % 40 == 7, "", age.astype(str))
+    rows = zip(area, rooms, known_age, floors, garden, district, price.astype(int), strict=True)
+    lines("houses", "area,rooms,age,floors,garden,district,price", rows)
+
+
+def weather(random):
+    """Eighty days of six readings in their own units, driven by the season and the cloud."""
+    season, cloud = np.sin(np.arange(80) / 9), random.randn(80)
+    drivers = np.c_[season, cloud] @ [[1, 0.9, 0.6, -0.3, -0.2, 0.8], [-0.3, 0.2, -0.8, 0.9, -0.7, -0.5]]
+    noisy = drivers + 0.15 * random.randn(*drivers.shape)
+    readings = np.round([18, 9, 210, 65, 1013, 45] + noisy * [7, 5, 70, 12, 8, 15], 1)
+    cells = np.where(random.rand(*readings.shape) < 0.12, "", readings.astype(str))
+    table("weather-complete", readings)
+    lines("weather", "high,low,sunshine,humidity,pressure,ozone", cells)
 
 
 def tap_test(random):
@@ -97,5 +123,5 @@ def shapes(random):
 
 
 if __name__ == "__main__":
-    for write in (spikes, sensors, ratings, tap_test, sketch, survey, pulses, shapes):
+    for write in (spikes, sensors, ratings, houses, weather, tap_test, sketch, survey, pulses, shapes):
         write(np.random.RandomState(1))

@@ -13,13 +13,16 @@ static const Option OPTIONS[] = {
     [QUIET] = OPTION_QUIET,
 };
 
-static void print_report(const Problem *problem, const Sweep *sweep, double bytes) {
+static void print_report(const Problem *problem, const Sweep *sweep, double bytes, Arena *arena) {
     escape_write(problem->name, DIALECT_PLAIN, stdout);
     printf(": %s", problem->type);
     if (sweep->count) {
         printf(", at the first of %" PRI_INDEX " values of ", sweep->count);
         escape_write(sweep->key, DIALECT_PLAIN, stdout);
     }
+    const char *path = problem_describe_path(problem, arena);
+    if (path)
+        printf(", %s", path);
     putchar('\n');
     graph_write_text(&problem->model, stdout);
     puts("plan");
@@ -59,8 +62,8 @@ static bool check(const Arguments *arguments, Arena *arena) {
     if (option_text(arguments, DOT))
         graph_write_dot(&problem, stdout);
     else
-        print_report(&problem, &document.sweep, greater(bytes, problem.outline.bytes));
-    return true;
+        print_report(&problem, &document.sweep, greater(bytes, problem.outline.bytes), arena);
+    return !arena->exhausted;
 }
 
 static ExitCode run(const Arguments *arguments, Arena *arena) {

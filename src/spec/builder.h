@@ -35,6 +35,7 @@ typedef struct {
     Details *details;
     const Expr **variables; /* one for each of the model's */
     const Matrix *observed; /* sparse: the entries seen of the first variable, if not all are */
+    bool has_offsets;       /* which stand in where a row or column has none of those */
 } Builder;
 
 /* NULL on failure, which the functions that take an expression pass on. */

@@ -48,20 +48,32 @@ static bool report(void *context, const Progress *progress) {
     return course->stop != STATUS_INTERRUPTED;
 }
 
-bool course_solve(Course *course, const Model *model, const Settings *settings, const Point *start,
-                  Arena *arena, Solution *solution) {
+bool course_solve_in(Course *course, Series *series, const Model *model, const Settings *settings,
+                     const Point *start, Arena *arena, Solution *solution) {
     const Settings *given = &course->problem->settings;
     Settings left = settings ? *settings : *given;
     left.max_iter = index_max(index_min(left.max_iter, steps_left(course)), 1);
     left.time_limit = fmax(given->time_limit - seconds_spent(course), 0);
     Monitor monitor = {.report = report, .context = course};
-    if (!engine_solve(model, &left, start, &monitor, arena, solution))
+    if (!engine_solve_in(series, model, &left, start, &monitor, arena, solution))
         return false;
     course->counts = add_counts(course->counts, solution->counts);
     course->problem->solves.done++;
     if (solution->status != STATUS_OPTIMAL)
         course_goes_on(course);
     return true;
+}
+
+bool course_solve(Course *course, const Model *model, const Settings *settings, const Point *start,
+                  Arena *arena, Solution *solution) {
+    return course_solve_in(course, course->problem->series, model, settings, start, arena,
+                           solution);
+}
+
+void course_count_own_step(Course *course) {
+    course->counts.iterations++;
+    course->problem->solves.done++;
+    report(course, &(Progress){.lambda = NAN, .rank = -1, .figures = {NAN, NAN, NAN, NAN, NAN}});
 }
 
 bool stored_penalty(const StoredResult *result, Error *error, double *penalty) {
@@ -76,8 +88,10 @@ bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor,
     const Steering *steering = problem->details->steering;
     const Settings *settings = &problem->settings;
     if (!steering)
-        return engine_solve(&problem->model, settings, start_point(start), monitor, arena,
-                            solution);
+        return engine_solve_in(problem->series, &problem->model, settings, start_point(start),
+                               monitor, arena, solution);
+    if (!problem->series && !(problem->series = series_create(arena)))
+        return false;
     Course course = course_begin(problem, monitor);
     if (!steering->solve(&course, start, arena, solution))
         return false;

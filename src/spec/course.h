@@ -31,9 +31,17 @@ Course course_begin(Problem *problem, const Monitor *monitor);
 /* Asked before each further solve. Once it is false, the result has the status course->stop. */
 bool course_goes_on(Course *course);
 
-/* As engine_solve, within what is left of the limits. `settings` is NULL for the problem's. */
+/* As engine_solve_in the problem's series, within what is left of the limits. `settings` is NULL
+ * for the problem's. */
 bool course_solve(Course *course, const Model *model, const Settings *settings, const Point *start,
                   Arena *arena, Solution *solution);
+
+/* The same in another series, or in none, for a model of other operators. */
+bool course_solve_in(Course *course, Series *series, const Model *model, const Settings *settings,
+                     const Point *start, Arena *arena, Solution *solution);
+
+/* Work that the type did by itself counts as a solve of one step, and is reported as one. */
+void course_count_own_step(Course *course);
 
 /* For `recall`: the penalty that the summary says was chosen. */
 bool stored_penalty(const StoredResult *result, Error *error, double *penalty);

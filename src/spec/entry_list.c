@@ -73,11 +73,23 @@ static bool check_whole_list(Draft *draft, const cJSON *node) {
                   "transpose, and give \"triplets\" the columns in the order that you want");
 }
 
+/* Triplets that were read as a matrix have lost their order, and are read again. */
+static const Array *read_as_list(Builder *builder, const cJSON *node) {
+    const DataFile *file = data_file_of(builder->draft, node);
+    if (!file->was_read || file->source.as_list)
+        return data_read_array(builder, node, DATA_LIST);
+    DataSource source = file->source;
+    source.as_list = true;
+    Array *array = ARENA_NEW(builder->arena, Array, 1);
+    Warnings told_before = {.arena = builder->arena};
+    return array && read_array(&source, builder->arena, &told_before, array) ? array : NULL;
+}
+
 bool entry_list_read(Builder *builder, const char *key, Shape shape, Legend legend,
                      EntryList *list) {
     const cJSON *node = json_member(builder->root, key);
     const Array *array =
-        check_whole_list(builder->draft, node) ? data_read_array(builder, node, DATA_LIST) : NULL;
+        check_whole_list(builder->draft, node) ? read_as_list(builder, node) : NULL;
     if (!array)
         return false;
     Shape listed = array->matrix.shape;

@@ -51,23 +51,30 @@ static bool has_data(const Model *model) {
     return false;
 }
 
+/* Why variable j is zero, and the cure; or NULL if that is nothing odd. */
+static const char *cause_of_zero(const Details *details, Index j) {
+    if (j == 0 && json_member(json_member(details->draft->root, "path"), "folds"))
+        return "no smaller penalty predicts the held-out data better";
+    return j < COUNT_OF(details->type->if_zero) ? details->type->if_zero[j] : NULL;
+}
+
 static bool warn_of_zeros(Problem *problem, const Point *point) {
     const Model *model = &problem->model;
-    const char *const *if_zero = problem->details->type->if_zero;
-    Index zeros = 0, last = 0;
+    const Details *details = problem->details;
+    Index zeros = 0, last = NONE;
     for (Index j = 0; j < model->variable_count; j++)
         if (is_zero(&point->variables[j])) {
             zeros++;
-            last = j;
+            last = cause_of_zero(details, j) ? j : last;
         }
+    const char *cause = cause_of_zero(details, 0);
     if (zeros == model->variable_count)
         return warnings_add(&problem->warnings, "the answer is all zero: %s",
-                            !if_zero[0]       ? "check the weights, and the data in minus"
-                            : has_data(model) ? if_zero[0]
+                            !cause            ? "check the weights, and the data in minus"
+                            : has_data(model) ? cause
                                               : "so is the data");
-    return zeros == 0 || !if_zero[0] ||
-           warnings_add(&problem->warnings, "%s is zero: %s", model->variables[last].name,
-                        if_zero[last]);
+    return last == NONE || warnings_add(&problem->warnings, "%s is zero: %s",
+                                        model->variables[last].name, cause_of_zero(details, last));
 }
 
 bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *outputs,

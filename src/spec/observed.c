@@ -68,7 +68,8 @@ bool entries_observed(const Matrix *data, const Matrix *mask, Unstored unstored,
     return true;
 }
 
-static bool warn_of_unseen(const char *line, const bool *seen, Index count, Warnings *warnings) {
+static bool warn_of_unseen(const char *line, const bool *seen, Index count, const char *outcome,
+                           Warnings *warnings) {
     Index first = 0, unseen = 0;
     for (Index k = count - 1; k >= 0; k--)
         if (!seen[k]) {
@@ -76,15 +77,16 @@ static bool warn_of_unseen(const char *line, const bool *seen, Index count, Warn
             unseen++;
         }
     if (unseen == 1)
-        return warnings_add(warnings, "%s %" PRI_INDEX " is never observed, so it comes out as 0",
-                            line, first);
+        return warnings_add(warnings, "%s %" PRI_INDEX " is never observed, so it comes out as %s",
+                            line, first, outcome);
     return unseen == 0 || warnings_add(warnings,
                                        "%" PRI_INDEX " %ss are never observed, so they come out as "
-                                       "0; the first is %s %" PRI_INDEX,
-                                       unseen, line, line, first);
+                                       "%s; the first is %s %" PRI_INDEX,
+                                       unseen, line, outcome, line, first);
 }
 
-bool entries_warn_of_gaps(const Matrix *observed, Arena *arena, Warnings *warnings) {
+bool entries_warn_of_gaps(const Matrix *observed, const char *outcome, Arena *arena,
+                          Warnings *warnings) {
     Shape shape = observed->shape;
     bool *rows = ARENA_NEW(arena, bool, shape.rows + shape.cols);
     if (!rows)
@@ -93,6 +95,6 @@ bool entries_warn_of_gaps(const Matrix *observed, Arena *arena, Warnings *warnin
     for (Index k = 0; k < observed->count; k++)
         rows[observed->positions[k] % shape.rows] = cols[observed->positions[k] / shape.rows] =
             true;
-    return warn_of_unseen("row", rows, shape.rows, warnings) &&
-           warn_of_unseen("column", cols, shape.cols, warnings);
+    return warn_of_unseen("row", rows, shape.rows, outcome, warnings) &&
+           warn_of_unseen("column", cols, shape.cols, outcome, warnings);
 }

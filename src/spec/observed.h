@@ -18,7 +18,8 @@ bool entries_observed(const Matrix *data, const Matrix *mask, Unstored unstored,
 
 bool entries_include_nan(const Matrix *data);
 
-/* Warns of rows and columns in which nothing is observed. */
-bool entries_warn_of_gaps(const Matrix *observed, Arena *arena, Warnings *warnings);
+/* Warns of rows and columns in which nothing is observed, and says what they come out as. */
+bool entries_warn_of_gaps(const Matrix *observed, const char *outcome, Arena *arena,
+                          Warnings *warnings);
 
 #endif

@@ -62,7 +62,8 @@ static bool build(Builder *builder) {
            name_outputs(problem, builder->arena) && truth_check(builder) &&
            solver_warn_of_unused(&problem->settings, &problem->warnings) &&
            (!builder->observed ||
-            entries_warn_of_gaps(builder->observed, builder->arena, &problem->warnings));
+            entries_warn_of_gaps(builder->observed, builder->has_offsets ? "the offsets" : "0",
+                                 builder->arena, &problem->warnings));
 }
 
 bool problem_load(const Document *document, Index step, Arena *arena, Problem *problem) {

@@ -49,6 +49,9 @@ bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor,
 /* Puts problem->model at the choice that a result records. */
 bool problem_recall(Problem *problem, const StoredResult *result, Arena *arena);
 
+/* Its penalties and folds, in words. NULL if it has no path. */
+const char *problem_describe_path(const Problem *problem, Arena *arena);
+
 /* Makes the point of one step of a sweep the start of the next: drops what changed shape. */
 void problem_fit_start(const Problem *problem, Point *point);
 

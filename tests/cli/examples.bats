@@ -46,6 +46,11 @@ assert $1"
     holds '.nonzeros == 8 and .errors.x < 1e-4 and (.objective | near(28.75; 1e-4))'
 }
 
+@test "regression finds what the area, the age and the port are worth" {
+    example regression
+    result_has 'np.allclose(x[[0, 2, 3, 4, 6], 0], [2, -0.9, 0, 0, -60], rtol=0.2)'
+}
+
 @test "pcp finds the two waves and every fault" {
     example pcp
     local faults
@@ -64,6 +69,13 @@ assert $1"
     result_has 'predicted.nnz == 40'
 }
 
+@test "imputation fills each column in its own units" {
+    example imputation
+    holds '.penalty > 0 and .warnings == []'
+    result_has "(abs(filled - np.loadtxt('$ROOT/problems/data/weather-complete.csv', delimiter=',')).mean(0) <
+        0.05 * filled.std(0)).all()"
+}
+
 @test "hankel finds the frequency and damping of both modes" {
     example hankel
     result_has 'np.allclose(np.sort_complex(np.linalg.eigvals(A)), np.sort_complex(
@@ -78,6 +90,12 @@ assert $1"
 @test "spca tells the two traits apart" {
     example spca
     result_has '[list(np.flatnonzero(abs(c) > 1e-3)) for c in loadings.T] == [[0, 1, 2, 3], [4, 5, 6]]'
+}
+
+@test "components finds them by count" {
+    example components
+    result_has '[list(np.flatnonzero(c)) for c in loadings.T] == [[0, 1, 2, 3], [4, 5, 6]]'
+    result_has 'np.allclose(explained.ravel(), [3.4 / 9, 2.6 / 9], atol=0.01)'
 }
 
 @test "composite finds the nearest correlation matrix" {

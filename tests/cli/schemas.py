@@ -102,6 +102,10 @@ def vocabulary():
     same(set(types), SUMMARY.schema["properties"]["type"]["enum"])
     same_words(solver["schedule"], {"type": "pcp", "solver": {"schedule": "?"}})
     same_words(PROBLEM.schema["properties"]["norm"], {"type": "bp", "norm": "?"})
+    path = DEFINITIONS["path"]["properties"]
+    same(parser_offers({"type": "bp", "path": {"?": 1}}), path)
+    same_words(path["choose"], {"type": "bp", "path": {"choose": "?"}})
+    same_words(PROBLEM.schema["properties"]["center"], {"type": "completion", "center": "?"})
     same_words(DEFINITIONS["constraint"]["properties"]["norm"], model(constraint={"in": "ball", "norm": "?"}))
 
 
@@ -137,6 +141,7 @@ def statuses():
     assert {s["name"]: s["status"] for s in summaries(".")} == {status: status for status in problems}
 
 
+PATH = {"count": 2, "ratio": 0.5, "folds": 2, "choose": "1se"}
 FIT = {"delta": 1, "norm": "l2"}
 SOLVER = dict.fromkeys(DEFINITIONS["solver"]["properties"], 0.5)
 SOLVER |= {"max_iter": 1, "threads": 1, "seed": 1, "schedule": "auto"}
@@ -146,7 +151,10 @@ SEEDS = [
     {"type": "spcp", "D": SQUARE, "penalty": 1, "sweep": {"lambda": [1]}},
     {"type": "bp", "A": SQUARE, "b": [1, 1], "weights": [1, 1], "groups": [1, 2], "nonnegative": True, **FIT},
     {"type": "completion", "M": {"file": str(ROOT / "problems/data/survey.csv")}},
-    {"type": "completion", "M": SQUARE, "predict": SQUARE},
+    {"type": "bp", "A": SQUARE, "b": [1, 1], "penalty": 1, "ridge": 1, "intercept": True, "standardize": True},
+    {"type": "bp", "A": SQUARE, "b": [1, 1], "drop_missing": True, "path": PATH},
+    {"type": "completion", "M": SQUARE, "predict": SQUARE, "center": "both", "standardize": True},
+    {"type": "spca", "Sigma": SQUARE, "components": 1, "nonzeros": [1]},
     {"type": "hankel", "h": [2, 1], "length": 3, "rows": 2, "block": [1, 1], "order": 1},
     {"type": "nuclear", "A": SQUARE, "b": [1, 1], "shape": [1, 2]},
     {"type": "spca", "Sigma": SQUARE, "mu": 1, "nu": 1},

@@ -1,84 +1,145 @@
 /* Matrix completion: min |X|_* subject to |X - M| <= delta on the observed entries. Nothing here is
  * as large as X unless M is dense. */
-#include "linalg/compare.h"
+#include "spec/types/completion/completion.h"
+
+#include "spec/legends.h"
 #include "spec/types/fit.h"
-#include "spec/types/type.h"
+
+#include <math.h>
+
+/* Two ids and a value, and perhaps a time and a remark. */
+enum { MAX_LIST_COLUMNS = 5 };
+
+static const Choice CENTERINGS[] = {
+    {"mean", &(const Centering){.mean = true}, NULL},
+    {"rows", &(const Centering){.mean = true, .rows = true}, NULL},
+    {"columns", &(const Centering){.mean = true, .columns = true}, NULL},
+    {"both", &(const Centering){.mean = true, .rows = true, .columns = true}, NULL},
+    {0},
+};
+
+static bool check_center(Draft *draft, const cJSON *node) {
+    return check_choice(draft, node, CENTERINGS);
+}
 
 static const Key COMPLETION_KEYS[] = {
     {"M", check_data, REQUIRED},
     {"mask", check_data, OPTIONAL},
     FIT_KEYS,
+    PATH_KEY,
+    {"center", check_center, OPTIONAL},
+    {"standardize", check_flag, OPTIONAL},
     {"predict", check_data, OPTIONAL},
     {0},
 };
 
-/* The type's state is the sparse pattern to predict, or NULL. */
-static bool read_pattern(Builder *builder, Shape shape) {
-    const Matrix *given;
-    if (!data_read_shaped(builder, builder->root, "predict", DATA_MARKS, "M", shape, &given))
+/* The first ids may have been taken for the rows' labels. */
+static bool looks_like_a_list(const Matrix *full, Legend legend) {
+    Shape shape = full->shape;
+    Index id_columns = legend.rows ? 1 : 2;
+    if (shape.cols <= id_columns || shape.cols > MAX_LIST_COLUMNS || shape.rows <= shape.cols)
         return false;
-    if (!given)
-        return true;
-    Matrix *pattern = builder->details->state = ARENA_NEW(builder->arena, Matrix, 1);
-    if (!pattern)
-        return false;
-    *pattern = *given;
-    return given->positions || entries_marked(given, builder->arena, pattern);
+    for (Index k = 0; k < id_columns * shape.rows; k++)
+        if (full->values[k] != floor(full->values[k]))
+            return false;
+    return true;
 }
 
+static bool warn_if_complete(Builder *builder, const Matrix *observed) {
+    if (observed->count < shape_size(observed->shape))
+        return true;
+    bool is_list = !data_is_triplets(json_member(builder->root, "M")) &&
+                   looks_like_a_list(observed, legend_of_key(builder, "M"));
+    return warnings_add(&builder->problem->warnings,
+                        "M is " PRI_SHAPE " and has no missing entry to complete; %s",
+                        SHAPE_SIDES(observed->shape),
+                        is_list ? "if its lines are row, column and value, write "
+                                  "{\"file\": ..., \"triplets\": true}"
+                                : "mark the missing ones by NaN, or give a mask");
+}
+
+/* A pattern of ones only marks its entries. */
+static bool holds_values(const Matrix *sparse) {
+    for (Index k = 0; k < sparse->count; k++)
+        if (sparse->values[k * shape_parts(sparse->shape)] != 1)
+            return true;
+    return false;
+}
+
+static bool read_pattern(Builder *builder, Completion *completion) {
+    const Matrix *given;
+    if (!data_read_shaped(builder, builder->root, "predict", DATA_MARKS, "M",
+                          completion->observed->shape, &given))
+        return false;
+    if (!given || !given->positions)
+        return !given || entries_marked(given, builder->arena, &completion->pattern);
+    completion->pattern = *given;
+    if (holds_values(given))
+        builder->details->truth = (NamedMatrix){"predicted", *given};
+    return true;
+}
+
+static bool read_list(Builder *builder, Completion *completion) {
+    EntryList *list = &completion->list;
+    if (!entry_list_read(builder, "predict", completion->observed->shape,
+                         legend_of_key(builder, "M"), list))
+        return false;
+    if (list->values.count > 0 && !entries_include_nan(&list->values))
+        builder->details->truth = (NamedMatrix){"predicted", list->values};
+    return legend_assign(builder, "predicted", (Legend){.rows = list->ids});
+}
+
+static bool assign_legends(Builder *builder, const char *variable) {
+    Legend m = legend_of_key(builder, "M");
+    return legend_assign(builder, variable, m) && legend_assign(builder, "X", m) &&
+           legend_assign(builder, "filled", m) && legend_assign(builder, "predicted", m) &&
+           legend_assign(builder, "row_offsets", (Legend){.rows = m.rows}) &&
+           legend_assign(builder, "column_offsets", (Legend){.rows = m.columns}) &&
+           legend_assign(builder, "column_scales", (Legend){.rows = m.columns});
+}
+
+static bool read_data(Builder *builder, Completion *completion) {
+    const cJSON *root = builder->root;
+    const Matrix *m;
+    if (!data_read(builder, root, "M", DATA_SAMPLES, &m) ||
+        !(completion->observed = fit_read_observed(builder, "M", m, UNSTORED_IS_MISSING)))
+        return false;
+    Centering *centering = &completion->centering;
+    *centering = *(const Centering *)choice_read(root, "center", CENTERINGS, centering);
+    centering->standardize = cJSON_IsTrue(json_member(root, "standardize"));
+    builder->observed = completion->observed;
+    return warn_if_complete(builder, completion->observed) &&
+           offsets_fit(completion->observed, *centering, builder->arena, &completion->offsets,
+                       &completion->centred);
+}
+
+/* Under offsets the variable is Z. It is written as its factors, and X is derived from those. */
 static bool build(Builder *builder) {
     Fit fit;
-    const Matrix *m;
-    if (!fit_read(builder, &FN_L2, &fit) ||
-        !data_read(builder, builder->root, "M", DATA_SAMPLES, &m))
+    Completion *completion = builder->details->state = ARENA_NEW(builder->arena, Completion, 1);
+    if (!completion || !fit_read(builder, &FN_L2, &fit) || !read_data(builder, completion))
         return false;
-    builder->observed = fit_read_observed(builder, "M", m, UNSTORED_IS_MISSING);
-    if (!builder->observed || !read_pattern(builder, m->shape))
-        return false;
-    const Expr *x = builder_add_variable(builder, "X", m->shape);
+    const Matrix *observed = completion->observed;
+    bool is_centred = builder->has_offsets = completion->offsets.rows != NULL;
+    const char *name = is_centred ? "Z" : "X";
+    const Expr *variable = builder_add_variable(builder, name, observed->shape);
     builder_write_factors(builder);
-    builder->details->factors_only = too_large_to_write(m->shape);
-    return builder_add_term(builder, &FN_NUCLEAR, fit.weight, x) &&
-           fit_add_observed(builder, &fit, x, builder->observed);
-}
-
-static void foresee(const Problem *problem, Outputs *outputs) {
-    const Matrix *pattern = problem->details->state;
-    if (pattern)
-        outputs_add(outputs, "predicted",
-                    (Matrix){pattern->shape, pattern->count, NULL, pattern->positions});
-}
-
-static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
-    const Matrix *pattern = problem->details->state;
-    if (!pattern)
-        return true;
-    const Value *x = &point->variables[0];
-    Matrix predicted = *pattern;
-    predicted.values = arena_doubles(arena, pattern->count);
-    if (!predicted.values)
-        return false;
-    if (x->dense.values)
-        for (Index k = 0; k < pattern->count; k++)
-            predicted.values[k] = x->dense.values[pattern->positions[k]];
-    else
-        factors_sample(&x->factors, pattern->count, pattern->positions, predicted.values);
-    outputs_add(outputs, "predicted", predicted);
-    return true;
-}
-
-static bool check(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
-                  const char **wrong) {
-    NamedMatrix predicted = {0};
-    if (!create(problem, point, arena, &(Outputs){&predicted, 0}))
-        return false;
-    if (predicted.name &&
-        !(compare_matrices(outputs_find(stored, predicted.name), &predicted.matrix) <= ROUNDING))
-        *wrong = predicted.name;
-    return true;
+    builder->details->factors_only = is_centred || too_large_to_write(observed->shape);
+    Samples entries = {.name = "observed entries",
+                       .count = observed->count,
+                       .shape = observed->shape,
+                       .positions = observed->positions,
+                       .list = data_is_triplets(json_member(builder->root, "M")) ? "M" : NULL};
+    return assign_legends(builder, name) &&
+           (data_is_triplets(json_member(builder->root, "predict"))
+                ? read_list(builder, completion)
+                : read_pattern(builder, completion)) &&
+           builder_add_term(builder, &FN_NUCLEAR, fit.weight, variable) &&
+           fit_add_observed(builder, &fit, variable, &completion->centred) &&
+           path_read(builder, &PATH_OF_COMPLETION, &entries);
 }
 
 const ProblemType TYPE_COMPLETION = {.keys = COMPLETION_KEYS,
                                      .build = build,
-                                     .extras = &(const Extras){foresee, create, check, NULL},
+                                     .extras = &COMPLETION_EXTRAS,
                                      .if_zero = {IF_FIT_IS_LOOSE}};

@@ -8,17 +8,17 @@
 Check check_residual_norm;
 
 /* clang-format off */
-#define FIT_KEYS \
+#define BALL_KEYS \
     {"delta", check_nonnegative, OPTIONAL}, \
-    {"norm", check_residual_norm, OPTIONAL}, \
-    {"penalty", check_positive, OPTIONAL}
+    {"norm", check_residual_norm, OPTIONAL}
+#define FIT_KEYS BALL_KEYS, {"penalty", check_positive, OPTIONAL}
 /* clang-format on */
 
 #define IF_FIT_IS_LOOSE "zero fits the data well enough; lower delta or penalty"
 
 typedef struct {
     FunctionSpec function; /* of the residual */
-    double weight;         /* of the objective */
+    double weight;         /* of the objective; 1 under a path */
 } Fit;
 
 bool fit_read(Builder *builder, const FunctionKind *default_norm, Fit *fit);
@@ -33,17 +33,5 @@ bool fit_add_observed(Builder *builder, const Fit *fit, const Expr *of, const Ma
  * There is at least one. NULL on failure. */
 const Matrix *fit_read_observed(Builder *builder, const char *key, const Matrix *data,
                                 Unstored unstored);
-
-/* A matrix, or an expression over the variable. */
-Check check_measurements;
-
-/* Measurements A vec(variable) = b, from the keys A, b and shape. */
-typedef struct {
-    const Expr *variable, *measured;
-    const Matrix *b;
-} Measurements;
-
-/* Also adds the variable. */
-bool fit_read_measurements(Builder *builder, const char *name, Measurements *measurements);
 
 #endif

@@ -1,7 +1,7 @@
 /* Principal component pursuit: min |L|_* + lambda |S|_1 subject to L + S = D, and its stable form,
  * subject to |L + S - D| <= delta. */
+#include "spec/path/path.h"
 #include "spec/types/fit.h"
-#include "spec/types/type.h"
 
 #include <math.h>
 
@@ -41,10 +41,10 @@ static bool build(Builder *builder) {
 
 static bool build_stable(Builder *builder) {
     const cJSON *root = builder->root;
-    if (!json_member(root, "delta") && !json_member(root, "penalty"))
+    if (!json_member(root, "delta") && !json_member(root, "penalty") && !json_member(root, "path"))
         return refuse(builder->draft, root,
                       "spcp needs \"delta\" or \"penalty\"; add one, or use \"type\": \"pcp\"");
-    return build(builder);
+    return build(builder) && path_read(builder, &PATH_OF_LOW_RANK, NULL);
 }
 
 const ProblemType TYPE_PCP = {
@@ -53,6 +53,6 @@ const ProblemType TYPE_PCP = {
     .if_zero = {"all of D went to S; raise lambda", "all of D went to L; lower lambda"}};
 
 const ProblemType TYPE_SPCP = {
-    .keys = KEYS(PCP_KEYS, FIT_KEYS),
+    .keys = KEYS(PCP_KEYS, FIT_KEYS, PATH_KEY),
     .build = build_stable,
     .if_zero = {"raise lambda, or lower delta or penalty", "lower lambda, delta or penalty"}};

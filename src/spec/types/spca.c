@@ -1,16 +1,28 @@
-/* Sparse PCA: min |X - Sigma|_F + mu |X|_1 + nu tr X over semidefinite X. */
+/* Sparse PCA: min |X - Sigma|_F + mu |X|_1 + nu tr X over semidefinite X; or see spca/counted.h. */
 #include "linalg/compare.h"
 #include "linalg/decompose.h"
 #include "spec/data.h"
-#include "spec/types/type.h"
+#include "spec/legends.h"
+#include "spec/types/spca/counted.h"
+#include "spec/types/spca/loadings.h"
 
 #include <math.h>
 
+static bool check_components(Draft *draft, const cJSON *node) {
+    return check_whole(draft, node, 1, MAX_LIST_LENGTH);
+}
+
+static bool check_nonzeros(Draft *draft, const cJSON *node) {
+    if (!cJSON_IsArray(node))
+        return check_size(draft, node);
+    return check_list(draft, node, check_size) &&
+           check_that(draft, node, node->child, "one number or more");
+}
+
 static const Key SPCA_KEYS[] = {
-    {"Sigma", check_data, REQUIRED},
-    {"mu", check_nonnegative, REQUIRED},
-    {"nu", check_nonnegative, OPTIONAL},
-    {0},
+    {"Sigma", check_data, REQUIRED},        {"mu", check_nonnegative, OPTIONAL},
+    {"nu", check_nonnegative, OPTIONAL},    {"components", check_components, OPTIONAL},
+    {"nonzeros", check_nonzeros, OPTIONAL}, {0},
 };
 
 static bool add_trace(Builder *builder, const Expr *x) {
@@ -30,29 +42,53 @@ static bool warn_if_asymmetric(Builder *builder, const Matrix *sigma) {
                         "Sigma is not symmetric; it should be a covariance or correlation matrix");
 }
 
-static bool build(Builder *builder) {
-    const Matrix *sigma;
-    if (!data_read(builder, builder->root, "Sigma", DATA_PLAIN, &sigma))
+static bool build_penalised(Builder *builder, const Matrix *sigma) {
+    Matrix *kept = builder->details->state = ARENA_NEW(builder->arena, Matrix, 1);
+    if (!kept)
         return false;
-    if (sigma->shape.rows != sigma->shape.cols)
-        return refuse(builder->draft, json_member(builder->root, "Sigma"),
-                      "is " PRI_SHAPE " but must be square; give the covariance matrix of the data",
-                      SHAPE_SIDES(sigma->shape));
+    *kept = *sigma;
     const Expr *x = builder_add_variable(builder, "X", sigma->shape);
     Term distance = {{.kind = &FN_L2, .weight = 1}, x, sigma};
     return model_add_term(&builder->problem->model, distance, builder->arena) &&
            builder_add_term(builder, &FN_L1, json_number(builder->root, "mu", 0), x) &&
-           add_trace(builder, x) && builder_add_term(builder, &SET_PSD, 0, x) &&
-           warn_if_asymmetric(builder, sigma);
+           add_trace(builder, x) && builder_add_term(builder, &SET_PSD, 0, x);
 }
 
-/* Makes the largest entry positive, and clears what is only rounding. */
-static void tidy_loading(Index count, double *loading) {
-    double largest = 0;
-    for (Index i = 0; i < count; i++)
-        largest = fabs(loading[i]) > fabs(largest) ? loading[i] : largest;
-    for (Index i = 0; i < count; i++)
-        loading[i] = fabs(loading[i]) < 1e-12 ? 0 : copysign(1, largest) * loading[i];
+/* Sparsity comes from penalties or from counts. */
+static bool check_form(Builder *builder, bool *by_count) {
+    const cJSON *root = builder->root, *mu = json_member(root, "mu");
+    const cJSON *penalty = mu ? mu : json_member(root, "nu");
+    *by_count = json_member(root, "components") || json_member(root, "nonzeros");
+    if (*by_count && penalty)
+        return refuse(builder->draft, penalty,
+                      "has no place beside components and nonzeros; remove it, or them");
+    return *by_count || mu ||
+           refuse(builder->draft, root, "spca needs \"mu\", or \"components\" and \"nonzeros\"");
+}
+
+/* A table may name the variables along one side only. */
+static bool assign_legends(Builder *builder) {
+    Legend given = legend_of_key(builder, "Sigma");
+    const Labels *names = given.rows ? given.rows : given.columns;
+    return legend_assign(builder, "X", (Legend){.rows = names, .columns = names}) &&
+           legend_assign(builder, "loadings", (Legend){.rows = names});
+}
+
+static bool build(Builder *builder) {
+    const Matrix *sigma;
+    bool by_count;
+    if (!check_form(builder, &by_count) ||
+        !data_read(builder, builder->root, "Sigma", DATA_PLAIN, &sigma))
+        return false;
+    const cJSON *node = json_member(builder->root, "Sigma");
+    if (by_count && sigma->shape.is_complex)
+        return refuse(builder->draft, node, "is complex; components by count need a real one");
+    if (sigma->shape.rows != sigma->shape.cols)
+        return refuse(builder->draft, node,
+                      "is " PRI_SHAPE " but must be square; give the covariance matrix of the data",
+                      SHAPE_SIDES(sigma->shape));
+    return (by_count ? counted_build(builder, sigma) : build_penalised(builder, sigma)) &&
+           assign_legends(builder) && warn_if_asymmetric(builder, sigma);
 }
 
 /* X is semidefinite, so its singular vectors are its eigenvectors. */
@@ -63,13 +99,14 @@ static bool find_components(const Point *point, Arena *arena, Factors *component
     while (components->rank > 0 && variances[components->rank - 1] <= NEGLIGIBLE * variances[0])
         components->rank--;
     for (Index k = 0; k < components->rank; k++)
-        tidy_loading(components->shape.rows, components->u + k * components->shape.rows);
+        loading_tidy(components->shape.rows, components->u + k * components->shape.rows);
     components->v = components->u;
     return true;
 }
 
 static void foresee(const Problem *problem, Outputs *outputs) {
     outputs_promise(outputs, "loadings", (Shape){problem->model.variables[0].shape.rows, 0});
+    outputs_promise(outputs, "explained", (Shape){0, 1});
 }
 
 static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
@@ -77,7 +114,11 @@ static bool create(const Problem *problem, const Point *point, Arena *arena, Out
     if (!find_components(point, arena, &components))
         return false;
     Shape shape = {problem->model.variables[0].shape.rows, components.rank};
-    outputs_add(outputs, "loadings", matrix_view(shape, components.u));
+    Matrix loadings = matrix_view(shape, components.u), explained;
+    if (!loadings_explain(problem->details->state, &loadings, arena, &explained))
+        return false;
+    outputs_add(outputs, "loadings", loadings);
+    outputs_add(outputs, "explained", explained);
     return true;
 }
 
@@ -97,7 +138,7 @@ static bool check(const Problem *problem, const Point *point, const Outputs *sto
         return false;
     if (!(difference <= ROUNDING))
         *wrong = "loadings";
-    return true;
+    return *wrong || loadings_check_explained(problem->details->state, stored, arena, wrong);
 }
 
 static Index rank(const Problem *problem, const Outputs *outputs) {

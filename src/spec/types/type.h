@@ -5,17 +5,24 @@
 
 #include "spec/builder.h"
 
+typedef bool CreateExtras(const Problem *problem, const Point *point, Arena *arena,
+                          Outputs *outputs);
+
 /* What a type writes besides its variables, their factors and the duals. */
 typedef struct {
     /* Both append to `outputs`; the first gives shapes only. */
     void (*foresee)(const Problem *problem, Outputs *outputs);
-    bool (*create)(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs);
+    CreateExtras *create;
     /* Sets *wrong to the name of a stored output that does not follow from the point. */
     bool (*check)(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
                   const char **wrong);
     /* Optional: the summary's rank, where it is not that of a variable. */
     Index (*rank)(const Problem *problem, const Outputs *outputs);
 } Extras;
+
+/* The check of outputs that the point determines: they are made again, and compared. */
+bool extras_check_by_creating(CreateExtras *create, const Problem *problem, const Point *point,
+                              const Outputs *stored, Arena *arena, const char **wrong);
 
 struct ProblemType {
     const Key *keys;

@@ -1,0 +1,26 @@
+/* The state of a completion, shared by its parts. */
+#ifndef FALC_SPEC_TYPES_COMPLETION_COMPLETION_H
+#define FALC_SPEC_TYPES_COMPLETION_COMPLETION_H
+
+#include "spec/entry_list.h"
+#include "spec/path/path.h"
+#include "spec/types/completion/offsets.h"
+
+typedef struct {
+    const Matrix *observed; /* sparse, in the user's units */
+    Centering centering;
+    Offsets offsets;
+    Matrix centred; /* what the variable fits */
+    /* What to predict, if anything: one of these two has entries. */
+    Matrix pattern;
+    EntryList list;
+} Completion;
+
+/* values[k] = the entry of M at positions[k], as the variable and the offsets give it. */
+void completion_estimate(const Value *variable, const Offsets *offsets, Index count,
+                         const Index *positions, double *values);
+
+extern const Extras COMPLETION_EXTRAS;
+extern const PathKind PATH_OF_COMPLETION;
+
+#endif
