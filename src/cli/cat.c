@@ -1,50 +1,88 @@
 /* falc cat: a matrix as rows of text, or converted to another format. */
 #include "cli/command.h"
 #include "cli/messages.h"
-#include "cli/result.h"
+#include "cli/operand.h"
 #include "io/path.h"
-#include "io/read.h"
+#include "io/video/video.h"
 #include "io/write.h"
-#include "spec/data_source.h"
 
 #include <ctype.h>
 #include <string.h>
 
-enum { OUTPUT };
+enum { OUTPUT, LABELS, FRAME_SIZE };
 
 static const Option OPTIONS[] = {
     [OUTPUT] = {'o', "output", "FILE",
                 "write FILE in the format of its extension: .mat, .mtx, .mtx.gz, .npy, .csv, .tsv, "
-                ".txt or .dat"},
+                ".txt or .dat; or through ffmpeg .png, %04d.png for each frame, .mp4 or .gif"},
+    [LABELS] = {0, "labels", NULL, "put the names of the columns and rows before them"},
+    [FRAME_SIZE] = {0, "frame-size", "ROWSxCOLS",
+                    "for pictures: each column is a frame of this size, if the data does not say"},
 };
 
 /* A variable keeps its name, and s.field becomes field; anything else is called X. */
 static const char *name_to_write(const char *variable) {
     const char *dot = variable ? strrchr(variable, '.') : NULL, *name = dot ? dot + 1 : variable;
-    return name && isalpha((unsigned char)name[0]) && !strpbrk(name, "({") ? name : "X";
+    for (const char *c = name; c && *c; c++)
+        if (!isalnum((unsigned char)*c) && *c != '_')
+            return "X";
+    return name && isalpha((unsigned char)name[0]) ? name : "X";
 }
 
-static bool cat(const char *data, const char *output, Arena *arena) {
-    DataSource typed = {0}, source = {0};
-    if (!data_source_parse(data, arena, &typed) || !result_source_parse(data, arena, &source))
-        return false;
-    if (output && path_same_file(source.path, output))
-        return fail_input(arena->error, "%s is the input; give -o another file", output);
+static bool check_output(const Arguments *arguments, const char *output, Error *error) {
+    Format format = FORMAT_TSV;
+    bool is_video = output && video_can_write(output);
+    if (output)
+        format_from_path(output, &format);
+    if (option_text(arguments, LABELS) && (is_video || !format_is_table(format)))
+        return fail_input(error, "--labels: only a table holds them; write a .csv or .tsv");
+    return is_video || !option_text(arguments, FRAME_SIZE) ||
+           fail_input(error, "--frame-size is for pictures; give -o a .png, .mp4 or .gif");
+}
 
+static bool write_pictures(const Arguments *arguments, const char *output, Array *array,
+                           Arena *arena) {
     Warnings warnings = {.arena = arena};
-    Array array;
-    if (!read_array(&source, arena, &warnings, &array))
+    Shape *frame = &array->legend.frame;
+    if (!option_shape(arguments, FRAME_SIZE, arena->error, frame))
+        return false;
+    if (frame->rows > 0 && shape_size(*frame) != array->matrix.shape.rows)
+        return fail_input(arena->error,
+                          "--frame-size: a frame has %" PRI_INDEX
+                          " pixels, but a column has %" PRI_INDEX " entries",
+                          shape_size(*frame), array->matrix.shape.rows);
+    if (!video_write(output, array, arena, &warnings))
         return false;
     message_warnings(NULL, &warnings);
-    if (!output || strcmp(output, "-") == 0)
-        return write_rows(stdout, &(NamedMatrix){.matrix = array.matrix}, arena);
-    NamedMatrix variable = {.name = name_to_write(typed.variable), .matrix = array.matrix};
-    return write_matrix(output, &variable, arena);
+    return true;
+}
+
+static bool cat(const Arguments *arguments, Arena *arena) {
+    const char *output = option_text(arguments, OUTPUT);
+    if (output && strcmp(output, "-") == 0)
+        output = NULL;
+    Operand data;
+    if (!check_output(arguments, output, arena->error) ||
+        !operand_parse(arguments->operands[0], arena, &data))
+        return false;
+    if (output && path_same_file(data.source.path, output))
+        return fail_input(arena->error, "%s is the input; give -o another file", output);
+
+    bool labelled = option_text(arguments, LABELS), is_video = output && video_can_write(output);
+    Warnings warnings = {.arena = arena};
+    Array array;
+    if (!operand_read(&data, labelled || is_video, arena, &warnings, &array))
+        return false;
+    message_warnings(NULL, &warnings);
+    if (is_video)
+        return write_pictures(arguments, output, &array, arena);
+    NamedMatrix variable = {name_to_write(data.name), array.matrix,
+                            labelled ? &array.legend : NULL};
+    return output ? write_matrix(output, &variable, arena) : write_rows(stdout, &variable, arena);
 }
 
 static ExitCode run(const Arguments *arguments, Arena *arena) {
-    bool done = cat(arguments->operands[0], option_text(arguments, OUTPUT), arena);
-    return done ? EXIT_OK : report_failure(arena->error);
+    return cat(arguments, arena) ? EXIT_OK : report_failure(arena->error);
 }
 
 const Command COMMAND_CAT = {
@@ -52,8 +90,9 @@ const Command COMMAND_CAT = {
     .operand = "DATA",
     .summary = "print a matrix as rows, or convert it",
     .description = "Print a matrix as tab-separated rows, each number with the digits that read "
-                   "back exactly. DATA is a file, file.mat:variable, RESULT:variable for a result "
-                   "folder, or - for stdin.",
+                   "back exactly. DATA is a file, file.mat:variable, table.csv:column, "
+                   "RESULT:variable for a result folder, - for stdin, or a JSON object as in a "
+                   "problem, such as {\"file\": \"t.csv\", \"rows\": [\"1:10\"]}.",
     .options = OPTIONS,
     .option_count = COUNT_OF(OPTIONS),
     .run = run,

@@ -145,3 +145,18 @@ bool option_integer(const Arguments *arguments, Index option, Index least, Index
     *value = (Index)number;
     return true;
 }
+
+/* As 144x192 */
+bool option_shape(const Arguments *arguments, Index option, Error *error, Shape *value) {
+    const char *text = option_text(arguments, option);
+    if (!text)
+        return true;
+    char *end;
+    *value = (Shape){strtoll(text, &end, 10), 0};
+    if (*end == 'x' || *end == 'X')
+        value->cols = strtoll(end + 1, &end, 10);
+    return (!*end && shape_short_side(*value) >= 1 &&
+            index_max(value->rows, value->cols) <= MAX_DIMENSION) ||
+           fail_input(error, "--%s: '%s' is not ROWSxCOLS, such as 144x192",
+                      arguments->command->options[option].name, text);
+}

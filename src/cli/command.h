@@ -2,8 +2,8 @@
 #ifndef FALC_CLI_COMMAND_H
 #define FALC_CLI_COMMAND_H
 
-#include "base/arena.h"
 #include "cli/exit_code.h"
+#include "linalg/matrix.h"
 
 typedef struct {
     char letter;       /* the short form, or 0 */
@@ -60,5 +60,6 @@ const char *option_text(const Arguments *arguments, Index option);
 bool option_integer(const Arguments *arguments, Index option, Index least, Index most, Error *error,
                     Index *value);
 bool option_number(const Arguments *arguments, Index option, Error *error, double *value);
+bool option_shape(const Arguments *arguments, Index option, Error *error, Shape *value);
 
 #endif

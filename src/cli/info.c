@@ -2,7 +2,7 @@
 #include "cli/command.h"
 #include "cli/escape.h"
 #include "cli/messages.h"
-#include "cli/result.h"
+#include "cli/operand.h"
 #include "io/path.h"
 #include "io/read.h"
 
@@ -50,12 +50,26 @@ static void print_table(const Row *rows, Index count, bool aligned) {
         }
 }
 
-static bool info(const char *file, Arena *arena) {
-    DataSource source = {0};
+static bool list(const Operand *data, Arena *arena, Warnings *warnings, Contents *contents) {
+    if (!data->result ||
+        (data->format != FORMAT_CSV && selection_is_blank(&data->source.selection)))
+        return read_contents(&data->source, arena, warnings, contents);
+    /* Only the result as a whole knows of its labels. */
+    Array array;
+    *contents = (Contents){ARENA_NEW(arena, ContentsEntry, 1), 1};
+    if (!contents->entries || !operand_read(data, false, arena, warnings, &array))
+        return false;
+    *contents->entries = (ContentsEntry){.name = data->source.variable ? data->source.variable : "",
+                                         .class_name = "double"};
+    contents_describe(&array, contents->entries);
+    return true;
+}
+
+static bool info(const char *text, Arena *arena) {
+    Operand data;
     Warnings warnings = {.arena = arena};
     Contents contents;
-    if (!result_source_parse(file, arena, &source) ||
-        !read_contents(&source, arena, &warnings, &contents))
+    if (!operand_parse(text, arena, &data) || !list(&data, arena, &warnings, &contents))
         return false;
     message_warnings(NULL, &warnings);
 
@@ -64,7 +78,7 @@ static bool info(const char *file, Arena *arena) {
         return false;
     rows[0] = (Row){{"name", "shape", "class", "stored", "missing"}};
     for (Index i = 0; i < contents.count; i++)
-        rows[i + 1] = describe(&contents.entries[i], source.path, arena);
+        rows[i + 1] = describe(&contents.entries[i], data.source.path, arena);
     if (arena->exhausted)
         return false;
     print_table(rows, contents.count + 1, isatty(STDOUT_FILENO));
@@ -81,6 +95,7 @@ const Command COMMAND_INFO = {
     .summary = "list the variables of a data file",
     .description = "List the variables of a data file, struct fields and cells included: name, "
                    "shape, class, stored entries, and how many of those are missing (NaN). The "
-                   "table is tab-separated unless stdout is a terminal.",
+                   "table is tab-separated unless stdout is a terminal. FILE may be any DATA that "
+                   "'falc cat' takes.",
     .run = run,
 };

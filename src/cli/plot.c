@@ -4,7 +4,6 @@
 #include "cli/plot/figure.h"
 #include "cli/plot/render.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { OUTPUT, FRAME_SIZE, FRAME };
@@ -12,31 +11,15 @@ enum { OUTPUT, FRAME_SIZE, FRAME };
 static const Option OPTIONS[] = {
     [OUTPUT] = {'o', "output", "FILE",
                 "run gnuplot to draw FILE: .png, .svg or .pdf; a .gp file gets the script"},
-    [FRAME_SIZE] = {0, "frame-size", "ROWSxCOLS",
-                    "each column is a picture of this size: show one in place of a heat map"},
+    [FRAME_SIZE] =
+        {0, "frame-size", "ROWSxCOLS",
+         "each column is a picture of this size: show one in place of a heat map (a video's own)"},
     [FRAME] = {0, "frame", "N", "the column to show, from 1 (the middle one)"},
 };
 
-static bool is_side(Index side) {
-    return side >= 1 && side <= MAX_DIMENSION;
-}
-
-static bool parse_size(const char *text, Shape *size) {
-    char *end;
-    size->rows = strtoll(text, &end, 10);
-    if (*end != 'x' && *end != 'X')
-        return false;
-    size->cols = strtoll(end + 1, &end, 10);
-    return *end == '\0' && is_side(size->rows) && is_side(size->cols);
-}
-
 static bool read_frame(const Arguments *arguments, Error *error, Frame *frame) {
-    const char *size = option_text(arguments, FRAME_SIZE);
-    if (!size && option_text(arguments, FRAME))
-        return fail_input(error, "--frame needs --frame-size ROWSxCOLS too");
-    if (size && !parse_size(size, &frame->size))
-        return fail_input(error, "--frame-size: '%s' is not ROWSxCOLS, such as 144x192", size);
-    return option_integer(arguments, FRAME, 1, MAX_DIMENSION, error, &frame->number);
+    return option_shape(arguments, FRAME_SIZE, error, &frame->size) &&
+           option_integer(arguments, FRAME, 1, MAX_DIMENSION, error, &frame->number);
 }
 
 static bool plot(const Arguments *arguments, Arena *arena) {

@@ -3,8 +3,7 @@
 #include "cli/signals.h"
 #include "io/path.h"
 #include "io/text.h"
-#include "spec/data_source.h"
-#include "spec/outputs.h"
+#include "spec/stored.h"
 
 #include <string.h>
 
@@ -95,40 +94,13 @@ cJSON *result_read_summary(const char *folder, Arena *arena) {
     return read_summary(folder, arena, &summary) ? summary : NULL;
 }
 
-static DataSource variable_source(const char *folder, Format format, const char *name,
-                                  Arena *arena) {
-    return (DataSource){.path = result_variable_file(folder, format, name, arena),
-                        .variable = format == FORMAT_MAT ? name : NULL};
-}
-
 bool result_read_variable(const char *folder, Format format, const char *name, Arena *arena,
                           Matrix *matrix) {
-    DataSource source = variable_source(folder, format, name, arena);
-    Warnings unwanted = {.arena = arena};
     Array array;
-    if (!source.path || !read_array(&source, arena, &unwanted, &array))
+    if (!stored_read_array(folder, format, name, false, arena, &array))
         return false;
     *matrix = array.matrix;
     return true;
-}
-
-bool result_source_parse(const char *text, Arena *arena, DataSource *source) {
-    if (!data_source_parse(text, arena, source))
-        return false;
-    const char *folder = source->path;
-    if (!path_is_folder(folder))
-        return true;
-    const cJSON *summary = result_read_summary(folder, arena);
-    if (!summary)
-        return false;
-    Format format = summary_format(summary);
-    if (format != FORMAT_MAT && !source->variable)
-        return fail_input(arena->error, "%s has a file for each variable; name one, as in %s:NAME",
-                          folder, folder);
-    Selection selection = source->selection;
-    *source = variable_source(folder, format, source->variable, arena);
-    source->selection = selection;
-    return source->path != NULL;
 }
 
 bool summary_add_certificate(cJSON *summary, const Certificate *certificate) {

@@ -41,9 +41,6 @@ Format summary_format(const cJSON *summary);
 bool result_read_variable(const char *folder, Format format, const char *name, Arena *arena,
                           Matrix *matrix);
 
-/* As source_parse, but a result folder also stands for its variables, whatever their format. */
-bool result_source_parse(const char *text, Arena *arena, DataSource *source);
-
 /* Adds the figures under their names in the summary. False when memory ran out. */
 bool summary_add_certificate(cJSON *summary, const Certificate *certificate);
 

@@ -23,6 +23,10 @@ const char *format_name(Format format);
 bool format_from_name(const char *name, Format *format);
 bool format_from_path(const char *path, Format *format);
 
+static inline bool format_is_table(Format format) {
+    return format >= FORMAT_CSV;
+}
+
 enum { STORED_DENSE = -1 };
 
 static inline Index format_stored(const Matrix *matrix) {

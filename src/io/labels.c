@@ -22,3 +22,13 @@ bool labels_pick(const Labels *labels, Index count, const Index *which, Arena *a
     *picked = chosen;
     return labels_pick(labels->inner, count, which, arena, &chosen->inner);
 }
+
+static const Labels *if_it_fits(const Labels *labels, Index count) {
+    return labels && labels->count == count ? labels : NULL;
+}
+
+Legend legend_fitted(Legend legend, Shape shape) {
+    return (Legend){if_it_fits(legend.rows, shape.rows), if_it_fits(legend.columns, shape.cols),
+                    shape_size(legend.frame) == shape.rows ? legend.frame : (Shape){0},
+                    legend.bits};
+}

@@ -26,6 +26,13 @@ Labels *labels_create(Index count, const char *title, Arena *arena);
 bool labels_pick(const Labels *labels, Index count, const Index *which, Arena *arena,
                  const Labels **picked);
 
+/* As much of a legend as fits a matrix of this shape. */
+Legend legend_fitted(Legend legend, Shape shape);
+
+static inline Legend legend_transposed(Legend legend) {
+    return (Legend){.rows = legend.columns, .columns = legend.rows, .bits = legend.bits};
+}
+
 static inline bool legend_is_blank(Legend legend) {
     return !legend.rows && !legend.columns && legend.frame.rows == 0 && legend.bits == 0;
 }

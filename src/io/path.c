@@ -2,7 +2,9 @@
 
 #include "io/write/failure.h"
 
+#include <dirent.h>
 #include <errno.h>
+#include <fnmatch.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -57,6 +59,36 @@ bool path_exists(const char *path) {
     return stat(path, &status) == 0;
 }
 
+bool path_is_pattern(const char *path) {
+    return strpbrk(path_name(path), "*?") && !path_exists(path);
+}
+
+static bool list_matches(const char *folder, const char *pattern, Arena *arena, Paths *paths) {
+    struct dirent **entries = NULL;
+    int count = scandir(folder, &entries, NULL, versionsort);
+    *paths = (Paths){ARENA_NEW(arena, const char *, index_max(count, 0)), 0};
+    for (int i = 0; i < count; i++) {
+        if (paths->items && fnmatch(pattern, entries[i]->d_name, FNM_PERIOD) == 0)
+            paths->items[paths->count++] = path_join(folder, entries[i]->d_name, arena);
+        free(entries[i]);
+    }
+    free((void *)entries);
+    return !arena->exhausted &&
+           (paths->count > 0 ||
+            fail_input(arena->error, "no file matches; check the pattern and its folder"));
+}
+
+bool path_expand(const char *path, Arena *arena, Paths *paths) {
+    if (path_is_pattern(path)) {
+        const char *folder = path_folder(path, arena);
+        return folder && list_matches(folder, path_name(path), arena, paths);
+    }
+    *paths = (Paths){ARENA_NEW(arena, const char *, 1), 1};
+    if (paths->items)
+        paths->items[0] = path;
+    return paths->items != NULL;
+}
+
 bool path_is_folder(const char *path) {
     struct stat status;
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
@@ -91,5 +123,8 @@ bool path_create_folders(const char *path, Arena *arena) {
 
 char *path_real(const char *path, Arena *arena) {
     char real[PATH_MAX];
+    const char *folder = path_is_pattern(path) ? path_folder(path, arena) : NULL;
+    if (folder && realpath(folder, real))
+        return path_join(real, path_name(path), arena);
     return arena_format(arena, "%s", realpath(path, real) ? real : path);
 }

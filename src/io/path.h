@@ -23,8 +23,21 @@ bool path_has_extension(const char *path, const char *extension);
 /* A copy, without the extension if it has it. */
 char *path_without_extension(const char *path, const char *extension, Arena *arena);
 
-/* Absolute and free of links; a copy of the path if nothing is there. */
+/* Absolute and free of links; a copy of the path if nothing is there. A pattern keeps its last
+ * part. */
 char *path_real(const char *path, Arena *arena);
+
+typedef struct {
+    const char **items;
+    Index count;
+} Paths;
+
+/* Whether its last part holds * or ?, and no file has that very name. */
+bool path_is_pattern(const char *path);
+
+/* The files that a pattern matches, with f2 before f10; for another path, that alone. It is an
+ * error if there are none, which does not name the pattern. */
+bool path_expand(const char *path, Arena *arena, Paths *paths);
 
 bool path_exists(const char *path);
 bool path_is_folder(const char *path);

@@ -3,7 +3,9 @@
 #include "io/path.h"
 #include "io/read/choose.h"
 #include "io/read/detect.h"
+#include "io/select/select.h"
 #include "io/table/table.h"
+#include "io/video/video.h"
 
 #include <math.h>
 
@@ -38,6 +40,10 @@ bool source_parse(const char *text, const char *folder, Arena *arena, DataSource
 }
 
 static bool scan(Reader *reader) {
+    Paths files;
+    if (path_is_pattern(reader->source->path))
+        return path_expand(reader->source->path, reader->scratch, &files) &&
+               video_scan_files(reader, files);
     Bytes bytes;
     return bytes_read(reader->source->path, reader->scratch, &bytes) &&
            detect_and_scan(reader, bytes);
@@ -56,26 +62,34 @@ static bool finish(Reader *reader, bool ok) {
 
 bool read_array(const DataSource *source, Arena *arena, Warnings *warnings, Array *array) {
     Arena scratch = arena_create(arena->error);
-    Reader reader = {.source = source,
-                     .selection = source->selection,
-                     .scratch = &scratch,
-                     .warnings = warnings};
+    Reader reader = {source, source->selection, &scratch, warnings};
     const FileVariable *variable = scan(&reader) ? choose_matrix(&reader) : NULL;
     return finish(&reader, variable && load(&reader, variable, arena, array));
+}
+
+bool read_select(const DataSource *source, Arena *arena, Warnings *warnings, Array *array) {
+    Arena scratch = arena_create(arena->error);
+    Reader reader = {source, source->selection, &scratch, warnings};
+    return finish(&reader, select_apply(&reader, false, arena, array));
+}
+
+void contents_describe(const Array *array, ContentsEntry *entry) {
+    const Matrix *matrix = &array->matrix;
+    entry->axes = array->axes;
+    entry->complex = matrix->shape.is_complex;
+    entry->sparse = matrix->positions != NULL;
+    entry->readable = true;
+    entry->stored = matrix->count;
+    for (Index k = 0; k < matrix->count; k++)
+        entry->missing += isnan(matrix->values[k * shape_parts(matrix->shape)]) != 0;
 }
 
 static bool count_entries(Reader *reader, const FileVariable *variable, ContentsEntry *entry) {
     Arena arena = arena_create(reader->scratch->error);
     Array array;
     bool ok = load(reader, variable, &arena, &array);
-    if (ok) {
-        entry->axes = array.axes;
-        entry->complex = array.matrix.shape.is_complex;
-        entry->sparse = array.matrix.positions != NULL;
-        entry->stored = array.matrix.count;
-        for (Index k = 0; k < entry->stored; k++)
-            entry->missing += isnan(array.matrix.values[k * shape_parts(array.matrix.shape)]) != 0;
-    }
+    if (ok)
+        contents_describe(&array, entry);
     arena_free(&arena);
     return ok;
 }
@@ -83,10 +97,9 @@ static bool count_entries(Reader *reader, const FileVariable *variable, Contents
 static bool describe(Reader *reader, const FileVariable *variable, Arena *arena,
                      ContentsEntry *entry) {
     *entry = variable->entry;
-    entry->readable = variable->load != NULL;
     return (entry->name = arena_format(arena, "%s", entry->name)) &&
            (entry->class_name = arena_format(arena, "%s", entry->class_name)) &&
-           (!entry->readable || count_entries(reader, variable, entry));
+           (!variable->load || count_entries(reader, variable, entry));
 }
 
 static bool list(Reader *reader, Arena *arena, Contents *contents) {
@@ -114,9 +127,6 @@ static bool list(Reader *reader, Arena *arena, Contents *contents) {
 
 bool read_contents(const DataSource *source, Arena *arena, Warnings *warnings, Contents *contents) {
     Arena scratch = arena_create(arena->error);
-    Reader reader = {.source = source,
-                     .selection = source->selection,
-                     .scratch = &scratch,
-                     .warnings = warnings};
+    Reader reader = {source, source->selection, &scratch, warnings};
     return finish(&reader, scan(&reader) && list(&reader, arena, contents));
 }

@@ -22,12 +22,12 @@ typedef enum {
 } Duplicates;
 
 typedef struct {
-    const char *path;     /* "-" is standard input */
+    const char *path;     /* "-" is standard input; frames/f*.png are several files */
     const char *variable; /* X, s.field, c{2}, s(2).f; a table's column; or NULL */
     const char *key;      /* the variable to prefer when none is named; or NULL */
     Duplicates duplicates;
     Selection selection;
-    bool is_result; /* falc wrote it, so a last row called Total is no footer */
+    Index label_columns; /* of a .csv that falc wrote with labels: nothing is guessed. Else 0 */
     /* Triplets stay a list, with a row an entry: the places of its two ids in the legend, and its
      * value if the file gives values. */
     bool as_list;
@@ -59,6 +59,12 @@ typedef struct {
 bool source_parse(const char *text, const char *folder, Arena *arena, DataSource *source);
 
 bool read_array(const DataSource *source, Arena *arena, Warnings *warnings, Array *array);
+
+/* Takes the source's selection from an array of `arena` that was read without it. */
+bool read_select(const DataSource *source, Arena *arena, Warnings *warnings, Array *array);
+
+/* Sets what an entry says of the numbers. */
+void contents_describe(const Array *array, ContentsEntry *entry);
 
 /* All that the file holds, or only what lies under source->variable. */
 bool read_contents(const DataSource *source, Arena *arena, Warnings *warnings, Contents *contents);

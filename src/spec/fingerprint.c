@@ -1,6 +1,7 @@
 #include "base/machine.h"
 #include "base/ranks.h"
 #include "io/hash.h"
+#include "io/path.h"
 #include "spec/data.h"
 #include "spec/document.h"
 
@@ -15,8 +16,22 @@ static bool is_remark(const Draft *draft, const cJSON *node) {
            node == json_member(draft->root, "$schema");
 }
 
+static bool hash_matches(const char *pattern, Arena *arena, uint64_t *hash) {
+    Paths files;
+    if (!path_expand(pattern, arena, &files))
+        return fail_at(arena->error, "%s", pattern);
+    for (Index k = 0; k < files.count; k++) {
+        *hash = hash_text(*hash, path_name(files.items[k]));
+        if (!hash_file(files.items[k], arena, hash))
+            return false;
+    }
+    return true;
+}
+
 /* A pipe can be read only once, so nothing is known of it: it never hashes the same twice. */
 static bool hash_data(const DataFile *file, Arena *arena, uint64_t *hash) {
+    if (path_is_pattern(file->source.path))
+        return hash_matches(file->source.path, arena, hash);
     if (data_can_be_read_again(file))
         return (ranks().launched ? hash_file_in_parts : hash_file)(file->source.path, arena, hash);
     double now = clock_seconds();

@@ -11,8 +11,10 @@ Legend legend_of_key(const Builder *builder, const char *key);
 /* Gives an output its legend. A second call for one name replaces the first. */
 bool legend_assign(Builder *builder, const char *output, Legend legend);
 
-/* What was assigned to an output, as far as it fits the shape. The factors of the first variable
- * take their rows from that. */
-Legend legend_of_output(const Problem *problem, const char *output, Shape shape);
+Legend legend_assigned(const Details *details, const char *output);
+
+/* Gives every output its legend: what was assigned, and beyond that what the graph carries to the
+ * variables, their factors and the duals. Labels that do not fit an output's shape are dropped. */
+bool legends_attach(const Problem *problem, Arena *arena, Outputs *outputs);
 
 #endif

@@ -3,14 +3,16 @@
 #include "io/path.h"
 #include "io/read.h"
 #include "linalg/entry.h"
+#include "spec/stored_legends.h"
 
 #include <string.h>
 
 typedef struct {
     const char *folder;
-    const char *mat;   /* the path of the one file that holds them all, or NULL */
-    Contents contents; /* of that file */
-    Format format;     /* else, of the file that each has */
+    const char *mat;      /* the path of the one file that holds them all, or NULL */
+    Contents contents;    /* of that file */
+    Format format;        /* else, of the file that each has */
+    const cJSON *legends; /* if those files are tables */
     Warnings warnings;
 } Store;
 
@@ -40,7 +42,8 @@ static bool open_store(const char *folder, const Outputs *wanted, Arena *arena, 
     if (!mat)
         return false;
     if (!path_exists(mat))
-        return find_format(wanted, arena, store);
+        return find_format(wanted, arena, store) &&
+               (store->format != FORMAT_CSV || stored_legends_read(folder, arena, &store->legends));
     store->mat = mat;
     return read_contents(&(DataSource){.path = mat}, arena, &store->warnings, &store->contents);
 }
@@ -55,7 +58,8 @@ static bool locate(const Store *store, const char *name, Arena *arena, DataSourc
         return true;
     const char *path = own_file(store->folder, name, store->format, arena);
     if (path && path_exists(path))
-        source->path = path;
+        *source =
+            (DataSource){.path = path, .label_columns = stored_label_columns(store->legends, name)};
     return path != NULL;
 }
 
@@ -78,5 +82,22 @@ bool stored_read(const char *folder, Arena *arena, Outputs *outputs) {
         outputs->items[found++] = (NamedMatrix){wanted.name, array.matrix};
     }
     outputs->count = found;
+    return true;
+}
+
+bool stored_read_array(const char *folder, Format format, const char *name, bool with_legend,
+                       Arena *arena, Array *array) {
+    const cJSON *legends = NULL;
+    if ((with_legend || format == FORMAT_CSV) && !stored_legends_read(folder, arena, &legends))
+        return false;
+    DataSource source = {.path = format == FORMAT_MAT ? path_join(folder, SOLUTION_FILE, arena)
+                                                      : own_file(folder, name, format, arena),
+                         .variable = format == FORMAT_MAT ? name : NULL,
+                         .label_columns = stored_label_columns(legends, name)};
+    Legend legend;
+    if (!source.path || !read_array(&source, arena, &(Warnings){.arena = arena}, array) ||
+        !stored_legend(with_legend ? legends : NULL, name, arena, &legend))
+        return false;
+    array->legend = legend_fitted(legend, array->matrix.shape);
     return true;
 }

@@ -2,6 +2,7 @@
 
 #include "cli/plot/panels.h"
 #include "cli/stream.h"
+#include "spec/stored_legends.h"
 
 #include <math.h>
 #include <string.h>
@@ -135,11 +136,24 @@ static const char *describe(const Subject *subject) {
     return text;
 }
 
+/* A result remembers the frames of the video that it came from. */
+static bool recall_frame(Figure *figure) {
+    const Subject *subject = &figure->subject;
+    const cJSON *legends;
+    if (shape_size(figure->frame.size) > 0)
+        return true;
+    if (!stored_legends_read(subject->folder, subject->arena, &legends))
+        return false;
+    figure->frame.size = stored_frame(legends);
+    return figure->frame.number == 0 || shape_size(figure->frame.size) > 0 ||
+           fail_input(subject->arena->error, "--frame needs --frame-size ROWSxCOLS too");
+}
+
 const char *figure_script(const char *folder, Frame frame, Arena *arena) {
     Figure figure = {.frame = frame};
     const Subject *subject = &figure.subject;
     MemoryStream *script = memory_stream_open(arena);
-    if (!script || !subject_open(folder, arena, &figure.subject))
+    if (!script || !subject_open(folder, arena, &figure.subject) || !recall_frame(&figure))
         return NULL;
     const char *subtitle = subject->step_count > 0 ? describe_sweep(subject) : describe(subject);
     if (!subtitle)

@@ -2,13 +2,11 @@
 #include "cli/plot/render.h"
 
 #include "io/path.h"
+#include "io/program.h"
 #include "io/write.h"
 
 #include <errno.h>
-#include <spawn.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 static const Medium MEDIA[] = {
@@ -27,32 +25,16 @@ const Medium *medium_of(const char *path, Error *error) {
     return NULL;
 }
 
-/* 0, or the number of the error. */
-static int spawn_gnuplot(int input, int output, pid_t *child) {
-    char *arguments[] = {"gnuplot", "--default-settings", "/dev/stdin", NULL};
-    posix_spawn_file_actions_t actions;
-    int failure = posix_spawn_file_actions_init(&actions);
-    if (failure)
-        return failure;
-    failure = posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
-    if (!failure)
-        failure = posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
-    if (!failure)
-        failure = posix_spawnp(child, arguments[0], &actions, NULL, arguments, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    return failure;
-}
-
 static bool run_gnuplot(int input, int output, Error *error) {
+    static const char *const arguments[] = {"gnuplot", "--default-settings", "/dev/stdin", NULL};
     pid_t child;
-    int status, failure = spawn_gnuplot(input, output, &child);
+    int failure = program_start(&(Program){arguments, {input, output, STDERR_FILENO}}, &child);
     if (failure)
         return fail_system(error,
                            "cannot run gnuplot: %s; install it (Debian's gnuplot-nox), or leave "
                            "out -o to get the script",
                            strerror(failure));
-    if (waitpid(child, &status, 0) != child || !WIFEXITED(status) || WEXITSTATUS(status) != 0 ||
-        lseek(output, 0, SEEK_END) <= 0)
+    if (!program_wait(child) || lseek(output, 0, SEEK_END) <= 0)
         return fail_system(error, "gnuplot drew no figure; it must be version 5 or later");
     return true;
 }
@@ -68,16 +50,9 @@ static bool save(int output, const char *path, Arena *arena) {
 bool render(const char *script, const Medium *medium, const char *path, Arena *arena) {
     if (!medium->terminal)
         return write_text(path, script, arena);
-    int input = memfd_create("script", MFD_CLOEXEC), output = memfd_create("figure", MFD_CLOEXEC);
-    bool ready = input >= 0 && output >= 0 &&
-                 dprintf(input, "set terminal %s\n%s", medium->terminal, script) > 0 &&
-                 lseek(input, 0, SEEK_SET) == 0;
-    bool done =
-        ready ? run_gnuplot(input, output, arena->error) && save(output, path, arena)
-              : fail_system(arena->error, "cannot pass the script to gnuplot: %s", strerror(errno));
-    if (input >= 0)
-        close(input);
-    if (output >= 0)
-        close(output);
-    return done;
+    const char *whole = arena_format(arena, "set terminal %s\n%s", medium->terminal, script);
+    int input = whole ? memory_file(whole, strlen(whole), arena) : -1;
+    int output = memory_file(NULL, 0, arena);
+    return input >= 0 && output >= 0 && run_gnuplot(input, output, arena->error) &&
+           save(output, path, arena);
 }

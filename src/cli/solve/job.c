@@ -10,6 +10,7 @@
 #include "cli/solve/trace.h"
 #include "cli/solve/verdict.h"
 #include "cli/stream.h"
+#include "spec/stored.h"
 
 static bool prepare(Run *run) {
     const Job *job = run->job;
@@ -27,12 +28,16 @@ static bool prepare(Run *run) {
 /* Read back from the result, so a resumed job prints it too and a closed pipe loses nothing. */
 static bool print_variable(const Run *run, const cJSON *summary, FILE *out) {
     Arena scratch = arena_create(run->arena->error);
-    Matrix matrix;
+    const Request *request = run->request;
+    Array array;
     if (summary != run->summaries->child)
         fputs(BLOCK_SEPARATOR, out);
-    bool printed = result_read_variable(json_string(summary, "output"), run->request->format,
-                                        run->request->print, &scratch, &matrix) &&
-                   write_rows(out, &(NamedMatrix){.matrix = matrix}, &scratch);
+    bool printed = stored_read_array(json_string(summary, "output"), request->format,
+                                     request->print, request->labels, &scratch, &array) &&
+                   write_rows(out,
+                              &(NamedMatrix){request->print, array.matrix,
+                                             request->labels ? &array.legend : NULL},
+                              &scratch);
     arena_free(&scratch);
     return printed;
 }

@@ -12,7 +12,11 @@ typedef struct {
     Index workers;
     Index shard, shard_count; /* from 0; no shards is a count of 0 */
     bool is_batch;            /* the operands may stand for several problems */
-    bool single_threaded, resume, verbose;
+    bool single_threaded, resume, verbose, labels;
 } Request;
+
+static inline bool request_labels_tables(const Request *request) {
+    return request->labels && request->format == FORMAT_CSV;
+}
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "cli/result.h"
 #include "io/path.h"
+#include "spec/stored_legends.h"
 
 #include <string.h>
 
@@ -34,13 +35,21 @@ static cJSON *earlier_summary(const Run *run, const char *folder, Arena *scratch
                                                                                      : NULL;
 }
 
+static bool is_written_as_asked(const Request *request, const char *folder, const cJSON *summary,
+                                Arena *scratch) {
+    const cJSON *legends = NULL;
+    return summary_format(summary) == request->format &&
+           (request->format != FORMAT_CSV || stored_legends_read(folder, scratch, &legends)) &&
+           stored_legends_are_in_tables(legends) == request_labels_tables(request);
+}
+
 /* The problem or its result may have been moved or renamed since. */
 static bool take_step(Run *run, Index step, Arena *scratch) {
     const char *folder = result_step_folder(run->output, &run->document, step, scratch);
     cJSON *summary = earlier_summary(run, folder, scratch);
     return summary && summary_status(summary) != STATUS_INTERRUPTED &&
-           summary_format(summary) == run->request->format && set_text(summary, "output", folder) &&
-           set_text(summary, "name", run->document.name) &&
+           is_written_as_asked(run->request, folder, summary, scratch) &&
+           set_text(summary, "output", folder) && set_text(summary, "name", run->document.name) &&
            json_attach(run->summaries, NULL, cJSON_Duplicate(summary, true));
 }
 

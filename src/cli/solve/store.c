@@ -6,6 +6,8 @@
 #include "cli/stream.h"
 #include "io/number.h"
 #include "io/path.h"
+#include "spec/legends.h"
+#include "spec/stored_legends.h"
 
 static bool refuse_print(const char *name, const Outputs *outputs, Arena *arena) {
     const char *names = "";
@@ -29,6 +31,25 @@ bool store_foresee(const Run *run, RunStep *step) {
                              step->arena.error))
             return fail_at(step->arena.error, "%s", step->problem.origin);
     }
+    return true;
+}
+
+/* Leaves each output its legend only if its table is to show it. */
+static bool write_legends(const Run *run, RunStep *step) {
+    Outputs *outputs = &step->outputs;
+    bool in_tables = request_labels_tables(run->request), wanted = in_tables;
+    if (!legends_attach(&step->problem, &step->arena, outputs))
+        return false;
+    for (Index i = 0; i < outputs->count; i++)
+        wanted |= !legend_is_blank(*outputs->items[i].legend);
+    if (wanted) {
+        const char *file = path_join(step->folder, LABELS_FILE, &step->arena);
+        FILE *stream = file ? folder_open(run->folder, file) : NULL;
+        if (!stream || !stored_legends_write(outputs, in_tables, &step->arena, stream))
+            return false;
+    }
+    for (Index i = 0; !in_tables && i < outputs->count; i++)
+        outputs->items[i].legend = NULL;
     return true;
 }
 
@@ -59,7 +80,7 @@ bool store_step(Run *run, RunStep *step) {
     return outputs_create(&step->problem, &step->solution.point, &step->arena, &step->outputs) &&
            outputs_assess(&step->problem, &step->solution, &step->outputs, &step->arena,
                           &step->findings) &&
-           write_variables(run, step) && write_summary(run, step);
+           write_legends(run, step) && write_variables(run, step) && write_summary(run, step);
 }
 
 /* A column for each output that the first summary has an error for: errors.X, ..., rmse.X, ...

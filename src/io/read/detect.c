@@ -1,25 +1,14 @@
 #include "io/read/detect.h"
 
+#include "io/libsvm/libsvm.h"
 #include "io/mat/mat.h"
 #include "io/mtx/mtx.h"
 #include "io/npy/npy.h"
 #include "io/path.h"
+#include "io/read/foreign.h"
 #include "io/read/inflate.h"
 #include "io/table/table.h"
-
-static const struct {
-    const char *magic, *refusal;
-} FOREIGN[] = {
-    {"Octave-1-", "this is Octave's own binary format; write it with save -v7"},
-    {"\x89HDF", "this is plain HDF5, not a .mat; write it with save -v7, or as .npy"},
-    {"PK\x03\x04", "this is a zip archive, such as .xlsx or .npz; save the sheet as .csv, or the "
-                   "array with numpy.save"},
-    {"\xD0\xCF\x11\xE0", "this is an Excel workbook; save the sheet as .csv"},
-    {"BZh9", "this is compressed with bzip2; unpack it, or use gzip"},
-    {"\xFD\x37zXZ", "this is compressed with xz; unpack it, or use gzip"},
-    {"\x28\xB5\x2F\xFD", "this is compressed with zstd; unpack it, or use gzip"},
-    {"version https://git-lfs", "this is a Git LFS pointer, not the data; run git lfs pull"},
-};
+#include "io/video/video.h"
 
 static bool scan_text(Reader *reader, Bytes bytes) {
     Text text;
@@ -29,7 +18,12 @@ static bool scan_text(Reader *reader, Bytes bytes) {
     if (mtx_detect(text) || (format_from_path(reader->source->path, &named) &&
                              (named == FORMAT_MTX || named == FORMAT_MTX_GZ)))
         return mtx_scan(reader, text);
-    return octave_detect(text) ? octave_scan(reader, text) : table_scan(reader, text);
+    if (octave_detect(text))
+        return octave_scan(reader, text);
+    if (libsvm_detect(text) || path_has_extension(reader->source->path, ".svm"))
+        return libsvm_scan(reader, text);
+    const char *refusal = foreign_text(text);
+    return refusal ? reader_fail(reader, "%s", refusal) : table_scan(reader, text);
 }
 
 /* MATLAB's save -ascii writes a table, whatever the name. */
@@ -53,9 +47,13 @@ bool detect_and_scan(Reader *reader, Bytes bytes) {
         return mat5_scan(reader, bytes);
     if (mat73_detect(bytes))
         return mat73_scan(reader, packed);
-    for (Index i = 0; i < COUNT_OF(FOREIGN); i++)
-        if (bytes_start_with(bytes, FOREIGN[i].magic))
-            return reader_fail(reader, "%s", FOREIGN[i].refusal);
+    if (video_detect(bytes))
+        return video_scan(reader, bytes);
+    if (bytes_start_with(bytes, "PK\x03\x04"))
+        return reader_fail(reader, "this is a zip archive; save the sheet as .csv");
+    const char *refusal = foreign_binary(bytes);
+    if (refusal)
+        return reader_fail(reader, "%s", refusal);
     if (should_be_binary(reader->source->path, bytes))
         return fail_damaged(reader->scratch->error, "it lacks the header of its format");
     return scan_text(reader, bytes);

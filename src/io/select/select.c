@@ -22,8 +22,7 @@ static bool transpose(Arena *arena, Array *array) {
     Matrix to = array->matrix;
     Shape shape = to.shape;
     to.shape = shape_resized(shape, shape.cols, shape.rows);
-    array->legend = (Legend){
-        .rows = array->legend.columns, .columns = array->legend.rows, .bits = array->legend.bits};
+    array->legend = legend_transposed(array->legend);
     array->axes = (Axes){2, {shape.cols, shape.rows}};
     if (to.positions) {
         for (Index k = 0; k < to.count; k++)

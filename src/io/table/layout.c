@@ -154,8 +154,20 @@ static void find_labels(const Selection *selection, Layout *layout) {
     layout->has_labels = layout->index != NONE || (listed && layout->has_labels);
 }
 
+static bool lay_out_as_written(Index label_columns, Arena *scratch, Layout *layout) {
+    layout->dialect = (Dialect){',', '.'};
+    layout->header = row_survey(layout->start, layout->dialect);
+    layout->start = layout->header.next;
+    layout->width = layout->end = layout->header.width;
+    layout->leading = index_min(label_columns, layout->width);
+    layout->index = NONE;
+    return (layout->kinds = ARENA_NEW(scratch, ColumnKind, layout->width)) != NULL;
+}
+
 bool layout_find(Reader *reader, Text text, Layout *layout) {
     *layout = (Layout){.text = text, .start = text.chars};
+    if (reader->source->label_columns > 0)
+        return lay_out_as_written(reader->source->label_columns, reader->scratch, layout);
     Sample sample;
     if (!dialect_find_separator(reader, layout))
         return false;

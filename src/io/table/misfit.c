@@ -48,7 +48,7 @@ bool misfit_is_footer(const Misfit *misfit, const char *next) {
     bool words =
         row.of_kind[CELL_LABEL] == row.filled &&
         (row.width != layout->width || (row.filled == 1 && layout->kinds[0] != COLUMN_WORDS));
-    bool is_chosen = misfit->plan->uses[0] == USE_CODE || misfit->reader->source->is_result;
+    bool is_chosen = misfit->plan->uses[0] == USE_CODE || misfit->reader->source->label_columns > 0;
     return row.first.kind == CELL_LABEL && (words || (names_a_total(row.first) && !is_chosen));
 }
 

@@ -16,7 +16,7 @@ static const Labels HEADER = {.count = PATH_COLUMNS,
 static bool add_history(Builder *builder, const Variable *variable, Path *path) {
     Index j = path->history_count++;
     Shape shape = shape_resized(variable->shape, shape_size(variable->shape), path->count);
-    Legend legend = legend_of_output(builder->problem, variable->name, shape);
+    Legend legend = legend_assigned(builder->details, variable->name);
     path->history_names[j] = arena_format(builder->arena, "%s_path", variable->name);
     return path->history_names[j] && matrix_create(shape, builder->arena, &path->history[j]) &&
            legend_assign(builder, path->history_names[j], (Legend){.rows = legend.rows});

@@ -1,0 +1,24 @@
+/* Other programs, run without a shell. */
+#ifndef FALC_IO_PROGRAM_H
+#define FALC_IO_PROGRAM_H
+
+#include "base/arena.h"
+
+#include <sys/types.h>
+
+typedef struct {
+    const char *const *arguments; /* from its name, which the PATH finds, up to a NULL */
+    int streams[3];               /* the descriptors that become its standard ones */
+    const char *folder;           /* to run in, or NULL */
+} Program;
+
+/* 0, or the number of the error. */
+int program_start(const Program *program, pid_t *child);
+
+/* Whether it ended by itself, with the status 0. */
+bool program_wait(pid_t child);
+
+/* A file in memory that starts with these bytes, and is closed with the arena. -1 on failure. */
+int memory_file(const void *bytes, size_t size, Arena *arena);
+
+#endif
