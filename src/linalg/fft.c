@@ -3,18 +3,19 @@
 
 #include "base/machine.h"
 #include "base/vectorised.h"
+#include "linalg/vector.h"
 
 #include <fftw3.h>
 #include <math.h>
 #include <string.h>
 
-/* A real FFT in place. Column j of the signal starts at data[j * stride]; so does that of the
+/* An FFT in place. Column j of the signal starts at data[j * stride]; so does that of the
  * spectrum, in (real, imaginary) pairs. The inverse is not normalised. */
 typedef struct {
     Index stride, size;
     double *data;
     fftw_plan forward, inverse;
-} RealFft;
+} Fft;
 
 static void destroy_plan(void *plan) {
     fftw_destroy_plan(plan);
@@ -26,17 +27,42 @@ static bool keep_plan(fftw_plan plan, Arena *arena) {
     return arena_defer(arena, destroy_plan, plan);
 }
 
-static bool real_fft_create(Shape shape, Arena *arena, RealFft *fft) {
+static bool fft_allocate(Shape shape, Arena *arena, Fft *fft) {
     if (shape.rows >= MAX_DIMENSION - 1 || shape.cols > MAX_DIMENSION)
         return fail_input(arena->error, "an FFT of %" PRI_INDEX " x %" PRI_INDEX " is too long",
                           shape.rows, shape.cols);
-    fft->stride = 2 * (shape.rows / 2 + 1);
+    fft->stride = 2 * (shape.is_complex ? shape.rows : shape.rows / 2 + 1);
     fft->size = fft->stride * shape.cols;
     /* FFTW aborts when it runs out of memory, and its tables can be a few times the data. */
     if (!machine_can_hold(4.0 * sizeof(double) * (double)fft->size, "an FFT", arena->error))
         return false;
     fft->data = arena_doubles(arena, fft->size);
-    if (!fft->data)
+    return fft->data != NULL;
+}
+
+/* An axis that is not transformed is looped over. */
+static fftw_plan plan_complex(Shape shape, bool down, bool across, int sign, double *data) {
+    fftw_iodim64 columns = {shape.rows, 1, 1}, rows = {shape.cols, shape.rows, shape.rows};
+    fftw_iodim64 axes[2] = {across ? rows : columns, across ? columns : rows};
+    int rank = down + across;
+    return fftw_plan_guru64_dft(rank, axes, 2 - rank, axes + rank, (fftw_complex *)data,
+                                (fftw_complex *)data, sign, FFTW_ESTIMATE);
+}
+
+static bool complex_fft_create(Shape shape, bool down, bool across, Arena *arena, Fft *fft) {
+    if (!fft_allocate(shape, arena, fft))
+        return false;
+    fft->forward = plan_complex(shape, down, across, FFTW_FORWARD, fft->data);
+    if (!keep_plan(fft->forward, arena))
+        return false;
+    fft->inverse = plan_complex(shape, down, across, FFTW_BACKWARD, fft->data);
+    return keep_plan(fft->inverse, arena);
+}
+
+static bool fft_create(Shape shape, Arena *arena, Fft *fft) {
+    if (shape.is_complex)
+        return complex_fft_create(shape, true, true, arena, fft);
+    if (!fft_allocate(shape, arena, fft))
         return false;
     int rows = (int)shape.rows, cols = (int)shape.cols;
     fftw_complex *spectrum = (fftw_complex *)fft->data;
@@ -47,18 +73,39 @@ static bool real_fft_create(Shape shape, Arena *arena, RealFft *fft) {
     return keep_plan(fft->inverse, arena);
 }
 
+struct Fourier {
+    Fft fft;
+    double scale;
+};
+
+Fourier *fourier_create(Shape shape, bool down, bool across, Arena *arena) {
+    Fourier *fourier = ARENA_NEW(arena, Fourier, 1);
+    if (!fourier || !complex_fft_create(shape, down, across, arena, &fourier->fft))
+        return NULL;
+    fourier->scale = 1 / sqrt((double)((down ? shape.rows : 1) * (across ? shape.cols : 1)));
+    return fourier;
+}
+
+void fourier_apply(const Fourier *fourier, Orientation of_f, const double *x, double beta,
+                   double *y) {
+    const Fft *fft = &fourier->fft;
+    vector_scale(fft->size, fourier->scale, x, fft->data);
+    fftw_execute(of_f == PLAIN ? fft->forward : fft->inverse);
+    vector_combine(fft->size, 1, fft->data, beta, beta == 0 ? fft->data : y, y);
+}
+
 /* Makhoul's DCT: with V the FFT of (x0, x2, x4, ..., x5, x3, x1), entries k and n - k are the real
  * and the negated imaginary part of sqrt(2/n) exp(-i pi k / 2n) V[k]. FFTW's own REDFT10 does not
  * use vector instructions and takes about four times as long. */
 struct Dct {
     Index length;
-    RealFft fft;
+    Fft fft;
     double *cosines, *sines; /* of pi k / 2n, times sqrt(2/n) */
 };
 
 Dct *dct_create(Index length, Arena *arena) {
     Dct *dct = ARENA_NEW(arena, Dct, 1);
-    if (!dct || !real_fft_create((Shape){length, 1}, arena, &dct->fft))
+    if (!dct || !fft_create((Shape){length, 1}, arena, &dct->fft))
         return NULL;
     dct->length = length;
     dct->cosines = arena_doubles(arena, length / 2 + 1);
@@ -122,7 +169,7 @@ void dct_add(const Dct *dct, Orientation of_c, const double *x, double *y) {
 /* A circular convolution, padded so that nothing wraps round. */
 struct Convolution {
     Shape input, output;
-    RealFft fft;
+    Fft fft;
     double *response; /* the kernel's spectrum, with the inverse's normalisation */
 };
 
@@ -139,19 +186,21 @@ static Index smooth_length(Index least) {
     return best;
 }
 
-static void transform_padded(const RealFft *fft, Shape shape, const double *x) {
+static void transform_padded(const Fft *fft, Shape shape, const double *x) {
     memset(fft->data, 0, (size_t)fft->size * sizeof(double));
     for (Index j = 0; j < shape.cols; j++)
-        memcpy(fft->data + j * fft->stride, x + j * shape.rows, (size_t)shape.rows * sizeof *x);
+        memcpy(fft->data + j * fft->stride, x + j * shape_column(shape),
+               (size_t)shape_column(shape) * sizeof *x);
     fftw_execute(fft->forward);
 }
 
 Convolution *convolution_create(Shape input, const Matrix *kernel, Arena *arena) {
-    Shape output = {input.rows + kernel->shape.rows - 1, input.cols + kernel->shape.cols - 1};
-    Shape padded = {smooth_length(output.rows), smooth_length(output.cols)};
+    Shape output = shape_resized(input, input.rows + kernel->shape.rows - 1,
+                                 input.cols + kernel->shape.cols - 1);
+    Shape padded = shape_resized(input, smooth_length(output.rows), smooth_length(output.cols));
     Convolution *convolution = ARENA_NEW(arena, Convolution, 1);
-    RealFft fft;
-    if (!convolution || !real_fft_create(padded, arena, &fft))
+    Fft fft;
+    if (!convolution || !fft_create(padded, arena, &fft))
         return NULL;
     double *response = arena_doubles(arena, fft.size);
     if (!response)
@@ -174,13 +223,13 @@ VECTORISED static void filter(Index size, const double *restrict response, doubl
 }
 
 void convolution_add(const Convolution *convolution, Orientation of_k, const double *x, double *y) {
-    const RealFft *fft = &convolution->fft;
+    const Fft *fft = &convolution->fft;
     Shape from = of_k == PLAIN ? convolution->input : convolution->output;
     Shape to = of_k == PLAIN ? convolution->output : convolution->input;
     transform_padded(fft, from, x);
     filter(fft->size, convolution->response, of_k == PLAIN ? 1 : -1, fft->data);
     fftw_execute(fft->inverse);
-    for (Index j = 0; j < to.cols; j++)
-        for (Index i = 0; i < to.rows; i++)
-            y[i + j * to.rows] += fft->data[i + j * fft->stride];
+    for (Index j = 0, height = shape_column(to); j < to.cols; j++)
+        for (Index i = 0; i < height; i++)
+            y[i + j * height] += fft->data[i + j * fft->stride];
 }

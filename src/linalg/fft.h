@@ -1,9 +1,18 @@
-/* Cosine transforms and convolutions by FFT. Each object owns its work space, so one thread at a
- * time may use it. */
+/* Fourier and cosine transforms, and convolutions. Each object owns its work space, so one thread
+ * at a time may use it. */
 #ifndef FALC_LINALG_FFT_H
 #define FALC_LINALG_FFT_H
 
 #include "linalg/blas.h"
+
+typedef struct Fourier Fourier;
+
+/* Of a complex matrix: down its columns, across its rows, or both. */
+Fourier *fourier_create(Shape shape, bool down, bool across, Arena *arena);
+
+/* y = op(F) x + beta y, where F is the unitary DFT and beta is 0 or 1; y may be x. */
+void fourier_apply(const Fourier *fourier, Orientation of_f, const double *x, double beta,
+                   double *y);
 
 typedef struct Dct Dct;
 
@@ -14,7 +23,7 @@ void dct_add(const Dct *dct, Orientation of_c, const double *x, double *y);
 
 typedef struct Convolution Convolution;
 
-/* The full convolution of a matrix of shape `input` with a dense kernel. */
+/* The full convolution of a matrix of shape `input` with a dense kernel of its field. */
 Convolution *convolution_create(Shape input, const Matrix *kernel, Arena *arena);
 
 /* y += op(K) x, where K convolves and its transpose correlates. */

@@ -48,14 +48,15 @@ double level_of_excess(Index n, const double *v, double excess) {
     return level;
 }
 
-double level_of_scaled_excess(Index n, const double *v, const double *scales, double excess) {
+double level_of_scaled_excess(Index n, const double *v, const double *scales, Index stride,
+                              double excess) {
     double level = 0;
     for (int pass = 0; pass < MAX_PASSES; pass++) {
         double above = 0, slope = 0;
         for (Index i = 0; i < n; i++)
-            if (fabs(v[i]) > level * scales[i]) {
+            if (fabs(v[i]) > level * scales[i * stride]) {
                 above += fabs(v[i]);
-                slope += scales[i];
+                slope += scales[i * stride];
             }
         if (slope == 0 || !((above - excess) / slope > level))
             break;

@@ -13,8 +13,9 @@ typedef struct {
 /* The least t >= 0 with sum max(|v_i| - t, 0) <= excess. */
 double level_of_excess(Index n, const double *v, double excess);
 
-/* The same for sum max(|v_i| - t scales_i, 0), with scales > 0. */
-double level_of_scaled_excess(Index n, const double *v, const double *scales, double excess);
+/* The same for sum max(|v_i| - t scales[i x stride], 0), with scales > 0. */
+double level_of_scaled_excess(Index n, const double *v, const double *scales, Index stride,
+                              double excess);
 
 /* The t with sum min(|v_i|, t) = total, or infinity if ||v||_1 <= total. */
 double level_of_clipped_sum(Index n, const double *v, double total);

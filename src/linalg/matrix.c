@@ -29,6 +29,17 @@ bool matrix_make_complex(Matrix *matrix, Arena *arena) {
     return true;
 }
 
+bool matrix_borrow_complex(const Matrix **matrix, Arena *arena) {
+    if (!*matrix || matrix_is_complex(*matrix))
+        return true;
+    Matrix *copy = ARENA_NEW(arena, Matrix, 1);
+    if (!copy)
+        return false;
+    *copy = **matrix;
+    *matrix = copy;
+    return matrix_make_complex(copy, arena);
+}
+
 const double *matrix_entries(const Matrix *matrix, Index size, Arena *arena) {
     if (!matrix->positions && matrix->count == size)
         return matrix->values;

@@ -78,6 +78,11 @@ static inline Matrix matrix_view(Shape shape, double *values) {
     return (Matrix){.shape = shape, .count = shape_size(shape), .values = values};
 }
 
+/* Accepts NULL. */
+static inline bool matrix_is_complex(const Matrix *matrix) {
+    return matrix && matrix->shape.is_complex;
+}
+
 /* The length of `values`. */
 static inline Index matrix_doubles(const Matrix *matrix) {
     return matrix->count * shape_parts(matrix->shape);
@@ -89,15 +94,17 @@ static inline Index matrix_position(const Matrix *matrix, Index stored) {
 
 /* Entry `to` of `out` = entry `from` of `in`, where an entry is `parts` doubles. */
 static inline void entry_copy(Index parts, const double *in, Index from, double *out, Index to) {
-    for (Index part = 0; part < parts; part++)
-        out[to * parts + part] = in[from * parts + part];
+    out[to * parts] = in[from * parts];
+    if (parts == 2)
+        out[2 * to + 1] = in[2 * from + 1];
 }
 
 /* Entry `to` of `out` = the conjugate of entry `from` of `in`. */
 static inline void entry_conjugate(Index parts, const double *in, Index from, double *out,
                                    Index to) {
-    for (Index part = 0; part < parts; part++)
-        out[to * parts + part] = part ? -in[from * parts + part] : in[from * parts];
+    out[to * parts] = in[from * parts];
+    if (parts == 2)
+        out[2 * to + 1] = -in[2 * from + 1];
 }
 
 /* The squared modulus of an entry. */
@@ -114,6 +121,9 @@ bool matrix_create_sparse(Shape shape, Index count, Arena *arena, Matrix *matrix
 
 /* Gives a real matrix new, complex values, and leaves a complex one alone. */
 bool matrix_make_complex(Matrix *matrix, Arena *arena);
+
+/* Points *matrix at a complex copy, unless it is complex or NULL. */
+bool matrix_borrow_complex(const Matrix **matrix, Arena *arena);
 
 /* All `size` entries of a matrix that has that many, or `size` copies of a 1 x 1 one, in the
  * matrix's own field. A dense matrix of that size lends its own array. */

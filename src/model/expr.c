@@ -26,12 +26,30 @@ const Expr *expr_variable(Index variable, Shape shape, Arena *arena) {
                   arena);
 }
 
+const Expr *expr_complex(const Expr *input, Arena *arena) {
+    bool is_real = input && !input->shape.is_complex;
+    return is_real ? expr_apply(&OP_COMPLEX, (OperatorArgs){0}, input, arena) : input;
+}
+
 const Expr *expr_apply(const OperatorKind *kind, OperatorArgs args, const Expr *input,
                        Arena *arena) {
+    if (operator_needs_complex(kind, &args))
+        input = expr_complex(input, arena);
     const Operator *op = input ? operator_create(kind, input->shape, args, arena) : NULL;
     if (!op)
         return NULL;
     return create((Expr){.kind = EXPR_OPERATOR, .shape = op->output, .op = op}, &input, 1, arena);
+}
+
+/* A sum or a stack, which is complex in every input if it is in one. */
+static const Expr *join(ExprKind kind, Shape shape, const Expr *const *inputs, Index count,
+                        Arena *arena) {
+    for (Index k = 0; k < count; k++)
+        shape.is_complex |= inputs[k]->shape.is_complex;
+    const Expr *expr = create((Expr){.kind = kind, .shape = shape}, inputs, count, arena);
+    for (Index k = 0; expr && shape.is_complex && k < count; k++)
+        expr->inputs[k] = expr_complex(inputs[k], arena);
+    return expr && all_present(expr->inputs, count) ? expr : NULL;
 }
 
 const Expr *expr_sum(const Expr *const *inputs, Index count, Arena *arena) {
@@ -46,7 +64,7 @@ const Expr *expr_sum(const Expr *const *inputs, Index count, Arena *arena) {
                       SHAPE_SIDES(shape), SHAPE_SIDES(inputs[k]->shape), k + 1);
             return NULL;
         }
-    return create((Expr){.kind = EXPR_SUM, .shape = shape}, inputs, count, arena);
+    return join(EXPR_SUM, shape, inputs, count, arena);
 }
 
 const Expr *expr_stack(const Expr *const *inputs, Index count, Arena *arena) {
@@ -63,7 +81,7 @@ const Expr *expr_stack(const Expr *const *inputs, Index count, Arena *arena) {
             return NULL;
         }
     }
-    return create((Expr){.kind = EXPR_STACK, .shape = {rows, 1}}, inputs, count, arena);
+    return join(EXPR_STACK, (Shape){rows, 1}, inputs, count, arena);
 }
 
 const char *expr_name(const Expr *expr) {

@@ -19,6 +19,9 @@ struct Expr {
 
 const Expr *expr_variable(Index variable, Shape shape, Arena *arena);
 
+/* The input as a complex value. The constructors below do this wherever the fields meet. */
+const Expr *expr_complex(const Expr *input, Arena *arena);
+
 const Expr *expr_apply(const OperatorKind *kind, OperatorArgs args, const Expr *input,
                        Arena *arena);
 

@@ -187,7 +187,7 @@ Index *form_outliers(const Form *form, Arena *arena) {
     }
     for (Index j = form->variable_count - 1; j >= 0 && !form->has_linear; j--) {
         const Atom *own = form_own(form, j);
-        if (uses[j] != 1 || !own || own->traits.sums != SUMS_ENTRIES || !atom_is_plain(own) ||
+        if (uses[j] != 1 || !own || !traits_are_l1(own->traits) || !atom_is_plain(own) ||
             form->variables[j].sign != NONE)
             continue;
         const Atom *a = &form->atoms[last[j]];

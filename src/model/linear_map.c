@@ -38,7 +38,7 @@ static bool build(LinearMap *map, const Expr *expr, Use use, Arena *arena) {
     if (!map->inputs)
         return false;
     if (needs_buffer(expr, use)) {
-        map->buffer = arena_doubles(arena, shape_size(expr->shape));
+        map->buffer = arena_doubles(arena, shape_doubles(expr->shape));
         if (!map->buffer)
             return false;
     }
@@ -55,7 +55,7 @@ LinearMap *linear_map_create(const Expr *expr, Arena *arena) {
 
 static double storage(const Expr *expr, Use use) {
     expr = skip_identities(expr);
-    double doubles = needs_buffer(expr, use) ? (double)shape_size(expr->shape) : 0;
+    double doubles = needs_buffer(expr, use) ? (double)shape_doubles(expr->shape) : 0;
     for (Index k = 0; k < expr->input_count; k++)
         doubles += storage(expr->inputs[k], use_of_input(expr, use, k));
     return doubles;
@@ -67,7 +67,7 @@ double linear_map_storage(const Expr *expr) {
 
 /* From where one input of a sum or stack lands to where the next does. */
 static Index advance(const LinearMap *map, Index input) {
-    return map->expr->kind == EXPR_STACK ? shape_size(map->inputs[input].expr->shape) : 0;
+    return map->expr->kind == EXPR_STACK ? shape_doubles(map->inputs[input].expr->shape) : 0;
 }
 
 /* The value of a variable, or of a node that has a buffer. */
@@ -84,9 +84,9 @@ static void evaluate(const LinearMap *map, Use use, double *const *x, double *ou
         for (Index k = 0; k < expr->input_count; out += advance(map, k), k++)
             evaluate(&map->inputs[k], use_of_input(expr, use, k), x, out);
     else if (use == ADDED)
-        span_add(shape_size(expr->shape), 1, value(map, x), out);
+        span_add(shape_doubles(expr->shape), 1, value(map, x), out);
     else if (expr->kind == EXPR_VARIABLE)
-        span_copy(shape_size(expr->shape), x[expr->variable], out);
+        span_copy(shape_doubles(expr->shape), x[expr->variable], out);
     else
         expr->op->kind->apply(expr->op, value(&map->inputs[0], x), out);
 }
@@ -101,7 +101,7 @@ static void add_operator_adjoint(const Operator *op, const LinearMap *input, con
         op->kind->add_adjoint(op, y, x[input->expr->variable]);
         return;
     }
-    span_clear(shape_size(op->input), input->buffer);
+    span_clear(shape_doubles(op->input), input->buffer);
     op->kind->add_adjoint(op, y, input->buffer);
     linear_map_add_adjoint(input, input->buffer, x);
 }
@@ -109,7 +109,7 @@ static void add_operator_adjoint(const Operator *op, const LinearMap *input, con
 void linear_map_add_adjoint(const LinearMap *map, const double *y, double *const *x) {
     const Expr *expr = map->expr;
     if (expr->kind == EXPR_VARIABLE)
-        span_add(shape_size(expr->shape), 1, y, x[expr->variable]);
+        span_add(shape_doubles(expr->shape), 1, y, x[expr->variable]);
     else if (expr->kind == EXPR_OPERATOR)
         add_operator_adjoint(expr->op, &map->inputs[0], y, x);
     else

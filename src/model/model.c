@@ -1,5 +1,6 @@
 #include "model/model.h"
 
+#include "linalg/entry.h"
 #include "ops/shape.h"
 
 /* Room for one more element. The capacity is the count rounded up to a power of two. */
@@ -46,8 +47,44 @@ static bool check_term(const Term *term, Error *error) {
            check_entries("groups", function->labels, shape, error);
 }
 
+/* Whether the first entry was made complex from a real one. */
+static bool starts_real(const Expr *expr) {
+    if (expr->kind == EXPR_STACK)
+        return starts_real(expr->inputs[0]);
+    return expr->op && !expr->op->input.is_complex;
+}
+
+static bool check_order(const Term *term, Error *error) {
+    const FunctionKind *kind = term->function.kind;
+    if (kind->order == ORDER_OF_FIRST &&
+        (!starts_real(term->of) || (term->minus && matrix_find(term->minus, 0)[1] != 0)))
+        return fail_input(error,
+                          "%s compares its first entry with a norm, but that entry is complex; "
+                          "stack a real expression first",
+                          kind->name);
+    return kind->order != ORDER_OF_ALL ||
+           fail_input(
+               error,
+               "%s needs an order, which complex values do not have; give it real data and a "
+               "real expression, such as {\"op\": \"real\", \"of\": ...}",
+               kind->name);
+}
+
+/* A term is complex throughout if any part of it is. */
+static bool match_fields(Term *term, Arena *arena) {
+    FunctionSpec *function = &term->function;
+    function->is_complex = term->of->shape.is_complex || matrix_is_complex(term->minus) ||
+                           matrix_is_complex(function->coefficients) ||
+                           matrix_is_complex(function->lower) || matrix_is_complex(function->upper);
+    if (!function->is_complex)
+        return true;
+    term->of = expr_complex(term->of, arena);
+    return term->of && matrix_borrow_complex(&term->minus, arena) &&
+           matrix_borrow_complex(&function->coefficients, arena) && check_order(term, arena->error);
+}
+
 bool model_add_term(Model *model, Term term, Arena *arena) {
-    if (!term.of || !check_term(&term, arena->error))
+    if (!term.of || !check_term(&term, arena->error) || !match_fields(&term, arena))
         return false;
     Term *terms = grow(model->terms, model->term_count, sizeof *terms, arena);
     if (!terms)

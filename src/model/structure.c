@@ -34,18 +34,19 @@ static Source trace_back(const Expr *expr, Index position) {
 }
 
 bool selection_of(const Expr *expr, Arena *arena, Selection *selection) {
-    if (expr_selected(expr)) {
+    Index parts = shape_parts(expr->shape);
+    if (expr_selected(expr) && parts == 1) {
         *selection = (Selection){expr_selected(expr)->positions, NULL};
         return true;
     }
     Chain chain = chain_of(expr);
-    Index size = chain_is_identity(chain) ? 0 : shape_size(expr->shape);
+    Index size = chain_is_identity(chain) ? 0 : shape_doubles(expr->shape);
     Index *positions = chain.in_order ? NULL : ARENA_NEW(arena, Index, size);
     double *coefficients = chain.scaled ? arena_doubles(arena, size) : NULL;
     for (Index i = 0; i < size; i++) {
-        Source source = trace_back(expr, i);
+        Source source = trace_back(expr, i / parts);
         if (positions)
-            positions[i] = source.position;
+            positions[i] = source.position * parts + i % parts;
         if (coefficients)
             coefficients[i] = source.coefficient;
     }
@@ -70,7 +71,7 @@ bool expr_has_orthonormal_rows(const Expr *expr) {
 double expr_cost(const Expr *expr) {
     if (expr->kind == EXPR_VARIABLE)
         return 0;
-    double cost = expr->op ? expr->op->cost : (double)shape_size(expr->shape);
+    double cost = expr->op ? expr->op->cost : (double)shape_doubles(expr->shape);
     for (Index k = 0; k < expr->input_count; k++)
         cost += expr_cost(expr->inputs[k]);
     return cost;

@@ -20,7 +20,7 @@ static inline bool chain_is_identity(Chain chain) {
     return chain.variable != NONE && chain.in_order && !chain.scaled;
 }
 
-/* The chain's entry i is coefficients[i] x (the variable's entry positions[i]). */
+/* The chain's double i is coefficients[i] x (the variable's double positions[i]). */
 typedef struct {
     const Index *positions;     /* NULL when in order */
     const double *coefficients; /* NULL when all are 1 */

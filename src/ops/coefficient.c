@@ -22,7 +22,8 @@ static bool is_identity(const Matrix *matrix) {
         return false;
     for (Index k = 0; k < matrix->count; k++) {
         bool on_diagonal = matrix_position(matrix, k) % (n + 1) == 0;
-        if (matrix->values[k] != (on_diagonal ? 1 : 0))
+        const double *entry = matrix->values + k * shape_parts(matrix->shape);
+        if (entry[0] != (on_diagonal ? 1 : 0) || (matrix->shape.is_complex && entry[1] != 0))
             return false;
         ones += on_diagonal;
     }
@@ -45,7 +46,7 @@ static bool first_row_may_be_unit(const Coefficient *a, Orientation of_a) {
     Index stride = of_a == PLAIN ? a->shape.rows : 1;
     double squares = 0;
     for (Index j = 0; j < oriented(a, of_a).cols; j++)
-        squares += a->dense[j * stride] * a->dense[j * stride];
+        squares += entry_square(shape_parts(a->shape), a->dense, j * stride);
     return fabs(squares - 1) < 1e-9;
 }
 
@@ -55,26 +56,27 @@ bool coefficient_test_orthonormal(const Coefficient *a, Orientation of_a, Arena 
     *orthonormal = shape.rows > 0 && shape.rows <= shape.cols && first_row_may_be_unit(a, of_a);
     if (!*orthonormal)
         return true;
-    double *y = arena_doubles(arena, shape.rows + shape.cols);
+    Index height = shape_column(shape);
+    double *y = arena_doubles(arena, height + shape.cols * shape_parts(shape));
     if (!y)
         return false;
-    double *x = y + shape.rows;
-    random_normals(&(Random){1}, shape.rows, y);
+    double *x = y + height;
+    random_normals(&(Random){1}, height, y);
     coefficient_add_left(a, of_a == PLAIN ? TRANSPOSED : PLAIN, 1, y, x);
-    for (Index i = 0; i < shape.rows; i++)
+    for (Index i = 0; i < height; i++)
         y[i] = -y[i];
     coefficient_add_left(a, of_a, 1, x, y);
-    for (Index i = 0; i < shape.rows; i++)
+    for (Index i = 0; i < height; i++)
         *orthonormal &= fabs(y[i]) <= ORTHONORMAL_TOLERANCE;
     arena_release(arena, y);
     return true;
 }
 
-VECTORISED static Index count_nonzeros(Index count, const double *x) {
+VECTORISED static bool is_mostly_zero(Index count, const double *x) {
     Index nonzeros = 0;
     for (Index j = 0; j < count; j++)
         nonzeros += x[j] != 0;
-    return nonzeros;
+    return nonzeros < count / DENSE_FROM_ONE_IN;
 }
 
 /* y += A x over the nonzeros of x, four columns to a pass over y. */
@@ -99,24 +101,34 @@ VECTORISED static void add_active_columns(Shape shape, const double *restrict a,
         span_add(shape.rows, weights[k], columns[k], y);
 }
 
+static void add_active_complex_columns(Shape shape, const double *a, const double *x, double *y) {
+    for (Index j = 0; j < shape.cols; j++)
+        if (x[2 * j] != 0 || x[2 * j + 1] != 0)
+            span_add_complex(shape.rows, x + 2 * j, PLAIN, a + j * shape_column(shape), y);
+}
+
 void coefficient_add_left(const Coefficient *a, Orientation of_a, Index cols, const double *x,
                           double *y) {
     Shape shape = oriented(a, of_a);
     if (!a->dense)
         sparse_add_left_product(&a->sparse, of_a, cols, x, y);
     else if (cols > 1)
-        blas_gemm(of_a, PLAIN, (Shape){shape.rows, cols}, shape.cols, 1, a->dense, x, 1, y);
-    else if (of_a == PLAIN && count_nonzeros(shape.cols, x) < shape.cols / DENSE_FROM_ONE_IN)
-        add_active_columns(shape, a->dense, x, y);
-    else
+        blas_gemm(of_a, PLAIN, shape_resized(shape, shape.rows, cols), shape.cols, 1, a->dense, x,
+                  1, y);
+    else if (of_a == TRANSPOSED || !is_mostly_zero(shape.cols * shape_parts(shape), x))
         blas_gemv(of_a, a->shape, 1, a->dense, x, 1, y);
+    else if (shape.is_complex)
+        add_active_complex_columns(shape, a->dense, x, y);
+    else
+        add_active_columns(shape, a->dense, x, y);
 }
 
 void coefficient_add_right(const Coefficient *a, Orientation of_a, Index rows, const double *x,
                            double *y) {
     Shape shape = oriented(a, of_a);
     if (a->dense)
-        blas_gemm(PLAIN, of_a, (Shape){rows, shape.cols}, shape.rows, 1, x, a->dense, 1, y);
+        blas_gemm(PLAIN, of_a, shape_resized(shape, rows, shape.cols), shape.rows, 1, x, a->dense,
+                  1, y);
     else
         sparse_add_right_product(&a->sparse, of_a, rows, x, y);
 }

@@ -1,4 +1,5 @@
-/* A data matrix made ready for products, dense or compressed as suits its density. */
+/* A data matrix made ready for products, dense or compressed as suits its density. What it
+ * multiplies is in its own field. */
 #ifndef FALC_OPS_COEFFICIENT_H
 #define FALC_OPS_COEFFICIENT_H
 

@@ -4,8 +4,6 @@
 #include "ops/shape.h"
 #include "ops/span.h"
 
-#include <math.h>
-
 enum {
     MOST_DIRECT_TAPS = 64, /* about as dear as two FFTs */
     STRIP = 1024,
@@ -22,10 +20,10 @@ static bool prepare(Operator *op, Arena *arena) {
     bool one_dimensional =
         is_row_or_column(input) && is_row_or_column(taps) && shape_size(input) > 1;
     if (one_dimensional) {
-        input = (Shape){shape_size(input), 1};
-        taps = (Shape){shape_size(taps), 1};
+        input = shape_resized(input, shape_size(input), 1);
+        taps = shape_resized(taps, shape_size(taps), 1);
     }
-    Shape output = {input.rows + taps.rows - 1, input.cols + taps.cols - 1};
+    Shape output = shape_resized(input, input.rows + taps.rows - 1, input.cols + taps.cols - 1);
     op->output = shape_equal(input, op->input) ? output : transposed_shape(output);
 
     Filter *filter = op->state = ARENA_NEW(arena, Filter, 1);
@@ -33,8 +31,8 @@ static bool prepare(Operator *op, Arena *arena) {
     if (!filter || !values)
         return false;
     *filter = (Filter){input, output, matrix_view(taps, (double *)values), NULL};
-    op->is_identity = shape_size(taps) == 1 && values[0] == 1;
-    op->orthonormal_rows = shape_size(taps) == 1 && fabs(values[0]) == 1;
+    op->orthonormal_rows = shape_size(taps) == 1 && entry_square(shape_parts(taps), values, 0) == 1;
+    op->is_identity = op->orthonormal_rows && values[0] == 1;
     if (shape_size(taps) <= MOST_DIRECT_TAPS)
         return true;
     filter->by_fft = convolution_create(input, &filter->kernel, arena);
@@ -46,13 +44,16 @@ static bool prepare(Operator *op, Arena *arena) {
 static void add_strip(const Filter *filter, Orientation of_k, Index count, Index at_input,
                       Index at_output, const double *x, double *y) {
     const double *tap = filter->kernel.values;
+    Index parts = shape_parts(filter->input);
     for (Index b = 0; b < filter->kernel.shape.cols; b++)
-        for (Index a = 0; a < filter->kernel.shape.rows; a++, tap++) {
+        for (Index a = 0; a < filter->kernel.shape.rows; a++, tap += parts) {
             Index shifted = at_output + a + b * filter->output.rows;
-            if (of_k == PLAIN)
-                span_add(count, *tap, x + at_input, y + shifted);
+            const double *from = x + (of_k == PLAIN ? at_input : shifted) * parts;
+            double *to = y + (of_k == PLAIN ? shifted : at_input) * parts;
+            if (filter->input.is_complex)
+                span_add_complex(count, tap, of_k, from, to);
             else
-                span_add(count, *tap, x + shifted, y + at_input);
+                span_add(count, *tap, from, to);
         }
 }
 
@@ -70,7 +71,7 @@ static void add_filtered(const Filter *filter, Orientation of_k, const double *x
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
-    span_clear(shape_size(op->output), out);
+    span_clear(shape_doubles(op->output), out);
     add_filtered(op->state, PLAIN, in, out);
 }
 
@@ -78,4 +79,4 @@ static void add_adjoint(const Operator *op, const double *out, double *in) {
     add_filtered(op->state, TRANSPOSED, out, in);
 }
 
-const OperatorKind OP_CONV = {"conv", prepare, apply, add_adjoint, NULL};
+const OperatorKind OP_CONV = {"conv", prepare, apply, add_adjoint, .field = FIELD_OF_DATA};

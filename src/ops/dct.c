@@ -7,6 +7,7 @@
 typedef struct {
     const Dct *down, *across; /* a row or column needs only the first */
     double *first, *second;   /* each of the input's size */
+    double *planes;           /* for complex values: the parts of an argument, then of its image */
 } Transforms;
 
 static bool prepare(Operator *op, Arena *arena) {
@@ -16,6 +17,9 @@ static bool prepare(Operator *op, Arena *arena) {
     op->orthonormal_rows = true;
     Transforms *t = op->state = ARENA_NEW(arena, Transforms, 1);
     if (!t)
+        return false;
+    t->planes = arena_doubles(arena, op->input.is_complex ? 4 * size : 0);
+    if (!t->planes)
         return false;
     t->down = dct_create(is_row_or_column(op->input) ? size : op->input.rows, arena);
     if (!t->down || is_row_or_column(op->input))
@@ -35,19 +39,34 @@ static void add_turned(const Dct *dct, Orientation of_c, Shape shape, const doub
     span_add_transposed(shape, work, y);
 }
 
-static void add_transform(const Operator *op, Orientation of_c, const double *x, double *y) {
+static void add_real_transform(const Operator *op, Orientation of_c, const double *x, double *y) {
     const Transforms *t = op->state;
     if (!t->across) {
         dct_add(t->down, of_c, x, y);
         return;
     }
-    span_clear(shape_size(op->input), t->second);
-    add_turned(t->down, of_c, op->input, x, t->first, t->second);
-    add_turned(t->across, of_c, transposed_shape(op->input), t->second, t->first, y);
+    Shape plane = {op->input.rows, op->input.cols};
+    span_clear(shape_size(plane), t->second);
+    add_turned(t->down, of_c, plane, x, t->first, t->second);
+    add_turned(t->across, of_c, transposed_shape(plane), t->second, t->first, y);
+}
+
+static void add_transform(const Operator *op, Orientation of_c, const double *x, double *y) {
+    if (!op->input.is_complex) {
+        add_real_transform(op, of_c, x, y);
+        return;
+    }
+    Index size = shape_size(op->input);
+    double *parts = ((const Transforms *)op->state)->planes, *images = parts + 2 * size;
+    span_clear(4 * size, parts);
+    span_add_transposed((Shape){2, size}, x, parts);
+    add_real_transform(op, of_c, parts, images);
+    add_real_transform(op, of_c, parts + size, images + size);
+    span_add_transposed((Shape){size, 2}, images, y);
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
-    span_clear(shape_size(op->output), out);
+    span_clear(shape_doubles(op->output), out);
     add_transform(op, op->kind == &OP_DCT ? PLAIN : TRANSPOSED, in, out);
 }
 

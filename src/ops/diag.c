@@ -1,5 +1,6 @@
 /* The diagonal, as a column. */
 #include "ops/operator.h"
+#include "ops/span.h"
 
 static bool prepare(Operator *op, Arena *arena) {
     (void)arena;
@@ -15,12 +16,12 @@ static Source source(const Operator *op, Index position) {
 
 static void apply(const Operator *op, const double *in, double *out) {
     for (Index k = 0; k < op->output.rows; k++)
-        out[k] = in[source(op, k).position];
+        entry_copy(shape_parts(op->input), in, source(op, k).position, out, k);
 }
 
 static void add_adjoint(const Operator *op, const double *out, double *in) {
     for (Index k = 0; k < op->output.rows; k++)
-        in[source(op, k).position] += out[k];
+        entry_add(shape_parts(op->input), out, k, in, source(op, k).position);
 }
 
 const OperatorKind OP_DIAG = {"diag", prepare, apply, add_adjoint, source};

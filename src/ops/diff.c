@@ -18,7 +18,7 @@ static bool prepare(Operator *op, Arena *arena) {
 
 /* From an entry to the next along the axis. */
 static Index stride(const Operator *op) {
-    return op->args.axis == 2 ? op->input.rows : 1;
+    return op->args.axis == 2 ? shape_column(op->input) : shape_parts(op->input);
 }
 
 VECTORISED static void subtract(Index count, const double *a, const double *b,
@@ -28,14 +28,16 @@ VECTORISED static void subtract(Index count, const double *a, const double *b,
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
-    for (Index j = 0; j < op->output.cols; j++, in += op->input.rows, out += op->output.rows)
-        subtract(op->output.rows, in + stride(op), in, out);
+    Index height = shape_column(op->output);
+    for (Index j = 0; j < op->output.cols; j++, in += shape_column(op->input), out += height)
+        subtract(height, in + stride(op), in, out);
 }
 
 static void add_adjoint(const Operator *op, const double *out, double *in) {
-    for (Index j = 0; j < op->output.cols; j++, in += op->input.rows, out += op->output.rows) {
-        span_add(op->output.rows, -1, out, in);
-        span_add(op->output.rows, 1, out, in + stride(op));
+    Index height = shape_column(op->output);
+    for (Index j = 0; j < op->output.cols; j++, in += shape_column(op->input), out += height) {
+        span_add(height, -1, out, in);
+        span_add(height, 1, out, in + stride(op));
     }
 }
 

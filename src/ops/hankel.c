@@ -22,7 +22,8 @@ static bool find_samples(const Operator *op, Error *error, Sequence *sequence) {
                           "a block is " PRI_SHAPE " but the sequence is " PRI_SHAPE
                           "; it needs %" PRI_INDEX " rows, and a column for each sample",
                           SHAPE_SIDES(block), SHAPE_SIDES(op->input), shape_size(block));
-    *sequence = (Sequence){block, shape_size(op->input) / shape_size(block), NULL};
+    *sequence = (Sequence){shape_resized(op->input, block.rows, block.cols),
+                           shape_size(op->input) / shape_size(block), NULL};
     return true;
 }
 
@@ -42,19 +43,19 @@ static bool prepare(Operator *op, Arena *arena) {
     op->orthonormal_rows = cols == 1;
     if (s->block.cols == 1)
         return true;
-    s->channels = arena_doubles(arena, shape_size(op->input));
+    s->channels = arena_doubles(arena, shape_doubles(op->input));
     return s->channels != NULL;
 }
 
 /* Where the window that is column `col` of the result starts. Column `col` of the samples, laid
  * side by side, is kept there too. */
 static Index window(const Sequence *s, Index col) {
-    return (col / s->block.cols + col % s->block.cols * s->length) * s->block.rows;
+    return (col / s->block.cols + col % s->block.cols * s->length) * shape_column(s->block);
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
     const Sequence *s = op->state;
-    Index p = s->block.rows, rows = op->output.rows;
+    Index p = shape_column(s->block), rows = shape_column(op->output);
     if (s->channels) {
         for (Index col = 0; col < s->length * s->block.cols; col++)
             span_copy(p, in + col * p, s->channels + window(s, col));
@@ -66,10 +67,10 @@ static void apply(const Operator *op, const double *in, double *out) {
 
 static void add_adjoint(const Operator *op, const double *out, double *in) {
     const Sequence *s = op->state;
-    Index p = s->block.rows, rows = op->output.rows;
+    Index p = shape_column(s->block), rows = shape_column(op->output);
     double *sums = s->channels ? s->channels : in;
     if (s->channels)
-        span_clear(shape_size(op->input), sums);
+        span_clear(shape_doubles(op->input), sums);
     for (Index col = 0; col < op->output.cols; col++)
         span_add(rows, 1, out + col * rows, sums + window(s, col));
     if (s->channels)

@@ -15,14 +15,14 @@ static bool prepare(Operator *op, Arena *arena) {
     if (!a || !coefficient_create(op->args.matrix, arena, a))
         return false;
     op->output = (Shape){shape.rows, 1};
-    op->matrix = op->args.matrix;
-    op->cost = (double)op->matrix->count;
+    op->matrix = shape.is_complex ? NULL : op->args.matrix;
+    op->cost = (double)op->args.matrix->count;
     op->is_identity = a->is_identity;
     return coefficient_test_orthonormal(a, PLAIN, arena, &op->orthonormal_rows);
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
-    span_clear(op->output.rows, out);
+    span_clear(shape_doubles(op->output), out);
     coefficient_add_left(op->state, PLAIN, 1, in, out);
 }
 
@@ -30,4 +30,4 @@ static void add_adjoint(const Operator *op, const double *out, double *in) {
     coefficient_add_left(op->state, TRANSPOSED, 1, out, in);
 }
 
-const OperatorKind OP_MATRIX = {"matrix", prepare, apply, add_adjoint, NULL};
+const OperatorKind OP_MATRIX = {"matrix", prepare, apply, add_adjoint, .field = FIELD_OF_DATA};

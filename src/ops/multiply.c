@@ -33,6 +33,10 @@ static bool prepare_side(const Matrix *matrix, Index order, Orientation orientat
                        coefficient_test_orthonormal(side, orientation, arena, orthonormal));
 }
 
+static Index between_doubles(const Operator *op) {
+    return op->output.rows * op->input.cols * shape_parts(op->input);
+}
+
 static bool prepare(Operator *op, Arena *arena) {
     Sides *s = op->state = ARENA_NEW(arena, Sides, 1);
     bool left_rows, right_cols;
@@ -47,7 +51,7 @@ static bool prepare(Operator *op, Arena *arena) {
     op->orthonormal_rows = left_rows && right_cols;
     if (s->left.is_identity || s->right.is_identity)
         return true;
-    s->between = arena_doubles(arena, op->output.rows * op->input.cols);
+    s->between = arena_doubles(arena, between_doubles(op));
     return s->between != NULL;
 }
 
@@ -59,14 +63,14 @@ static void add_one_sided(const Operator *op, Orientation orientation, const dou
     else if (!s->right.is_identity)
         coefficient_add_right(&s->right, orientation, op->input.rows, x, y);
     else
-        span_add(shape_size(op->input), 1, x, y);
+        span_add(shape_doubles(op->input), 1, x, y);
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
     const Sides *s = op->state;
-    span_clear(shape_size(op->output), out);
+    span_clear(shape_doubles(op->output), out);
     if (s->between) {
-        span_clear(op->output.rows * op->input.cols, s->between);
+        span_clear(between_doubles(op), s->between);
         coefficient_add_left(&s->left, PLAIN, op->input.cols, in, s->between);
         coefficient_add_right(&s->right, PLAIN, op->output.rows, s->between, out);
     } else {
@@ -77,7 +81,7 @@ static void apply(const Operator *op, const double *in, double *out) {
 static void add_adjoint(const Operator *op, const double *out, double *in) {
     const Sides *s = op->state;
     if (s->between) {
-        span_clear(op->output.rows * op->input.cols, s->between);
+        span_clear(between_doubles(op), s->between);
         coefficient_add_right(&s->right, TRANSPOSED, op->output.rows, out, s->between);
         coefficient_add_left(&s->left, TRANSPOSED, op->input.cols, s->between, in);
     } else {
@@ -85,4 +89,4 @@ static void add_adjoint(const Operator *op, const double *out, double *in) {
     }
 }
 
-const OperatorKind OP_MULTIPLY = {"multiply", prepare, apply, add_adjoint, NULL};
+const OperatorKind OP_MULTIPLY = {"multiply", prepare, apply, add_adjoint, .field = FIELD_OF_DATA};

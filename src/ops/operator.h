@@ -1,4 +1,5 @@
-/* Linear operators: one file a kind, behind one table. */
+/* Linear operators: one file a kind, behind one table. On complex values an adjoint is that of the
+ * real inner product, so that an operator need only be linear over the reals. */
 #ifndef FALC_OPS_OPERATOR_H
 #define FALC_OPS_OPERATOR_H
 
@@ -13,7 +14,8 @@ typedef struct {
     Index count;                /* select: of positions */
     Shape shape;                /* reshape: the result; hankel: a block, {0, 0} for the default */
     Index rows;                 /* hankel: block rows, 0 for half the length rounded up */
-    int axis;                   /* diff: 1 or 2 */
+    int axis;            /* diff and fft: 1 or 2; 0 is the first for diff, and each for fft */
+    int moments, levels; /* wavelet: 1 for Haar's; 0 levels for as many as halve evenly */
 } OperatorArgs;
 
 typedef struct OperatorKind OperatorKind;
@@ -28,18 +30,26 @@ typedef struct {
     OperatorArgs args;
     Shape input, output;
     bool is_identity;      /* on vec(input), as reshape is */
-    bool orthonormal_rows; /* K K^T = I */
+    bool orthonormal_rows; /* K K^T = I; if K is square too, it is unitary */
     Scaling scaling;
-    const Matrix *matrix; /* K itself, if it was given entry by entry */
+    const Matrix *matrix; /* K itself, if it is real and was given entry by entry */
     double cost;          /* multiplications of a product; left at 0, as for a fast transform */
     void *state;          /* the kind's own, from the arena */
 } Operator;
 
-/* Entry `position` of the input, times `coefficient`. */
+/* Entry `position` of the input, times a real `coefficient`. */
 typedef struct {
     Index position;
     double coefficient;
 } Source;
+
+/* How a kind meets complex values. Unless it changes the field, its output has its input's. */
+typedef enum {
+    FIELD_EITHER,
+    FIELD_OF_DATA, /* its real matrices are made complex for a complex input */
+    FIELD_COMPLEX, /* takes only that */
+    FIELD_CHANGED,
+} FieldRule;
 
 struct OperatorKind {
     const char *name;
@@ -53,13 +63,22 @@ struct OperatorKind {
     /* Optional, for kinds whose every output entry is a multiple of one input entry: which one.
      * K^T K is then diagonal. */
     Source (*source)(const Operator *op, Index position);
+    FieldRule field;
 };
 
 extern const OperatorKind OP_MATRIX, OP_MULTIPLY, OP_SCALE, OP_SELECT, OP_TRANSPOSE, OP_RESHAPE,
-    OP_HANKEL, OP_DIFF, OP_DIAG, OP_TRACE, OP_DCT, OP_IDCT, OP_CONV;
+    OP_HANKEL, OP_DIFF, OP_DIAG, OP_TRACE, OP_DCT, OP_IDCT, OP_CONV, OP_FFT, OP_IFFT, OP_WAVELET,
+    OP_IWAVELET, OP_GRADIENT, OP_REAL, OP_IMAG, OP_CONJ, OP_COMPLEX;
+
+/* For presolve steps: an array of either field as the real column of its doubles. It counts as an
+ * identity, so it belongs under a matrix, where nothing takes it for part of a chain. */
+extern const OperatorKind OP_DOUBLES;
 
 /* Every kind, then NULL. */
 extern const OperatorKind *const OPERATOR_KINDS[];
+
+/* Whether the input must be complex. OP_COMPLEX makes it so. */
+bool operator_needs_complex(const OperatorKind *kind, const OperatorArgs *args);
 
 Operator *operator_create(const OperatorKind *kind, Shape input, OperatorArgs args, Arena *arena);
 

@@ -15,11 +15,11 @@ static bool prepare(Operator *op, Arena *arena) {
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
-    span_copy(shape_size(op->input), in, out);
+    span_copy(shape_doubles(op->input), in, out);
 }
 
 static void add_adjoint(const Operator *op, const double *out, double *in) {
-    span_add(shape_size(op->input), 1, out, in);
+    span_add(shape_doubles(op->input), 1, out, in);
 }
 
 static Source source(const Operator *op, Index position) {
@@ -28,3 +28,12 @@ static Source source(const Operator *op, Index position) {
 }
 
 const OperatorKind OP_RESHAPE = {"reshape", prepare, apply, add_adjoint, source};
+
+static bool prepare_doubles(Operator *op, Arena *arena) {
+    (void)arena;
+    op->output = (Shape){shape_doubles(op->input), 1};
+    return op->is_identity = true;
+}
+
+const OperatorKind OP_DOUBLES = {"doubles", prepare_doubles, apply, add_adjoint,
+                                 .field = FIELD_CHANGED};

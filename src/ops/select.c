@@ -1,6 +1,7 @@
 /* Listed entries of vec(e). Nothing here is as large as the input, which may never be formed. */
 #include "ops/operator.h"
 #include "ops/shape.h"
+#include "ops/span.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -44,13 +45,13 @@ static bool prepare(Operator *op, Arena *arena) {
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
-    for (Index k = 0; k < op->args.count; k++)
-        out[k] = in[op->args.positions[k]];
+    for (Index k = 0, parts = shape_parts(op->input); k < op->args.count; k++)
+        entry_copy(parts, in, op->args.positions[k], out, k);
 }
 
 static void add_adjoint(const Operator *op, const double *out, double *in) {
-    for (Index k = 0; k < op->args.count; k++)
-        in[op->args.positions[k]] += out[k];
+    for (Index k = 0, parts = shape_parts(op->input); k < op->args.count; k++)
+        entry_add(parts, out, k, in, op->args.positions[k]);
 }
 
 static Source source(const Operator *op, Index position) {

@@ -2,7 +2,7 @@
 #ifndef FALC_OPS_SPAN_H
 #define FALC_OPS_SPAN_H
 
-#include "linalg/matrix.h"
+#include "linalg/blas.h"
 
 #include <string.h>
 
@@ -17,7 +17,17 @@ static inline void span_copy(Index count, const double *x, double *y) {
 /* y += alpha x */
 void span_add(Index count, double alpha, const double *x, double *y);
 
-/* Y += X^T, where X has `shape`. */
+/* y += a x for `count` complex entries, or with conj(a) if that is TRANSPOSED. */
+void span_add_complex(Index count, const double a[2], Orientation of_a, const double *x, double *y);
+
+/* Entry `to` of y += entry `from` of x, where an entry is `parts` doubles. */
+static inline void entry_add(Index parts, const double *x, Index from, double *y, Index to) {
+    y[to * parts] += x[from * parts];
+    if (parts == 2)
+        y[2 * to + 1] += x[2 * from + 1];
+}
+
+/* Y += X^T, where X has `shape`, and is not conjugated. */
 void span_add_transposed(Shape shape, const double *x, double *y);
 
 #endif

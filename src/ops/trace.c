@@ -1,5 +1,6 @@
 /* The sum of the diagonal. */
 #include "ops/operator.h"
+#include "ops/span.h"
 
 static bool prepare(Operator *op, Arena *arena) {
     (void)arena;
@@ -10,14 +11,14 @@ static bool prepare(Operator *op, Arena *arena) {
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
-    *out = 0;
+    span_clear(shape_parts(op->input), out);
     for (Index k = 0; k < shape_short_side(op->input); k++)
-        *out += in[k + k * op->input.rows];
+        entry_add(shape_parts(op->input), in, k + k * op->input.rows, out, 0);
 }
 
 static void add_adjoint(const Operator *op, const double *out, double *in) {
     for (Index k = 0; k < shape_short_side(op->input); k++)
-        in[k + k * op->input.rows] += *out;
+        entry_add(shape_parts(op->input), out, 0, in, k + k * op->input.rows);
 }
 
 const OperatorKind OP_TRACE = {"trace", prepare, apply, add_adjoint, NULL};

@@ -12,7 +12,7 @@ static bool prepare(Operator *op, Arena *arena) {
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
-    span_clear(shape_size(op->output), out);
+    span_clear(shape_doubles(op->output), out);
     span_add_transposed(op->input, in, out);
 }
 

@@ -1,12 +1,12 @@
 /* ||x|| <= radius, in any norm */
 #include "linalg/level.h"
 #include "linalg/vector.h"
-#include "prox/function.h"
+#include "prox/magnitudes.h"
 
 #include <math.h>
 
 typedef struct {
-    const Function *norm;
+    const Function *norm, *entries; /* the second only measures them */
     double last_level; /* where the l2 clamp last cut v: the next search starts there */
 } Ball;
 
@@ -16,10 +16,17 @@ static const Function *norm_of(const Function *f) {
 
 static bool prepare(Function *f) {
     Ball *ball = f->state = ARENA_NEW(f->context->workspace.arena, Ball, 1);
-    if (ball)
-        ball->norm = function_create((FunctionSpec){.kind = f->spec.norm, .weight = 1}, f->shape,
-                                     f->context);
-    return ball && ball->norm;
+    if (!ball)
+        return false;
+    ball->norm =
+        function_create((FunctionSpec){.kind = f->spec.norm, .weight = 1}, f->shape, f->context);
+    ball->entries =
+        function_create((FunctionSpec){.kind = &FN_L1, .weight = 1}, f->shape, f->context);
+    return ball->norm && ball->entries;
+}
+
+static const double *sizes_of(const Function *f, const double *v) {
+    return magnitudes(((Ball *)f->state)->entries, v);
 }
 
 static Traits traits_of(const FunctionSpec *spec) {
@@ -37,7 +44,8 @@ static Traits traits_of(const FunctionSpec *spec) {
 }
 
 static FunctionSpec simplify(FunctionSpec spec) {
-    return spec.radius == 0 ? (FunctionSpec){.kind = &SET_ZERO} : spec;
+    return spec.radius == 0 ? (FunctionSpec){.kind = &SET_ZERO, .is_complex = spec.is_complex}
+                            : spec;
 }
 
 static double value(const Function *f, const double *x) {
@@ -62,8 +70,8 @@ static Clamp l2_clamp(const Function *f, const double *v, double lambda, double 
     if (isinf(cap))
         return (Clamp){0, greater(0, 1 - f->spec.radius / vector_norm(f->size, v)) / lambda, cap};
     Ball *ball = f->state;
-    ball->last_level =
-        level_of_clipped_norm(f->size, v, lambda * cap, f->spec.radius, ball->last_level);
+    ball->last_level = level_of_clipped_norm(shape_size(f->shape), sizes_of(f, v), lambda * cap,
+                                             f->spec.radius, ball->last_level);
     return (Clamp){0, cap / ball->last_level, cap};
 }
 
@@ -72,17 +80,20 @@ static Clamp dual_clamp(const Function *f, const double *v, double lambda, doubl
         return (Clamp){f->spec.radius, 1 / lambda, cap};
     if (f->spec.norm == &FN_L2)
         return l2_clamp(f, v, lambda, cap);
-    return (Clamp){0, 1 / lambda,
-                   lesser(cap, level_of_excess(f->size, v, f->spec.radius) / lambda)};
+    double level = level_of_excess(shape_size(f->shape), sizes_of(f, v), f->spec.radius);
+    return (Clamp){0, 1 / lambda, lesser(cap, level / lambda)};
 }
 
 static double outlier_level(const Function *f, const double *r, double cap) {
     (void)cap;
     if (f->spec.norm == &FN_LINF)
         return f->spec.radius;
+    Index count = shape_size(f->shape);
+    const double *sizes = sizes_of(f, r);
     if (f->spec.norm == &FN_L2)
-        return level_of_clipped_norm(f->size, r, 0, f->spec.radius, ((Ball *)f->state)->last_level);
-    return level_of_clipped_sum(f->size, r, f->spec.radius);
+        return level_of_clipped_norm(count, sizes, 0, f->spec.radius,
+                                     ((Ball *)f->state)->last_level);
+    return level_of_clipped_sum(count, sizes, f->spec.radius);
 }
 
 const FunctionKind SET_BALL = {

@@ -115,9 +115,9 @@ static void cone_overshoot(const Function *f, const double *y, double margin, do
 }
 
 #define BOX_HOOKS                                                                                  \
-    .role = ROLE_SET, .traits_of = traits_of, .prepare = prepare, .value = value, .prox = prox,    \
-    .conjugate = conjugate, .yardstick = yardstick, .excess = cone_excess,                         \
-    .overshoot = cone_overshoot
+    .role = ROLE_SET, .order = ORDER_OF_ALL, .traits_of = traits_of, .prepare = prepare,           \
+    .value = value, .prox = prox, .conjugate = conjugate, .yardstick = yardstick,                  \
+    .excess = cone_excess, .overshoot = cone_overshoot
 
 const FunctionKind SET_BOX = {.name = "box", BOX_HOOKS};
 const FunctionKind SET_NONNEGATIVE = {.name = "nonnegative", BOX_HOOKS};

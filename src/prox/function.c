@@ -5,11 +5,17 @@
 const FunctionKind *const FUNCTION_KINDS[] = {
     &FN_NUCLEAR, &FN_SPECTRAL,    &FN_L1,     &FN_L2,    &FN_LINF,         &FN_L21,
     &FN_GROUPS,  &FN_SUM_SQUARES, &FN_LINEAR, &SET_ZERO, &SET_NONNEGATIVE, &SET_BOX,
-    &SET_BALL,   &SET_PSD,        &SET_SOC,   NULL,
+    &SET_BALL,   &SET_PSD,        &SET_SOC,   &FN_HUBER, &FN_QUANTILE,     NULL,
 };
 
 Traits function_traits(const FunctionSpec *spec) {
-    return spec->kind->traits_of ? spec->kind->traits_of(spec) : spec->kind->traits;
+    Traits traits = spec->kind->traits_of ? spec->kind->traits_of(spec) : spec->kind->traits;
+    /* A modulus is the norm of a group of two, which only squaring takes apart. */
+    if (spec->is_complex && traits.absolute && !traits.quadratic) {
+        traits.entrywise = false;
+        traits.sums = traits.sums == SUMS_ENTRIES ? SUMS_MODULI : traits.sums;
+    }
+    return traits;
 }
 
 Function *function_create(FunctionSpec spec, Shape shape, FunctionContext *context) {
@@ -18,7 +24,8 @@ Function *function_create(FunctionSpec spec, Shape shape, FunctionContext *conte
         return NULL;
     if (spec.kind->role == ROLE_SET)
         spec.weight = 1;
-    *f = (Function){spec, function_traits(&spec), shape, shape_size(shape), context, NULL};
+    spec.is_complex = shape.is_complex;
+    *f = (Function){spec, function_traits(&spec), shape, shape_doubles(shape), context, NULL};
     return !spec.kind->prepare || spec.kind->prepare(f) ? f : NULL;
 }
 

@@ -1,5 +1,8 @@
 /* Norms, penalties and sets: one file a kind, behind one table. A set is the function that is 0
- * inside it and infinite outside. Where a decomposition fails, results are NAN. */
+ * inside it and infinite outside. Where a decomposition fails, results are NAN.
+ *
+ * On complex values an entrywise norm is that of the moduli. Arrays are still of doubles, and the
+ * two parts of an entry must be given the same step. */
 #ifndef FALC_PROX_FUNCTION_H
 #define FALC_PROX_FUNCTION_H
 
@@ -19,6 +22,9 @@ typedef struct {
     const Matrix *lower, *upper; /* box: NULL or an infinite entry for no bound */
     const Matrix *coefficients;  /* linear */
     const Matrix *labels;        /* groups: equal labels make a group */
+    double threshold;            /* huber: > 0 */
+    double level;                /* quantile: between 0 and 1 */
+    bool is_complex;             /* the argument; set for you when a term or a Function is made */
 } FunctionSpec;
 
 /* Shared by the functions of one solve. */
@@ -39,7 +45,7 @@ typedef enum {
     DOMAIN_POINT,      /* f is linear */
 } DualDomain;
 
-/* Whether the multiplier (v - prox(v)) / lambda is a Clamp of v. */
+/* Whether the multiplier (v - prox(v)) / lambda is a Clamp of v, or of its moduli. */
 typedef enum {
     CLAMP_NONE,
     CLAMP_FIXED,  /* the same for every v */
@@ -49,8 +55,14 @@ typedef enum {
 /* What a prox takes. A partial SVD finds only the values above a threshold. */
 typedef enum { NO_DECOMPOSITION, PARTIAL_SVD, FULL_SVD, EIGENDECOMPOSITION } Decomposition;
 
-/* What a norm is the plain sum of. Its prox sets the small ones to 0. */
-typedef enum { SUMS_NOTHING, SUMS_ENTRIES, SUMS_GROUPS, SUMS_SINGULAR_VALUES } Summands;
+/* What a norm is the plain sum of. Its prox sets the small ones to 0. Entries are real. */
+typedef enum {
+    SUMS_NOTHING,
+    SUMS_ENTRIES,
+    SUMS_MODULI,
+    SUMS_GROUPS,
+    SUMS_SINGULAR_VALUES
+} Summands;
 
 /* What the engine may rely on. Each but the domain is safe to leave out. */
 typedef struct {
@@ -58,7 +70,7 @@ typedef struct {
     ClampForm clamp;
     Decomposition decomposition;
     Summands sums;
-    bool entrywise;         /* a sum, or for a set a product, over the entries */
+    bool entrywise;         /* a sum, or for a set a product, over the doubles */
     bool absolute;          /* depends on the entries' magnitudes alone, and rises with them */
     bool euclidean;         /* depends on the l2 norm alone */
     bool quadratic;         /* f(t x) = t^2 f(x) */
@@ -68,9 +80,14 @@ typedef struct {
     bool scaled_projection; /* so does a norm's projection */
 } Traits;
 
+/* Whether it is the l1 norm, in either field. */
+static inline bool traits_are_l1(Traits traits) {
+    return traits.sums == SUMS_ENTRIES || traits.sums == SUMS_MODULI;
+}
+
 /* Whether the prox gives exact zeros. */
 static inline bool traits_sparsify(Traits traits) {
-    return traits.sums == SUMS_ENTRIES || traits.sums == SUMS_GROUPS;
+    return traits_are_l1(traits) || traits.sums == SUMS_GROUPS;
 }
 
 /* Whether an entry that is far out pulls no harder for being further. */
@@ -82,7 +99,7 @@ typedef struct {
     FunctionSpec spec;
     Traits traits;
     Shape shape;
-    Index size;
+    Index size; /* in doubles */
     FunctionContext *context;
     void *state; /* the kind's own */
 } Function;
@@ -108,10 +125,14 @@ static inline double clamp_apply(Clamp c, double v) {
 
 typedef enum { ROLE_NORM, ROLE_PENALTY, ROLE_SET } FunctionRole;
 
+/* The entries that a kind compares by size, and that must therefore be real. */
+typedef enum { ORDER_OF_NONE, ORDER_OF_FIRST, ORDER_OF_ALL } OrderedEntries;
+
 /* Hooks leave the weight out unless they say otherwise. An `out` may be the input. */
 struct FunctionKind {
     const char *name;
     FunctionRole role;
+    OrderedEntries order;
     Traits traits;
     Traits (*traits_of)(const FunctionSpec *spec); /* optional, where they depend on the spec */
     FunctionSpec (*simplify)(FunctionSpec spec);   /* optional: the same as a simpler kind */
@@ -158,7 +179,7 @@ struct FunctionKind {
 
 /* The Frobenius norm is FN_L2. */
 extern const FunctionKind FN_NUCLEAR, FN_SPECTRAL, FN_L1, FN_L2, FN_LINF, FN_L21, FN_GROUPS,
-    FN_SUM_SQUARES, FN_LINEAR;
+    FN_SUM_SQUARES, FN_LINEAR, FN_HUBER, FN_QUANTILE;
 extern const FunctionKind SET_ZERO, SET_NONNEGATIVE, SET_BOX, SET_BALL, SET_PSD, SET_SOC;
 
 /* Every kind, then NULL. */

@@ -1,14 +1,15 @@
 /* The sum of the l2 norms of groups of entries: those with equal labels, or for l21 the columns. */
 #include "linalg/level.h"
 #include "linalg/vector.h"
-#include "prox/function.h"
+#include "prox/runs.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 typedef struct {
     Index count;
-    Index *of_entry;
+    Index *of_entry;                  /* for each double */
+    Runs columns;                     /* if the groups are those; else zeros */
     double *norms, *squares, *slopes; /* scratch, one a group */
 } Groups;
 
@@ -16,16 +17,25 @@ static Groups *create_groups(Function *f, Index count) {
     Arena *arena = f->context->workspace.arena;
     Groups *groups = f->state = ARENA_NEW(arena, Groups, 1);
     if (groups)
-        *groups = (Groups){count, ARENA_NEW(arena, Index, f->size), arena_doubles(arena, count),
-                           arena_doubles(arena, count), arena_doubles(arena, count)};
+        *groups = (Groups){count,
+                           ARENA_NEW(arena, Index, f->size),
+                           {0},
+                           arena_doubles(arena, count),
+                           arena_doubles(arena, count),
+                           arena_doubles(arena, count)};
     return arena->exhausted ? NULL : groups;
 }
 
 static bool prepare_columns(Function *f) {
     Groups *groups = create_groups(f, f->shape.cols);
-    for (Index i = 0; groups && i < f->size; i++)
-        groups->of_entry[i] = i / f->shape.rows;
-    return groups != NULL;
+    if (!groups)
+        return false;
+    groups->columns = (Runs){f->shape.cols, shape_column(f->shape)};
+    return true;
+}
+
+static Index group_of(const Groups *groups, Index i) {
+    return groups->columns.length ? i / groups->columns.length : groups->of_entry[i];
 }
 
 static int compare(const void *a, const void *b) {
@@ -34,28 +44,33 @@ static int compare(const void *a, const void *b) {
 
 static bool prepare_labels(Function *f) {
     Arena *arena = f->context->workspace.arena;
-    const double *labels = matrix_entries(f->spec.labels, f->size, arena);
-    double *distinct = arena_doubles(arena, f->size);
+    Index size = shape_size(f->shape), parts = shape_parts(f->shape);
+    const double *labels = matrix_entries(f->spec.labels, size, arena);
+    double *distinct = arena_doubles(arena, size);
     if (!labels || !distinct)
         return false;
-    vector_copy(f->size, labels, distinct);
-    qsort(distinct, (size_t)f->size, sizeof *distinct, compare);
+    vector_copy(size, labels, distinct);
+    qsort(distinct, (size_t)size, sizeof *distinct, compare);
     Index count = 0;
-    for (Index i = 0; i < f->size; i++)
+    for (Index i = 0; i < size; i++)
         if (count == 0 || distinct[i] != distinct[count - 1])
             distinct[count++] = distinct[i];
 
     Groups *groups = create_groups(f, count);
     for (Index i = 0; groups && i < f->size; i++)
-        groups->of_entry[i] =
-            (double *)bsearch(&labels[i], distinct, (size_t)count, sizeof *distinct, compare) -
-            distinct;
+        groups->of_entry[i] = (double *)bsearch(&labels[i / parts], distinct, (size_t)count,
+                                                sizeof *distinct, compare) -
+                              distinct;
     arena_release(arena, distinct);
     return groups != NULL;
 }
 
 static const Groups *measure(const Function *f, const double *x) {
     const Groups *groups = f->state;
+    if (groups->columns.length) {
+        runs_norms(groups->columns, x, groups->norms);
+        return groups;
+    }
     vector_fill(groups->count, 0, groups->norms);
     for (Index i = 0; i < f->size; i++)
         groups->norms[groups->of_entry[i]] += x[i] * x[i];
@@ -74,8 +89,13 @@ static double dual_norm(const Function *f, const double *y) {
     return vector_abs_max(groups->count, groups->norms);
 }
 
-static void shorten(const Function *f, const Groups *groups, const double *v, double by,
-                    double *out) {
+static void shorten(const Function *f, const double *v, double by, double *out) {
+    const Groups *groups = f->state;
+    if (groups->columns.length) {
+        runs_clamp(groups->columns, (Clamp){by, 1, INFINITY}, NULL, v, out);
+        return;
+    }
+    measure(f, v);
     for (Index g = 0; g < groups->count; g++)
         groups->norms[g] = groups->norms[g] > by ? 1 - by / groups->norms[g] : 0;
     for (Index i = 0; i < f->size; i++)
@@ -88,7 +108,7 @@ static bool raise_norms(const Function *f, const double *v, Step step) {
     vector_fill(groups->count, 0, groups->squares);
     vector_fill(groups->count, 0, groups->slopes);
     for (Index i = 0; i < f->size; i++) {
-        Index g = groups->of_entry[i];
+        Index g = group_of(groups, i);
         double span = groups->norms[g] + step.size * step.scales[i];
         if (v[i] != 0) {
             groups->squares[g] += v[i] * v[i] / (span * span);
@@ -110,14 +130,14 @@ static bool raise_norms(const Function *f, const double *v, Step step) {
 static void prox(const Function *f, const double *v, Step step, double *out) {
     const Groups *groups = f->state;
     if (!step.scales) {
-        shorten(f, measure(f, v), v, step.size, out);
+        shorten(f, v, step.size, out);
         return;
     }
     vector_fill(groups->count, 0, groups->norms);
     for (int i = 0; i < 100 && raise_norms(f, v, step);)
         i++;
     for (Index i = 0; i < f->size; i++) {
-        double r = groups->norms[groups->of_entry[i]];
+        double r = groups->norms[group_of(groups, i)];
         out[i] = r > 0 ? v[i] * r / (r + step.size * step.scales[i]) : 0;
     }
 }
@@ -126,7 +146,7 @@ static void project(const Function *f, const double *v, double radius, const dou
                     double *out) {
     (void)scales;
     const Groups *groups = measure(f, v);
-    shorten(f, groups, v, level_of_excess(groups->count, groups->norms, radius), out);
+    shorten(f, v, level_of_excess(groups->count, groups->norms, radius), out);
 }
 
 #define GROUP_NORM                                                                                 \

@@ -1,26 +1,17 @@
 /* sum |x_i| */
 #include "linalg/level.h"
-#include "linalg/vector.h"
-#include "prox/entrywise.h"
-#include "prox/function.h"
-
-static double value(const Function *f, const double *x) {
-    return vector_abs_sum(f->size, x);
-}
+#include "prox/magnitudes.h"
 
 static void prox(const Function *f, const double *v, Step step, double *out) {
-    soft_threshold(f->size, v, step.size, step.scales, out);
-}
-
-static double dual_norm(const Function *f, const double *y) {
-    return vector_abs_max(f->size, y);
+    magnitudes_shrink(f->shape, v, step.size, step.scales, out);
 }
 
 static void project(const Function *f, const double *v, double radius, const double *scales,
                     double *out) {
-    double level = scales ? level_of_scaled_excess(f->size, v, scales, radius)
-                          : level_of_excess(f->size, v, radius);
-    soft_threshold(f->size, v, level, scales, out);
+    Index count = shape_size(f->shape), parts = shape_parts(f->shape);
+    double level = scales ? level_of_scaled_excess(count, magnitudes(f, v), scales, parts, radius)
+                          : level_of_excess(count, magnitudes(f, v), radius);
+    magnitudes_shrink(f->shape, v, level, scales, out);
 }
 
 static Clamp dual_clamp(const Function *f, const double *v, double lambda, double cap) {
@@ -38,9 +29,10 @@ const FunctionKind FN_L1 = {
                .absolute = true,
                .scaled_prox = true,
                .scaled_projection = true},
-    .value = value,
+    .prepare = magnitudes_prepare,
+    .value = magnitudes_sum,
     .prox = prox,
-    .dual_norm = dual_norm,
+    .dual_norm = magnitudes_max,
     .project = project,
     .dual_clamp = dual_clamp,
 };

@@ -1,9 +1,10 @@
-/* <coefficients, x> */
+/* <coefficients, x>, or its real part */
 #include "linalg/vector.h"
 #include "prox/function.h"
 
 static bool prepare(Function *f) {
-    f->state = (void *)matrix_entries(f->spec.coefficients, f->size, f->context->workspace.arena);
+    f->state = (void *)matrix_entries(f->spec.coefficients, shape_size(f->shape),
+                                      f->context->workspace.arena);
     return f->state != NULL;
 }
 

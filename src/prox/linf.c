@@ -1,25 +1,16 @@
 /* max |x_i| */
 #include "linalg/level.h"
-#include "linalg/vector.h"
-#include "prox/entrywise.h"
-#include "prox/function.h"
-
-static double value(const Function *f, const double *x) {
-    return vector_abs_max(f->size, x);
-}
+#include "prox/magnitudes.h"
 
 static void prox(const Function *f, const double *v, Step step, double *out) {
-    clip(f->size, v, level_of_excess(f->size, v, step.size), out);
-}
-
-static double dual_norm(const Function *f, const double *y) {
-    return vector_abs_sum(f->size, y);
+    magnitudes_clip(f->shape, v, level_of_excess(shape_size(f->shape), magnitudes(f, v), step.size),
+                    out);
 }
 
 static void project(const Function *f, const double *v, double radius, const double *scales,
                     double *out) {
     (void)scales;
-    clip(f->size, v, radius, out);
+    magnitudes_clip(f->shape, v, radius, out);
 }
 
 const FunctionKind FN_LINF = {
@@ -29,8 +20,9 @@ const FunctionKind FN_LINF = {
                .absolute = true,
                .maximum = true,
                .scaled_projection = true},
-    .value = value,
+    .prepare = magnitudes_prepare,
+    .value = magnitudes_max,
     .prox = prox,
-    .dual_norm = dual_norm,
+    .dual_norm = magnitudes_sum,
     .project = project,
 };

@@ -1,4 +1,4 @@
-/* X is symmetric and has no negative eigenvalue */
+/* X is symmetric, or Hermitian, and has no negative eigenvalue */
 #include "linalg/blas.h"
 #include "linalg/vector.h"
 #include "prox/function.h"
@@ -20,16 +20,23 @@ static bool prepare(Function *f) {
 }
 
 /* out may be x. */
-static void symmetrise(Index n, const double *x, double *out) {
+static void symmetrise(Shape shape, const double *x, double *out) {
+    Index n = shape.rows, parts = shape_parts(shape);
     for (Index j = 0; j < n; j++)
-        for (Index i = 0; i <= j; i++)
-            out[i + j * n] = out[j + i * n] = (x[i + j * n] + x[j + i * n]) / 2;
+        for (Index i = 0; i <= j; i++) {
+            double mean[2];
+            entry_conjugate(parts, x, j + i * n, mean, 0);
+            for (Index part = 0; part < parts; part++)
+                mean[part] = (mean[part] + x[(i + j * n) * parts + part]) / 2;
+            entry_conjugate(parts, mean, 0, out, j + i * n);
+            entry_copy(parts, mean, 0, out, i + j * n);
+        }
 }
 
 /* Of the symmetric part of x, ascending; NULL on failure. */
 static const Eigen *decompose(const Function *f, const double *x, bool want_vectors) {
     const Eigen *eigen = f->state;
-    symmetrise(f->shape.rows, x, eigen->vectors);
+    symmetrise(f->shape, x, eigen->vectors);
     return lapack_eigen(&f->context->workspace, f->shape, eigen->vectors, eigen->values,
                         want_vectors)
                ? eigen
@@ -37,13 +44,11 @@ static const Eigen *decompose(const Function *f, const double *x, bool want_vect
 }
 
 static double value(const Function *f, const double *x) {
-    Index n = f->shape.rows;
-    double skew = 0;
-    for (Index j = 0; j < n; j++)
-        for (Index i = 0; i < j; i++)
-            skew += 2 * pow(x[i + j * n] - x[j + i * n], 2);
+    double *mirrored = ((Eigen *)f->state)->vectors;
+    transpose(f->shape, x, mirrored);
+    double skew = vector_distance(f->size, x, mirrored);
     const Eigen *eigen = decompose(f, x, false);
-    return eigen ? fmax(sqrt(skew), -eigen->values[0]) : NAN;
+    return eigen ? fmax(skew, -eigen->values[0]) : NAN;
 }
 
 /* Projects v + shift I, as B B^T with B the positive eigenvectors times their values' roots. */
@@ -56,13 +61,13 @@ static void project(const Function *f, const double *v, double shift, double *ou
     Index n = f->shape.rows, first = n;
     for (; first > 0 && eigen->values[first - 1] + shift > 0; first--)
         eigen->values[first - 1] = sqrt(eigen->values[first - 1] + shift);
-    Shape kept = {n, n - first};
-    double *b = eigen->vectors + first * n;
+    Shape kept = shape_resized(f->shape, n, n - first);
+    double *b = eigen->vectors + first * shape_column(kept);
     scale_columns(kept, b, eigen->values + first, b);
     blas_gram(PLAIN, kept, b, out);
     for (Index j = 0; j < n; j++)
         for (Index i = 0; i < j; i++)
-            out[j + i * n] = out[i + j * n];
+            entry_conjugate(shape_parts(kept), out, i + j * n, out, j + i * n);
     f->context->svds++;
     f->context->rank = kept.cols;
 }
@@ -73,9 +78,9 @@ static void prox(const Function *f, const double *v, Step step, double *out) {
     Index n = f->shape.rows;
     (void)step;
     if (eigen->was_definite && !f->context->plain) {
-        symmetrise(n, v, eigen->vectors);
-        if (lapack_cholesky(n, eigen->vectors)) {
-            symmetrise(n, v, out);
+        symmetrise(f->shape, v, eigen->vectors);
+        if (lapack_hermitian_cholesky(f->shape, eigen->vectors)) {
+            symmetrise(f->shape, v, out);
             return;
         }
     }

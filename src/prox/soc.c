@@ -34,6 +34,7 @@ static void cone_overshoot(const Function *f, const double *y, double margin, do
 const FunctionKind SET_SOC = {
     .name = "soc",
     .role = ROLE_SET,
+    .order = ORDER_OF_FIRST,
     .traits = {.domain = DOMAIN_CONE},
     .value = value,
     .prox = prox,

@@ -1,6 +1,7 @@
 #include "spec/expression.h"
 
 #include "io/number.h"
+#include "linalg/daubechies.h"
 #include "spec/data.h"
 #include "spec/observed.h"
 #include "spec/spelling.h"
@@ -17,6 +18,29 @@ static bool check_parts(Draft *draft, const cJSON *node) {
 static bool check_axis(Draft *draft, const cJSON *node) {
     return check_whole(draft, node, 1, 2);
 }
+
+/* A family means its number of vanishing moments. */
+#define FAMILY(name, moments)                                                                      \
+    { name, &(const int){moments}, NULL }
+static const Choice FAMILIES[] = {FAMILY("haar", 1),
+                                  FAMILY("db2", 2),
+                                  FAMILY("db3", 3),
+                                  FAMILY("db4", 4),
+                                  FAMILY("db5", 5),
+                                  FAMILY("db6", 6),
+                                  FAMILY("db7", 7),
+                                  FAMILY("db8", 8),
+                                  FAMILY("db9", 9),
+                                  FAMILY("db10", MAX_MOMENTS),
+                                  {0}};
+
+static bool check_family(Draft *draft, const cJSON *node) {
+    return check_choice(draft, node, FAMILIES);
+}
+
+static const Key AXIS_KEYS[] = {{"axis", check_axis, OPTIONAL}, {0}};
+static const Key WAVELET_KEYS[] = {
+    {"family", check_family, OPTIONAL}, {"levels", check_size, OPTIONAL}, {0}};
 
 /* Sums and stacks join several inputs, so they are no kind of operator. */
 typedef struct {
@@ -36,11 +60,19 @@ static const Choice OPERATORS[] = {
     {"transpose", &OP_TRANSPOSE, NULL},
     {"reshape", &OP_RESHAPE, KEYS({"shape", check_shape, REQUIRED})},
     {"hankel", &OP_HANKEL, KEYS({"rows", check_size, OPTIONAL}, {"block", check_shape, OPTIONAL})},
-    {"diff", &OP_DIFF, KEYS({"axis", check_axis, OPTIONAL})},
+    {"diff", &OP_DIFF, AXIS_KEYS},
+    {"gradient", &OP_GRADIENT, NULL},
     {"diag", &OP_DIAG, NULL},
     {"trace", &OP_TRACE, NULL},
     {"dct", &OP_DCT, NULL},
     {"idct", &OP_IDCT, NULL},
+    {"fft", &OP_FFT, AXIS_KEYS},
+    {"ifft", &OP_IFFT, AXIS_KEYS},
+    {"wavelet", &OP_WAVELET, WAVELET_KEYS},
+    {"iwavelet", &OP_IWAVELET, WAVELET_KEYS},
+    {"real", &OP_REAL, NULL},
+    {"imag", &OP_IMAG, NULL},
+    {"conj", &OP_CONJ, NULL},
     {"conv", &OP_CONV, KEYS({"kernel", check_data, REQUIRED})},
     {0},
 };
@@ -122,10 +154,12 @@ static const char *key_among(const cJSON *node, const char *first, const char *s
 /* The tables let each kind have only its own keys, so one reader serves them all. */
 static bool read_args(Builder *builder, const cJSON *node, const OperatorKind *kind, Shape input,
                       OperatorArgs *args) {
-    *args =
-        (OperatorArgs){.shape = shape_read(json_member(node, key_among(node, "shape", "block"))),
-                       .rows = json_index(node, "rows", 0),
-                       .axis = (int)json_index(node, "axis", 1)};
+    *args = (OperatorArgs){
+        .shape = shape_read(json_member(node, key_among(node, "shape", "block"))),
+        .rows = json_index(node, "rows", 0),
+        .axis = (int)json_index(node, "axis", 0),
+        .moments = *(const int *)choice_read(node, "family", FAMILIES, FAMILIES[0].meaning),
+        .levels = (int)json_index(node, "levels", 0)};
     const char *matrix = key_among(node, "A", key_among(node, "by", "kernel"));
     if (!data_read(builder, node, matrix, DATA_PLAIN, &args->matrix) ||
         !data_read(builder, node, "left", DATA_PLAIN, &args->left) ||

@@ -18,12 +18,15 @@ static Matrix *box_side(Fixture *f, double sign, bool open) {
 
 /* Each kind once, a ball in each norm, and a box with and without open sides. */
 static Index list_variants(Fixture *f, FunctionSpec *specs) {
-    Matrix *labels = test_matrix(f, ROWS, ROWS);
+    Matrix *labels = test_matrix_of(f, ROWS, ROWS, test_normals(f, SIZE));
     for (Index i = 0; i < SIZE; i++)
         labels->values[i] = round(2 * labels->values[i]);
     Index count = 0;
     for (const FunctionKind *const *kind = FUNCTION_KINDS; *kind; kind++) {
-        FunctionSpec spec = {.kind = *kind, .weight = 0.7, .labels = labels};
+        if (f->is_complex && (*kind)->order == ORDER_OF_ALL)
+            continue;
+        FunctionSpec spec = {
+            .kind = *kind, .weight = 0.7, .labels = labels, .threshold = 0.4, .level = 0.8};
         spec.coefficients = test_matrix(f, ROWS, ROWS);
         if (*kind == &SET_BOX) {
             spec.lower = box_side(f, -1, true), spec.upper = box_side(f, 1, false);
@@ -42,11 +45,12 @@ static void for_every_function(Fixture *f, Property *property) {
     FunctionSpec specs[MAX_VARIANTS];
     FunctionContext context = {.workspace.arena = &f->arena, .accuracy = 1e-12};
     for (Index k = 0, count = list_variants(f, specs); k < count; k++) {
-        const Function *function = function_create(specs[k], (Shape){ROWS, ROWS}, &context);
+        const Function *function =
+            function_create(specs[k], (Shape){ROWS, ROWS, f->is_complex}, &context);
         assert_non_null(function);
         for (int trial = 0; trial < TRIALS; trial++) {
-            double *v = test_normals(f, SIZE);
-            vector_scale(SIZE, pow(4, trial - 3), v, v);
+            double *v = test_normals(f, function->size);
+            vector_scale(function->size, pow(4, trial - 3), v, v);
             property(f, function, v, 0.1 + 2 * random_uniform(&f->random));
         }
     }
@@ -54,47 +58,57 @@ static void for_every_function(Fixture *f, Property *property) {
 
 /* x is the prox exactly if y = (v - x) / step is a subgradient: f(x) + f*(y) = <x, y>. */
 static void assert_optimal(Fixture *f, const Function *function, const double *v, Step step) {
-    double *x = test_zeros(f, SIZE), *y = test_zeros(f, SIZE);
+    double *x = test_zeros(f, function->size), *y = test_zeros(f, function->size);
     function_prox(function, v, step, x);
-    for (Index i = 0; i < SIZE; i++)
+    for (Index i = 0; i < function->size; i++)
         y[i] = (v[i] - x[i]) / (step.size * step_scale(step.scales, i));
-    double size = 1 + vector_norm(SIZE, v);
+    double size = 1 + vector_norm(function->size, v);
     assert_true(function_dual_excess(function, y) <= 1e-11 * size);
     if (function->spec.kind->role == ROLE_SET)
         assert_true(function_value(function, x) <= 1e-11 * size);
     assert_close(function_value(function, x) + function_conjugate(function, y),
-                 test_dot(SIZE, x, y), 1e-9 * size);
+                 test_dot(function->size, x, y), 1e-9 * size);
 }
 
 static void prox_is_optimal(Fixture *f, const Function *function, const double *v, double step) {
     assert_optimal(f, function, v, (Step){step, NULL});
-    double *scales = test_normals(f, SIZE);
-    for (Index i = 0; i < SIZE; i++)
-        scales[i] = exp(scales[i]);
+    double *scales = test_normals(f, function->size);
+    for (Index i = 0; i < function->size; i++)
+        scales[i] = f->is_complex && i % 2 ? scales[i - 1] : exp(scales[i]);
     if (function->traits.scaled_prox)
         assert_optimal(f, function, v, (Step){step, scales});
 }
 
 static void prox_works_in_place(Fixture *f, const Function *function, const double *v,
                                 double step) {
-    double *apart = test_zeros(f, SIZE), *in_place = test_copy(f, SIZE, v);
+    double *apart = test_zeros(f, function->size), *in_place = test_copy(f, function->size, v);
     function_prox(function, v, (Step){step, NULL}, apart);
     function_prox(function, in_place, (Step){step, NULL}, in_place);
-    assert_all_close(SIZE, in_place, apart, 1e-10);
+    assert_all_close(function->size, in_place, apart, 1e-10);
     if (function->spec.kind->role != ROLE_SET)
         assert_close(function_value_after_prox(function, apart), function_value(function, apart),
                      1e-9);
+}
+
+static double magnitude(const Function *function, const double *v, Index i) {
+    Index parts = shape_parts(function->shape);
+    return sqrt(entry_square(parts, v, i / parts));
+}
+
+static double clamped(const Function *function, Clamp clamp, const double *v, Index i) {
+    double size = magnitude(function, v, i);
+    return size > 0 ? clamp_apply(clamp, size) * (v[i] / size) : 0;
 }
 
 static void clamp_is_moreau_gradient(Fixture *f, const Function *function, const double *v,
                                      double step) {
     if (function->traits.clamp == CLAMP_NONE)
         return;
-    double *x = test_zeros(f, SIZE);
+    double *x = test_zeros(f, function->size);
     function_prox(function, v, (Step){step, NULL}, x);
     Clamp clamp = function->spec.kind->dual_clamp(function, v, step, INFINITY);
-    for (Index i = 0; i < SIZE; i++)
-        assert_close(clamp_apply(clamp, v[i]), (v[i] - x[i]) / step, 1e-10);
+    for (Index i = 0; i < function->size; i++)
+        assert_close(clamped(function, clamp, v, i), (v[i] - x[i]) / step, 1e-10);
 }
 
 /* With s minimised out, w must be a subgradient both of cap ||s||_1 and of f at r + s. */
@@ -104,24 +118,27 @@ static void capped_clamp_is_optimal(Fixture *f, const Function *function, const 
     if (function->traits.clamp == CLAMP_NONE || !kind->outlier_level)
         return;
     const double cap = 0.3;
-    double *w = test_zeros(f, SIZE), *r = test_zeros(f, SIZE), *rest = test_zeros(f, SIZE);
+    double *w = test_zeros(f, function->size), *r = test_zeros(f, function->size),
+           *rest = test_zeros(f, function->size);
     Clamp clamp = kind->dual_clamp(function, v, step, cap);
-    for (Index i = 0; i < SIZE; i++)
-        w[i] = clamp_apply(clamp, v[i]), r[i] = v[i] - step * w[i];
+    for (Index i = 0; i < function->size; i++)
+        w[i] = clamped(function, clamp, v, i), r[i] = v[i] - step * w[i];
     double level = kind->outlier_level(function, r, cap);
-    for (Index i = 0; i < SIZE; i++)
-        rest[i] = fmax(-level, fmin(r[i], level));
-    double outliers = vector_abs_sum(SIZE, r) - vector_abs_sum(SIZE, rest);
-    assert_true(vector_abs_max(SIZE, w) <= cap);
+    double outliers = 0;
+    for (Index i = 0; i < function->size; i++) {
+        rest[i] = clamped(function, (Clamp){0, 1, level}, r, i);
+        outliers += fmax(0, magnitude(function, r, i) - level) / (f->is_complex ? 2 : 1);
+    }
+    assert_true(vector_abs_max(function->size, w) <= cap);
     assert_close(cap * outliers + function_value(function, rest) + function_conjugate(function, w),
-                 test_dot(SIZE, w, r), 1e-9);
+                 test_dot(function->size, w, r), 1e-9);
 }
 
 static void overshoot_leaves_the_domain(Fixture *f, const Function *function, const double *v,
                                         double step) {
-    double *y = test_zeros(f, SIZE), margin = step / 10;
+    double *y = test_zeros(f, function->size), margin = step / 10;
     function_dual_overshoot(function, v, margin, y);
-    vector_combine(SIZE, 1, v, -1, y, y);
+    vector_combine(function->size, 1, v, -1, y, y);
     assert_true(function_dual_excess(function, y) <= -margin + 1e-10);
 }
 
@@ -130,23 +147,23 @@ static void vanishing_step_is_tight(Fixture *f, const Function *function, const 
     (void)step;
     if (function->spec.kind->role != ROLE_NORM)
         return;
-    double *x = test_zeros(f, SIZE), vanishing = function_vanishing_step(function, v);
+    double *x = test_zeros(f, function->size), vanishing = function_vanishing_step(function, v);
     function_prox(function, v, (Step){1.001 * vanishing, NULL}, x);
-    assert_true(vector_abs_max(SIZE, x) <= 1e-12 * vector_abs_max(SIZE, v));
+    assert_true(vector_abs_max(function->size, x) <= 1e-12 * vector_abs_max(function->size, v));
     function_prox(function, v, (Step){0.999 * vanishing, NULL}, x);
-    assert_true(vector_abs_max(SIZE, x) > 1e-6 * vector_abs_max(SIZE, v));
+    assert_true(vector_abs_max(function->size, x) > 1e-6 * vector_abs_max(function->size, v));
 }
 
 static void the_psd_cone_may_idle_and_wake(void **state) {
     Fixture *f = *state;
     FunctionContext context = {.workspace.arena = &f->arena};
-    const Function *cone =
-        function_create((FunctionSpec){.kind = &SET_PSD}, (Shape){ROWS, ROWS}, &context);
+    const Function *cone = function_create((FunctionSpec){.kind = &SET_PSD},
+                                           (Shape){ROWS, ROWS, f->is_complex}, &context);
     const double shifts[] = {20, 20, 20, 0, 0, 20};
     for (Index k = 0; k < COUNT_OF(shifts); k++) {
-        double *v = test_normals(f, SIZE);
+        double *v = test_normals(f, cone->size);
         for (Index i = 0; i < ROWS; i++)
-            v[i + i * ROWS] += shifts[k];
+            v[(i + i * ROWS) * shape_parts(cone->shape)] += shifts[k];
         assert_optimal(f, cone, v, (Step){1, NULL});
     }
     assert_int_equal(context.svds, COUNT_OF(shifts) - 2);
@@ -165,13 +182,13 @@ PROPERTY(vanishing_step_is_tight)
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        FIXTURE_TEST(test_prox_is_optimal),
-        FIXTURE_TEST(test_prox_works_in_place),
-        FIXTURE_TEST(test_clamp_is_moreau_gradient),
-        FIXTURE_TEST(test_capped_clamp_is_optimal),
-        FIXTURE_TEST(test_overshoot_leaves_the_domain),
-        FIXTURE_TEST(test_vanishing_step_is_tight),
-        FIXTURE_TEST(the_psd_cone_may_idle_and_wake),
+        BOTH_FIELDS_TEST(test_prox_is_optimal),
+        BOTH_FIELDS_TEST(test_prox_works_in_place),
+        BOTH_FIELDS_TEST(test_clamp_is_moreau_gradient),
+        BOTH_FIELDS_TEST(test_capped_clamp_is_optimal),
+        BOTH_FIELDS_TEST(test_overshoot_leaves_the_domain),
+        BOTH_FIELDS_TEST(test_vanishing_step_is_tight),
+        BOTH_FIELDS_TEST(the_psd_cone_may_idle_and_wake),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,7 +4,8 @@
 
 #include <math.h>
 
-static const Shape SHAPES[] = {{1, 1}, {2, 1}, {1, 6}, {9, 1}, {4, 4}, {6, 5}, {2, 11}, {12, 3}};
+static const Shape SHAPES[] = {{1, 1}, {2, 1},  {1, 6},  {9, 1}, {4, 4},
+                               {6, 5}, {2, 11}, {12, 3}, {8, 1}, {4, 8}};
 
 enum { TRIALS = 12 };
 
@@ -56,6 +57,10 @@ static OperatorArgs any_args(Fixture *f, const OperatorKind *kind, Shape in) {
         return (OperatorArgs){.rows = up_to(f, in.cols + 1) - 1};
     if (kind == &OP_DIFF)
         return (OperatorArgs){.axis = in.rows == 1 || (either && in.cols > 1) ? 2 : 1};
+    if (kind == &OP_FFT || kind == &OP_IFFT)
+        return (OperatorArgs){.axis = (int)up_to(f, 3) - 1};
+    if (kind == &OP_WAVELET || kind == &OP_IWAVELET)
+        return (OperatorArgs){.moments = (int)up_to(f, 10), .levels = either};
     if (kind == &OP_CONV)
         return (OperatorArgs){.matrix =
                                   either ? test_matrix(f, 11, 7) : any_matrix(f, 1, up_to(f, 3))};
@@ -64,7 +69,7 @@ static OperatorArgs any_args(Fixture *f, const OperatorKind *kind, Shape in) {
 
 /* Column k of the result is the operator applied to unit vector k. */
 static double *explicit_matrix(Fixture *f, const Operator *op) {
-    Index m = shape_size(op->output), n = shape_size(op->input);
+    Index m = shape_doubles(op->output), n = shape_doubles(op->input);
     double *matrix = test_normals(f, m * n), *unit = test_zeros(f, n);
     for (Index k = 0; k < n; k++) {
         unit[k] = 1;
@@ -74,11 +79,22 @@ static double *explicit_matrix(Fixture *f, const Operator *op) {
     return matrix;
 }
 
+static bool halves(Index side) {
+    return side == 1 || side % 2 == 0;
+}
+
+static bool accepts(const OperatorKind *kind, Shape in) {
+    if (kind == &OP_WAVELET || kind == &OP_IWAVELET)
+        return shape_size(in) > 1 && halves(in.rows) && halves(in.cols);
+    return kind == &OP_DIFF ? shape_size(in) > 1 : in.is_complex || kind->field != FIELD_COMPLEX;
+}
+
+/* In the complex field, some of the data stays real. */
 static void for_every_operator(Fixture *f, void (*check)(Fixture *, const Operator *)) {
     for (const OperatorKind *const *kind = OPERATOR_KINDS; *kind; kind++)
         for (Index trial = 0; trial < TRIALS * COUNT_OF(SHAPES); trial++) {
-            Shape in = SHAPES[trial / TRIALS];
-            if (*kind == &OP_DIFF && shape_size(in) == 1)
+            Shape in = test_shape(f, SHAPES[trial / TRIALS]);
+            if (!accepts(*kind, in))
                 continue;
             const Operator *op = operator_create(*kind, in, any_args(f, *kind, in), &f->arena);
             if (op)
@@ -89,7 +105,7 @@ static void for_every_operator(Fixture *f, void (*check)(Fixture *, const Operat
 }
 
 static void check_adjoint(Fixture *f, const Operator *op) {
-    Index m = shape_size(op->output), n = shape_size(op->input);
+    Index m = shape_doubles(op->output), n = shape_doubles(op->input);
     double *x = test_normals(f, n), *y = test_normals(f, m);
     double *image = test_normals(f, m), *sum = test_normals(f, n);
     double before = test_dot(n, x, sum);
@@ -101,18 +117,19 @@ static void check_adjoint(Fixture *f, const Operator *op) {
 static void check_source(Fixture *f, const Operator *op) {
     if (!op->kind->source)
         return;
-    Index m = shape_size(op->output), n = shape_size(op->input);
+    Index m = shape_doubles(op->output), n = shape_doubles(op->input),
+          parts = shape_parts(op->input);
     double *expected = test_zeros(f, m * n);
     for (Index i = 0; i < m; i++) {
-        Source source = op->kind->source(op, i);
-        assert_in_range(source.position, 0, n - 1);
-        expected[i + source.position * m] = source.coefficient;
+        Source source = op->kind->source(op, i / parts);
+        assert_in_range(source.position, 0, n / parts - 1);
+        expected[i + (source.position * parts + i % parts) * m] = source.coefficient;
     }
     assert_all_close(m * n, explicit_matrix(f, op), expected, 0);
 }
 
 static void check_flags(Fixture *f, const Operator *op) {
-    Index m = shape_size(op->output), n = shape_size(op->input);
+    Index m = shape_doubles(op->output), n = shape_doubles(op->input);
     const double *k = explicit_matrix(f, op);
     bool identity = m == n, orthonormal_rows = true;
     for (Index i = 0; i < m; i++)
@@ -143,9 +160,9 @@ static void flags_are_set_exactly_where_true(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        FIXTURE_TEST(adjoints_add_the_transposed_product),
-        FIXTURE_TEST(sources_agree_with_the_product),
-        FIXTURE_TEST(flags_are_set_exactly_where_true),
+        BOTH_FIELDS_TEST(adjoints_add_the_transposed_product),
+        BOTH_FIELDS_TEST(sources_agree_with_the_product),
+        BOTH_FIELDS_TEST(flags_are_set_exactly_where_true),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,7 @@
 #include "engine/iterate/apg.h"
 
 #include "base/parallel.h"
+#include "prox/magnitudes.h"
 
 /* Factors on the curvature that a step assumes. Bolder ones give longer steps and more retries. */
 static const double TOLERATED = 1.2; /* more than that, and the step is taken again */
@@ -56,6 +57,7 @@ typedef struct {
     const double *next;
     Clamp next_clamp; /* compare_piece */
     double *out;
+    Index parts; /* the doubles that are clamped together */
 } Pass;
 
 static Pass pass_over(const Apg *apg, const Block *b, const double *z, double momentum) {
@@ -66,25 +68,50 @@ static Pass pass_over(const Apg *apg, const Block *b, const double *z, double mo
                   .momentum = momentum,
                   .penalty = block_penalty(b, apg->state->lambda),
                   .clamp = UNCLAMPED,
+                  .next_clamp = UNCLAMPED,
                   .gain = 1,
                   .out = apg->state->w + b->start};
 }
 
+FOR_EACH_FIELD Scalar extrapolated(const Pass *p, Index parts, Index k) {
+    Scalar z = scalar_at(parts, p->z, k);
+    return z + p->momentum * (z - scalar_at(parts, p->before, k));
+}
+
+/* w+(z) */
+FOR_EACH_FIELD Scalar multiplier(const Pass *p, Clamp clamp, Index parts, Index k, Scalar z) {
+    Scalar residual = z - scalar_at(parts, p->offset, k);
+    return clamp_scalar(clamp, parts, residual + p->penalty * scalar_at(parts, p->center, k));
+}
+
 /* out = keep y + gain w+(y) */
-VECTORISED static void trial_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Pass p = *(const Pass *)context;
-    (void)sums;
+FOR_EACH_FIELD void trial_entries(const Pass p, Index parts, Index begin, Index end) {
 #pragma omp simd
-    for (Index i = begin; i < end; i++) {
-        double y = p.z[i] + p.momentum * (p.z[i] - p.before[i]);
-        double w = clamp_apply(p.clamp, y - p.offset[i] + p.penalty * p.center[i]);
-        p.out[i] = p.keep * y + p.gain * w;
+    for (Index k = begin; k < end; k++) {
+        Scalar y = extrapolated(&p, parts, k);
+        scalar_put(parts, p.keep * y + p.gain * multiplier(&p, p.clamp, parts, k, y), p.out, k);
     }
+}
+
+VECTORISED static void trial_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Pass *p = context;
+    (void)sums;
+    if (p->parts == 2)
+        trial_entries(*p, 2, begin, end);
+    else
+        trial_entries(*p, 1, begin, end);
+}
+
+static Sums run_pass(const Block *b, Piece *piece, Pass pass) {
+    bool by_moduli = clamp_takes_moduli(pass.clamp, b->g->shape) ||
+                     clamp_takes_moduli(pass.next_clamp, b->g->shape);
+    pass.parts = by_moduli ? 2 : 1;
+    return parallel_run(b->size / pass.parts, STREAMING_GRAIN, piece, &pass);
 }
 
 static Clamp find_clamp(const Apg *apg, const Block *b, Pass pass) {
     if (b->g->traits.clamp == CLAMP_FITTED)
-        parallel_run(b->size, STREAMING_GRAIN, trial_piece, &pass);
+        run_pass(b, trial_piece, pass);
     return block_clamp(b, pass.out, apg->state->lambda);
 }
 
@@ -97,7 +124,7 @@ static void find_gradient(Apg *apg, double step, const Iterate *next) {
         pass.clamp = apg->clamps[i] = find_clamp(apg, b, pass);
         if (plan->identity)
             pass.keep = 1, pass.gain = -step, pass.out = next->x;
-        parallel_run(b->size, STREAMING_GRAIN, trial_piece, &pass);
+        run_pass(b, trial_piece, pass);
     }
 }
 
@@ -108,25 +135,29 @@ typedef struct {
 } Comparison;
 
 /* out = w+(next) */
-VECTORISED static void compare_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Pass p = *(const Pass *)context;
+FOR_EACH_FIELD Sums compare_entries(const Pass p, Index parts, Index begin, Index end) {
     double dd = 0, onward = 0, de = 0, ee = 0, move = 0, size = 0, pairing = 0;
 #pragma omp simd reduction(+ : dd, onward, de, ee, move, size, pairing)
-    for (Index i = begin; i < end; i++) {
-        double y = p.z[i] + p.momentum * (p.z[i] - p.before[i]), d = p.next[i] - y;
-        double shift = p.penalty * p.center[i], residual = p.next[i] - p.offset[i];
-        double w = clamp_apply(p.next_clamp, residual + shift);
-        double e = w - clamp_apply(p.clamp, y - p.offset[i] + shift);
-        dd += d * d;
-        onward += d * (p.next[i] - p.z[i]);
-        de += d * e;
-        ee += e * e;
-        move += (w - p.center[i]) * (w - p.center[i]);
-        size += w * w;
-        pairing += w * residual;
-        p.out[i] = w;
+    for (Index k = begin; k < end; k++) {
+        Scalar y = extrapolated(&p, parts, k), next = scalar_at(parts, p.next, k), d = next - y;
+        Scalar w = multiplier(&p, p.next_clamp, parts, k, next);
+        Scalar e = w - multiplier(&p, p.clamp, parts, k, y);
+        Scalar moved = w - scalar_at(parts, p.center, k);
+        dd += scalar_dot(parts, d, d);
+        onward += scalar_dot(parts, d, next - scalar_at(parts, p.z, k));
+        de += scalar_dot(parts, d, e);
+        ee += scalar_dot(parts, e, e);
+        move += scalar_dot(parts, moved, moved);
+        size += scalar_dot(parts, w, w);
+        pairing += scalar_dot(parts, w, next - scalar_at(parts, p.offset, k));
+        scalar_put(parts, w, p.out, k);
     }
-    *sums = (Sums){{dd, onward, de, ee, move, size, pairing}};
+    return (Sums){{dd, onward, de, ee, move, size, pairing}};
+}
+
+VECTORISED static void compare_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Pass *p = context;
+    *sums = p->parts == 2 ? compare_entries(*p, 2, begin, end) : compare_entries(*p, 1, begin, end);
 }
 
 static Comparison compare(const Apg *apg, const Iterate *next) {
@@ -138,7 +169,7 @@ static Comparison compare(const Apg *apg, const Iterate *next) {
         pass.clamp = apg->clamps[i];
         pass.next = next->z + b->start;
         pass.next_clamp = find_clamp(apg, b, pass_over(apg, b, next->z, 0));
-        Sums sums = parallel_run(b->size, STREAMING_GRAIN, compare_piece, &pass);
+        Sums sums = run_pass(b, compare_piece, pass);
         c.stride = (Stride){sums.at[0], sums.at[1]};
         c.de += sums.at[2];
         c.ee += sums.at[3] / b->weight;

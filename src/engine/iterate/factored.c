@@ -23,8 +23,10 @@ static void explain(Explainer *e, Reduction *r) {
     EXPLAIN(e, "%s: kept as factors, shrunk by warm subspace steps on low rank plus sparse",
             form_own(&r->form, 0)->function.kind->name);
     EXPLAIN(e, "%s: a multiplier on the sampled entries", sampled->function.kind->name);
-    e->doubles += 8 * (double)sampled->size + 8 * ASSUMED_RANK * (double)(shape.rows + shape.cols) +
-                  (sampling_fits_gram(shape) ? side * side : 0);
+    e->doubles +=
+        8 * (double)sampled->size +
+        (double)shape_parts(shape) * (8 * ASSUMED_RANK * (double)(shape.rows + shape.cols) +
+                                      (sampling_fits_gram(shape) ? side * side : 0));
 }
 
 static bool create_metric(Plan *plan) {

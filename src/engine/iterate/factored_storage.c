@@ -71,7 +71,7 @@ static bool multiply(const Action *action, Orientation of_a, Index width, const 
     if (!sampling_multiply(a->sampling, a->values, of_a, width, in, out))
         return false;
     Index length = of_a == PLAIN ? action->shape.rows : action->shape.cols;
-    vector_scale(length * width, a->gain, out, out);
+    vector_scale(length * width * shape_parts(action->shape), a->gain, out, out);
     return factors_add_product(workspace, a->x, of_a, width, 1 + a->momentum, in, out) &&
            factors_add_product(workspace, a->before, of_a, width, -a->momentum, in, out);
 }

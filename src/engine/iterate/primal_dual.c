@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "linalg/vector.h"
+#include "prox/magnitudes.h"
 
 static const double LANCZOS_MARGIN = 1.02; /* for a norm that is found from below */
 
@@ -62,25 +63,31 @@ typedef struct {
     double penalty, weight, z_share;
     const Clamp *clamp; /* NULL if `out` holds the prox of u - c */
     double *w, *out;
+    Index parts; /* the doubles that are clamped together */
 } Reflection;
 
 /* w = the multiplier of u - c; out = weight (u - 2 penalty w - z_share z) */
-VECTORISED static void reflect_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Reflection r = *(const Reflection *)context;
+FOR_EACH_FIELD Sums reflect_entries(const Reflection r, Index parts, Index begin, Index end) {
     const Clamp clamp = r.clamp ? *r.clamp : (Clamp){0, 1 / r.penalty, INFINITY};
     const double *prox = r.clamp ? r.u : r.out, prox_share = r.clamp ? 0 : 1;
     double primal = 0, dual = 0, pairing = 0;
 #pragma omp simd reduction(+ : primal, dual, pairing)
-    for (Index i = begin; i < end; i++) {
-        double w = clamp_apply(clamp, r.u[i] - r.offset[i] - prox_share * prox[i]);
-        double z = r.u[i] - r.penalty * w;
-        primal += z * z;
-        dual += w * w;
-        pairing += w * (z - r.offset[i]);
-        r.out[i] = r.weight * (z - r.penalty * w - r.z_share * r.z[i]);
-        r.w[i] = w;
+    for (Index k = begin; k < end; k++) {
+        Scalar u = scalar_at(parts, r.u, k), c = scalar_at(parts, r.offset, k);
+        Scalar w = clamp_scalar(clamp, parts, u - c - prox_share * scalar_at(parts, prox, k));
+        Scalar z = u - r.penalty * w, carried = r.z_share * scalar_at(parts, r.z, k);
+        primal += scalar_dot(parts, z, z);
+        dual += scalar_dot(parts, w, w);
+        pairing += scalar_dot(parts, w, z - c);
+        scalar_put(parts, r.weight * (z - r.penalty * w - carried), r.out, k);
+        scalar_put(parts, w, r.w, k);
     }
-    *sums = (Sums){{primal, dual, pairing}};
+    return (Sums){{primal, dual, pairing}};
+}
+
+VECTORISED static void reflect_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Reflection *r = context;
+    *sums = r->parts == 2 ? reflect_entries(*r, 2, begin, end) : reflect_entries(*r, 1, begin, end);
 }
 
 static Sums reflect(const PrimalDual *a, const Block *b) {
@@ -92,7 +99,8 @@ static Sums reflect(const PrimalDual *a, const Block *b) {
                     .weight = b->weight,
                     .z_share = a->z ? 1 : 0,
                     .w = state->w + b->start,
-                    .out = state->at.z + b->start};
+                    .out = state->at.z + b->start,
+                    .parts = 1};
     bool has_offset = b->atom->offset != NULL;
     const double *v = has_offset ? r.out : r.u;
     if (has_offset && b->g->traits.clamp != CLAMP_FIXED)
@@ -103,8 +111,9 @@ static Sums reflect(const PrimalDual *a, const Block *b) {
     } else {
         clamp = block_clamp(b, v, state->lambda);
         r.clamp = &clamp;
+        r.parts = clamp_takes_moduli(clamp, b->g->shape) ? 2 : 1;
     }
-    return parallel_run(b->size, STREAMING_GRAIN, reflect_piece, &r);
+    return parallel_run(b->size / r.parts, STREAMING_GRAIN, reflect_piece, &r);
 }
 
 /* From the reflections in z. */

@@ -5,12 +5,14 @@
 #include "linalg/vector.h"
 #include "model/points.h"
 #include "model/presolve/presolve.h"
+#include "prox/magnitudes.h"
 
 #include <math.h>
 
 /* Entries up to this many times the iteration's noise are taken for zeros. */
 static const double NOISE_MARGIN = 3;
-static const double MISS_SHARE = 0.9; /* of the allowed miss, which leaves room for rounding */
+static const double AT_CAP = 1 - 1e-12; /* a capped modulus is only so much of its cap */
+static const double MISS_SHARE = 0.9;   /* of the allowed miss, which leaves room for rounding */
 
 /* One for each atom. */
 typedef struct {
@@ -77,12 +79,20 @@ static bool reduce(Reduction *r, Lowering *lowering) {
 }
 
 /* The largest residual where the multiplier is under its cap, and the optimum has none. */
-VECTORISED static double noise_level(Index n, const double *rest, const double *w, double cap) {
+FOR_EACH_FIELD double largest_uncapped(Index parts, Index n, const double *rest, const double *w,
+                                       double cap) {
     double level = 0;
 #pragma omp simd reduction(max : level)
-    for (Index i = 0; i < n; i++)
-        level = greater(fabs(w[i]) < cap ? fabs(rest[i]) : 0, level);
+    for (Index k = 0; k < n; k++) {
+        double size = scalar_modulus(parts, scalar_at(parts, rest, k));
+        level = greater(scalar_modulus(parts, scalar_at(parts, w, k)) < cap ? size : 0, level);
+    }
     return level;
+}
+
+VECTORISED static double noise_level(Shape shape, const double *rest, const double *w, double cap) {
+    return shape.is_complex ? largest_uncapped(2, shape_size(shape), rest, w, AT_CAP * cap)
+                            : largest_uncapped(1, shape_size(shape), rest, w, cap);
 }
 
 typedef struct {
@@ -90,23 +100,31 @@ typedef struct {
     double level, dead;
     Selection selection;
     double *out;
+    Shape shape;
 } Cut;
 
-VECTORISED static void cut_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Cut c = *(const Cut *)context;
+FOR_EACH_FIELD double cut_entries(const Cut c, Index parts, Index begin, Index end) {
     double dropped = 0;
 #pragma omp simd reduction(+ : dropped)
-    for (Index i = begin; i < end; i++) {
-        double r = c.rest[i], kept = fabs(r) > c.level ? r - clamp(r, -c.dead, c.dead) : 0;
-        dropped += (r - kept) * (r - kept);
-        c.out[selection_position(c.selection, i)] = kept;
+    for (Index k = begin; k < end; k++) {
+        Scalar r = scalar_at(parts, c.rest, k);
+        Scalar shrunk = r - clamp_scalar((Clamp){0, 1, c.dead}, parts, r);
+        Scalar kept = scalar_modulus(parts, r) > c.level ? shrunk : 0;
+        dropped += scalar_dot(parts, r - kept, r - kept);
+        scalar_put(parts, kept, c.out, selection_position(c.selection, k * parts) / parts);
     }
-    sums->at[0] = dropped;
+    return dropped;
+}
+
+VECTORISED static void cut_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Cut *c = context;
+    sums->at[0] =
+        c->shape.is_complex ? cut_entries(*c, 2, begin, end) : cut_entries(*c, 1, begin, end);
 }
 
 /* Returns the norm of what it leaves out. */
-static double cut(Index n, const Cut *c) {
-    return sqrt(parallel_run(n, STREAMING_GRAIN, cut_piece, c).at[0]);
+static double cut(const Cut *c) {
+    return sqrt(parallel_run(shape_size(c->shape), STREAMING_GRAIN, cut_piece, c).at[0]);
 }
 
 /* rest = c - K x */
@@ -126,13 +144,13 @@ static void recover(const Atom *a, const Outlier *o, double *const *x, const dou
     double allowance = isinf(allowed_miss) ? INFINITY : MISS_SHARE * allowed_miss * o->data_scale;
     find_rest(a, x, o->rest);
     double dead = a->function.kind->outlier_level(a->f, o->rest, a->cap);
-    double level = dead > 0 ? dead : NOISE_MARGIN * noise_level(a->size, o->rest, w, a->cap);
-    Cut outliers = {o->rest, level, dead, o->selection, o->values};
-    if (cut(a->size, &outliers) > allowance && dead == 0) {
+    double level = dead > 0 ? dead : NOISE_MARGIN * noise_level(a->f->shape, o->rest, w, a->cap);
+    Cut outliers = {o->rest, level, dead, o->selection, o->values, a->f->shape};
+    if (cut(&outliers) > allowance && dead == 0) {
         find_rest(a, x, o->rest);
         outliers.level =
             allowance > 0 ? level_of_clipped_norm(a->size, o->rest, 0, allowance, NAN) : 0;
-        cut(a->size, &outliers);
+        cut(&outliers);
     }
 }
 

@@ -47,13 +47,14 @@ static double doubles(const Form *form) {
     return 3 * rows * n;
 }
 
-/* The variables that the expression uses, one below the other. */
+/* The doubles of the variables that the expression uses, one below the other. */
 static const Expr *stack_used(const Model *model, const Expr *expr, Arena *arena) {
     const Expr **used = ARENA_NEW(arena, const Expr *, model->variable_count);
     Index count = 0;
     for (Index j = 0; used && j < model->variable_count; j++)
         if (expr_uses(expr, j))
-            used[count++] = expr_variable(j, model->variables[j].shape, arena);
+            used[count++] = expr_apply(&OP_DOUBLES, (OperatorArgs){0},
+                                       expr_variable(j, model->variables[j].shape, arena), arena);
     return used ? expr_stack(used, count, arena) : NULL;
 }
 

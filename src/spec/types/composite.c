@@ -23,6 +23,8 @@ static const Choice BALL_NORMS[] = {NORMS, {0}};
 static const Choice FUNCTIONS[] = {
     NORMS,
     {"sum_squares", &FN_SUM_SQUARES, NULL},
+    {"huber", &FN_HUBER, KEYS({"threshold", check_positive, REQUIRED})},
+    {"quantile", &FN_QUANTILE, KEYS({"level", check_fraction, REQUIRED})},
     {"linear", &FN_LINEAR,
      KEYS({"coefficients", check_number_or_data, REQUIRED}, {"weight", check_number, OPTIONAL})},
     {0},
@@ -75,6 +77,9 @@ static bool check_constraints(Draft *draft, const cJSON *node) {
     return check_list(draft, node, check_constraint);
 }
 
+static const Key VARIABLE_KEYS[] = {
+    {"shape", check_shape, REQUIRED}, {"complex", check_flag, OPTIONAL}, {0}};
+
 /* The name becomes that of a file, or of a variable in one. */
 static bool check_variable(Draft *draft, const cJSON *node) {
     const char *name = node->string;
@@ -88,7 +93,16 @@ static bool check_variable(Draft *draft, const cJSON *node) {
                       LONGEST_NAME);
     if (strncmp(name, "dual", 4) == 0)
         return refuse(draft, node, "names that start with dual are kept for the duals; rename it");
-    return check_shape(draft, node);
+    return cJSON_IsObject(node) ? check_object(draft, node, VARIABLE_KEYS, NULL)
+                                : check_shape(draft, node);
+}
+
+static Shape read_variable(const cJSON *node) {
+    if (!cJSON_IsObject(node))
+        return shape_read(node);
+    Shape shape = shape_read(json_member(node, "shape"));
+    shape.is_complex = cJSON_IsTrue(json_member(node, "complex"));
+    return shape;
 }
 
 static bool check_variables(Draft *draft, const cJSON *node) {
@@ -141,7 +155,9 @@ static bool read_function(Builder *builder, const cJSON *node, FunctionSpec *fun
     *function = (FunctionSpec){
         .kind = choice_read(node, "fn", FUNCTIONS, choice_read(node, "in", SETS, NULL)),
         .weight = json_number(node, "weight", 1),
-        .radius = json_number(node, "radius", 0)};
+        .radius = json_number(node, "radius", 0),
+        .threshold = json_number(node, "threshold", 0),
+        .level = json_number(node, "level", 0)};
     if (function->kind == &SET_BALL && function->radius == 0)
         function->kind = &SET_ZERO;
     if (function->kind == &SET_BALL)
@@ -188,7 +204,7 @@ static bool warn_of_unused(Builder *builder) {
 static bool build(Builder *builder) {
     const cJSON *variable;
     cJSON_ArrayForEach (variable, json_member(builder->root, "variables"))
-        if (!builder_add_variable(builder, variable->string, shape_read(variable)))
+        if (!builder_add_variable(builder, variable->string, read_variable(variable)))
             return false;
     if (!add_terms(builder, "minimize") || !add_terms(builder, "subject_to"))
         return false;
