@@ -5,7 +5,7 @@
 
 #include "linalg/sparse.h"
 
-typedef struct {
+typedef struct Coefficient {
     Shape shape;
     const double *dense; /* NULL when `sparse` holds it */
     Sparse sparse;

@@ -7,6 +7,7 @@
 static bool prepare(Operator *op, Arena *arena) {
     bool across = op->args.axis == 2;
     op->output = (Shape){op->input.rows - !across, op->input.cols - across};
+    op->differs[across] = true;
     if (shape_size(op->output) == 0)
         return fail_input(arena->error,
                           "a " PRI_SHAPE " input has no differences along axis %d, which needs two "

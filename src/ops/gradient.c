@@ -6,6 +6,7 @@
 static bool prepare(Operator *op, Arena *arena) {
     (void)arena;
     op->output = (Shape){2, shape_size(op->input)};
+    op->differs[0] = op->differs[1] = true;
     op->cost = 2 * (double)shape_doubles(op->input);
     return true;
 }

@@ -16,6 +16,7 @@ static bool prepare(Operator *op, Arena *arena) {
         return false;
     op->output = (Shape){shape.rows, 1};
     op->matrix = shape.is_complex ? NULL : op->args.matrix;
+    op->coefficient = op->matrix ? a : NULL;
     op->cost = (double)op->args.matrix->count;
     op->is_identity = a->is_identity;
     return coefficient_test_orthonormal(a, PLAIN, arena, &op->orthonormal_rows);

@@ -19,6 +19,7 @@ typedef struct {
 } OperatorArgs;
 
 typedef struct OperatorKind OperatorKind;
+typedef struct Coefficient Coefficient;
 
 /* The factors of an operator that multiplies each entry where it stands. */
 typedef struct {
@@ -32,9 +33,12 @@ typedef struct {
     bool is_identity;      /* on vec(input), as reshape is */
     bool orthonormal_rows; /* K K^T = I; if K is square too, it is unitary */
     Scaling scaling;
-    const Matrix *matrix; /* K itself, if it is real and was given entry by entry */
-    double cost;          /* multiplications of a product; left at 0, as for a fast transform */
-    void *state;          /* the kind's own, from the arena */
+    const Matrix *matrix;           /* K itself, if it is real and was given entry by entry */
+    const Coefficient *coefficient; /* the same, as it is stored for products */
+    /* Whether K takes differences down, and across. If both, the two of each entry lie together. */
+    bool differs[2];
+    double cost; /* multiplications of a product; left at 0, as for a fast transform */
+    void *state; /* the kind's own, from the arena */
 } Operator;
 
 /* Entry `position` of the input, times a real `coefficient`. */
