@@ -1,10 +1,10 @@
 #include "base/machine.h"
 
+#include "base/cgroup.h"
+
 #include <math.h>
 #include <sched.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
@@ -19,48 +19,6 @@ ByteSize byte_size(double bytes) {
     ByteSize size;
     snprintf(size.text, sizeof size.text, "%.3g %s", bytes, units[unit]);
     return size;
-}
-
-/* The number that a file starts with, or `otherwise`. */
-static double number_in_file(const char *path, double otherwise) {
-    FILE *file = fopen(path, "r");
-    if (!file)
-        return otherwise;
-    char line[64], *end = line;
-    double number = fgets(line, sizeof line, file) ? strtod(line, &end) : 0;
-    fclose(file);
-    return end == line ? otherwise : number;
-}
-
-/* A group is bound by its own limit and by each ancestor's. */
-static double least_limit_above(const char *root, char *group, const char *name) {
-    double least = INFINITY;
-    for (char *cut = group + strlen(group); cut; cut = strrchr(group, '/')) {
-        *cut = '\0';
-        char path[1200];
-        snprintf(path, sizeof path, "%s%s/%s", root, group, name);
-        least = fmin(least, number_in_file(path, INFINITY));
-    }
-    return least;
-}
-
-static double cgroup_limit(void) {
-    FILE *groups = fopen("/proc/self/cgroup", "r");
-    if (!groups)
-        return INFINITY;
-    double least = INFINITY;
-    char line[1024];
-    while (fgets(line, sizeof line, groups)) {
-        line[strcspn(line, "\n")] = '\0';
-        char *version1 = strstr(line, ":memory:");
-        if (strncmp(line, "0::", 3) == 0)
-            least = fmin(least, least_limit_above("/sys/fs/cgroup", line + 3, "memory.max"));
-        else if (version1)
-            least = fmin(least, least_limit_above("/sys/fs/cgroup/memory", version1 + 8,
-                                                  "memory.limit_in_bytes"));
-    }
-    fclose(groups);
-    return least;
 }
 
 static double resource_limit(int resource) {
@@ -84,7 +42,7 @@ bool machine_can_hold(double bytes, const char *subject, Error *error) {
         const char *name;
     } limits[] = {
         {(double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE), "this machine has"},
-        {cgroup_limit(), "the cgroup's limit is"},
+        {cgroup_memory(""), "the cgroup's limit is"},
         {machine_ulimit(), "the ulimit is"},
     };
     for (size_t i = 0; i < sizeof limits / sizeof limits[0]; i++)
@@ -99,7 +57,8 @@ bool machine_can_hold(double bytes, const char *subject, Error *error) {
 
 int machine_cores(void) {
     cpu_set_t allowed;
-    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+    int cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+    return (int)fmin(cores, ceil(cgroup_cores("")));
 }
 
 double clock_seconds(void) {

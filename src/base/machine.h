@@ -18,7 +18,7 @@ double machine_ulimit(void);
  * what `subject` needs and which limit is in the way. */
 bool machine_can_hold(double bytes, const char *subject, Error *error);
 
-/* The cores that the process is allowed to run on. */
+/* The cores that the process may run on, or its cgroup's quota, rounded up, if that is less. */
 int machine_cores(void);
 
 /* Seconds on a clock that never steps back. */

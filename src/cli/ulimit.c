@@ -21,6 +21,8 @@ int ulimit_cap_threads(int threads) {
 
 void ulimit_shed_threads(char **argv) {
     int started = blas_info().threads, allowed = ulimit_cap_threads(started);
+    if (allowed > 1)
+        allowed = (int)index_min(allowed, machine_cores());
     char count[16];
     snprintf(count, sizeof count, "%d", allowed);
     const char *asked = getenv(THREADS_VARIABLE);
