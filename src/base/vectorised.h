@@ -3,10 +3,12 @@
 #ifndef FALC_BASE_VECTORISED_H
 #define FALC_BASE_VECTORISED_H
 
-#if defined(__x86_64__) && !defined(__clang__)
-#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#else
+#if !defined(__x86_64__) || defined(__clang__)
 #define VECTORISED
+#elif __GNUC__ >= 12
+#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else /* earlier versions dispatch on single features only */
+#define VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
 
 /* Unlike fmin and fmax, these compile to one vector instruction. */
