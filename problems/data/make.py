@@ -87,6 +87,15 @@ def tap_test(random):
     table("tap-test", np.round(ringing + random.uniform(-0.009, 0.009, k.size), 3))
 
 
+def oven(random):
+    """A heater is switched at random, and a noisy thermometer, which sometimes fails, follows with
+    two lags. Both are measured from their working point."""
+    heater = np.repeat(random.choice([-1, 1], 80), 3)
+    temperature = signal.lfilter([0, 0.4], np.poly([0.9, 0.6]), heater) + 0.15 * random.randn(240)
+    readings = np.where(random.rand(240) < 0.05, "", np.round(temperature, 2).astype(str))
+    lines("oven", "heater,temperature", zip(heater, readings, strict=True))
+
+
 def sketch(random):
     """An 8 x 6 multiplication table, seen through 34 sums with random signs."""
     products = np.outer([1, 2, 3, 4, -1, -2, -3, -4], [1, 2, 3, -1, -2, -3])
@@ -123,5 +132,5 @@ def shapes(random):
 
 
 if __name__ == "__main__":
-    for write in (spikes, sensors, ratings, houses, weather, tap_test, sketch, survey, pulses, shapes):
+    for write in (spikes, sensors, ratings, houses, weather, tap_test, oven, sketch, survey, pulses, shapes):
         write(np.random.RandomState(1))

@@ -82,6 +82,12 @@ assert $1"
         [r * np.exp(s * 1j * w) for r, w in ((0.9, 0.45), (0.88, 1.3)) for s in (1, -1)]), atol=0.01)'
 }
 
+@test "sysid finds the oven's two lags" {
+    example sysid
+    holds '.order == 2 and .misfit < 0.06 and .warnings == []'
+    result_has 'np.allclose(np.sort(np.linalg.eigvals(A)), [0.6, 0.9], atol=0.02)'
+}
+
 @test "nuclear recovers the multiplication table" {
     example nuclear
     holds '.rank == 1 and .errors.X < 1e-4 and (.objective | near(60 * 28 | sqrt; 1e-4))'

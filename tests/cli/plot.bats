@@ -23,7 +23,7 @@ block() {
 }
 
 @test "each type has its figure" {
-    for name in bp pcp spcp completion nuclear hankel spca composite deblur; do
+    for name in bp pcp spcp completion nuclear hankel sysid spca composite deblur; do
         solved "$name"
     done
     draws bp.out "bp: optimal" Convergence gap "Sizes of the nonzeros"
@@ -32,6 +32,7 @@ block() {
     draws completion.out X "Singular values"
     draws nuclear.out X "Singular values"
     draws hankel.out "record h" "fit x" "in the realization"
+    draws sysid.out measured simulated "in the realization"
     draws spca.out loadings first
     draws composite.out "composite: optimal" Convergence
     draws deblur.out X Convergence

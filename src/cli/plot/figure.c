@@ -31,6 +31,7 @@ static const Layout LAYOUTS[] = {
     {"completion", {{{panel_factors, "sigma"}, SIGMA}, {CONVERGENCE}}},
     {"nuclear", {{{panel_variable, "X"}, SIGMA}, {CONVERGENCE}}},
     {"hankel", {{{panel_fit, "x"}}, {CONVERGENCE, SIGMA}}},
+    {"sysid", {{{panel_simulation, "simulated"}}, {CONVERGENCE, SIGMA}}},
     {"spca", {{{panel_variable, "X"}, {panel_columns, "loadings"}},
               {CONVERGENCE, {panel_spectrum, "X"}}}},
 };

@@ -37,6 +37,9 @@ Panel panel_magnitudes;
 /* The fitted sequence over the record h. */
 Panel panel_fit;
 
+/* The outputs of an identified model over the measured ones. */
+Panel panel_simulation;
+
 /* The leading columns of a matrix, as stems. */
 Panel panel_columns;
 

@@ -1,10 +1,11 @@
-/* System identification: min |H(x)|_* subject to |x(1..n) - h| <= delta. */
+/* Realization of an impulse response: min |H(x)|_* subject to |x(1..n) - h| <= delta. */
 #include "base/machine.h"
 #include "linalg/compare.h"
 #include "linalg/decompose.h"
 #include "spec/types/fit.h"
-#include "spec/types/realization.h"
-#include "spec/types/type.h"
+#include "spec/types/system/realization.h"
+
+#include <math.h>
 
 static const Key HANKEL_KEYS[] = {
     {"h", check_data, REQUIRED},
@@ -16,11 +17,15 @@ static const Key HANKEL_KEYS[] = {
     {0},
 };
 
+/* A poor model misses h by POOR_MISFIT, or by NOTABLE_MISFIT and twice as much as x does. */
+static const double POOR_MISFIT = 0.2, NOTABLE_MISFIT = 0.05;
+
 typedef struct {
     Matrix h; /* laid out as x is */
     Shape block;
     const Operator *hankel;
-    Index order; /* 0: at the widest gap */
+    const Matrix *observed; /* sparse: the entries of h that are known */
+    Index order;            /* or NONE */
 } Record;
 
 /* A scalar sequence is a column; a block sequence has a column for each sample. */
@@ -57,14 +62,12 @@ static bool read_record(Builder *builder, Record *record) {
                         SHAPE_SIDES(shape), shape.rows);
 }
 
-/* The shift that gives A needs one block row to spare. */
 static Index largest_order(const Record *record) {
-    Shape shape = record->hankel->output;
-    return index_min(shape.rows - record->block.rows, shape.cols);
+    return realization_largest_order(record->hankel->output, record->block);
 }
 
 static bool read_order(Builder *builder, Record *record) {
-    record->order = json_index(builder->root, "order", 0);
+    record->order = json_index(builder->root, "order", NONE);
     return record->order <= largest_order(record) ||
            refuse(builder->draft, json_member(builder->root, "order"),
                   "is %" PRI_INDEX ", but a Hankel matrix of " PRI_SHAPE
@@ -99,14 +102,15 @@ static bool build(Builder *builder) {
         !machine_can_hold((double)shape_size(matrix->shape) * sizeof(double), "its Hankel matrix",
                           builder->arena->error))
         return false;
-    const Matrix *observed = fit_read_observed(builder, "h", &record->h, UNSTORED_IS_ZERO);
+    const Matrix *observed = record->observed =
+        fit_read_observed(builder, "h", &record->h, UNSTORED_IS_ZERO);
     return observed && builder_add_term(builder, &FN_NUCLEAR, fit.weight, matrix) &&
            fit_add_observed(builder, &fit, x, observed);
 }
 
 static void foresee(const Problem *problem, Outputs *outputs) {
     const Record *record = problem->details->state;
-    Index order = record->order;
+    Index order = index_max(record->order, 0);
     outputs_promise(outputs, "sigma", (Shape){shape_short_side(record->hankel->output), 1});
     outputs_promise(outputs, "A", (Shape){order, order});
     outputs_promise(outputs, "B", (Shape){order, record->block.cols});
@@ -115,27 +119,27 @@ static void foresee(const Problem *problem, Outputs *outputs) {
                 (Matrix){record->h.shape, record->h.count, NULL, record->h.positions});
 }
 
-static bool analyse(const Record *record, const Point *point, Arena *arena, Matrix *sigma,
-                    Realization *system) {
-    Matrix matrix;
-    if (!matrix_create(record->hankel->output, arena, &matrix))
+static bool analyse(const Record *record, const Point *point, Index order, Arena *arena,
+                    Matrix *sigma, StateSpace *system) {
+    ImpulseResponse response = {.block = record->block,
+                                .observed = record->observed,
+                                .fitted = point->variables[0].dense.values};
+    Matrix *matrix = &response.hankel;
+    if (!matrix_create(record->hankel->output, arena, matrix))
         return false;
-    record->hankel->kind->apply(record->hankel, point->variables[0].dense.values, matrix.values);
-    *sigma = matrix_view((Shape){shape_short_side(matrix.shape), 1},
-                         decompose_singular_values(&matrix, arena));
-    if (!sigma->values)
-        return false;
-    Index order = record->order ? record->order : realization_order(sigma, largest_order(record));
-    bool realized = realization_create(&matrix, record->block, order, arena, system);
-    arena_release(arena, matrix.values);
+    record->hankel->kind->apply(record->hankel, response.fitted, matrix->values);
+    *sigma = response.sigma = matrix_view((Shape){shape_short_side(matrix->shape), 1},
+                                          decompose_singular_values(matrix, arena));
+    bool realized = sigma->values && realization_create(&response, order, arena, system);
+    arena_release(arena, matrix->values);
     return realized;
 }
 
 static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
     const Record *record = problem->details->state;
     Matrix sigma;
-    Realization system;
-    if (!analyse(record, point, arena, &sigma, &system))
+    StateSpace system = {0};
+    if (!analyse(record, point, record->order, arena, &sigma, &system))
         return false;
     outputs_add(outputs, "sigma", sigma);
     outputs_add(outputs, "A", system.a);
@@ -145,34 +149,54 @@ static bool create(const Problem *problem, const Point *point, Arena *arena, Out
     return true;
 }
 
+/* Where falc chose the order, the stored one stands: rounding can tip a close choice. */
 static bool check(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
                   const char **wrong) {
     const Record *record = problem->details->state;
     Matrix sigma;
     double difference;
-    Realization system, written = {*outputs_find(stored, "A"), *outputs_find(stored, "B"),
-                                   *outputs_find(stored, "C")};
-    if (!analyse(record, point, arena, &sigma, &system) ||
+    StateSpace system = {0}, written = state_space_of(stored);
+    Index order = record->order != NONE
+                      ? record->order
+                      : index_min(state_space_order(&written), largest_order(record));
+    if (!analyse(record, point, order, arena, &sigma, &system) ||
         !realization_compare(&written, &system, arena, &difference))
         return false;
     if (!(compare_matrices(outputs_find(stored, "sigma"), &sigma) <= ROUNDING))
         *wrong = "sigma";
-    else if (!(difference <= 100 * ROUNDING))
+    else if (!(difference <= MODEL_ROUNDING))
         *wrong = "the realization A, B, C";
     else if (compare_matrices(outputs_find(stored, "h"), &record->h) != 0)
         *wrong = "h";
     return true;
 }
 
-static Index rank(const Problem *problem, const Outputs *outputs) {
-    const Matrix *sigma = outputs_find(outputs, "sigma");
-    Index count = 0;
-    while (count < sigma->count && sigma->values[count] > problem->settings.tol * sigma->values[0])
-        count++;
-    return count;
+static bool warn_if_poor(const Record *record, double misfit, double of_x, Warnings *warnings) {
+    bool is_to_blame = !(misfit <= 2 * of_x);
+    if (misfit <= (is_to_blame ? NOTABLE_MISFIT : POOR_MISFIT))
+        return true;
+    return warnings_add(warnings, "the model is poor: its response misses h by %.3g%%; %s",
+                        100 * fmin(misfit, INFINITY),
+                        !is_to_blame            ? "unless that is noise, lower delta or penalty"
+                        : record->order == NONE ? "if h is noisy, raise delta or penalty"
+                                                : "try another order, or leave it to falc");
+}
+
+static bool assess(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures) {
+    const Record *record = problem->details->state;
+    StateSpace system = state_space_of(outputs);
+    double misfit, of_x = misfit_of(outputs_find(outputs, "x")->values, record->observed);
+    if (!realization_misfit(&system, record->observed, arena->error, &misfit))
+        return false;
+    figures_add(figures, "order", (double)state_space_order(&system));
+    figures_add(figures, "misfit", misfit);
+    Index samples = shape_size(record->h.shape) / shape_size(record->block);
+    return warn_if_poor(record, misfit, of_x, &problem->warnings) &&
+           state_space_warn_if_unstable(&system, samples, &problem->warnings);
 }
 
 const ProblemType TYPE_HANKEL = {.keys = HANKEL_KEYS,
                                  .build = build,
-                                 .extras = &(const Extras){foresee, create, check, rank},
+                                 .extras = &(const Extras){foresee, create, check, hankel_rank},
+                                 .assess = assess,
                                  .if_zero = {IF_FIT_IS_LOOSE}};

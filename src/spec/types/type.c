@@ -8,6 +8,7 @@ const Choice PROBLEM_TYPES[] = {
     {"spcp", &TYPE_SPCP, NULL},
     {"completion", &TYPE_COMPLETION, NULL},
     {"hankel", &TYPE_HANKEL, NULL},
+    {"sysid", &TYPE_SYSID, NULL},
     {"nuclear", &TYPE_NUCLEAR, NULL},
     {"spca", &TYPE_SPCA, NULL},
     {"composite", &TYPE_COMPOSITE, NULL},

@@ -35,8 +35,8 @@ struct ProblemType {
     const char *if_zero[2];
 };
 
-extern const ProblemType TYPE_BP, TYPE_PCP, TYPE_SPCP, TYPE_COMPLETION, TYPE_HANKEL, TYPE_NUCLEAR,
-    TYPE_SPCA, TYPE_COMPOSITE;
+extern const ProblemType TYPE_BP, TYPE_PCP, TYPE_SPCP, TYPE_COMPLETION, TYPE_HANKEL, TYPE_SYSID,
+    TYPE_NUCLEAR, TYPE_SPCA, TYPE_COMPOSITE;
 
 extern const Choice PROBLEM_TYPES[];
 

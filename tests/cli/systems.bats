@@ -1,0 +1,105 @@
+#!/usr/bin/env bats
+# The models of hankel and sysid, judged by SciPy's simulation of what falc wrote.
+# shellcheck disable=SC2154 # bats sets output and stderr
+
+load helpers
+
+# numpy CODE: with the helpers of systems.py, and the variables of p.out in `found`.
+numpy() {
+    PYTHONPATH=$ROOT/tests/cli "$PYTHON" -B -c "from systems import *
+$1"
+}
+
+# solved KEYS: p.json has those keys, is proved, and verifies. Leaves the summary in $output.
+solved() {
+    echo "{$1}" >p.json
+    exits 0 falc solve p.json
+    falc verify --quiet p.json >/dev/null
+}
+
+SYSID='"type": "sysid", "u": "u.npy", "y": "y.npy"'
+OVEN=$ROOT/problems/sysid.json
+
+@test "hankel keeps a weak mode that lies behind the widest gap" {
+    numpy 'k = np.arange(50)
+np.save("h.npy", 0.95**k + 0.04 * 0.96**k * np.cos(1.1 * k) + 0.002 * random.randn(50))'
+    solved '"type": "hankel", "h": "h.npy", "delta": 0.014, "norm": "l2"'
+    holds '.order == 3 and .misfit < 0.01 and .warnings == []'
+    numpy 'assert np.isclose(summary["misfit"], distance(impulse_response(50), np.load("h.npy")))'
+}
+
+@test "hankel warns of a poor model and of an unstable one" {
+    solved '"type": "hankel", "h": "'"$ROOT"'/problems/data/tap-test.csv", "delta": 0.01, "order": 2'
+    holds '.order == 2 and .misfit > 0.2 and (.warnings[0] | test("poor.*another order"))'
+    solved '"type": "hankel", "h": [1, 2, 4, 8, 16], "length": 5'
+    holds '.order == 1 and .misfit < 1e-4 and (.warnings[0] | test("unstable.*modulus 2"))'
+}
+
+@test "sysid recovers an exact system, with its start" {
+    numpy 'record(order=3, outputs=1, inputs=1, samples=120)'
+    solved "$SYSID"
+    holds '.order == 3 and .misfit < 1e-5 and .warnings == []'
+    numpy 'assert error_on_new_inputs() < 1e-5 and distance(simulation(), np.load("y.npy")) < 1e-5'
+}
+
+@test "sysid finds the order through noise and gaps, whatever the outputs' units" {
+    numpy 'record(order=4, outputs=2, inputs=2, samples=200, noise=0.05, gaps=0.1, units=[1e-4, 1e4])'
+    solved "$SYSID, \"rows\": 8"
+    holds '.order == 4 and .penalty > 0 and .warnings == []'
+    numpy 'assert error_on_new_inputs() < 0.04 and np.isfinite(found["y"]).all()
+assert np.isclose(summary["misfit"], distance(simulation(), np.load("y.npy")))'
+    solved "$SYSID, \"rows\": 8, \"penalty\": 100"
+    contains "$stderr" "set standardize"
+}
+
+@test "sysid minimises the nuclear norm of the projected matrix" {
+    numpy 'record(order=2, outputs=2, inputs=1, samples=80, noise=0.1)'
+    solved "$SYSID, \"rows\": 5, \"delta\": 1, \"order\": 2"
+    numpy 'assert np.allclose(found["sigma"].ravel(), projected_sigma(5), atol=1e-8)
+assert np.isclose(summary["objective"], projected_sigma(5).sum())
+assert np.isclose(np.linalg.norm(found["y"] - np.load("y.npy")), 1, rtol=1e-3)'
+}
+
+@test "sysid warns of noise, of growth and of a dull input" {
+    numpy 'np.save("u.npy", random.randn(60)), np.save("y.npy", random.randn(60))'
+    solved "$SYSID, \"rows\": 4"
+    holds '.order == 0 and (.warnings[0] | test("poor"))'
+    numpy 'np.save("y.npy", signal.lfilter([0, 1], [1, -1.05], np.load("u.npy")))'
+    solved "$SYSID, \"rows\": 4"
+    holds '.order == 1 and (.warnings[0] | test("unstable.*modulus 1.05"))'
+    numpy 'np.save("u.npy", np.ones(60))'
+    solved "$SYSID, \"rows\": 4"
+    contains "$stderr" "u does not excite the system fully"
+}
+
+@test "sysid names the cure for bad input" {
+    refuses "a row for each sample" falc check "$OVEN" --set 'u=[1, 2, 3]'
+    refuses "allows at most 120" falc check "$OVEN" --set rows=121
+    refuses "allow at most 14" falc check "$OVEN" --set order=15
+    refuses "u: " falc check "$OVEN" --set "u=$ROOT/problems/data/oven.csv:temperature"
+    refuses "column 2 has no value" falc check "$OVEN" --set 'u=[1, 2]' --set 'y=[[1, null], [2, null]]'
+}
+
+@test "the search for a penalty stops at a limit, resumes, and starts from a result" {
+    exits 3 falc solve "$OVEN" -o out --max-iter 12
+    holds '.status == "iteration_limit" and .iterations == 12'
+    exits 0 falc solve "$OVEN" -o out --resume
+    holds '.order == 2'
+    exits 0 falc solve "$OVEN" -o again --start out --set "penalty=$(jq .penalty out/result.json)"
+    holds ".iterations <= 2 and (.objective | near($(jq .objective out/result.json); 1e-4))"
+}
+
+@test "verify notices a model, an order or a misfit that was changed" {
+    falc solve --quiet "$OVEN" -o right --format csv
+    local name
+    for name in A B C D x0 sigma simulated; do
+        cp -r right "$name"
+        sed -i '1s/^[^,]*/0.123/' "$name/$name.csv"
+        exits 3 falc verify "$OVEN" -o "$name"
+    done
+    for name in order misfit penalty; do
+        cp -r right "$name"
+        jq ".$name *= 2" right/result.json >"$name/result.json"
+        exits 3 falc verify "$OVEN" -o "$name"
+    done
+}

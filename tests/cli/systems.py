@@ -1,0 +1,57 @@
+"""For systems.bats: records of random systems, and simulations of the model in p.out."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+from scipy import linalg, signal
+
+random = np.random.RandomState(0)
+if Path("p.out").exists():
+    found = scipy.io.loadmat("p.out/solution.mat")
+    summary = json.loads(Path("p.out/result.json").read_text())
+
+
+def distance(response, record):
+    known = ~np.isnan(record)
+    return np.linalg.norm((response - record)[known]) / np.linalg.norm(record[known])
+
+
+def simulate(system, u, x0=None):
+    return signal.dlsim((*(system[name] for name in "ABCD"), 1), u, x0=x0)[1]
+
+
+def record(order, outputs, inputs, samples, noise=0, gaps=0, units=1):
+    """Writes u.npy, y.npy and system.npz."""
+    modes = [0.9 * linalg.expm([[0, w], [-w, 0]]) for w in 0.5 + np.arange(order // 2)]
+    A, B = linalg.block_diag(*modes, *[0.8] * (order % 2)), random.randn(order, inputs)
+    C, D = (np.reshape(units, (-1, 1)) * random.randn(outputs, n) for n in (order, inputs))
+    system, u = {"A": A, "B": B, "C": C, "D": D}, random.randn(samples, inputs)
+    y = simulate(system, u, random.randn(order))
+    y += noise * y.std(0) * random.randn(*y.shape)
+    y[random.rand(*y.shape) < gaps] = np.nan
+    np.save("u.npy", u)
+    np.save("y.npy", y)
+    np.savez("system.npz", **system)
+
+
+def impulse_response(samples):
+    return np.ravel([found["C"] @ np.linalg.matrix_power(found["A"], k) @ found["B"] for k in range(samples)])
+
+
+def simulation():
+    return simulate(found, np.load("u.npy"), found["x0"].ravel())
+
+
+def error_on_new_inputs():
+    """Of the worst output."""
+    u = np.random.RandomState(1).randn(300, found["B"].shape[1])
+    return max(map(distance, simulate(found, u).T, simulate(np.load("system.npz"), u).T))
+
+
+def projected_sigma(rows):
+    def hankel(signals):
+        return np.vstack([signals[k : len(signals) - rows + 1 + k].T for k in range(rows)])
+
+    return linalg.svdvals(hankel(found["y"]) @ linalg.null_space(hankel(np.load("u.npy"))))
