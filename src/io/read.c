@@ -67,6 +67,18 @@ bool read_array(const DataSource *source, Arena *arena, Warnings *warnings, Arra
     return finish(&reader, variable && load(&reader, variable, arena, array));
 }
 
+bool read_variables(const char *path, const Dictionary *names, Arena *arena, Warnings *warnings,
+                    Array *arrays) {
+    Arena scratch = arena_create(arena->error);
+    Reader reader = {&(DataSource){.path = path}, .scratch = &scratch, warnings};
+    bool ok = scan(&reader);
+    for (const FileVariable *v = reader.first; ok && v; v = v->next) {
+        Index code = v->load ? dictionary_find(names, v->entry.name) : NONE;
+        ok = code == NONE || load(&reader, v, arena, &arrays[code]);
+    }
+    return finish(&reader, ok);
+}
+
 bool read_select(const DataSource *source, Arena *arena, Warnings *warnings, Array *array) {
     Arena scratch = arena_create(arena->error);
     Reader reader = {source, source->selection, &scratch, warnings};

@@ -4,7 +4,7 @@
 #define FALC_IO_READ_H
 
 #include "base/warnings.h"
-#include "io/labels.h"
+#include "io/dictionary.h"
 #include "io/selection.h"
 
 enum { MAX_AXES = 32 };
@@ -59,6 +59,11 @@ typedef struct {
 bool source_parse(const char *text, const char *folder, Arena *arena, DataSource *source);
 
 bool read_array(const DataSource *source, Arena *arena, Warnings *warnings, Array *array);
+
+/* From one scan of a file that names its variables: arrays[k] is the numeric variable whose name
+ * has the code k. Its axes stay empty if the file has none such. */
+bool read_variables(const char *path, const Dictionary *names, Arena *arena, Warnings *warnings,
+                    Array *arrays);
 
 /* Takes the source's selection from an array of `arena` that was read without it. */
 bool read_select(const DataSource *source, Arena *arena, Warnings *warnings, Array *array);

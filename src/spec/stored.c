@@ -7,79 +7,66 @@
 
 #include <string.h>
 
-typedef struct {
-    const char *folder;
-    const char *mat;      /* the path of the one file that holds them all, or NULL */
-    Contents contents;    /* of that file */
-    Format format;        /* else, of the file that each has */
-    const cJSON *legends; /* if those files are tables */
-    Warnings warnings;
-} Store;
-
 static const char *own_file(const char *folder, const char *name, Format format, Arena *arena) {
     const char *file = arena_format(arena, "%s.%s", name, format_name(format));
     return file ? path_join(folder, file, arena) : NULL;
 }
 
 /* A user may have put a converted copy beside a variable, but hardly beside the last output. */
-static bool find_format(const Outputs *wanted, Arena *arena, Store *store) {
+static Format find_format(const char *folder, const Outputs *wanted, Arena *arena) {
     for (Index k = wanted->count - 1; k >= 0; k--)
-        for (store->format = 0; store->format < FORMAT_COUNT; store->format++) {
-            const char *path = own_file(store->folder, wanted->items[k].name, store->format, arena);
-            if (!path || path_exists(path))
-                return path != NULL;
+        for (Format format = 0; format < FORMAT_COUNT; format++) {
+            const char *path = own_file(folder, wanted->items[k].name, format, arena);
+            if (path && path_exists(path))
+                return format;
         }
-    store->format = FORMAT_MAT;
+    return FORMAT_MAT;
+}
+
+/* In these two, arrays[k] is for the output k, and stays zeroed if that is not stored. */
+
+static bool read_own_files(const char *folder, const Outputs *wanted, Arena *arena, Array *arrays) {
+    Format format = find_format(folder, wanted, arena);
+    const cJSON *legends = NULL;
+    if (format == FORMAT_CSV && !stored_legends_read(folder, arena, &legends))
+        return false;
+    for (Index k = 0; k < wanted->count; k++) {
+        const char *name = wanted->items[k].name;
+        DataSource source = {.path = own_file(folder, name, format, arena),
+                             .label_columns = stored_label_columns(legends, name)};
+        if (!source.path || (path_exists(source.path) &&
+                             !read_array(&source, arena, &(Warnings){.arena = arena}, &arrays[k])))
+            return false;
+    }
     return true;
 }
 
-static bool open_store(const char *folder, const Outputs *wanted, Arena *arena, Store *store) {
-    if (!path_is_folder(folder))
-        return fail_input(arena->error, "%s: no such folder; give one that falc solve wrote",
-                          folder);
-    *store = (Store){.folder = folder, .warnings.arena = arena};
-    const char *mat = path_join(folder, SOLUTION_FILE, arena);
-    if (!mat)
-        return false;
-    if (!path_exists(mat))
-        return find_format(wanted, arena, store) &&
-               (store->format != FORMAT_CSV || stored_legends_read(folder, arena, &store->legends));
-    store->mat = mat;
-    return read_contents(&(DataSource){.path = mat}, arena, &store->warnings, &store->contents);
-}
-
-/* Leaves source->path NULL if the store does not have it. */
-static bool locate(const Store *store, const char *name, Arena *arena, DataSource *source) {
-    *source = (DataSource){0};
-    for (Index k = 0; k < store->contents.count; k++)
-        if (strcmp(store->contents.entries[k].name, name) == 0)
-            *source = (DataSource){.path = store->mat, .variable = name};
-    if (store->mat)
-        return true;
-    const char *path = own_file(store->folder, name, store->format, arena);
-    if (path && path_exists(path))
-        *source =
-            (DataSource){.path = path, .label_columns = stored_label_columns(store->legends, name)};
-    return path != NULL;
+static bool read_one_file(const char *path, const Outputs *wanted, Arena *arena, Array *arrays) {
+    Dictionary names = {.pool.arena = arena};
+    for (const NamedMatrix *item = wanted->items; item < wanted->items + wanted->count; item++)
+        if (dictionary_add(&names, item->name, strlen(item->name)) == NONE)
+            return false;
+    return read_variables(path, &names, arena, &(Warnings){.arena = arena}, arrays);
 }
 
 bool stored_read(const char *folder, Arena *arena, Outputs *outputs) {
-    Store store;
-    if (!open_store(folder, outputs, arena, &store))
+    if (!path_is_folder(folder))
+        return fail_input(arena->error, "%s: no such folder; give one that falc solve wrote",
+                          folder);
+    const char *mat = path_join(folder, SOLUTION_FILE, arena);
+    Array *arrays = ARENA_NEW(arena, Array, outputs->count);
+    if (!mat || !arrays ||
+        !(path_exists(mat) ? read_one_file(mat, outputs, arena, arrays)
+                           : read_own_files(folder, outputs, arena, arrays)))
         return false;
     Index found = 0;
     for (Index k = 0; k < outputs->count; k++) {
         NamedMatrix wanted = outputs->items[k];
-        DataSource source;
-        Array array;
-        if (!locate(&store, wanted.name, arena, &source))
-            return false;
-        if (!source.path)
+        if (arrays[k].axes.count == 0)
             continue;
-        if (!read_array(&source, arena, &store.warnings, &array) ||
-            (!wanted.matrix.positions && !matrix_make_dense(&array.matrix, arena)))
+        if (!wanted.matrix.positions && !matrix_make_dense(&arrays[k].matrix, arena))
             return false;
-        outputs->items[found++] = (NamedMatrix){wanted.name, array.matrix};
+        outputs->items[found++] = (NamedMatrix){wanted.name, arrays[k].matrix};
     }
     outputs->count = found;
     return true;
