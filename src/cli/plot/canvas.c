@@ -22,6 +22,12 @@ void canvas_quote(Canvas *canvas, const char *text) {
     fputc('"', canvas->out);
 }
 
+void canvas_quote_short(Canvas *canvas, const char *text) {
+    char cut[SHORT_TEXT + 1];
+    escape_copy(text, DIALECT_PLAIN, cut, sizeof cut);
+    canvas_quote(canvas, cut);
+}
+
 void canvas_label(Canvas *canvas, const char *what, const char *text) {
     fprintf(canvas->out, "set %s ", what);
     canvas_quote(canvas, text);

@@ -32,6 +32,10 @@ void canvas_end_block(Canvas *canvas);
 /* A string literal that gnuplot shows as it is, whatever it holds. A long text is cut. */
 void canvas_quote(Canvas *canvas, const char *text);
 
+/* The same for a key or a tic, which has room for this many bytes. */
+enum { SHORT_TEXT = 24 };
+void canvas_quote_short(Canvas *canvas, const char *text);
+
 /* `set WHAT "text"`, such as a title or an xlabel. */
 void canvas_label(Canvas *canvas, const char *what, const char *text);
 

@@ -1,11 +1,13 @@
 #include "cli/plot/chart.h"
 
 #include <math.h>
+#include <string.h>
 
-enum { MAX_STRETCHES = 1500, CROWDED = 150 };
+enum { MAX_STRETCHES = 1500, CROWDED = 150, MAX_NAMED_TICS = 40 };
 
 /* Okabe and Ito's, which stay apart under colour blindness. */
-static const char *const COLOURS[] = {"0072b2", "d55e00", "009e73", "cc79a7", "e69f00", "56b4e9"};
+static const char *const COLOURS[COLOUR_COUNT] = {"0072b2", "d55e00", "009e73",
+                                                  "cc79a7", "e69f00", "56b4e9"};
 
 static const char *const STYLES[] = {
     [MARK_LINE] = "lines linewidth 1.6",
@@ -21,7 +23,7 @@ static const char *const KEY_PLACES[] = {
     [KEY_HIGH_RIGHT] = "top right",
     [KEY_HIGH_CENTRE] = "top center",
     [KEY_LOW_LEFT] = "bottom left Left reverse",
-    [KEY_BESIDE] = "at graph 1, 1 top left Left reverse; set rmargin 14",
+    [KEY_BESIDE] = "at graph 1, 1 top left Left reverse",
 };
 
 typedef struct {
@@ -131,6 +133,14 @@ static void set_linear(char name, Range range, bool whole, FILE *out) {
             range.low - margin, range.high + margin, name, whole ? fmax(step, 1) : step, name);
 }
 
+static void name_tics(const Labels *names, Canvas *canvas) {
+    fputs("set xtics rotate by 45 right noenhanced (", canvas->out);
+    for (Index k = 0; k < names->count; k++) {
+        canvas_quote_short(canvas, names->names[k]);
+        fprintf(canvas->out, " %" PRI_INDEX "%s", k + 1, k + 1 < names->count ? ", " : ")\n");
+    }
+}
+
 static void set_axis(char name, const Axis *axis, Range range, Canvas *canvas) {
     if (axis->include.low != 0 || axis->include.high != 0)
         range = widened(widened(range, axis->include.low), axis->include.high);
@@ -138,15 +148,17 @@ static void set_axis(char name, const Axis *axis, Range range, Canvas *canvas) {
         set_logarithmic(name, range, canvas->out);
     else
         set_linear(name, range, axis->whole, canvas->out);
-    if (axis->title)
+    if (axis->names && axis->names->count > 0 && axis->names->count <= MAX_NAMED_TICS)
+        name_tics(axis->names, canvas);
+    else if (axis->title)
         canvas_label(canvas, name == 'x' ? "xlabel" : "ylabel", axis->title);
 }
 
 static void write_clause(const Series *series, Index block, Mark mark, Canvas *canvas) {
     fprintf(canvas->out, "$data%" PRI_INDEX " with %s linecolor rgb '#%s' title ", block,
             STYLES[mark],
-            series->colour == COLOUR_GREY ? "8c8c8c" : COLOURS[series->colour % COUNT_OF(COLOURS)]);
-    canvas_quote(canvas, series->title && mark == series->mark ? series->title : "");
+            series->colour == COLOUR_GREY ? "8c8c8c" : COLOURS[series->colour % COLOUR_COUNT]);
+    canvas_quote_short(canvas, series->title && mark == series->mark ? series->title : "");
     fputs(" noenhanced", canvas->out);
 }
 
@@ -179,12 +191,26 @@ static void plot_nothing(const Chart *chart, Canvas *canvas) {
           canvas->out);
 }
 
+/* In characters. */
+static size_t right_margin(const Chart *chart) {
+    size_t longest = 0;
+    for (Index k = 0; chart->key == KEY_BESIDE && k < chart->series_count; k++) {
+        const char *title = chart->series[k].title;
+        size_t length = title ? strnlen(title, SHORT_TEXT) : 0;
+        longest = length > longest ? length : longest;
+    }
+    return longest > 0 ? longest + 8 : 4;
+}
+
 void chart_draw(const Chart *chart, Canvas *canvas) {
     Extent extent = NOTHING;
     for (Index k = 0; k < chart->series_count; k++)
         extent = extended(extent, chart, &chart->series[k]);
     canvas_label(canvas, "title", chart->title);
-    fputs("set border 3 linecolor rgb '#777777'\nset lmargin 11\nset rmargin 4\n", canvas->out);
+    fprintf(canvas->out, "set border 3 linecolor rgb '#777777'\nset lmargin 11\nset rmargin %zu\n",
+            right_margin(chart));
+    if (chart->upright > 0)
+        extent.x = widened(extent.x, chart->upright);
     if (extent.count == 0) {
         plot_nothing(chart, canvas);
         return;
@@ -195,5 +221,9 @@ void chart_draw(const Chart *chart, Canvas *canvas) {
             KEY_PLACES[chart->key]);
     set_axis('x', &chart->x, extent.x, canvas);
     set_axis('y', &chart->y, extent.y, canvas);
+    if (chart->upright > 0)
+        fprintf(canvas->out,
+                "set arrow from first %.10g, graph 0 to first %.10g, graph 1 nohead dashtype 3\n",
+                chart->upright, chart->upright);
     plot_series(chart, canvas);
 }

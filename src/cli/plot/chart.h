@@ -3,8 +3,9 @@
 #define FALC_CLI_PLOT_CHART_H
 
 #include "cli/plot/canvas.h"
+#include "io/labels.h"
 
-enum { MAX_SERIES = 32, COLOUR_GREY = -1 };
+enum { MAX_SERIES = 32, COLOUR_COUNT = 6, COLOUR_GREY = -1 };
 
 typedef enum {
     MARK_LINE,
@@ -31,8 +32,9 @@ typedef struct {
 typedef struct {
     const char *title;
     bool logarithmic;
-    bool whole;    /* its values are counts */
-    Range include; /* it spans at least this, unless both ends are 0 */
+    bool whole;          /* its values are counts */
+    Range include;       /* it spans at least this, unless both ends are 0 */
+    const Labels *names; /* of the places 1, 2, ... along x, shown if they are few; or NULL */
 } Axis;
 
 typedef struct {
@@ -40,6 +42,7 @@ typedef struct {
     const char *if_empty; /* stands in the place of no points at all */
     KeyPlace key;
     Axis x, y;
+    double upright; /* a dashed line stands at this x, if it is above 0 */
     Series series[MAX_SERIES];
     Index series_count;
 } Chart;

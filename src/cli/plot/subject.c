@@ -4,6 +4,7 @@
 #include "io/path.h"
 #include "io/text.h"
 #include "linalg/entry.h"
+#include "spec/stored.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -60,6 +61,12 @@ bool subject_read(const Subject *subject, const char *name, Matrix *matrix) {
 
 bool subject_read_dense(const Subject *subject, const char *name, Matrix *matrix) {
     return subject_read(subject, name, matrix) && matrix_make_dense(matrix, subject->arena);
+}
+
+bool subject_read_labelled(const Subject *subject, const char *name, Array *array) {
+    return stored_read_array(subject->folder, summary_format(subject->summary), name, true,
+                             subject->arena, array) &&
+           matrix_make_dense(&array->matrix, subject->arena);
 }
 
 bool subject_read_factors(const Subject *subject, const char *prefix, Factors *factors) {

@@ -3,7 +3,7 @@
 #define FALC_CLI_PLOT_SUBJECT_H
 
 #include "cli/json.h"
-#include "linalg/matrix.h"
+#include "io/read.h"
 
 typedef struct Subject Subject;
 
@@ -25,6 +25,9 @@ bool subject_has(const Subject *subject, const char *name);
 
 bool subject_read(const Subject *subject, const char *name, Matrix *matrix);
 bool subject_read_dense(const Subject *subject, const char *name, Matrix *matrix);
+
+/* Dense, with its labels. */
+bool subject_read_labelled(const Subject *subject, const char *name, Array *array);
 
 /* The variables PREFIXU, PREFIXsigma and PREFIXV. */
 bool subject_read_factors(const Subject *subject, const char *prefix, Factors *factors);

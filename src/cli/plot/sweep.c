@@ -1,5 +1,5 @@
 /* Panels against the values of a sweep. */
-#include "cli/plot/chart.h"
+#include "cli/plot/coefficients.h"
 #include "cli/plot/panels.h"
 
 #include <math.h>
@@ -83,44 +83,33 @@ bool panel_sweep_errors(Figure *figure, const char *name) {
     return true;
 }
 
-/* Column k of `path` is the vector at step k. */
-static bool read_path(const Subject *sweep, const char *name, Matrix *path) {
+/* Column k of the history is the vector at step k. */
+static bool read_history(const Subject *sweep, const char *name, Array *history) {
+    Matrix *all = &history->matrix;
+    if (!subject_read_labelled(&sweep->steps[0], name, history) ||
+        !matrix_create((Shape){all->count, sweep->step_count}, sweep->arena, all))
+        return false;
     for (Index k = 0; k < sweep->step_count; k++) {
         Matrix x;
-        if (!subject_read_dense(&sweep->steps[k], name, &x) ||
-            (k == 0 && !matrix_create((Shape){x.count, sweep->step_count}, sweep->arena, path)))
+        if (!subject_read_dense(&sweep->steps[k], name, &x))
             return false;
-        if (x.count != path->shape.rows)
+        if (x.count != all->shape.rows)
             return subject_refuse(&sweep->steps[k], name);
-        memcpy(path->values + k * x.count, x.values, (size_t)x.count * sizeof *x.values);
+        memcpy(all->values + k * x.count, x.values, (size_t)x.count * sizeof *x.values);
         arena_release(sweep->arena, x.values);
     }
+    history->legend = legend_fitted(history->legend, all->shape);
     return true;
 }
 
 bool panel_sweep_path(Figure *figure, const char *name) {
     const Subject *sweep = &figure->subject;
-    Matrix path = {0};
+    Array history;
     Chart chart;
     Series line;
-    if (!read_path(sweep, name, &path) || !begin(sweep, "largest entries of x", &chart, &line))
+    if (!read_history(sweep, name, &history) || !begin(sweep, "entries of x", &chart, &line) ||
+        !coefficients_add(&history.matrix, history.legend.rows, line.x, sweep->arena, &chart))
         return false;
-    Index rows = path.shape.rows;
-    double *peaks = arena_doubles(sweep->arena, rows);
-    if (!peaks)
-        return false;
-    for (Index k = 0; k < path.count; k++)
-        peaks[k % rows] = fmax(peaks[k % rows], fabs(path.values[k]));
-    chart.if_empty = "all zero";
-    for (Index k = 0; k < index_min(rows, MAX_SERIES); k++) {
-        Index top = 0;
-        for (Index i = 1; i < rows; i++)
-            top = peaks[i] > peaks[top] ? i : top;
-        if (peaks[top] > 0)
-            chart_add(&chart,
-                      (Series){NULL, MARK_LINE, k, line.count, line.x, path.values + top, rows});
-        peaks[top] = 0;
-    }
     chart_draw(&chart, &figure->canvas);
     return true;
 }

@@ -20,9 +20,11 @@ static bool show_empty(Figure *figure, const char *title) {
     return true;
 }
 
-static bool show_vector(Figure *figure, Matrix *vector, const char *name) {
-    if (!matrix_make_dense(vector, figure->subject.arena))
+static bool show_vector(Figure *figure, const char *name) {
+    Array array;
+    if (!subject_read_labelled(&figure->subject, name, &array))
         return false;
+    const Matrix *vector = &array.matrix;
     Index nonzeros = 0;
     for (Index i = 0; i < vector->count; i++)
         nonzeros += vector->values[i] != 0;
@@ -31,6 +33,7 @@ static bool show_vector(Figure *figure, Matrix *vector, const char *name) {
     Chart chart = {.title = name,
                    .if_empty = "all zero",
                    .x = {.title = "entry", .whole = true, .include = {1, (double)vector->count}}};
+    chart.x.names = vector->shape.cols == 1 ? array.legend.rows : array.legend.columns;
     chart_add(&chart, (Series){.mark = stems ? MARK_STEMS : MARK_LINE,
                                .count = vector->count,
                                .y = vector->values});
@@ -45,7 +48,7 @@ bool panel_variable(Figure *figure, const char *name) {
         return false;
     if (shape_short_side(matrix.shape) == 0 ||
         (shape_short_side(matrix.shape) == 1 && !frame_fits(figure->frame, matrix.shape)))
-        return show_vector(figure, &matrix, name);
+        return show_vector(figure, name);
     return picture_of_matrix(&matrix, figure->frame, figure->subject.arena, &picture) &&
            show(figure, &picture, name);
 }
@@ -54,7 +57,8 @@ bool panel_factors(Figure *figure, const char *name) {
     Arena *arena = figure->subject.arena;
     int length = (int)(strlen(name) - strlen("sigma"));
     const char *prefix = arena_format(arena, "%.*s", length, name);
-    const char *title = length ? arena_format(arena, "%.*s", length - 1, name) : "X";
+    const char *whole = subject_has(&figure->subject, "row_offsets") ? "X less its offsets" : "X";
+    const char *title = length ? arena_format(arena, "%.*s", length - 1, name) : whole;
     Factors factors;
     Picture picture;
     if (!prefix || !title || !subject_read_factors(&figure->subject, prefix, &factors))
@@ -110,9 +114,10 @@ bool panel_fit(Figure *figure, const char *name) {
 
 bool panel_columns(Figure *figure, const char *name) {
     static const char *const titles[MAX_COLUMNS] = {"first", "second", "third"};
-    Matrix matrix;
-    if (!subject_read_dense(&figure->subject, name, &matrix))
+    Array array;
+    if (!subject_read_labelled(&figure->subject, name, &array))
         return false;
+    Matrix matrix = array.matrix;
     Index rows = matrix.shape.rows, shown = index_min(matrix.shape.cols, MAX_COLUMNS);
     double *places = arena_doubles(figure->subject.arena, rows * shown);
     if (!places)
@@ -121,6 +126,7 @@ bool panel_columns(Figure *figure, const char *name) {
                    .if_empty = "none",
                    .key = KEY_BESIDE,
                    .x = {.title = "entry", .whole = true, .include = {1, (double)rows}}};
+    chart.x.names = array.legend.rows;
     for (Index k = 0; k < shown; k++) {
         double *x = places + k * rows;
         for (Index i = 0; i < rows; i++) /* side by side */

@@ -4,6 +4,7 @@
 #define FALC_SPEC_PATH_PATH_H
 
 #include "spec/course.h"
+#include "spec/path/columns.h"
 #include "spec/path/folds.h"
 
 typedef struct Path Path;
@@ -35,17 +36,6 @@ typedef struct {
     bool (*train)(const Problem *problem, Index fold, Arena *arena, PathFit *fit);
     double (*score)(const Problem *problem, const PathFit *fit);
 } PathKind;
-
-/* Of the output `path`. */
-typedef enum {
-    PATH_PENALTY,
-    PATH_OBJECTIVE,
-    PATH_GAP,
-    PATH_SIZE,
-    PATH_CV_ERROR,
-    PATH_CV_SPREAD,
-    PATH_COLUMNS,
-} PathColumn;
 
 enum { MAX_PATH_VARIABLES = 2, LOW_RANK_PATH_COUNT = 20 };
 
