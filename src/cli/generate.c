@@ -10,7 +10,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { OUTPUT, SEED, ROWS, COLS, RANK, DENSITY, NOISE, QUIET };
+enum { OUTPUT, SEED, ROWS, COLS, RANK, DENSITY, NOISE, COMPLEX, QUIET };
 
 static const Option OPTIONS[] = {
     [OUTPUT] = {'o', "output", "DIR", "the folder to write to; required"},
@@ -20,6 +20,7 @@ static const Option OPTIONS[] = {
     [RANK] = {0, "rank", "N", "rank of the truth; for hankel, the system's order"},
     [DENSITY] = {0, "density", "SHARE", "share of entries corrupted, observed or nonzero"},
     [NOISE] = {0, "noise", "LEVEL", "size of the noise on each entry"},
+    [COMPLEX] = {0, "complex", NULL, "make the data and the truth complex"},
     [QUIET] = OPTION_QUIET,
 };
 
@@ -34,7 +35,8 @@ static const char *const NAMES[FILES] = {[DATA] = INSTANCE_DATA_FILE,
 
 static bool read_recipe(const Arguments *arguments, Error *error, Recipe *recipe) {
     Index seed = 0;
-    *recipe = (Recipe){.density = NAN, .noise = NAN};
+    *recipe = (Recipe){
+        .density = NAN, .noise = NAN, .is_complex = option_text(arguments, COMPLEX) != NULL};
     bool valid = option_integer(arguments, SEED, 0, MAX_OPTION_INTEGER, error, &seed) &&
                  option_integer(arguments, ROWS, 1, MAX_DIMENSION, error, &recipe->rows) &&
                  option_integer(arguments, COLS, 1, MAX_DIMENSION, error, &recipe->cols) &&

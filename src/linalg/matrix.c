@@ -40,6 +40,15 @@ bool matrix_borrow_complex(const Matrix **matrix, Arena *arena) {
     return matrix_make_complex(copy, arena);
 }
 
+bool matrix_part(const Matrix *matrix, Index part, Arena *arena, Matrix *out) {
+    double *values = arena_doubles(arena, matrix->count);
+    for (Index k = 0; values && k < matrix->count; k++)
+        values[k] = matrix->values[2 * k + part];
+    *out = (Matrix){
+        {matrix->shape.rows, matrix->shape.cols}, matrix->count, values, matrix->positions};
+    return values != NULL;
+}
+
 const double *matrix_entries(const Matrix *matrix, Index size, Arena *arena) {
     if (!matrix->positions && matrix->count == size)
         return matrix->values;

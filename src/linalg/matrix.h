@@ -107,6 +107,10 @@ static inline void entry_conjugate(Index parts, const double *in, Index from, do
         out[2 * to + 1] = -in[2 * from + 1];
 }
 
+static inline bool entry_is_zero(Index parts, const double *values, Index at) {
+    return values[at * parts] == 0 && values[at * parts + parts - 1] == 0;
+}
+
 /* The squared modulus of an entry. */
 static inline double entry_square(Index parts, const double *values, Index at) {
     const double *entry = values + at * parts;
@@ -124,6 +128,9 @@ bool matrix_make_complex(Matrix *matrix, Arena *arena);
 
 /* Points *matrix at a complex copy, unless it is complex or NULL. */
 bool matrix_borrow_complex(const Matrix **matrix, Arena *arena);
+
+/* The real part (0) or the imaginary part (1) of a complex matrix, on the same positions. */
+bool matrix_part(const Matrix *matrix, Index part, Arena *arena, Matrix *out);
 
 /* All `size` entries of a matrix that has that many, or `size` copies of a 1 x 1 one, in the
  * matrix's own field. A dense matrix of that size lends its own array. */

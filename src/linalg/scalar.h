@@ -8,7 +8,9 @@
 #include <complex.h>
 #include <math.h>
 
-typedef double complex Scalar;
+#undef complex /* the word stays free for names */
+
+typedef double _Complex Scalar;
 
 /* For the loop that takes `parts`, so that each of its callers gets a copy with its constant. */
 #define FOR_EACH_FIELD static inline __attribute__((always_inline))

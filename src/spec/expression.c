@@ -151,6 +151,13 @@ static const char *key_among(const cJSON *node, const char *first, const char *s
     return json_member(node, first) ? first : second;
 }
 
+static bool read_matrices(Builder *builder, const cJSON *node, OperatorArgs *args) {
+    const char *matrix = key_among(node, "A", key_among(node, "by", "kernel"));
+    return data_read(builder, node, matrix, DATA_PLAIN, &args->matrix) &&
+           data_read(builder, node, "left", DATA_PLAIN, &args->left) &&
+           data_read(builder, node, "right", DATA_PLAIN, &args->right);
+}
+
 /* The tables let each kind have only its own keys, so one reader serves them all. */
 static bool read_args(Builder *builder, const cJSON *node, const OperatorKind *kind, Shape input,
                       OperatorArgs *args) {
@@ -160,10 +167,7 @@ static bool read_args(Builder *builder, const cJSON *node, const OperatorKind *k
         .axis = (int)json_index(node, "axis", 0),
         .moments = *(const int *)choice_read(node, "family", FAMILIES, FAMILIES[0].meaning),
         .levels = (int)json_index(node, "levels", 0)};
-    const char *matrix = key_among(node, "A", key_among(node, "by", "kernel"));
-    if (!data_read(builder, node, matrix, DATA_PLAIN, &args->matrix) ||
-        !data_read(builder, node, "left", DATA_PLAIN, &args->left) ||
-        !data_read(builder, node, "right", DATA_PLAIN, &args->right))
+    if (!read_matrices(builder, node, args))
         return false;
     if (kind == &OP_MULTIPLY && !args->left && !args->right)
         return refuse(builder->draft, node, "multiply needs \"left\", \"right\" or both; add one");
@@ -204,4 +208,23 @@ const Expr *expression_read(Builder *builder, const cJSON *node) {
     const void *meaning = choice_read(node, "op", OPERATORS, NULL);
     return meaning == &SUM || meaning == &STACK ? read_junction(builder, node, meaning)
                                                 : read_operator(builder, node, meaning);
+}
+
+bool expression_is_complex(Builder *builder, const cJSON *node, bool *is_complex) {
+    *is_complex = false;
+    if (cJSON_IsString(node))
+        return true;
+    const void *meaning = choice_read(node, "op", OPERATORS, NULL);
+    const cJSON *of = json_member(node, "of");
+    if (meaning == &SUM || meaning == &STACK) {
+        for (const cJSON *item = of->child; item && !*is_complex; item = item->next)
+            if (!expression_is_complex(builder, item, is_complex))
+                return false;
+        return true;
+    }
+    OperatorArgs args = {0};
+    if (!read_matrices(builder, node, &args))
+        return false;
+    *is_complex = operator_needs_complex(meaning, &args);
+    return *is_complex || expression_is_complex(builder, of, is_complex);
 }

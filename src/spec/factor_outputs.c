@@ -5,10 +5,9 @@
 #include "spec/types/type.h"
 
 void factor_outputs_add(FactorNames names, const Factors *factors, Outputs *outputs) {
-    Shape shape = factors->shape;
-    outputs_add(outputs, names.u, matrix_view((Shape){shape.rows, factors->rank}, factors->u));
+    outputs_add(outputs, names.u, matrix_view(factors_left(factors), factors->u));
     outputs_add(outputs, names.sigma, matrix_view((Shape){factors->rank, 1}, factors->sigma));
-    outputs_add(outputs, names.v, matrix_view((Shape){shape.cols, factors->rank}, factors->v));
+    outputs_add(outputs, names.v, matrix_view(factors_right(factors), factors->v));
 }
 
 /* A text table cannot tell one empty shape from another, so any will do for rank 0. */
@@ -18,8 +17,11 @@ static bool gather_one(const Outputs *outputs, const char *name, Shape shape, Ar
     if (shape_size(matrix->shape) + shape_size(shape) > 0 && !shapes_agree(matrix->shape, shape))
         return fail_input(arena->error, "%s is " PRI_SHAPE ", but this problem needs " PRI_SHAPE,
                           name, SHAPE_SIDES(matrix->shape), SHAPE_SIDES(shape));
+    if (matrix->shape.is_complex && !shape.is_complex)
+        return fail_input(arena->error, "%s is complex, but this problem needs a real one", name);
     Matrix dense = *matrix;
-    if (!matrix_make_dense(&dense, arena))
+    if (!matrix_make_dense(&dense, arena) ||
+        (shape.is_complex && !matrix_make_complex(&dense, arena)))
         return false;
     *values = dense.values;
     return true;
@@ -33,8 +35,8 @@ bool factor_outputs_gather(const Problem *problem, const Outputs *outputs, Arena
     Index rank = shape_size(given) ? index_max(given.rows, given.cols) : 0;
     *factors = (Factors){.shape = shape, .rank = rank};
     return gather_one(outputs, names.sigma, (Shape){rank, 1}, arena, &factors->sigma) &&
-           gather_one(outputs, names.u, (Shape){shape.rows, rank}, arena, &factors->u) &&
-           gather_one(outputs, names.v, (Shape){shape.cols, rank}, arena, &factors->v);
+           gather_one(outputs, names.u, factors_left(factors), arena, &factors->u) &&
+           gather_one(outputs, names.v, factors_right(factors), arena, &factors->v);
 }
 
 bool factor_outputs_agree(const Value *value, Arena *arena, bool *agree) {

@@ -5,7 +5,7 @@
 static Index count_nonzeros(const Matrix *matrix) {
     Index count = 0;
     for (Index k = 0; k < matrix->count; k++)
-        count += matrix->values[k] != 0;
+        count += !entry_is_zero(shape_parts(matrix->shape), matrix->values, k);
     return count;
 }
 

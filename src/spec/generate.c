@@ -3,6 +3,7 @@
 #include "base/machine.h"
 #include "io/number.h"
 #include "linalg/blas.h"
+#include "linalg/vector.h"
 #include "spec/factor_outputs.h"
 #include "spec/planted.h"
 #include "spec/types/type.h"
@@ -36,7 +37,7 @@ static Index share_of(Index count, double share, double otherwise) {
 /* Square, unless both sides are given. */
 static Shape matrix_shape(const Recipe *recipe, Index side) {
     Index rows = size_or(recipe->rows, size_or(recipe->cols, side));
-    return (Shape){rows, size_or(recipe->cols, rows)};
+    return (Shape){rows, size_or(recipe->cols, rows), recipe->is_complex};
 }
 
 static bool check_rank(const Work *work, Index rank, Index most) {
@@ -47,7 +48,8 @@ static bool check_rank(const Work *work, Index rank, Index most) {
 }
 
 static bool check_memory(const Work *work, double doubles) {
-    return machine_can_hold(doubles * sizeof(double), "the instance", work->arena->error);
+    return machine_can_hold((work->recipe.is_complex ? 2 : 1) * doubles * sizeof(double),
+                            "the instance", work->arena->error);
 }
 
 static bool check_observed(const Work *work, Index count) {
@@ -69,17 +71,20 @@ static bool make_bp(Work *work) {
     Index n = size_or(recipe->cols, index_min(4 * size_or(recipe->rows, 256), MAX_DIMENSION));
     Index m = size_or(recipe->rows, n / 4);
     Index nonzeros = share_of(n, recipe->density, fmax(1, (double)m / 8) / (double)n);
+    Shape shape = {m, n, recipe->is_complex};
     Matrix a, x, b, support;
     if (!check_memory(work, (double)(m + 3) * (double)(n + 1)) ||
-        !planted_gaussian((Shape){m, n}, &work->random, work->arena, &a) ||
-        !planted_pattern((Shape){n, 1}, nonzeros, &work->random, work->arena, &support) ||
+        !planted_gaussian(shape, &work->random, work->arena, &a) ||
+        !planted_pattern(shape_resized(shape, n, 1), nonzeros, &work->random, work->arena,
+                         &support) ||
         !matrix_create(support.shape, work->arena, &x) ||
-        !matrix_create((Shape){m, 1}, work->arena, &b))
+        !matrix_create(shape_resized(shape, m, 1), work->arena, &b))
         return false;
-    for (Index k = 0; k < a.count; k++)
+    for (Index k = 0; k < matrix_doubles(&a); k++)
         a.values[k] /= sqrt((double)m);
     for (Index k = 0; k < nonzeros; k++)
-        random_normals(&work->random, 1, &x.values[support.positions[k]]);
+        random_normals(&work->random, shape_parts(shape),
+                       &x.values[support.positions[k] * shape_parts(shape)]);
     blas_gemv(PLAIN, a.shape, 1, a.values, x.values, 0, b.values);
     outputs_add(work->data, "A", a);
     outputs_add(work->data, "b", b);
@@ -103,9 +108,10 @@ static bool make_pcp(Work *work) {
         !matrix_create(shape, work->arena, &d))
         return false;
     for (Index k = 0; k < count; k++)
-        s.values[outliers.positions[k]] = random_within(&work->random, 1);
+        planted_add_within(1, &work->random, &s, outliers.positions[k]);
+    vector_combine(shape_doubles(shape), 1, l.values, 1, s.values, d.values);
     for (Index k = 0; k < d.count; k++)
-        d.values[k] = l.values[k] + s.values[k] + random_within(&work->random, recipe->noise);
+        planted_add_within(recipe->noise, &work->random, &d, k);
     outputs_add(work->data, "D", d);
     outputs_add(work->truth, "L", l);
     outputs_add(work->truth, "S", s);
@@ -149,16 +155,16 @@ static bool make_hankel(Work *work) {
     Matrix x, h, seen;
     if (!check_rank(work, order, (n + 1) / 2) || !check_observed(work, count) ||
         !check_memory(work, 5 * (double)n) ||
-        !matrix_create((Shape){2 * n - 1, 1}, work->arena, &x) ||
-        !matrix_create((Shape){n, 1}, work->arena, &h) ||
+        !matrix_create((Shape){2 * n - 1, 1, recipe->is_complex}, work->arena, &x) ||
+        !matrix_create(shape_resized(x.shape, n, 1), work->arena, &h) ||
         !planted_pattern(h.shape, count, &work->random, work->arena, &seen))
         return false;
-    planted_response(order, n, &work->random, x.count, x.values);
-    for (Index k = 0; k < n; k++)
-        h.values[k] = NAN;
-    for (Index k = 0; k < count; k++)
-        h.values[seen.positions[k]] =
-            x.values[seen.positions[k]] + random_within(&work->random, recipe->noise);
+    planted_response(order, n, &work->random, &x);
+    vector_fill(matrix_doubles(&h), NAN, h.values);
+    for (Index k = 0; k < count; k++) {
+        entry_copy(shape_parts(h.shape), x.values, seen.positions[k], h.values, seen.positions[k]);
+        planted_add_within(recipe->noise, &work->random, &h, seen.positions[k]);
+    }
     outputs_add(work->data, "h", h);
     outputs_add(work->truth, "x", x);
     return set_ball(work, recipe->noise, "linf");

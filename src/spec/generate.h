@@ -9,6 +9,7 @@ typedef struct {
     uint64_t seed;
     Index rows, cols, rank;
     double density, noise;
+    bool is_complex;
 } Recipe;
 
 #define INSTANCE_DATA_FILE "data.mat"

@@ -4,9 +4,9 @@
 
 #include <math.h>
 
-static void append(Matrix *sparse, Index position, double value) {
+static void append(Matrix *sparse, Index position, const double *entry) {
     sparse->positions[sparse->count] = position;
-    sparse->values[sparse->count++] = value;
+    entry_copy(shape_parts(sparse->shape), entry, 0, sparse->values, sparse->count++);
 }
 
 static bool create_empty(Shape shape, Index room, Arena *arena, Matrix *sparse) {
@@ -15,6 +15,11 @@ static bool create_empty(Shape shape, Index room, Arena *arena, Matrix *sparse) 
     return created;
 }
 
+static const double *stored_entry(const Matrix *matrix, Index k) {
+    return matrix->values + k * shape_parts(matrix->shape);
+}
+
+/* Both tests go by the real part: marks are real, and a missing entry has its NaN there. */
 static bool is_marked(double value) {
     return value != 0;
 }
@@ -26,7 +31,7 @@ static bool is_present(double value) {
 static Index count_if(bool (*test)(double), const Matrix *matrix) {
     Index count = 0;
     for (Index k = 0; k < matrix->count; k++)
-        count += test(matrix->values[k]);
+        count += test(*stored_entry(matrix, k));
     return count;
 }
 
@@ -39,8 +44,8 @@ static bool keep_if(bool (*test)(double), const Matrix *matrix, Arena *arena, Ma
     if (!create_empty(matrix->shape, count, arena, kept))
         return false;
     for (Index k = 0; k < matrix->count; k++)
-        if (test(matrix->values[k]))
-            append(kept, matrix_position(matrix, k), matrix->values[k]);
+        if (test(*stored_entry(matrix, k)))
+            append(kept, matrix_position(matrix, k), stored_entry(matrix, k));
     return true;
 }
 
@@ -61,9 +66,9 @@ bool entries_observed(const Matrix *data, const Matrix *mask, Unstored unstored,
         return false;
     for (Index k = 0; k < (mask ? mask->count : size); k++) {
         Index position = mask ? matrix_position(mask, k) : k;
-        double value = matrix_entry(data, position);
-        if (is_present(value) && (!mask || is_marked(mask->values[k])))
-            append(observed, position, value);
+        const double *entry = matrix_find(data, position);
+        if (is_present(*entry) && (!mask || is_marked(mask->values[k])))
+            append(observed, position, entry);
     }
     return true;
 }

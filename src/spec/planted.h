@@ -10,7 +10,10 @@ static inline double random_within(Random *random, double bound) {
     return bound * (2 * random_uniform(random) - 1);
 }
 
-/* Standard normal entries. */
+/* Adds to entry k a number that is spread evenly over the interval or the disc of that radius. */
+void planted_add_within(double radius, Random *random, Matrix *matrix, Index k);
+
+/* Standard normal entries: in either field, their mean square is 1. */
 bool planted_gaussian(Shape shape, Random *random, Arena *arena, Matrix *matrix);
 
 /* A sparse matrix of exactly `count` stored zeros, every such pattern being equally likely. The
@@ -20,8 +23,8 @@ bool planted_pattern(Shape shape, Index count, Random *random, Arena *arena, Mat
 /* The decomposition of P Q^T, where P and Q are Gaussian with `rank` columns. */
 bool planted_low_rank(Shape shape, Index rank, Random *random, Arena *arena, Factors *factors);
 
-/* Adds to `values` the impulse response of a stable system, which dies down within `samples`. */
-void planted_response(Index order, Index samples, Random *random, Index length, double *values);
+/* Adds to x the impulse response of a stable system, which dies down within `samples`. */
+void planted_response(Index order, Index samples, Random *random, Matrix *x);
 
 /* Adds Gaussian noise of that deviation, and returns its l2 norm. */
 double planted_noise(double deviation, Random *random, Matrix *data);

@@ -12,16 +12,17 @@
 static const double FIGURE_TOLERANCE = 1e-6;
 
 static bool check_finite(const char *name, const Matrix *matrix, Error *error) {
-    for (Index k = 0; k < matrix->count; k++)
+    for (Index k = 0; k < matrix_doubles(matrix); k++)
         if (!isfinite(matrix->values[k]))
             return fail_input(error, "%s of %s is NaN or infinite; solve the problem again",
-                              data_entry_name(matrix, k).text, name);
+                              data_entry_name(matrix, k / shape_parts(matrix->shape)).text, name);
     return true;
 }
 
 /* Leaves *matrix alone if nothing of that name is stored. */
-static bool take(const Outputs *stored, const char *name, Shape shape, Error *error,
+static bool take(const Outputs *stored, const char *name, Shape shape, Arena *arena,
                  Matrix *matrix) {
+    Error *error = arena->error;
     const Matrix *found = outputs_find(stored, name);
     if (!found)
         return true;
@@ -30,8 +31,14 @@ static bool take(const Outputs *stored, const char *name, Shape shape, Error *er
                           "%s is " PRI_SHAPE " there, but " PRI_SHAPE
                           " in this problem; give the result of a problem of the same size",
                           name, SHAPE_SIDES(found->shape), SHAPE_SIDES(shape));
-    *matrix = matrix_view(shape, found->values);
-    return check_finite(name, matrix, error);
+    if (found->shape.is_complex && !shape.is_complex)
+        return fail_input(
+            error,
+            "%s is complex there, but real in this problem; give the result of a real problem",
+            name);
+    *matrix = matrix_view(shape_resized(found->shape, shape.rows, shape.cols), found->values);
+    return check_finite(name, matrix, error) &&
+           (!shape.is_complex || matrix_make_complex(matrix, arena));
 }
 
 static bool take_factors(const Problem *problem, const Outputs *stored, Arena *arena,
@@ -55,7 +62,7 @@ static bool take_variables(const Problem *problem, const Outputs *stored, ReadPu
     Index present = 0;
     for (Index j = 0; j < model->variable_count; j++) {
         const Variable *variable = &model->variables[j];
-        if (!take(stored, variable->name, variable->shape, arena->error, &values[j].dense) ||
+        if (!take(stored, variable->name, variable->shape, arena, &values[j].dense) ||
             (j == 0 && !take_factors(problem, stored, arena, &values[j].factors)))
             return false;
         if (values[j].dense.values || values[j].factors.sigma)
@@ -73,17 +80,17 @@ static bool take_variables(const Problem *problem, const Outputs *stored, ReadPu
 
 /* A start does without the dual of a term that has changed size, as under a new mask. */
 static bool take_duals(const Problem *problem, const Outputs *stored, ReadPurpose purpose,
-                       Error *error, Point *point) {
+                       Arena *arena, Point *point) {
     for (Index i = 0; i < problem->model.term_count; i++) {
         const char *name = problem->details->dual_names[i];
         const Matrix *found = outputs_find(stored, name);
         Shape shape = problem->model.terms[i].of->shape;
         if (found && (purpose == READ_TO_VERIFY || shapes_agree(found->shape, shape)) &&
-            !take(stored, name, shape, error, &point->duals[i]))
+            !take(stored, name, shape, arena, &point->duals[i]))
             return false;
     }
     Matrix lambda = {0};
-    if (!take(stored, LAMBDA_NAME, (Shape){1, 1}, error, &lambda))
+    if (!take(stored, LAMBDA_NAME, (Shape){1, 1}, arena, &lambda))
         return false;
     point->lambda = lambda.values ? fmax(lambda.values[0], 0) : 0;
     return true;
@@ -98,7 +105,7 @@ bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose 
         !stored_read(folder, arena, &stored))
         return false;
     return (take_variables(problem, &stored, purpose, arena, point->variables) &&
-            take_duals(problem, &stored, purpose, arena->error, point)) ||
+            take_duals(problem, &stored, purpose, arena, point)) ||
            fail_at(arena->error, "%s", folder);
 }
 

@@ -9,6 +9,7 @@ static const Key BP_KEYS[] = {
     BALL_KEYS,
     {"penalty", check_nonnegative, OPTIONAL},
     PATH_KEY,
+    REAL_KEY,
     {"ridge", check_nonnegative, OPTIONAL},
     {"intercept", check_flag, OPTIONAL},
     {"standardize", check_flag, OPTIONAL},

@@ -27,6 +27,7 @@ static const Key COMPLETION_KEYS[] = {
     {"mask", check_data, OPTIONAL},
     FIT_KEYS,
     PATH_KEY,
+    REAL_KEY,
     {"center", check_center, OPTIONAL},
     {"standardize", check_flag, OPTIONAL},
     {"predict", check_data, OPTIONAL},
@@ -37,7 +38,8 @@ static const Key COMPLETION_KEYS[] = {
 static bool looks_like_a_list(const Matrix *full, Legend legend) {
     Shape shape = full->shape;
     Index id_columns = legend.rows ? 1 : 2;
-    if (shape.cols <= id_columns || shape.cols > MAX_LIST_COLUMNS || shape.rows <= shape.cols)
+    if (shape.is_complex || shape.cols <= id_columns || shape.cols > MAX_LIST_COLUMNS ||
+        shape.rows <= shape.cols)
         return false;
     for (Index k = 0; k < id_columns * shape.rows; k++)
         if (full->values[k] != floor(full->values[k]))
@@ -102,6 +104,7 @@ static bool read_data(Builder *builder, Completion *completion) {
     const cJSON *root = builder->root;
     const Matrix *m;
     if (!data_read(builder, root, "M", DATA_SAMPLES, &m) ||
+        !fit_choose_field(builder, &m, &completion->shape) ||
         !(completion->observed = fit_read_observed(builder, "M", m, UNSTORED_IS_MISSING)))
         return false;
     Centering *centering = &completion->centering;
@@ -109,8 +112,8 @@ static bool read_data(Builder *builder, Completion *completion) {
     centering->standardize = cJSON_IsTrue(json_member(root, "standardize"));
     builder->observed = completion->observed;
     return warn_if_complete(builder, completion->observed) &&
-           offsets_fit(completion->observed, *centering, builder->arena, &completion->offsets,
-                       &completion->centred);
+           offsets_fit(completion->observed, completion->shape, *centering, builder->arena,
+                       &completion->offsets, &completion->centred);
 }
 
 /* Under offsets the variable is Z. It is written as its factors, and X is derived from those. */
@@ -122,7 +125,7 @@ static bool build(Builder *builder) {
     const Matrix *observed = completion->observed;
     bool is_centred = builder->has_offsets = completion->offsets.rows != NULL;
     const char *name = is_centred ? "Z" : "X";
-    const Expr *variable = builder_add_variable(builder, name, observed->shape);
+    const Expr *variable = builder_add_variable(builder, name, completion->shape);
     builder_write_factors(builder);
     builder->details->factors_only = is_centred || too_large_to_write(observed->shape);
     Samples entries = {.name = "observed entries",

@@ -1,5 +1,7 @@
 #include "spec/types/fit.h"
 
+#include <math.h>
+
 static const Choice RESIDUAL_NORMS[] = {
     {"l2", &FN_L2, NULL},
     {"fro", &FN_L2, NULL},
@@ -38,6 +40,30 @@ bool fit_read(Builder *builder, const FunctionKind *default_norm, Fit *fit) {
     return true;
 }
 
+bool fit_is_real(const Builder *builder) {
+    return cJSON_IsTrue(json_member(builder->root, "real"));
+}
+
+static bool has_imaginary_part(const Matrix *data) {
+    for (Index k = 0; data->shape.is_complex && k < data->count; k++)
+        if (data->values[2 * k + 1] != 0 && !isnan(data->values[2 * k]))
+            return true;
+    return false;
+}
+
+bool fit_choose_field(Builder *builder, const Matrix **data, Shape *shape) {
+    const Matrix *given = *data;
+    *shape = given->shape;
+    if (!shape->is_complex || !fit_is_real(builder))
+        return true;
+    shape->is_complex = false;
+    if (has_imaginary_part(given))
+        return true;
+    Matrix *real = ARENA_NEW(builder->arena, Matrix, 1);
+    *data = real;
+    return real && matrix_part(given, 0, builder->arena, real);
+}
+
 bool fit_add(Builder *builder, const Fit *fit, const Expr *of, const Matrix *data) {
     Model *model = &builder->problem->model;
     builder->details->residual_term = model->term_count;
@@ -48,7 +74,7 @@ bool fit_add_observed(Builder *builder, const Fit *fit, const Expr *of, const Ma
     Matrix *values = ARENA_NEW(builder->arena, Matrix, 1);
     if (!values)
         return false;
-    *values = matrix_view((Shape){observed->count, 1}, observed->values);
+    *values = matrix_view(shape_resized(observed->shape, observed->count, 1), observed->values);
     return fit_add(builder, fit, builder_select(builder, observed, of), values);
 }
 

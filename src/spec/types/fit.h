@@ -11,6 +11,7 @@ Check check_residual_norm;
 #define BALL_KEYS \
     {"delta", check_nonnegative, OPTIONAL}, \
     {"norm", check_residual_norm, OPTIONAL}
+#define REAL_KEY {"real", check_flag, OPTIONAL}
 #define FIT_KEYS BALL_KEYS, {"penalty", check_positive, OPTIONAL}
 /* clang-format on */
 
@@ -22,6 +23,13 @@ typedef struct {
 } Fit;
 
 bool fit_read(Builder *builder, const FunctionKind *default_norm, Fit *fit);
+
+/* Whether the variables must be real, whatever the data. */
+bool fit_is_real(const Builder *builder);
+
+/* For data whose entries are the variables' own: the shape that those get. Where they must be real,
+ * an imaginary part of zeros is dropped from *data. */
+bool fit_choose_field(Builder *builder, const Matrix **data, Shape *shape);
 
 /* Adds the term on of - data. */
 bool fit_add(Builder *builder, const Fit *fit, const Expr *of, const Matrix *data);

@@ -10,6 +10,7 @@
 static const Key HANKEL_KEYS[] = {
     {"h", check_data, REQUIRED},
     FIT_KEYS,
+    REAL_KEY,
     {"length", check_size, OPTIONAL},
     {"rows", check_size, OPTIONAL},
     {"block", check_shape, OPTIONAL},
@@ -21,8 +22,8 @@ static const Key HANKEL_KEYS[] = {
 static const double POOR_MISFIT = 0.2, NOTABLE_MISFIT = 0.05;
 
 typedef struct {
-    Matrix h; /* laid out as x is */
-    Shape block;
+    Matrix h;    /* laid out as x is */
+    Shape block; /* in the field of x */
     const Operator *hankel;
     const Matrix *observed; /* sparse: the entries of h that are known */
     Index order;            /* or NONE */
@@ -30,7 +31,8 @@ typedef struct {
 
 /* A scalar sequence is a column; a block sequence has a column for each sample. */
 static Shape sequence_shape(Shape block, Index samples) {
-    return shape_size(block) == 1 ? (Shape){samples, 1} : (Shape){shape_size(block), samples};
+    return shape_size(block) == 1 ? shape_resized(block, samples, 1)
+                                  : shape_resized(block, shape_size(block), samples);
 }
 
 static Shape default_block(const Array *h) {
@@ -43,12 +45,15 @@ static bool read_record(Builder *builder, Record *record) {
     const cJSON *block = json_member(builder->root, "block"),
                 *node = json_member(builder->root, "h");
     const Array *h = data_read_array(builder, node, DATA_WITH_GAPS);
-    if (!h)
+    const Matrix *samples = h ? &h->matrix : NULL;
+    Shape shape;
+    if (!h || !fit_choose_field(builder, &samples, &shape))
         return false;
-    Shape shape = h->matrix.shape;
-    record->h = h->matrix;
+    record->h = *samples;
     record->block = block ? shape_read(block) : default_block(h);
+    record->block.is_complex = shape.is_complex;
     record->h.shape = sequence_shape(record->block, shape_size(shape) / shape_size(record->block));
+    record->h.shape.is_complex = samples->shape.is_complex;
     if (!shape_equal(shape, record->h.shape) &&
         !(shape_size(record->block) == 1 && is_row_or_column(shape)))
         return refuse(builder->draft, node,
@@ -99,8 +104,8 @@ static bool build(Builder *builder) {
     record->hankel = matrix->op;
     /* A sparse h is spelt out below, so a vast one must be refused first. */
     if (!read_order(builder, record) ||
-        !machine_can_hold((double)shape_size(matrix->shape) * sizeof(double), "its Hankel matrix",
-                          builder->arena->error))
+        !machine_can_hold((double)shape_doubles(matrix->shape) * sizeof(double),
+                          "its Hankel matrix", builder->arena->error))
         return false;
     const Matrix *observed = record->observed =
         fit_read_observed(builder, "h", &record->h, UNSTORED_IS_ZERO);
@@ -112,22 +117,21 @@ static void foresee(const Problem *problem, Outputs *outputs) {
     const Record *record = problem->details->state;
     Index order = index_max(record->order, 0);
     outputs_promise(outputs, "sigma", (Shape){shape_short_side(record->hankel->output), 1});
-    outputs_promise(outputs, "A", (Shape){order, order});
-    outputs_promise(outputs, "B", (Shape){order, record->block.cols});
-    outputs_promise(outputs, "C", (Shape){record->block.rows, order});
+    outputs_promise(outputs, "A", shape_square(record->block, order));
+    outputs_promise(outputs, "B", shape_resized(record->block, order, record->block.cols));
+    outputs_promise(outputs, "C", shape_resized(record->block, record->block.rows, order));
     outputs_add(outputs, "h",
                 (Matrix){record->h.shape, record->h.count, NULL, record->h.positions});
 }
 
 static bool analyse(const Record *record, const Point *point, Index order, Arena *arena,
                     Matrix *sigma, StateSpace *system) {
-    ImpulseResponse response = {.block = record->block,
-                                .observed = record->observed,
-                                .fitted = point->variables[0].dense.values};
+    ImpulseResponse response = {
+        .block = record->block, .observed = record->observed, .fitted = &point->variables[0].dense};
     Matrix *matrix = &response.hankel;
     if (!matrix_create(record->hankel->output, arena, matrix))
         return false;
-    record->hankel->kind->apply(record->hankel, response.fitted, matrix->values);
+    record->hankel->kind->apply(record->hankel, response.fitted->values, matrix->values);
     *sigma = response.sigma = matrix_view((Shape){shape_short_side(matrix->shape), 1},
                                           decompose_singular_values(matrix, arena));
     bool realized = sigma->values && realization_create(&response, order, arena, system);
@@ -185,7 +189,7 @@ static bool warn_if_poor(const Record *record, double misfit, double of_x, Warni
 static bool assess(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures) {
     const Record *record = problem->details->state;
     StateSpace system = state_space_of(outputs);
-    double misfit, of_x = misfit_of(outputs_find(outputs, "x")->values, record->observed);
+    double misfit, of_x = misfit_of(outputs_find(outputs, "x"), record->observed);
     if (!realization_misfit(&system, record->observed, arena->error, &misfit))
         return false;
     figures_add(figures, "order", (double)state_space_order(&system));

@@ -1,6 +1,7 @@
 #include "spec/types/measurements.h"
 
 #include "spec/expression.h"
+#include "spec/types/fit.h"
 
 #include <math.h>
 #include <strings.h>
@@ -14,14 +15,26 @@ bool check_measurements(Draft *draft, const cJSON *node) {
     return is_expression(node) ? check_expression(draft, node) : check_data(draft, node);
 }
 
+/* The variable is complex if A or b is. */
+static bool add_variable(Builder *builder, const char *name, Shape shape, bool complex_a,
+                         Measurements *m) {
+    shape.is_complex = (complex_a || m->b->shape.is_complex) && !fit_is_real(builder);
+    m->variable = builder_add_variable(builder, name, shape);
+    return m->variable != NULL;
+}
+
 static bool read_expression(Builder *builder, const char *name, Shape shape, DataRole role,
                             Measurements *m) {
     const cJSON *node = json_member(builder->root, "A");
     if (shape_size(shape) == 0)
         return refuse(builder->draft, node,
                       "is an expression, so the size of %s is not known; add \"shape\"", name);
-    m->variable = builder_add_variable(builder, name, shape);
-    m->measured = m->variable ? expression_read(builder, node) : NULL;
+    bool is_complex;
+    if (!expression_is_complex(builder, node, &is_complex) ||
+        !data_read(builder, builder->root, "b", role, &m->b) ||
+        !add_variable(builder, name, shape, is_complex, m))
+        return false;
+    m->measured = expression_read(builder, node);
     return m->measured && data_read_shaped(builder, builder->root, "b", role, "what A gives",
                                            m->measured->shape, &m->b);
 }
@@ -45,8 +58,7 @@ static bool read_matrix(Builder *builder, const char *name, Shape shape, DataRol
                       "is " PRI_SHAPE " but A is " PRI_SHAPE
                       "; b must be a vector with an entry for each row of A",
                       SHAPE_SIDES(m->b->shape), SHAPE_SIDES(of_a));
-    m->variable = builder_add_variable(builder, name, shape);
-    return m->variable != NULL;
+    return add_variable(builder, name, shape, of_a.is_complex, m);
 }
 
 /* In these two, the matrix is read as one of `rows` rows, and places[i] is where row i goes. */
@@ -122,5 +134,8 @@ bool measurements_read(Builder *builder, const char *name, bool drop_missing, Me
     if (m->a)
         m->measured =
             expr_apply(&OP_MATRIX, (OperatorArgs){.matrix = m->a}, m->variable, builder->arena);
-    return m->measured != NULL;
+    if (m->b->shape.is_complex)
+        m->measured = expr_complex(m->measured, builder->arena);
+    return m->measured &&
+           (!m->measured->shape.is_complex || matrix_borrow_complex(&m->b, builder->arena));
 }

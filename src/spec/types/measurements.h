@@ -11,8 +11,8 @@ Check check_measurements;
 typedef struct {
     const Expr *variable, *measured;
     const Matrix *a; /* NULL if A is an expression */
-    const Matrix *b;
-    Samples rows; /* those that are kept */
+    const Matrix *b; /* in the field of `measured` */
+    Samples rows;    /* those that are kept */
 } Measurements;
 
 /* Also adds the variable. With `drop_missing`, a row that has a NaN is left out. */

@@ -9,6 +9,7 @@ static const Key NUCLEAR_KEYS[] = {
     {"shape", check_shape, REQUIRED},
     FIT_KEYS,
     PATH_KEY,
+    REAL_KEY,
     {0},
 };
 

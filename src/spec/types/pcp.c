@@ -9,7 +9,8 @@
 #define PCP_KEYS \
     {"D", check_data, REQUIRED}, \
     {"lambda", check_positive, OPTIONAL}, \
-    {"mask", check_data, OPTIONAL}
+    {"mask", check_data, OPTIONAL}, \
+    REAL_KEY
 /* clang-format on */
 
 static bool add_residual(Builder *builder, const Fit *fit, const Expr *sum, const Matrix *d) {
@@ -26,13 +27,15 @@ static bool add_residual(Builder *builder, const Fit *fit, const Expr *sum, cons
 static bool build(Builder *builder) {
     Fit fit;
     const Matrix *d;
+    Shape shape;
     if (!fit_read(builder, &FN_L2, &fit) ||
-        !data_read(builder, builder->root, "D", DATA_WITH_GAPS, &d))
+        !data_read(builder, builder->root, "D", DATA_WITH_GAPS, &d) ||
+        !fit_choose_field(builder, &d, &shape))
         return false;
     double long_side = (double)index_max(d->shape.rows, d->shape.cols);
     double lambda = json_number(builder->root, "lambda", 1 / sqrt(long_side));
-    const Expr *l = builder_add_variable(builder, "L", d->shape);
-    const Expr *s = l ? builder_add_variable(builder, "S", d->shape) : NULL;
+    const Expr *l = builder_add_variable(builder, "L", shape);
+    const Expr *s = l ? builder_add_variable(builder, "S", shape) : NULL;
     builder_write_factors(builder);
     return builder_add_term(builder, &FN_NUCLEAR, fit.weight, l) &&
            builder_add_term(builder, &FN_L1, fit.weight * lambda, s) &&

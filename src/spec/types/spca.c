@@ -81,8 +81,10 @@ static bool build(Builder *builder) {
         !data_read(builder, builder->root, "Sigma", DATA_PLAIN, &sigma))
         return false;
     const cJSON *node = json_member(builder->root, "Sigma");
-    if (by_count && sigma->shape.is_complex)
-        return refuse(builder->draft, node, "is complex; components by count need a real one");
+    if (sigma->shape.is_complex)
+        return refuse(builder->draft, node,
+                      "is complex, but spca needs a real one; state a Hermitian problem as "
+                      "\"type\": \"composite\"");
     if (sigma->shape.rows != sigma->shape.cols)
         return refuse(builder->draft, node,
                       "is " PRI_SHAPE " but must be square; give the covariance matrix of the data",

@@ -59,7 +59,27 @@ static double deviation_of(const Column *column, Moments moments, double magnitu
                                              : deviation_in_two_passes(column, folds, fold);
 }
 
+/* A complex column's variance is the sum of its parts'. `folds` may be NULL. */
+static double *deviations_of_parts(const Matrix *a, const Folds *folds, Arena *arena) {
+    Index count = a->shape.cols * (folds ? folds->count : 1);
+    double *deviations = arena_doubles(arena, count);
+    for (Index part = 0; deviations && part < 2; part++) {
+        Arena scratch = arena_create(arena->error);
+        Matrix real;
+        const double *own = !matrix_part(a, part, &scratch, &real) ? NULL
+                            : folds ? deviations_without_folds(&real, folds, &scratch)
+                                    : deviations_of_columns(&real, &scratch);
+        for (Index j = 0; own && j < count; j++)
+            deviations[j] = hypot(deviations[j], own[j]);
+        arena->exhausted |= !own;
+        arena_free(&scratch);
+    }
+    return arena->exhausted ? NULL : deviations;
+}
+
 double *deviations_of_columns(const Matrix *a, Arena *arena) {
+    if (a->shape.is_complex)
+        return deviations_of_parts(a, NULL, arena);
     double *deviations = arena_doubles(arena, a->shape.cols);
     double *ones = arena_doubles(arena, index_min(a->shape.rows, a->count));
     if (!deviations || !ones)
@@ -91,6 +111,8 @@ static Moments measure_folds(const Column *column, const Folds *folds, Moments *
 }
 
 double *deviations_without_folds(const Matrix *a, const Folds *folds, Arena *arena) {
+    if (a->shape.is_complex)
+        return deviations_of_parts(a, folds, arena);
     double *deviations = arena_doubles(arena, a->shape.cols * folds->count);
     Moments *of_fold = ARENA_NEW(arena, Moments, folds->count);
     if (!deviations || !of_fold)

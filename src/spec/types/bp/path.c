@@ -1,6 +1,7 @@
 /* The lasso's path: where it begins, and its folds. A fold selects its rows from the one fitted
  * expression, so A is never copied. */
 #include "linalg/entry.h"
+#include "linalg/scalar.h"
 #include "linalg/vector.h"
 #include "model/linear_map.h"
 #include "spec/path/origin.h"
@@ -46,26 +47,31 @@ static bool fit_free_entries(Course *course, OperatorArgs weighted, Arena *arena
     Solution fit;
     Matrix *residual = &point->duals[problem->details->residual_term];
     const LinearMap *map = linear_map_create(regression->fitted, arena);
-    double *fitted = arena_doubles(arena, residual->count);
+    double *fitted = arena_doubles(arena, matrix_doubles(residual));
     if (!map || !fitted || !build_free_model(problem, weighted, arena, &model) ||
         !course_solve_in(course, NULL, &model, &settings, NULL, arena, &fit))
         return false;
     point->variables = fit.point.variables;
     for (Index k = 0; k < weighted.count; k++)
-        point->variables[0].dense.values[weighted.positions[k]] = 0;
+        scalar_put(shape_parts(regression->x->shape), 0, point->variables[0].dense.values,
+                   weighted.positions[k]);
     evaluate(map, &model, point, fitted);
-    vector_combine(residual->count, 1, residual->values, 1, fitted, residual->values);
+    vector_combine(matrix_doubles(residual), 1, residual->values, 1, fitted, residual->values);
     return true;
 }
 
-static void fit_intercept(Matrix *residual, double *intercept) {
-    double first = residual->values[0], mean = 0;
-    for (Index k = 0; k < residual->count; k++)
-        mean += residual->values[k] - first;
-    mean = first + mean / (double)residual->count;
-    for (Index k = 0; k < residual->count; k++)
-        residual->values[k] -= mean;
-    *intercept = -mean;
+/* A real intercept leaves the imaginary part alone. */
+static void fit_intercept(Matrix *residual, const Matrix *intercept) {
+    Index stride = shape_parts(residual->shape);
+    for (Index part = 0; part < shape_parts(intercept->shape); part++) {
+        double *values = residual->values + part, first = values[0], mean = 0;
+        for (Index k = 0; k < residual->count; k++)
+            mean += values[k * stride] - first;
+        mean = first + mean / (double)residual->count;
+        for (Index k = 0; k < residual->count; k++)
+            values[k * stride] -= mean;
+        intercept->values[part] = -mean;
+    }
 }
 
 /* Fits what the penalty does not act on. */
@@ -83,7 +89,7 @@ static bool fit_free_part(Course *course, Arena *arena, Point *point) {
         return fit_free_entries(course, (OperatorArgs){.positions = weighted, .count = count},
                                 arena, point);
     if (regression->has_intercept)
-        fit_intercept(&point->duals[details->residual_term], point->variables[1].dense.values);
+        fit_intercept(&point->duals[details->residual_term], &point->variables[1].dense);
     return true;
 }
 
@@ -101,8 +107,8 @@ static bool find_origin(Course *course, Arena *arena, Origin *origin) {
     if (!gradient || !norm)
         return false;
     double *pull = gradient[0];
-    for (Index j = 0; j < shape_size(regression->x->shape); j++) {
-        double scale = scale_at(regression, j);
+    for (Index j = 0; j < norm->size; j++) {
+        double scale = scale_at(regression, j / shape_parts(norm->shape));
         pull[j] = scale == 0 || (regression->is_nonnegative && pull[j] > 0) ? 0 : pull[j] / scale;
     }
     origin->penalty = norm->spec.kind->dual_norm(norm, pull);
@@ -123,7 +129,7 @@ static Shared *share(const Regression *regression, const Folds *folds, Arena *ar
         return NULL;
     *shared = (Shared){.map = linear_map_create(regression->fitted, arena),
                        .b = matrix_entries(regression->b, folds->samples, arena),
-                       .fitted = arena_doubles(arena, folds->samples)};
+                       .fitted = arena_doubles(arena, shape_doubles(regression->fitted->shape))};
     if (regression->is_standardized)
         shared->deviations = deviations_without_folds(regression->a, folds, arena);
     return arena->exhausted ? NULL : shared;
@@ -135,14 +141,14 @@ static bool add_training_residual(const Problem *problem, Index fold, const doub
     Index count = folds->samples - folds->sizes[fold];
     Index *rows = ARENA_NEW(arena, Index, count);
     Matrix *b = ARENA_NEW(arena, Matrix, 1);
-    if (!rows || !b || !matrix_create((Shape){count, 1}, arena, b))
+    Term term = problem->model.terms[problem->details->residual_term];
+    if (!rows || !b || !matrix_create(shape_resized(term.of->shape, count, 1), arena, b))
         return false;
     for (Index i = 0, k = 0; i < folds->samples; i++)
         if (folds->of_sample[i] != fold) {
             rows[k] = i;
-            b->values[k++] = all_b[i];
+            entry_copy(shape_parts(b->shape), all_b, i, b->values, k++);
         }
-    Term term = problem->model.terms[problem->details->residual_term];
     term.of =
         expr_apply(&OP_SELECT, (OperatorArgs){.positions = rows, .count = count}, term.of, arena);
     term.minus = b;
@@ -174,8 +180,9 @@ static double score(const Problem *problem, const PathFit *fit) {
     Index fold = fit - path->fits;
     double squares = 0;
     evaluate(shared->map, &fit->model, &fit->latest.point, shared->fitted);
-    for (Index i = 0; i < path->folds.samples; i++)
-        if (path->folds.of_sample[i] == fold)
+    Index parts = shape_parts(((const Regression *)problem->details->state)->b->shape);
+    for (Index i = 0; i < path->folds.samples * parts; i++)
+        if (path->folds.of_sample[i / parts] == fold)
             squares += (shared->fitted[i] - shared->b[i]) * (shared->fitted[i] - shared->b[i]);
     return squares;
 }

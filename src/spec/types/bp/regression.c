@@ -14,6 +14,9 @@ static bool flag(const Builder *builder, const char *key) {
 }
 
 static bool check_weights(Builder *builder, const Matrix *weights) {
+    if (weights->shape.is_complex)
+        return refuse(builder->draft, json_member(builder->root, "weights"),
+                      "is complex, but a weight must be real; give the moduli");
     for (Index k = 0; k < weights->count; k++)
         if (weights->values[k] < 0)
             return refuse(builder->draft, json_member(builder->root, "weights"),
@@ -29,7 +32,8 @@ static bool add_intercept(Builder *builder, Regression *regression) {
     if (!ones || !matrix_create((Shape){shape_size(shape), 1}, arena, ones))
         return false;
     vector_fill(ones->count, 1, ones->values);
-    const Expr *level = builder_add_variable(builder, "intercept", shape_resized(shape, 1, 1));
+    const Expr *level =
+        builder_add_variable(builder, "intercept", shape_square(regression->x->shape, 1));
     level = expr_apply(&OP_MATRIX, (OperatorArgs){.matrix = ones}, level, arena);
     if (shape.cols > 1)
         level = expr_apply(&OP_RESHAPE, (OperatorArgs){.shape = shape}, level, arena);
@@ -42,7 +46,9 @@ static bool add_intercept(Builder *builder, Regression *regression) {
 static double scale_of(const Regression *regression, Index column, double deviation) {
     if (deviation > 0)
         return deviation;
-    double level = fabs(matrix_entry(regression->a, column * regression->a->shape.rows));
+    const Matrix *a = regression->a;
+    double level =
+        sqrt(entry_square(shape_parts(a->shape), matrix_find(a, column * a->shape.rows), 0));
     return level == 0 ? 1 : regression->has_intercept ? level : 0;
 }
 
@@ -94,6 +100,9 @@ bool regression_read(Builder *builder, Regression *regression) {
                                .has_intercept = flag(builder, "intercept"),
                                .is_standardized = flag(builder, "standardize"),
                                .is_nonnegative = flag(builder, "nonnegative")};
+    if (regression->is_nonnegative && shape.is_complex)
+        return refuse(builder->draft, json_member(root, "nonnegative"),
+                      "needs an order, which a complex x does not have; add \"real\": true");
     if (!data_read_shaped(builder, root, "weights", DATA_PLAIN, "x", shape, &regression->weights) ||
         !data_read_shaped(builder, root, "groups", DATA_MARKS, "x", shape, &regression->groups) ||
         (regression->weights && !check_weights(builder, regression->weights)))

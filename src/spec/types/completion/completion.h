@@ -7,6 +7,7 @@
 #include "spec/types/completion/offsets.h"
 
 typedef struct {
+    Shape shape;            /* of X, which may be real where M is not */
     const Matrix *observed; /* sparse, in the user's units */
     Centering centering;
     Offsets offsets;

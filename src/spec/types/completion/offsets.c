@@ -19,11 +19,11 @@ typedef struct {
     double *offsets, *sums;
 } Lines;
 
-static bool lines_create(const Matrix *observed, bool are_rows, double *offsets, Arena *scratch,
-                         Lines *lines) {
+static bool lines_create(const Matrix *observed, bool are_rows, Arena *scratch, Lines *lines) {
     Index rows = observed->shape.rows, count = are_rows ? rows : observed->shape.cols;
-    *lines = (Lines){count, ARENA_NEW(scratch, int32_t, observed->count),
-                     arena_doubles(scratch, count), offsets, arena_doubles(scratch, count)};
+    *lines =
+        (Lines){count, ARENA_NEW(scratch, int32_t, observed->count), arena_doubles(scratch, count),
+                arena_doubles(scratch, count), arena_doubles(scratch, count)};
     for (Index k = 0; !scratch->exhausted && k < observed->count; k++) {
         Index position = observed->positions[k];
         lines->of_entry[k] = (int32_t)(are_rows ? position % rows : position / rows);
@@ -83,25 +83,29 @@ static double mean_of(Index count, const double *values) {
     return values[0] + sum / (double)count;
 }
 
-/* Columns in units of their own share no mean to be drawn to. A constant one keeps its scale. */
-static void standardize(const Matrix *observed, Lines *columns, Offsets *offsets) {
+/* Columns in units of their own share no mean to be drawn to. The scales take in each
+ * part's deviation. */
+static void standardize(const Matrix *observed, double overall, Lines *columns, double *scales) {
     const double *values = observed->values;
     for (Index j = 0; j < columns->count; j++) {
         Index count = (Index)columns->entries[j];
-        double mean = count > 0 ? mean_of(count, values) : offsets->mean, squares = 0;
+        double mean = count > 0 ? mean_of(count, values) : overall, squares = 0;
         for (Index k = 0; k < count; k++)
             squares += (values[k] - mean) * (values[k] - mean);
         columns->offsets[j] = mean;
-        offsets->scales[j] = squares > 0 ? sqrt(squares / (double)count) : 1;
+        scales[j] = hypot(scales[j], squares > 0 ? sqrt(squares / (double)count) : 0);
         values += count;
     }
 }
 
-static void fit(const Matrix *observed, Centering centering, Lines *rows, Lines *columns,
-                Offsets *offsets) {
-    double mean = offsets->mean = mean_of(observed->count, observed->values);
+/* To real data. Returns the mean. */
+static double fit(const Matrix *observed, Centering centering, Lines *rows, Lines *columns,
+                  double *scales) {
+    double mean = mean_of(observed->count, observed->values);
+    vector_fill(rows->count, 0, rows->offsets);
+    vector_fill(columns->count, 0, columns->offsets);
     if (centering.standardize) {
-        standardize(observed, columns, offsets);
+        standardize(observed, mean, columns, scales);
     } else {
         if (centering.rows && centering.columns)
             alternate(observed, mean, rows, columns);
@@ -112,30 +116,52 @@ static void fit(const Matrix *observed, Centering centering, Lines *rows, Lines 
     }
     if (centering.rows)
         refit(observed, 0, columns, PRIOR_ENTRIES, rows);
+    return mean;
 }
 
-bool offsets_fit(const Matrix *observed, Centering centering, Arena *arena, Offsets *offsets,
-                 Matrix *centred) {
-    *offsets = (Offsets){0};
+/* The fit is linear, so the parts of complex data have one each. */
+static bool fit_parts(const Matrix *observed, Centering centering, Lines *rows, Lines *columns,
+                      Arena *scratch, Offsets *offsets) {
+    double means[2] = {0};
+    for (Index part = 0, parts = offsets->parts; part < parts; part++) {
+        Matrix real = *observed;
+        if (observed->shape.is_complex && !matrix_part(observed, part, scratch, &real))
+            return false;
+        means[part] = fit(&real, centering, rows, columns, offsets->scales);
+        for (Index i = 0; i < rows->count; i++)
+            offsets->rows[i * parts + part] = rows->offsets[i];
+        for (Index j = 0; j < columns->count; j++)
+            offsets->columns[j * parts + part] = columns->offsets[j];
+    }
+    offsets->mean = scalar_at(2, means, 0);
+    /* A constant column keeps its scale. */
+    for (Index j = 0; offsets->scales && j < columns->count; j++)
+        offsets->scales[j] = offsets->scales[j] > 0 ? offsets->scales[j] : 1;
+    return true;
+}
+
+bool offsets_fit(const Matrix *observed, Shape of_x, Centering centering, Arena *arena,
+                 Offsets *offsets, Matrix *centred) {
+    *offsets = (Offsets){.parts = shape_parts(of_x)};
     *centred = *observed;
     if (!centering.mean && !centering.standardize)
         return true;
     Shape shape = observed->shape;
-    offsets->rows = arena_doubles(arena, shape.rows);
-    offsets->columns = arena_doubles(arena, shape.cols);
+    offsets->rows = arena_doubles(arena, shape.rows * offsets->parts);
+    offsets->columns = arena_doubles(arena, shape.cols * offsets->parts);
     offsets->scales = centering.standardize ? arena_doubles(arena, shape.cols) : NULL;
-    centred->values = arena_doubles(arena, observed->count);
+    centred->values = arena_doubles(arena, matrix_doubles(observed));
     Arena scratch = arena_create(arena->error);
     Lines rows, columns;
-    bool ready = !arena->exhausted &&
-                 lines_create(observed, true, offsets->rows, &scratch, &rows) &&
-                 lines_create(observed, false, offsets->columns, &scratch, &columns);
-    if (ready)
-        fit(observed, centering, &rows, &columns, offsets);
+    bool ready = !arena->exhausted && lines_create(observed, true, &scratch, &rows) &&
+                 lines_create(observed, false, &scratch, &columns) &&
+                 fit_parts(observed, centering, &rows, &columns, &scratch, offsets);
     for (Index k = 0; ready && k < observed->count; k++) {
         Index i = rows.of_entry[k], j = columns.of_entry[k];
-        centred->values[k] = (observed->values[k] - offsets_restore(offsets, i, j, 0)) /
-                             (offsets->scales ? offsets->scales[j] : 1);
+        Scalar z =
+            scalar_at(shape_parts(shape), observed->values, k) - offsets_restore(offsets, i, j, 0);
+        scalar_put(shape_parts(shape), offsets->scales ? z / offsets->scales[j] : z,
+                   centred->values, k);
     }
     arena_free(&scratch);
     return ready;

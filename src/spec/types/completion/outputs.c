@@ -2,6 +2,12 @@
 #include "linalg/vector.h"
 #include "spec/types/completion/completion.h"
 
+static void restore_entry(const Offsets *offsets, Index row, Index column, double *values,
+                          Index k) {
+    Scalar z = scalar_at(offsets->parts, values, k);
+    scalar_put(offsets->parts, offsets_restore(offsets, row, column, z), values, k);
+}
+
 void completion_estimate(const Value *variable, const Offsets *offsets, Index count,
                          const Index *positions, double *values) {
     const Matrix *dense = &variable->dense;
@@ -11,28 +17,30 @@ void completion_estimate(const Value *variable, const Offsets *offsets, Index co
     for (Index k = 0; dense->values && k < count; k++)
         entry_copy(shape_parts(dense->shape), dense->values, positions[k], values, k);
     for (Index k = 0; offsets->rows && k < count; k++)
-        values[k] = offsets_restore(offsets, positions[k] % rows, positions[k] / rows, values[k]);
+        restore_entry(offsets, positions[k] % rows, positions[k] / rows, values, k);
 }
 
 /* Without values. Of no size if nothing is to be predicted. */
 static Matrix shape_of_predicted(const Completion *completion) {
     Matrix predicted = completion->pattern;
     if (completion->list.count > 0)
-        predicted = matrix_view(
-            shape_resized(completion->observed->shape, completion->list.count, 1), NULL);
+        predicted = matrix_view((Shape){completion->list.count, 1}, NULL);
+    predicted.shape.is_complex = completion->shape.is_complex;
     predicted.values = NULL;
     return predicted;
 }
 
 static void add_offsets(const Completion *completion, Outputs *outputs) {
     const Offsets *offsets = &completion->offsets;
-    Shape shape = completion->observed->shape, a_column_each = {shape.cols, 1};
+    Shape shape = completion->shape;
     if (offsets->rows) {
-        outputs_add(outputs, "row_offsets", matrix_view((Shape){shape.rows, 1}, offsets->rows));
-        outputs_add(outputs, "column_offsets", matrix_view(a_column_each, offsets->columns));
+        outputs_add(outputs, "row_offsets",
+                    matrix_view(shape_resized(shape, shape.rows, 1), offsets->rows));
+        outputs_add(outputs, "column_offsets",
+                    matrix_view(shape_resized(shape, shape.cols, 1), offsets->columns));
     }
     if (offsets->scales)
-        outputs_add(outputs, "column_scales", matrix_view(a_column_each, offsets->scales));
+        outputs_add(outputs, "column_scales", matrix_view((Shape){shape.cols, 1}, offsets->scales));
 }
 
 static void foresee(const Problem *problem, Outputs *outputs) {
@@ -41,7 +49,7 @@ static void foresee(const Problem *problem, Outputs *outputs) {
     Matrix predicted = shape_of_predicted(completion);
     if (!too_large_to_write(shape)) {
         if (completion->offsets.rows)
-            outputs_promise(outputs, "X", shape);
+            outputs_promise(outputs, "X", completion->shape);
         outputs_promise(outputs, "filled", shape);
     }
     if (shape_size(predicted.shape) > 0)
@@ -64,14 +72,15 @@ static bool add_whole(const Completion *completion, const Value *variable, Arena
                                  : factors_expand(&variable->factors, arena, &filled)))
         return false;
     if (completion->offsets.rows) {
-        double *entry = filled.values;
         for (Index j = 0; j < filled.shape.cols; j++)
-            for (Index i = 0; i < filled.shape.rows; i++, entry++)
-                *entry = offsets_restore(&completion->offsets, i, j, *entry);
+            for (Index i = 0; i < filled.shape.rows; i++)
+                restore_entry(&completion->offsets, i, j, filled.values, i + j * filled.shape.rows);
         if (!copy_matrix(&filled, arena, &x))
             return false;
         outputs_add(outputs, "X", x);
     }
+    if (observed->shape.is_complex && !matrix_make_complex(&filled, arena))
+        return false;
     for (Index k = 0; k < observed->count; k++)
         entry_copy(shape_parts(filled.shape), observed->values, k, filled.values,
                    observed->positions[k]);
@@ -81,12 +90,12 @@ static bool add_whole(const Completion *completion, const Value *variable, Arena
 
 static void predict_list(const Completion *completion, const Value *variable, double *values) {
     const EntryList *list = &completion->list;
-    Shape shape = completion->observed->shape;
+    Shape shape = completion->shape;
     for (Index k = 0; k < list->count; k++) {
         Index i = list->rows[k], j = list->columns[k], position = i + j * shape.rows;
         double *value = values + k * shape_parts(shape);
         if (i == NONE || j == NONE)
-            *value = offsets_restore(&completion->offsets, i, j, 0);
+            restore_entry(&completion->offsets, i, j, value, 0);
         else
             completion_estimate(variable, &completion->offsets, 1, &position, value);
     }

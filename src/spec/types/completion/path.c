@@ -42,11 +42,12 @@ static bool train(const Problem *problem, Index fold, Arena *arena, PathFit *fit
     HeldOut *held = fit->held_out = ARENA_NEW(arena, HeldOut, 1);
     Matrix training, centred;
     if (!held || !split(completion->observed, folds, fold, arena, &training, &held->entries) ||
-        !offsets_fit(&training, completion->centering, arena, &held->offsets, &centred))
+        !offsets_fit(&training, completion->shape, completion->centering, arena, &held->offsets,
+                     &centred))
         return false;
     if (centred.values != training.values)
         arena_release(arena, training.values);
-    held->estimates = arena_doubles(arena, matrix_doubles(&held->entries));
+    held->estimates = arena_doubles(arena, held->entries.count * shape_parts(completion->shape));
     held->target = matrix_view(shape_resized(centred.shape, centred.count, 1), centred.values);
 
     const Model *whole = &problem->model;
@@ -69,11 +70,12 @@ static double score(const Problem *problem, const PathFit *fit) {
     completion_estimate(fit->latest.point.variables, &held->offsets, entries->count,
                         entries->positions, held->estimates);
     double squares = 0;
-    for (Index k = 0; k < matrix_doubles(entries); k++) {
-        double error = held->estimates[k] - entries->values[k];
+    for (Index k = 0; k < entries->count; k++) {
+        Scalar error = scalar_at(shape_parts(completion->shape), held->estimates, k) -
+                       scalar_at(shape_parts(entries->shape), entries->values, k);
         if (scales)
             error /= scales[entries->positions[k] / entries->shape.rows];
-        squares += error * error;
+        squares += scalar_dot(2, error, error);
     }
     return squares;
 }

@@ -28,7 +28,8 @@ static bool realize(const ImpulseResponse *response, const Factors *leading, Ind
                     Arena *arena, StateSpace *system) {
     const Matrix *hankel = &response->hankel;
     if (!state_space_observe(leading, response->block.rows, order, arena, system) ||
-        !matrix_create((Shape){order, response->block.cols}, arena, &system->b))
+        !matrix_create(shape_resized(hankel->shape, order, response->block.cols), arena,
+                       &system->b))
         return false;
     blas_gemm(TRANSPOSED, PLAIN, system->b.shape, hankel->shape.rows, 1, leading->u, hankel->values,
               0, system->b.values);
@@ -59,7 +60,7 @@ bool realization_misfit(const StateSpace *system, const Matrix *observed, Error 
     Index samples = shape_size(observed->shape) / (system->c.shape.rows * system->b.shape.cols);
     bool done = state_space_impulse(system, samples, &scratch, &response);
     if (done)
-        *misfit = misfit_of(response.values, observed);
+        *misfit = misfit_of(&response, observed);
     arena_free(&scratch);
     return done;
 }

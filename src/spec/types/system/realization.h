@@ -8,7 +8,7 @@
 typedef struct {
     Shape block;
     const Matrix *observed; /* sparse: the entries of the record that are known */
-    const double *fitted;   /* laid out likewise, and at least as long */
+    const Matrix *fitted;   /* laid out likewise, and at least as long */
     Matrix hankel, sigma;   /* of the fit */
 } ImpulseResponse;
 

@@ -3,6 +3,7 @@
 #include "linalg/blas.h"
 #include "linalg/decompose.h"
 #include "linalg/eigenvalues.h"
+#include "linalg/scalar.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -27,7 +28,8 @@ StateSpace state_space_of(const Outputs *outputs) {
 
 /* A table cannot say which side of an empty matrix is 0. */
 static bool same_shape(const Matrix *a, const Matrix *b) {
-    return shape_equal(a->shape, b->shape) || (a->count == 0 && b->count == 0);
+    return (shape_equal(a->shape, b->shape) && a->shape.is_complex == b->shape.is_complex) ||
+           (a->count == 0 && b->count == 0);
 }
 
 bool state_space_same_shapes(const StateSpace *system, const StateSpace *other) {
@@ -66,15 +68,16 @@ static bool copy_rows(const Factors *factors, Index first, Shape shape, Arena *a
     if (!matrix_create(shape, arena, rows))
         return false;
     for (Index j = 0; j < shape.cols; j++)
-        vector_copy(shape.rows, factors->u + first + j * factors->shape.rows,
-                    rows->values + j * shape.rows);
+        vector_copy(shape_column(shape),
+                    factors->u + (first + j * factors->shape.rows) * shape_parts(shape),
+                    rows->values + j * shape_column(shape));
     return true;
 }
 
 /* The least A with upper A = lower in the least-squares sense. No singular value exceeds 1. */
 static bool solve_shift(const Matrix *upper, const Matrix *lower, Arena *arena, Matrix *a) {
     Factors svd;
-    double *projected = arena_doubles(arena, a->count);
+    double *projected = arena_doubles(arena, matrix_doubles(a));
     if (!projected || !decompose_svd(upper, arena, &svd))
         return false;
     for (Index k = 0; k < svd.rank; k++)
@@ -90,25 +93,26 @@ static bool solve_shift(const Matrix *upper, const Matrix *lower, Arena *arena, 
 bool state_space_observe(const Factors *left, Index outputs, Index order, Arena *arena,
                          StateSpace *system) {
     Matrix upper, lower;
-    Shape shifted = {left->shape.rows - outputs, order};
-    return matrix_create((Shape){order, order}, arena, &system->a) &&
-           copy_rows(left, 0, (Shape){outputs, order}, arena, &system->c) &&
+    Shape shifted = shape_resized(left->shape, left->shape.rows - outputs, order);
+    return matrix_create(shape_square(shifted, order), arena, &system->a) &&
+           copy_rows(left, 0, shape_resized(shifted, outputs, order), arena, &system->c) &&
            (order == 0 || (copy_rows(left, 0, shifted, arena, &upper) &&
                            copy_rows(left, outputs, shifted, arena, &lower) &&
                            solve_shift(&upper, &lower, arena, &system->a)));
 }
 
 bool state_space_impulse(const StateSpace *system, Index samples, Arena *arena, Matrix *response) {
-    Index order = state_space_order(system), size = system->b.count;
-    Shape block = {system->c.shape.rows, system->b.shape.cols};
+    Index order = state_space_order(system), size = matrix_doubles(&system->b);
+    Shape block = shape_resized(system->a.shape, system->c.shape.rows, system->b.shape.cols);
     double *states = arena_doubles(arena, 2 * size);
-    if (!states || !matrix_create((Shape){shape_size(block), samples}, arena, response))
+    if (!states ||
+        !matrix_create(shape_resized(block, shape_size(block), samples), arena, response))
         return false;
     const double *state = system->b.values;
     for (Index k = 0; k < samples; k++) {
         double *next = states + k % 2 * size;
         blas_gemm(PLAIN, PLAIN, block, order, 1, system->c.values, state, 0,
-                  response->values + k * shape_size(block));
+                  response->values + k * shape_doubles(block));
         blas_gemm(PLAIN, PLAIN, system->b.shape, order, 1, system->a.values, state, 0, next);
         state = next;
     }
@@ -134,11 +138,13 @@ bool state_space_simulate(const StateSpace *system, const Matrix *u, Arena *aren
     return true;
 }
 
-double misfit_of(const double *response, const Matrix *observed) {
-    double squares = 0, size = vector_norm(observed->count, observed->values);
+double misfit_of(const Matrix *response, const Matrix *observed) {
+    double squares = 0, size = vector_norm(matrix_doubles(observed), observed->values);
     for (Index k = 0; k < observed->count; k++) {
-        double error = response[matrix_position(observed, k)] - observed->values[k];
-        squares += error * error;
+        Scalar error = scalar_at(shape_parts(response->shape), response->values,
+                                 matrix_position(observed, k)) -
+                       scalar_at(shape_parts(observed->shape), observed->values, k);
+        squares += scalar_dot(2, error, error);
     }
     return sqrt(squares) / (size > 0 ? size : 1);
 }

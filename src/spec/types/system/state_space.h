@@ -45,9 +45,9 @@ bool state_space_impulse(const StateSpace *system, Index samples, Arena *arena, 
 /* The outputs for the inputs u; each has a row a sample. They are NaN once they have diverged. */
 bool state_space_simulate(const StateSpace *system, const Matrix *u, Arena *arena, Matrix *y);
 
-/* |response - observed| / |observed| over the entries that a sparse record stores; where the
- * record is zero, the numerator alone. */
-double misfit_of(const double *response, const Matrix *observed);
+/* |response - observed| / |observed|, in any fields, over the entries that a sparse record stores;
+ * where the record is zero, the numerator alone. */
+double misfit_of(const Matrix *response, const Matrix *observed);
 
 /* Warns if a pole makes the response grow over so many samples. */
 bool state_space_warn_if_unstable(const StateSpace *system, Index samples, Warnings *warnings);

@@ -139,7 +139,7 @@ bool sysid_assess(Problem *problem, const Outputs *outputs, Arena *arena, Figure
     if (!entries_observed(&experiment->y, NULL, UNSTORED_IS_ZERO, arena, &observed))
         return false;
     figures_add(figures, "order", (double)state_space_order(&system));
-    figures_add(figures, "misfit", misfit_of(simulated->values, &observed));
+    figures_add(figures, "misfit", misfit_of(simulated, &observed));
     return warn_if_poor(experiment, simulated, &problem->warnings) &&
            state_space_warn_if_unstable(&system, simulated->shape.rows, &problem->warnings);
 }
