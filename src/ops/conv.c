@@ -1,6 +1,6 @@
 /* The full convolution with a kernel: tap by tap if it is short, else by FFT. */
 #include "linalg/fft.h"
-#include "ops/operator.h"
+#include "ops/rows.h"
 #include "ops/shape.h"
 #include "ops/span.h"
 
@@ -31,6 +31,7 @@ static bool prepare(Operator *op, Arena *arena) {
     if (!filter || !values)
         return false;
     *filter = (Filter){input, output, matrix_view(taps, (double *)values), NULL};
+    op->width = (double)index_min(shape_doubles(taps), shape_doubles(input));
     op->orthonormal_rows = shape_size(taps) == 1 && entry_square(shape_parts(taps), values, 0) == 1;
     op->is_identity = op->orthonormal_rows && values[0] == 1;
     if (shape_size(taps) <= MOST_DIRECT_TAPS)
@@ -79,4 +80,17 @@ static void add_adjoint(const Operator *op, const double *out, double *in) {
     add_filtered(op->state, TRANSPOSED, out, in);
 }
 
-const OperatorKind OP_CONV = {"conv", prepare, apply, add_adjoint, .field = FIELD_OF_DATA};
+static void list(const Operator *op, Listing listing) {
+    const Filter *filter = op->state;
+    Shape taps = filter->kernel.shape;
+    for (Index k = 0; k < shape_size(filter->input); k++) {
+        Index first = k % filter->input.rows + k / filter->input.rows * filter->output.rows;
+        const double *tap = filter->kernel.values;
+        for (Index b = 0; b < taps.cols; b++)
+            for (Index a = 0; a < taps.rows; a++, tap += shape_parts(taps))
+                list_factor(op, listing, k, first + a + b * filter->output.rows, tap);
+    }
+}
+
+const OperatorKind OP_CONV = {"conv",      prepare, apply, add_adjoint, .field = FIELD_OF_DATA,
+                              .list = list};

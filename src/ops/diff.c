@@ -1,6 +1,6 @@
 /* The next entry along an axis minus this one. */
 #include "base/vectorised.h"
-#include "ops/operator.h"
+#include "ops/rows.h"
 #include "ops/shape.h"
 #include "ops/span.h"
 
@@ -8,6 +8,7 @@ static bool prepare(Operator *op, Arena *arena) {
     bool across = op->args.axis == 2;
     op->output = (Shape){op->input.rows - !across, op->input.cols - across};
     op->differs[across] = true;
+    op->width = 2;
     if (shape_size(op->output) == 0)
         return fail_input(arena->error,
                           "a " PRI_SHAPE " input has no differences along axis %d, which needs two "
@@ -42,4 +43,13 @@ static void add_adjoint(const Operator *op, const double *out, double *in) {
     }
 }
 
-const OperatorKind OP_DIFF = {"diff", prepare, apply, add_adjoint, NULL};
+static void list(const Operator *op, Listing listing) {
+    for (Index j = 0, to = 0; j < op->output.cols; j++)
+        for (Index i = 0; i < shape_column(op->output); i++, to++) {
+            Index from = i + j * shape_column(op->input);
+            listing_add(listing, from, to, -1);
+            listing_add(listing, from + stride(op), to, 1);
+        }
+}
+
+const OperatorKind OP_DIFF = {"diff", prepare, apply, add_adjoint, .list = list};

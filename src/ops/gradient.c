@@ -1,12 +1,13 @@
 /* A column for each entry: its differences to the entry below and to the one on its right, which
  * are 0 at the edge. The sum of the columns' norms is the isotropic total variation. */
 #include "base/vectorised.h"
-#include "ops/operator.h"
+#include "ops/rows.h"
 
 static bool prepare(Operator *op, Arena *arena) {
     (void)arena;
     op->output = (Shape){2, shape_size(op->input)};
     op->differs[0] = op->differs[1] = true;
+    op->width = 2;
     op->cost = 2 * (double)shape_doubles(op->input);
     return true;
 }
@@ -63,4 +64,19 @@ VECTORISED static void add_adjoint(const Operator *op, const double *out, double
         add_divergence(1, op->input, out, in);
 }
 
-const OperatorKind OP_GRADIENT = {"gradient", prepare, apply, add_adjoint, NULL};
+static void list_difference(const Operator *op, Listing listing, Index from, Index next, Index to) {
+    list_real_factor(op, listing, from, to, -1);
+    list_real_factor(op, listing, next, to, 1);
+}
+
+static void list(const Operator *op, Listing listing) {
+    Index rows = op->input.rows, size = shape_size(op->input);
+    for (Index k = 0; k < size; k++) {
+        if ((k + 1) % rows != 0)
+            list_difference(op, listing, k, k + 1, 2 * k);
+        if (k + rows < size)
+            list_difference(op, listing, k, k + rows, 2 * k + 1);
+    }
+}
+
+const OperatorKind OP_GRADIENT = {"gradient", prepare, apply, add_adjoint, .list = list};

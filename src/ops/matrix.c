@@ -1,6 +1,6 @@
 /* A vec(e) */
 #include "ops/coefficient.h"
-#include "ops/operator.h"
+#include "ops/rows.h"
 #include "ops/shape.h"
 #include "ops/span.h"
 
@@ -18,6 +18,7 @@ static bool prepare(Operator *op, Arena *arena) {
     op->matrix = shape.is_complex ? NULL : op->args.matrix;
     op->coefficient = op->matrix ? a : NULL;
     op->cost = (double)op->args.matrix->count;
+    op->width = op->cost / (double)shape.rows * (double)shape_parts(shape);
     op->is_identity = a->is_identity;
     return coefficient_test_orthonormal(a, PLAIN, arena, &op->orthonormal_rows);
 }
@@ -31,4 +32,15 @@ static void add_adjoint(const Operator *op, const double *out, double *in) {
     coefficient_add_left(op->state, TRANSPOSED, 1, out, in);
 }
 
-const OperatorKind OP_MATRIX = {"matrix", prepare, apply, add_adjoint, .field = FIELD_OF_DATA};
+static void list(const Operator *op, Listing listing) {
+    const Matrix *a = op->args.matrix;
+    for (Index k = 0, j = 0; k < a->count; k++) {
+        while (matrix_position(a, k) >= (j + 1) * a->shape.rows)
+            j++;
+        list_factor(op, listing, j, matrix_position(a, k) - j * a->shape.rows,
+                    a->values + k * shape_parts(a->shape));
+    }
+}
+
+const OperatorKind OP_MATRIX = {"matrix",    prepare, apply, add_adjoint, .field = FIELD_OF_DATA,
+                                .list = list};

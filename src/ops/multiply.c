@@ -1,6 +1,6 @@
 /* left e right */
 #include "ops/coefficient.h"
-#include "ops/operator.h"
+#include "ops/rows.h"
 #include "ops/shape.h"
 #include "ops/span.h"
 
@@ -37,6 +37,10 @@ static Index between_doubles(const Operator *op) {
     return op->output.rows * op->input.cols * shape_parts(op->input);
 }
 
+static Index side_count(const Matrix *side, Index order) {
+    return side ? side->count : order;
+}
+
 static bool prepare(Operator *op, Arena *arena) {
     Sides *s = op->state = ARENA_NEW(arena, Sides, 1);
     bool left_rows, right_cols;
@@ -47,6 +51,9 @@ static bool prepare(Operator *op, Arena *arena) {
     op->output = (Shape){s->left.shape.rows, s->right.shape.cols};
     op->cost = (op->args.left ? (double)op->args.left->count * (double)op->input.cols : 0) +
                (op->args.right ? (double)op->args.right->count * (double)op->output.rows : 0);
+    op->width = (double)side_count(op->args.left, op->input.rows) *
+                (double)side_count(op->args.right, op->input.cols) /
+                (double)shape_size(op->output) * (double)shape_parts(op->input);
     op->is_identity = s->left.is_identity && s->right.is_identity;
     op->orthonormal_rows = left_rows && right_cols;
     if (s->left.is_identity || s->right.is_identity)
@@ -89,4 +96,35 @@ static void add_adjoint(const Operator *op, const double *out, double *in) {
     }
 }
 
-const OperatorKind OP_MULTIPLY = {"multiply", prepare, apply, add_adjoint, .field = FIELD_OF_DATA};
+/* An entry of a side, as a complex number; a NULL side is the identity. */
+typedef struct {
+    Index row, col;
+    double value[2];
+} SideEntry;
+
+static SideEntry side_entry(const Matrix *side, Index k) {
+    if (!side)
+        return (SideEntry){k, k, {1, 0}};
+    Index position = matrix_position(side, k);
+    SideEntry entry = {position % side->shape.rows, position / side->shape.rows, {0, 0}};
+    entry_copy(shape_parts(side->shape), side->values, k, entry.value, 0);
+    return entry;
+}
+
+/* The Kronecker product of right^T and left. */
+static void list(const Operator *op, Listing listing) {
+    const Matrix *left = op->args.left, *right = op->args.right;
+    for (Index k = 0; k < side_count(right, op->input.cols); k++) {
+        SideEntry r = side_entry(right, k);
+        for (Index e = 0; e < side_count(left, op->input.rows); e++) {
+            SideEntry l = side_entry(left, e);
+            double product[2] = {l.value[0] * r.value[0] - l.value[1] * r.value[1],
+                                 l.value[0] * r.value[1] + l.value[1] * r.value[0]};
+            list_factor(op, listing, l.col + r.row * op->input.rows,
+                        l.row + r.col * op->output.rows, product);
+        }
+    }
+}
+
+const OperatorKind OP_MULTIPLY = {"multiply",  prepare, apply, add_adjoint, .field = FIELD_OF_DATA,
+                                  .list = list};

@@ -3,7 +3,7 @@
 #ifndef FALC_OPS_OPERATOR_H
 #define FALC_OPS_OPERATOR_H
 
-#include "linalg/matrix.h"
+#include "linalg/assembly.h"
 
 /* What a kind may be given. The matrices are borrowed, dense or sparse, and outlive the operator.
  */
@@ -37,8 +37,9 @@ typedef struct {
     const Coefficient *coefficient; /* the same, as it is stored for products */
     /* Whether K takes differences down, and across. If both, the two of each entry lie together. */
     bool differs[2];
-    double cost; /* multiplications of a product; left at 0, as for a fast transform */
-    void *state; /* the kind's own, from the arena */
+    double cost;  /* multiplications of a product; left at 0, as for a fast transform */
+    double width; /* with a list: about how many entries it has for a double of the output */
+    void *state;  /* the kind's own, from the arena */
 } Operator;
 
 /* Entry `position` of the input, times a real `coefficient`. */
@@ -68,6 +69,8 @@ struct OperatorKind {
      * K^T K is then diagonal. */
     Source (*source)(const Operator *op, Index position);
     FieldRule field;
+    /* Optional, for the other sparse kinds: adds the entries of K^T, as rows.h describes. */
+    void (*list)(const Operator *op, Listing listing);
 };
 
 extern const OperatorKind OP_MATRIX, OP_MULTIPLY, OP_SCALE, OP_SELECT, OP_TRANSPOSE, OP_RESHAPE,

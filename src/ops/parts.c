@@ -1,6 +1,6 @@
 /* Between the fields: the real and the imaginary part, the conjugate, and a real value taken as a
  * complex one, which is the adjoint of the real part. */
-#include "ops/operator.h"
+#include "ops/rows.h"
 #include "ops/span.h"
 
 static bool prepare(Operator *op, Arena *arena) {
@@ -44,7 +44,20 @@ static void add_adjoint(const Operator *op, const double *out, double *in) {
     add_parts(op, op->output, out, op->input, in);
 }
 
-const OperatorKind OP_REAL = {"real", prepare, apply, add_adjoint, .field = FIELD_CHANGED};
-const OperatorKind OP_IMAG = {"imag", prepare, apply, add_adjoint, .field = FIELD_CHANGED};
-const OperatorKind OP_CONJ = {"conj", prepare, apply, add_adjoint, .field = FIELD_CHANGED};
-const OperatorKind OP_COMPLEX = {"complex", prepare, apply, add_adjoint, .field = FIELD_CHANGED};
+static void list(const Operator *op, Listing listing) {
+    Index from = shape_parts(op->input), to = shape_parts(op->output), part = kept_part(op);
+    for (Index k = 0; k < shape_size(op->input) && part < from; k++) {
+        listing_add(listing, k * from + part, k * to, 1);
+        if (from == 2 && to == 2)
+            listing_add(listing, 2 * k + 1, 2 * k + 1, op->kind == &OP_CONJ ? -1 : 1);
+    }
+}
+
+const OperatorKind OP_REAL = {"real",      prepare, apply, add_adjoint, .field = FIELD_CHANGED,
+                              .list = list};
+const OperatorKind OP_IMAG = {"imag",      prepare, apply, add_adjoint, .field = FIELD_CHANGED,
+                              .list = list};
+const OperatorKind OP_CONJ = {"conj",      prepare, apply, add_adjoint, .field = FIELD_CHANGED,
+                              .list = list};
+const OperatorKind OP_COMPLEX = {"complex",   prepare, apply, add_adjoint, .field = FIELD_CHANGED,
+                                 .list = list};

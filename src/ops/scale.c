@@ -1,6 +1,6 @@
 /* The entrywise product with data, or with one number. */
 #include "base/vectorised.h"
-#include "ops/operator.h"
+#include "ops/rows.h"
 #include "ops/shape.h"
 #include "ops/span.h"
 
@@ -29,6 +29,7 @@ static bool prepare(Operator *op, Arena *arena) {
         return false;
     *scale = (Scale){values, count == 1};
     op->output = op->input;
+    op->width = (double)shape_parts(by->shape);
     op->is_identity = op->orthonormal_rows = true;
     op->scaling = (Scaling){.applies = !by->shape.is_complex, .uneven = count > 1};
     for (Index k = 0; k < count; k++) {
@@ -92,5 +93,12 @@ static Source source(const Operator *op, Index position) {
     return (Source){position, scale->values[scale->uniform ? 0 : position]};
 }
 
+static void list_complex(const Operator *op, Listing listing) {
+    const Scale *scale = op->state;
+    for (Index k = 0; k < shape_size(op->input); k++)
+        list_factor(op, listing, k, k, scale->values + (scale->uniform ? 0 : 2 * k));
+}
+
 const OperatorKind OP_SCALE = {"scale", prepare, apply, add_adjoint, source};
-static const OperatorKind COMPLEX_SCALE = {"scale", prepare, apply, add_adjoint, NULL};
+static const OperatorKind COMPLEX_SCALE = {"scale", prepare, apply, add_adjoint,
+                                           .list = list_complex};

@@ -96,6 +96,10 @@ static double outlier_level(const Function *f, const double *r, double cap) {
     return level_of_clipped_sum(count, sizes, f->spec.radius);
 }
 
+static void conic(const Function *f, ConicForm *form) {
+    f->spec.norm->conic_ball(norm_of(f), f->spec.radius, form);
+}
+
 const FunctionKind SET_BALL = {
     .name = "ball",
     .role = ROLE_SET,
@@ -108,4 +112,5 @@ const FunctionKind SET_BALL = {
     .yardstick = yardstick,
     .dual_clamp = dual_clamp,
     .outlier_level = outlier_level,
+    .conic = conic,
 };

@@ -1,5 +1,5 @@
 /* lower <= x <= upper, where a bound may be infinite; `nonnegative` is the box from 0 up. */
-#include "prox/function.h"
+#include "prox/conic.h"
 
 #include <math.h>
 
@@ -114,10 +114,27 @@ static void cone_overshoot(const Function *f, const double *y, double margin, do
     }
 }
 
+static void add_side(ConicForm *form, Index i, double sign, double bound, Multiplier multiplier) {
+    if (isinf(bound))
+        return;
+    conic_add(form, i, sign);
+    conic_row(form, -sign * bound, multiplier);
+}
+
+static void conic(const Function *f, ConicForm *form) {
+    const Box *box = f->state;
+    for (Index i = 0; i < f->size; i++) {
+        double lower = at(box->lower, i), upper = at(box->upper, i);
+        add_side(form, i, 1, lower, lower == upper ? ROW_ZERO : ROW_NONNEGATIVE);
+        if (lower != upper)
+            add_side(form, i, -1, upper, ROW_NONNEGATIVE);
+    }
+}
+
 #define BOX_HOOKS                                                                                  \
     .role = ROLE_SET, .order = ORDER_OF_ALL, .traits_of = traits_of, .prepare = prepare,           \
     .value = value, .prox = prox, .conjugate = conjugate, .yardstick = yardstick,                  \
-    .excess = cone_excess, .overshoot = cone_overshoot
+    .excess = cone_excess, .overshoot = cone_overshoot, .conic = conic
 
 const FunctionKind SET_BOX = {.name = "box", BOX_HOOKS};
 const FunctionKind SET_NONNEGATIVE = {.name = "nonnegative", BOX_HOOKS};

@@ -11,6 +11,7 @@
 #include "linalg/level.h"
 
 typedef struct FunctionKind FunctionKind;
+typedef struct ConicForm ConicForm;
 
 /* A function as the user states it. The matrices are borrowed, dense or sparse; each has as many
  * entries as the argument, or is 1 x 1 and stands for them all. */
@@ -175,6 +176,11 @@ struct FunctionKind {
      * which is f itself if cap is infinite. Optionally, the t for which -soft(r, t) is that s. */
     Clamp (*dual_clamp)(const Function *f, const double *v, double lambda, double cap);
     double (*outlier_level)(const Function *f, const double *r, double cap);
+
+    /* Optional, for barrier steps: states f, weight included, as conic.h describes. A norm also
+     * states its ball. */
+    void (*conic)(const Function *f, ConicForm *form);
+    void (*conic_ball)(const Function *f, double radius, ConicForm *form);
 };
 
 /* The Frobenius norm is FN_L2. */

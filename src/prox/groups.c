@@ -1,6 +1,7 @@
 /* The sum of the l2 norms of groups of entries: those with equal labels, or for l21 the columns. */
 #include "linalg/level.h"
 #include "linalg/vector.h"
+#include "prox/conic_norms.h"
 #include "prox/runs.h"
 
 #include <math.h>
@@ -11,6 +12,7 @@ typedef struct {
     Index *of_entry;                  /* for each double */
     Runs columns;                     /* if the groups are those; else zeros */
     double *norms, *squares, *slopes; /* scratch, one a group */
+    Index *members, *starts; /* under labels: the doubles by group, and where each group starts */
 } Groups;
 
 static Groups *create_groups(Function *f, Index count) {
@@ -42,6 +44,19 @@ static int compare(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
+static bool list_members(Groups *groups, Index size, Arena *arena) {
+    Index *starts = groups->starts = ARENA_NEW(arena, Index, groups->count + 1);
+    if (!starts || !(groups->members = ARENA_NEW(arena, Index, size)))
+        return false;
+    for (Index i = 0; i < size; i++)
+        starts[groups->of_entry[i]]++;
+    for (Index g = 0; g < groups->count; g++)
+        starts[g + 1] += starts[g];
+    for (Index i = size - 1; i >= 0; i--)
+        groups->members[--starts[groups->of_entry[i]]] = i;
+    return true;
+}
+
 static bool prepare_labels(Function *f) {
     Arena *arena = f->context->workspace.arena;
     Index size = shape_size(f->shape), parts = shape_parts(f->shape);
@@ -62,7 +77,7 @@ static bool prepare_labels(Function *f) {
                                                 sizeof *distinct, compare) -
                               distinct;
     arena_release(arena, distinct);
-    return groups != NULL;
+    return groups && list_members(groups, f->size, arena);
 }
 
 static const Groups *measure(const Function *f, const double *x) {
@@ -149,13 +164,35 @@ static void project(const Function *f, const double *v, double radius, const dou
     shorten(f, v, level_of_excess(groups->count, groups->norms, radius), out);
 }
 
+static Members members_of(const Groups *groups, Index g) {
+    Index length = groups->columns.length;
+    if (length)
+        return (Members){.count = length, .first = g * length};
+    return (Members){.count = groups->starts[g + 1] - groups->starts[g],
+                     .listed = groups->members + groups->starts[g]};
+}
+
+static void conic(const Function *f, ConicForm *form) {
+    const Groups *groups = f->state;
+    for (Index g = 0; g < groups->count; g++)
+        conic_norm(form, members_of(groups, g), f->spec.weight);
+}
+
+static void conic_ball(const Function *f, double radius, ConicForm *form) {
+    const Groups *groups = f->state;
+    Index first = conic_shares(form, groups->count, radius);
+    for (Index g = 0; g < groups->count; g++)
+        conic_norm_bound(form, members_of(groups, g), (Ceiling){0, first + g});
+}
+
 #define GROUP_NORM                                                                                 \
     .role = ROLE_NORM,                                                                             \
     .traits = {.domain = DOMAIN_BOUNDED,                                                           \
                .sums = SUMS_GROUPS,                                                                \
                .absolute = true,                                                                   \
                .scaled_prox = true},                                                               \
-    .value = value, .prox = prox, .dual_norm = dual_norm, .project = project
+    .value = value, .prox = prox, .dual_norm = dual_norm, .project = project, .conic = conic,      \
+    .conic_ball = conic_ball
 
 const FunctionKind FN_GROUPS = {.name = "groups", .prepare = prepare_labels, GROUP_NORM};
 const FunctionKind FN_L21 = {.name = "l21", .prepare = prepare_columns, GROUP_NORM};

@@ -1,5 +1,6 @@
 /* sum of |x_i|^2 / 2 up to the threshold t, and of t (|x_i| - t / 2) beyond it */
 #include "linalg/vector.h"
+#include "prox/conic_norms.h"
 #include "prox/magnitudes.h"
 
 #include <math.h>
@@ -51,6 +52,23 @@ static Clamp dual_clamp(const Function *f, const double *v, double lambda, doubl
     return (Clamp){0, 1 / (lambda + 1 / f->spec.weight), lesser(steepest_slope(f), cap)};
 }
 
+/* For moduli: the least, over t, of |x - t|^2 / 2 + threshold |t|. */
+static void conic(const Function *f, ConicForm *form) {
+    double slope = steepest_slope(f), curvature = 1 / f->spec.weight;
+    if (!f->shape.is_complex) {
+        conic_entrywise(form, (Multiplier){-slope, slope, curvature});
+        return;
+    }
+    Index t = conic_auxiliaries(form, f->size);
+    for (Index i = 0; i < f->size; i++) {
+        conic_add(form, i, 1);
+        conic_add(form, t + i, -1);
+        conic_row(form, 0, (Multiplier){-INFINITY, INFINITY, curvature});
+    }
+    for (Index i = 0; i < f->size; i += 2)
+        conic_norm(form, (Members){.count = 2, .first = t + i}, slope);
+}
+
 const FunctionKind FN_HUBER = {
     .name = "huber",
     .role = ROLE_PENALTY,
@@ -67,4 +85,5 @@ const FunctionKind FN_HUBER = {
     .overshoot = overshoot,
     .recession = recession,
     .dual_clamp = dual_clamp,
+    .conic = conic,
 };

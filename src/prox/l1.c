@@ -1,5 +1,6 @@
 /* sum |x_i| */
 #include "linalg/level.h"
+#include "prox/conic_norms.h"
 #include "prox/magnitudes.h"
 
 static void prox(const Function *f, const double *v, Step step, double *out) {
@@ -19,6 +20,17 @@ static Clamp dual_clamp(const Function *f, const double *v, double lambda, doubl
     return (Clamp){0, 1 / lambda, lesser(f->spec.weight, cap)};
 }
 
+static void conic(const Function *f, ConicForm *form) {
+    for (Index i = 0; i < shape_size(f->shape); i++)
+        conic_norm(form, members_of_entry(f, i), f->spec.weight);
+}
+
+static void conic_ball(const Function *f, double radius, ConicForm *form) {
+    Index first = conic_shares(form, shape_size(f->shape), radius);
+    for (Index i = 0; i < shape_size(f->shape); i++)
+        conic_norm_bound(form, members_of_entry(f, i), (Ceiling){0, first + i});
+}
+
 const FunctionKind FN_L1 = {
     .name = "l1",
     .role = ROLE_NORM,
@@ -35,4 +47,6 @@ const FunctionKind FN_L1 = {
     .dual_norm = magnitudes_max,
     .project = project,
     .dual_clamp = dual_clamp,
+    .conic = conic,
+    .conic_ball = conic_ball,
 };

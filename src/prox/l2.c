@@ -1,6 +1,6 @@
 /* sqrt(sum x_i^2), which for a matrix is the Frobenius norm */
 #include "linalg/vector.h"
-#include "prox/function.h"
+#include "prox/conic_norms.h"
 
 #include <math.h>
 
@@ -43,6 +43,14 @@ static void project(const Function *f, const double *v, double radius, const dou
         vector_scale(f->size, norm > radius ? radius / norm : 1, v, out);
 }
 
+static void conic(const Function *f, ConicForm *form) {
+    conic_norm(form, (Members){.count = f->size}, f->spec.weight);
+}
+
+static void conic_ball(const Function *f, double radius, ConicForm *form) {
+    conic_norm_bound(form, (Members){.count = f->size}, (Ceiling){radius, NONE});
+}
+
 const FunctionKind FN_L2 = {
     .name = "l2",
     .role = ROLE_NORM,
@@ -54,4 +62,6 @@ const FunctionKind FN_L2 = {
     .prox = prox,
     .dual_norm = value,
     .project = project,
+    .conic = conic,
+    .conic_ball = conic_ball,
 };

@@ -1,6 +1,6 @@
 /* <coefficients, x>, or its real part */
 #include "linalg/vector.h"
-#include "prox/function.h"
+#include "prox/conic.h"
 
 static bool prepare(Function *f) {
     f->state = (void *)matrix_entries(f->spec.coefficients, shape_size(f->shape),
@@ -16,6 +16,12 @@ static void prox(const Function *f, const double *v, Step step, double *out) {
     vector_combine(f->size, 1, v, -step.size, f->state, out);
 }
 
+static void conic(const Function *f, ConicForm *form) {
+    for (Index i = 0; i < f->size; i++)
+        conic_add(form, i, ((const double *)f->state)[i]);
+    conic_row(form, 0, ROW_PRICED(f->spec.weight));
+}
+
 const FunctionKind FN_LINEAR = {
     .name = "linear",
     .role = ROLE_PENALTY,
@@ -23,4 +29,5 @@ const FunctionKind FN_LINEAR = {
     .prepare = prepare,
     .value = value,
     .prox = prox,
+    .conic = conic,
 };

@@ -1,5 +1,6 @@
 /* max |x_i| */
 #include "linalg/level.h"
+#include "prox/conic_norms.h"
 #include "prox/magnitudes.h"
 
 static void prox(const Function *f, const double *v, Step step, double *out) {
@@ -11,6 +12,19 @@ static void project(const Function *f, const double *v, double radius, const dou
                     double *out) {
     (void)scales;
     magnitudes_clip(f->shape, v, radius, out);
+}
+
+static void bound_entries(const Function *f, Ceiling ceiling, ConicForm *form) {
+    for (Index i = 0; i < shape_size(f->shape); i++)
+        conic_norm_bound(form, members_of_entry(f, i), ceiling);
+}
+
+static void conic(const Function *f, ConicForm *form) {
+    bound_entries(f, conic_epigraph(form, f->spec.weight), form);
+}
+
+static void conic_ball(const Function *f, double radius, ConicForm *form) {
+    bound_entries(f, (Ceiling){radius, NONE}, form);
 }
 
 const FunctionKind FN_LINF = {
@@ -25,4 +39,6 @@ const FunctionKind FN_LINF = {
     .prox = prox,
     .dual_norm = magnitudes_sum,
     .project = project,
+    .conic = conic,
+    .conic_ball = conic_ball,
 };

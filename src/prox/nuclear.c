@@ -1,4 +1,5 @@
 /* The sum of the singular values */
+#include "prox/conic_matrices.h"
 #include "prox/singular.h"
 
 static void prox(const Function *f, const double *v, Step step, double *out) {
@@ -25,4 +26,6 @@ const FunctionKind FN_NUCLEAR = {
     .last_value = singular_last_mass,
     .trim_dual = singular_trim,
     .rough_dual_norm = singular_max_estimate,
+    .conic = conic_nuclear,
+    .conic_ball = conic_nuclear_bound,
 };

@@ -1,7 +1,7 @@
 /* X is symmetric, or Hermitian, and has no negative eigenvalue */
 #include "linalg/blas.h"
 #include "linalg/vector.h"
-#include "prox/function.h"
+#include "prox/conic_matrices.h"
 
 #include <math.h>
 
@@ -102,4 +102,5 @@ const FunctionKind SET_PSD = {
     .prox = prox,
     .excess = cone_excess,
     .overshoot = project,
+    .conic = conic_semidefinite,
 };

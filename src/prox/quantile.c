@@ -1,5 +1,5 @@
 /* sum of max((1 - q) x_i, -q x_i), the pinball loss: its slopes lie between -q and 1 - q */
-#include "prox/function.h"
+#include "prox/conic.h"
 
 /* What of v lies outside those slopes, multiplied by `scale`. */
 static inline double beyond_slopes(double q, double scale, double v) {
@@ -32,6 +32,11 @@ static void overshoot(const Function *f, const double *y, double margin, double 
     function_prox(f, y, (Step){1 - margin, NULL}, out);
 }
 
+static void conic(const Function *f, ConicForm *form) {
+    double q = f->spec.level, weight = f->spec.weight;
+    conic_entrywise(form, (Multiplier){-q * weight, (1 - q) * weight, 0});
+}
+
 const FunctionKind FN_QUANTILE = {
     .name = "quantile",
     .role = ROLE_PENALTY,
@@ -41,4 +46,5 @@ const FunctionKind FN_QUANTILE = {
     .prox = prox,
     .excess = excess,
     .overshoot = overshoot,
+    .conic = conic,
 };

@@ -1,6 +1,6 @@
 /* x_1 >= ||the rest||_2 */
 #include "linalg/vector.h"
-#include "prox/function.h"
+#include "prox/conic.h"
 
 static double tail_norm(const Function *f, const double *x) {
     return vector_norm(f->size - 1, x + 1);
@@ -31,6 +31,16 @@ static void cone_overshoot(const Function *f, const double *y, double margin, do
     project(f, y[0] + margin, y, out);
 }
 
+static void conic(const Function *f, ConicForm *form) {
+    conic_open(form, CONE_SECOND_ORDER, f->size, 0);
+    for (Index i = 0; i < f->size; i++) {
+        conic_add(form, i, 1);
+        conic_cone_row(form, 0);
+        conic_place(form, i, -1);
+    }
+    conic_close(form);
+}
+
 const FunctionKind SET_SOC = {
     .name = "soc",
     .role = ROLE_SET,
@@ -40,4 +50,5 @@ const FunctionKind SET_SOC = {
     .prox = prox,
     .excess = cone_excess,
     .overshoot = cone_overshoot,
+    .conic = conic,
 };

@@ -1,6 +1,7 @@
 /* The largest singular value. Its prox and projection take away the nuclear norm's projection and
  * prox (Moreau). */
 #include "linalg/vector.h"
+#include "prox/conic_matrices.h"
 #include "prox/singular.h"
 
 static void prox(const Function *f, const double *v, Step step, double *out) {
@@ -15,6 +16,14 @@ static void project(const Function *f, const double *v, double radius, const dou
     vector_combine(f->size, 1, v, -1, singular_spare(f), out);
 }
 
+static void conic(const Function *f, ConicForm *form) {
+    conic_spectral_bound(f, conic_epigraph(form, f->spec.weight), form);
+}
+
+static void conic_ball(const Function *f, double radius, ConicForm *form) {
+    conic_spectral_bound(f, (Ceiling){radius, NONE}, form);
+}
+
 const FunctionKind FN_SPECTRAL = {
     .name = "spectral",
     .role = ROLE_NORM,
@@ -25,4 +34,6 @@ const FunctionKind FN_SPECTRAL = {
     .dual_norm = singular_sum,
     .project = project,
     .last_value = singular_last_cut,
+    .conic = conic,
+    .conic_ball = conic_ball,
 };

@@ -1,6 +1,6 @@
 /* sum x_i^2 */
 #include "linalg/vector.h"
-#include "prox/function.h"
+#include "prox/conic.h"
 
 static double value(const Function *f, const double *x) {
     return vector_dot(f->size, x, x);
@@ -25,6 +25,10 @@ static double outlier_level(const Function *f, const double *r, double cap) {
     return 0.5 * cap / f->spec.weight;
 }
 
+static void conic(const Function *f, ConicForm *form) {
+    conic_entrywise(form, (Multiplier){-INFINITY, INFINITY, 0.5 / f->spec.weight});
+}
+
 const FunctionKind FN_SUM_SQUARES = {
     .name = "sum_squares",
     .role = ROLE_PENALTY,
@@ -40,4 +44,5 @@ const FunctionKind FN_SUM_SQUARES = {
     .conjugate = conjugate,
     .dual_clamp = dual_clamp,
     .outlier_level = outlier_level,
+    .conic = conic,
 };

@@ -1,6 +1,6 @@
 /* x = 0 */
 #include "linalg/vector.h"
-#include "prox/function.h"
+#include "prox/conic.h"
 
 static double value(const Function *f, const double *x) {
     return vector_norm(f->size, x);
@@ -21,6 +21,11 @@ static double outlier_level(const Function *f, const double *r, double cap) {
     return 0;
 }
 
+static void conic(const Function *f, ConicForm *form) {
+    (void)f;
+    conic_entrywise(form, ROW_ZERO);
+}
+
 const FunctionKind SET_ZERO = {
     .name = "zero",
     .role = ROLE_SET,
@@ -34,4 +39,5 @@ const FunctionKind SET_ZERO = {
     .prox = prox,
     .dual_clamp = dual_clamp,
     .outlier_level = outlier_level,
+    .conic = conic,
 };

@@ -1,0 +1,33 @@
+/* Newton's equations, solved as accurately as a step needs: by the cheaper Schur complement and its
+ * cheapest Cholesky factor, then by refinement, and by QR factors once that no longer converges. */
+#ifndef FALC_ENGINE_FINISH_BARRIER_NEWTON_H
+#define FALC_ENGINE_FINISH_BARRIER_NEWTON_H
+
+#include "engine/finish/barrier/schur.h"
+
+/* The sizes of x and y, and the error that the equations may keep, relative to those. */
+typedef struct {
+    double x, y, tolerance;
+} Accuracy;
+
+typedef struct {
+    const Program *program;
+    Schur *schur;
+    Augmented system, orthogonal; /* the one in use; the one in reserve, if its kind is set */
+    Accuracy accuracy;
+    double *h;
+    Pair residual, trial;
+} Newton;
+
+bool pair_create(const Program *program, Arena *arena, Pair *pair);
+
+/* Chooses by the pattern alone. system.expense then tells what a factorisation will take. */
+bool newton_create(const Program *program, Arena *arena, Newton *newton);
+
+/* For the cones' present scalings. */
+bool newton_factorise(Newton *newton, Accuracy accuracy);
+
+/* False if a factorisation that it needed failed. */
+bool newton_solve(Newton *newton, Pair given, Pair solution);
+
+#endif

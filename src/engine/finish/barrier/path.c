@@ -1,0 +1,210 @@
+/* The equations are homogeneous, so a direction can be written u + (dtau / tau) (v + the point),
+ * where u and v leave tau alone. All right-hand sides are then as small as the residuals, and the
+ * gap's equation, which gives dtau, has no terms that cancel. */
+#include "engine/finish/barrier/path.h"
+
+#include "linalg/vector.h"
+
+/* The share of the way to the boundary that a step goes. More is faster, until it spoils the
+ * centring: a polyhedral program can afford it once the predictor nearly arrives. */
+static const double STEP_SHARE = 0.99;
+static const double BOLDEST_SHARE = 0.9999;
+/* The error left in Newton's equations, over mu. */
+static const double FORCING = 1e-2;
+/* A gap is relative to the objective, or to this where that is smaller. */
+static const double LEAST_OBJECTIVE = 1e-4;
+
+static const Cone *cones_end(const Path *path) {
+    return path->program->cones + path->program->cone_count;
+}
+
+static Index pair_size(const Path *path) {
+    return path->program->variables + path->program->rows;
+}
+
+bool path_create(const Program *program, Arena *arena, Path *path) {
+    *path = (Path){.program = program, .forces = arena_doubles(arena, program->rows)};
+    double **slack_sized[] = {&path->s,  &path->z,           &path->lambda,
+                              &path->xi, &path->direction.s, &path->direction.z};
+    Pair *pairs[] = {&path->point, &path->residual, &path->given, &path->response,
+                     &path->direction.pair};
+    for (Index k = 0; k < COUNT_OF(slack_sized); k++)
+        *slack_sized[k] = arena_doubles(arena, program->slacks);
+    for (Index k = 0; k < COUNT_OF(pairs); k++)
+        pair_create(program, arena, pairs[k]);
+    return !arena->exhausted && newton_create(program, arena, &path->newton);
+}
+
+/* Sets the residuals, mu and the standing. */
+static void measure(Path *path) {
+    const Program *p = path->program;
+    Pair at = path->point, r = path->residual;
+    double tau = path->tau, squares = 0;
+    vector_fill(p->rows, 0, path->forces);
+    program_add_forces(p, 1, path->z, path->forces);
+    vector_scale(p->variables, tau, p->q, r.x);
+    for (Index i = 0; i < p->rows; i++) {
+        r.y[i] = path->forces[i] - tau * p->c[i] - p->curvature[i] * at.y[i];
+        squares += p->curvature[i] * at.y[i] * at.y[i];
+    }
+    ordered_add_both_products(&p->k, 1, at.y, r.x, at.x, r.y);
+
+    double gap = vector_dot(p->slacks, path->s, path->z), rise = -vector_dot(p->rows, p->c, at.y);
+    double cost = vector_dot(p->variables, p->q, at.x) + vector_dot(p->slacks, p->b, path->z);
+    double objective = (cost + squares / (2 * tau)) / tau + p->constant;
+    path->mu = (gap + tau * path->kappa) / path->degree;
+    double x = fmax(vector_abs_max(p->variables, at.x), sqrt(path->mu));
+    double y = fmax(vector_abs_max(p->rows, at.y), sqrt(path->mu));
+    double residual =
+        fmax(vector_abs_max(p->variables, r.x) / tau, vector_abs_max(p->rows, r.y) / tau);
+    gap = path->mu * path->degree / (tau * tau) / fmax(fabs(objective), LEAST_OBJECTIVE);
+    path->standing =
+        (Standing){gap, residual, tau / path->kappa, rise > 0, cost < 0, objective, x, y};
+}
+
+/* x = 0, and y as near to s = e as its bounds allow; then s is a multiple of e in each cone, and
+ * its inverse for z centres the point. */
+void path_start(Path *path) {
+    const Program *p = path->program;
+    double *e = path->z, *y = path->point.y, *counts = path->forces;
+    vector_fill(pair_size(path), 0, path->point.x);
+    vector_fill(p->rows, 0, counts);
+    vector_fill(p->slacks, 0, e);
+    for (const Cone *cone = p->cones; cone < cones_end(path); cone++)
+        cone->kind->identity(cone, e + cone->block.first_place);
+    for (Index k = 0; k < p->slacks; k++)
+        counts[p->places[k].row] += p->places[k].coefficient != 0;
+    for (Index k = 0; k < p->slacks; k++) {
+        Place place = p->places[k];
+        if (place.coefficient != 0)
+            y[place.row] += (e[k] - p->b[k]) / place.coefficient / counts[place.row];
+    }
+    path->degree = 1 + vector_abs_sum(p->slacks, e);
+    path->tau = path->kappa = 1;
+    program_slacks(p, 1, y, path->s);
+    for (Index k = 0; k < p->slacks; k++)
+        path->z[k] = e[k] != 0 ? 1 / path->s[k] : 0;
+    measure(path);
+}
+
+static bool factorise(Path *path) {
+    for (const Cone *cone = path->program->cones; cone < cones_end(path); cone++) {
+        Index at = cone->block.first_place;
+        if (!cone->kind->rescale(cone, path->s + at, path->z + at, path->lambda + at))
+            return false;
+    }
+    Standing s = path->standing;
+    return newton_factorise(&path->newton, (Accuracy){s.x, s.y, FORCING * path->mu / (s.x * s.y)});
+}
+
+static void unscale(const Path *path, double *v) {
+    for (const Cone *cone = path->program->cones; cone < cones_end(path); cone++)
+        cone->kind->unscale(cone, v + cone->block.first_place);
+}
+
+/* The direction at a fixed tau that takes `cut` of the residuals away, where the linearised
+ * complementarity adds factor x forces to the rows. */
+static bool solve(Path *path, double cut, double factor, const double *forces, Pair out) {
+    const Program *p = path->program;
+    vector_scale(p->variables, -cut, path->residual.x, path->given.x);
+    vector_combine(p->rows, -cut, path->residual.y, factor, forces, path->given.y);
+    return newton_solve(&path->newton, path->given, out);
+}
+
+/* <dx, r_x> - <dy, r_y> */
+static double against_residuals(const Path *path, Pair d) {
+    return vector_dot(path->program->variables, d.x, path->residual.x) -
+           vector_dot(path->program->rows, d.y, path->residual.y);
+}
+
+static bool find_response(Path *path) {
+    if (!solve(path, 1, 2, path->forces, path->response))
+        return false;
+    path->stiffness = path->mu * path->degree - against_residuals(path, path->response);
+    vector_combine(pair_size(path), 1, path->response.x, 1, path->point.x, path->response.x);
+    return true;
+}
+
+/* Completes the direction from its part at a fixed tau. In the scaled space ds + dz = xi, and
+ * tau dkappa + kappa dtau = tau xi_kappa. `second_order` is what the corrector allowed for. */
+static void complete(Path *path, double xi_kappa, double second_order) {
+    const Program *p = path->program;
+    Direction *d = &path->direction;
+    double growth = (against_residuals(path, d->pair) - second_order) / path->stiffness;
+    d->tau = growth * path->tau;
+    d->kappa = xi_kappa - growth * path->kappa;
+    vector_combine(pair_size(path), 1, d->pair.x, growth, path->response.x, d->pair.x);
+    program_slacks(p, d->tau, d->pair.y, d->s);
+    for (const Cone *cone = p->cones; cone < cones_end(path); cone++)
+        cone->kind->scale(cone, d->s + cone->block.first_place);
+    vector_combine(p->slacks, 1, path->xi, -1, d->s, d->z);
+}
+
+/* The step that reaches the boundary. */
+static double longest_step(const Path *path) {
+    const Direction *d = &path->direction;
+    double approach = fmax(0, fmax(-d->tau / path->tau, -d->kappa / path->kappa));
+    for (const Cone *cone = path->program->cones; cone < cones_end(path); cone++) {
+        Index at = cone->block.first_place;
+        approach = fmax(approach, cone->kind->approach(cone, path->lambda + at, d->s + at));
+        approach = fmax(approach, cone->kind->approach(cone, path->lambda + at, d->z + at));
+    }
+    return isfinite(d->tau) ? 1 / approach : 0;
+}
+
+static bool predict(Path *path) {
+    if (!solve(path, 1, 1, path->forces, path->direction.pair))
+        return false;
+    vector_scale(path->program->slacks, -1, path->lambda, path->xi);
+    complete(path, -path->kappa, 0);
+    return true;
+}
+
+/* Aims at sigma mu, and allows for the product of the predictor's steps. */
+static bool correct(Path *path, double sigma) {
+    const Program *p = path->program;
+    const Direction *d = &path->direction;
+    double target = sigma * path->mu;
+    double second_order = vector_dot(p->slacks, d->s, d->z) + d->tau * d->kappa;
+    double xi_kappa = (target - d->tau * d->kappa) / path->tau - path->kappa;
+    for (const Cone *cone = p->cones; cone < cones_end(path); cone++) {
+        Index at = cone->block.first_place;
+        cone->kind->aim(cone, path->lambda + at, d->s + at, d->z + at, target, path->xi + at);
+    }
+    vector_copy(p->slacks, path->xi, d->z);
+    unscale(path, d->z);
+    vector_fill(p->rows, 0, path->given.y);
+    program_add_forces(p, 1, d->z, path->given.y);
+    if (!solve(path, 1 - sigma, -1, path->given.y, d->pair))
+        return false;
+    complete(path, xi_kappa, second_order);
+    return true;
+}
+
+static void advance(Path *path, double step) {
+    const Program *p = path->program;
+    const Direction *d = &path->direction;
+    program_slacks(p, d->tau, d->pair.y, d->s);
+    unscale(path, d->z);
+    vector_combine(pair_size(path), 1, path->point.x, step, d->pair.x, path->point.x);
+    vector_combine(p->slacks, 1, path->s, step, d->s, path->s);
+    vector_combine(p->slacks, 1, path->z, step, d->z, path->z);
+    path->tau += step * d->tau;
+    path->kappa += step * d->kappa;
+    path->last_step = step;
+    measure(path);
+}
+
+bool path_step(Path *path) {
+    if (!factorise(path) || !find_response(path) || !predict(path))
+        return false;
+    double shortfall = 1 - fmin(1, longest_step(path));
+    if (!correct(path, pow(shortfall, 3)))
+        return false;
+    bool polyhedral = path->program->cone_count == 1;
+    double share = polyhedral ? clamp(1 - shortfall, STEP_SHARE, BOLDEST_SHARE) : STEP_SHARE;
+    double step = fmin(1, share * longest_step(path));
+    if (step > 0)
+        advance(path, step);
+    return step > 0;
+}

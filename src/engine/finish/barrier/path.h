@@ -1,0 +1,53 @@
+/* Mehrotra's predictor and corrector, along the central path of the homogeneous embedding:
+ *
+ *     r_x = K^T y + tau q,     r_y = K x - tau c - curvature y + B^T z,     s = tau b + B y.
+ *
+ * The residuals fall in step with mu = (<s, z> + tau kappa) / degree. If the model has an optimum,
+ * (x, y) / tau tends to it; if not, tau / kappa tends to 0, and x or y to a ray that shows why. */
+#ifndef FALC_ENGINE_FINISH_BARRIER_PATH_H
+#define FALC_ENGINE_FINISH_BARRIER_PATH_H
+
+#include "engine/finish/barrier/newton.h"
+
+/* Where the point stands. */
+typedef struct {
+    double gap, residual;   /* relative */
+    double ray_distance;    /* tau / kappa */
+    bool ascends, descends; /* whether y points to infeasibility, and x to unboundedness */
+    double objective, x, y; /* in the program's units; the sizes are not divided by tau */
+} Standing;
+
+/* From an optimum. */
+static inline double standing_distance(Standing standing) {
+    return fmax(standing.gap, standing.residual);
+}
+
+/* A step in the cones' scaled space, with its change in (x, y) and in tau and kappa. */
+typedef struct {
+    Pair pair;
+    double *s, *z;
+    double tau, kappa;
+} Direction;
+
+typedef struct {
+    const Program *program;
+    Newton newton;
+    Pair point, residual;
+    double *s, *z, tau, kappa;
+    double degree, mu, last_step;
+    Standing standing;
+    double *lambda, *xi, *forces; /* forces = B^T z */
+    Pair given, response;         /* a right-hand side; how the step changes with tau */
+    double stiffness;             /* of the gap's equation, along the response */
+    Direction direction;
+} Path;
+
+/* Takes its memory, which costs nothing until the path starts. */
+bool path_create(const Program *program, Arena *arena, Path *path);
+
+void path_start(Path *path);
+
+/* False once rounding allows no further step. The point is then unchanged. */
+bool path_step(Path *path);
+
+#endif

@@ -1,0 +1,49 @@
+/* Two ways to bring Newton's equations,
+ *
+ *     [ 0   K^T ] [dx]   [f]
+ *     [ K   -H  ] [dy] = [g],      H = diag(curvature) + B^T W^-1 W^-T B,
+ *
+ * to an augmented system: one whose order is the number of variables, and one whose order is the
+ * number of rows that couple them. Both solve the equations only as regularised. */
+#ifndef FALC_ENGINE_FINISH_BARRIER_SCHUR_H
+#define FALC_ENGINE_FINISH_BARRIER_SCHUR_H
+
+#include "engine/finish/barrier/program.h"
+#include "linalg/augmented/augmented.h"
+
+/* A vector with the shape of (x, y). The two parts are one array. */
+typedef struct {
+    double *x, *y;
+} Pair;
+
+/* What is added to the diagonal, in the units of K^T y / x and of K x / y. */
+typedef struct {
+    double x, y;
+    double least; /* times those, for every entry */
+    double pivot; /* times those, for an entry that is 0 by structure and is divided by */
+} Regularisation;
+
+typedef struct SchurKind SchurKind;
+
+typedef struct {
+    const SchurKind *kind;
+    const Program *program;
+    const double *h; /* H's diagonal, for the rows outside the cones */
+    Sparse a;
+    double *values, *d; /* of the augmented system */
+    bool divides_by_zeros;
+    void *state; /* the kind's own */
+} Schur;
+
+struct SchurKind {
+    /* Sets the pattern of A, if the kind applies to the program. h is 0 where it always will be. */
+    bool (*prepare)(Schur *schur, Arena *arena);
+    /* Sets `values` and d, from h and the cones' scalings. */
+    void (*update)(const Schur *schur, Regularisation delta);
+    /* (f, g) becomes (dx, dy). */
+    void (*solve)(const Schur *schur, const Augmented *system, Pair pair);
+};
+
+extern const SchurKind TO_VARIABLES, TO_ROWS;
+
+#endif

@@ -1,0 +1,55 @@
+/* N as a band, in the order given. Entry (i, j) of the upper triangle is at width + i + j width. */
+#include "linalg/augmented/augmented.h"
+#include "linalg/augmented/normal.h"
+#include "linalg/vector.h"
+
+#include <lapacke.h>
+#include <math.h>
+
+typedef struct {
+    Index width; /* the diagonals above the main one */
+    double *values;
+} Band;
+
+static bool analyse(Augmented *system, double ceiling) {
+    (void)ceiling;
+    const Sparse *a = system->a;
+    Band *band = system->state = ARENA_NEW(system->arena, Band, 1);
+    if (!band)
+        return false;
+    for (Index j = 0; j < a->shape.cols; j++)
+        if (sparse_column_count(a, j) > 0)
+            band->width =
+                index_max(band->width, a->rows[a->starts[j + 1] - 1] - a->rows[a->starts[j]]);
+    double n = (double)a->shape.rows, side = (double)band->width + 1;
+    if (n * side <= (double)MAX_DIMENSION) /* LAPACK's offsets have 32 bits */
+        system->expense = (Expense){SCATTERED_PACE * (normal_products(a) + 4 * n * side) +
+                                        2 * BLOCKED_PACE * n * side * side / 2,
+                                    sizeof(double) * n * side};
+    return true;
+}
+
+static bool factorise(Augmented *system) {
+    const Sparse *a = system->a;
+    Band *band = system->state;
+    Index n = a->shape.rows, width = band->width, size = n * (width + 1);
+    if (!band->values && !(band->values = arena_doubles(system->arena, size)))
+        return false;
+    double *upper = band->values + width;
+    vector_fill(size, 0, band->values);
+    for (Index j = 0; j < a->shape.cols; j++)
+        normal_add_column(a, j, width, upper);
+    for (Index i = 0; i < n; i++)
+        upper[i + i * width] += system->diagonal[i];
+    return LAPACKE_dpbtrf_work(LAPACK_COL_MAJOR, 'U', (int)n, (int)width, band->values,
+                               (int)width + 1) == 0;
+}
+
+static void solve_normal(const Augmented *system, double *u) {
+    const Band *band = system->state;
+    int n = (int)system->a->shape.rows, width = (int)band->width;
+    LAPACKE_dpbtrs_work(LAPACK_COL_MAJOR, 'U', n, width, 1, band->values, width + 1, u, n);
+}
+
+const Factorisation FACTOR_BANDED = {
+    .name = "banded", .analyse = analyse, .factorise = factorise, .solve_normal = solve_normal};

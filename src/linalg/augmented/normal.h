@@ -1,0 +1,24 @@
+/* Forming A A^T column by column, for the Cholesky factorisations. */
+#ifndef FALC_LINALG_AUGMENTED_NORMAL_H
+#define FALC_LINALG_AUGMENTED_NORMAL_H
+
+#include "linalg/assembly.h"
+
+/* The multiplications that one triangle of A A^T takes. */
+static inline double normal_products(const Sparse *a) {
+    double products = 0;
+    for (Index j = 0; j < a->shape.cols; j++)
+        products += (double)sparse_column_count(a, j) * (double)(sparse_column_count(a, j) + 1) / 2;
+    return products;
+}
+
+/* Adds a column's outer product to an upper triangle that has (i, j) at i + j stride. */
+static inline void normal_add_column(const Sparse *a, Index column, Index stride, double *upper) {
+    for (Index l = a->starts[column]; l < a->starts[column + 1]; l++) {
+        double *target = upper + a->rows[l] * stride, factor = a->values[l];
+        for (Index k = a->starts[column]; k <= l; k++)
+            target[a->rows[k]] += factor * a->values[k];
+    }
+}
+
+#endif
