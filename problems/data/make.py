@@ -13,6 +13,15 @@ def table(name, values):
     np.savetxt(HERE / f"{name}.csv", values + 0.0, fmt="%.12g", delimiter=",")
 
 
+def complex_table(name, values):
+    """Rounded to four places. A missing entry is NaN."""
+    cells = [
+        ["NaN" if np.isnan(z) else f"{z.real + 0:g}{z.imag + 0:+g}j" if z else "0" for z in row]
+        for row in np.round(values, 4).reshape(len(values), -1)
+    ]
+    (HERE / f"{name}.csv").write_text("".join(",".join(row) + "\n" for row in cells))
+
+
 def lines(name, header, rows):
     (HERE / f"{name}.csv").write_text(header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows))
 
@@ -131,6 +140,49 @@ def shapes(random):
     table("shapes-blurred", np.round(blurred + 0.1 * random.randn(*blurred.shape), 2))
 
 
+def scan(random):
+    """A head of four tissues, each with its own phase, and a quarter of its frequencies under
+    noise. The low ones are the likeliest to be measured."""
+    y, x = np.mgrid[-1:1:48j, -1:1:48j]
+    head = np.zeros(x.shape, complex)
+    ellipses = [
+        (0, 0, 0.7, 0.9, 1),
+        (0, 0, 0.58, 0.78, 0.4 + 0.2j),
+        (-0.22, -0.1, 0.14, 0.35, 0.1j),
+        (0.2, 0.3, 0.17, 0.17, 0.6 - 0.5j),
+    ]
+    for across, down, width, height, tissue in ellipses:
+        head[np.hypot((x - across) / width, (y - down) / height) < 1] = tissue
+    frequency = np.hypot(*np.meshgrid(fft.fftfreq(48), fft.fftfreq(48)))
+    rank = frequency * random.rand(48, 48)
+    measured = rank < np.quantile(rank, 0.25)
+    samples = fft.fft2(head, norm="ortho").T[measured.T]
+    complex_table("head", head)
+    table("head-frequencies", measured)
+    complex_table("head-spectrum", samples + 0.003 * random.randn(samples.size, 2) @ [1, 1j])
+
+
+def decay(random):
+    """Three damped spectral lines, two of them close, with four samples in ten lost."""
+    poles = np.exp(2j * np.pi * np.array([0.11, 0.135, -0.27]) - [0.01, 0.02, 0.015])
+    record = poles ** np.arange(101)[:, None] @ [1, 0.7j, 0.5]
+    complex_table("decay", np.where(random.rand(101) < 0.4, np.nan, record))
+
+
 if __name__ == "__main__":
-    for write in (spikes, sensors, ratings, houses, weather, tap_test, oven, sketch, survey, pulses, shapes):
+    for write in (
+        spikes,
+        sensors,
+        ratings,
+        houses,
+        weather,
+        tap_test,
+        oven,
+        sketch,
+        survey,
+        pulses,
+        shapes,
+        scan,
+        decay,
+    ):
         write(np.random.RandomState(1))

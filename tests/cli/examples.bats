@@ -120,6 +120,18 @@ assert $1"
     result_has 'X.min() > -1e-5 and X.max() < 1 + 1e-5'
 }
 
+@test "mri restores the head" {
+    example mri
+    holds '.errors.picture < 0.02'
+}
+
+@test "spectral-lines finds the frequency and decay of each" {
+    example spectral-lines
+    holds '.order == 3 and .warnings == []'
+    result_has 'np.allclose(np.sort_complex(np.log(np.linalg.eigvals(A))),
+        [-0.02 + 0.27j * np.pi, -0.015 - 0.54j * np.pi, -0.01 + 0.22j * np.pi], atol=1e-3)'
+}
+
 @test "sweep goes from zero to the spikes" {
     example sweep
     output=$(jq --slurp . <<<"$output")
