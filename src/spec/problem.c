@@ -89,15 +89,20 @@ bool problem_load(const Document *document, Index step, Arena *arena, Problem *p
     return build(&builder) || fail_at(arena->error, "%s", problem->origin);
 }
 
-void problem_fit_start(const Problem *problem, Point *point) {
+/* A term of weight 0 may be left out, and then the terms of the two models do not pair off. */
+bool problem_carry_over(const Problem *problem, const Model *earlier, const Point *point,
+                        Arena *arena, Point *start) {
     const Model *model = &problem->model;
-    for (Index j = 0; j < model->variable_count; j++) {
-        Value *value = &point->variables[j];
-        Shape shape = value->dense.values ? value->dense.shape : value->factors.shape;
-        if (!shape_equal(shape, model->variables[j].shape))
-            *value = (Value){0};
-    }
-    for (Index i = 0; i < model->term_count; i++)
-        if (!shape_equal(point->duals[i].shape, model->terms[i].of->shape))
-            point->duals[i] = (Matrix){0};
+    *start = (Point){.variables = ARENA_NEW(arena, Value, model->variable_count),
+                     .duals = ARENA_NEW(arena, Matrix, model->term_count),
+                     .lambda = point->lambda};
+    if (!start->variables || !start->duals)
+        return false;
+    for (Index j = 0; j < index_min(model->variable_count, earlier->variable_count); j++)
+        if (shape_equal(earlier->variables[j].shape, model->variables[j].shape))
+            start->variables[j] = point->variables[j];
+    for (Index i = 0; earlier->term_count == model->term_count && i < model->term_count; i++)
+        if (shape_equal(point->duals[i].shape, model->terms[i].of->shape))
+            start->duals[i] = point->duals[i];
+    return true;
 }

@@ -52,7 +52,8 @@ bool problem_recall(Problem *problem, const StoredResult *result, Arena *arena);
 /* Its penalties and folds, in words. NULL if it has no path. */
 const char *problem_describe_path(const Problem *problem, Arena *arena);
 
-/* Makes the point of one step of a sweep the start of the next: drops what changed shape. */
-void problem_fit_start(const Problem *problem, Point *point);
+/* Makes the point of one step of a sweep the start of the next, which borrows what still fits. */
+bool problem_carry_over(const Problem *problem, const Model *earlier, const Point *point,
+                        Arena *arena, Point *start);
 
 #endif

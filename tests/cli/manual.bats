@@ -56,7 +56,8 @@ commands() {
 
 @test "the manual has the keys of a summary, the columns of a trace and every status" {
     falc solve "$ROOT/problems/pcp.json" -o out --set 'sweep={"lambda": [0.15]}' >summary
-    same "$(section '# THE SUMMARY' | quoted_in_column 1)" "$(jq -r 'keys[]' summary | sort)"
+    same "$(section '# THE SUMMARY' | quoted_in_column 1)" \
+        "$(jq -r '.properties | keys[]' "$ROOT/schemas/summary.schema.json" | grep -vx error | sort)"
     same "$(section '# TRACE' | quoted_in_column 1)" "$(head -n 1 out/1/trace.tsv | tr '\t' '\n' | sort)"
     same "$(section '# EXIT STATUS' | quoted_in_column 2)" \
         "$(jq -r '.. | .status?.enum? // empty | .[]' "$ROOT/schemas/summary.schema.json" | grep -vx error | sort -u)"

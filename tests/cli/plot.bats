@@ -172,3 +172,21 @@ block() {
     exits 0 falc plot p.out
     [ "$(block 1 | head -n 1 | cut -d' ' -f1,2)" = "5 0" ]
 }
+
+@test "a path shows its coefficients by name, its error and the chosen penalty" {
+    solved regression --set path.count=12 --set path.folds=3
+    draws regression.out "oefficients" district=port "Held-out mean square" Nonzeros
+    exits 0 falc plot regression.out
+    contains "$output" "set arrow from first $(jq .penalty regression.out/result.json | cut -c 1-6)"
+    solved imputation --set path.count=5
+    draws imputation.out "X less its offsets" "Held-out mean square" Rank
+    solved spcp --set delta=null --set norm=null --set 'path={"count": 3}'
+    draws spcp.out "D ≈ L + S" Objective Rank
+}
+
+@test "a path that was stopped before its first row is drawn" {
+    for format in mat csv; do
+        exits 3 solved regression --max-iter 1 --format "$format"
+        draws regression.out "no penalty was finished"
+    done
+}

@@ -38,6 +38,15 @@ void chart_add(Chart *chart, Series series) {
         chart->series[chart->series_count++] = series;
 }
 
+bool spans_a_decade(Index count, const double *values) {
+    double least = INFINITY, most = 0;
+    for (Index i = 0; i < count; i++) {
+        least = fmin(least, values[i]);
+        most = fmax(most, values[i]);
+    }
+    return least > 0 && most >= 10 * least;
+}
+
 static double x_at(const Series *series, Index i) {
     return series->x ? series->x[i] : (double)(i + 1);
 }
@@ -99,7 +108,7 @@ static Index write_series(const Chart *chart, const Series *series, Index shown,
     return block;
 }
 
-/* Whole decades where the data spans several; else tics at 1, 2 and 5. */
+/* Whole decades where the data spans several; else tics at 1 and 3, or at 1, 2 and 5. */
 static void set_logarithmic(char name, Range range, FILE *out) {
     double low = log10(range.low), high = log10(range.high),
            margin = fmax(0.05 * (high - low), 0.1);
@@ -112,7 +121,8 @@ static void set_logarithmic(char name, Range range, FILE *out) {
     }
     fprintf(out, "set %ctics (", name);
     for (int power = (int)floor(low) - 1; power <= (int)ceil(high); power++)
-        fprintf(out, "1e%d, 2e%d, 5e%d%s", power, power, power, power < ceil(high) ? ", " : ")\n");
+        for (const char *digit = high - low > 1.5 ? "13" : "125"; *digit; digit++)
+            fprintf(out, "%ce%d%s", *digit, power, digit[1] || power < ceil(high) ? ", " : ")\n");
 }
 
 /* 1, 2 or 5 times a power of ten, for about five tics. */

@@ -47,6 +47,9 @@ typedef struct {
     Index series_count;
 } Chart;
 
+/* Whether a logarithmic axis suits the values. */
+bool spans_a_decade(Index count, const double *values);
+
 /* Does nothing to a chart that is full. */
 void chart_add(Chart *chart, Series series);
 

@@ -36,6 +36,16 @@ static const Layout LAYOUTS[] = {
               {CONVERGENCE, {panel_spectrum, "X"}}}},
 };
 
+/* The steps of many solves, end to end, would show nothing. */
+#define PATH_ROW {{panel_path_error, NULL}, {panel_path_size, NULL}}
+
+static const Layout PATH_LAYOUTS[] = {
+    {"bp", {{{panel_path_coefficients, "x_path"}, {panel_variable, "x"}}, PATH_ROW}},
+    {"spcp", {SPLIT, PATH_ROW}},
+    {"completion", {{{panel_factors, "sigma"}, SIGMA}, PATH_ROW}},
+    {"nuclear", {{{panel_variable, "X"}, SIGMA}, PATH_ROW}},
+};
+
 static const Layout SWEEP = {NULL, {
     {{NULL, NULL}, {panel_sweep_figure, "objective"}, {panel_sweep_errors, "errors"}},
     {{panel_sweep_figure, "rank"}, {panel_sweep_figure, "nonzeros"},
@@ -77,13 +87,16 @@ static Layout layout_of_sweep(const Subject *sweep) {
     if (has_trade_off(sweep))
         layout.rows[0][0] = (Slot){panel_trade_off, NULL};
     if (subject_is(sweep, "type", "bp")) /* which has no rank */
-        layout.rows[1][0] = (Slot){panel_sweep_path, "x"};
+        layout.rows[1][0] = (Slot){panel_sweep_coefficients, "x"};
     return layout;
 }
 
 static Layout choose_layout(const Subject *subject) {
     if (subject->step_count > 0)
         return layout_of_sweep(subject);
+    for (Index i = 0; subject_has(subject, "path") && i < COUNT_OF(PATH_LAYOUTS); i++)
+        if (subject_is(subject, "type", PATH_LAYOUTS[i].type))
+            return PATH_LAYOUTS[i];
     for (Index i = 0; i < COUNT_OF(LAYOUTS); i++)
         if (subject_is(subject, "type", LAYOUTS[i].type))
             return LAYOUTS[i];
@@ -124,7 +137,7 @@ static const char *describe(const Subject *subject) {
     static const struct {
         const char *key;
         int digits;
-    } figures[] = {{"objective", 8}, {"gap", 2}, {"rank", 15}, {"nonzeros", 15}};
+    } figures[] = {{"penalty", 4}, {"objective", 8}, {"gap", 2}, {"rank", 15}, {"nonzeros", 15}};
     const cJSON *summary = subject->summary;
     const char *text = arena_format(subject->arena, "%s: %s", json_string(summary, "type"),
                                     json_string(summary, "status"));

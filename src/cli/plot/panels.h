@@ -45,7 +45,11 @@ Panel panel_columns;
 
 /* Against the values of a sweep: one figure of the summaries; their `errors`; a vector's entries.
  */
-Panel panel_sweep_figure, panel_sweep_errors, panel_sweep_path;
+Panel panel_sweep_figure, panel_sweep_errors, panel_sweep_coefficients;
+
+/* Against the penalties of a path: a vector's entries; the nonzeros or the rank; the error of
+ * cross-validation, or without folds the objective. */
+Panel panel_path_coefficients, panel_path_size, panel_path_error;
 
 /* The two norms that a sweep of `penalty` or `lambda` trades against each other. */
 bool has_trade_off(const Subject *sweep);

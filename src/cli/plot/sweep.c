@@ -15,15 +15,6 @@ static double *collect(const Subject *sweep, const char *within, const char *key
     return values;
 }
 
-static bool spans_a_decade(Index count, const double *values) {
-    double least = INFINITY, most = 0;
-    for (Index i = 0; i < count; i++) {
-        least = fmin(least, values[i]);
-        most = fmax(most, values[i]);
-    }
-    return least > 0 && most >= 10 * least;
-}
-
 /* Starts the chart, and gives the series that its lines are made from. */
 static bool begin(const Subject *sweep, const char *title, Chart *chart, Series *line) {
     *line = (Series){.mark = MARK_JOINED_DOTS,
@@ -102,7 +93,7 @@ static bool read_history(const Subject *sweep, const char *name, Array *history)
     return true;
 }
 
-bool panel_sweep_path(Figure *figure, const char *name) {
+bool panel_sweep_coefficients(Figure *figure, const char *name) {
     const Subject *sweep = &figure->subject;
     Array history;
     Chart chart;

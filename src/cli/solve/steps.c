@@ -47,11 +47,9 @@ static bool choose_start(const Run *run, const RunStep *previous, RunStep *step,
                          Start *start) {
     if (step->index == 0)
         return !run->job->start || read_start(run, step, scratch, start);
-    if (exit_code_of_status(previous->solution.status) != EXIT_NO_OPTIMUM) {
-        start->point = previous->solution.point;
-        problem_fit_start(&step->problem, &start->point);
-    }
-    return true;
+    return exit_code_of_status(previous->solution.status) == EXIT_NO_OPTIMUM ||
+           problem_carry_over(&step->problem, &previous->problem.model, &previous->solution.point,
+                              &step->arena, &start->point);
 }
 
 static bool abandon(Run *run) {
