@@ -34,17 +34,21 @@ all: $(BUILD)/falc
 
 # Building
 
-LIBRARIES := lapacke openblas libcjson matio fftw3 zlib
+LIBRARIES := lapacke openblas libcjson matio hdf5-serial libzip fftw3 zlib
 library_flags = $(or $(shell pkg-config --$1 $(LIBRARIES)), \
 	$(error a library is missing; on Debian or Ubuntu, `make deps` installs it))
-# The program calls matio through dlopen, so --as-needed leaves it out of the link.
-MATIO = $(shell pkg-config --variable=libdir matio)/libmatio.so
-MATIO_SONAME = $(shell objdump -p $(MATIO) | awk '$$1 == "SONAME" { print $$2 }')
+# The program loads these by dlopen, so --as-needed leaves them out of the link.
+library_file = $(shell $(CC) -print-file-name=$2.so \
+	$$(pkg-config --libs-only-L $1 2>/dev/null | sed s/-L/-B/g) 2>/dev/null)
+HDF5 := $(call library_file,hdf5-serial,libhdf5)
+ZIP := $(call library_file,libzip,libzip)
+soname = $(shell objdump -p $1 2>/dev/null | awk '$$1 == "SONAME" { print $$2 }')
+SONAMES := -DHDF5_SONAME='"$(call soname,$(HDF5))"' -DZIP_SONAME='"$(call soname,$(ZIP))"'
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wformat=2 -Wvla -Wundef -Wno-missing-field-initializers
 # -fopenmp-simd only honours `omp simd`, which lets sums vectorise; no OpenMP runtime is linked.
 LANGUAGE = -std=c11 -D_GNU_SOURCE -DFALC_VERSION='"$(VERSION)"' -Isrc -pthread -fopenmp-simd \
-	-DMATIO_SONAME='"$(MATIO_SONAME)"' -fno-math-errno -fno-trapping-math -ffp-contract=fast \
+	$(SONAMES) -fno-math-errno -fno-trapping-math -ffp-contract=fast \
 	$(patsubst -I%,-isystem %,$(call library_flags,cflags))
 LINK_LIBRARIES = -Wl,--as-needed $(call library_flags,libs) -lm -ldl -pthread
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
@@ -88,7 +92,7 @@ demo: $(BUILD)/falc
 # Packages: a goal that needs more than the build does lists them as PACKAGES_goal.
 
 PACKAGES := gcc libc6-dev pkgconf libopenblas-pthread-dev liblapacke-dev libcjson-dev \
-	libmatio-dev libfftw3-dev zlib1g-dev libxxhash-dev
+	libmatio-dev libhdf5-dev libzip-dev libfftw3-dev libsuitesparse-dev zlib1g-dev libxxhash-dev
 GOALS := test
 
 deps:

@@ -40,7 +40,7 @@ static bool map(int descriptor, size_t size, Mapping *mapping) {
     return false;
 }
 
-static bool read_to_end(int descriptor, Index capacity, Arena *arena, Bytes *bytes) {
+bool bytes_drain(int descriptor, Index capacity, Arena *arena, Bytes *bytes) {
     unsigned char *data = ARENA_NEW(arena, unsigned char, capacity);
     for (Index size = 0; data;) {
         ssize_t got = read(descriptor, data + size, (size_t)(capacity - size));
@@ -62,7 +62,7 @@ static bool read_open_file(int descriptor, Arena *arena, Bytes *bytes) {
     if (fstat(descriptor, &status) != 0)
         return fail_to_read(arena->error);
     if (!S_ISREG(status.st_mode))
-        return read_to_end(descriptor, FIRST_CAPACITY, arena, bytes);
+        return bytes_drain(descriptor, FIRST_CAPACITY, arena, bytes);
     if (status.st_size >= MAPPED_FROM && lseek(descriptor, 0, SEEK_CUR) == 0) {
         Mapping *mapping = ARENA_NEW(arena, Mapping, 1);
         if (!mapping)
@@ -72,7 +72,7 @@ static bool read_open_file(int descriptor, Arena *arena, Bytes *bytes) {
             return arena_defer(arena, unmap, mapping);
         }
     }
-    return read_to_end(descriptor, status.st_size + 1, arena, bytes);
+    return bytes_drain(descriptor, status.st_size + 1, arena, bytes);
 }
 
 bool bytes_read(const char *path, Arena *arena, Bytes *bytes) {

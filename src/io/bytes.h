@@ -14,6 +14,9 @@ typedef struct {
 /* Reads a file, or standard input for "-". A NUL follows the bytes. Errors do not name the file. */
 bool bytes_read(const char *path, Arena *arena, Bytes *bytes);
 
+/* The same for all that a descriptor still has to give. `capacity` is the room to start with. */
+bool bytes_drain(int descriptor, Index capacity, Arena *arena, Bytes *bytes);
+
 /* What messages call the file. */
 static inline const char *bytes_origin(const char *path) {
     return strcmp(path, "-") == 0 ? "stdin" : path;

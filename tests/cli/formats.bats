@@ -24,17 +24,30 @@ gives() {
     python_agrees mat_version_4
 }
 
-@test ".mat: only version 7.3 needs matio, and says so if that is broken" {
+# spoil LIBRARY: falc finds it broken from here on.
+spoil() {
     mkdir broken
-    for library in "$(pkg-config --variable=libdir matio)"/libmatio.so.*; do
+    for library in /usr/lib/*/"$1"*.so.*; do
         echo 'no library' >"broken/${library##*/}"
     done
+    export LD_LIBRARY_PATH=$PWD/broken
+}
+
+@test ".mat: only version 7.3 needs HDF5, and says so if that is broken" {
     printf '%-124s\0\2IM%400s' 'MATLAB 7.3 MAT-file' '' >new.mat
     refuses 'HDF5 cannot read it' falc cat new.mat
-    export LD_LIBRARY_PATH=$PWD/broken
+    spoil libhdf5
     gives "$DATA/octave-v7.mat:small" '-3 4'
     exits 1 falc cat new.mat
-    contains "$stderr" new.mat 'matio, which did not load' -v7
+    contains "$stderr" new.mat 'HDF5, which did not load' -v7
+}
+
+@test ".mat: version 7.3 from h5py, with functions among the numbers" {
+    python_agrees mat_version_73
+}
+
+@test ".mat: no damage to version 7.3 crashes falc" {
+    python_agrees mat_damaged_73
 }
 
 @test ".mat: big-endian" {
@@ -95,6 +108,49 @@ gives() {
 
 @test ".npy: any number of axes in either order" {
     python_agrees npy_shapes
+}
+
+@test ".npz: arrays by name, plain and compressed" {
+    python_agrees npz_arrays
+}
+
+@test ".npz: each of SciPy's sparse formats" {
+    python_agrees npz_sparse
+}
+
+@test ".zip: one file is read, and others are named" {
+    python_agrees zip_archives
+}
+
+@test ".npz: only an archive needs libzip, and says so if that is broken" {
+    printf 'PK\3\4 cut' >cut.npz
+    refuses truncated falc cat cut.npz
+    spoil libzip
+    gives "$DATA/octave-v7.mat:small" '-3 4'
+    exits 1 falc cat cut.npz
+    contains "$stderr" cut.npz 'libzip, which did not load'
+}
+
+@test "LIBSVM: a sparse A and its b, whatever the file is called" {
+    printf '+1 qid:3 1:2 4:-1e-3\n-1\n# a remark\n0.5 3:7 2:1 # another\n' >a9a
+    gives a9a:A '2 0 0 -0.001;0 0 0 0;0 1 7 0'
+    gives a9a:b '1;-1;0.5'
+    echo '{"type": "bp", "A": "a9a", "b": "a9a", "penalty": 0.1}' >keys.json
+    exits 0 falc check keys.json
+    printf '1 0:5 1:6\n' >zero.svm
+    gives zero.svm:A '5 6'
+    contains "$stderr" 'index 0'
+    printf '1 1:5\n2 1:5 x\n' >bad.svm
+    refuses "line 2: expected index:value, not 'x'" falc cat bad.svm:A
+    printf '1,2 1:5\n' >labels.svm
+    refuses 'one number as the response' falc cat labels.svm:A
+}
+
+@test "Harwell-Boeing and MPS files are named" {
+    printf 'plate\n 3 1 1 1 0\nRSA  2 2 2 0\n(3I8) (2I8) (2E20.12)\n 1 2 3\n 1 2\n 2. 3.\n' >plate.dat
+    refuses Harwell-Boeing falc cat plate.dat
+    printf '* diet\nNAME diet\nROWS\n N cost\nCOLUMNS\n x cost 1\nENDATA\n' >diet.txt
+    refuses 'MPS format' falc cat diet.txt
 }
 
 @test ".mtx: complex, under each symmetry" {

@@ -3,8 +3,10 @@
 import struct
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import scipy.io
@@ -89,6 +91,109 @@ def mat_nesting():
     reads("x.mat", [[1]])
     scipy.io.savemat("x.mat", {"s": {"f": nested}})
     refuses("x.mat", "more than 64 deep")
+
+
+def save_73(path):
+    """As hdf5storage lays a workspace out, with class names padded or of variable length."""
+
+    def put(group, name, value, kind, **options):
+        dataset = group.create_dataset(name, data=np.transpose(value), **options)
+        if kind:
+            dataset.attrs["MATLAB_class"] = kind
+        return dataset
+
+    def put_group(parent, name, kind):
+        group = parent.create_group(name)
+        group.attrs["MATLAB_class"] = np.bytes_(kind)
+        return group
+
+    with h5py.File(path, "w", userblock_size=512) as file:
+        put(file, "dense", DENSE, np.bytes_("double"))
+        put(file, "large", np.tile(DENSE, (30, 30)), "double", compression="gzip")
+        put(file, "bare", extremes(">i2"), None)
+        put(file, "flags", DENSE > 0, np.bytes_("logical"))
+        put(file, "turned", TURNED, np.bytes_("double"))
+        put(file, "none", np.uint64([0, 3]), np.bytes_("double")).attrs["MATLAB_empty"] = np.uint8(1)
+        put(file, "when", np.uint32([[3707764736, 2, 1, 1]]), np.bytes_("datetime"))
+        put_group(file, "cost", "function_handle")
+        options = put_group(file, "options", "struct")
+        put_group(options, "callback", "function_handle")
+        put(options, "start", DENSE[:, :1], np.bytes_("double"))
+        holes = put_group(file, "holes", "double")
+        holes.attrs["MATLAB_sparse"] = np.uint64(SPARSE.shape[0])
+        holes.update(data=SPARSE.data, ir=np.uint64(SPARSE.indices), jc=np.uint64(SPARSE.indptr))
+        held = put(file.create_group("#refs#"), "a", DENSE[:2], np.bytes_("double"))
+        put(file, "cells", np.array([[file["cost"].ref, held.ref]], h5py.ref_dtype), np.bytes_("cell"))
+        file["elsewhere"] = h5py.ExternalLink("other.mat", "dense")
+    with open(path, "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
+def mat_version_73():
+    save_73("x.mat")
+    variables = {"dense": DENSE, "large": np.tile(DENSE, (30, 30)), "bare": extremes("i2")}
+    variables |= {"flags": DENSE > 0, "turned": TURNED, "holes": SPARSE}
+    variables |= {"options.start": DENSE[:, :1], "cells{2}": DENSE[:2]}
+    for name, value in variables.items():
+        reads(f"x.mat:{name}", value)
+    assert "none\t0x3\tdouble" in falc("info", "x.mat").stdout
+    refuses("x.mat:cost", "cost is of class function")
+    refuses("x.mat:when", "when is of class object")
+    refuses("x.mat:elsewhere", "no variable")
+    with h5py.File("x.mat", "a") as file:
+        file["cells"][0, 0] = file["cells"].ref
+    refuses("x.mat:dense", "more than 64 deep")
+
+
+def mat_damaged_73():
+    save_73("x.mat")
+    whole = np.fromfile("x.mat", np.uint8)
+    refusals = 0
+    for _ in range(40):
+        damaged = whole.copy()
+        damaged[RANDOM.integers(512, 4096, 12)] = RANDOM.integers(0, 256, 12)
+        damaged.tofile("x.mat")
+        run = falc("info", "x.mat")
+        assert run.returncode in (0, 2) and run.stderr.count("\n") <= 1, run
+        refusals += "corrupt" in run.stderr
+    assert refusals > 0
+
+
+def npz_arrays():
+    for save in (np.savez, np.savez_compressed):
+        save("x.npz", X=DENSE, turned=np.asfortranarray(TURNED), names=["a", "b"], notes={})
+        reads("x.npz:X", DENSE)
+        reads("x.npz:turned", TURNED)
+        refuses("x.npz", "several variables (X, turned)")
+        refuses("x.npz:names", "names is of class U1")
+        assert "notes\t" in falc("info", "x.npz").stdout
+        save("x.npz", np.tile(DENSE, (20, 20)))
+        reads("x.npz", np.tile(DENSE, (20, 20)))
+        whole = Path("x.npz").read_bytes()
+        at = len(whole) - 200
+        Path("x.npz").write_bytes(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :])
+        refuses("x.npz", "corrupt")
+        Path("x.npz").write_bytes(whole[:at])
+        refuses("x.npz", "truncated")
+
+
+def npz_sparse():
+    for value in (SPARSE[:6, :4], TURNED_SPARSE[:6, :4], SPARSE[:6, :4] > 0, SPARSE[:6, :4] * 0):
+        for stored in (value, value.tocsr(), value.tocoo(), value.todia(), value.tobsr((3, 2))):
+            scipy.sparse.save_npz("x.npz", stored)
+            reads("x.npz", value)
+    np.savez("x.npz", format="csr", shape=[1, 2], data=[1], indices=[2], indptr=[0, 1])
+    refuses("x.npz", "do not add up")
+
+
+def zip_archives():
+    pd.DataFrame(DENSE).to_csv("x.csv.zip")
+    reads("x.csv.zip", DENSE)
+    for other, words in (("b.csv", "archive of 2 files"), ("[Content_Types].xml", "save the sheet")):
+        with zipfile.ZipFile("x.zip", "w") as archive:
+            archive.writestr("a.csv", "1")
+            archive.writestr(other, "2")
+        refuses("x.zip", words)
 
 
 def npy_types():

@@ -33,8 +33,8 @@ only_in() {
     only_in 'ops|prox|model|engine|spec|cli' '#include "(ops|prox|model)/'
 }
 
-@test "only the command line prints or exits" {
-    only_in cli '\b(v?printf|puts|putchar|perror|_?exit|_Exit|abort|assert)\([^,]|\b(stdout|stderr)\b *[,);]'
+@test "only the command line prints or exits, and the child that a reader forks" {
+    only_in 'cli|io/apart.c' '\b(v?printf|puts|putchar|perror|_?exit|_Exit|abort|assert)\([^,]|\b(stdout|stderr)\b *[,);]'
 }
 
 @test "only linalg calls BLAS and LAPACKE, and one file of it FFTW" {
@@ -42,7 +42,7 @@ only_in() {
     only_in linalg/fft.c '\bfftwf?_|<fftw3\.h>'
 }
 
-@test "only the problem file and the command line know JSON, and only io knows matio" {
+@test "only the problem file and the command line know JSON, and only io the formats' libraries" {
     only_in 'spec|cli' 'cJSON'
-    only_in io '<matio\.h>'
+    only_in io '<(matio|hdf5|zip)\.h>'
 }

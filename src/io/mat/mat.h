@@ -1,6 +1,6 @@
 /* MATLAB's and Octave's files. Versions 4 and 5 (which -v6 and -v7 also write) are decoded by the
  * walk that checks them, since matio takes a cut or corrupt file for a whole one. Version 7.3 is
- * HDF5, and is left to matio. */
+ * HDF5, and is read through that library, since matio gives up at a function handle. */
 #ifndef FALC_IO_MAT_MAT_H
 #define FALC_IO_MAT_MAT_H
 
@@ -15,7 +15,7 @@ bool mat4_scan(Reader *reader, Bytes bytes);
 bool mat5_detect(Bytes bytes);
 bool mat5_scan(Reader *reader, Bytes bytes);
 
-/* matio opens the source's path itself, so it cannot read a pipe or a file `packed` by gzip. */
+/* HDF5 opens the source's path itself, so it cannot read a pipe or a file `packed` by gzip. */
 bool mat73_detect(Bytes bytes);
 bool mat73_scan(Reader *reader, bool packed);
 

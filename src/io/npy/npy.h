@@ -19,6 +19,9 @@ typedef struct {
 bool npy_detect(Bytes bytes);
 bool npy_scan(Reader *reader, Bytes bytes);
 
+/* The header alone: sets the entry's class, field and axes. The type may be NUMBER_NONE. */
+bool npy_describe(Bytes bytes, Arena *arena, ContentsEntry *entry, NpyData *data);
+
 /* A real array as a lazy matrix, which stays in its file. The path must outlive it. */
 bool npy_open(const char *path, Arena *arena, Array *array);
 

@@ -56,6 +56,14 @@ static const char *value_of(const char *header, const char *key) {
     return found ? found + strlen(key) + strspn(found + strlen(key), "'\": ") : "";
 }
 
+/* The shape comes after the type, whose fields may have any name. */
+static const char *shape_in(const char *header) {
+    const char *last = header;
+    for (const char *found = header; (found = strstr(found, "shape")); found++)
+        last = found;
+    return value_of(last, "shape");
+}
+
 static bool parse_shape(const char *c, Error *error, Axes *axes) {
     if (*c != '(')
         return false;
@@ -68,7 +76,7 @@ static bool parse_shape(const char *c, Error *error, Axes *axes) {
 }
 
 /* Such as <f8: the byte order, the kind and the size. */
-static bool parse_type(Reader *reader, const char *c, ContentsEntry *entry, Numbers *numbers) {
+static bool parse_type(const char *c, Arena *arena, ContentsEntry *entry, Numbers *numbers) {
     static const char *const codes[] = {
         [NUMBER_NONE] = "",     [NUMBER_INT8] = "i1",   [NUMBER_UINT8] = "u1",
         [NUMBER_INT16] = "i2",  [NUMBER_UINT16] = "u2", [NUMBER_INT32] = "i4",
@@ -86,11 +94,11 @@ static bool parse_type(Reader *reader, const char *c, ContentsEntry *entry, Numb
             entry->class_name = logical ? "logical" : number_type_name(numbers->type);
             return true;
         }
-    return reader_fail(
-        reader, "its dtype (%s) is no number with parts of up to 64 bits; save a.astype(float)",
-        *c == '['   ? "structured"
-        : *c == 'O' ? "object"
-                    : code.text);
+    numbers->type = NUMBER_NONE;
+    entry->class_name = *c == '['   ? "structured"
+                        : *c == 'O' ? "object"
+                                    : arena_format(arena, "%s", code.text);
+    return entry->class_name != NULL;
 }
 
 /* The header's length takes two bytes in version 1, and four in versions 2 and 3. */
@@ -120,23 +128,31 @@ bool npy_detect(Bytes bytes) {
     return bytes_start_with(bytes, NPY_MAGIC);
 }
 
-bool npy_scan(Reader *reader, Bytes bytes) {
-    Error *error = reader->scratch->error;
+bool npy_describe(Bytes bytes, Arena *arena, ContentsEntry *entry, NpyData *data) {
     Bytes raw;
-    if (!take_header(&bytes, &raw))
-        return fail_damaged(error, "its header is not valid");
-    const char *header = arena_format(reader->scratch, "%.*s", (int)raw.size, raw.at);
-    FileVariable *variable = reader_add(reader, "", 0);
-    if (!header || !variable)
+    if (!npy_detect(bytes) || !take_header(&bytes, &raw))
+        return fail_damaged(arena->error, "its header is not valid");
+    const char *header = arena_format(arena, "%.*s", (int)raw.size, raw.at);
+    if (!header)
         return false;
     const char *order = value_of(header, "fortran_order"), *type = value_of(header, "descr");
-    NpyData data = {.numbers.bytes = bytes, .by_rows = strncmp(order, "False", 5) == 0};
-    if (!*type || (!data.by_rows && strncmp(order, "True", 4) != 0))
-        return fail_damaged(error, "its header is not valid");
-    if (!parse_type(reader, type, &variable->entry, &data.numbers))
+    *data = (NpyData){.numbers.bytes = bytes, .by_rows = strncmp(order, "False", 5) == 0};
+    if (!*type || (!data->by_rows && strncmp(order, "True", 4) != 0))
+        return fail_damaged(arena->error, "its header is not valid");
+    return parse_type(type, arena, entry, &data->numbers) &&
+           (parse_shape(shape_in(header), arena->error, &entry->axes) ||
+            fail_damaged(arena->error, "its shape is not valid"));
+}
+
+bool npy_scan(Reader *reader, Bytes bytes) {
+    FileVariable *variable = reader_add(reader, "", 0);
+    NpyData data;
+    if (!variable || !npy_describe(bytes, reader->scratch, &variable->entry, &data))
         return false;
-    if (!parse_shape(value_of(header, "shape"), error, &variable->entry.axes))
-        return fail_damaged(error, "its shape is not valid");
+    if (data.numbers.type == NUMBER_NONE)
+        return reader_fail(
+            reader, "its dtype (%s) is no number with parts of up to 64 bits; save a.astype(float)",
+            variable->entry.class_name);
     return check_size(reader, &variable->entry, data.numbers) &&
            reader_set_loader(reader, variable, load, &data, sizeof data);
 }

@@ -4,6 +4,7 @@
 #include "io/mat/mat.h"
 #include "io/mtx/mtx.h"
 #include "io/npy/npy.h"
+#include "io/npz/npz.h"
 #include "io/path.h"
 #include "io/read/foreign.h"
 #include "io/read/inflate.h"
@@ -28,15 +29,13 @@ static bool scan_text(Reader *reader, Bytes bytes) {
 
 /* MATLAB's save -ascii writes a table, whatever the name. */
 static bool should_be_binary(const char *path, Bytes bytes) {
-    return path_has_extension(path, ".npy") ||
+    return path_has_extension(path, ".npy") || path_has_extension(path, ".npz") ||
+           video_can_write(path) ||
            (path_has_extension(path, ".mat") &&
             (bytes_start_with(bytes, "MATLAB") || memchr(bytes.at, 0, (size_t)bytes.size)));
 }
 
-bool detect_and_scan(Reader *reader, Bytes bytes) {
-    bool packed = inflate_detect_gzip(bytes);
-    if (packed && !inflate_gzip(bytes, reader->scratch, &bytes))
-        return false;
+static bool scan_unpacked(Reader *reader, Bytes bytes, bool packed) {
     if (bytes.size == 0)
         return reader_fail(reader, "the file is empty; save the data again");
     if (npy_detect(bytes))
@@ -49,12 +48,34 @@ bool detect_and_scan(Reader *reader, Bytes bytes) {
         return mat73_scan(reader, packed);
     if (video_detect(bytes))
         return video_scan(reader, bytes);
-    if (bytes_start_with(bytes, "PK\x03\x04"))
-        return reader_fail(reader, "this is a zip archive; save the sheet as .csv");
+    if (zip_detect(bytes))
+        return reader_fail(reader, "this is an archive within an archive; unpack it");
     const char *refusal = foreign_binary(bytes);
     if (refusal)
         return reader_fail(reader, "%s", refusal);
     if (should_be_binary(reader->source->path, bytes))
         return fail_damaged(reader->scratch->error, "it lacks the header of its format");
     return scan_text(reader, bytes);
+}
+
+static bool scan_archive(Reader *reader, Bytes bytes) {
+    Zip zip;
+    if (!zip_list(bytes, reader->scratch, &zip))
+        return false;
+    if (npz_detect(&zip))
+        return npz_scan(reader, &zip);
+    if (zip_find(&zip, "[Content_Types].xml") || zip_find(&zip, "content.xml"))
+        return reader_fail(reader, "this is a workbook; save the sheet as .csv");
+    if (zip.count > 1)
+        return reader_fail(reader, "this is a zip archive of %" PRI_INDEX " files; unpack it",
+                           zip.count);
+    return zip_unpack(zip.members, zip.members->size, reader->scratch, &bytes) &&
+           scan_unpacked(reader, bytes, true);
+}
+
+bool detect_and_scan(Reader *reader, Bytes bytes) {
+    bool packed = inflate_detect_gzip(bytes);
+    if (packed && !inflate_gzip(bytes, reader->scratch, &bytes))
+        return false;
+    return zip_detect(bytes) ? scan_archive(reader, bytes) : scan_unpacked(reader, bytes, packed);
 }
