@@ -16,7 +16,11 @@ static void write_term(const Term *term, FILE *stream) {
     fputs(function->kind->name, stream);
     if (function->kind == &SET_BALL)
         fprintf(stream, " (%s <= %g)", function->norm->name, function->radius);
-    if (term->minus && shape_size(term->minus->shape) == 1 && term->minus->count == 1)
+    if (function->threshold > 0 || function->level > 0)
+        fprintf(stream, " (at %g)",
+                function->threshold > 0 ? function->threshold : function->level);
+    if (term->minus && !term->minus->shape.is_complex && shape_size(term->minus->shape) == 1 &&
+        term->minus->count == 1)
         fprintf(stream, ", minus %g", term->minus->values[0]);
     else if (term->minus)
         fputs(", minus data", stream);

@@ -1,6 +1,7 @@
 #include "cli/plot/picture.h"
 
 #include "linalg/entry.h"
+#include "linalg/scalar.h"
 
 #include <math.h>
 
@@ -10,16 +11,22 @@ enum { MATRIX_SIDE = 200, FRAME_SIDE = 400 };
 #define PLAIN_COLOURS "0 '#ffffff', 1 '#9ecae1', 2 '#2f79b5', 3 '#053061'"
 #define GREYS "0 'black', 1 'white'"
 
-typedef double EntryReader(const void *source, Index position);
+typedef Scalar EntryReader(const void *source, Index position);
 
-static double entry_of_matrix(const void *matrix, Index position) {
-    return matrix_entry(matrix, position);
+static Scalar entry_of_matrix(const void *source, Index position) {
+    const Matrix *matrix = source;
+    return scalar_at(shape_parts(matrix->shape), matrix_find(matrix, position), 0);
 }
 
-static double entry_of_factors(const void *factors, Index position) {
-    double value;
-    factors_sample(factors, 1, &position, &value);
-    return value;
+static Scalar entry_of_sum(const void *source, Index position) {
+    const Matrix *terms = source;
+    return entry_of_matrix(&terms[0], position) + entry_of_matrix(&terms[1], position);
+}
+
+static Scalar entry_of_factors(const void *factors, Index position) {
+    double parts[2] = {0};
+    factors_sample(factors, 1, &position, parts);
+    return scalar_at(2, parts, 0);
 }
 
 static Index divide_up(Index a, Index b) {
@@ -63,8 +70,10 @@ static bool sample(EntryReader *entry, const void *source, Shape shape, Frame fr
     Shape stride = picture->stride;
     double *cell = picture->cells.values;
     for (Index j = 0; j < picture->whole.cols; j += stride.cols)
-        for (Index i = 0; i < picture->whole.rows; i += stride.rows)
-            *cell++ = entry(source, first + i + j * picture->whole.rows);
+        for (Index i = 0; i < picture->whole.rows; i += stride.rows) {
+            Scalar value = entry(source, first + i + j * picture->whole.rows);
+            *cell++ = shape.is_complex ? cabs(value) : creal(value);
+        }
     picture->range = colour_range(&picture->cells);
     return true;
 }
@@ -77,11 +86,14 @@ bool picture_of_factors(const Factors *factors, Frame frame, Arena *arena, Pictu
     return sample(entry_of_factors, factors, factors->shape, frame, arena, picture);
 }
 
-void picture_add(Picture *picture, const Picture *other) {
-    for (Index k = 0; k < picture->cells.count; k++)
-        picture->cells.values[k] += other->cells.values[k];
-    if (picture->range.high == 0)
-        picture->range = other->range;
+bool picture_of_sum(const Matrix terms[2], Frame frame, Arena *arena, Picture *picture) {
+    Picture first;
+    if (!picture_of_matrix(terms, frame, arena, &first) ||
+        !sample(entry_of_sum, terms, terms->shape, frame, arena, picture))
+        return false;
+    if (first.range.high > 0)
+        picture->range = first.range;
+    return true;
 }
 
 static Index write_cells(const Matrix *cells, Canvas *canvas) {

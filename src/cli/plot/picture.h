@@ -20,12 +20,12 @@ typedef struct {
 
 bool frame_fits(Frame frame, Shape matrix);
 
-/* Both take the frame if it fits, and else the whole matrix. */
+/* These take the frame if it fits, and else the whole matrix; of complex entries, the moduli. */
 bool picture_of_matrix(const Matrix *matrix, Frame frame, Arena *arena, Picture *picture);
 bool picture_of_factors(const Factors *factors, Frame frame, Arena *arena, Picture *picture);
 
-/* Adds one taken from a matrix of the same shape. The colours stay, unless the picture is blank. */
-void picture_add(Picture *picture, const Picture *other);
+/* The same for two matrices of one shape. The colours are the first's, unless that is blank. */
+bool picture_of_sum(const Matrix terms[2], Frame frame, Arena *arena, Picture *picture);
 
 /* Data of both signs gets colours that leave 0 white; other frames get greys. */
 void picture_draw(const Picture *picture, const char *title, Canvas *canvas);

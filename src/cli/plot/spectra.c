@@ -2,6 +2,7 @@
 #include "cli/plot/chart.h"
 #include "cli/plot/panels.h"
 #include "linalg/decompose.h"
+#include "linalg/entry.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -39,7 +40,8 @@ bool panel_sigma(Figure *figure, const char *name) {
 
 bool panel_spectrum(Figure *figure, const char *name) {
     Matrix matrix;
-    if (!subject_read_dense(&figure->subject, name, &matrix))
+    if (!subject_read(&figure->subject, name, &matrix) ||
+        !matrix_make_dense(&matrix, figure->subject.arena))
         return false;
     Index count = shape_short_side(matrix.shape);
     const double *sigma = decompose_singular_values(&matrix, figure->subject.arena);
@@ -60,6 +62,7 @@ bool panel_magnitudes(Figure *figure, const char *name) {
     Matrix vector;
     if (!subject_read(&figure->subject, name, &vector))
         return false;
+    take_moduli(&vector);
     Index count = 0;
     for (Index i = 0; i < vector.count; i++)
         if (fabs(vector.values[i]) > 0)

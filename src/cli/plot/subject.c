@@ -6,6 +6,7 @@
 #include "linalg/entry.h"
 #include "spec/stored.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -59,26 +60,46 @@ bool subject_read(const Subject *subject, const char *name, Matrix *matrix) {
                                         subject->arena, matrix);
 }
 
+void take_moduli(Matrix *matrix) {
+    for (Index k = 0; matrix->shape.is_complex && k < matrix->count; k++)
+        matrix->values[k] = hypot(matrix->values[2 * k], matrix->values[2 * k + 1]);
+    matrix->shape.is_complex = false;
+}
+
+const char *subject_title(const Subject *subject, const char *name, Shape shape) {
+    return name && shape.is_complex ? arena_format(subject->arena, "|%s|", name) : name;
+}
+
+static bool make_drawable(Matrix *matrix, Arena *arena) {
+    take_moduli(matrix);
+    return matrix_make_dense(matrix, arena);
+}
+
 bool subject_read_dense(const Subject *subject, const char *name, Matrix *matrix) {
-    return subject_read(subject, name, matrix) && matrix_make_dense(matrix, subject->arena);
+    return subject_read(subject, name, matrix) && make_drawable(matrix, subject->arena);
 }
 
 bool subject_read_labelled(const Subject *subject, const char *name, Array *array) {
     return stored_read_array(subject->folder, summary_format(subject->summary), name, true,
                              subject->arena, array) &&
-           matrix_make_dense(&array->matrix, subject->arena);
+           make_drawable(&array->matrix, subject->arena);
+}
+
+static bool read_factor(const Subject *subject, const char *prefix, const char *name,
+                        Matrix *factor) {
+    return subject_read(subject, arena_format(subject->arena, "%s%s", prefix, name), factor) &&
+           matrix_make_dense(factor, subject->arena);
 }
 
 bool subject_read_factors(const Subject *subject, const char *prefix, Factors *factors) {
-    Arena *arena = subject->arena;
     Matrix u, sigma, v;
-    if (!subject_read_dense(subject, arena_format(arena, "%sU", prefix), &u) ||
-        !subject_read_dense(subject, arena_format(arena, "%ssigma", prefix), &sigma) ||
-        !subject_read_dense(subject, arena_format(arena, "%sV", prefix), &v))
+    if (!read_factor(subject, prefix, "U", &u) || !read_factor(subject, prefix, "sigma", &sigma) ||
+        !read_factor(subject, prefix, "V", &v))
         return false;
-    *factors =
-        (Factors){{u.shape.rows, v.shape.rows}, sigma.count, u.values, sigma.values, v.values};
-    return (u.shape.cols == sigma.count && v.shape.cols == sigma.count) ||
+    *factors = (Factors){shape_resized(u.shape, u.shape.rows, v.shape.rows), sigma.count, u.values,
+                         sigma.values, v.values};
+    return (u.shape.cols == sigma.count && v.shape.cols == sigma.count &&
+            u.shape.is_complex == v.shape.is_complex) ||
            subject_refuse(subject, "sigma");
 }
 

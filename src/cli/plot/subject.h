@@ -24,10 +24,17 @@ bool subject_is(const Subject *subject, const char *key, const char *text);
 bool subject_has(const Subject *subject, const char *name);
 
 bool subject_read(const Subject *subject, const char *name, Matrix *matrix);
-bool subject_read_dense(const Subject *subject, const char *name, Matrix *matrix);
 
-/* Dense, with its labels. */
+/* These two give a dense matrix of real numbers to draw: the moduli of a complex one. The second
+ * has its labels too. */
+bool subject_read_dense(const Subject *subject, const char *name, Matrix *matrix);
 bool subject_read_labelled(const Subject *subject, const char *name, Array *array);
+
+/* Replaces a complex matrix that was read by its moduli. */
+void take_moduli(Matrix *matrix);
+
+/* The name of what is drawn of a matrix of that shape: x, or |x|. */
+const char *subject_title(const Subject *subject, const char *name, Shape shape);
 
 /* The variables PREFIXU, PREFIXsigma and PREFIXV. */
 bool subject_read_factors(const Subject *subject, const char *prefix, Factors *factors);

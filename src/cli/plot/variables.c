@@ -20,9 +20,9 @@ static bool show_empty(Figure *figure, const char *title) {
     return true;
 }
 
-static bool show_vector(Figure *figure, const char *name) {
+static bool show_vector(Figure *figure, const char *name, const char *title) {
     Array array;
-    if (!subject_read_labelled(&figure->subject, name, &array))
+    if (!title || !subject_read_labelled(&figure->subject, name, &array))
         return false;
     const Matrix *vector = &array.matrix;
     Index nonzeros = 0;
@@ -30,7 +30,7 @@ static bool show_vector(Figure *figure, const char *name) {
         nonzeros += vector->values[i] != 0;
     bool stems = subject_is(&figure->subject, "type", "bp") || 2 * nonzeros <= vector->count ||
                  vector->count <= 50;
-    Chart chart = {.title = name,
+    Chart chart = {.title = title,
                    .if_empty = "all zero",
                    .x = {.title = "entry", .whole = true, .include = {1, (double)vector->count}}};
     chart.x.names = vector->shape.cols == 1 ? array.legend.rows : array.legend.columns;
@@ -46,11 +46,12 @@ bool panel_variable(Figure *figure, const char *name) {
     Picture picture;
     if (!subject_read(&figure->subject, name, &matrix))
         return false;
+    const char *title = subject_title(&figure->subject, name, matrix.shape);
     if (shape_short_side(matrix.shape) == 0 ||
         (shape_short_side(matrix.shape) == 1 && !frame_fits(figure->frame, matrix.shape)))
-        return show_vector(figure, name);
+        return show_vector(figure, name, title);
     return picture_of_matrix(&matrix, figure->frame, figure->subject.arena, &picture) &&
-           show(figure, &picture, name);
+           show(figure, &picture, title);
 }
 
 bool panel_factors(Figure *figure, const char *name) {
@@ -66,31 +67,33 @@ bool panel_factors(Figure *figure, const char *name) {
     if (shape_size(factors.shape) == 0)
         return show_empty(figure, title);
     return picture_of_factors(&factors, figure->frame, arena, &picture) &&
-           show(figure, &picture, title);
+           show(figure, &picture, subject_title(&figure->subject, title, factors.shape));
 }
 
 bool panel_sum(Figure *figure, const char *name) {
     const Subject *subject = &figure->subject;
-    Matrix l, s;
-    Picture sum, sparse;
-    if (!subject_read(subject, name, &l) || !subject_read(subject, "S", &s))
+    Matrix terms[2];
+    Picture sum;
+    if (!subject_read(subject, name, &terms[0]) || !subject_read(subject, "S", &terms[1]))
         return false;
-    if (!shape_equal(l.shape, s.shape) || shape_size(l.shape) == 0)
+    Shape shape = terms[0].shape;
+    if (!shape_equal(shape, terms[1].shape) || shape_size(shape) == 0)
         return subject_refuse(subject, "S");
-    if (!picture_of_matrix(&l, figure->frame, subject->arena, &sum) ||
-        !picture_of_matrix(&s, figure->frame, subject->arena, &sparse))
-        return false;
-    picture_add(&sum, &sparse);
-    bool exact = subject_is(subject, "type", "pcp");
-    return show(figure, &sum, exact ? "D = L + S" : "D \u2248 L + S");
+    const char *title =
+        arena_format(subject->arena, shape.is_complex ? "|D| %s |L + S|" : "D %s L + S",
+                     subject_is(subject, "type", "pcp") ? "=" : "\u2248");
+    return picture_of_sum(terms, figure->frame, subject->arena, &sum) && show(figure, &sum, title);
 }
 
 /* A scalar sequence is a column; otherwise each row is a channel. */
 bool panel_fit(Figure *figure, const char *name) {
     const Subject *subject = &figure->subject;
     Matrix x, h;
-    if (!subject_read_dense(subject, name, &x) || !subject_read_dense(subject, "h", &h))
+    if (!subject_read(subject, name, &x) || !matrix_make_dense(&x, subject->arena) ||
+        !subject_read_dense(subject, "h", &h))
         return false;
+    const char *drawn = x.shape.is_complex ? "modulus" : NULL;
+    take_moduli(&x);
     Index channels = x.shape.cols > 1 ? x.shape.rows : 1, shown = index_min(channels, MAX_CHANNELS);
     if (channels == 0)
         return subject_refuse(subject, name);
@@ -99,7 +102,8 @@ bool panel_fit(Figure *figure, const char *name) {
                                                              "The fit over the record, %" PRI_INDEX
                                                              " of %" PRI_INDEX " channels",
                                                              shown, channels),
-                   .x = {.title = "sample", .whole = true}};
+                   .x = {.title = "sample", .whole = true},
+                   .y = {.title = drawn}};
     for (Index k = 0; k < shown; k++) {
         Index colour = channels > 1 ? k : 1;
         chart_add(&chart, (Series){k ? NULL : "record h", MARK_RINGS, colour, h.count / channels,
