@@ -115,8 +115,8 @@ static void sweeps_starts_and_other_formats(void **state) {
     const char *problem = example(*state, "sweep");
     SURVIVES(COMMAND_SOLVE, EXIT_OK, problem, "-o", "out", "--set=sweep.penalty=[64,32]",
              "--format=mtx");
-    SURVIVES(COMMAND_SOLVE, EXIT_UNPROVED, problem, "-o", "next", "--set=penalty=1", "--start=out",
-             "--format=npy", "--max-iter=2", "--print=x");
+    SURVIVES(COMMAND_SOLVE, EXIT_OK, problem, "-o", "next", "--set=penalty=1", "--start=out",
+             "--format=npy", "--print=x");
     SURVIVES(COMMAND_SOLVE, EXIT_UNPROVED, example(*state, "nuclear"), "-o", "out",
              "--schedule=paper", "--format=csv", "--max-iter=2");
 }

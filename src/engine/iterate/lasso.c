@@ -1,0 +1,69 @@
+/* The iterate of the lasso and the elastic net with an explicit matrix: a working set of columns,
+ * solved exactly where a factor of its support is affordable. What rounding keeps it from proving,
+ * it leaves to the next iterate. */
+#include "engine/iterate/iterate.h"
+#include "engine/lasso/reading.h"
+#include "engine/lasso/solver.h"
+
+static const double EXACT_GAP = 1e-9; /* a start with no more is proved as it stands */
+
+static bool suits(const Form *form, const Settings *settings) {
+    (void)settings;
+    return lasso_fit_atom(form) != NULL;
+}
+
+static void explain(Explainer *e, Reduction *r) {
+    const Atom *fit = lasso_fit_atom(&r->form);
+    EXPLAIN(e, "lasso: active sets and coordinate descent, on a working set of the columns");
+    e->doubles += lasso_solver_storage((Shape){fit->size, lasso_columns(&r->form)}) +
+                  linear_map_storage(fit->term->of);
+}
+
+typedef struct {
+    Solver *solver;
+    LassoSolver lasso;
+} Run;
+
+static bool count_step(void *context) {
+    const Run *r = context;
+    Limits *limits = &r->solver->limits;
+    LassoGap latest = r->lasso.latest;
+    double objective = lasso_unit(r->solver->form) * latest.objective;
+    limits->counts.iterations++;
+    return limits_mind(
+        limits, (Progress){.rank = -1, .figures = {objective, 0, NAN, latest.gap, latest.gap}});
+}
+
+/* Returns whether the solve goes on, from this point. */
+static bool prove(Run *r) {
+    Solver *s = r->solver;
+    Point *point = ARENA_NEW(s->arena, Point, 1);
+    if (!point || !lasso_write(s->form, &r->lasso.at, r->lasso.gradients, s->arena, point) ||
+        !solver_prove(s, point, true))
+        return false;
+    s->start = point;
+    return true;
+}
+
+static bool run(Solver *s) {
+    const Form *form = s->form;
+    Run r = {.solver = s};
+    Lasso lasso;
+    double *x = arena_doubles(s->arena, lasso_columns(form)), penalty = 1;
+    if (!x || !solver_compile(s) || !lasso_read(form, s->arena, &lasso) ||
+        !lasso_solver_create(&lasso, s->settings->tol, (Permit){count_step, &r}, s->arena,
+                             &r.lasso))
+        return false;
+    if (s->start)
+        lasso_read_point(form, s->start, x);
+    lasso_solver_start(&r.lasso, x, penalty);
+    if (lasso_gap_holds(r.lasso.latest, fmin(EXACT_GAP, s->settings->tol)) && !prove(&r))
+        return !s->arena->exhausted;
+    if (lasso_solve(&r.lasso, 1, &penalty, x, &(LassoGap){0}) == 0)
+        lasso_solver_start(&r.lasso, r.lasso.at.x, penalty);
+    if (!s->arena->exhausted)
+        prove(&r);
+    return !s->arena->exhausted;
+}
+
+const IterateKind ITERATE_LASSO = {.suits = suits, .explain = explain, .run = run};

@@ -1,0 +1,183 @@
+/* Denoising by total variation: a sum of squares of the variable less the data, and l1 norms of its
+ * differences along one axis or both. One more term may treat every entry alike, as bounds on the
+ * grey level or the fused lasso's l1 norm do: its prox keeps the order of neighbours, so it can
+ * simply follow that of the variation. */
+#include "engine/iterate/iterate.h"
+#include "linalg/vector.h"
+#include "model/points.h"
+#include "prox/variation_grid.h"
+
+#include <math.h>
+
+enum { MAX_SWEEPS = 5000, MAX_PROOFS = 6 }; /* before the next iterate takes over */
+
+typedef struct {
+    const Operator *op; /* NULL if no term has this axis */
+    Index atom, start;  /* where in which atom's argument */
+} Differences;
+
+typedef struct {
+    Index fit, alike; /* atoms; the second may be NONE */
+    Shape shape;
+    Differences along[AXES];
+} Denoising;
+
+static bool read_differences(const Expr *expr, Index atom, Index start, Denoising *d) {
+    expr = expr_core(expr);
+    for (Index k = 0; expr->kind == EXPR_STACK && k < expr->input_count; k++) {
+        if (!read_differences(expr->inputs[k], atom, start, d))
+            return false;
+        start += shape_size(expr->inputs[k]->shape);
+    }
+    const Operator *op = expr_lone_operator(expr);
+    if (!op || !(op->differs[DOWN] || op->differs[ACROSS]))
+        return expr->kind == EXPR_STACK;
+    if (d->shape.rows > 0 && !shape_equal(d->shape, op->input))
+        return false;
+    d->shape = op->input;
+    for (Axis axis = DOWN; axis < AXES; axis++) {
+        if (op->differs[axis] && d->along[axis].op)
+            return false;
+        if (op->differs[axis])
+            d->along[axis] = (Differences){op, atom, start};
+    }
+    return true;
+}
+
+static bool is_one_number(const Matrix *matrix) {
+    return !matrix || shape_size(matrix->shape) == 1;
+}
+
+static bool treats_entries_alike(const Atom *a) {
+    return atom_is_plain(a) && a->traits.entrywise && !atom_is_linear(a) &&
+           is_one_number(a->function.lower) && is_one_number(a->function.upper);
+}
+
+static bool read_denoising(const Form *form, Denoising *d) {
+    *d = (Denoising){.fit = NONE, .alike = NONE};
+    if (form->variable_count != 1 || form->model->variables[0].shape.is_complex)
+        return false;
+    for (Index i = 0; i < form->atom_count; i++) {
+        const Atom *a = &form->atoms[i];
+        bool is_squares = a->traits.quadratic && a->traits.euclidean;
+        if (a->dropped)
+            continue;
+        if (d->fit == NONE && is_squares && chain_is_identity(a->chain) && a->term->minus)
+            d->fit = i;
+        else if (d->alike == NONE && treats_entries_alike(a))
+            d->alike = i;
+        else if (a->traits.sums != SUMS_ENTRIES || a->term->minus ||
+                 a->term->of->shape.is_complex || !read_differences(a->term->of, i, 0, d))
+            return false;
+    }
+    return d->fit != NONE && shape_size(d->shape) > 1;
+}
+
+static bool suits(const Form *form, const Settings *settings) {
+    (void)settings;
+    return read_denoising(form, &(Denoising){0});
+}
+
+static void explain(Explainer *e, Reduction *r) {
+    enum { PROOF_COPIES = 4 };
+    Denoising d;
+    read_denoising(&r->form, &d);
+    EXPLAIN(e, "total variation: %s",
+            d.along[DOWN].op && d.along[ACROSS].op
+                ? "exact proxes of the columns and of the rows in turn, with momentum"
+                : "an exact prox, in linear time");
+    e->doubles += variation_grid_storage(d.shape) + PROOF_COPIES * (double)shape_size(d.shape);
+    for (const Atom *a = r->form.atoms; a < r->form.atoms + r->form.atom_count; a++)
+        e->doubles += (double)a->size + linear_map_storage(a->term->of);
+}
+
+typedef struct {
+    Solver *solver;
+    Denoising model;
+    double unit; /* twice the weight of the squares, by which the grid's objective is divided */
+    VariationGrid grid;
+    Point point;
+} Run;
+
+/* Where a point has the multipliers of an axis. */
+static Strided multipliers_of(const Point *point, const Denoising *d, Axis axis) {
+    Differences along = d->along[axis];
+    double *y = point->duals[along.atom].values + along.start;
+    if (along.op->differs[DOWN] && along.op->differs[ACROSS])
+        return (Strided){y + axis, AXES, AXES * along.op->input.rows};
+    return (Strided){y, 1, along.op->output.rows};
+}
+
+static bool begin(Run *r) {
+    Solver *s = r->solver;
+    const Atom *atoms = s->form->atoms;
+    Denoising *d = &r->model;
+    read_denoising(s->form, d);
+    r->unit = 2 * atoms[d->fit].function.weight;
+    double weights[AXES] = {0};
+    for (Axis axis = DOWN; axis < AXES; axis++)
+        if (d->along[axis].op && (axis == DOWN ? d->shape.rows : d->shape.cols) > 1)
+            weights[axis] = atoms[d->along[axis].atom].function.weight / r->unit;
+    if (!variation_grid_create(d->shape, atoms[d->fit].offset, weights, s->arena, &r->grid) ||
+        !point_create(s->form, s->arena, &r->point) ||
+        !point_add_duals(s->form, s->arena, &r->point))
+        return false;
+    if (weights[DOWN] > 0 && weights[ACROSS] > 0 && s->start &&
+        s->start->duals[d->along[ACROSS].atom].values)
+        variation_grid_start(&r->grid, 1 / r->unit, multipliers_of(s->start, d, ACROSS));
+    double *x = d->alike == NONE ? r->grid.x : arena_doubles(s->arena, shape_size(d->shape));
+    r->point.variables[0].dense = matrix_view(s->form->model->variables[0].shape, x);
+    return x != NULL;
+}
+
+static void write_point(Run *r) {
+    const Denoising *d = &r->model;
+    const VariationGrid *grid = &r->grid;
+    const Matrix *y = r->point.duals;
+    double *x = r->point.variables[0].dense.values, unit = r->unit;
+    Index size = shape_size(d->shape);
+    for (Axis axis = DOWN; axis < AXES; axis++)
+        if (grid->weights[axis] > 0)
+            variation_grid_multipliers(grid, axis, unit, multipliers_of(&r->point, d, axis));
+    if (d->alike != NONE)
+        function_prox(r->solver->form->atoms[d->alike].f, grid->x, (Step){1 / unit, NULL}, x);
+    if (d->alike != NONE && y[d->alike].values)
+        vector_combine(size, unit, grid->x, -unit, x, y[d->alike].values);
+    if (y[d->fit].values)
+        vector_combine(size, unit, x, -unit, grid->y, y[d->fit].values);
+}
+
+/* Returns whether more sweeps could do better. */
+static bool sweep_to(Run *r, double gap) {
+    Limits *limits = &r->solver->limits;
+    VariationGrid *grid = &r->grid;
+    bool goes_on;
+    do {
+        variation_grid_sweep(grid);
+        limits->counts.iterations++;
+        Certificate figures = {r->unit * grid->objective, 0, NAN, grid->gap, grid->gap};
+        goes_on = limits_mind(limits, (Progress){.rank = -1, .figures = figures}) &&
+                  grid->gap > 0 && grid->sweeps < MAX_SWEEPS;
+    } while (goes_on && grid->gap > gap);
+    return goes_on;
+}
+
+static bool run(Solver *s) {
+    Run *r = ARENA_NEW(s->arena, Run, 1);
+    if (!r || !solver_compile(s))
+        return false;
+    r->solver = s;
+    if (!begin(r))
+        return false;
+    bool improves = true;
+    for (Index proofs = 0; improves && proofs < MAX_PROOFS; proofs++) {
+        improves = sweep_to(r, proofs == 0 ? s->settings->tol : r->grid.gap / 4);
+        write_point(r);
+        improves &= solver_prove(s, &r->point, false);
+    }
+    if (!solver_has_answer(s) && solver_prove(s, &r->point, true))
+        s->start = &r->point;
+    return !s->arena->exhausted;
+}
+
+const IterateKind ITERATE_VARIATION = {.suits = suits, .explain = explain, .run = run};

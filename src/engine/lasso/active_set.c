@@ -1,0 +1,213 @@
+/* A round takes Newton's step on the support as far as the signs allow, lets go of the entry that
+ * reached 0, and goes on until a step is whole. Then the entries that pull hardest come in. Every
+ * round lowers the objective, so no support comes twice. A dependent column needs no care: the
+ * damped factor sends the step along the null direction until another entry leaves. And as each
+ * round starts from the true gradient, it also refines the one before. */
+#include "engine/lasso/active_set.h"
+
+#include "base/random.h"
+#include "linalg/vector.h"
+
+#include <string.h>
+
+enum {
+    MAX_SUPPORT = 5000,
+    PANEL = 24,          /* columns multiplied at once */
+    LEAST_INTAKE = 16,   /* a round; more saves rounds, but more of them leave again */
+    MAX_REFINEMENTS = 8, /* rounds in a row on one support */
+    ROUNDS_A_STEP = 8,
+};
+static const double BLOCKED_SPEED = 4; /* of the factor's products over a sweep's */
+
+bool active_set_create(Index columns, Arena *arena, ActiveSet *set) {
+    Index most = index_min(columns, MAX_SUPPORT);
+    *set = (ActiveSet){.arena = arena,
+                       .support.at = ARENA_NEW(arena, Index, most),
+                       .signs = ARENA_NEW(arena, int8_t, columns),
+                       .slope = arena_doubles(arena, columns),
+                       .gradient = arena_doubles(arena, columns),
+                       .direction = arena_doubles(arena, most),
+                       .moves = arena_doubles(arena, most),
+                       .newcomers = ARENA_NEW(arena, Ranked, columns)};
+    return !arena->exhausted;
+}
+
+double active_set_cost(const ActiveSet *set, Index size, double length) {
+    double k = (double)size, held = (double)index_min(set->support.count, size);
+    double growth = length * (k * k - held * held) / 2 + (k * k * k - held * held * held) / 6;
+    return size > MAX_SUPPORT ? INFINITY : growth / BLOCKED_SPEED + k * k;
+}
+
+/* Brings the factor up to the columns that were added to the support. */
+static bool extend_factor(ActiveSet *set, const Lasso *lasso) {
+    Index rows = lasso->a.shape.rows;
+    for (Index first; (first = set->factor.order) < set->support.count;) {
+        Index width = index_min(PANEL, set->support.count - first), order = first + width;
+        double *panel = buffer_reserve(&set->panel, rows * width, set->arena);
+        double *products = buffer_reserve(&set->products, order * width, set->arena);
+        if (!panel || !products)
+            return false;
+        vector_fill(rows * width, 0, panel);
+        for (Index k = 0; k < width; k++)
+            column_add(lasso->a.columns[set->support.at[first + k]], 1, panel + k * rows);
+        design_correlate(&lasso->a, (Subset){order, set->support.at}, width, panel, products);
+        for (Index k = 0; k < width; k++)
+            products[first + k + k * order] += lasso->charges[set->support.at[first + k]].ridge;
+        if (!cholesky_append(&set->factor, width, products, set->arena))
+            return false;
+    }
+    return true;
+}
+
+static bool admit(ActiveSet *set, Index j, bool positive) {
+    if (set->support.count == MAX_SUPPORT)
+        return false;
+    set->support.at[set->support.count++] = j;
+    set->signs[j] = positive ? 1 : -1;
+    return true;
+}
+
+static void dismiss(ActiveSet *set, Index k) {
+    set->signs[set->support.at[k]] = 0;
+    size_t later = (size_t)(--set->support.count - k);
+    memmove(set->support.at + k, set->support.at + k + 1, later * sizeof(Index));
+    memmove(set->moves + k, set->moves + k + 1, later * sizeof(double));
+    if (k < set->factor.order)
+        cholesky_remove(&set->factor, k);
+}
+
+/* Makes the support that of x, which others may have moved. */
+static bool follow(ActiveSet *set, const Estimate *e, Subset columns) {
+    for (Index k = set->support.count - 1; k >= 0; k--)
+        if (e->x[set->support.at[k]] == 0)
+            dismiss(set, k);
+    for (Index k = 0; k < columns.count; k++) {
+        Index j = subset_at(columns, k);
+        if (set->signs[j])
+            set->signs[j] = e->x[j] > 0 ? 1 : -1;
+        else if (e->x[j] != 0 && !admit(set, j, e->x[j] > 0))
+            return false;
+    }
+    return true;
+}
+
+static void set_slope(ActiveSet *set, const Estimate *e, Index j, double gradient) {
+    set->slope[j] =
+        gradient + e->lasso->charges[j].ridge * e->x[j] + estimate_threshold(e, j) * set->signs[j];
+}
+
+/* The share of the direction at which the first entry reaches 0, if that is under 1. */
+static double find_blocker(const ActiveSet *set, const Estimate *e, Index *blocker) {
+    double length = 1;
+    *blocker = NONE;
+    for (Index k = 0; k < set->support.count; k++) {
+        Index j = set->support.at[k];
+        double size = set->signs[j] * e->x[j], fall = -set->signs[j] * set->direction[k];
+        bool has_corner = estimate_threshold(e, j) > 0 || e->lasso->charges[j].nonnegative;
+        if (has_corner && fall > 0 && size <= length * fall) {
+            length = fmax(size, 0) / fall;
+            *blocker = k;
+        }
+    }
+    return length;
+}
+
+/* Goes to the minimum on what is left of the support. */
+static void descend(ActiveSet *set, Estimate *e) {
+    const Design *a = &e->lasso->a;
+    vector_fill(set->support.count, 0, set->moves);
+    double left = 1; /* of the slope */
+    for (Index blocker = 0; blocker != NONE;) {
+        for (Index k = 0; k < set->support.count; k++)
+            set->direction[k] = -left * set->slope[set->support.at[k]];
+        cholesky_apply_inverse(&set->factor, set->direction);
+        double length = find_blocker(set, e, &blocker);
+        for (Index k = 0; k < set->support.count; k++) {
+            e->x[set->support.at[k]] += length * set->direction[k];
+            set->moves[k] += length * set->direction[k];
+        }
+        left *= 1 - length;
+        if (blocker != NONE) {
+            Index j = set->support.at[blocker];
+            column_add(a->columns[j], set->moves[blocker] - e->x[j], e->residual);
+            e->x[j] = 0;
+            dismiss(set, blocker);
+        }
+    }
+    design_add_product(a, set->support, set->moves, e->residual);
+}
+
+/* Lists the entries at 0 that pull harder than their thresholds, by their places in `columns`, and
+ * says whether the slopes on the support have vanished. */
+static Index survey(ActiveSet *set, const Estimate *e, Subset columns, double accuracy,
+                    bool *level) {
+    const Lasso *lasso = e->lasso;
+    design_correlate(&lasso->a, columns, 1, e->residual, set->gradient);
+    double rounding = GRADIENT_ROUNDING * vector_norm(lasso->a.shape.rows, e->residual);
+    Index count = 0;
+    *level = true;
+    for (Index k = 0; k < columns.count; k++) {
+        Index j = subset_at(columns, k);
+        double threshold = estimate_threshold(e, j);
+        double slack = accuracy * threshold + rounding * e->norms[j];
+        double excess = charge_pull(lasso->charges[j], set->gradient[k]) - threshold;
+        if (set->signs[j]) {
+            set_slope(set, e, j, set->gradient[k]);
+            *level &= fabs(set->slope[j]) <= slack;
+        } else if (excess > slack) {
+            set->newcomers[count++] = (Ranked){excess / e->norms[j], k};
+        }
+    }
+    return count;
+}
+
+/* Once the support has as many columns as A has rows, each newcomer must push another out. */
+static bool take_in(ActiveSet *set, const Estimate *e, Subset columns, Index candidates) {
+    Index size = set->support.count,
+          room = index_max(e->lasso->a.shape.rows - size, size - e->lasso->a.shape.rows);
+    Index count =
+        rank_highest(candidates, set->newcomers, LEAST_INTAKE + index_min(size / 4, room / 4));
+    for (Index i = 0; i < count; i++) {
+        Index k = set->newcomers[i].index, j = subset_at(columns, k);
+        if (!admit(set, j, set->gradient[k] < 0))
+            return false;
+        set_slope(set, e, j, set->gradient[k]);
+    }
+    return true;
+}
+
+/* The same for the same entries with the same signs, in any order. */
+static uint64_t fingerprint(const ActiveSet *set) {
+    uint64_t sum = 0;
+    for (Index k = 0; k < set->support.count; k++) {
+        Index j = set->support.at[k];
+        sum += random_bits(&(Random){(uint64_t)(2 * j + (set->signs[j] > 0))});
+    }
+    return sum;
+}
+
+bool active_set_solve(ActiveSet *set, Estimate *e, Subset columns, double accuracy, Permit permit) {
+    if (!follow(set, e, columns))
+        return false;
+    design_correlate(&e->lasso->a, set->support, 1, e->residual, set->gradient);
+    for (Index k = 0; k < set->support.count; k++)
+        set_slope(set, e, set->support.at[k], set->gradient[k]);
+    Index most_rounds = 100 + 2 * index_min(columns.count, e->lasso->a.shape.rows);
+    uint64_t before = 0;
+    for (Index round = 1, refinements = 0; round <= most_rounds; round++) {
+        if (!extend_factor(set, e->lasso))
+            return false;
+        descend(set, e);
+        bool level;
+        Index candidates = survey(set, e, columns, accuracy, &level);
+        uint64_t now = fingerprint(set);
+        refinements = now == before ? refinements + 1 : 0;
+        before = now;
+        if ((level && candidates == 0) || refinements == MAX_REFINEMENTS)
+            return true;
+        if ((round % ROUNDS_A_STEP == 0 && !permit.goes_on(permit.context)) ||
+            !take_in(set, e, columns, candidates))
+            return false;
+    }
+    return false;
+}

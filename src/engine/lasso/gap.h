@@ -1,0 +1,22 @@
+/* The certificate, worked out for the elastic net. It takes A^T y as given, so that one pass over A
+ * can serve many penalties, and a subset of the columns, so that it can judge a working set. */
+#ifndef FALC_ENGINE_LASSO_GAP_H
+#define FALC_ENGINE_LASSO_GAP_H
+
+#include "engine/lasso/lasso.h"
+
+typedef struct {
+    double objective;
+    double gap;    /* relative */
+    bool balanced; /* in the weightless entries, without which the gap is only an estimate */
+} LassoGap;
+
+static inline bool lasso_gap_holds(LassoGap found, double tol) {
+    return found.balanced && found.gap <= tol;
+}
+
+/* The multiplier y is the estimate's residual, and `gradient` is A^T y on the columns, which
+ * include the support. `misfit` is A x - b, formed afresh for a proof. */
+LassoGap lasso_gap(const Estimate *e, Subset columns, const double *gradient, const double *misfit);
+
+#endif

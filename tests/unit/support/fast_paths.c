@@ -1,0 +1,29 @@
+#include "fast_paths.h"
+
+#include <string.h>
+
+bool test_outline_says(Fixture *f, const Model *model, const char *words) {
+    Settings settings = settings_default();
+    Outline outline;
+    assert_true(engine_outline(model, &settings, &f->arena, &outline));
+    for (Index k = 0; k < outline.line_count; k++)
+        if (strncmp(outline.lines[k], words, strlen(words)) == 0)
+            return true;
+    return false;
+}
+
+Solution test_fast_path(Fixture *f, const Model *model, const char *words, double tol) {
+    assert_true(test_outline_says(f, model, words));
+    Solution fast = test_prove(f, model, settings_at(tol));
+    assert_true(fast.point.lambda == 0);
+
+    Model hidden = {.variables = model->variables, .variable_count = model->variable_count};
+    for (const Term *term = model->terms; term < model->terms + model->term_count; term++)
+        test_term(f, &hidden, term->function, term->of, term->minus);
+    test_term(f, &hidden, BALL(FN_L2, 1e3), expr_variable(0, model->variables->shape, &f->arena),
+              NULL);
+    assert_false(test_outline_says(f, &hidden, words));
+    Solution plain = test_solve(f, &hidden, settings_at(1e-7), NULL);
+    assert_close(fast.certificate.objective, plain.certificate.objective, 1e-6);
+    return fast;
+}
