@@ -52,19 +52,6 @@ static Labels *locate(const Matrix *list, Index column, const Labels *ids, const
     return ok ? spelled : NULL;
 }
 
-static bool warn_of_strangers(Builder *builder, const char *key, const EntryList *list) {
-    Index strangers = 0, first = NONE;
-    for (Index k = 0; k < list->count; k++)
-        if ((list->rows[k] == NONE || list->columns[k] == NONE) && strangers++ == 0)
-            first = k;
-    return strangers == 0 ||
-           warnings_add(&builder->problem->warnings,
-                        "%s: %" PRI_INDEX " of %" PRI_INDEX " entries have an id that the data "
-                        "lacks; the first is (%.40s, %.40s)",
-                        key, strangers, list->count, list->ids->names[first],
-                        list->ids->inner->names[first]);
-}
-
 static bool check_whole_list(Draft *draft, const cJSON *node) {
     const Selection *s = &data_file_of(draft, node)->source.selection;
     return !(s->rows.items || s->columns.items || s->except.items || s->transpose) ||
@@ -104,5 +91,5 @@ bool entry_list_read(Builder *builder, const char *key, Shape shape, Legend lege
     Shape column = shape_resized(listed, count, 1);
     if (listed.cols > 2)
         list->values = matrix_view(column, array->matrix.values + 2 * shape_doubles(column));
-    return warn_of_strangers(builder, key, list);
+    return true;
 }

@@ -77,6 +77,16 @@ static bool warn_of_zeros(Problem *problem, const Point *point) {
                                         model->variables[last].name, cause_of_zero(details, last));
 }
 
+/* Measured data seldom meets equations exactly. */
+static bool advise_a_fit(Problem *problem) {
+    const Details *details = problem->details;
+    Index term = details->residual_term;
+    return term < 0 || problem->model.terms[term].function.kind != &SET_ZERO ||
+           warnings_add(
+               &problem->warnings, "nothing fits the data exactly; give delta or penalty%s",
+               details->type == &TYPE_BP ? ", or \"path\": {\"folds\": 10} to choose one" : "");
+}
+
 bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *outputs,
                     Arena *arena, Findings *findings) {
     const Point *point = &solution->point;
@@ -88,5 +98,6 @@ bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *o
     return (!details->type->assess ||
             details->type->assess(problem, outputs, arena, &findings->figures)) &&
            truth_measure(problem, outputs, arena, findings) &&
+           (solution->status != STATUS_INFEASIBLE || advise_a_fit(problem)) &&
            (solution->status != STATUS_OPTIMAL || warn_of_zeros(problem, point));
 }

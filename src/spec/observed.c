@@ -73,33 +73,38 @@ bool entries_observed(const Matrix *data, const Matrix *mask, Unstored unstored,
     return true;
 }
 
-static bool warn_of_unseen(const char *line, const bool *seen, Index count, const char *outcome,
-                           Warnings *warnings) {
+static bool warn_of_unseen(const char *line, const Labels *labels, const bool *seen, Index count,
+                           const char *outcome, Warnings *warnings) {
     Index first = 0, unseen = 0;
     for (Index k = count - 1; k >= 0; k--)
         if (!seen[k]) {
-            first = k + 1;
+            first = k;
             unseen++;
         }
-    if (unseen == 1)
-        return warnings_add(warnings, "%s %" PRI_INDEX " is never observed, so it comes out as %s",
-                            line, first, outcome);
-    return unseen == 0 || warnings_add(warnings,
-                                       "%" PRI_INDEX " %ss are never observed, so they come out as "
-                                       "%s; the first is %s %" PRI_INDEX,
-                                       unseen, line, outcome, line, first);
+    if (unseen == 0)
+        return true;
+    const char *name = labels ? arena_format(warnings->arena, "'%.40s'", labels->names[first])
+                              : arena_format(warnings->arena, "%" PRI_INDEX, first + 1);
+    if (name && unseen == 1)
+        return warnings_add(warnings, "%s %s is never observed, so it comes out as %s", line, name,
+                            outcome);
+    return name && warnings_add(warnings,
+                                "%" PRI_INDEX " %ss are never observed, so they come out as %s; "
+                                "the first is %s %s",
+                                unseen, line, outcome, line, name);
 }
 
-bool entries_warn_of_gaps(const Matrix *observed, const char *outcome, Arena *arena,
+bool entries_warn_of_gaps(const Matrix *observed, Legend legend, const char *outcome, Arena *arena,
                           Warnings *warnings) {
     Shape shape = observed->shape;
     bool *rows = ARENA_NEW(arena, bool, shape.rows + shape.cols);
     if (!rows)
         return false;
     bool *cols = rows + shape.rows;
+    legend = legend_fitted(legend, shape);
     for (Index k = 0; k < observed->count; k++)
         rows[observed->positions[k] % shape.rows] = cols[observed->positions[k] / shape.rows] =
             true;
-    return warn_of_unseen("row", rows, shape.rows, outcome, warnings) &&
-           warn_of_unseen("column", cols, shape.cols, outcome, warnings);
+    return warn_of_unseen("row", legend.rows, rows, shape.rows, outcome, warnings) &&
+           warn_of_unseen("column", legend.columns, cols, shape.cols, outcome, warnings);
 }

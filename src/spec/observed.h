@@ -3,7 +3,7 @@
 #define FALC_SPEC_OBSERVED_H
 
 #include "base/warnings.h"
-#include "linalg/matrix.h"
+#include "io/labels.h"
 
 /* Those that are not 0. */
 bool entries_marked(const Matrix *mask, Arena *arena, Matrix *marked);
@@ -19,7 +19,7 @@ bool entries_observed(const Matrix *data, const Matrix *mask, Unstored unstored,
 bool entries_include_nan(const Matrix *data);
 
 /* Warns of rows and columns in which nothing is observed, and says what they come out as. */
-bool entries_warn_of_gaps(const Matrix *observed, const char *outcome, Arena *arena,
+bool entries_warn_of_gaps(const Matrix *observed, Legend legend, const char *outcome, Arena *arena,
                           Warnings *warnings);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "spec/data.h"
+#include "spec/legends.h"
 #include "spec/observed.h"
 #include "spec/solver.h"
 #include "spec/truth.h"
@@ -55,15 +56,21 @@ static bool name_outputs(const Problem *problem, Arena *arena) {
     return !arena->exhausted;
 }
 
+static bool warn_of_gaps(const Builder *builder) {
+    Problem *problem = builder->problem;
+    Legend legend = legend_assigned(builder->details, problem->model.variables[0].name);
+    return entries_warn_of_gaps(builder->observed, legend,
+                                builder->has_offsets ? "the offsets" : "0", builder->arena,
+                                &problem->warnings);
+}
+
 /* Until its memory is checked, a problem costs no more than its data did. */
 static bool build(Builder *builder) {
     Problem *problem = builder->problem;
     return builder->details->type->build(builder) && check_memory(builder) &&
            name_outputs(problem, builder->arena) && truth_check(builder) &&
            solver_warn_of_unused(&problem->settings, &problem->warnings) &&
-           (!builder->observed ||
-            entries_warn_of_gaps(builder->observed, builder->has_offsets ? "the offsets" : "0",
-                                 builder->arena, &problem->warnings));
+           (!builder->observed || warn_of_gaps(builder));
 }
 
 bool problem_load(const Document *document, Index step, Arena *arena, Problem *problem) {

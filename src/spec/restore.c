@@ -19,11 +19,34 @@ static bool check_finite(const char *name, const Matrix *matrix, Error *error) {
     return true;
 }
 
+/* A result may have thousands of matrices. The code of a name is its matrix's place. */
+typedef struct {
+    Outputs outputs;
+    Dictionary names;
+} Catalogue;
+
+static bool catalogue_read(const Problem *problem, const char *folder, Arena *arena,
+                           Catalogue *stored) {
+    Outputs *outputs = &stored->outputs;
+    stored->names = (Dictionary){.pool.arena = arena};
+    if (!outputs_foresee(problem, arena, outputs) || !stored_read(folder, arena, outputs))
+        return false;
+    for (const NamedMatrix *item = outputs->items; item < outputs->items + outputs->count; item++)
+        if (dictionary_add(&stored->names, item->name, strlen(item->name)) == NONE)
+            return false;
+    return true;
+}
+
+static const Matrix *catalogue_find(const Catalogue *stored, const char *name) {
+    Index k = dictionary_find(&stored->names, name);
+    return k == NONE ? NULL : &stored->outputs.items[k].matrix;
+}
+
 /* Leaves *matrix alone if nothing of that name is stored. */
-static bool take(const Outputs *stored, const char *name, Shape shape, Arena *arena,
+static bool take(const Catalogue *stored, const char *name, Shape shape, Arena *arena,
                  Matrix *matrix) {
     Error *error = arena->error;
-    const Matrix *found = outputs_find(stored, name);
+    const Matrix *found = catalogue_find(stored, name);
     if (!found)
         return true;
     if (!shapes_agree(found->shape, shape))
@@ -55,7 +78,7 @@ static bool take_factors(const Problem *problem, const Outputs *stored, Arena *a
     return factor_outputs_gather(problem, stored, arena, factors);
 }
 
-static bool take_variables(const Problem *problem, const Outputs *stored, ReadPurpose purpose,
+static bool take_variables(const Problem *problem, const Catalogue *stored, ReadPurpose purpose,
                            Arena *arena, Value *values) {
     const Model *model = &problem->model;
     const char *absent = NULL;
@@ -63,7 +86,7 @@ static bool take_variables(const Problem *problem, const Outputs *stored, ReadPu
     for (Index j = 0; j < model->variable_count; j++) {
         const Variable *variable = &model->variables[j];
         if (!take(stored, variable->name, variable->shape, arena, &values[j].dense) ||
-            (j == 0 && !take_factors(problem, stored, arena, &values[j].factors)))
+            (j == 0 && !take_factors(problem, &stored->outputs, arena, &values[j].factors)))
             return false;
         if (values[j].dense.values || values[j].factors.sigma)
             present++;
@@ -79,11 +102,11 @@ static bool take_variables(const Problem *problem, const Outputs *stored, ReadPu
 }
 
 /* A start does without the dual of a term that has changed size, as under a new mask. */
-static bool take_duals(const Problem *problem, const Outputs *stored, ReadPurpose purpose,
+static bool take_duals(const Problem *problem, const Catalogue *stored, ReadPurpose purpose,
                        Arena *arena, Point *point) {
     for (Index i = 0; i < problem->model.term_count; i++) {
         const char *name = problem->details->dual_names[i];
-        const Matrix *found = outputs_find(stored, name);
+        const Matrix *found = catalogue_find(stored, name);
         Shape shape = problem->model.terms[i].of->shape;
         if (found && (purpose == READ_TO_VERIFY || shapes_agree(found->shape, shape)) &&
             !take(stored, name, shape, arena, &point->duals[i]))
@@ -98,11 +121,10 @@ static bool take_duals(const Problem *problem, const Outputs *stored, ReadPurpos
 
 bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose purpose,
                         Arena *arena, Point *point) {
-    Outputs stored;
+    Catalogue stored;
     *point = (Point){.variables = ARENA_NEW(arena, Value, problem->model.variable_count),
                      .duals = ARENA_NEW(arena, Matrix, problem->model.term_count)};
-    if (!point->variables || !point->duals || !outputs_foresee(problem, arena, &stored) ||
-        !stored_read(folder, arena, &stored))
+    if (!point->variables || !point->duals || !catalogue_read(problem, folder, arena, &stored))
         return false;
     return (take_variables(problem, &stored, purpose, arena, point->variables) &&
             take_duals(problem, &stored, purpose, arena, point)) ||

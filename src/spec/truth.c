@@ -121,6 +121,25 @@ static bool measure_matrix(const Problem *problem, const NamedMatrix *known, con
     return true;
 }
 
+/* The truth that other data implies may be sparse where the output is not, as for a list that
+ * lacks some values. The errors are then those of the entries that it stores. */
+static bool measure_implied(const Problem *problem, const Outputs *outputs, Arena *arena,
+                            OutputError *error) {
+    const NamedMatrix *known = &problem->details->truth;
+    const Matrix *all = outputs_find(outputs, known->name), *truth = &known->matrix;
+    NamedMatrix found = {known->name, *all};
+    if (truth->positions && !all->positions) {
+        Index parts = shape_parts(all->shape);
+        found.matrix.count = truth->count;
+        found.matrix.positions = truth->positions;
+        if (!(found.matrix.values = arena_doubles(arena, truth->count * parts)))
+            return false;
+        for (Index k = 0; k < truth->count; k++)
+            entry_copy(parts, all->values, truth->positions[k], found.matrix.values, k);
+    }
+    return measure_matrix(problem, known, &(Outputs){&found, 1}, arena, error);
+}
+
 /* |U W'|^2 = <U'U, W'W>, for W = V diag(sigma). Neither factor need be orthonormal. */
 static bool measure_size(const Factors *factors, Arena *arena, double *size) {
     Index rank = factors->rank;
@@ -163,7 +182,7 @@ static bool measure(const Problem *problem, const Truth *truth, const Outputs *o
         if (!measure_matrix(problem, &truth->matrices.items[k], outputs, arena, error++))
             return false;
     if (implied->name && !outputs_find(&truth->matrices, implied->name) &&
-        !measure_matrix(problem, implied, outputs, arena, error++))
+        !measure_implied(problem, outputs, arena, error++))
         return false;
     findings->error_count = error - findings->errors;
     return true;

@@ -175,7 +175,7 @@ block() {
 
 @test "a path shows its coefficients by name, its error and the chosen penalty" {
     solved regression --set path.count=12 --set path.folds=3
-    draws regression.out "oefficients" district=port "Held-out mean square" Nonzeros
+    draws regression.out "Standardised coefficients" district=port "Held-out mean square" Nonzeros
     exits 0 falc plot regression.out
     contains "$output" "set arrow from first $(jq .penalty regression.out/result.json | cut -c 1-6)"
     solved imputation --set path.count=5
@@ -189,4 +189,12 @@ block() {
         exits 3 solved regression --max-iter 1 --format "$format"
         draws regression.out "no penalty was finished"
     done
+}
+
+@test "with weights, the trade-off has the weighted norm" {
+    echo '{"type": "bp", "A": [[2, 0], [0, 2]], "b": [20, 1], "weights": [2, 1], "sweep": {"penalty": [8, 4]}}' >p.json
+    falc solve --quiet --tol 1e-10 p.json
+    exits 0 falc plot p.out
+    # x = (10 - p/2, 0), which leaves (p, 1).
+    [ "$(block 1 | awk '{ printf "%.2f %.2f, ", $1, $2 ^ 2 }')" = "12.00 65.00, 16.00 17.00, " ]
 }

@@ -6,17 +6,20 @@
 
 typedef struct {
     const char *variable, *title;
-    double (*norm)(Index count, const double *values);
+    double (*norm)(Index count, const double *values); /* NULL for a figure of the summary */
 } Measure;
 
 static const Measure NUCLEAR = {"sigma", "nuclear norm", vector_abs_sum},
                      SIZE_OF_X = {"x", "l1 norm of x", vector_abs_sum},
+                     WEIGHTED_X = {"weighted_norm", "weighted norm of x", NULL},
                      SIZE_OF_S = {"S", "l1 norm of S", vector_abs_sum};
 
 /* The multiplier of |r|^2 / 2 is r itself. */
 static const Measure RESIDUAL = {"dual", "l2 norm of the residual", vector_norm};
 
 static const Measure *across(const Subject *sweep) {
+    if (json_member(sweep->summary, WEIGHTED_X.variable))
+        return &WEIGHTED_X;
     return subject_has(sweep, NUCLEAR.variable) ? &NUCLEAR : &SIZE_OF_X;
 }
 
@@ -27,7 +30,7 @@ static const Measure *upward(const Subject *sweep) {
 
 bool has_trade_off(const Subject *sweep) {
     return upward(sweep) && subject_has(sweep, upward(sweep)->variable) &&
-           subject_has(sweep, across(sweep)->variable);
+           (!across(sweep)->norm || subject_has(sweep, across(sweep)->variable));
 }
 
 static double *measure_steps(const Subject *sweep, const Measure *measure) {
@@ -37,7 +40,9 @@ static double *measure_steps(const Subject *sweep, const Measure *measure) {
         Subject step = sweep->steps[k];
         step.arena = &scratch;
         Matrix matrix;
-        if (subject_read(&step, measure->variable, &matrix))
+        if (!measure->norm)
+            norms[k] = json_figure(step.summary, measure->variable);
+        else if (subject_read(&step, measure->variable, &matrix))
             norms[k] = measure->norm(matrix.count, matrix.values);
         else
             norms = NULL;

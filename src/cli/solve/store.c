@@ -109,6 +109,8 @@ static bool write_sweep_table(const Run *run) {
     for (Index i = 0; i < COUNT_OF(figures); i++)
         fprintf(table, "\t%s", figures[i]);
     write_errors(run, NULL, table);
+    bool has_choice = json_member(run->summaries->child, "penalty") != NULL;
+    fputs(has_choice ? "\tpenalty" : "", table);
 
     Index step = 0;
     const cJSON *summary;
@@ -118,6 +120,8 @@ static bool write_sweep_table(const Run *run) {
         for (Index i = 0; i < COUNT_OF(figures); i++)
             fprintf(table, "\t%s", number_text(json_figure(summary, figures[i])).text);
         write_errors(run, summary, table);
+        if (has_choice)
+            fprintf(table, "\t%s", number_text(json_figure(summary, "penalty")).text);
         step++;
     }
     fputc('\n', table);

@@ -1,4 +1,5 @@
 /* Basis pursuit: min |x|_1 subject to |A x - b| <= delta; with a penalty, the lasso. */
+#include "model/linear_map.h"
 #include "spec/types/bp/regression.h"
 #include "spec/types/fit.h"
 #include "spec/types/measurements.h"
@@ -31,4 +32,46 @@ static bool build(Builder *builder) {
            path_read(builder, &PATH_OF_REGRESSION, &regression->rows);
 }
 
-const ProblemType TYPE_BP = {.keys = BP_KEYS, .build = build, .if_zero = {IF_FIT_IS_LOOSE}};
+static void foresee(const Problem *problem, Outputs *outputs) {
+    const Regression *regression = problem->details->state;
+    if (regression->is_standardized)
+        outputs_add(outputs, "column_scales", regression->deviations);
+}
+
+static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
+    (void)point, (void)arena;
+    foresee(problem, outputs);
+    return true;
+}
+
+static bool check(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
+                  const char **wrong) {
+    return extras_check_by_creating(create, problem, point, stored, arena, wrong);
+}
+
+/* What the penalty multiplies, where that is not the plain l1 norm of x. */
+static bool assess(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures) {
+    const Regression *regression = problem->details->state;
+    if (!regression->scales && !regression->groups)
+        return true;
+    Term term = problem->model.terms[0];
+    term.function.weight = 1;
+    Matrix x = *outputs_find(outputs, "x");
+    FunctionContext context = {.workspace.arena = arena};
+    const Function *norm = function_create(term.function, term.of->shape, &context);
+    const LinearMap *weigh = linear_map_create(term.of, arena);
+    double *weighted = arena_doubles(arena, shape_doubles(term.of->shape));
+    if (!norm || !weigh || !weighted ||
+        (regression->x->shape.is_complex && !matrix_make_complex(&x, arena)))
+        return false;
+    linear_map_apply(weigh, (double *[]){x.values, NULL}, weighted);
+    figures_add(figures, "weighted_norm", function_value(norm, weighted));
+    return true;
+}
+
+const ProblemType TYPE_BP = {
+    .keys = BP_KEYS,
+    .build = build,
+    .extras = &(const Extras){.foresee = foresee, .create = create, .check = check},
+    .assess = assess,
+    .if_zero = {IF_FIT_IS_LOOSE}};

@@ -81,14 +81,34 @@ static bool read_pattern(Builder *builder, Completion *completion) {
     return true;
 }
 
+static bool warn_of_strangers(Builder *builder, const EntryList *list) {
+    Index strangers = 0, first = NONE;
+    for (Index k = 0; k < list->count; k++)
+        if ((list->rows[k] == NONE || list->columns[k] == NONE) && strangers++ == 0)
+            first = k;
+    return strangers == 0 ||
+           warnings_add(
+               &builder->problem->warnings,
+               "predict: %" PRI_INDEX " of %" PRI_INDEX " entries have an id that M "
+               "lacks, first (%.40s, %.40s); %s",
+               strangers, list->count, list->ids->names[first], list->ids->inner->names[first],
+               builder->has_offsets ? "they get the offsets alone"
+                                    : "they come out as 0, or under \"center\" as the offsets");
+}
+
 static bool read_list(Builder *builder, Completion *completion) {
     EntryList *list = &completion->list;
     if (!entry_list_read(builder, "predict", completion->observed->shape,
                          legend_of_key(builder, "M"), list))
         return false;
-    if (list->values.count > 0 && !entries_include_nan(&list->values))
-        builder->details->truth = (NamedMatrix){"predicted", list->values};
-    return legend_assign(builder, "predicted", (Legend){.rows = list->ids});
+    Matrix given = list->values;
+    if (entries_include_nan(&given) &&
+        !entries_observed(&list->values, NULL, UNSTORED_IS_MISSING, builder->arena, &given))
+        return false;
+    if (given.count > 0)
+        builder->details->truth = (NamedMatrix){"predicted", given};
+    return legend_assign(builder, "predicted", (Legend){.rows = list->ids}) &&
+           warn_of_strangers(builder, list);
 }
 
 static bool assign_legends(Builder *builder, const char *variable) {

@@ -68,8 +68,9 @@ static bool standardize(Builder *builder, Regression *regression) {
     if (!regression->a)
         return refuse(builder->draft, json_member(builder->root, "standardize"),
                       "needs the columns of a matrix, but A is an expression; give weights");
-    regression->scales = regression_scales(
-        regression, deviations_of_columns(regression->a, builder->arena), builder->arena);
+    double *deviations = deviations_of_columns(regression->a, builder->arena);
+    regression->deviations = matrix_view((Shape){regression->a->shape.cols, 1}, deviations);
+    regression->scales = regression_scales(regression, deviations, builder->arena);
     return regression->scales != NULL;
 }
 
@@ -82,6 +83,7 @@ static bool assign_legends(Builder *builder, const Regression *regression) {
     return (!kept->positions ||
             labels_pick(rows, kept->count, kept->positions, builder->arena, &rows)) &&
            legend_assign(builder, "x", (Legend){.rows = a.columns}) &&
+           legend_assign(builder, "column_scales", (Legend){.rows = a.columns}) &&
            legend_assign(builder, "dual", (Legend){.rows = rows});
 }
 

@@ -12,6 +12,7 @@ typedef struct {
     Samples rows;                   /* those of the files that are kept */
     const Matrix *weights, *groups; /* as the user gave them, or NULL */
     const Matrix *scales;           /* of x in its norm: the weights, standardised; or NULL */
+    Matrix deviations;              /* of the columns of A, if it is standardised */
     double ridge;
     bool has_intercept, is_standardized, is_nonnegative;
 } Regression;

@@ -114,9 +114,32 @@ static double fit(const Matrix *observed, Centering centering, Lines *rows, Line
         for (Index j = 0; j < columns->count; j++)
             columns->offsets[j] += mean;
     }
-    if (centering.rows)
+    if (centering.rows && !centering.standardize)
         refit(observed, 0, columns, PRIOR_ENTRIES, rows);
     return mean;
+}
+
+/* A row's offset is added to columns in different units, so each counts by the inverse of its
+ * variance: else the largest would swamp the others. A constant one does not count. */
+static void fit_rows_across_units(const Matrix *observed, Lines *rows, Lines *columns,
+                                  Offsets *offsets) {
+    double *weights = columns->sums, *totals = rows->sums, mean_weight = 0;
+    for (Index j = 0; j < columns->count; j++) {
+        double scale = offsets->scales[j];
+        weights[j] = scale > 0 ? 1 / (scale * scale) : 0;
+        mean_weight += weights[j] * columns->entries[j] / (double)observed->count;
+    }
+    vector_fill(rows->count, PRIOR_ENTRIES * mean_weight, totals);
+    for (Index k = 0; k < observed->count; k++)
+        totals[rows->of_entry[k]] += weights[columns->of_entry[k]];
+    for (Index k = 0; mean_weight > 0 && k < observed->count; k++) {
+        Index i = rows->of_entry[k], j = columns->of_entry[k];
+        Scalar rest = scalar_at(shape_parts(observed->shape), observed->values, k) -
+                      scalar_at(offsets->parts, offsets->columns, j);
+        scalar_put(offsets->parts,
+                   scalar_at(offsets->parts, offsets->rows, i) + weights[j] / totals[i] * rest,
+                   offsets->rows, i);
+    }
 }
 
 /* The fit is linear, so the parts of complex data have one each. */
@@ -134,6 +157,8 @@ static bool fit_parts(const Matrix *observed, Centering centering, Lines *rows, 
             offsets->columns[j * parts + part] = columns->offsets[j];
     }
     offsets->mean = scalar_at(2, means, 0);
+    if (centering.rows && centering.standardize)
+        fit_rows_across_units(observed, rows, columns, offsets);
     /* A constant column keeps its scale. */
     for (Index j = 0; offsets->scales && j < columns->count; j++)
         offsets->scales[j] = offsets->scales[j] > 0 ? offsets->scales[j] : 1;

@@ -1,4 +1,5 @@
 /* A completion's path: where it begins, and its folds. */
+#include "linalg/entry.h"
 #include "spec/path/origin.h"
 #include "spec/types/completion/completion.h"
 
@@ -34,6 +35,15 @@ static bool split(const Matrix *observed, const Folds *folds, Index fold, Arena 
     return true;
 }
 
+/* A column that lies wholly in the fold would be predicted by the mean of other units. That error
+ * is the same at every penalty, and may be large enough to drown their differences. */
+static void lend_offsets(const Offsets *whole, const Matrix *training, Offsets *offsets) {
+    Index rows = training->shape.rows;
+    for (Index j = 0; whole->scales && j < training->shape.cols; j++)
+        if (matrix_first_from(training, j * rows) == matrix_first_from(training, (j + 1) * rows))
+            entry_copy(whole->parts, whole->columns, j, offsets->columns, j);
+}
+
 /* The noise that the penalty must outweigh has a spectral norm that grows as the root of the
  * number of entries. */
 static bool train(const Problem *problem, Index fold, Arena *arena, PathFit *fit) {
@@ -45,6 +55,7 @@ static bool train(const Problem *problem, Index fold, Arena *arena, PathFit *fit
         !offsets_fit(&training, completion->shape, completion->centering, arena, &held->offsets,
                      &centred))
         return false;
+    lend_offsets(&completion->offsets, &training, &held->offsets);
     if (centred.values != training.values)
         arena_release(arena, training.values);
     held->estimates = arena_doubles(arena, held->entries.count * shape_parts(completion->shape));

@@ -208,7 +208,7 @@ static bool assess(Problem *problem, const Outputs *outputs, Arena *arena, Figur
         }
     figures_add(figures, "rank", (double)rank);
     figures_add(figures, "nonzeros", (double)nonzeros);
-    return rank == loadings->shape.cols || problem->solves.done <= rank + 1 ||
+    return rank == loadings->shape.cols || rank == 0 || problem->solves.done <= rank + 1 ||
            warnings_add(&problem->warnings,
                         "%" PRI_INDEX " components explain all of Sigma, so the others are 0",
                         rank);
