@@ -42,7 +42,7 @@ static double *measure_steps(const Subject *sweep, const Measure *measure) {
         Matrix matrix;
         if (!measure->norm)
             norms[k] = json_figure(step.summary, measure->variable);
-        else if (subject_read(&step, measure->variable, &matrix))
+        else if (subject_read_dense(&step, measure->variable, &matrix))
             norms[k] = measure->norm(matrix.count, matrix.values);
         else
             norms = NULL;
