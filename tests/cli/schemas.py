@@ -102,6 +102,7 @@ def vocabulary():
     same(set(types), SUMMARY.schema["properties"]["type"]["enum"])
     same_words(solver["schedule"], {"type": "pcp", "solver": {"schedule": "?"}})
     same_words(PROBLEM.schema["properties"]["norm"], {"type": "bp", "norm": "?"})
+    same(parser_offers({"type": "pcp", "D": {"?": 1}}), DEFINITIONS["file"]["properties"])
     path = DEFINITIONS["path"]["properties"]
     same(parser_offers({"type": "bp", "path": {"?": 1}}), path)
     same_words(path["choose"], {"type": "bp", "path": {"choose": "?"}})
@@ -151,6 +152,9 @@ SEEDS = [
     {"type": "spcp", "D": SQUARE, "penalty": 1, "sweep": {"lambda": [1]}},
     {"type": "bp", "A": SQUARE, "b": [1, 1], "weights": [1, 1], "groups": [1, 2], "nonnegative": True, **FIT},
     {"type": "completion", "M": {"file": str(ROOT / "problems/data/survey.csv")}},
+    {"type": "pcp", "D": {"file": "t.csv", "columns": [1], "rows": 1, "header": True, "transpose": True}},
+    {"type": "pcp", "D": {"file": "t.csv", "except": [1], "categories": ["b"], "index": False}},
+    {"type": "completion", "M": {"file": "t.csv", "triplets": [1, 2, 3]}},
     {
         "type": "bp",
         "A": SQUARE,
@@ -193,6 +197,7 @@ def mutants(node):
 
 
 def mutations():
+    Path("t.csv").write_text("a,b,c\n5,2,3\n4,5,6\n")
     problems = [*SEEDS, *(mutant for seed in SEEDS for mutant in mutants(seed))]
     for number, problem in enumerate(problems):
         Path(f"{number}.json").write_text(json.dumps(problem))

@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+/* The share by which even steps may differ, for their rounding. */
+static const double UNEVENNESS = 1e-3;
+
 /* A Series that is being summed up, with the text of its first cells. */
 typedef struct {
     Series *series;
@@ -19,9 +22,12 @@ static void add_number(Series *series, const Cell *cell) {
     series->fractions += !whole || memchr(cell->begin, '.', length) != NULL;
     if (series->numbers++ == 0) {
         series->first = series->least = series->most = value;
-        series->ascends = true;
+        series->ascends = series->steps_evenly = true;
         series->counts_up = whole;
     } else {
+        double step = value - series->last;
+        series->step = series->numbers == 2 ? step : series->step;
+        series->steps_evenly &= fabs(step - series->step) < UNEVENNESS * series->step;
         series->ascends &= value > series->last;
         series->counts_up &= value == series->last + 1;
     }
@@ -75,8 +81,12 @@ Glance glance_take(const Layout *layout, const char *top, const char *below) {
         take_top(layout, top, &glance);
     Watch side = {.series = &glance.side};
     for (const char *at = below;
-         row_is_sampled(below, at, glance.rows) && *(at = layout_next_row(layout, at));
-         glance.rows++) {
+         row_is_sampled(below, at, glance.rows) && *(at = layout_next_row(layout, at));) {
+        if (at + strspn(at, ",;|\t ") == text_line_end(at)) {
+            at = text_next_line(at);
+            continue;
+        }
+        glance.rows++;
         Cell cell = {0};
         for (Index column = 0; !cell.last; column++) {
             cell_read(&at, layout->dialect, &cell);

@@ -9,8 +9,9 @@ typedef struct {
     Index numbers, fractions; /* the second are those written with decimals */
     Index words, with_digits; /* the second are words with a digit: u17, or a date */
     Index gaps;
-    double first, last, least, most;
+    double first, step, last, least, most;
     bool ascends, counts_up; /* its numbers rise; they are whole and rise by 1 */
+    bool steps_evenly;       /* they rise, each by as much as the second did */
     bool repeats;            /* a cell does, among the first of them */
 } Series;
 

@@ -27,17 +27,26 @@ static bool counts_from_start(const Series *series) {
     return series->numbers > 0 && series->counts_up && (series->first == 0 || series->first == 1);
 }
 
+static bool are_years(const Series *series) {
+    return series->fractions == 0 && series->least > FIRST_YEAR && series->most < LAST_YEAR;
+}
+
+/* As times and wavelengths do. */
+static bool lie_on_a_grid(const Series *series, Index least) {
+    return series->steps_evenly && series->numbers >= least && series->gaps == 0;
+}
+
 /* Whether the top is unlike the rows below it: whole over fractions, years, or rising far off. */
 static bool top_stands_out(const Glance *glance) {
     const Series *top = &glance->top, *body = &glance->body;
     bool whole = top->fractions == 0, rises = top->ascends && top->numbers > 1;
     double spread = body->most - body->least;
-    if (whole && rises && top->first > FIRST_YEAR && top->last < LAST_YEAR &&
-        (top->counts_up || body->most < FIRST_YEAR))
+    if (rises && are_years(top) && (top->counts_up || body->most < FIRST_YEAR))
         return true;
     if (glance->rows < 2 || body->numbers == 0)
         return false;
     return (whole && series_is_fractional(body)) ||
+           (lie_on_a_grid(top, LEAST_RUN) && top->last > body->most) ||
            (rises && glance->rows > 2 && top->last > body->most + 2 * spread) ||
            (whole && rises && body->gaps > 0 && top->last > body->most);
 }
@@ -76,7 +85,7 @@ static Guess guess_among_numbers(const Glance *glance) {
     const Series *top = &glance->top;
     bool from_pandas = top->counts_up && top->first == 0;
     bool doubt = (from_pandas && top->numbers >= (glance->body.most > 1 ? 2 : LEAST_RUN)) ||
-                 ((from_pandas || top->numbers > 1) && top_stands_out(glance));
+                 ((from_pandas || top->numbers > 1 || are_years(top)) && top_stands_out(glance));
     return (Guess){.sure = !doubt || top->gaps > 0 || top->repeats};
 }
 
@@ -87,11 +96,27 @@ static Guess guess_over_ids(const Glance *glance) {
     return (Guess){titled, numbered};
 }
 
+/* R's write.table leaves the corner out. Any other row that is short is a slip. */
+static Guess guess_short_row(const Layout *layout, const Selection *selection, const Row *first) {
+    if (first->width != layout->width - 1 || first->filled < first->width ||
+        layout->kinds[layout->width - 1] == COLUMN_EMPTY || selection->index == ANSWER_NO)
+        return SURELY_NOT;
+    if (selection->index == ANSWER_YES || (first->first.quoted && *first->next == '"'))
+        return SURELY;
+    if (layout->kinds[0] == COLUMN_WORDS)
+        return (Guess){first->first.kind == CELL_NUMBER, true};
+    Series side = glance_take(layout, NULL, first->next).side;
+    return side.numbers >= LEAST_RUN && counts_from_start(&side) ? (Guess){.yes = true}
+                                                                 : SURELY_NOT;
+}
+
 Guess guess_header(const Layout *layout, const Selection *selection, const Row *first) {
+    if (first->width != layout->width)
+        return guess_short_row(layout, selection, first);
     Glance glance = glance_take(layout, first->begin, first->next);
     const Cell *corner = &glance.corner;
     bool listed = selection->triplets.items != NULL;
-    if (glance.rows == 0 || first->width != layout->width)
+    if (glance.rows == 0)
         return SURELY_NOT;
     if (names_an_index(corner))
         return SURELY;
@@ -119,10 +144,12 @@ Guess guess_index(const Layout *layout) {
     Glance glance = glance_take(layout, NULL, layout->start);
     const Series *side = &glance.side;
     bool could_be = side->numbers >= LEAST_RUN && side->fractions == 0 && series_could_name(side);
+    if (!could_be)
+        return (Guess){.sure = !lie_on_a_grid(side, LEAST_RUN + 1)};
     bool hinted = name && layout->header.of_kind[CELL_NUMBER] == 0
                       ? names_an_axis(name)
                       : name || series_is_fractional(&glance.body);
-    return (Guess){.sure = !could_be || !(side->counts_up || hinted)};
+    return (Guess){.sure = !side->counts_up && !hinted};
 }
 
 Guess guess_short_header(const Layout *layout, const Row *heading, const char *below) {

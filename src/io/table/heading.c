@@ -126,6 +126,14 @@ static bool consider_first_row(Reader *reader, const Row *first, Layout *layout)
         return true;
     bool names_are_sought = picks_by_name(selection);
     Guess guess = guess_header(layout, selection, first);
+    Row commented = commented_header(layout, first->begin);
+    if (selection->header == ANSWER_YES && commented.begin && !guess.yes && guess.sure) {
+        layout->header = commented;
+        return reader_warn(reader,
+                           "took the comment '%s' as the header; if that is the next "
+                           "line, remove the comment",
+                           row_excerpt(commented.begin).text);
+    }
     if (selection->header == ANSWER_YES ||
         (names_are_sought && layout->word_columns == layout->width))
         guess = (Guess){true, true};
@@ -134,7 +142,7 @@ static bool consider_first_row(Reader *reader, const Row *first, Layout *layout)
         layout->unnamed = first->width == layout->width - 1;
         layout->start = first->next;
     } else if (names_are_sought) {
-        layout->header = commented_header(layout, first->begin);
+        layout->header = commented;
     }
     return tell_guess(reader, layout, first, guess);
 }

@@ -63,8 +63,11 @@ bool misfit_skip(const Misfit *misfit, const Cell *bad, Index column, const char
                            row_excerpt(row.begin).text);
     if (bad)
         return refuse_cell(misfit, bad, column);
+    bool could_be_header =
+        !misfit->follows_data && !layout->header.begin && row.width == layout->width - 1;
     return refuse(misfit, row.begin,
                   "the row has %" PRI_INDEX " cell%s, but others have %" PRI_INDEX
-                  "; give every row the same number, with NaN for a missing entry",
-                  row.width, row.width == 1 ? "" : "s", layout->width);
+                  "; give every row the same number, with NaN for a missing entry%s",
+                  row.width, row.width == 1 ? "" : "s", layout->width,
+                  could_be_header ? ", or if it holds names, set \"header\": true" : "");
 }

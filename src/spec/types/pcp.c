@@ -1,5 +1,6 @@
 /* Principal component pursuit: min |L|_* + lambda |S|_1 subject to L + S = D, and its stable form,
  * subject to |L + S - D| <= delta. */
+#include "spec/legends.h"
 #include "spec/path/path.h"
 #include "spec/types/fit.h"
 
@@ -37,7 +38,10 @@ static bool build(Builder *builder) {
     const Expr *l = builder_add_variable(builder, "L", shape);
     const Expr *s = l ? builder_add_variable(builder, "S", shape) : NULL;
     builder_write_factors(builder);
-    return builder_add_term(builder, &FN_NUCLEAR, fit.weight, l) &&
+    Legend legend = legend_of_key(builder, "D");
+    return legend_assign(builder, "L", legend) && legend_assign(builder, "S", legend) &&
+           legend_assign(builder, "dual", legend) &&
+           builder_add_term(builder, &FN_NUCLEAR, fit.weight, l) &&
            builder_add_term(builder, &FN_L1, fit.weight * lambda, s) &&
            add_residual(builder, &fit, expr_sum((const Expr *[]){l, s}, 2, builder->arena), d);
 }
