@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import composite
 import numpy as np
 import scipy.fft
 import scipy.linalg
@@ -10,10 +11,13 @@ from instances import Answer, Matrix, Problem, size_of
 from program import Failure
 from scipy.sparse.linalg import LinearOperator
 
+# What falc fits before it solves. A peer is given the same, so that both solve one problem.
+SHARED = ("row_offsets", "column_offsets", "column_scales")
+
 
 @dataclass
 class Accuracy:
-    objective: float
+    objective: float | np.ndarray  # of a lasso path, one for each penalty
     infeasibility: float
     error: float | None = None  # relative, against the truth or the held-out entries
     note: str = ""
@@ -31,19 +35,27 @@ def nuclear_norm(matrix: Matrix) -> float:
     return scipy.linalg.svdvals(matrix).sum()
 
 
+TRANSFORMS = {"dct": (scipy.fft.dct, scipy.fft.idct, float), "fft": (scipy.fft.fft, scipy.fft.ifft, complex)}
+
+
 def linear_operator(problem: Problem) -> Matrix | LinearOperator:
-    """A itself, or the one expression that we can state for a peer: rows of the DCT."""
+    """A itself, or the expressions that we can state for a peer: rows of the DCT or the FFT."""
     A = problem["A"]
     if not isinstance(A, dict):
         return A
-    if "indices" not in A or A["of"] != {"op": "dct", "of": "x"} or np.prod(problem["shape"][1:]) > 1:
-        raise Failure("A is an expression other than rows of a one-dimensional DCT")
+    known = [{"op": name, "of": "x"} for name in TRANSFORMS]
+    if "indices" not in A or A["of"] not in known or np.prod(problem["shape"][1:]) > 1:
+        raise Failure("A is an expression other than rows of a one-dimensional DCT or FFT")
     n, rows = problem["shape"][0], vec(A["indices"]).astype(int) - 1
+    forward, backward, field = TRANSFORMS[A["of"]["op"]]
+
+    def adjoint(y: np.ndarray) -> np.ndarray:
+        spectrum = np.zeros(n, field)
+        spectrum[rows] = np.ravel(y)
+        return backward(spectrum, norm="ortho")
+
     return LinearOperator(
-        (len(rows), n),
-        matvec=lambda x: scipy.fft.dct(np.ravel(x), norm="ortho")[rows],
-        rmatvec=lambda y: scipy.fft.idct(np.bincount(rows, np.ravel(y), n), norm="ortho"),
-        dtype=float,
+        (len(rows), n), lambda x: forward(np.ravel(x), norm="ortho")[rows], adjoint, dtype=field
     )
 
 
@@ -76,6 +88,26 @@ def hankel_layout(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     return h, i % p + (j + i // p * m) * p
 
 
+def centred(problem: Problem, answer: Answer) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The observed entries of the matrix that is completed."""
+    rows, cols, data = observed(problem, "M")
+    offsets, scales = offsets_and_scales(answer, rows, cols)
+    return rows, cols, (data - offsets) / scales
+
+
+def offsets_and_scales(answer: Answer, rows: np.ndarray, cols: np.ndarray) -> tuple:
+    def at(name: str, places: np.ndarray, otherwise: float) -> np.ndarray | float:
+        return vec(answer[name])[places] if name in answer else otherwise
+
+    return at("row_offsets", rows, 0) + at("column_offsets", cols, 0), at("column_scales", cols, 1)
+
+
+def penalties(problem: Problem) -> np.ndarray:
+    """Of a lasso path."""
+    largest, path = size_of(problem["A"].T @ vec(problem["b"]), "linf"), problem["path"]
+    return largest * np.geomspace(1, path.get("ratio", 0.01), path.get("count", 100))
+
+
 def fitted(problem: Problem, value: float, fit: Matrix, data: Matrix) -> Accuracy:
     """Infeasibility is scaled as falc's summary scales it."""
     if "penalty" in problem:
@@ -88,11 +120,14 @@ def fitted(problem: Problem, value: float, fit: Matrix, data: Matrix) -> Accurac
 
 
 def of_bp(problem: Problem, answer: Answer) -> Accuracy:
+    if "path" in problem:
+        x, b = dense(answer["x_path"]), vec(problem["b"])[:, None]
+        return Accuracy(penalties(problem) * abs(x).sum(0) + ((problem["A"] @ x - b) ** 2).sum(0) / 2, 0.0)
     x = vec(answer["x"])
     weighted = vec(problem.get("weights", 1)) * x
     if "groups" in problem:
         groups = np.unique(vec(problem["groups"]), return_inverse=True)[1]
-        weighted = np.sqrt(np.bincount(groups, weighted**2))
+        weighted = np.sqrt(np.bincount(groups, abs(weighted) ** 2))
     return fitted(problem, size_of(weighted, "l1"), linear_operator(problem) @ x, vec(problem["b"]))
 
 
@@ -108,17 +143,18 @@ def of_pcp(problem: Problem, answer: Answer) -> Accuracy:
 
 
 def of_completion(problem: Problem, answer: Answer) -> Accuracy:
-    left, right = answer["U"] * vec(answer["sigma"]), answer["V"]
+    left, right = answer["U"] * vec(answer["sigma"]), answer["V"].conj()
 
     def entries(rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
         return sum((u[rows] * v[cols] for u, v in zip(left.T, right.T, strict=True)), np.zeros(len(rows)))
 
     core = np.linalg.qr(left, "r") @ np.linalg.qr(right, "r").T if left.size else np.zeros((1, 1))
-    rows, cols, data = observed(problem, "M")
+    rows, cols, data = centred(problem, answer)
     result = fitted(problem, nuclear_norm(core), entries(rows, cols), data)
     if "predict" in problem:
         held = sp.coo_matrix(problem["predict"])
-        miss = size_of(entries(held.row, held.col) - held.data, "l2")
+        offsets, scales = offsets_and_scales(answer, held.row, held.col)
+        miss = size_of(offsets + scales * entries(held.row, held.col) - held.data, "l2")
         result.error = miss / size_of(held.data, "l2")
         result.note = f"held-out RMSE {miss / np.sqrt(held.nnz):.3g}"
     return result
@@ -137,6 +173,19 @@ def of_spca(problem: Problem, answer: Answer) -> Accuracy:
     return Accuracy(value, size_of(negative, "l2") / size_of(Sigma, "l2"))
 
 
+def of_composite(problem: Problem, answer: Answer) -> Accuracy:
+    return Accuracy(composite.objective(problem, answer), 0.0)
+
+
+def is_judged(problem: Problem) -> bool:
+    """A key may change the objective in a way that no judge follows."""
+    if problem["type"] != "bp":
+        return problem["type"] in JUDGES and not {"path", "nonzeros"} & problem.keys()
+    unknown = ["intercept", "standardize", "ridge", "drop_missing"]
+    unknown += ["weights", "groups", "nonnegative", "shape"] * ("path" in problem)
+    return all(problem.get(key, False) is False for key in unknown)
+
+
 # Each type's judge, and the variable whose error is reported.
 JUDGES = {
     "bp": (of_bp, "x"),
@@ -145,12 +194,13 @@ JUDGES = {
     "completion": (of_completion, "X"),
     "hankel": (of_hankel, "x"),
     "spca": (of_spca, "X"),
+    "composite": (of_composite, "x"),
 }
 
 
 def measure(problem: Problem, answer: Answer) -> Accuracy:
-    if problem["type"] not in JUDGES:
-        raise Failure(f"the benchmark cannot evaluate {problem['type']}")
+    if not is_judged(problem):
+        raise Failure(f"the benchmark cannot evaluate this {problem['type']}")
     judge, name = JUDGES[problem["type"]]
     result, truth = judge(problem, answer), problem.get("truth", {})
     if name in truth and name in answer:

@@ -1,127 +1,104 @@
-"""A table of problems: for each, a line for falc and one for each peer. A table of notes follows."""
+"""The tables that the records make: each row against its strongest peer, for the manual and the README."""
 
-import argparse
-import pickle
-import signal
-import sys
-from dataclasses import dataclass
 from pathlib import Path
 
-import accuracy
-import peers
-import problem_files
-import program
-from accuracy import Accuracy
-from instances import Problem
-from machine import Conditions
-from program import Failure, Run
+from measurement import Line, Record
 from report import Table, cell, small
+from rows import HEADLINES, ROWS
 
-COLUMNS = ("Problem", "Seconds", "Ratio", "MB", "Excess", "Infeas.", "Error")
-KILLED_AT_CAP = 128 + signal.SIGALRM
-
-
-@dataclass
-class Terms:
-    """For the peers. Unless given, they and their tolerance follow from the problem."""
-
-    cap: float
-    peers: tuple[str, ...] | None = None
-    tol: float | None = None
+QUICK_SECONDS = 0.1  # against a peer below this, starting a process and reading would decide
+NEAR = 10  # a peer within so many tolerances may be the strongest, though it stops short
 
 
-def nominal_flops(rows: int, cols: int, summary: dict) -> float:
-    """Each shrinkage as the cheaper of a subspace step and the Gram matrix, then its factors' product."""
-    rank = summary["rank"]
-    shrinkage = min(4 * (rank + 8), min(rows, cols) + 2 * rank)
-    return summary["svds"] * rows * cols * (shrinkage + 2 * rank)
+def shortfall(line: Line, record: Record) -> float:
+    """In tolerances. Feasibility counts to 1e-6 at most."""
+    return max((line.excess or 0) / record.tol, (line.infeasibility or 0) / max(record.tol, 1e-6))
 
 
-class Comparison:
-    def __init__(self, name: str, conditions: Conditions, options: argparse.Namespace) -> None:
-        self.table = Table(options.folder / f"{name}.md", *COLUMNS)
-        self.name, self.conditions, self.options = name, conditions, options
-        self.notes: list[list[str]] = []  # each problem's name, then a remark for each solver
-        self.failures = 0
+def strongest(record: Record) -> Line | None:
+    timed = [line for line in record.lines[1:] if line.seconds]
+    return min(timed, key=lambda p: (bool(p.status), shortfall(p, record) > NEAR, p.seconds), default=None)
 
-    def finish(self) -> int:
-        """Gives the number of runs that failed."""
-        table = Table(self.options.folder / f"{self.name}-notes.md", "Problem", "Notes")
-        for name, *remarks in self.notes:
-            table.add(name, "; ".join(remarks))
-        return self.failures
 
-    def note(self, solver: str, *remarks: str | None) -> None:
-        if any(remarks):
-            self.notes[-1].append(f"{solver}: {', '.join(filter(None, remarks))}")
+def seconds_against(ours: Line, peer: Line | None) -> float:
+    return ours.solve_seconds if peer and peer.seconds < QUICK_SECONDS else ours.seconds
 
-    def add(self, path: Path, terms: Terms) -> None:
-        self.notes.append([path.stem])
-        try:
-            problem = problem_files.load(path)
-            ours = self.add_falc(path, problem)
-        except Failure as failure:
-            return self.add_failure(path.stem, "falc", failure)
-        names = peers.suited_to(problem) if terms.peers is None else terms.peers
-        for peer in () if self.options.falc_only else names:
-            try:
-                self.add_peer(peer, path, problem, terms, ours)
-            except Failure as failure:
-                self.add_failure(f"vs {peer}", peer, failure)
 
-    def add_failure(self, label: str, solver: str, failure: Failure) -> None:
-        self.failures += 1
-        self.table.add(label, "failed")
-        self.note(solver, str(failure))
+def two_digits(value: float) -> str:
+    return cell(float(f"{value:.2g}"))
 
-    def add_line(self, lead: list, run: Run, ours: Run, reached: Accuracy | None) -> None:
-        figures, bound = [], ours.summaries[0]["dual_bound"]
-        if reached:
-            excess = (reached.objective - bound) / abs(bound) if bound else None
-            figures = [excess, reached.infeasibility, reached.error]
-        self.table.add(*lead, round(run.peak_bytes / 1e6), *map(small, figures))
 
-    def notes_on_falc(self, problem: Problem, run: Run) -> list[str]:
-        summary = run.summaries[0]
-        notes = [f"{summary['iterations']} steps"]
-        if problem["type"] == "pcp":
-            rows, cols = problem["D"].shape
-            share = nominal_flops(rows, cols, summary) / summary["solve_seconds"] / self.conditions.gemm_rate
-            notes += [f"{run.peak_bytes / (8 * rows * cols):.1f} copies of D", f"{share:.0%} of dgemm"]
-        return notes
+def our_time(ours: Line, peer: Line | None) -> str:
+    seconds = seconds_against(ours, peer)
+    return two_digits(seconds) + ("" if seconds == ours.seconds else f" ({two_digits(ours.seconds)})")
 
-    def add_falc(self, path: Path, problem: Problem) -> Run:
-        output = self.options.folder / "results" / path.stem
-        only_solve = ("--set", "truth=null", "--set", "sweep=null")
-        run = program.median(lambda: program.solve(path, output, *only_solve), self.options.repeats)
-        self.conditions.check_falc(run.summaries[0]["build"])
-        reached, notes = None, self.notes_on_falc(problem, run)
-        try:
-            reached = accuracy.measure(problem, problem_files.read_mat(output / "solution.mat"))
-        except Failure as failure:
-            notes.append(str(failure))
-        status = run.summaries[0]["status"]
-        label = path.stem if status == "optimal" else f"{path.stem} ({status})"
-        self.add_line([label, run.seconds, None], run, run, reached)
-        self.note("falc", *notes, reached and reached.note)
-        return run
 
-    def time_peer(self, peer: str, path: Path, terms: Terms) -> Run:
-        """Its seconds are those of the solve call, and its report is empty if it was killed."""
-        answer = self.options.folder / "peer.pickle"
-        arguments = (peer, path, terms.cap, terms.tol or "", answer)
-        run = program.timed(sys.executable, peers.__file__, *arguments, codes=(0, KILLED_AT_CAP))
-        if run.code == 0:
-            run.report = pickle.loads(answer.read_bytes())
-            answer.unlink()
-        run.seconds = run.report.get("seconds", terms.cap)
-        return run
+def their_time(peer: Line) -> str:
+    if not peer.seconds:
+        return f"{peer.solver} {peer.status}"
+    return f"{peer.solver} {'>' * bool(peer.status)}{two_digits(peer.seconds)}"
 
-    def add_peer(self, peer: str, path: Path, problem: Problem, terms: Terms, ours: Run) -> None:
-        run = program.median(lambda: self.time_peer(peer, path, terms), self.options.repeats)
-        self.conditions.check_peer(run.report.get("blas", []))
-        variables, capped = run.report.get("variables"), run.report.get("capped", True)
-        reached = accuracy.measure(problem, variables) if variables else None
-        times = [">" * capped + cell(x) for x in (run.seconds, run.seconds / ours.seconds)]
-        self.add_line([f"vs {peer}", *times], run, ours, reached)
-        self.note(peer, "unfinished" * capped, run.report.get("note"), reached and reached.note)
+
+def described(peer: Line, record: Record) -> str:
+    """Its time, and how far it stopped short."""
+    if peer.status or shortfall(peer, record) <= 1.1:
+        return their_time(peer)
+    return f"{their_time(peer)} (to {small(max(peer.excess or 0, peer.infeasibility or 0))})"
+
+
+def add_row(table: Table, record: Record, records: dict[str, Record]) -> None:
+    ours, best = record.lines[0], strongest(record)
+    if not ours.seconds:
+        return table.add(record.name, ours.status)
+    notes = [ours.status, *record.remarks]
+    base = records.get(ROWS[record.name].base) if record.name in ROWS else None
+    if base and base.lines[0].seconds:
+        notes += [f"solve {two_digits(ours.solve_seconds / base.lines[0].solve_seconds)} x {base.name}"]
+    notes += [described(peer, record) for peer in record.lines[1:] if peer is not best]
+    against = [None, None]
+    if best:
+        ratio = two_digits(seconds_against(ours, best) / best.seconds)
+        against = [described(best, record), "<" * bool(best.status) + ratio]
+    megabytes = round(ours.peak_bytes / 1e6)
+    table.add(record.name, our_time(ours, best), megabytes, *against, "; ".join(filter(None, notes)))
+
+
+def verdict(record: Record) -> str:
+    ours, best = record.lines[0], strongest(record)
+    if ours.status:
+        return f"unproved ({ours.status})"
+    if not best:
+        return ", ".join(map(their_time, record.lines[1:])) or f"in {ours.peak_bytes / 1e9:.1f} GB"
+    lead = best.seconds / seconds_against(ours, best)
+    if best.status:
+        return f"{best.solver} is unfinished after {two_digits(best.seconds)} s"
+    if two_digits(max(lead, 1 / lead)) == "1":
+        return f"level with {best.solver}"
+    return f"{two_digits(max(lead, 1 / lead))} times {'faster' if lead > 1 else 'slower'} than {best.solver}"
+
+
+def write_details(records: list[Record], path: Path) -> None:
+    columns = ("Row", "Solver", "Seconds", "Solve", "MB", "Excess", "Infeas.", "Error", "Notes")
+    table = Table(path, *columns, quiet=True)
+    for record in records:
+        for line in record.lines:
+            times = (line.seconds, line.solve_seconds, line.peak_bytes and round(line.peak_bytes / 1e6))
+            errors = map(small, (line.excess, line.infeasibility, line.error))
+            table.add(
+                record.name, line.solver, *times, *errors, ", ".join(filter(None, [line.status, *line.notes]))
+            )
+
+
+def write_tables(records: dict[str, Record], folder: Path) -> None:
+    generated = [records[name] for name in ROWS if name in records]
+    given = [record for name, record in records.items() if name not in ROWS]
+    for name, group in {"peers": generated, "files": given}.items():
+        if group:
+            table = Table(folder / f"{name}.md", "Row", "Seconds", "MB", "Strongest peer", "Ratio", "Notes")
+            for record in group:
+                add_row(table, record, records)
+    write_details(generated + given, folder / "details.md")
+    if shown := [records[name] for name in HEADLINES if name in records and records[name].lines[0].seconds]:
+        table = Table(folder / "headlines.md", "Job", "Seconds", "Against the strongest peer", quiet=True)
+        for record in shown:
+            table.add(HEADLINES[record.name], our_time(record.lines[0], strongest(record)), verdict(record))

@@ -49,7 +49,7 @@ def pcp(
 ) -> Problem:
     """With the defaults, section 5.1 of the paper."""
     cols = cols or rows
-    L = low_rank(rng, rows, cols, rank or round(0.05 * min(rows, cols)))
+    L = low_rank(rng, rows, cols, rank or max(round(0.05 * min(rows, cols)), 1))
     S = scattered(rng, L.size, rng.uniform(-height, height, round(outliers * L.size))).reshape(L.shape)
     return {"type": "pcp", "D": L + S, "truth": {"L": L, "S": S}}
 

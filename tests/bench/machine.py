@@ -13,13 +13,16 @@ from threadpoolctl import threadpool_info, threadpool_limits
 class Conditions:
     threads: int
     kernel: str
-    gemm_rate: float  # flops a second
+    dgemm_rate: float  # flops a second
+    sgemm_rate: float
+
+    @property
+    def name(self) -> str:
+        return f"{processor()}, {self.threads} threads, OpenBLAS kernel {self.kernel}"
 
     def __str__(self) -> str:
-        return (
-            f"{processor()}, {self.threads} threads, OpenBLAS kernel {self.kernel}, "
-            f"dgemm at {self.gemm_rate / 1e9:.0f} Gflop/s."
-        )
+        rates = f"dgemm at {self.dgemm_rate / 1e9:.0f} Gflop/s, sgemm at {self.sgemm_rate / 1e9:.0f}"
+        return f"{self.name}; {rates}."
 
     def demand(self, holds: bool, side: str, kernel: str, threads: int) -> None:
         if not holds or kernel.lower() != self.kernel.lower():
@@ -43,12 +46,12 @@ def impose(threads: int, kernel: str | None) -> Conditions:
     os.environ.update(
         OPENBLAS_CORETYPE=kernel, OPENBLAS_NUM_THREADS=str(threads), OMP_NUM_THREADS=str(threads)
     )
-    return Conditions(threads, kernel, gemm_rate(threads))
+    return Conditions(threads, kernel, gemm_rate(threads, np.float64), gemm_rate(threads, np.float32))
 
 
-def gemm_rate(threads: int) -> float:
+def gemm_rate(threads: int, precision: type) -> float:
     """The best of a few products of order 2000."""
-    a, best = np.random.default_rng(0).random((2000, 2000)), np.inf
+    a, best = np.random.default_rng(0).random((2000, 2000), precision), np.inf
     with threadpool_limits(threads):
         for _ in range(4):
             start = time.perf_counter()

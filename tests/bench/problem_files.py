@@ -3,11 +3,13 @@
 import hashlib
 import inspect
 import json
+import pickle
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import applications
 import instances
 import numpy as np
 import program
@@ -15,7 +17,7 @@ import scipy.io
 import scipy.sparse as sp
 from instances import Answer, Matrix, Problem
 
-DATA_KEYS = {"A", "b", "D", "M", "h", "Sigma", "mask", "weights", "groups", "predict", "indices"}
+DATA_KEYS = {"A", "b", "D", "M", "h", "Sigma", "mask", "weights", "groups", "predict", "indices", "minus"}
 
 
 def with_files(value: Any, key: str, path: Path, arrays: Answer) -> Any:
@@ -49,11 +51,20 @@ def digest(*code: Any) -> str:
     return hashlib.sha256("".join(map(inspect.getsource, code)).encode()).hexdigest()[:16]
 
 
-def seeded(build: Callable, path: Path, seed: int, **keys: Any) -> Path:
-    """The path of a generated problem, which is kept until its recipe changes."""
-    stamp, recipe = path.with_suffix(".recipe"), f"{digest(instances, build)} {seed} {keys}"
+def hash_of(problem: Problem) -> str:
+    return hashlib.sha256(pickle.dumps(problem)).hexdigest()[:16]
+
+
+def seeded(build: Callable, path: Path, seed: int, scale: float | None = None, **keys: Any) -> Path:
+    """The path of a generated problem, which is kept until its recipe changes. With a scale, `build` also
+    takes the function that shrinks a size."""
+    stamp, recipe = (
+        path.with_suffix(".recipe"),
+        f"{digest(instances, applications, build)} {seed} {scale} {keys}",
+    )
     if not (path.exists() and stamp.exists() and stamp.read_text() == recipe):
-        save(build(np.random.default_rng(seed)) | keys, path)
+        shrink = [lambda size: max(round(scale * size), 2)] if scale else []
+        save(build(np.random.default_rng(seed), *shrink) | keys, path)
         stamp.write_text(recipe)
     return path
 
@@ -63,8 +74,9 @@ def read_data(reference: Any, key: str, folder: Path) -> Matrix:
     if isinstance(reference, list):
         return np.array(reference, float).reshape(len(reference), -1)
     if isinstance(reference, dict):
-        reference = ":".join(reference[part] for part in ("file", "var") if part in reference)
-    source = str(folder / reference)
+        source = json.dumps(reference | {"file": str(folder / reference["file"])})
+    else:
+        source = str(folder / reference)
     if source.endswith(".mat") and key in program.run("info", source).stdout.split():
         source += f":{key}"
     with tempfile.TemporaryDirectory() as scratch:
@@ -78,15 +90,19 @@ def read_mat(path: Path) -> Answer:
 
 
 def with_arrays(value: Any, key: str | None, folder: Path) -> Any:
+    if key == "variables":
+        return value
     if key == "truth":
         return {name: read_data(item, name, folder) for name, item in value.items()}
+    if key == "minimize":
+        return [with_arrays(term, None, folder) for term in value]
     if isinstance(value, dict) and (key not in DATA_KEYS or "op" in value):
         return {name: with_arrays(item, name, folder) for name, item in value.items()}
     return read_data(value, key, folder) if key in DATA_KEYS and not isinstance(value, int | float) else value
 
 
 def load(path: Path, with_truth: bool = True) -> Problem:
-    """A problem of a named type, with its data as two-dimensional arrays or sparse matrices."""
+    """A problem with its data as two-dimensional arrays or sparse matrices."""
     document = json.loads(Path(path).read_text(encoding="utf-8-sig"))
     if not with_truth:
         document.pop("truth", None)

@@ -8,12 +8,12 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 FALC = os.path.abspath(os.environ.get("FALC", "build/falc"))
 RESULT_CODES = (0, 3, 4)
-REPEAT_SECONDS = 6
+REPEAT_SECONDS = 2
 
 
 class Failure(Exception):
@@ -26,7 +26,7 @@ class Run:
     stdout: str
     seconds: float
     peak_bytes: int
-    report: dict = field(default_factory=dict)  # a peer's
+    solve_seconds: float = 0  # as falc's summary has them
 
     @property
     def summaries(self) -> list[dict]:
@@ -51,14 +51,21 @@ def median(measure: Callable[[], Run], repeats: int) -> Run:
     runs = [measure()]
     while len(runs) < repeats and sum(run.seconds for run in runs) < REPEAT_SECONDS:
         runs.append(measure())
-    return replace(runs[-1], seconds=statistics.median(run.seconds for run in runs))
+    seconds, solving = (
+        statistics.median(t) for t in zip(*((r.seconds, r.solve_seconds) for r in runs), strict=True)
+    )
+    return replace(runs[-1], seconds=seconds, solve_seconds=solving)
 
 
 def run(*arguments: object) -> Run:
     return timed(FALC, *arguments)
 
 
+def solving(done: Run) -> Run:
+    return replace(done, solve_seconds=sum(summary["solve_seconds"] for summary in done.summaries))
+
+
 def solve(problem: Path, output: Path, *options: object) -> Run:
     """Into a new folder: before it replaces a result, falc waits for the disk."""
     shutil.rmtree(output, ignore_errors=True)
-    return run("solve", problem, "--quiet", "--output", output, *options)
+    return solving(run("solve", problem, "--quiet", "--output", output, *options))

@@ -2,6 +2,7 @@
 
 import fnmatch
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 
@@ -21,16 +22,20 @@ def small(value: float | None) -> str:
 
 
 class Table:
-    def __init__(self, path: Path, *columns: str) -> None:
+    def __init__(self, path: Path, *columns: str, quiet: bool = False) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text("")
-        print()
-        self.path, self.width = path, len(columns)
+        self.path, self.width, self.quiet = path, len(columns), quiet
+        self.show("")
         self.add(*columns)
         self.write("|" + "---|" * self.width)
 
+    def show(self, line: str) -> None:
+        if not self.quiet:
+            print(line, flush=True)
+
     def write(self, line: str) -> None:
-        print(line, flush=True)
+        self.show(line)
         with self.path.open("a") as file:
             print(line, file=file)
 
@@ -39,6 +44,6 @@ class Table:
         self.write("| " + " | ".join(cells) + " |")
 
 
-def chosen(names: dict, patterns: str) -> list[str]:
+def chosen(names: Iterable[str], patterns: str) -> list[str]:
     """The names that match one of the comma-separated shell patterns."""
     return [name for name in names if any(fnmatch.fnmatch(name, p) for p in patterns.split(","))]

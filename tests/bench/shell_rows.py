@@ -1,4 +1,5 @@
-"""Rows that measure falc against itself: a batch and a loop, warm and cold sweeps, reading at two sizes."""
+"""Rows that measure falc against itself: one rank and two, a batch and a loop, warm and cold sweeps, and
+reading at two sizes."""
 
 import json
 import shutil
@@ -13,6 +14,9 @@ import program
 import scipy.sparse as sp
 import steps
 from report import Table
+
+FALC_MPI = f"{program.FALC}-mpi"
+MPIRUN = ("mpirun", "--allow-run-as-root", "--host", "localhost:2")  # containers often have only root
 
 BATCH_SIZE = 1000
 LOOP = 'for problem in "$1"/*.json; do "$0" solve --quiet "$problem"; done'
@@ -94,4 +98,30 @@ def reading(options: Namespace) -> None:
     shutil.rmtree(folder)
 
 
-SHELL_ROWS = {"batch": batch, "sweeps": sweeps, "reading": reading}
+def on_ranks(ranks: int, problem: Path) -> program.Run:
+    """Its memory is that of the largest rank, which mpirun waits for."""
+    shutil.rmtree(problem.with_suffix(".out"), ignore_errors=True)
+    launch = (*MPIRUN, "-n", ranks, FALC_MPI)
+    return program.solving(program.timed(*launch, "solve", "-q", problem, "--format", "npy", "--threads", 1))
+
+
+def mpi(options: Namespace) -> None:
+    rows, folder = round(200000 * options.scale), options.folder / "mpi"
+    columns = ("Seconds", "Solve", "Speed-up of the solve", "MB a rank", "Share", "Steps")
+    table = Table(options.folder / "mpi.md", f"Ranks, {rows} x 100", *columns)
+    if not (shutil.which(MPIRUN[0]) and Path(FALC_MPI).exists()):
+        return table.add("falc-mpi is absent")
+    folder.mkdir(exist_ok=True)
+    np.save(folder / "D.npy", instances.video(np.random.default_rng(0), rows // 500, 500, 100)["D"])
+    (folder / "p.json").write_text(json.dumps({"type": "pcp", "D": "D.npy"}))
+    alone = None
+    for ranks in (1, 2):
+        run = program.median(partial(on_ranks, ranks, folder / "p.json"), options.repeats)
+        alone = alone or run
+        speed = (run.seconds, run.solve_seconds, alone.solve_seconds / run.solve_seconds)
+        memory = (round(run.peak_bytes / 1e6), run.peak_bytes / alone.peak_bytes)
+        table.add(ranks, *speed, *memory, steps.outcome(run.summaries))
+    shutil.rmtree(folder)
+
+
+SHELL_ROWS = {"mpi": mpi, "batch": batch, "sweeps": sweeps, "reading": reading}

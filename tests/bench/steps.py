@@ -98,7 +98,8 @@ def count_steps(problems: list[Path], options: argparse.Namespace) -> None:
                 cells += [failure, None]
         table.add(path.stem, *cells)
     if all(results.values()):
-        add_totals(list(results.values()), len(problems), table)
+        totals = Table(options.folder / "step-totals.md", "The suite", *columns)
+        add_totals(list(results.values()), len(problems), totals)
 
 
 def main() -> None:

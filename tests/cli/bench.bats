@@ -17,7 +17,7 @@ print(json.dumps(vars(reached)))' "$ROOT/problems/$name.json"
 
 @test "the step suite counts its own rows and further files" {
     exits 0 "$PYTHON" "$ROOT/tests/bench/steps.py" --folder . --rows bp-exact "$ROOT/problems/pcp.json"
-    contains "$(cat steps.md)" "| bp-exact |" "| pcp |" "| certified | 2 of 2 |"
+    contains "$(cat steps.md step-totals.md)" "| bp-exact |" "| pcp |" "| certified | 2 of 2 |"
 }
 
 @test "the paper's table stands beside the published one, and goes into a page" {
