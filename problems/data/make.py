@@ -67,6 +67,17 @@ def ratings(random):
     entries("ratings-held-out", stars, draw >= stars.size - 40)
 
 
+def reviews(random):
+    """Sixty people give forty films 900 ratings, by mood, merit and two tastes; 100 more are held out."""
+    mood, merit = 0.4 * random.randn(60, 1), 0.5 * random.randn(40)
+    liking = 3 + mood + merit + 0.6 * random.randn(60, 2) @ random.randn(2, 40)
+    stars = np.clip(np.round(liking + 0.3 * random.randn(60, 40)), 1, 5).astype(int)
+    people, films = np.unravel_index(random.permutation(stars.size)[:1000], stars.shape)
+    rows = [(f"u{i + 1}", 101 + j, stars[i, j]) for i, j in zip(people, films, strict=True)]
+    lines("reviews", "user,film,stars", rows[:900])
+    lines("reviews-held-out", "user,film,stars", rows[900:])
+
+
 def houses(random):
     """The prices of 120 houses go by their area, age and district alone; three lack an age."""
     area, age, noise = random.randint(45, 220, 120), random.randint(0, 90, 120), random.randn(120)
@@ -174,6 +185,7 @@ if __name__ == "__main__":
         spikes,
         sensors,
         ratings,
+        reviews,
         houses,
         weather,
         tap_test,
