@@ -169,6 +169,18 @@ labels() {
     contains "$stderr" "give delta or penalty"
 }
 
+@test "a response that is left among the columns is pointed out" {
+    exits 0 falc check "$ROOT/problems/regression.json" --set A.except=null
+    contains "$stderr" '"except": ["price"]'
+    exits 0 falc check "$ROOT/problems/regression.json"
+    [[ $stderr != *except* ]]
+}
+
+@test "a list to predict that is taken for a pattern is told of triplets" {
+    refuses '"triplets": true' falc check "$ROOT/problems/completion.json" \
+        --set "predict=$ROOT/problems/data/reviews-held-out.csv"
+}
+
 @test "thousands of variables are verified" {
     seq 3000 | jq -s '{type: "composite", variables: map({"v\(.)": 1}) | add,
                        minimize: map({fn: "sum_squares", of: "v\(.)", minus: .})}' >p.json

@@ -68,9 +68,21 @@ static bool holds_values(const Matrix *sparse) {
     return false;
 }
 
+static bool check_shape_of_pattern(Builder *builder, Shape wanted) {
+    const Matrix *given;
+    if (!data_read(builder, builder->root, "predict", DATA_MARKS, &given))
+        return false;
+    return !given || shapes_agree(given->shape, wanted) ||
+           refuse(builder->draft, json_member(builder->root, "predict"),
+                  "is " PRI_SHAPE " but M is " PRI_SHAPE "; give them one shape, or if it is a "
+                  "list of entries, write {\"file\": ..., \"triplets\": true}",
+                  SHAPE_SIDES(given->shape), SHAPE_SIDES(wanted));
+}
+
 static bool read_pattern(Builder *builder, Completion *completion) {
     const Matrix *given;
-    if (!data_read_shaped(builder, builder->root, "predict", DATA_MARKS, "M",
+    if (!check_shape_of_pattern(builder, completion->observed->shape) ||
+        !data_read_shaped(builder, builder->root, "predict", DATA_MARKS, "M",
                           completion->observed->shape, &given))
         return false;
     if (!given || !given->positions)
