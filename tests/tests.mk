@@ -2,7 +2,8 @@
 # make sanitize    unit-test and cli-test under AddressSanitizer and UndefinedBehaviorSanitizer
 
 PACKAGES_test = libcmocka-dev bats jq parallel gnuplot-nox graphviz ffmpeg time locales procps git \
-	python3-numpy python3-scipy python3-pandas python3-h5py python3-jsonschema $(PACKAGES_deb)
+	python3-numpy python3-scipy python3-pandas python3-h5py python3-jsonschema python3-threadpoolctl \
+	$(PACKAGES_deb)
 PACKAGES_sanitize = $(PACKAGES_test)
 
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/unit/test_*.c)))

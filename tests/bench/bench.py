@@ -49,7 +49,7 @@ def main() -> None:
     problems = [(instance(name, options), ROWS[name]) for name in chosen(ROWS, options.rows)]
     if options.prepare:
         return
-    conditions = machine.impose(options.threads, options.kernel)
+    conditions = machine.impose(options.threads, options.kernel, round(2000 * options.scale))
     print(conditions)
     session = Session(conditions, options)
     for path, row in problems + [(path, USER_FILE) for path in options.problems]:

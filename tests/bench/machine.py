@@ -40,18 +40,20 @@ class Conditions:
                 self.demand(has_all, blas["prefix"], blas["architecture"], blas["num_threads"])
 
 
-def impose(threads: int, kernel: str | None) -> Conditions:
-    """On every process started from now on."""
+def impose(threads: int, kernel: str | None, order: int) -> Conditions:
+    """On every process started from now on. The rates are those of products of that order."""
     kernel = kernel or numpy_kernel()
     os.environ.update(
         OPENBLAS_CORETYPE=kernel, OPENBLAS_NUM_THREADS=str(threads), OMP_NUM_THREADS=str(threads)
     )
-    return Conditions(threads, kernel, gemm_rate(threads, np.float64), gemm_rate(threads, np.float32))
+    return Conditions(
+        threads, kernel, gemm_rate(threads, order, np.float64), gemm_rate(threads, order, np.float32)
+    )
 
 
-def gemm_rate(threads: int, precision: type) -> float:
-    """The best of a few products of order 2000."""
-    a, best = np.random.default_rng(0).random((2000, 2000), precision), np.inf
+def gemm_rate(threads: int, order: int, precision: type) -> float:
+    """The best of a few products."""
+    a, best = np.random.default_rng(0).random((order, order), precision), np.inf
     with threadpool_limits(threads):
         for _ in range(4):
             start = time.perf_counter()

@@ -71,7 +71,7 @@ ROWS = {
     ),
     "mri-wavelet": Row(lambda g, n: pose.mri(g, 16 * n(16), **WAVELETS), ("SigPy",)),
     "mri-tv": Row(lambda g, n: pose.mri(g, 16 * n(16), **VARIATION), ("SigPy",)),
-    "ratings": Row(lambda g, n: pose.ratings(g, n(2000), n(3000), n(180000), 2.2), ("softImpute",)),
+    "ratings": Row(lambda g, n: pose.ratings(g, n(2000), n(3000), n(180000), 2.3), ("softImpute",)),
     "ratings-10m": Row(lambda g, n: pose.ratings(g, n(70000), n(10000), n(10**7), 2.8), caps=3),
     "completion-10000": Row(lambda g, n: completion(g, n(10000), 120)),
     "completion-100000": Row(lambda g, n: completion(g, n(100000), 150), caps=2),

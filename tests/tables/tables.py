@@ -125,14 +125,24 @@ def write(path: Path, heading: str, columns: dict[str, Column]) -> None:
             table.add(label, *(column.get(key) for column in columns.values()))
 
 
-def compare_falc(table: str, options: argparse.Namespace) -> None:
+def compare_falc(table: str, options: argparse.Namespace) -> dict[str, Column]:
     columns = {
         f"falc, `{name}`": measured(table, partial(run_falc, SCHEDULES[table][name]), options)
         for name in chosen(SCHEDULES[table], options.columns)
     }
     if columns:
-        original = {"FALC, published": published(table, "FALC")}
-        write(options.folder / f"table-{table}.md", f"Table {table}", original | columns)
+        columns = {"FALC, published": published(table, "FALC")} | columns
+        write(options.folder / f"table-{table}.md", f"Table {table}", columns)
+    return columns
+
+
+def write_digest(path: Path, tables: dict[str, dict[str, Column]]) -> None:
+    """For the manual: the averages of a few lines."""
+    keys = ("svds", "error_L", "error_S", "seconds")
+    digest = Table(path, "Table", "Solver", *(LABELS[key] for key in keys))
+    for table, columns in tables.items():
+        for name, column in columns.items():
+            digest.add(table, name, *(column[key].split()[0] for key in keys))
 
 
 def compare_baseline(name: str, options: argparse.Namespace) -> None:
@@ -149,10 +159,11 @@ def main() -> None:
     parser.add_argument("--size", type=int, default=500, help="the published figures are for 500")
     parser.add_argument("--folder", type=Path, default=Path("build/tables"), help="for problems and tables")
     options = parser.parse_args()
-    for table in chosen(PROBLEMS, options.tables):
-        compare_falc(table, options)
-        for name in chosen(BASELINES, options.columns) if table == "1" else ():
-            compare_baseline(name, options)
+    tables = {table: compare_falc(table, options) for table in chosen(PROBLEMS, options.tables)}
+    if any(tables.values()):
+        write_digest(options.folder / "paper.md", tables)
+    for name in chosen(BASELINES, options.columns) if "1" in tables else ():
+        compare_baseline(name, options)
 
 
 if __name__ == "__main__":
