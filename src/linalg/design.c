@@ -40,17 +40,19 @@ static inline bool is_tile(const Design *a, Subset subset, Index first, Index en
     return true;
 }
 
-/* `width` is a constant where this is inlined. */
-__attribute__((always_inline)) static inline void correlate_tile(Index rows,
-                                                                 const double *tile[TILE],
-                                                                 int width, const double *y,
-                                                                 Index stride, double *out) {
+/* `width` is a constant where this is inlined. The `next` tile is fetched meanwhile. */
+__attribute__((always_inline)) static inline void
+correlate_tile(Index rows, const double *tile[TILE], const double *next[TILE], int width,
+               const double *y, Index stride, double *out) {
     Lanes sums[TILE_WIDTH][TILE] = {0};
     Index whole = rows - rows % LANES;
     for (Index i = 0; i < whole; i += LANES)
-        for (int k = 0; k < TILE; k++)
+        for (int k = 0; k < TILE; k++) {
+            if (width > 1)
+                __builtin_prefetch(next[k] + i, 0, 2);
             for (int w = 0; w < width; w++)
                 sums[w][k] += *(const Lanes *)(tile[k] + i) * *(const Lanes *)(y + w * rows + i);
+        }
     for (int w = 0; w < width; w++)
         for (int k = 0; k < TILE; k++)
             out[k + w * stride] = sums[w][k][0] + sums[w][k][2] + (sums[w][k][1] + sums[w][k][3]);
@@ -71,16 +73,17 @@ typedef struct {
 VECTORISED static void correlate_piece(const void *context, Index begin, Index end, Sums *sums) {
     const Correlation c = *(const Correlation *)context;
     Index rows = c.a->shape.rows, stride = c.subset.count;
-    const double *tile[TILE];
+    const double *tile[TILE], *coming[TILE];
     (void)sums;
     for (Index k = begin; k < end;) {
         Index w = 0;
         if (is_tile(c.a, c.subset, k, end, tile)) {
+            const double **next = is_tile(c.a, c.subset, k + TILE, end, coming) ? coming : tile;
             for (; w + TILE_WIDTH <= c.width; w += TILE_WIDTH)
-                correlate_tile(rows, tile, TILE_WIDTH, c.y + w * rows, stride,
+                correlate_tile(rows, tile, next, TILE_WIDTH, c.y + w * rows, stride,
                                c.out + k + w * stride);
             for (; w < c.width; w++)
-                correlate_tile(rows, tile, 1, c.y + w * rows, stride, c.out + k + w * stride);
+                correlate_tile(rows, tile, next, 1, c.y + w * rows, stride, c.out + k + w * stride);
             k += TILE;
         } else {
             for (Column column = c.a->columns[subset_at(c.subset, k)]; w < c.width; w++)

@@ -2,22 +2,32 @@
 
 #include "base/parallel.h"
 #include "base/vectorised.h"
-#include "linalg/lanczos.h"
-#include "linalg/sparse.h"
 #include "linalg/vector.h"
 
-#include <math.h>
+/* The passes wait for scattered rows of a factor. So those are whole cache lines, are taken several
+ * at once, and come from one band of rows at a time, which stays in the cache. */
+enum { LANES = SAMPLING_LANES, GROUP = 4, PARTS = 2 };
+enum { BAND_ROWS = 1024, LEAST_RUN = 32 }; /* a run is the samples of one column in one band */
 
-/* The passes wait for scattered rows of a factor. So those are whole cache lines, fetched ahead. */
-enum { LANES = SAMPLING_LANES, AHEAD = 16, PARTS = 2 };
-enum { MAX_GRAM_ORDER = 3000, GRAM_PANEL = 32, MAX_LANCZOS_STEPS = 5000 };
+static bool cut_bands(Sampling *s) {
+    Index m = s->shape.rows, n = s->shape.cols;
+    s->bands = index_max(1, index_min(m / BAND_ROWS, s->count / (LEAST_RUN * n)));
+    s->cuts = ARENA_NEW(s->workspace->arena, Index, (s->bands + 1) * n);
+    for (Index j = 0; s->cuts && j < n; j++)
+        for (Index band = 0, k = s->starts[j]; band <= s->bands; band++) {
+            for (Index first = m * band / s->bands; k < s->starts[j + 1] && s->rows[k] < first;)
+                k++;
+            s->cuts[j + band * n] = k;
+        }
+    return s->cuts != NULL;
+}
 
 bool sampling_create(Shape shape, Index count, const Index *positions, Workspace *workspace,
                      Sampling *s) {
     *s = (Sampling){.shape = shape,
                     .count = count,
                     .starts = ARENA_NEW(workspace->arena, Index, shape.cols + 1),
-                    .rows = ARENA_NEW(workspace->arena, int32_t, count + AHEAD),
+                    .rows = ARENA_NEW(workspace->arena, int32_t, count),
                     .workspace = workspace};
     if (!s->starts || !s->rows)
         return false;
@@ -26,7 +36,7 @@ bool sampling_create(Shape shape, Index count, const Index *positions, Workspace
             s->rows[k] = (int32_t)(positions[k] - j * shape.rows);
         s->starts[j + 1] = k;
     }
-    return true;
+    return cut_bands(s);
 }
 
 /* A pass is real. Complex values take one for each part: S B = Re(S) B + Im(S) (i B). */
@@ -36,6 +46,7 @@ typedef struct {
     Index step;   /* from one value to the next */
     double *by_row, *by_col;
     double *values;
+    const Index *first, *last; /* bound each column's run in the band at hand */
 } Pass;
 
 static bool begin_pass(Sampling *s, Index width, const double *values, Pass *pass) {
@@ -79,72 +90,98 @@ static void turn_to_imaginary(Pass *pass, double sign, Index rows, double *packe
     }
 }
 
-static inline double *row_of(const Pass *p, Index entry) {
-    return p->by_row + p->sampling->rows[entry] * p->stride;
-}
+typedef enum { READ, GATHER, SCATTER } Task;
 
-VECTORISED static void read_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Pass p = *(const Pass *)context;
-    (void)sums;
-    for (Index j = begin; j < end; j++)
-        for (Index k = p.sampling->starts[j]; k < p.sampling->starts[j + 1]; k++) {
-            const double *u = row_of(&p, k), *v = p.by_col + j * p.stride;
-            const double *coming = row_of(&p, k + AHEAD);
-            double half[LANES / 2] = {0};
-            for (Index c = 0; c < p.stride; c += LANES) {
-                __builtin_prefetch(coming + c);
-#pragma omp simd
-                for (Index lane = 0; lane < LANES / 2; lane++)
-                    half[lane] += u[c + lane] * v[c + lane] +
-                                  u[c + lane + LANES / 2] * v[c + lane + LANES / 2];
-            }
-            p.values[k * p.step] = (half[0] + half[2]) + (half[1] + half[3]);
-        }
-}
+typedef double Half __attribute__((vector_size(LANES / 2 * sizeof(double)), may_alias));
 
-/* to += factor from; one of them is the row of an entry, and `coming` that of a later one. */
-static inline void add_multiple(Index stride, double factor, const double *restrict from,
-                                double *restrict to, const double *coming) {
-    for (Index c = 0; c < stride; c += LANES) {
-        __builtin_prefetch(coming + c);
-#pragma omp simd
-        for (Index lane = 0; lane < LANES; lane++)
-            to[c + lane] += factor * from[c + lane];
+/* These take `count` samples from the kth on, of the column whose row of the factor is v. */
+#define FOR_EACH_COUNT __attribute__((always_inline)) static inline
+
+FOR_EACH_COUNT void read_group(const Pass *p, Index k, int count, double *const *u,
+                               const double *v) {
+    Half sums[GROUP][2] = {0};
+    for (Index c = 0; c < p->stride; c += LANES)
+        for (int g = 0; g < count; g++)
+            for (int h = 0; h < 2; h++)
+                sums[g][h] += ((const Half *)(u[g] + c))[h] * ((const Half *)(v + c))[h];
+    for (int g = 0; g < count; g++) {
+        Half sum = sums[g][0] + sums[g][1];
+        p->values[(k + g) * p->step] = (sum[0] + sum[2]) + (sum[1] + sum[3]);
     }
 }
 
-VECTORISED static void gather_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Pass p = *(const Pass *)context;
+FOR_EACH_COUNT void take_group(const Pass *p, Task task, Index k, int count, double *v) {
+    double *u[GROUP], values[GROUP];
+    for (int g = 0; g < count; g++) {
+        u[g] = p->by_row + p->sampling->rows[k + g] * p->stride;
+        values[g] = task == READ ? 0 : p->values[(k + g) * p->step];
+    }
+    if (task == READ)
+        read_group(p, k, count, u, v);
+    for (Index c = 0; task != READ && c < p->stride; c += LANES)
+#pragma omp simd
+        for (Index lane = c; lane < c + LANES; lane++) {
+            double of_v = v[lane];
+            for (int g = 0; g < count; g++)
+                if (task == GATHER)
+                    of_v += values[g] * u[g][lane];
+                else
+                    u[g][lane] += values[g] * of_v;
+            if (task == GATHER)
+                v[lane] = of_v;
+        }
+}
+
+FOR_EACH_COUNT void take_columns(Pass p, Task task, Index begin, Index end) {
+    for (Index j = begin; j < end; j++) {
+        Index k = p.first[j];
+        for (; k + GROUP <= p.last[j]; k += GROUP)
+            take_group(&p, task, k, GROUP, p.by_col + j * p.stride);
+        for (; k < p.last[j]; k++)
+            take_group(&p, task, k, 1, p.by_col + j * p.stride);
+    }
+}
+
+VECTORISED static void read_piece(const void *context, Index begin, Index end, Sums *sums) {
     (void)sums;
-    for (Index j = begin; j < end; j++)
-        for (Index k = p.sampling->starts[j]; k < p.sampling->starts[j + 1]; k++)
-            add_multiple(p.stride, p.values[k * p.step], row_of(&p, k), p.by_col + j * p.stride,
-                         row_of(&p, k + AHEAD));
+    take_columns(*(const Pass *)context, READ, begin, end);
+}
+
+VECTORISED static void gather_piece(const void *context, Index begin, Index end, Sums *sums) {
+    (void)sums;
+    take_columns(*(const Pass *)context, GATHER, begin, end);
 }
 
 /* Each part of the columns adds into a by_row of its own. */
 VECTORISED static void scatter_piece(const void *context, Index begin, Index end, Sums *sums) {
     Pass p = *(const Pass *)context;
-    const Sampling *s = p.sampling;
+    Shape shape = p.sampling->shape;
     (void)sums;
-    p.by_row += begin * s->shape.rows * p.stride;
-    for (Index j = s->shape.cols * begin / PARTS; j < s->shape.cols * end / PARTS; j++)
-        for (Index k = s->starts[j]; k < s->starts[j + 1]; k++)
-            add_multiple(p.stride, p.values[k * p.step], p.by_col + j * p.stride, row_of(&p, k),
-                         row_of(&p, k + AHEAD));
+    p.by_row += begin * shape.rows * p.stride;
+    take_columns(p, SCATTER, shape.cols * begin / PARTS, shape.cols * end / PARTS);
 }
 
-/* out += the sum of what the parts add into their stretches of `size` entries, from `out` on. */
-static void over_parts(Piece *piece, const void *context, Index size, double *out) {
-    vector_fill((PARTS - 1) * size, 0, out + size);
-    parallel_run(PARTS, 1, piece, context);
-    for (Index part = 1; part < PARTS; part++)
-        vector_combine(size, 1, out, 1, out + part * size, out);
+static void over_bands(Pass pass, Index count, Index grain, Piece *piece) {
+    const Sampling *s = pass.sampling;
+    for (Index band = 0; band < s->bands; band++) {
+        pass.first = s->cuts + band * s->shape.cols;
+        pass.last = pass.first + s->shape.cols;
+        parallel_run(count, grain, piece, &pass);
+    }
 }
 
 static void over_columns(const Pass *pass, Piece *piece) {
+    enum { PIECE_SAMPLES = 8192 };
     const Sampling *s = pass->sampling;
-    parallel_run(s->shape.cols, 1 + 8192 * s->shape.cols / (s->count + 1), piece, pass);
+    over_bands(*pass, s->shape.cols, 1 + PIECE_SAMPLES * s->bands * s->shape.cols / (s->count + 1),
+               piece);
+}
+
+static void scatter(const Pass *pass) {
+    Index size = pass->sampling->shape.rows * pass->stride;
+    vector_fill(size, 0, pass->by_row + size);
+    over_bands(*pass, PARTS, 1, scatter_piece);
+    vector_combine(size, 1, pass->by_row, 1, pass->by_row + size, pass->by_row);
 }
 
 bool sampling_read(Sampling *s, const Factors *f, double *values) {
@@ -163,7 +200,7 @@ bool sampling_read(Sampling *s, const Factors *f, double *values) {
 
 static void add_product(const Pass *pass, Orientation of_s) {
     if (of_s == PLAIN)
-        over_parts(scatter_piece, pass, pass->sampling->shape.rows * pass->stride, pass->by_row);
+        scatter(pass);
     else
         over_columns(pass, gather_piece);
 }
@@ -187,91 +224,4 @@ bool sampling_multiply(Sampling *s, const double *values, Orientation of_s, Inde
     }
     unpack(of_out, to, pass.stride, out);
     return true;
-}
-
-bool sampling_fits_gram(Shape shape) {
-    return shape_short_side(shape) <= MAX_GRAM_ORDER;
-}
-
-/* The Gram matrix of the shorter side, as products with panels of the identity. */
-static double bound_by_gram(Sampling *s, const double *values, SpectralHint hint) {
-    Index n = shape_short_side(s->shape), longer = index_max(s->shape.rows, s->shape.cols);
-    Orientation there = n == s->shape.cols ? PLAIN : TRANSPOSED;
-    Orientation back = there == PLAIN ? TRANSPOSED : PLAIN;
-    Index parts = shape_parts(s->shape);
-    double *gram =
-        workspace_reserve(s->workspace, &s->workspace->copy, (n * n + longer * GRAM_PANEL) * parts);
-    if (!gram)
-        return NAN;
-    for (Index first = 0; first < n; first += GRAM_PANEL) {
-        Index width = index_min(GRAM_PANEL, n - first);
-        double *panel = gram + first * n * parts, *image = gram + n * n * parts;
-        vector_fill(n * width * parts, 0, panel);
-        for (Index j = 0; j < width; j++)
-            panel[(first + j + j * n) * parts] = 1;
-        if (!sampling_multiply(s, values, there, width, panel, image) ||
-            !sampling_multiply(s, values, back, width, image, panel))
-            return NAN;
-    }
-    return spectral_bound_of_gram(s->workspace, shape_square(s->shape, n), gram, hint);
-}
-
-typedef struct {
-    const Sampling *sampling;
-    const double *values, *in;
-    double *sums;
-} Sweep;
-
-/* Each column is used twice while it is in the cache. */
-static void gram_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Sweep w = *(const Sweep *)context;
-    const Sampling *s = w.sampling;
-    double *out = w.sums + begin * s->shape.rows;
-    (void)sums;
-    for (Index j = s->shape.cols * begin / PARTS; j < s->shape.cols * end / PARTS; j++) {
-        double product = 0;
-#pragma omp simd reduction(+ : product)
-        for (Index k = s->starts[j]; k < s->starts[j + 1]; k++)
-            product += w.values[k] * w.in[s->rows[k]];
-        for (Index k = s->starts[j]; k < s->starts[j + 1]; k++)
-            out[s->rows[k]] += w.values[k] * product;
-    }
-}
-
-/* out = S S^T in */
-static void apply_gram(void *context, const double *in, double *out) {
-    Sweep *sweep = context;
-    sweep->in = in;
-    vector_fill(sweep->sampling->shape.rows, 0, sweep->sums);
-    over_parts(gram_piece, sweep, sweep->sampling->shape.rows, sweep->sums);
-    vector_copy(sweep->sampling->shape.rows, sweep->sums, out);
-}
-
-static void apply_complex_gram(void *context, const double *in, double *out) {
-    const Sweep *sweep = context;
-    const Sampling *s = sweep->sampling;
-    Sparse sparse = {s->shape, s->starts, s->rows, sweep->values};
-    vector_fill(2 * s->shape.cols, 0, sweep->sums);
-    sparse_add_left_product(&sparse, TRANSPOSED, 1, in, sweep->sums);
-    vector_fill(2 * s->shape.rows, 0, out);
-    sparse_add_left_product(&sparse, PLAIN, 1, sweep->sums, out);
-}
-
-double sampling_spectral_bound(Sampling *s, const double *values, SpectralHint hint, double enough,
-                               Random *random) {
-    if (sampling_fits_gram(s->shape))
-        return bound_by_gram(s, values, hint);
-    bool is_complex = s->shape.is_complex;
-    Index sums = is_complex ? 2 * s->shape.cols : PARTS * s->shape.rows;
-    Sweep sweep = {s, values, NULL, workspace_reserve(s->workspace, &s->by_row, sums)};
-    SymmetricAction gram = {shape_column(s->shape), is_complex ? apply_complex_gram : apply_gram,
-                            &sweep};
-    LanczosGoal goal = {.max_steps = MAX_LANCZOS_STEPS,
-                        .risk = 1e-12,
-                        .width = 2 * hint.slack,
-                        .excess_share = 0.2,
-                        .enough = enough * enough};
-    Bracket bracket;
-    bool found = sweep.sums && lanczos_bracket(&gram, goal, random, s->workspace->arena, &bracket);
-    return found ? sqrt(bracket.upper) : NAN;
 }

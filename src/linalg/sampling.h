@@ -14,6 +14,7 @@ typedef struct {
     Index count;
     Index *starts; /* of each column, and the end */
     int32_t *rows;
+    Index bands, *cuts; /* of rows: where each column enters each band, and leaves the last */
     Workspace *workspace;
     Buffer by_row, by_col; /* thin factors, transposed so that one index reads one run of memory */
 } Sampling;

@@ -1,6 +1,9 @@
 #include "linalg/sparse.h"
 
+#include "base/parallel.h"
 #include "base/vectorised.h"
+#include "linalg/scalar.h"
+#include "linalg/vector.h"
 
 bool sparse_create(const Matrix *matrix, Arena *arena, Sparse *sparse) {
     Shape shape = matrix->shape;
@@ -82,4 +85,72 @@ void sparse_add_right_product(const Sparse *s, Orientation of_s, Index rows, con
         add_complex_runs(s, of_s, of_s == PLAIN, rows, x, y);
     else
         combine_columns(s, of_s, rows, x, y);
+}
+
+/* With conjugates. */
+static bool transpose_sparse(const Sparse *s, Arena *arena, Sparse *out) {
+    Index count = s->starts[s->shape.cols], parts = shape_parts(s->shape);
+    Index *starts = ARENA_NEW(arena, Index, s->shape.rows + 2), *next = starts;
+    int32_t *rows = ARENA_NEW(arena, int32_t, count);
+    double *values = arena_doubles(arena, count * parts);
+    if (!next++ || !rows || !values)
+        return false;
+    for (Index k = 0; k < count; k++)
+        next[s->rows[k] + 1]++;
+    for (Index i = 0; i < s->shape.rows; i++)
+        next[i + 1] += next[i];
+    for (Index j = 0; j < s->shape.cols; j++)
+        for (Index k = s->starts[j]; k < s->starts[j + 1]; k++) {
+            Index place = next[s->rows[k]]++;
+            rows[place] = (int32_t)j;
+            scalar_put(parts, conj(scalar_at(parts, s->values, k)), values, place);
+        }
+    *out = (Sparse){shape_resized(s->shape, s->shape.cols, s->shape.rows), starts, rows, values};
+    return true;
+}
+
+typedef struct {
+    const Sparse *left, *right;
+    double *out;
+} Product;
+
+/* Column j of the product, down to the diagonal. */
+FOR_EACH_FIELD void multiply_column(Index parts, Sparse left, Sparse right, Index j,
+                                    double *restrict out) {
+    vector_fill((j + 1) * parts, 0, out);
+    for (Index k = right.starts[j]; k < right.starts[j + 1]; k++) {
+        double re = right.values[k * parts], im = parts == 2 ? right.values[2 * k + 1] : 0;
+        Index end = left.starts[right.rows[k] + 1];
+        for (Index at = left.starts[right.rows[k]]; at < end && left.rows[at] <= j; at++) {
+            const double *value = left.values + at * parts;
+            out[left.rows[at] * parts] +=
+                parts == 2 ? re * value[0] - im * value[1] : re * value[0];
+            if (parts == 2)
+                out[2 * (Index)left.rows[at] + 1] += re * value[1] + im * value[0];
+        }
+    }
+}
+
+static void product_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Product *p = context;
+    Index height = shape_column(p->left->shape);
+    (void)sums;
+    for (Index j = begin; j < end; j++)
+        if (p->left->shape.is_complex)
+            multiply_column(2, *p->left, *p->right, j, p->out + j * height);
+        else
+            multiply_column(1, *p->left, *p->right, j, p->out + j * height);
+}
+
+bool sparse_gram(const Sparse *s, Orientation first, Arena *arena, double *gram) {
+    enum { GRAIN = 64 };
+    Arena scratch = arena_create(arena->error);
+    Sparse turned;
+    bool has_room = transpose_sparse(s, &scratch, &turned);
+    Product p = {first == PLAIN ? s : &turned, first == PLAIN ? &turned : s, gram};
+    if (has_room)
+        parallel_run(p.right->shape.cols, GRAIN, product_piece, &p);
+    arena->exhausted |= !has_room;
+    arena_free(&scratch);
+    return has_room;
 }

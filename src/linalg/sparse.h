@@ -22,4 +22,7 @@ void sparse_add_left_product(const Sparse *s, Orientation of_s, Index cols, cons
 void sparse_add_right_product(const Sparse *s, Orientation of_s, Index rows, const double *x,
                               double *y);
 
+/* The upper triangle of S^T S (TRANSPOSED) or S S^T (PLAIN). False if memory ran out. */
+bool sparse_gram(const Sparse *s, Orientation first, Arena *arena, double *gram);
+
 #endif

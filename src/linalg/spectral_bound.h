@@ -9,6 +9,7 @@ typedef struct {
     Index width;
     const double *vectors; /* orthonormal, and likely to span the top eigenvector */
     double slack;          /* how far above the truth a bound may lie, relatively */
+    double level;          /* another guess at the top eigenvalue, or 0 */
 } SpectralHint;
 
 /* A bound on the root of the largest eigenvalue of a Gram matrix, whose upper triangle is given

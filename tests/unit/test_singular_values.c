@@ -159,8 +159,9 @@ static double *expand(Fixture *f, const Factors *factors) {
 static void sampled_products_match_dense_ones(void **state) {
     Fixture *f = *state;
     Workspace workspace = {.arena = &f->arena};
-    for (Index k = 0; k < 3; k++) {
-        Shape shape = test_shape(f, SHAPES[k]);
+    const Shape shapes[] = {{3100, 5}, SHAPES[0], SHAPES[1], SHAPES[2]}; /* the first has bands */
+    for (Index k = 0; k < COUNT_OF(shapes); k++) {
+        Shape shape = test_shape(f, shapes[k]);
         Matrix *s = test_sparse_matrix(f, shape.rows, shape.cols, 0.2);
         Matrix dense =
             matrix_view(shape, (double *)matrix_entries(s, shape_size(shape), &f->arena));
@@ -188,6 +189,27 @@ static void sampled_products_match_dense_ones(void **state) {
         double *sampled = test_zeros(f, matrix_doubles(s));
         factors_sample(&factors, s->count, s->positions, sampled);
         assert_all_close(matrix_doubles(s), sampled, s->values, 1e-12);
+    }
+}
+
+/* The hint misses the top, which only the Lanczos steps can find. */
+static void a_poor_hint_leaves_a_sampled_bound_valid_and_close(void **state) {
+    Fixture *f = *state;
+    Workspace workspace = {.arena = &f->arena};
+    Matrix *s = test_sparse_matrix(f, 300, 320, 0.02), *vector = test_matrix(f, 300, 1);
+    Matrix dense =
+        matrix_view(s->shape, (double *)matrix_entries(s, shape_size(s->shape), &f->arena));
+    Index size = matrix_doubles(vector);
+    vector_scale(size, 1 / vector_norm(size, vector->values), vector->values, vector->values);
+    Sampling sampling;
+    assert_true(sampling_create(s->shape, s->count, s->positions, &workspace, &sampling));
+    double norm = largest_value(f, &dense);
+    for (int digits = 1; digits < 8; digits += 2) {
+        double excess = pow(10, -digits) * norm;
+        SpectralHint hint = {1, vector->values, 1e-9};
+        double bound =
+            sampling_spectral_bound(&sampling, s->values, hint, norm - excess, &f->random);
+        assert_true(bound >= norm && bound <= norm + excess / 5);
     }
 }
 
@@ -242,6 +264,7 @@ int main(void) {
         BOTH_FIELDS_TEST(a_misleading_hint_cannot_lower_the_bound),
         FIXTURE_TEST(lanczos_brackets_the_top_however_soon_it_stops),
         BOTH_FIELDS_TEST(sampled_products_match_dense_ones),
+        BOTH_FIELDS_TEST(a_poor_hint_leaves_a_sampled_bound_valid_and_close),
         BOTH_FIELDS_TEST(lanczos_bounds_a_large_sampled_matrix),
         BOTH_FIELDS_TEST(distances_of_factors_stay_accurate_when_tiny),
     };
