@@ -3,7 +3,7 @@
 #include "io/path.h"
 #include "io/text.h"
 #include "spec/data.h"
-#include "spec/solver.h"
+#include "spec/solver_keys.h"
 #include "spec/types/type.h"
 
 #include <string.h>

@@ -44,7 +44,7 @@ typedef struct {
     Figures figures;      /* the type's own */
     OutputError *errors;
     Index error_count;
-} Findings;
+} Statistics;
 
 /* Before a solve: the names a result may hold, with `shape` and `count` set but no values, and
  * `positions` if sparse. A side that only the solve decides, such as a rank, is given as 0. */
@@ -59,7 +59,7 @@ const Matrix *outputs_find(const Outputs *outputs, const char *name);
 
 /* Also adds to problem->warnings what is odd about an optimal answer. */
 bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *outputs,
-                    Arena *arena, Findings *findings);
+                    Arena *arena, Statistics *statistics);
 
 typedef enum {
     READ_TO_START,  /* takes what is there, and needs one variable */

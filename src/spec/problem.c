@@ -4,7 +4,7 @@
 #include "spec/data.h"
 #include "spec/legends.h"
 #include "spec/observed.h"
-#include "spec/solver.h"
+#include "spec/solver_keys.h"
 #include "spec/truth.h"
 #include "spec/types/type.h"
 

@@ -171,9 +171,9 @@ static bool measure_factors(const Problem *problem, const Factors *known, const 
 }
 
 static bool measure(const Problem *problem, const Truth *truth, const Outputs *outputs,
-                    Arena *arena, Findings *findings) {
+                    Arena *arena, Statistics *statistics) {
     const NamedMatrix *implied = &problem->details->truth;
-    OutputError *error = findings->errors =
+    OutputError *error = statistics->errors =
         ARENA_NEW(arena, OutputError, truth->matrices.count + 2);
     if (!error || (truth->factors.sigma &&
                    !measure_factors(problem, &truth->factors, outputs, arena, error++)))
@@ -184,7 +184,7 @@ static bool measure(const Problem *problem, const Truth *truth, const Outputs *o
     if (implied->name && !outputs_find(&truth->matrices, implied->name) &&
         !measure_implied(problem, outputs, arena, error++))
         return false;
-    findings->error_count = error - findings->errors;
+    statistics->error_count = error - statistics->errors;
     return true;
 }
 
@@ -196,16 +196,16 @@ static bool demote_to_warning(Error *error, Warnings *warnings) {
     return warnings_add(warnings, "no errors were measured: %s", cause.message);
 }
 
-bool truth_measure(Problem *problem, const Outputs *outputs, Arena *arena, Findings *findings) {
+bool truth_measure(Problem *problem, const Outputs *outputs, Arena *arena, Statistics *statistics) {
     Draft *draft = problem->details->draft;
     const cJSON *object = json_member(draft->root, "truth");
     if (!object)
-        return measure(problem, &(Truth){0}, outputs, arena, findings);
+        return measure(problem, &(Truth){0}, outputs, arena, statistics);
     Builder builder = {
         .draft = draft, .arena = arena, .problem = problem, .details = problem->details};
     Truth truth;
     bool done = read_truth(&builder, object, &truth)
-                    ? measure(problem, &truth, outputs, arena, findings)
+                    ? measure(problem, &truth, outputs, arena, statistics)
                     : demote_to_warning(arena->error, &problem->warnings);
     put_aside(draft, object);
     return done;

@@ -9,6 +9,6 @@
 bool truth_check(Builder *builder);
 
 /* A truth that can no longer be read costs a warning, not the result. */
-bool truth_measure(Problem *problem, const Outputs *outputs, Arena *arena, Findings *findings);
+bool truth_measure(Problem *problem, const Outputs *outputs, Arena *arena, Statistics *statistics);
 
 #endif

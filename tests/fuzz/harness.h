@@ -1,4 +1,4 @@
-/* What the fuzz targets share. Beyond the sanitizers' findings, a broken promise aborts. */
+/* What the fuzz targets share. Beyond the sanitizers' statistics, a broken promise aborts. */
 #ifndef FALC_TESTS_FUZZ_HARNESS_H
 #define FALC_TESTS_FUZZ_HARNESS_H
 

@@ -168,7 +168,7 @@ static const Refusal EXPRESSIONS[] = {
     {NORM_OF("{'op': 'dct', 'of': {'op': 'sum', 'of': ['X', 'y']}}"),
      ": minimize[0].of.of: ", "4 x 1"},
     {NORM_OF("{'op': 'diff', 'of': 'y', 'axis': 2}"), ": minimize[0].of: ", "try axis 1"},
-    {ON_X("'op': 'fft'"), ": minimize[0].of.op: ", "choose from matrix"},
+    {ON_X("'op': 'laplace'"), ": minimize[0].of.op: ", "choose from matrix"},
     {ON_X("'op': 'matrix', 'A': [[1, 2]]"), ": minimize[0].of: A is 1 x 2 but its input is 2 x 3",
      "a column for each"},
     {ON_X("'op': 'multiply'"), ": minimize[0].of: ", "add one"},

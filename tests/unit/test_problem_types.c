@@ -121,7 +121,7 @@ static void realization_has_the_response_of_x(void **state) {
         }
     }
     assert_all_close(24, response, test_output(&solved, "h")->values, 1e-6);
-    assert_int_equal(solved.findings.rank, 2);
+    assert_int_equal(solved.statistics.rank, 2);
     solved = test_answer(f, ROTATION ", 'order': 1}");
     assert_true(shape_equal(test_output(&solved, "B")->shape, (Shape){1, 2}));
 }
@@ -215,12 +215,12 @@ static void operators(void **state) {
 }
 
 static void summary_counts_rank_and_nonzeros(void **state) {
-    Findings findings = test_answer(*state, SPLIT("pcp", 5, "")).findings;
-    assert_true(findings.rank == 1 && findings.nonzeros == 1);
-    findings = test_answer(*state, TWO_ROWS(", 'weights': [1, 1, 3]")).findings;
-    assert_true(findings.rank == -1 && findings.nonzeros == 2);
-    findings = test_answer(*state, COMPLETE("[[3, 0], [0, 1]]")).findings;
-    assert_true(findings.rank == 2 && findings.nonzeros == -1);
+    Statistics statistics = test_answer(*state, SPLIT("pcp", 5, "")).statistics;
+    assert_true(statistics.rank == 1 && statistics.nonzeros == 1);
+    statistics = test_answer(*state, TWO_ROWS(", 'weights': [1, 1, 3]")).statistics;
+    assert_true(statistics.rank == -1 && statistics.nonzeros == 2);
+    statistics = test_answer(*state, COMPLETE("[[3, 0], [0, 1]]")).statistics;
+    assert_true(statistics.rank == 2 && statistics.nonzeros == -1);
 }
 
 static void errors_are_relative_to_the_truth(void **state) {
@@ -236,10 +236,10 @@ static void errors_are_relative_to_the_truth(void **state) {
          "predicted", 0.2},
     };
     for (Index k = 0; k < COUNT_OF(cases); k++) {
-        Findings findings = test_answer(*state, cases[k].text).findings;
-        assert_int_equal(findings.error_count, 1);
-        assert_string_equal(findings.errors->name, cases[k].name);
-        assert_close(findings.errors->relative, cases[k].error, 1e-4);
+        Statistics statistics = test_answer(*state, cases[k].text).statistics;
+        assert_int_equal(statistics.error_count, 1);
+        assert_string_equal(statistics.errors->name, cases[k].name);
+        assert_close(statistics.errors->relative, cases[k].error, 1e-4);
     }
 }
 

@@ -32,7 +32,7 @@ typedef struct {
     Problem problem;
     Solution solution;
     Outputs outputs;
-    Findings findings;
+    Statistics statistics;
 } RunStep;
 
 /* To the microsecond: further digits mean nothing. */

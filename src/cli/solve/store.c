@@ -79,7 +79,7 @@ static bool write_summary(const Run *run, RunStep *step) {
 bool store_step(Run *run, RunStep *step) {
     return outputs_create(&step->problem, &step->solution.point, &step->arena, &step->outputs) &&
            outputs_assess(&step->problem, &step->solution, &step->outputs, &step->arena,
-                          &step->findings) &&
+                          &step->statistics) &&
            write_legends(run, step) && write_variables(run, step) && write_summary(run, step);
 }
 

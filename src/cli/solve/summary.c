@@ -53,15 +53,15 @@ static bool add_errors(cJSON *summary, const OutputError *errors, Index count) {
     return true;
 }
 
-static bool add_findings(cJSON *summary, const Findings *findings) {
-    const Figures *figures = &findings->figures;
+static bool add_statistics(cJSON *summary, const Statistics *statistics) {
+    const Figures *figures = &statistics->figures;
     for (Index i = 0; i < figures->count; i++)
         if (!cJSON_AddNumberToObject(summary, figures->items[i].name, figures->items[i].value))
             return false;
-    return add_count(summary, "rank", findings->rank) &&
-           add_count(summary, "nonzeros", findings->nonzeros) &&
-           (findings->error_count == 0 ||
-            add_errors(summary, findings->errors, findings->error_count));
+    return add_count(summary, "rank", statistics->rank) &&
+           add_count(summary, "nonzeros", statistics->nonzeros) &&
+           (statistics->error_count == 0 ||
+            add_errors(summary, statistics->errors, statistics->error_count));
 }
 
 static bool add_contents(cJSON *summary, Format format, const Outputs *outputs) {
@@ -103,7 +103,7 @@ const cJSON *summary_append(const Run *run, RunStep *step) {
     cJSON *summary = cJSON_CreateObject();
     bool added = json_attach(run->summaries, NULL, summary) && add_identity(summary, run, step) &&
                  summary_add_certificate(summary, &solution->certificate) &&
-                 add_work(summary, run, solution) && add_findings(summary, &step->findings) &&
+                 add_work(summary, run, solution) && add_statistics(summary, &step->statistics) &&
                  json_add_strings(summary, "warnings", warnings->texts, warnings->count) &&
                  add_contents(summary, run->request->format, &step->outputs) &&
                  add_provenance(summary, run, &step->arena) &&

@@ -1,5 +1,5 @@
 /* A path from beginning to end: its grid, what an earlier run has done, the walk and the choice. */
-#include "spec/path/audit.h"
+#include "spec/path/recheck.h"
 #include "spec/path/table.h"
 #include "spec/path/walk.h"
 #include "spec/stored.h"
@@ -121,4 +121,4 @@ const Steering PATH_STEERING = {.solve = solve,
                                 .recall = recall,
                                 .extras = &(const Extras){.foresee = path_table_foresee,
                                                           .create = path_table_write,
-                                                          .check = path_audit}};
+                                                          .check = path_recheck}};

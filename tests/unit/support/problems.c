@@ -41,7 +41,7 @@ Solved test_answer(Fixture *f, const char *text) {
     Problem *problem = &s.problem;
     if (!problem_solve(problem, &(Start){0}, NULL, &f->arena, &s.solution) ||
         !outputs_create(problem, &s.solution.point, &f->arena, &s.outputs) ||
-        !outputs_assess(problem, &s.solution, &s.outputs, &f->arena, &s.findings))
+        !outputs_assess(problem, &s.solution, &s.outputs, &f->arena, &s.statistics))
         fail_msg("%s\n%s", text, f->error.message);
     if (s.solution.status != STATUS_OPTIMAL)
         fail_msg("%s\n%s", text, status_name(s.solution.status));

@@ -10,7 +10,7 @@ typedef struct {
     Problem problem;
     Solution solution;
     Outputs outputs;
-    Findings findings;
+    Statistics statistics;
 } Solved;
 
 /* A copy with " for each '. */

@@ -1,4 +1,4 @@
-#include "spec/solver.h"
+#include "spec/solver_keys.h"
 
 #include "io/number.h"
 #include "spec/document.h"

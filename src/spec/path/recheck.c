@@ -1,4 +1,4 @@
-#include "spec/path/audit.h"
+#include "spec/path/recheck.h"
 
 #include "linalg/compare.h"
 #include "spec/path/table.h"
@@ -75,8 +75,8 @@ static bool check_choice_of(const Problem *problem, Path *path, const Point *poi
     return true;
 }
 
-bool path_audit(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
-                const char **wrong) {
+bool path_recheck(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
+                  const char **wrong) {
     Path *path = problem->details->path;
     bool claims_optimal = path->flaw == STATUS_OPTIMAL;
     if (!path_table_load(path, stored) || !is_geometric(path) ||

@@ -1,6 +1,6 @@
 /* The `solver` object of a problem file. */
-#ifndef FALC_SPEC_SOLVER_H
-#define FALC_SPEC_SOLVER_H
+#ifndef FALC_SPEC_SOLVER_KEYS_H
+#define FALC_SPEC_SOLVER_KEYS_H
 
 #include "base/warnings.h"
 #include "engine/settings.h"

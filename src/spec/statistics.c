@@ -88,16 +88,16 @@ static bool advise_a_fit(Problem *problem) {
 }
 
 bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *outputs,
-                    Arena *arena, Findings *findings) {
+                    Arena *arena, Statistics *statistics) {
     const Point *point = &solution->point;
-    *findings = (Findings){.rank = find_rank(problem, point, outputs),
-                           .nonzeros = find_nonzeros(&problem->model, point)};
+    *statistics = (Statistics){.rank = find_rank(problem, point, outputs),
+                               .nonzeros = find_nonzeros(&problem->model, point)};
     const Details *details = problem->details;
     if (details->penalty)
-        figures_add(&findings->figures, "penalty", *details->penalty);
+        figures_add(&statistics->figures, "penalty", *details->penalty);
     return (!details->type->assess ||
-            details->type->assess(problem, outputs, arena, &findings->figures)) &&
-           truth_measure(problem, outputs, arena, findings) &&
+            details->type->assess(problem, outputs, arena, &statistics->figures)) &&
+           truth_measure(problem, outputs, arena, statistics) &&
            (solution->status != STATUS_INFEASIBLE || advise_a_fit(problem)) &&
            (solution->status != STATUS_OPTIMAL || warn_of_zeros(problem, point));
 }
