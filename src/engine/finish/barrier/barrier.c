@@ -14,6 +14,7 @@ static const double MEMORY_MARGIN = 2; /* leaves room for the data and the first
 static const double ZEROS_DISTANCE = 1e-9;
 static const double RAY_DISTANCE = 1e-4; /* from which rays are offered */
 static const double PROGRESS = 0.8;      /* of the least distance, for a step not to be idle */
+static const double BOUND_LOSS = 100;
 static const double SHORT_STEP = 0.1, LEAST_MU = 1e-30;
 
 typedef struct {
@@ -91,10 +92,18 @@ static bool offer(const Run *r) {
     return attempt_offer(r->attempt, r->proposal.x.of, r->proposal.y);
 }
 
-static bool offer_rounded(const Run *r) {
+/* Whether the last offer fell short by its bound, which the path had all but closed. */
+static bool lacked_bound(const Run *r) {
+    return !(r->attempt->solver->certificate.gap <= r->path.standing.gap * BOUND_LOSS);
+}
+
+static bool offer_rounded(Run *r) {
     proposal_read(&r->proposal, &r->program, r->path.point, r->path.tau);
     proposal_round(&r->proposal, &r->path);
     proposal_confine(&r->proposal, r->program.form);
+    if (!offer(r) || !lacked_bound(r))
+        return solver_goes_on(r->attempt->solver);
+    proposal_read_multipliers(&r->proposal, &r->program, path_balance(&r->path).y, r->path.tau);
     return offer(r);
 }
 

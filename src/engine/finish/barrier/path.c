@@ -121,7 +121,6 @@ static bool find_response(Path *path) {
     if (!solve(path, 1, 2, path->forces, path->response))
         return false;
     path->stiffness = path->mu * path->degree - against_residuals(path, path->response);
-    vector_combine(pair_size(path), 1, path->response.x, 1, path->point.x, path->response.x);
     return true;
 }
 
@@ -134,9 +133,10 @@ static void complete(Path *path, double xi_kappa, double second_order) {
     d->tau = growth * path->tau;
     d->kappa = xi_kappa - growth * path->kappa;
     vector_combine(pair_size(path), 1, d->pair.x, growth, path->response.x, d->pair.x);
-    program_slacks(p, d->tau, d->pair.y, d->s);
+    program_slacks(p, 0, d->pair.y, d->s);
     for (const Cone *cone = p->cones; cone < cones_end(path); cone++)
         cone->kind->scale(cone, d->s + cone->block.first_place);
+    vector_combine(p->slacks, 1, d->s, growth, path->lambda, d->s);
     vector_combine(p->slacks, 1, path->xi, -1, d->s, d->z);
 }
 
@@ -184,12 +184,13 @@ static bool correct(Path *path, double sigma) {
 static void advance(Path *path, double step) {
     const Program *p = path->program;
     const Direction *d = &path->direction;
-    program_slacks(p, d->tau, d->pair.y, d->s);
+    double swell = 1 + step * d->tau / path->tau;
+    program_slacks(p, 0, d->pair.y, d->s);
     unscale(path, d->z);
-    vector_combine(pair_size(path), 1, path->point.x, step, d->pair.x, path->point.x);
-    vector_combine(p->slacks, 1, path->s, step, d->s, path->s);
+    vector_combine(pair_size(path), swell, path->point.x, step, d->pair.x, path->point.x);
+    vector_combine(p->slacks, swell, path->s, step, d->s, path->s);
     vector_combine(p->slacks, 1, path->z, step, d->z, path->z);
-    path->tau += step * d->tau;
+    path->tau *= swell;
     path->kappa += step * d->kappa;
     path->last_step = step;
     measure(path);
@@ -207,4 +208,41 @@ bool path_step(Path *path) {
     if (step > 0)
         advance(path, step);
     return step > 0;
+}
+
+/* Whether a slack of this size in a cone with its apex at y = 0 is on its way there. */
+static bool vanishes(const Path *path, double size) {
+    return size * size * path->standing.x < path->mu * path->standing.y;
+}
+
+static void drop_idle_multipliers(const Path *path, double *y) {
+    const Program *p = path->program;
+    for (Index k = 0; k < p->cones[0].block.places; k++)
+        if (p->b[k] == 0 && vanishes(path, path->s[k]))
+            y[p->places[k].row] = 0;
+    for (const Cone *cone = p->cones + 1; cone < cones_end(path); cone++) {
+        ConeBlock block = cone->block;
+        if (vanishes(path, vector_abs_max(block.places, path->s + block.first_place)))
+            vector_fill(block.rows, 0, y + block.first_row);
+    }
+}
+
+/* The last step's factors give the least change in the barrier's own norm, in which moving an idle
+ * multiplier costs 1 / mu^2 times what moving a busy one does. */
+Pair path_balance(Path *path) {
+    enum { ROUNDS = 2 };
+    const Program *p = path->program;
+    Pair balanced = path->response, change = path->direction.pair;
+    vector_copy(pair_size(path), path->point.x, balanced.x);
+    drop_idle_multipliers(path, balanced.y);
+    for (int round = 0; round < ROUNDS; round++) {
+        vector_scale(p->variables, path->tau, p->q, path->given.x);
+        ordered_add_product(&p->k, balanced.y, path->given.x);
+        vector_fill(p->rows, 0, path->given.y);
+        if (!newton_solve(&path->newton, path->given, change))
+            break;
+        vector_combine(p->rows, 1, balanced.y, -1, change.y, balanced.y);
+        drop_idle_multipliers(path, balanced.y);
+    }
+    return balanced;
 }

@@ -22,7 +22,7 @@ static inline double standing_distance(Standing standing) {
     return fmax(standing.gap, standing.residual);
 }
 
-/* A step in the cones' scaled space, with its change in (x, y) and in tau and kappa. */
+/* A step in the cones' scaled space. The pair leaves out what (x, y) grows in step with tau. */
 typedef struct {
     Pair pair;
     double *s, *z;
@@ -49,5 +49,10 @@ void path_start(Path *path);
 
 /* False once rounding allows no further step. The point is then unchanged. */
 bool path_step(Path *path);
+
+/* After a step: the point, with 0 for the multipliers of idle constraints and the others balanced
+ * to rounding. Where no multipliers lie strictly inside their cones, only such ones prove a bound.
+ * It lasts until the next step. */
+Pair path_balance(Path *path);
 
 #endif

@@ -27,8 +27,12 @@ bool proposal_create(const Form *form, Arena *arena, Proposal *p) {
 
 void proposal_read(const Proposal *p, const Program *program, Pair point, double tau) {
     program_variables(program, point.x, tau, p->x.of);
+    proposal_read_multipliers(p, program, point.y, tau);
+}
+
+void proposal_read_multipliers(const Proposal *p, const Program *program, const double *y, double tau) {
     for (Index i = 0; i < program->form->atom_count; i++)
-        program_multiplier(program, i, point.y, tau, p->y[i]);
+        program_multiplier(program, i, y, tau, p->y[i]);
 }
 
 bool form_has_zeros(const Form *form) {
