@@ -30,7 +30,8 @@ void proposal_read(const Proposal *p, const Program *program, Pair point, double
     proposal_read_multipliers(p, program, point.y, tau);
 }
 
-void proposal_read_multipliers(const Proposal *p, const Program *program, const double *y, double tau) {
+void proposal_read_multipliers(const Proposal *p, const Program *program, const double *y,
+                               double tau) {
     for (Index i = 0; i < program->form->atom_count; i++)
         program_multiplier(program, i, y, tau, p->y[i]);
 }

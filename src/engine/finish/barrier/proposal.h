@@ -16,7 +16,8 @@ bool proposal_create(const Form *form, Arena *arena, Proposal *proposal);
 /* Takes (x, y) / tau; or, with a tau of 0, the rays. */
 void proposal_read(const Proposal *proposal, const Program *program, Pair point, double tau);
 
-void proposal_read_multipliers(const Proposal *proposal, const Program *program, const double *y, double tau);
+void proposal_read_multipliers(const Proposal *proposal, const Program *program, const double *y,
+                               double tau);
 
 /* Whether the form has zeros or a rank for rounding to find. */
 bool form_has_zeros(const Form *form);
