@@ -1,5 +1,6 @@
 #include "engine/finish/finisher.h"
 
+#include "base/machine.h"
 #include "engine/proof/rays.h"
 #include "linalg/vector.h"
 #include "model/points.h"
@@ -11,6 +12,8 @@ static const FinisherKind *const KINDS[] = {&FINISH_SUPPORT, &FINISH_BARRIER};
 static const double EAGERNESS = 0.7;
 /* Small steps that have gone on for so long count as dearer ones: they may go on for ever. */
 static const double PATIENCE = 200, IMPATIENT_STEP_COST = 1e6;
+/* A solve that needs a finisher at all usually takes this many steps without one. */
+static const double LIKELY_STEPS = 1000;
 enum { LEAST_INTERVAL = 4, INTERVAL_SHARE = 8 }; /* of the steps at which costs are asked */
 
 struct Finishing {
@@ -18,33 +21,56 @@ struct Finishing {
     Index next_look;
 };
 
+static double step_cost_of(const Form *form) {
+    Census census = census_of(form, true);
+    return census.step_cost + census.svd_cost;
+}
+
 bool finishing_create(Solver *s) {
     const Form *form = &s->presolved->form;
-    Census census = census_of(form, true);
     s->finishing = ARENA_NEW(s->arena, Finishing, 1);
     for (Index k = 0; s->finishing && k < COUNT_OF(KINDS); k++)
         s->finishing->attempts[k] = (Attempt){.form = KINDS[k]->suits(form) ? form : NULL,
                                               .settings = s->settings,
                                               .series = s->series,
                                               .arena = s->arena,
-                                              .step_cost = census.step_cost + census.svd_cost,
+                                              .step_cost = step_cost_of(form),
                                               .solver = s};
     return s->finishing != NULL;
+}
+
+static double price_in_steps(double cost, double step_cost) {
+    return fmin(EAGERNESS * cost / step_cost, PATIENCE + cost / IMPATIENT_STEP_COST);
+}
+
+/* Returns the memory to be counted on. */
+static double explain(Explainer *e, const FinisherKind *kind, const Form *form) {
+    if (!kind->doubles) {
+        EXPLAIN(e, "finish: %s", kind->description);
+        return 0;
+    }
+    double doubles = kind->doubles(form);
+    double steps = ceil(price_in_steps(kind->cost(&(Attempt){.form = form}), step_cost_of(form)));
+    if (doubles == 0 || steps > (double)e->settings->max_iter)
+        return 0;
+    EXPLAIN(e, "finish: %s, after %.0f steps or more, in %s", kind->description, steps,
+            byte_size(doubles * sizeof(double)).text);
+    return steps <= LIKELY_STEPS ? doubles : 0;
 }
 
 void finishing_explain(Explainer *e, const Form *form) {
     double most = 0;
     for (Index k = 0; k < COUNT_OF(KINDS); k++)
-        if (KINDS[k]->suits(form)) {
-            EXPLAIN(e, "finish: %s", KINDS[k]->description);
-            most = fmax(most, KINDS[k]->doubles ? KINDS[k]->doubles(form) : 0);
-        }
+        if (KINDS[k]->suits(form))
+            most = fmax(most, explain(e, KINDS[k], form));
     e->doubles += most;
 }
 
-/* Each failure lengthens the wait for the next attempt. */
+/* A step may cost more than its form suggests, once the rows are whitened. Each failure lengthens
+ * the wait for the next attempt. */
 static bool is_paid_for(const Attempt *a, double cost) {
-    double price = fmin(EAGERNESS * cost / a->step_cost, PATIENCE + cost / IMPATIENT_STEP_COST);
+    double step_cost = a->state ? step_cost_of(&a->state->reduction->form) : 0;
+    double price = price_in_steps(cost, fmax(a->step_cost, step_cost));
     return cost == 0 || (double)(a->steps - a->last_run) >= price + (double)a->last_run / 2;
 }
 
@@ -66,19 +92,28 @@ static void run(const FinisherKind *kind, Attempt *a) {
     arena_free(&scratch);
 }
 
+static void run_those_paid_for(Solver *s, State *state, Index steps) {
+    for (Index k = 0; k < COUNT_OF(KINDS) && solver_goes_on(s) && !s->arena->exhausted; k++) {
+        Attempt *a = &s->finishing->attempts[k];
+        a->steps = steps;
+        a->state = state;
+        if (a->form && is_paid_for(a, fmax(KINDS[k]->cost(a), a->least_cost)))
+            run(KINDS[k], a);
+    }
+}
+
 void finish_if_paid_for(Solver *s, State *state) {
     Finishing *f = s->finishing;
     Index steps = s->limits.counts.iterations;
     if (!f || steps < f->next_look)
         return;
     f->next_look = state ? steps + index_max(LEAST_INTERVAL, steps / INTERVAL_SHARE) : 0;
-    for (Index k = 0; k < COUNT_OF(KINDS) && solver_goes_on(s) && !s->arena->exhausted; k++) {
-        Attempt *a = &f->attempts[k];
-        a->steps = steps;
-        a->state = state;
-        if (a->form && is_paid_for(a, fmax(KINDS[k]->cost(a), a->least_cost)))
-            run(KINDS[k], a);
-    }
+    run_those_paid_for(s, state, steps);
+}
+
+void finish_as_last_resort(Solver *s, State *state) {
+    if (s->finishing)
+        run_those_paid_for(s, state, s->settings->max_iter);
 }
 
 const Point *attempt_point(Attempt *a) {

@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     const char *description;
     bool (*suits)(const Form *form);     /* by its structure; it may not be compiled yet */
-    double (*doubles)(const Form *form); /* optional: the memory that it will take */
+    double (*doubles)(const Form *form); /* optional: its memory; 0 if that cannot be had */
     /* Asked every few steps. At 0 it runs before the first; infinite means not now. */
     double (*cost)(Attempt *attempt);
     bool (*run)(Attempt *attempt); /* returns whether a later attempt could do better */
@@ -71,6 +71,9 @@ bool finishing_create(Solver *solver);
 
 /* `state` is NULL before the first step. */
 void finish_if_paid_for(Solver *solver, State *state);
+
+/* For steps that can get no further: runs what those up to the limit would have paid for. */
+void finish_as_last_resort(Solver *solver, State *state);
 
 void finishing_explain(Explainer *explainer, const Form *form);
 

@@ -6,6 +6,9 @@
 #include <lapacke.h>
 #include <math.h>
 
+/* Below this width LAPACK spends its time on calls, and plain loops are several times faster. */
+enum { NARROW = 32 };
+
 typedef struct {
     Index width; /* the diagonals above the main one */
     double *values;
@@ -29,6 +32,41 @@ static bool analyse(Augmented *system, double ceiling) {
     return true;
 }
 
+/* N = U^T D U for a unit triangle U, whose diagonal holds D^-1. */
+static bool factorise_narrow(Index n, Index width, double *upper) {
+    for (Index j = 0; j < n; j++) {
+        double *column = upper + j * width, pivot = column[j];
+        Index first = index_max(0, j - width);
+        for (Index i = first + 1; i < j; i++)
+            for (Index k = first; k < i; k++)
+                column[i] -= upper[k + i * width] * column[k];
+        for (Index i = first; i < j; i++) {
+            double entry = column[i] * upper[i + i * width];
+            pivot -= entry * column[i];
+            column[i] = entry;
+        }
+        if (!(pivot > 0))
+            return false;
+        column[j] = 1 / pivot;
+    }
+    return true;
+}
+
+static void solve_narrow(Index n, Index width, const double *upper, double *u) {
+    for (Index j = 0; j < n; j++) {
+        double sum = u[j];
+        for (Index i = index_max(0, j - width); i < j; i++)
+            sum -= upper[i + j * width] * u[i];
+        u[j] = sum;
+    }
+    for (Index i = n - 1; i >= 0; i--) {
+        double sum = u[i] * upper[i + i * width];
+        for (Index j = index_min(n - 1, i + width); j > i; j--)
+            sum -= upper[i + j * width] * u[j];
+        u[i] = sum;
+    }
+}
+
 static bool factorise(Augmented *system) {
     const Sparse *a = system->a;
     Band *band = system->state;
@@ -41,6 +79,8 @@ static bool factorise(Augmented *system) {
         normal_add_column(a, j, width, upper);
     for (Index i = 0; i < n; i++)
         upper[i + i * width] += system->diagonal[i];
+    if (width < NARROW)
+        return factorise_narrow(n, width, upper);
     return LAPACKE_dpbtrf_work(LAPACK_COL_MAJOR, 'U', (int)n, (int)width, band->values,
                                (int)width + 1) == 0;
 }
@@ -48,7 +88,10 @@ static bool factorise(Augmented *system) {
 static void solve_normal(const Augmented *system, double *u) {
     const Band *band = system->state;
     int n = (int)system->a->shape.rows, width = (int)band->width;
-    LAPACKE_dpbtrs_work(LAPACK_COL_MAJOR, 'U', n, width, 1, band->values, width + 1, u, n);
+    if (width < NARROW)
+        solve_narrow(n, width, band->values + width, u);
+    else
+        LAPACKE_dpbtrs_work(LAPACK_COL_MAJOR, 'U', n, width, 1, band->values, width + 1, u, n);
 }
 
 const Factorisation FACTOR_BANDED = {

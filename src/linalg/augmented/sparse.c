@@ -17,7 +17,9 @@
 #define SONAME(version) "libcholmod.so." QUOTED(version)
 
 /* Loading and ordering cost about as much as this, spread over a run's factorisations. */
-static const double OVERHEAD = 1e6;
+static const double OVERHEAD = 5e5;
+/* An order is sought only if it could cut the work by this factor. */
+static const double ADVANTAGE = 1.5;
 /* Ordering holds the pattern of N, with room to spare. */
 static const double ORDERING_BYTES_AN_ENTRY = 40;
 
@@ -98,9 +100,10 @@ static Expense expense_of(const Cholmod *c, double forming) {
 /* Without the library, or the memory to find an order, the other kinds remain. */
 static bool analyse(Augmented *system, double ceiling) {
     const Sparse *a = system->a;
-    double products = normal_products(a), forming = OVERHEAD + SCATTERED_PACE * products;
+    double products = normal_products(a),
+           forming = OVERHEAD + SCATTERED_PACE * (products + 4 * (double)sparse_count(a));
     double pattern = fmin(products, pow((double)a->shape.rows, 2) / 2);
-    if (fmax(forming, augmented_least_work(a)) >= ceiling ||
+    if (ADVANTAGE * fmax(forming, augmented_least_work(a)) >= ceiling ||
         !machine_can_hold(ORDERING_BYTES_AN_ENTRY * pattern, "", &(Error){0}))
         return true;
     Cholmod *c = system->state = ARENA_NEW(system->arena, Cholmod, 1);

@@ -10,6 +10,8 @@
 enum { MOST_STEPS = 150, MOST_IDLE_STEPS = 6 };
 static const double MOST_WORK = 1e13;  /* hours */
 static const double MEMORY_MARGIN = 2; /* leaves room for the data and the first-order state */
+/* A run that turns out dearer by less than this goes ahead, rather than being set up twice. */
+static const double FORECAST_LEEWAY = 3;
 /* A zero is told from a small entry down to about the root of the distance at which it is asked. */
 static const double ZEROS_DISTANCE = 1e-9;
 static const double RAY_DISTANCE = 1e-4; /* from which rays are offered */
@@ -170,7 +172,7 @@ static bool run(Attempt *attempt) {
     Forecast forecast = forecast_closely(attempt->form);
     if (!is_possible(forecast) || !can_hold(forecast_total(forecast)))
         return false;
-    if (!attempt_affords(attempt, forecast_total(forecast).work))
+    if (!attempt_affords(attempt, forecast_total(forecast).work / FORECAST_LEEWAY))
         return true;
     Run r;
     if (!run_create(attempt, false, &r))
@@ -178,15 +180,11 @@ static bool run(Attempt *attempt) {
     forecast.factorisation = r.path.newton.system.expense;
     if (!can_hold(forecast_total(forecast)))
         return false;
-    if (!attempt_affords(attempt, forecast_total(forecast).work))
+    if (!attempt_affords(attempt, forecast_total(forecast).work / FORECAST_LEEWAY))
         return true;
     follow(&r);
     return false;
 }
 
 const FinisherKind FINISH_BARRIER = {
-    .description = "barrier steps, if the first-order steps come to cost as much",
-    .suits = suits,
-    .doubles = doubles,
-    .cost = cost,
-    .run = run};
+    .description = "barrier steps", .suits = suits, .doubles = doubles, .cost = cost, .run = run};

@@ -8,7 +8,7 @@ static const double TYPICAL_STEPS = 15;
 
 /* Work: of making an entry of K; and in a step, for an entry of K, for a variable, row or slack,
  * for a cone, and for the square of a semidefinite cone's places. */
-static const double SETUP_WORK = 30, ENTRY_WORK = 10, VECTOR_WORK = 100, CONE_WORK = 1000,
+static const double SETUP_WORK = 30, ENTRY_WORK = 10, VECTOR_WORK = 40, CONE_WORK = 1000,
                     PLACE_WORK = 1000;
 
 /* Bytes. K is held as it is, in the schur's order, and scaled. */

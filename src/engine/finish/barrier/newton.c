@@ -14,6 +14,8 @@ static const double ZERO_PIVOT_HANDICAP = 4;
 /* QR factors are taken up at this many times the tolerance, if they cost at most so many Cholesky
  * factors, or little in any case. */
 static const double TROUBLE = 10, ORTHOGONAL_PREMIUM = 100, LITTLE_WORK = 2e9;
+/* Right-hand sides differ, so factors are trusted only at this share of the tolerance. */
+static const double TRUSTED_SHARE = 1e-3;
 /* No refinement gets an error under this. */
 static const double ROUNDING_ERROR = 1e-14;
 
@@ -93,6 +95,7 @@ static bool factorise(Newton *newton) {
     bool stable = newton->system.kind == &FACTOR_ORTHOGONAL;
     Regularisation delta = {ratio, 1 / ratio, stable ? ORTHOGONAL_DELTA : LEAST_DELTA,
                             stable ? ORTHOGONAL_DELTA : PIVOT_DELTA};
+    newton->trusted = false;
     newton->schur->kind->update(newton->schur, delta);
     return augmented_factorise(&newton->system, newton->schur->d);
 }
@@ -140,12 +143,15 @@ static double find_residual(const Newton *newton, Pair given, Pair solution) {
 }
 
 /* Refines while that halves the error, which it returns. */
-static double solve_refined(const Newton *newton, Pair given, Pair solution) {
+static double solve_refined(Newton *newton, Pair given, Pair solution) {
     const Schur *schur = newton->schur;
     Index size = newton->program->variables + newton->program->rows;
     vector_copy(size, given.x, solution.x);
     schur->kind->solve(schur, &newton->system, solution);
+    if (newton->trusted)
+        return 0;
     double error = find_residual(newton, given, solution), before = INFINITY;
+    newton->trusted = error <= TRUSTED_SHARE * newton->accuracy.tolerance;
     for (int pass = 0;
          pass < MOST_REFINEMENTS && error > newton->accuracy.tolerance && error < before / 2;
          pass++) {

@@ -15,6 +15,7 @@ typedef struct {
     Schur *schur;
     Augmented system, orthogonal; /* the one in use; the one in reserve, if its kind is set */
     Accuracy accuracy;
+    bool trusted; /* the factors have solved well within the tolerance, and are not checked again */
     double *h;
     Pair residual, trial;
 } Newton;
