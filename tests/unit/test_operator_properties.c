@@ -1,5 +1,5 @@
 /* What must hold for every kind of operator, over many shapes and arguments. */
-#include "ops/operator.h"
+#include "ops/rows.h"
 #include "support/testing.h"
 
 #include <math.h>
@@ -128,6 +128,18 @@ static void check_source(Fixture *f, const Operator *op) {
     assert_all_close(m * n, explicit_matrix(f, op), expected, 0);
 }
 
+static void check_rows(Fixture *f, const Operator *op) {
+    Index m = shape_doubles(op->output), n = shape_doubles(op->input);
+    double *listed = test_zeros(f, m * n);
+    Sparse rows;
+    assert_true(operator_rows(op, &f->arena, &rows));
+    for (Index i = 0; i < m; i++)
+        for (Index k = rows.starts[i]; k < rows.starts[i + 1]; k++)
+            listed[i + rows.rows[k] * m] += rows.values[k];
+    assert_all_close(m * n, listed, explicit_matrix(f, op), 1e-13);
+    assert_true((double)sparse_count(&rows) <= (double)m * operator_width(op) + 0.5);
+}
+
 static void check_flags(Fixture *f, const Operator *op) {
     Index m = shape_doubles(op->output), n = shape_doubles(op->input);
     const double *k = explicit_matrix(f, op);
@@ -154,6 +166,10 @@ static void sources_agree_with_the_product(void **state) {
     for_every_operator(*state, check_source);
 }
 
+static void rows_agree_with_the_product(void **state) {
+    for_every_operator(*state, check_rows);
+}
+
 static void flags_are_set_exactly_where_true(void **state) {
     for_every_operator(*state, check_flags);
 }
@@ -162,6 +178,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         BOTH_FIELDS_TEST(adjoints_add_the_transposed_product),
         BOTH_FIELDS_TEST(sources_agree_with_the_product),
+        BOTH_FIELDS_TEST(rows_agree_with_the_product),
         BOTH_FIELDS_TEST(flags_are_set_exactly_where_true),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

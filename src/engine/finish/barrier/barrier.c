@@ -114,11 +114,6 @@ static void read_best(const Run *r) {
     proposal_confine(&r->proposal, r->program.form);
 }
 
-/* The residuals fall as mu does, whatever rounding errors then make of them. */
-static bool is_near(const Run *r, double goal) {
-    return r->path.standing.gap <= goal && r->path.mu <= goal * r->path.tau;
-}
-
 static bool points_to_ray(const Run *r) {
     return r->path.standing.ray_distance < RAY_DISTANCE;
 }
@@ -160,8 +155,8 @@ static void follow(Run *r) {
     double *const *feasible = NULL;
     bool goes_on = true;
     while (goes_on && take_step(r))
-        goes_on =
-            is_near(r, goal) ? offer_rounded(r) : offer_farkas(r) && offer_descent(r, &feasible);
+        goes_on = path_is_near(&r->path, goal) ? offer_rounded(r)
+                                               : offer_farkas(r) && offer_descent(r, &feasible);
     if (goes_on && isfinite(r->least_distance)) {
         read_best(r);
         offer(r);

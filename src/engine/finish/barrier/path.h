@@ -50,6 +50,11 @@ void path_start(Path *path);
 /* False once rounding allows no further step. The point is then unchanged. */
 bool path_step(Path *path);
 
+/* The residuals fall as mu does, whatever rounding errors then make of them. */
+static inline bool path_is_near(const Path *path, double distance) {
+    return path->standing.gap <= distance && path->mu <= distance * path->tau;
+}
+
 /* After a step: the point, with 0 for the multipliers of idle constraints and the others balanced
  * to rounding. Where no multipliers lie strictly inside their cones, only such ones prove a bound.
  * It lasts until the next step. */

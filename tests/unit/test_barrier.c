@@ -1,0 +1,170 @@
+#include "engine/finish/barrier/path.h"
+#include "linalg/vector.h"
+#include "support/random_models.h"
+
+#include <math.h>
+
+enum { FEW_STEPS = 500 };
+
+/* Columns of a few entries near the diagonal, `reach` rows deep. */
+static Sparse *ribbon(Fixture *f, Shape shape, Index reach) {
+    Matrix *matrix = test_matrix(f, shape.rows, shape.cols), stored;
+    assert_true(matrix_create_sparse(shape, matrix->count, &f->arena, &stored));
+    stored.count = 0;
+    for (Index k = 0; k < matrix->count; k++) {
+        Index depth = k % shape.rows - k / shape.rows * shape.rows / shape.cols;
+        if (depth >= 0 && depth < reach && (depth < 10 || k % 3 == 0)) {
+            stored.positions[stored.count] = k;
+            stored.values[stored.count++] = matrix->values[k];
+        }
+    }
+    Sparse *a = ARENA_NEW(&f->arena, Sparse, 1);
+    assert_true(sparse_create(&stored, &f->arena, a));
+    return a;
+}
+
+static void check_solve(Fixture *f, const Sparse *a, const Factorisation *kind) {
+    Index n = a->shape.rows, m = a->shape.cols;
+    double *d = test_zeros(f, n), *u = test_normals(f, n), *v = test_normals(f, m);
+    double *first = test_zeros(f, n), *second = test_zeros(f, m);
+    for (Index i = 0; i < n; i++)
+        first[i] = (d[i] = 0.1 + random_uniform(&f->random)) * u[i];
+    vector_scale(m, -1, v, second);
+    sparse_add_left_product(a, PLAIN, 1, v, first);
+    sparse_add_left_product(a, TRANSPOSED, 1, u, second);
+    Augmented system;
+    assert_true(augmented_create(a, kind, INFINITY, &f->arena, &system));
+    assert_true(isfinite(system.expense.work) && augmented_factorise(&system, d));
+    augmented_solve(&system, first, second);
+    assert_all_close(n, first, u, 1e-10);
+    assert_all_close(m, second, v, 1e-10);
+}
+
+static void every_factorisation_solves_the_augmented_system(void **state) {
+    const Factorisation *kinds[] = {&FACTOR_DENSE, &FACTOR_BANDED, &FACTOR_SPARSE,
+                                    &FACTOR_ORTHOGONAL};
+    const Index reaches[] = {1, 3, 12, 60};
+    for (Index k = 0; k < COUNT_OF(kinds); k++)
+        for (Index r = 0; r < COUNT_OF(reaches); r++) {
+            check_solve(*state, ribbon(*state, (Shape){70, 300}, reaches[r]), kinds[k]);
+            check_solve(*state, ribbon(*state, (Shape){70, 20}, reaches[r]), kinds[k]);
+        }
+}
+
+/* Without a first-order step or a certificate, so that only the conic forms are on trial. */
+static void the_path_leads_to_the_planted_optimum(void **state) {
+    Fixture *f = *state;
+    for (int k = 0; k < 60; k++) {
+        Known known = random_optimal_model(f, k % 5);
+        FunctionContext context = {.workspace.arena = &f->arena};
+        Form form;
+        Program program;
+        Path path;
+        assert_true(form_analyse(&known.model, &f->arena, &form) && form_compile(&form, &context) &&
+                    program_create(&form, false, &f->arena, &program) &&
+                    program_equilibrate(&program, &f->arena) &&
+                    path_create(&program, &f->arena, &path));
+        path_start(&path);
+        for (int step = 0; step < 30 && !path_is_near(&path, 1e-8); step++)
+            assert_true(path_step(&path));
+        assert_close(path.standing.objective * program.objective_unit, known.optimum,
+                     1e-6 * fmax(known.size, 1));
+        arena_free(&f->arena);
+    }
+}
+
+static Solution prove_in_few_steps(Fixture *f, const Model *model, double tol) {
+    Settings settings = settings_at(tol);
+    settings.max_iter = FEW_STEPS;
+    settings.require_bound = true;
+    return test_prove(f, model, settings);
+}
+
+static const Expr *differences(Fixture *f, const Expr *of, int axis) {
+    return expr_apply(&OP_DIFF, (OperatorArgs){.axis = axis}, of, &f->arena);
+}
+
+/* With a tent x and a multiplier u that peaks at its kink, the data x + D^T u has x for its trend.
+ */
+static void a_long_trend_is_exact(void **state) {
+    Fixture *f = *state;
+    enum { N = 3001, KINK = 1000 };
+    const double weight = 500;
+    Matrix *data = test_matrix(f, N, 1);
+    double *trend = test_zeros(f, N);
+    for (Index i = 0; i < N; i++)
+        data->values[i] = trend[i] = 100 + 0.01 * fabs((double)i - KINK);
+    for (Index i = 1; i < N - 1; i++) {
+        double u = weight * exp(-pow((double)(i - KINK) / 200, 2)) * cos((double)(i - KINK) / 50);
+        data->values[i - 1] += u;
+        data->values[i] -= 2 * u;
+        data->values[i + 1] += u;
+    }
+    Model model = {0};
+    const Expr *x = test_variable(f, &model, N, 1);
+    test_term(f, &model, SQUARES, x, data);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = weight},
+              differences(f, differences(f, x, 1), 1), NULL);
+    Solution s = prove_in_few_steps(f, &model, 1e-8);
+    assert_all_close(N, s.point.variables[0].dense.values, trend, 1e-6);
+}
+
+/* A random linear program has its optimum at a vertex: no more nonzeros than equations. */
+static void a_linear_program_ends_at_a_vertex_with_a_bound(void **state) {
+    Fixture *f = *state;
+    enum { ROWS = 40, COLS = 120 };
+    Matrix *a = test_matrix(f, ROWS, COLS), *b = test_matrix(f, ROWS, 1);
+    Matrix *prices = test_matrix(f, COLS, 1);
+    double *vertex = test_zeros(f, COLS);
+    for (Index j = 0; j < COLS; j++) {
+        double unit = pow(10, (double)(j % 5) - 2), slack = 0.1 + fabs(prices->values[j]);
+        vector_scale(ROWS, unit, a->values + j * ROWS, a->values + j * ROWS);
+        vertex[j] = j < ROWS ? slack / unit : 0;
+        prices->values[j] =
+            test_dot(ROWS, a->values + j * ROWS, b->values) + (j >= ROWS) * slack * unit;
+    }
+    blas_gemv(PLAIN, a->shape, 1, a->values, vertex, 0, b->values);
+    Model model = {0};
+    const Expr *x = test_variable(f, &model, COLS, 1);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_LINEAR, .weight = 1, .coefficients = prices}, x,
+              NULL);
+    test_term(f, &model, (FunctionSpec){.kind = &SET_NONNEGATIVE}, x, NULL);
+    test_term(f, &model, EQUALITY, test_times(f, a, x), b);
+    const double *found = prove_in_few_steps(f, &model, 1e-9).point.variables[0].dense.values;
+    assert_all_close(ROWS, found, vertex, 1e-7);
+    assert_all_close(COLS - ROWS, found + ROWS, vertex + ROWS, 0);
+}
+
+/* At a vertex of least deviations with an l1 penalty, the zeros of x and of the residual number as
+ * many as the unknowns. */
+static void a_median_lasso_ends_in_exact_zeros(void **state) {
+    Fixture *f = *state;
+    enum { ROWS = 90, COLS = 40 };
+    Matrix *a = test_matrix(f, ROWS, COLS), *b = test_matrix(f, ROWS, 1);
+    for (Index k = ROWS; k < a->count; k++)
+        a->values[k] = 0.99 * a->values[k - ROWS] + 0.14 * a->values[k];
+    Model model = {0};
+    const Expr *x = test_variable(f, &model, COLS, 1);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = 0.7}, x, NULL);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = 1}, test_times(f, a, x), b);
+    const double *found = prove_in_few_steps(f, &model, 1e-9).point.variables[0].dense.values;
+    blas_gemv(PLAIN, a->shape, -1, a->values, found, 1, b->values);
+    Index zeros = 0, fitted = 0;
+    for (Index j = 0; j < COLS; j++)
+        zeros += found[j] == 0;
+    for (Index i = 0; i < ROWS; i++)
+        fitted += fabs(b->values[i]) < 1e-6;
+    assert_true(zeros > 0);
+    assert_int_equal(zeros + fitted, COLS);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        FIXTURE_TEST(every_factorisation_solves_the_augmented_system),
+        BOTH_FIELDS_TEST(the_path_leads_to_the_planted_optimum),
+        FIXTURE_TEST(a_long_trend_is_exact),
+        FIXTURE_TEST(a_linear_program_ends_at_a_vertex_with_a_bound),
+        FIXTURE_TEST(a_median_lasso_ends_in_exact_zeros),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

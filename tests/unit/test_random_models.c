@@ -1,0 +1,66 @@
+/* Whatever the model, a solve ends soon, with the right answer and its proof. */
+#include "support/random_models.h"
+
+#include <math.h>
+
+enum { MODELS = 150, MOST_STEPS = 3000 };
+static const double TOL = 1e-5;
+
+static Solution solve(Fixture *f, const Model *model, Status expected, Index number) {
+    Settings settings = settings_at(TOL);
+    settings.max_iter = MOST_STEPS;
+    Solution s = test_solve(f, model, settings, NULL);
+    if (s.status != expected)
+        fail_msg("model %" PRI_INDEX " is %s, not %s", number, status_name(s.status),
+                 status_name(expected));
+    return s;
+}
+
+static void check_optima(Fixture *f, double decades) {
+    for (Index k = 0; k < MODELS / (1 + f->is_complex); k++) {
+        Known known = random_optimal_model(f, decades);
+        Certificate c = solve(f, &known.model, STATUS_OPTIMAL, k).certificate;
+        double size = fmax(known.size, 1);
+        if (!(fabs(c.objective - known.optimum) <= 5 * TOL * size &&
+              c.dual_bound <= known.optimum + 1e-10 * size))
+            fail_msg("model %" PRI_INDEX " has %.9g with a bound of %.9g; the optimum is %.9g", k,
+                     c.objective, c.dual_bound, known.optimum);
+        arena_free(&f->arena);
+    }
+}
+
+static void optima_are_found_and_bounded(void **state) {
+    check_optima(*state, 0);
+}
+
+static void so_they_are_in_units_that_span_six_decades(void **state) {
+    check_optima(*state, 6);
+}
+
+static void infeasible_models_end_with_a_ray_that_verifies(void **state) {
+    Fixture *f = *state;
+    for (Index k = 0; k < MODELS / 5; k++) {
+        const Model *model = random_infeasible_model(f);
+        Solution s = solve(f, model, STATUS_INFEASIBLE, k);
+        bool proved = false;
+        assert_true(engine_verify_infeasible(model, &s.point, &f->arena, &proved) && proved);
+    }
+}
+
+static void unbounded_models_end_at_a_feasible_point(void **state) {
+    Fixture *f = *state;
+    for (Index k = 0; k < MODELS / 5; k++) {
+        Solution s = solve(f, random_unbounded_model(f), STATUS_UNBOUNDED, k);
+        assert_true(s.certificate.infeasibility <= s.settings.feas_tol);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        BOTH_FIELDS_TEST(optima_are_found_and_bounded),
+        BOTH_FIELDS_TEST(so_they_are_in_units_that_span_six_decades),
+        BOTH_FIELDS_TEST(infeasible_models_end_with_a_ray_that_verifies),
+        BOTH_FIELDS_TEST(unbounded_models_end_at_a_feasible_point),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
