@@ -87,7 +87,9 @@ def by_r(random, table):
         return ["NA" if np.isnan(value) else repr(value).replace(".", mark) for value in values]
 
     lines = [quoted([*corner, *table.columns])]
-    lines += [quoted([name]) + spelled(row) for name, row in zip(table.index, table.values.tolist())]
+    lines += [
+        quoted([name]) + spelled(row) for name, row in zip(table.index, table.values.tolist(), strict=True)
+    ]
     text = "".join(separator.join(line) + "\n" for line in lines)
     return Written(text, True, True, are_words(table.columns))
 

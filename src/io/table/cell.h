@@ -38,10 +38,13 @@ void cell_split(const char **at, Dialect dialect, Cell *cell);
 /* Sets the kind and the value from the cell's text. */
 void cell_interpret(Cell *cell, char mark);
 
-/* These three need only the text. */
+/* These need only the text. */
 
 /* Whether it is empty, NaN, or a word for that. */
 bool cell_is_gap(const Cell *cell);
+
+/* #DIV/0!, #NAME? and their translations. */
+bool cell_is_spreadsheet_error(const Cell *cell);
 
 bool cell_has_digit(const Cell *cell);
 

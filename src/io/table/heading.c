@@ -3,6 +3,8 @@
 #include "io/select/picks.h"
 #include "io/table/guess.h"
 
+#include <ctype.h>
+
 /* The rows above the data that words show not to be part of it. */
 typedef struct {
     const char *first, *last; /* NULL if there are none */
@@ -16,7 +18,7 @@ static Index count_stray_words(const Layout *layout, const char *at) {
     Cell cell = {0};
     for (Index column = 0; !cell.last; column++) {
         cell_read(&at, layout->dialect, &cell);
-        count += cell.kind == CELL_LABEL &&
+        count += cell.kind == CELL_LABEL && !cell_is_spreadsheet_error(&cell) &&
                  (column >= layout->width || layout->kinds[column] != COLUMN_WORDS);
     }
     return count;
@@ -30,6 +32,8 @@ static bool is_heading(const Layout *layout, const Selection *selection, const R
     Index numbers = row->of_kind[CELL_NUMBER], stray = count_stray_words(layout, row->begin);
     bool fits = row->width == layout->width;
     if (fits && (selection->header == ANSWER_NO || layout->word_columns == layout->width))
+        return false;
+    if (cell_is_spreadsheet_error(&row->first))
         return false;
     if (numbers > 0)
         return stray > 0 && row->leading > 0 &&
@@ -64,18 +68,24 @@ static bool is_likelier(const Layout *layout, const Row *row, const Headings *he
            count_names(row) > count_names(best) + (best->blank == 1);
 }
 
+/* A single column's empty row may be written "", as its missing value is. */
+static bool is_void(const Row *row) {
+    return row_is_empty(row) || (row->width == 1 && row->first.begin == row->first.end);
+}
+
 static Headings skip_headings(const Layout *layout, const Selection *selection) {
     Headings headings = {.after = layout->start};
     for (const char *line = layout->start; *(line = row_find(line));) {
         Row row = row_survey(line, layout->dialect);
         line = row.next;
-        if (row_is_empty(&row))
+        if (headings.first ? is_void(&row) : row_is_empty(&row))
             continue;
         if (!is_heading(layout, selection, &row,
                         headings.names.filled >= layout->width - 1 && headings.names.begin))
             break;
-        if (selection->header != ANSWER_NO && is_likelier(layout, &row, &headings))
-            headings.names = row;
+        Row names = row_survey(row.begin, layout_header_dialect(layout));
+        if (selection->header != ANSWER_NO && is_likelier(layout, &names, &headings))
+            headings.names = names;
         headings.first = headings.first ? headings.first : row.begin;
         headings.last = row.begin;
         headings.after = row.next;
@@ -100,6 +110,10 @@ static bool picks_by_name(const Selection *s) {
             (picks_last_number(s->columns) == NONE || picks_last_number(s->except) == NONE));
 }
 
+static bool expects_header(const Selection *selection) {
+    return selection->header == ANSWER_YES || picks_by_name(selection);
+}
+
 /* NumPy writes "# x,y", and a spreadsheet's first column may be called #. */
 static Row commented_header(const Layout *layout, const char *data) {
     const char *text = layout->text.chars;
@@ -107,7 +121,8 @@ static Row commented_header(const Layout *layout, const char *data) {
     line = text_skip_blanks(line ? line + 1 : text);
     if (line >= data || !row_is_comment(line))
         return (Row){0};
-    Row row = row_survey(line + (line[1] == ' '), layout->dialect);
+    bool is_marked = line[1] == ' ' && (*line == '#' || layout->dialect.separator == ' ');
+    Row row = row_survey(line + is_marked, layout->dialect);
     return row.width == layout->width && row.of_kind[CELL_LABEL] > 0 ? row : (Row){0};
 }
 
@@ -130,9 +145,9 @@ static bool consider_first_row(Reader *reader, const Row *first, Layout *layout)
     if (selection->header == ANSWER_YES && commented.begin && !guess.yes && guess.sure) {
         layout->header = commented;
         return reader_warn(reader,
-                           "took the comment '%s' as the header; if that is the next "
-                           "line, remove the comment",
-                           row_excerpt(commented.begin).text);
+                           "took the comment on line %" PRI_INDEX
+                           " as the header; if the next line is, remove the comment",
+                           text_line_number(layout->text, commented.begin));
     }
     if (selection->header == ANSWER_YES ||
         (names_are_sought && layout->word_columns == layout->width))
@@ -147,10 +162,20 @@ static bool consider_first_row(Reader *reader, const Row *first, Layout *layout)
     return tell_guess(reader, layout, first, guess);
 }
 
+/* "about 1.5" and "<5" do, and x1 does not. */
+static bool holds_a_number(const Cell *cell) {
+    for (const char *c = cell->begin; c < cell->end; c++)
+        if (isdigit((unsigned char)*c))
+            return c == cell->begin || !(isalpha((unsigned char)c[-1]) || c[-1] == '_');
+    return false;
+}
+
 /* A row with few words may be data that has a slip in it. */
 static bool accept_header(Reader *reader, const Row *names, Layout *layout) {
-    bool sure = reader->selection.header == ANSWER_YES || picks_by_name(&reader->selection) ||
-                count_stray_words(layout, names->begin) > names->of_kind[CELL_NUMBER];
+    bool sure = expects_header(&reader->selection) ||
+                (layout->width == 1
+                     ? !holds_a_number(&names->first)
+                     : count_stray_words(layout, names->begin) > names->of_kind[CELL_NUMBER]);
     layout->header = *names;
     return tell_guess(reader, layout, names, (Guess){true, sure});
 }
@@ -186,8 +211,30 @@ static bool tell_skipped(Reader *reader, const Layout *layout, const Headings *h
                        from, text_line_number(layout->text, headings->last), excerpt.text);
 }
 
+/* Over a single column, several words and then an empty row are a title, where one word is a
+ * header over a missing value. */
+static bool settle_lone_title(Reader *reader, const Layout *layout, Headings *headings) {
+    const Cell *name = &headings->names.first;
+    if (layout->width > 1 || !name->begin || expects_header(&reader->selection) ||
+        !memchr(name->begin, ' ', (size_t)(name->end - name->begin)))
+        return true;
+    Row below = row_survey(headings->after, layout->dialect);
+    if (!is_void(&below))
+        return true;
+    Excerpt title = row_excerpt(headings->names.begin);
+    headings->first = headings->first == headings->last ? NULL : headings->first;
+    headings->names = (Row){0};
+    headings->after = below.next;
+    return reader_warn(reader,
+                       "read '%s' and the empty row under it as a title; if they are a header and "
+                       "a missing value, set \"header\": true",
+                       title.text);
+}
+
 bool heading_settle(Reader *reader, Layout *layout) {
     Headings headings = skip_headings(layout, &reader->selection);
+    if (!settle_lone_title(reader, layout, &headings))
+        return false;
     const Row *names = &headings.names;
     Row first = first_row(layout, headings.after);
     if (!first.begin)

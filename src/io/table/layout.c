@@ -191,7 +191,7 @@ bool layout_read_names(const Layout *layout, Arena *arena, const Labels **names)
     for (Index j = 0; labels && j < layout->width; j++) {
         bool is_named = j >= layout->unnamed && !cell.last;
         if (is_named)
-            cell_split(&at, layout->dialect, &cell);
+            cell_split(&at, layout_header_dialect(layout), &cell);
         if (!(labels->names[j] = is_named ? label_read(&cell, &pool) : ""))
             return false;
     }

@@ -31,6 +31,12 @@ bool layout_find(Reader *reader, Text text, Layout *layout);
 /* The start of the first row from `line` on. */
 const char *layout_next_row(const Layout *layout, const char *line);
 
+/* Over a single column, a space is part of the name. */
+static inline Dialect layout_header_dialect(const Layout *layout) {
+    bool is_whole = layout->width == 1 && layout->dialect.separator == ' ';
+    return is_whole ? (Dialect){'\t', layout->dialect.mark} : layout->dialect;
+}
+
 /* The header's names for all columns; leaves NULL without a header. */
 bool layout_read_names(const Layout *layout, Arena *arena, const Labels **names);
 

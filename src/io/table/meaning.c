@@ -2,6 +2,7 @@
 #include "io/number.h"
 #include "io/table/cell.h"
 
+#include <ctype.h>
 #include <math.h>
 
 enum { MAX_NUMBER_BYTES = 1100 }; /* the longest double, written out in full */
@@ -30,6 +31,15 @@ bool cell_is_gap(const Cell *cell) {
            cell_is_one_of(cell, (const char *const[]){"NaN", NULL});
 }
 
+/* Capitals, and then a mark. */
+bool cell_is_spreadsheet_error(const Cell *cell) {
+    for (const char *c = cell->begin + 1; c < cell->end - 1; c++)
+        if (islower((unsigned char)*c) || *c == '#' || *c == '!')
+            return false;
+    return cell->end - cell->begin > 3 && *cell->begin == '#' &&
+           (cell->end[-1] == '!' || cell->end[-1] == '?');
+}
+
 static bool is_digit(char c) {
     return c >= '0' && c <= '9';
 }
@@ -45,7 +55,12 @@ static size_t count_digits(const char *c) {
     return strspn(c, "0123456789");
 }
 
-/* A copy with typographic minus signs, spaces and apostrophes in ASCII. */
+/* U+FF01 to U+FF3F, which East Asian keyboards type for ! to _. */
+static bool is_full_width(const char *c) {
+    return c[0] == '\xEF' && c[1] == '\xBC' && (c[2] & 0xC0) == 0x80;
+}
+
+/* A copy with typographic minus signs, spaces, apostrophes and digits in ASCII. */
 static bool copy_plainly(const Cell *cell, char text[MAX_NUMBER_BYTES]) {
     static const struct {
         const char *fancy;
@@ -62,6 +77,10 @@ static bool copy_plainly(const Cell *cell, char text[MAX_NUMBER_BYTES]) {
                 *text = signs[i].plain;
                 length = strlen(signs[i].fancy);
             }
+        if (is_full_width(c)) {
+            *text = (char)(' ' + (c[2] & 0x3F));
+            length = 3;
+        }
         c += length;
     }
     *text = '\0';

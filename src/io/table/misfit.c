@@ -5,6 +5,11 @@
 
 static const char *cure_for(const Misfit *misfit, Cell cell, Index column) {
     const Layout *layout = &misfit->plan->layout;
+    if (cell.kind == CELL_LABEL && layout->kinds[column] == COLUMN_WORDS &&
+        misfit->reader->selection.triplets.items)
+        return "list the columns of row id, column id and value under \"triplets\"";
+    if (cell_is_spreadsheet_error(&cell))
+        return "mend the formula, or write NaN";
     if (cell.kind == CELL_LABEL && layout->kinds[column] == COLUMN_WORDS)
         return "list a column of words under \"categories\", or leave it out by \"except\"";
     if (cell.kind == CELL_LABEL && !misfit->follows_data && !layout->header.begin)

@@ -3,20 +3,12 @@
 #include <ctype.h>
 #include <math.h>
 
-/* #DIV/0!, #NAME? and their translations: capitals, and then a mark. */
-static bool is_spreadsheet_error(const Cell *cell) {
-    for (const char *c = cell->begin + 1; c < cell->end - 1; c++)
-        if (islower((unsigned char)*c) || *c == '#' || *c == '!')
-            return false;
-    return cell->end - cell->begin > 3 && (cell->end[-1] == '!' || cell->end[-1] == '?');
-}
-
 bool row_is_comment(const char *start) {
     if (*start != '#')
         return *start == '%';
     Cell first = {.begin = start, .end = start + strcspn(start, ",;| \t\n")};
     bool begins_sentence = *first.end == ' ' && islower((unsigned char)first.end[1]);
-    return begins_sentence || !(cell_is_gap(&first) || is_spreadsheet_error(&first));
+    return begins_sentence || !(cell_is_gap(&first) || cell_is_spreadsheet_error(&first));
 }
 
 const char *row_find(const char *line) {
