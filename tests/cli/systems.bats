@@ -89,6 +89,11 @@ assert np.isclose(np.linalg.norm(found["y"] - np.load("y.npy")), 1, rtol=1e-3)'
     holds ".iterations <= 2 and (.objective | near($(jq .objective out/result.json); 1e-4))"
 }
 
+@test "a sweep tabulates the order and the misfit" {
+    falc solve --quiet "$OVEN" -o out --set penalty=0.1 --set 'sweep={"order": [1, 2]}'
+    same "$(awk '{ print $(NF - 1), NR == 1 ? $NF : $NF < 0.1 }' out/sweep.tsv | xargs)" "order misfit 1 0 2 1"
+}
+
 @test "verify notices a model, an order or a misfit that was changed" {
     falc solve --quiet "$OVEN" -o right --format csv
     local name

@@ -137,7 +137,8 @@ static const char *describe(const Subject *subject) {
     static const struct {
         const char *key;
         int digits;
-    } figures[] = {{"penalty", 4}, {"objective", 8}, {"gap", 2}, {"rank", 15}, {"nonzeros", 15}};
+    } figures[] = {{"penalty", 4},   {"objective", 8}, {"gap", 2},   {"rank", 15},
+                   {"nonzeros", 15}, {"order", 15},    {"misfit", 2}};
     const cJSON *summary = subject->summary;
     const char *text = arena_format(subject->arena, "%s: %s", json_string(summary, "type"),
                                     json_string(summary, "status"));

@@ -97,6 +97,15 @@ static void write_errors(const Run *run, const cJSON *summary, FILE *table) {
     }
 }
 
+/* Likewise for the figures of an identified model. */
+static void write_model(const Run *run, const cJSON *summary, FILE *table) {
+    static const char *const keys[] = {"order", "misfit"};
+    for (Index i = 0; i < COUNT_OF(keys); i++)
+        if (json_member(run->summaries->child, keys[i]))
+            fprintf(table, "\t%s",
+                    summary ? number_text(json_figure(summary, keys[i])).text : keys[i]);
+}
+
 static bool write_sweep_table(const Run *run) {
     static const char *const figures[] = {"objective", "gap",      "infeasibility",
                                           "rank",      "nonzeros", "iterations"};
@@ -109,6 +118,7 @@ static bool write_sweep_table(const Run *run) {
     for (Index i = 0; i < COUNT_OF(figures); i++)
         fprintf(table, "\t%s", figures[i]);
     write_errors(run, NULL, table);
+    write_model(run, NULL, table);
     bool has_choice = json_member(run->summaries->child, "penalty") != NULL;
     fputs(has_choice ? "\tpenalty" : "", table);
 
@@ -120,6 +130,7 @@ static bool write_sweep_table(const Run *run) {
         for (Index i = 0; i < COUNT_OF(figures); i++)
             fprintf(table, "\t%s", number_text(json_figure(summary, figures[i])).text);
         write_errors(run, summary, table);
+        write_model(run, summary, table);
         if (has_choice)
             fprintf(table, "\t%s", number_text(json_figure(summary, "penalty")).text);
         step++;

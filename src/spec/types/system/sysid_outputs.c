@@ -126,7 +126,7 @@ static bool warn_if_poor(const Experiment *experiment, const Matrix *simulated,
            warnings_add(
                warnings,
                "the model is poor: its simulation misses output %" PRI_INDEX
-               " by %.0f%%; unless that is noise, try more rows or another order, and take "
+               " by %.0f%%; unless that is noise, try another order or count of rows, and take "
                "offsets and trends out of u and y",
                worst + 1, 100 * most);
 }
