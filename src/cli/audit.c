@@ -2,6 +2,7 @@
 
 #include "cli/result.h"
 #include "io/number.h"
+#include "spec/doubts.h"
 #include "spec/outputs.h"
 
 #include <math.h>
@@ -48,6 +49,11 @@ static bool require(Audit *audit, bool holds, const char *otherwise) {
                                  status_name(audit->status), otherwise);
 }
 
+static bool check_resolution(Audit *audit, const Problem *problem) {
+    Sentence fault = doubt_of_resolution(&problem->model, &problem->settings, &audit->certificate);
+    return require(audit, !*fault.text || audit->status != STATUS_OPTIMAL, fault.text);
+}
+
 static bool check_claims(Audit *audit, const Problem *problem, const Point *point,
                          const cJSON *summary, Arena *arena) {
     const Settings *settings = &problem->settings;
@@ -61,10 +67,11 @@ static bool check_claims(Audit *audit, const Problem *problem, const Point *poin
                        "the point is not feasible") &&
                require(audit, !isfinite(audit->certificate.dual_bound), "there is a lower bound");
     default:
-        proved = certificate_holds(&audit->certificate, settings);
+        proved = certificate_meets_tolerances(&audit->certificate, settings);
         return compare_point(audit, summary, settings) && compare_bound(audit, summary, settings) &&
                require(audit, proved || audit->status != STATUS_OPTIMAL,
-                       "the files do not meet tol and feas_tol");
+                       "the files do not meet tol and feas_tol") &&
+               check_resolution(audit, problem);
     }
 }
 

@@ -1,19 +1,52 @@
 /* What a certificate and a status say. */
 #include "engine/engine.h"
 
+#include "engine/proof/tolerances.h"
+
 #include <math.h>
 
-double certificate_shortfall(const Certificate *c, const Settings *settings) {
-    double gap = isnan(c->dual_bound) ? c->dual_residual : c->gap;
-    if (!isfinite(gap + c->infeasibility + c->objective))
-        return INFINITY;
-    return fmax(gap / settings->tol, c->infeasibility / settings->feas_tol);
+static double deciding_gap(const Certificate *c) {
+    return isnan(c->dual_bound) ? c->dual_residual : c->gap;
 }
 
-bool certificate_holds(const Certificate *c, const Settings *settings) {
+double certificate_gap_shortfall(const Certificate *c, const Settings *settings) {
+    double share = c->resolution.typical_share;
+    double tol = share > 0 ? fmax(TYPICAL_AIM * share * settings->tol, LEAST_TERM_SHARE) : INFINITY;
+    return fmax(deciding_gap(c) / fmin(tol, settings->tol),
+                c->resolution.gap / term_aim(settings->tol));
+}
+
+double certificate_miss_shortfall(const Certificate *c, const Settings *settings) {
+    return fmax(c->infeasibility / settings->feas_tol,
+                c->resolution.miss.share / line_aim(settings->feas_tol));
+}
+
+double certificate_shortfall(const Certificate *c, const Settings *settings) {
+    if (!isfinite(deciding_gap(c) + c->infeasibility + c->objective))
+        return INFINITY;
+    double shortfall =
+        fmax(certificate_gap_shortfall(c, settings), certificate_miss_shortfall(c, settings));
+    return c->resolution.blur > MOST_BLUR ? fmax(shortfall, 1 / settings->tol) : shortfall;
+}
+
+bool certificate_meets_tolerances(const Certificate *c, const Settings *settings) {
     bool by_residual = isnan(c->dual_bound) && !settings->require_bound;
     return isfinite(c->objective) && c->infeasibility <= settings->feas_tol &&
            (by_residual ? c->dual_residual : c->gap) <= settings->tol;
+}
+
+Unresolved certificate_unresolved(const Certificate *c, const Settings *settings) {
+    const Resolution *r = &c->resolution;
+    if (!(r->blur <= MOST_BLUR))
+        return POINT_BLURRED;
+    if (!(r->miss.share <= fmax(LINE_PROMISE, line_aim(settings->feas_tol))))
+        return LINE_UNRESOLVED;
+    return r->gap <= fmax(TERM_PROMISE, term_aim(settings->tol)) ? ALL_RESOLVED : TERM_UNRESOLVED;
+}
+
+bool certificate_holds(const Certificate *c, const Settings *settings) {
+    return certificate_meets_tolerances(c, settings) &&
+           certificate_unresolved(c, settings) == ALL_RESOLVED;
 }
 
 const char *status_name(Status status) {

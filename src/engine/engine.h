@@ -17,11 +17,30 @@ typedef enum {
     STATUS_INTERRUPTED,
 } Status;
 
+/* The largest miss of a constraint in one row or column of its data, over that line's scale. */
+typedef struct {
+    double share;
+    Index term, line;
+    bool is_column;
+} Miss;
+
+/* How well the parts are resolved, each on its own scale. It is measured only at a point that is
+ * feasible; zeros find no fault. */
+typedef struct {
+    double gap, size;      /* objective less bound, over the size of the least term */
+    Index term;            /* which that is */
+    bool lost_in_rounding; /* of the others, so that `size` is larger than it */
+    double typical_share;  /* of the objective, that the bulk of a matrix's lines stands for */
+    Miss miss;
+    double blur; /* the relative rounding error of the residuals */
+} Resolution;
+
 /* A figure that does not exist is NAN. */
 typedef struct {
     double objective, infeasibility;
     double dual_bound, gap; /* NAN where no dual-feasible point could be restored */
     double dual_residual;   /* decides in their place */
+    Resolution resolution;
 } Certificate;
 
 typedef struct {
@@ -68,10 +87,23 @@ bool engine_verify(const Model *model, const Settings *settings, const Point *po
 /* Whether the point's duals prove that the constraints cannot be met. */
 bool engine_verify_infeasible(const Model *model, const Point *point, Arena *arena, bool *proved);
 
-/* How many times the tolerances it is, at worst; infinite if a figure is missing. */
+/* Whether the gap and the infeasibility are within tol and feas_tol. */
+bool certificate_meets_tolerances(const Certificate *certificate, const Settings *settings);
+
+typedef enum { ALL_RESOLVED, TERM_UNRESOLVED, LINE_UNRESOLVED, POINT_BLURRED } Unresolved;
+
+Unresolved certificate_unresolved(const Certificate *certificate, const Settings *settings);
+
+/* Both of those: what `optimal` promises. */
+bool certificate_holds(const Certificate *certificate, const Settings *settings);
+
+/* How many times it exceeds what a solve aims for, which resolves the parts more finely than is
+ * promised. Infinite if a figure is missing. */
 double certificate_shortfall(const Certificate *certificate, const Settings *settings);
 
-bool certificate_holds(const Certificate *certificate, const Settings *settings);
+/* The two halves of that: what a smaller gap would mend, and what a smaller infeasibility would. */
+double certificate_gap_shortfall(const Certificate *certificate, const Settings *settings);
+double certificate_miss_shortfall(const Certificate *certificate, const Settings *settings);
 
 typedef struct {
     const char **lines; /* the lowering and the fast paths chosen, in words */

@@ -1,13 +1,45 @@
 #include "engine/solver.h"
 
+#include "base/machine.h"
 #include "engine/proof/rays.h"
+#include "linalg/vector.h"
 #include "model/points.h"
 
 #include <math.h>
 
+enum { LEAST_MOVED = 1 << 16 }; /* doubles; a smaller array is copied */
+
+/* Once a point is proved, the aim, and a bound if there is none, are pursued until the steps number
+ * so many times as many, and so many more. That trades time on a hard problem against digits in its
+ * smallest part. */
+enum { AIM_FACTOR = 3, AIM_STEPS = 300 };
+
+static void steer_by(Solver *s, double tol, double feas_tol) {
+    s->tol = tol;
+    s->feas_tol = feas_tol;
+    s->context.accuracy = fmin(tol / 100, 100 * feas_tol);
+}
+
+Solver solver_create(Settings *settings, const Point *start, Arena *arena, Arena *caller) {
+    Solver s = {.settings = settings,
+                .arena = arena,
+                .caller = caller,
+                .context = {.workspace.arena = arena, .seed = settings->seed, .rank = -1},
+                .start = start,
+                .limits = {settings, NULL, clock_seconds()},
+                .lambda = start ? start->lambda : 0};
+    steer_by(&s, settings->tol, settings->feas_tol);
+    return s;
+}
+
+bool solver_analyse(Solver *s, const Model *model) {
+    s->form = &s->given.form;
+    return form_analyse(model, s->arena, &s->given.form);
+}
+
 bool solver_compile(Solver *s) {
     return s->form->context || (form_compile(&s->given.form, &s->context) &&
-                                prover_create(s->form, s->settings->tol, &s->prover));
+                                prover_create(s->form, s->settings, &s->prover));
 }
 
 bool solver_has_answer(const Solver *s) {
@@ -21,14 +53,39 @@ static void adopt_best(Solver *s) {
     s->certificate = s->best.certificate;
 }
 
+/* A point that meets the tolerances and not the aim shows how much finer they need to be. */
+static void refine(Solver *s) {
+    const Certificate *c = &s->certificate;
+    double gap = certificate_gap_shortfall(c, s->settings);
+    double miss = certificate_miss_shortfall(c, s->settings);
+    steer_by(s, gap > 1 && c->gap > 0 ? fmin(s->tol, c->gap / gap) : s->tol,
+             miss > 1 && c->infeasibility > 0 ? fmin(s->feas_tol, c->infeasibility / miss)
+                                              : s->feas_tol);
+}
+
+static bool is_enough(Solver *s, const Certificate *c) {
+    Index steps = s->limits.counts.iterations;
+    if (!certificate_holds(c, s->settings))
+        return false;
+    if (!s->content_at)
+        s->content_at = AIM_FACTOR * steps + AIM_STEPS;
+    bool meets_aim = certificate_shortfall(c, s->settings) <= 1 && !isnan(c->dual_bound);
+    return meets_aim || steps >= s->content_at;
+}
+
 bool solver_prove(Solver *s, const Point *point, bool remembers) {
     s->answer = *point;
     s->certificate = prover_certify(&s->prover, point);
+    if (certificate_meets_tolerances(&s->certificate, s->settings) &&
+        !is_enough(s, &s->certificate)) {
+        refine(s);
+        remembers = true;
+    }
     if (remembers)
         incumbent_offer(&s->best, &s->prover, s->settings, point, s->certificate);
-    if (remembers && s->best.point.duals && certificate_holds(&s->best.certificate, s->settings))
+    if (remembers && s->best.point.duals && is_enough(s, &s->best.certificate))
         adopt_best(s);
-    if (certificate_holds(&s->certificate, s->settings))
+    if (is_enough(s, &s->certificate))
         limits_end(&s->limits, STATUS_OPTIMAL);
     return solver_goes_on(s);
 }
@@ -76,4 +133,29 @@ bool solver_settle(Solver *s, bool dense) {
     if (!interrupted && certificate_holds(&s->certificate, s->settings))
         s->limits.status = STATUS_OPTIMAL;
     return !s->arena->exhausted;
+}
+
+static void keep_matrix(const Solver *s, const Matrix *matrix, Matrix *kept) {
+    Index size = matrix_doubles(matrix);
+    *kept = *matrix;
+    if (size >= LEAST_MOVED && arena_owns(s->arena, matrix->values))
+        arena_move(s->arena, matrix->values, s->caller);
+    else if (matrix->values && (kept->values = arena_doubles(s->caller, size)))
+        vector_copy(size, matrix->values, kept->values);
+}
+
+bool solver_hand_over(const Solver *s, Point *kept) {
+    if (!point_create(s->form, s->caller, kept))
+        return false;
+    for (Index j = 0; j < s->form->variable_count; j++) {
+        const Value *value = &s->answer.variables[j];
+        keep_matrix(s, &value->dense, &kept->variables[j].dense);
+        if (value->factors.sigma)
+            factors_copy(&value->factors, s->caller, &kept->variables[j].factors);
+    }
+    for (Index i = 0; i < s->form->atom_count; i++)
+        if (atom_keeps_dual(&s->form->atoms[i]))
+            keep_matrix(s, &s->answer.duals[i], &kept->duals[i]);
+    kept->lambda = s->lambda;
+    return !s->caller->exhausted;
 }

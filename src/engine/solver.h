@@ -26,7 +26,16 @@ typedef struct {
     Point answer;            /* the last point proved; borrowed */
     Certificate certificate; /* of the answer */
     double lambda;           /* the penalty parameter to go on with, or 0 */
+    double tol, feas_tol;    /* to steer by: the user's, or less where a part needs that */
+    Index content_at;        /* the step from which a proof is enough, aim or no aim; or 0 */
+    bool is_twin;            /* of another solver's problem, with its outliers clipped */
 } Solver;
+
+/* With no model, monitor or series yet. The solver must stay where it is once it has a model. */
+Solver solver_create(Settings *settings, const Point *start, Arena *arena, Arena *caller);
+
+/* Takes no memory of the problem's size. */
+bool solver_analyse(Solver *solver, const Model *model);
 
 /* Makes the form ready to evaluate and to prove. Does nothing the second time. */
 bool solver_compile(Solver *solver);
@@ -52,5 +61,8 @@ bool solver_offer_descent(Solver *solver, double *const *direction);
 
 /* For a solve that has stopped short: makes the best point the answer, the start and 0 included. */
 bool solver_settle(Solver *solver, bool dense);
+
+/* Of all that the solve took, only the answer's arrays go to the caller. */
+bool solver_hand_over(const Solver *solver, Point *kept);
 
 #endif

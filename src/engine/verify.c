@@ -8,17 +8,19 @@ typedef struct {
     Prover prover;
 } Verifier;
 
-static bool verifier_create(const Model *model, double tol, Arena *arena, Verifier *v) {
-    v->context = (FunctionContext){.workspace.arena = arena, .accuracy = tol / 100, .plain = true};
+static bool verifier_create(const Model *model, const Settings *settings, Arena *arena,
+                            Verifier *v) {
+    v->context =
+        (FunctionContext){.workspace.arena = arena, .accuracy = settings->tol / 100, .plain = true};
     return form_analyse(model, arena, &v->form) && form_compile(&v->form, &v->context) &&
-           prover_create(&v->form, tol, &v->prover);
+           prover_create(&v->form, settings, &v->prover);
 }
 
 bool engine_verify(const Model *model, const Settings *settings, const Point *given, Arena *arena,
                    Certificate *certificate) {
     Verifier v;
     Point point;
-    if (!verifier_create(model, settings->tol, arena, &v) ||
+    if (!verifier_create(model, settings, arena, &v) ||
         !point_complete(&v.form, given, !form_sampled_atom(&v.form), arena, &point))
         return false;
     *certificate = prover_certify(&v.prover, &point);
@@ -27,6 +29,7 @@ bool engine_verify(const Model *model, const Settings *settings, const Point *gi
 
 bool engine_verify_infeasible(const Model *model, const Point *point, Arena *arena, bool *proved) {
     Verifier v;
-    *proved = verifier_create(model, 0, arena, &v) && prove_infeasible(&v.prover, point->duals);
+    *proved = verifier_create(model, &(Settings){0}, arena, &v) &&
+              prove_infeasible(&v.prover, point->duals);
     return !arena->exhausted;
 }

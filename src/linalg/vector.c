@@ -28,8 +28,28 @@ double vector_dot(Index n, const double *a, const double *b) {
     return run(n, dot_piece, (Operands){.a = a, .b = b});
 }
 
+VECTORISED static void abs_dot_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Operands v = *(const Operands *)context;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (Index i = begin; i < end; i++)
+        sum += fabs(v.a[i] * v.b[i]);
+    sums->at[0] = sum;
+}
+
+double vector_abs_dot(Index n, const double *a, const double *b) {
+    return run(n, abs_dot_piece, (Operands){.a = a, .b = b});
+}
+
+/* Squares that overflow are taken again in units of the largest entry. */
 double vector_norm(Index n, const double *a) {
-    return sqrt(vector_dot(n, a, a));
+    double square = vector_dot(n, a, a), unit = isinf(square) ? vector_abs_max(n, a) : INFINITY;
+    if (isinf(unit))
+        return sqrt(square);
+    square = 0;
+    for (Index i = 0; i < n; i++)
+        square += (a[i] / unit) * (a[i] / unit);
+    return unit * sqrt(square);
 }
 
 VECTORISED static void distance_piece(const void *context, Index begin, Index end, Sums *sums) {

@@ -8,6 +8,7 @@ double vector_dot(Index n, const double *a, const double *b);
 double vector_norm(Index n, const double *a);
 double vector_distance(Index n, const double *a, const double *b);
 double vector_abs_sum(Index n, const double *a);
+double vector_abs_dot(Index n, const double *a, const double *b);
 double vector_abs_max(Index n, const double *a);
 
 /* out = alpha a + beta b */

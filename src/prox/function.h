@@ -93,7 +93,8 @@ static inline bool traits_sparsify(Traits traits) {
 
 /* Whether an entry that is far out pulls no harder for being further. */
 static inline bool traits_resist_outliers(Traits traits) {
-    return traits.entrywise && traits.domain == DOMAIN_BOUNDED;
+    bool by_moduli = traits.absolute && traits.clamp == CLAMP_FIXED;
+    return (traits.entrywise || by_moduli) && traits.domain == DOMAIN_BOUNDED;
 }
 
 typedef struct {

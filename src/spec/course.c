@@ -1,6 +1,7 @@
 #include "spec/course.h"
 
 #include "base/machine.h"
+#include "spec/doubts.h"
 
 #include <math.h>
 
@@ -83,8 +84,8 @@ bool stored_penalty(const StoredResult *result, Error *error, double *penalty) {
                       result->folder);
 }
 
-bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
-                   Solution *solution) {
+static bool solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
+                  Solution *solution) {
     const Steering *steering = problem->details->steering;
     const Settings *settings = &problem->settings;
     if (!steering)
@@ -102,6 +103,12 @@ bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor,
     solution->settings.max_iter = settings->max_iter;
     solution->settings.time_limit = settings->time_limit;
     return true;
+}
+
+bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
+                   Solution *solution) {
+    return solve(problem, start, monitor, arena, solution) &&
+           doubts_warn(&problem->model, solution, &problem->warnings);
 }
 
 bool problem_recall(Problem *problem, const StoredResult *result, Arena *arena) {

@@ -21,7 +21,9 @@ Cadence cadence_create(const State *state, double tol, Index steps) {
 
 bool cadence_is_due(const Cadence *c, Index steps, const Residuals *residuals) {
     bool regular = c->policy == CHECK_REGULARLY && steps + 1 >= c->next_check;
-    return c->policy != CHECK_AT_END && (residual_of(residuals) <= c->promising || regular);
+    bool overdue = c->overdue && steps + 1 >= c->overdue;
+    return c->policy != CHECK_AT_END &&
+           (residual_of(residuals) <= c->promising || regular || overdue);
 }
 
 /* What a single subspace step misses of a block stays in its multiplier, and spoils the bound.
@@ -31,10 +33,11 @@ bool cadence_wants_thorough_step(const Cadence *c, const State *state) {
 }
 
 /* A certificate is roughly proportional to the residual, so a failed one tells when to try again.
- */
-void cadence_postpone(Cadence *c, const Residuals *residuals, double shortfall) {
+ * A residual may also be small by accident, and then never come back there. */
+void cadence_postpone(Cadence *c, Index steps, const Residuals *residuals, double shortfall) {
     static const double HOPE = 1.2, LEAST_FALL = 0.8;
     c->promising = residual_of(residuals) * fmin(HOPE / shortfall, LEAST_FALL);
+    c->overdue = 2 * steps + LEAST_INTERVAL;
 }
 
 bool cadence_plan(Cadence *c, const State *state, Index steps, const Residuals *residuals,

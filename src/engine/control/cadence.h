@@ -15,6 +15,7 @@ typedef struct {
     CheckPolicy policy;
     double promising; /* the residual at which the next check is due */
     Index next_check; /* or the step */
+    Index overdue;    /* once a check has failed, the step of the next whatever the policy; or 0 */
     double gap_per_residual;
     Index futile_checks; /* in a row, with residuals at rounding level */
 } Cadence;
@@ -37,7 +38,7 @@ bool cadence_is_due(const Cadence *cadence, Index steps, const Residuals *residu
 bool cadence_wants_thorough_step(const Cadence *cadence, const State *state);
 
 /* After a check, or half of one, that fell short by this factor. */
-void cadence_postpone(Cadence *cadence, const Residuals *residuals, double shortfall);
+void cadence_postpone(Cadence *cadence, Index steps, const Residuals *residuals, double shortfall);
 
 /* After a whole check that failed. False once the checks have stopped improving at rounding. */
 bool cadence_plan(Cadence *cadence, const State *state, Index steps, const Residuals *residuals,

@@ -30,7 +30,7 @@ Control control_create(Solver *s, State *state) {
 static bool prove_state(Control *c, bool remembers) {
     Solver *s = c->solver;
     bool keeps_zeros = c->cadence.policy == CHECK_WHEN_PROMISING && !s->limits.over;
-    Point point = user_point(c, keeps_zeros ? INFINITY : s->settings->feas_tol);
+    Point point = user_point(c, keeps_zeros ? INFINITY : s->feas_tol);
     if (c->cadence.policy == CHECK_REGULARLY)
         state_trim_duals(c->state);
     return solver_prove(s, &point, remembers);
@@ -50,12 +50,12 @@ static bool check(Control *c) {
 static void measure_dual_lag(Control *c, double lagrangian) {
     static const double FAR_OFF = 10, MOST_LAG = 1e4;
     const Certificate *proof = &c->solver->certificate;
-    const Settings *settings = c->solver->settings;
-    double tolerated = settings->tol * fabs(proof->objective);
+    const Solver *s = c->solver;
+    double tolerated = s->tol * fabs(proof->objective);
     double primal = fabs(proof->objective - lagrangian),
            dual = fabs(lagrangian - proof->dual_bound);
-    if (proof->infeasibility > settings->feas_tol)
-        primal += tolerated * proof->infeasibility / settings->feas_tol;
+    if (proof->infeasibility > s->feas_tol)
+        primal += tolerated * proof->infeasibility / s->feas_tol;
     if (primal > FAR_OFF * tolerated)
         c->dual_lag = 1;
     else if (primal + dual > 0)
@@ -68,7 +68,7 @@ static bool bound_can_wait(Control *c, const Residuals *residuals) {
     Point point = control_point(c);
     Solver *s = c->solver;
     double shortfall = prover_infeasibility(&s->prover, &point) / s->settings->feas_tol;
-    cadence_postpone(&c->cadence, residuals, shortfall);
+    cadence_postpone(&c->cadence, s->limits.counts.iterations, residuals, shortfall);
     return shortfall > 1;
 }
 
@@ -83,7 +83,7 @@ static bool check_and_plan_next(Control *c, const Residuals *residuals) {
         return true;
     measure_dual_lag(c, lagrangian);
     double shortfall = certificate_shortfall(&s->certificate, s->settings);
-    cadence_postpone(&c->cadence, residuals, shortfall);
+    cadence_postpone(&c->cadence, s->limits.counts.iterations, residuals, shortfall);
     if (!cadence_plan(&c->cadence, c->state, s->limits.counts.iterations, residuals,
                       s->certificate.gap, shortfall < IMPROVED * best_before))
         limits_end(&s->limits, STATUS_UNCERTIFIED);

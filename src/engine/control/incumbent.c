@@ -33,6 +33,8 @@ static Certificate with_bound(Prover *prover, Certificate primal, const Certific
     primal.dual_bound = dual->dual_bound;
     primal.dual_residual = dual->dual_residual;
     primal.gap = prover_gap(prover, primal.objective, primal.dual_bound);
+    if (primal.resolution.size > 0)
+        primal.resolution.gap = fabs(primal.objective - primal.dual_bound) / primal.resolution.size;
     return primal;
 }
 
@@ -40,9 +42,15 @@ double incumbent_shortfall(const Incumbent *best, const Settings *settings) {
     return best->point.duals ? certificate_shortfall(&best->certificate, settings) : INFINITY;
 }
 
+static int standing(const Certificate *c, const Settings *settings) {
+    return certificate_meets_tolerances(c, settings) + certificate_holds(c, settings);
+}
+
 /* Without a bound above 0 every gap is 1, and the objective tells the points apart. */
 static bool is_better(const Certificate *offered, const Certificate *held,
                       const Settings *settings) {
+    if (standing(offered, settings) != standing(held, settings))
+        return standing(offered, settings) > standing(held, settings);
     double new = certificate_shortfall(offered, settings),
            old = certificate_shortfall(held, settings);
     return new < old || (new == old && !(offered->objective > held->objective));
@@ -60,9 +68,11 @@ void incumbent_offer(Incumbent *best, Prover *prover, const Settings *settings, 
         if (!point_create(form, arena, &best->point))
             return;
     }
-    /* A dual residual belongs to the pair. */
-    bool holds = certificate_holds(&offered, settings);
-    bool as_a_pair = holds || (isnan(offered.dual_bound) && isnan(held->dual_bound));
+    /* A dual residual belongs to the pair, and so does the gap of a tame twin. */
+    bool holds = certificate_holds(&offered, settings) &&
+                 certificate_shortfall(&offered, settings) <= 1 && !isnan(offered.dual_bound);
+    bool as_a_pair =
+        holds || prover->winsor.any_wild || (isnan(offered.dual_bound) && isnan(held->dual_bound));
     if (!as_a_pair && !isnan(offered.dual_bound) && !(offered.dual_bound < held->dual_bound)) {
         take_duals(best, form, point, arena);
         *held = with_bound(prover, *held, &offered);

@@ -4,13 +4,23 @@
 #include "base/vectorised.h"
 #include "linalg/blas.h"
 #include "linalg/lapack.h"
+#include "linalg/vector.h"
 
 #include <math.h>
 
 enum { CHUNK = 512, GRAIN = STREAMING_GRAIN / 4 };
 /* Entries. A longer history saves steps, but a large state is slow to mix, so it seldom is. */
 enum { SMALL = 30000, LARGE = 1000000 };
-static const double RIDGE = 1e-10, MOST_GROWTH = 2;
+static const double RIDGE = 1e-10;
+static const double MOST_GROWTH = 2; /* of the residual over its least, or the mix is taken back */
+/* A long leap follows a slow direction, but on a piecewise linear problem it may land where the
+ * residual is flat, and cannot show the harm. So the weights' sizes may sum to more than
+ * FREE_WEIGHT only while the leap stays short beside s, which is of about unit length. */
+static const double FREE_WEIGHT = 100, MOST_WEIGHT = 1e8, LONGEST_LEAP = 1;
+/* Zhang, O'Donoghue and Boyd: mix k is allowed if ||f|| <= ALLOWANCE ||f_0|| / k^DECAY. With
+ * bounded weights the mixes then move s by a finite sum, and the plain iteration's convergence
+ * holds. */
+static const double ALLOWANCE = 1e6, DECAY = 1.000001;
 
 int anderson_memory(Index entries) {
     return entries <= SMALL ? ANDERSON_MAX_MEMORY : entries <= LARGE ? 10 : 4;
@@ -137,7 +147,15 @@ static bool fit(const Anderson *a, int n, double *gamma) {
     if (!lapack_cholesky(n, normal))
         return false;
     cholesky_solve(n, normal, gamma);
-    return true;
+    double weight = vector_abs_sum(n, gamma), leap = weight * sqrt(product_at(a, 0, 0));
+    return weight <= FREE_WEIGHT || (weight <= MOST_WEIGHT && leap <= LONGEST_LEAP);
+}
+
+static bool may_mix(Anderson *a, double norm) {
+    if (a->steps++ == 0)
+        a->first = norm;
+    return a->steps % a->period == 0 && a->count > 1 &&
+           norm * pow((double)a->mixes + 1, DECAY) <= ALLOWANCE * a->first;
 }
 
 double anderson_advance(Anderson *a) {
@@ -156,7 +174,8 @@ double anderson_advance(Anderson *a) {
     }
     a->least = fmin(a->least, norm);
     double gamma[ANDERSON_MAX_MEMORY];
-    a->mixed = ++a->steps % a->period == 0 && a->count > 1 && fit(a, a->count - 1, gamma);
+    a->mixed = may_mix(a, norm) && fit(a, a->count - 1, gamma);
+    a->mixes += a->mixed;
     if (a->mixed)
         over_segments(a, mix_piece, gamma, a->count - 1);
     return norm;

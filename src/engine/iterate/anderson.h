@@ -1,6 +1,6 @@
 /* Safeguarded Anderson acceleration of a fixed-point iteration s <- G(s). It goes on from the mix
  * of recent images whose residuals f = G(s) - s cancel best, and takes that back if the residual
- * grew. The history is in single precision: it only steers. */
+ * grew. Its leaps are bounded. The history is in single precision: it only steers. */
 #ifndef FALC_ENGINE_ITERATE_ANDERSON_H
 #define FALC_ENGINE_ITERATE_ANDERSON_H
 
@@ -24,7 +24,8 @@ typedef struct {
     Index segment_count;
     int slots, newest, count;
     int period; /* of the steps that mix */
-    Index steps;
+    Index steps, mixes;
+    double first; /* residual */
     float *residuals[ANDERSON_MAX_MEMORY + 1];
     float *advances[ANDERSON_MAX_MEMORY + 1]; /* of each image from the one before */
     double gram[ANDERSON_MAX_MEMORY + 1][ANDERSON_MAX_MEMORY + 1]; /* of the residuals */

@@ -4,8 +4,6 @@
 #include "linalg/vector.h"
 #include "prox/magnitudes.h"
 
-static const double LANCZOS_MARGIN = 1.02; /* for a norm that is found from below */
-
 /* The blocks' u, and if they are carried, the blocks' z and the unknowns' x. */
 static void describe_segments(const PrimalDual *a, Segment *segments) {
     const State *state = a->state;

@@ -1,5 +1,6 @@
 /* The proof of a point whose variables are all given entry by entry. */
 #include "engine/proof/prover.h"
+#include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -9,10 +10,11 @@ static bool prepare(Prover *p) {
         return true;
     if (!duals_create(p->form, &p->scales, false, &p->duals))
         return false;
-    /* The two halves of the certificate take turns, so they can share their memory. */
+    /* The two halves of the certificate take turns, so they can share their memory; but a tame twin
+     * needs both at once. */
     Index largest = p->duals.scratch_size;
-    p->image = largest <= p->duals.imbalance.size ? p->duals.imbalance.all
-                                                  : arena_doubles(p->arena, largest);
+    bool shares = largest <= p->duals.imbalance.size && !p->winsor.any_wild;
+    p->image = shares ? p->duals.imbalance.all : arena_doubles(p->arena, largest);
     return p->image != NULL;
 }
 
@@ -38,7 +40,7 @@ static double dual_residual(Prover *p, const Point *point, double objective) {
     for (Index j = 0; j < p->form->variable_count; j++)
         drift += vector_dot(p->form->variables[j].size, point->variables[j].dense.values,
                             duals->spare.of[j]);
-    double bound = duals_value(duals).bound;
+    double bound = duals_value(duals, p->form->atoms).bound;
     double gap = greater(prover_gap(p, objective, bound), prover_gap(p, objective, bound + drift));
     return greater(imbalance == 0 ? 0 : imbalance / duals_size(duals, duals->y), gap);
 }
@@ -46,9 +48,19 @@ static double dual_residual(Prover *p, const Point *point, double objective) {
 static void bound(Prover *p, const Point *point, Certificate *c) {
     duals_adopt(&p->duals, point->duals);
     c->dual_residual = duals_make_feasible(&p->duals, &p->anchor);
-    c->dual_bound = isnan(c->dual_residual) ? NAN : duals_value(&p->duals).bound;
-    if (isnan(c->dual_residual))
+    if (isnan(c->dual_residual)) {
+        c->dual_bound = NAN;
         c->dual_residual = dual_residual(p, point, c->objective);
+        return;
+    }
+    DualValue value = duals_value(&p->duals, p->form->atoms);
+    bool shows_nothing = value.bound > 0 && value.bound <= BOUND_MARGIN * value.magnitude;
+    c->dual_bound = shows_nothing ? 0 : value.bound;
 }
 
-const PointKind DENSE_POINT = {prepare, residual, value, bound};
+static double rebound(Prover *p, const Point *point, const Atom *atoms) {
+    (void)point;
+    return duals_value(&p->duals, atoms).bound;
+}
+
+const PointKind DENSE_POINT = {prepare, residual, value, bound, rebound};

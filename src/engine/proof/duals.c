@@ -199,16 +199,19 @@ double duals_size(const Duals *d, double *const *y) {
     return size;
 }
 
-DualValue duals_value(const Duals *d) {
+DualValue duals_value(const Duals *d, const Atom *atoms) {
     DualValue value = {0};
     for (Index i = 0; i < d->form->atom_count; i++) {
         if (!d->active[i])
             continue;
-        const Atom *atom = &d->form->atoms[i];
+        const Atom *atom = &atoms[i];
         double conjugate = function_conjugate(atom->f, d->y[i]);
-        double shift = atom->offset ? vector_dot(atom->size, atom->offset, d->y[i]) : 0;
-        value.bound -= conjugate + shift;
-        value.magnitude += fabs(conjugate) + fabs(shift);
+        value.bound -= conjugate;
+        value.magnitude += fabs(conjugate);
+        if (atom->offset) {
+            value.bound -= vector_dot(atom->size, atom->offset, d->y[i]);
+            value.magnitude += vector_abs_dot(atom->size, atom->offset, d->y[i]);
+        }
     }
     return value;
 }

@@ -21,6 +21,8 @@ typedef struct {
     Index scratch_size;
     double *excess;   /* scratch, one for each term */
     bool needs_cones; /* the other terms have failed to balance those entries by themselves */
+    bool columns_measured;
+    double *emphasis; /* for least squares, where the columns are uneven; or NULL */
 } Duals;
 
 /* With `constraints_only` the objective is left out, and a positive bound proves infeasibility. */
@@ -54,6 +56,7 @@ typedef struct {
     double magnitude; /* of the terms that were added: rounding errors are relative to it */
 } DualValue;
 
-DualValue duals_value(const Duals *duals);
+/* For the form's atoms, or for a copy of them with other offsets. */
+DualValue duals_value(const Duals *duals, const Atom *atoms);
 
 #endif

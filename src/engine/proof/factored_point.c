@@ -41,6 +41,13 @@ static double value(Prover *p, const Point *point, const Atom *a) {
     return r ? function_value(a->f, r) : NAN;
 }
 
+static double rebound(Prover *p, const Point *point, const Atom *atoms) {
+    Index i = 1 - p->form->variables[0].own;
+    const Atom *a = &atoms[i];
+    const double *y = point->duals[i].values;
+    return -function_conjugate(a->f, y) - (a->offset ? vector_dot(a->size, a->offset, y) : 0);
+}
+
 /* The multiplier is a sparse matrix, to be divided by its spectral norm, and by what it exceeds its
  * own domain by. */
 static void bound(Prover *p, const Point *point, Certificate *c) {
@@ -54,8 +61,7 @@ static void bound(Prover *p, const Point *point, Certificate *c) {
     double gauge = greater(1 + function_dual_excess(a->f, y), norm / weight);
     c->dual_residual = gauge <= 1 ? 0 : 1 - 1 / gauge;
     vector_scale(a->size, 1 - c->dual_residual, y, y);
-    c->dual_bound =
-        -function_conjugate(a->f, y) - (a->offset ? vector_dot(a->size, a->offset, y) : 0);
+    c->dual_bound = rebound(p, point, p->form->atoms);
 }
 
-const PointKind FACTORED_POINT = {prepare, residual, value, bound};
+const PointKind FACTORED_POINT = {prepare, residual, value, bound, rebound};

@@ -4,6 +4,7 @@
 
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
+#include "model/units.h"
 
 #include <math.h>
 
@@ -16,6 +17,7 @@ typedef struct {
     double *weights; /* of each term; 0 if it stays */
     Packed solution, direction, image;
     double *residual, *preconditioner;
+    const double *emphasis; /* on each entry of an imbalance, in its norm; or NULL */
 } System;
 
 /* out += N in, and if y is given, y_i += weight K_i in. */
@@ -38,11 +40,47 @@ static void apply_mask(const System *s, const double *in, double *out) {
         out[i] = s->mask ? s->mask[i] * in[i] : in[i];
 }
 
+/* An imbalance in a column of small units counts as much as one in a large, as x is that much
+ * larger there. */
+static const double *emphasis_of_columns(const System *s) {
+    Duals *d = s->duals;
+    const Form *form = d->form;
+    if (d->columns_measured)
+        return d->emphasis;
+    d->columns_measured = true;
+    bool uneven = false;
+    for (Index i = 0; i < form->atom_count; i++)
+        uneven = uneven || (atom_keeps_dual(&form->atoms[i]) &&
+                            expr_is_uneven(form->atoms[i].term->of, COLUMNS, d->arena));
+    double *squares = d->emphasis = uneven ? arena_doubles(d->arena, s->image.size) : NULL;
+    if (!squares)
+        return NULL;
+    for (Index i = 0; i < form->atom_count; i++)
+        if (d->active[i] && atom_keeps_dual(&form->atoms[i]))
+            atom_add_column_squares(&form->atoms[i], pow(d->scales->gains[i], -2), d->scratch,
+                                    &s->direction, squares);
+    double largest = vector_abs_max(s->image.size, squares);
+    squares_tidy((Shape){s->image.size, 1}, largest, squares);
+    for (Index j = 0; j < s->image.size; j++)
+        squares[j] = largest > 0 ? largest / squares[j] : 1;
+    return squares;
+}
+
+static double norm_of(const System *s, const double *imbalance) {
+    if (!s->emphasis)
+        return vector_norm(s->image.size, imbalance);
+    double square = 0;
+    for (Index j = 0; j < s->image.size; j++)
+        square += s->emphasis[j] * imbalance[j] * imbalance[j];
+    return sqrt(square);
+}
+
 /* Where N is diagonal it is its product with ones, and one step solves the system. */
 static void fill_preconditioner(const System *s) {
     const Form *form = s->duals->form;
     Index n = s->image.size;
-    vector_fill(n, 1, s->preconditioner);
+    for (Index j = 0; j < n; j++)
+        s->preconditioner[j] = s->emphasis ? s->emphasis[j] : 1;
     for (Index i = 0; i < form->atom_count; i++)
         if (s->weights[i] != 0 && form->atoms[i].chain.variable == NONE)
             return;
@@ -69,6 +107,7 @@ static bool system_create(Duals *d, const double *mask, bool move_cones, Arena *
             (move_cones || t->traits.domain != DOMAIN_CONE))
             s->weights[i] = pow(d->scales->gains[i], -2);
     }
+    s->emphasis = emphasis_of_columns(s);
     fill_preconditioner(s);
     return true;
 }
@@ -76,7 +115,7 @@ static bool system_create(Duals *d, const double *mask, bool move_cones, Arena *
 static void conjugate_gradients(const System *s, double target) {
     Index n = s->image.size, steps = index_min(MAX_STEPS, 50 + 10 * n);
     double *r = s->residual, *p = s->direction.all, *image = s->image.all, before = INFINITY;
-    double start = vector_norm(n, r), norm = start;
+    double start = norm_of(s, r), norm = start;
     for (Index step = 0; step < steps && norm > target && norm < 1e8 * start; step++) {
         for (Index i = 0; i < n; i++)
             image[i] = s->preconditioner[i] * r[i];
@@ -91,7 +130,7 @@ static void conjugate_gradients(const System *s, double target) {
             return;
         vector_combine(n, 1, s->solution.all, alignment / curvature, p, s->solution.all);
         vector_combine(n, 1, r, -alignment / curvature, image, r);
-        norm = vector_norm(n, r);
+        norm = norm_of(s, r);
     }
 }
 
@@ -105,7 +144,7 @@ static bool solve(const System *s, double *const *y, const Packed *imbalance, do
     vector_copy(n, imbalance->all, s->image.all);
     add_normal(s, &s->solution, &s->image, NULL);
     apply_mask(s, s->image.all, s->residual);
-    if (!(vector_norm(n, s->residual) <= PROOF_ROUNDING * size))
+    if (!(norm_of(s, s->residual) <= PROOF_ROUNDING * size))
         return false;
     add_normal(s, &s->solution, imbalance, y);
     return true;

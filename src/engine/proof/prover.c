@@ -1,5 +1,6 @@
 #include "engine/proof/prover.h"
 
+#include "engine/proof/resolution.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 #include "model/points.h"
@@ -8,11 +9,14 @@
 
 static const Certificate NO_CERTIFICATE = {NAN, NAN, NAN, NAN, NAN};
 
-bool prover_create(const Form *form, double tol, Prover *p) {
+bool prover_create(const Form *form, const Settings *settings, Prover *p) {
     Arena *arena = form->context->workspace.arena;
     *p = (Prover){.form = form,
                   .arena = arena,
-                  .tol = tol,
+                  .tol = settings->tol,
+                  .feas_tol = settings->feas_tol,
+                  .lines = ARENA_NEW(arena, LineScales, form->atom_count),
+                  .values = arena_doubles(arena, form->atom_count),
                   .data_scales = arena_doubles(arena, form->atom_count),
                   .views = ARENA_NEW(arena, double *, form->variable_count),
                   .random = {~form->context->seed}};
@@ -20,11 +24,10 @@ bool prover_create(const Form *form, double tol, Prover *p) {
         p->data_scales[i] = atom_data_scale(&form->atoms[i]);
         p->data_size = fmax(p->data_size, p->data_scales[i]);
     }
-    return !arena->exhausted;
+    return !arena->exhausted && winsor_create(form, arena, &p->winsor);
 }
 
-/* NULL if memory ran out. */
-static const PointKind *kind_of(Prover *p, const Point *point) {
+const PointKind *prover_take_up(Prover *p, const Point *point) {
     const PointKind *kind = point->variables[0].dense.values ? &DENSE_POINT : &FACTORED_POINT;
     point_views(p->form, point, p->views);
     return !p->arena->exhausted && kind->prepare(p) ? kind : NULL;
@@ -49,7 +52,7 @@ static double relative_miss(const Prover *p, const Point *point, Index i, const 
 }
 
 double prover_infeasibility(Prover *p, const Point *point) {
-    const PointKind *kind = kind_of(p, point);
+    const PointKind *kind = prover_take_up(p, point);
     double worst = kind ? 0 : NAN;
     for (Index i = 0; !isnan(worst) && i < p->form->atom_count; i++) {
         if (!atom_is_constraint(&p->form->atoms[i]))
@@ -63,26 +66,28 @@ double prover_infeasibility(Prover *p, const Point *point) {
 
 double prover_gap(Prover *p, double objective, double bound) {
     double difference = fabs(objective - bound), size = fmax(fabs(objective), fabs(bound));
-    if (difference > size / 2 && scales_measure(p->form, &p->scales) &&
-        bound <= 1e-15 * p->scales.objective)
+    if (difference > size / 2 && bound <= 0 && scales_measure(p->form, &p->scales))
         size =
             fmax(size, p->scales.objective * fmax(ZERO_OPTIMUM_SHARE, OBJECTIVE_ROUNDING / p->tol));
     return difference == 0 ? 0 : difference / size;
 }
 
 Certificate prover_certify(Prover *p, const Point *point) {
-    const PointKind *kind = kind_of(p, point);
+    const PointKind *kind = prover_take_up(p, point);
     if (!kind)
         return NO_CERTIFICATE;
     Certificate c = {.infeasibility = prover_infeasibility(p, point)};
-    for (const Atom *a = p->form->atoms; a < p->form->atoms + p->form->atom_count; a++)
-        if (!a->dropped && !atom_is_constraint(a))
-            c.objective += kind->value(p, point, a);
+    for (Index i = 0; i < p->form->atom_count; i++) {
+        const Atom *a = &p->form->atoms[i];
+        p->values[i] = a->dropped || atom_is_constraint(a) ? 0 : kind->value(p, point, a);
+        c.objective += p->values[i];
+    }
     kind->bound(p, point, &c);
     /* Without linear terms no term is negative: zero multipliers prove that much. */
     if (!p->form->has_linear && (!(c.dual_bound >= 0) || c.objective == 0) &&
         (!isnan(c.dual_bound) || prover_gap(p, c.objective, 0) <= p->tol))
         c.dual_bound = 0;
     c.gap = prover_gap(p, c.objective, c.dual_bound);
-    return c;
+    bool is_feasible = c.infeasibility <= p->feas_tol && isfinite(c.objective);
+    return !is_feasible || resolution_measure(p, point, &c) ? c : NO_CERTIFICATE;
 }

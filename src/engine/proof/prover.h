@@ -5,16 +5,20 @@
 
 #include "engine/engine.h"
 #include "engine/proof/dual_feasibility.h"
+#include "engine/proof/lines.h"
 #include "linalg/sampling.h"
 
-typedef struct {
+struct Prover {
     const Form *form;
     Arena *arena;
-    double tol;
+    double tol, feas_tol;
     double *data_scales; /* of the atoms that have data */
     double data_size;    /* the largest of them */
     Scales scales;
-    double **views; /* of the variables of the point at hand */
+    Winsor winsor;
+    LineScales *lines; /* for each atom */
+    double **views;    /* of the variables of the point at hand */
+    double *values;    /* of its terms */
 
     /* For dense points, from the first one on. */
     Duals duals;
@@ -29,10 +33,10 @@ typedef struct {
     /* For rays. */
     Duals farkas;
     Point ray;
-} Prover;
+};
 
 /* For a compiled form. The prover must stay where it is. */
-bool prover_create(const Form *form, double tol, Prover *prover);
+bool prover_create(const Form *form, const Settings *settings, Prover *prover);
 
 /* The point has a dual for each atom that keeps one. They are made dual-feasible in place. */
 Certificate prover_certify(Prover *prover, const Point *point);
@@ -51,7 +55,12 @@ typedef struct {
     double (*value)(Prover *prover, const Point *point, const Atom *atom);
     /* Sets dual_bound and dual_residual, given the objective. */
     void (*bound)(Prover *prover, const Point *point, Certificate *certificate);
+    /* What the multipliers that `bound` left prove of atoms with other offsets. */
+    double (*rebound)(Prover *prover, const Point *point, const Atom *atoms);
 } PointKind;
+
+/* Makes it the point at hand. NULL if memory ran out. */
+const PointKind *prover_take_up(Prover *prover, const Point *point);
 
 extern const PointKind DENSE_POINT, FACTORED_POINT;
 

@@ -46,7 +46,7 @@ Matrix *prove_infeasible(Prover *p, const Matrix *multipliers) {
     duals_balance(d);
     for (int round = 0; round < TIDYING_ROUNDS; round++) {
         duals_confine(d, d->y, 0);
-        DualValue value = duals_value(d);
+        DualValue value = duals_value(d, p->form->atoms);
         double imbalance = duals_imbalance(d, d->y), size = duals_size(d, d->y);
         if (!(value.bound > RAY_MARGIN * fmax(value.magnitude, size * p->scales.point)))
             return NULL;

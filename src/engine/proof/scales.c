@@ -49,9 +49,10 @@ static bool estimate_gains(const Form *form, Arena *scratch, double *gains) {
     return true;
 }
 
-/* Of an atom of the objective whose argument has this norm. */
-static double value_at_size(const Atom *a, double size) {
+double atom_value_at_size(const Atom *a, double size) {
     const Matrix *slope = a->function.coefficients;
+    if (a->function.threshold > 0)
+        return a->function.weight * fmin(size / 2, a->function.threshold) * size;
     double factor = a->traits.quadratic ? size
                     : slope             ? vector_norm(matrix_doubles(slope), slope->values)
                                         : 1;
@@ -74,7 +75,7 @@ bool scales_measure(const Form *form, Scales *scales) {
     }
     for (Index i = 0; i < form->atom_count; i++)
         if (!atom_is_constraint(&form->atoms[i]))
-            scales->objective += value_at_size(&form->atoms[i], gains[i] * scales->point);
+            scales->objective += atom_value_at_size(&form->atoms[i], gains[i] * scales->point);
     scales->gains = gains;
     return true;
 }

@@ -15,4 +15,7 @@ typedef struct {
 /* Costs a few products with each operator. Does nothing the second time. */
 bool scales_measure(const Form *form, Scales *scales);
 
+/* Roughly the value of a term of the objective whose argument has this norm. */
+double atom_value_at_size(const Atom *atom, double size);
+
 #endif

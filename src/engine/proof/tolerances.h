@@ -13,9 +13,50 @@
 #define ZERO_OPTIMUM_SHARE 1e-6
 #define OBJECTIVE_ROUNDING 1e-14
 
+/* A bound shows the optimum to be above 0 if it stands out by this share from the products that
+ * cancel in it. */
+#define BOUND_MARGIN 1e-13
+
 /* A constraint without data is judged against its own argument, but where that vanishes, against
  * this share of the point or of the other data. */
 #define DATALESS_SHARE 1e-6
+
+/* No part may hide in the tolerance of the others. `optimal` promises a gap below this share of the
+ * least term, and that no entry of a constraint is missed by this share of its row's or column's
+ * spread. These are loose, to refuse only what a user would call wrong. */
+#define TERM_PROMISE 0.1
+#define LINE_PROMISE 0.01
+
+/* A solve aims finer, for a while: the parts of an evenly scaled problem come out this well anyway.
+ */
+static inline double term_aim(double tol) {
+    return 10 * tol;
+}
+
+static inline double line_aim(double feas_tol) {
+    return 1000 * feas_tol;
+}
+
+/* It also aims at this many times tol of what the bulk of a matrix's lines adds to the objective.
+ */
+#define TYPICAL_AIM 100
+
+/* A term below this share of them all is lost in their rounding errors, and a warning says so. */
+#define LEAST_TERM_SHARE 1e-11
+
+/* A point is too large to prove anything if rounding blurs a residual by this share of its data. */
+#define MOST_BLUR 1e-5
+
+/* Rows without data are judged at a point no smaller than this share of what the data suggest. */
+#define PROBE_LEAST_SHARE 1e-3
+
+/* The data of an l1 fit are wild if one lies so many spreads from their median, or so many on
+ * average. The parts are then judged with the outliers moved in to WINSOR_REACH times the size of
+ * the fit, and an outlier variable must give each of those to OUTLIER_ACCURACY. */
+#define WILD_DATUM 1000
+#define WILD_MEAN 5
+#define WINSOR_REACH 10
+#define OUTLIER_ACCURACY 1e-3
 
 /* A ray proves that there is no feasible point, or no end to the descent, out to this many times
  * the size that the data suggests. Beyond that, the data's own rounding would decide. */

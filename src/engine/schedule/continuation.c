@@ -92,14 +92,13 @@ static void finish_subproblem(Apg *apg, Control *control, double dual) {
 static double shrink_while_it_pays(Apg *apg, Control *control) {
     State *state = apg->state;
     Pace pace = state->plan.identity ? IDENTITY_PACE : GENERAL_PACE;
-    double met =
-        fmax(fmin(control->solver->settings->tol, control->solver->settings->feas_tol) / 5, 1e-14);
     double balanced = state->lambda;
     Residuals last = {INFINITY, INFINITY, 0};
     for (int setbacks = 0; setbacks < MOST_SETBACKS; state->lambda *= pace.shrink) {
         ApgStep step;
         bool solved = solve_subproblem(apg, control, pace, &step);
         Residuals now = step.residuals;
+        double met = fmax(fmin(control->solver->tol, control->solver->feas_tol) / 5, 1e-14);
         bool in_balance = residuals_balance(&now);
         if (in_balance)
             balanced = state->lambda;

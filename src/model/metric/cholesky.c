@@ -1,19 +1,23 @@
 /* K^T W K itself, by its dense Cholesky factor. */
 #include "linalg/blas.h"
 #include "linalg/lapack.h"
+#include "linalg/vector.h"
 #include "model/lower/plan.h"
 
 enum { MOST_UNKNOWNS = 4000 };
-static const double RIDGE =
-    1e-11; /* keeps a singular K^T W K factorable; relative to its diagonal */
+/* Added to the diagonal to keep a singular K^T W K factorable: a share of each entry, and if that
+ * fails, as it does on columns that are only rounding errors, of the largest. */
+static const double RIDGE = 1e-11;
 
 /* A lone block with orthonormal rows is projected on exactly, which no metric improves on; a lone
- * equality gets such rows by whitening. A prox is given up only once the steps have proved slow. */
+ * equality gets such rows by whitening. A prox is given up only once the steps have proved slow,
+ * and never over uneven columns, which its atom could not follow as a block. */
 static bool suits(const Census *c, const Form *form, Lowering *lowering) {
-    (void)form;
     const Atom *lone = c->lone;
     if (c->all_chains || c->primal_size > MOST_UNKNOWNS ||
         (lone && (lone->unit_rows || (lone->traits.origin && isinf(lone->cap)))))
+        return false;
+    if (c->has_prox && METRIC_JACOBI.suits(c, form, lowering))
         return false;
     double n = (double)c->primal_size, cost = n * c->step_cost + n * n * n / 30;
     if (!c->has_prox || lowering->heavy)
@@ -26,22 +30,36 @@ static double doubles(const Census *c) {
     return (double)c->primal_size * (double)c->primal_size;
 }
 
+/* Returns the largest entry of the diagonal. */
+static double fill_gram(const Plan *plan, double shift, double *z, double *gram) {
+    Index n = plan->primal_size;
+    double largest = 0;
+    for (Index j = 0; j < n; j++) {
+        double *column = gram + j * n;
+        vector_fill(n, 0, column);
+        column[j] = 1;
+        metric_apply_gram(plan, column, z, column);
+        largest = fmax(largest, column[j]);
+        column[j] = column[j] > 0 ? column[j] * (1 + RIDGE) + shift : 1;
+    }
+    return largest;
+}
+
 static double *factorise(const Plan *plan, Arena *arena) {
     Index n = plan->primal_size;
     double *gram = arena_doubles(arena, n * n), *z = arena_doubles(arena, plan->dual_size);
     if (!gram || !z)
         return NULL;
-    for (Index j = 0; j < n; j++) {
-        double *column = gram + j * n;
-        column[j] = 1;
-        metric_apply_gram(plan, column, z, column);
-        column[j] = column[j] > 0 ? column[j] * (1 + RIDGE) : 1;
+    double largest = fill_gram(plan, 0, z, gram);
+    bool factorised = lapack_cholesky(n, gram);
+    if (!factorised) {
+        fill_gram(plan, RIDGE * largest, z, gram);
+        factorised = lapack_cholesky(n, gram);
     }
     arena_release(arena, z);
-    if (lapack_cholesky(n, gram))
-        return gram;
-    error_set(arena->error, ERROR_SYSTEM, "a Cholesky factorisation failed");
-    return NULL;
+    if (!factorised)
+        error_set(arena->error, ERROR_SYSTEM, "a Cholesky factorisation failed");
+    return factorised ? gram : NULL;
 }
 
 static bool create(Plan *plan) {

@@ -5,7 +5,8 @@
 /* Lanczos steps. A lone block's weight only sets the unit of lambda, so one step serves. */
 enum { QUICK_STEPS = 1, ROUGH_STEPS = 12, TIGHT_STEPS = 60 };
 
-static const MetricKind *const KINDS[] = {&METRIC_IDENTITY, &METRIC_DIAGONAL, &METRIC_CHOLESKY};
+static const MetricKind *const KINDS[] = {&METRIC_IDENTITY, &METRIC_DIAGONAL, &METRIC_CHOLESKY,
+                                          &METRIC_JACOBI};
 
 const MetricKind *metric_choose(const Form *form, Lowering *lowering) {
     Census census = census_of(form, true);
@@ -40,6 +41,8 @@ static void apply_normal(void *context, const double *in, double *out) {
         double factor = n->unknown == NONE || n->unknown == j ? 1 / u->metric : 0;
         vector_scale(u->size, factor, n->x + u->start, n->x + u->start);
     }
+    for (Index i = 0; plan->metric.diagonal && i < plan->primal_size; i++)
+        n->x[i] /= plan->metric.diagonal[i];
     plan_apply(plan, n->x, out);
     weigh(n, out, out);
 }

@@ -32,10 +32,13 @@ typedef struct {
     Index norms_asked;
 } Metric;
 
-extern const MetricKind METRIC_IDENTITY, METRIC_DIAGONAL, METRIC_CHOLESKY, METRIC_SCALAR;
+extern const MetricKind METRIC_IDENTITY, METRIC_DIAGONAL, METRIC_CHOLESKY, METRIC_JACOBI,
+    METRIC_SCALAR;
 
 /* The first that suits. */
 const MetricKind *metric_choose(const Form *form, Lowering *lowering);
+
+#define LANCZOS_MARGIN 1.02 /* for a norm that is found from below */
 
 /* Makes M dominate: multiplies it by the norm that is left, and by a margin for what Lanczos has
  * yet to find. Until then an estimate is enough for steps that backtrack. */

@@ -1,0 +1,186 @@
+#include "engine/proof/lines.h"
+
+#include "engine/proof/probe.h"
+#include "engine/proof/tolerances.h"
+#include "linalg/vector.h"
+
+enum {
+    LEAST_FOR_SPREAD = 4, /* entries of a line; fewer may lie close together by chance */
+    MOST_PROBES = 4,
+};
+
+/* The matrix that an atom's entries come from. */
+typedef struct {
+    Shape shape;
+    const Index *positions; /* NULL if they are all of it */
+} Grid;
+
+static Grid grid_of(const Atom *a) {
+    const Operator *op = a->term->of->op;
+    return op && op->args.positions ? (Grid){op->input, op->args.positions}
+                                    : (Grid){a->term->of->shape, NULL};
+}
+
+/* Entries come column by column as a rule, which spares most divisions. Starts zeroed. */
+typedef struct {
+    Index row, column;
+} Cell;
+
+static void move_to(Grid grid, Index k, Cell *cell) {
+    Index position = grid.positions ? grid.positions[k] : k;
+    cell->row = position - cell->column * grid.shape.rows;
+    if (cell->row < 0 || cell->row >= grid.shape.rows)
+        *cell = (Cell){position % grid.shape.rows, position / grid.shape.rows};
+}
+
+/* Sums about the first entry, so that a level does not cancel in them. */
+typedef struct {
+    Scalar first, sum;
+    double squares, count;
+} Moments;
+
+static void add_entry(Moments *m, Scalar entry) {
+    if (m->count++ == 0)
+        m->first = entry;
+    m->sum += entry - m->first;
+    m->squares += scalar_dot(2, entry - m->first, entry - m->first);
+}
+
+/* Its standard deviation. A line that has none takes that of all the data. */
+static double scale_of_line(const Moments *m, double typical, double rounding) {
+    if (m->count < LEAST_FOR_SPREAD)
+        return fmax(cabs(m->first), typical);
+    Scalar mean = m->sum / m->count;
+    double deviation = sqrt(fmax(m->squares / m->count - scalar_dot(2, mean, mean), 0));
+    double level = cabs(m->first);
+    if (deviation > rounding)
+        return deviation;
+    return level > rounding ? fmin(level, typical) : typical;
+}
+
+static Scalar tame_datum(const Atom *a, const AtomData *d, Index k) {
+    Scalar datum = scalar_at(shape_parts(a->f->shape), a->offset, k);
+    double most = WINSOR_REACH * d->bulk.spread;
+    double distance = d->wild ? cabs(datum - d->bulk.median) : 0;
+    return distance > most ? d->bulk.median + (datum - d->bulk.median) * (most / distance) : datum;
+}
+
+static bool measure_lines(const Atom *a, const AtomData *d, Arena *arena, LineScales *scales) {
+    Grid grid = grid_of(a);
+    Index rows = grid.shape.rows, lines = rows + grid.shape.cols, count = shape_size(a->f->shape);
+    Moments *moments = ARENA_NEW(arena, Moments, lines);
+    double *all = arena_doubles(arena, lines);
+    if (!moments || !all)
+        return false;
+    Cell cell = {0};
+    for (Index k = 0; k < count; k++) {
+        Scalar datum = tame_datum(a, d, k);
+        move_to(grid, k, &cell);
+        add_entry(&moments[cell.row], datum);
+        add_entry(&moments[rows + cell.column], datum);
+    }
+    double typical = d->variation / sqrt((double)count);
+    double rounding = PROOF_ROUNDING * (cabs(d->bulk.median) + typical);
+    for (Index line = 0; line < lines; line++)
+        all[line] = fmax(scale_of_line(&moments[line], typical, rounding), rounding / LINE_PROMISE);
+    arena_release(arena, moments);
+    *scales = (LineScales){all, all + rows};
+    return true;
+}
+
+/* share x entries */
+typedef struct {
+    const double *entries;
+    double share;
+} Excess;
+
+static double excess_at(Excess excess, Index parts, Index k) {
+    return excess.share * scalar_modulus(parts, scalar_at(parts, excess.entries, k));
+}
+
+static bool judge_matrix(Prover *p, Index i, Excess excess, Miss *worst) {
+    const Atom *a = &p->form->atoms[i];
+    LineScales *scales = &p->lines[i];
+    if (!scales->rows && !measure_lines(a, &p->winsor.data[i], p->arena, scales))
+        return false;
+    Grid grid = grid_of(a);
+    Cell cell = {0};
+    for (Index k = 0, parts = shape_parts(a->f->shape); k < shape_size(a->f->shape); k++) {
+        move_to(grid, k, &cell);
+        double row = scales->rows[cell.row], column = scales->columns[cell.column];
+        double miss = excess_at(excess, parts, k);
+        if (miss > worst->share * lesser(row, column))
+            *worst = (Miss){miss / lesser(row, column), i, row < column ? cell.row : cell.column,
+                            row >= column};
+    }
+    return true;
+}
+
+static Miss worst_row(const Atom *a, Index i, Excess excess, const double *scales, double unit) {
+    Miss worst = {0};
+    for (Index k = 0, parts = shape_parts(a->f->shape); k < shape_size(a->f->shape); k++) {
+        double miss = excess_at(excess, parts, k);
+        if (miss > worst.share * unit * scales[k])
+            worst = (Miss){miss / (unit * scales[k]), i, k, false};
+    }
+    return worst;
+}
+
+/* A row's scale is its datum, or what it makes of a point of this one's size. Probes find that from
+ * below, so they are taken only while some row looks bad. */
+static bool judge_rows(Prover *p, const Point *point, Index i, Excess excess, Arena *scratch,
+                       Miss *worst) {
+    const Atom *a = &p->winsor.atoms[i];
+    Bulk bulk = p->winsor.data[i].bulk;
+    Index parts = shape_parts(a->f->shape), count = shape_size(a->f->shape);
+    double unit = bulk.spread < cabs(bulk.median) ? bulk.spread / cabs(bulk.median) : 1;
+    double *scales = arena_doubles(scratch, count), largest = 0;
+    for (Index k = 0; scales && a->offset && k < count; k++)
+        scales[k] = cabs(scalar_at(parts, a->offset, k));
+    Probe probe;
+    if (!probe_create(p, point, a, scratch, &probe))
+        return false;
+    Miss miss = {.share = INFINITY};
+    for (int taken = 0; taken < MOST_PROBES && miss.share > line_aim(p->feas_tol); taken++) {
+        const double *image = probe_evenly(&probe);
+        for (Index k = 0; k < count; k++)
+            largest = fmax(largest, scales[k] = fmax(scales[k], cabs(scalar_at(parts, image, k))));
+        for (Index k = 0; k < count; k++)
+            scales[k] = fmax(scales[k], PROOF_ROUNDING * largest / (LINE_PROMISE * unit));
+        miss = worst_row(a, i, excess, scales, unit);
+    }
+    *worst = miss.share > worst->share ? miss : *worst;
+    return true;
+}
+
+/* The residual less its projection on the set; NULL entries if memory ran out. */
+static Excess excess_of(const Atom *a, const double *residual, double miss, Arena *scratch) {
+    if (a->traits.origin)
+        return (Excess){residual, 1};
+    if (a->traits.euclidean)
+        return (Excess){residual, miss / vector_norm(a->size, residual)};
+    double *beyond = arena_doubles(scratch, a->size);
+    if (beyond) {
+        function_prox(a->f, residual, (Step){1, NULL}, beyond);
+        vector_combine(a->size, 1, residual, -1, beyond, beyond);
+    }
+    return (Excess){beyond, 1};
+}
+
+/* Sets that mix their entries, as cones and balls of matrices do, have no lines of their own. */
+bool lines_judge(Prover *p, const Point *point, Index i, const double *residual, Miss *worst) {
+    const Atom *a = &p->winsor.atoms[i];
+    bool has_lines = (a->traits.entrywise || a->traits.clamp != CLAMP_NONE) &&
+                     (a->offset || a->chain.variable == NONE);
+    double miss = has_lines ? function_value(a->f, residual) : 0;
+    if (!(miss > 0))
+        return true;
+    Arena scratch = arena_create(p->arena->error);
+    Excess excess = excess_of(a, residual, miss, &scratch);
+    bool is_matrix = p->winsor.data[i].variation > 0 && shape_short_side(grid_of(a).shape) > 1;
+    bool judged = excess.entries && (is_matrix ? judge_matrix(p, i, excess, worst)
+                                               : judge_rows(p, point, i, excess, &scratch, worst));
+    p->arena->exhausted |= scratch.exhausted;
+    arena_free(&scratch);
+    return judged;
+}

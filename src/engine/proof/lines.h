@@ -1,0 +1,18 @@
+/* How far a constraint misses each row and column of its data, on that line's own scale. The norm
+ * of the whole miss cannot tell: a line in small units, or small changes on a high level, hide in
+ * it. */
+#ifndef FALC_ENGINE_PROOF_LINES_H
+#define FALC_ENGINE_PROOF_LINES_H
+
+#include "engine/engine.h"
+#include "engine/proof/winsor.h"
+
+/* Of an atom whose data lie in a matrix. Starts zeroed. */
+typedef struct {
+    double *rows, *columns;
+} LineScales;
+
+/* Raises *worst to the miss of constraint i, given its atom and residual in the tame twin. */
+bool lines_judge(Prover *prover, const Point *point, Index i, const double *residual, Miss *worst);
+
+#endif

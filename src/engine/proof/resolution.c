@@ -1,0 +1,146 @@
+#include "engine/proof/resolution.h"
+
+#include "engine/proof/probe.h"
+#include "engine/proof/tolerances.h"
+#include "linalg/vector.h"
+
+#include <float.h>
+
+static bool is_term(const Atom *a) {
+    return !a->dropped && !atom_is_constraint(a);
+}
+
+/* The ||x|| that accounts for what varies in the data: a level or an outlier adds nothing to it. */
+static double varying_point(const Prover *p) {
+    double size = 0;
+    for (Index i = 0; i < p->form->atom_count; i++) {
+        double variation = p->winsor.data[i].variation;
+        size = fmax(size, (variation > 0 ? variation : p->data_scales[i]) / p->scales.gains[i]);
+    }
+    return size;
+}
+
+/* What term i would be if its argument were as large as the data suggest. A term that vanishes at
+ * the optimum is resolved on this scale. */
+static double natural_size(Prover *p, Index i) {
+    double argument = p->winsor.data[i].variation;
+    if (argument == 0 && scales_measure(p->form, &p->scales))
+        argument = p->scales.gains[i] * varying_point(p);
+    return atom_value_at_size(&p->form->atoms[i], argument);
+}
+
+/* The cost of the outliers that were moved in says nothing of the fit. */
+static void discount_outliers(Prover *p) {
+    const Form *form = p->form;
+    for (Index i = 0; i < form->atom_count; i++) {
+        const AtomData *d = &p->winsor.data[i];
+        if (!d->wild)
+            continue;
+        Index term = d->variable == NONE ? i : form->variables[d->variable].own;
+        p->values[term] =
+            fmin(p->values[term], atom_value_at_size(&form->atoms[term], d->residual));
+    }
+}
+
+/* A term's natural size takes some products to find, and matters only if its value falls short. */
+static void find_least_term(Prover *p, double width, Resolution *r) {
+    double total = 0;
+    for (Index i = 0; i < p->form->atom_count; i++)
+        total += is_term(&p->form->atoms[i]) ? fabs(p->values[i]) : 0;
+    discount_outliers(p);
+    r->size = INFINITY;
+    for (Index i = 0; i < p->form->atom_count; i++) {
+        if (!is_term(&p->form->atoms[i]))
+            continue;
+        double size = fabs(p->values[i]);
+        if (width > term_aim(p->tol) * size)
+            size = fmax(size, natural_size(p, i));
+        if (size > 0 && size < r->size)
+            r->size = size, r->term = i;
+    }
+    r->lost_in_rounding = r->size < LEAST_TERM_SHARE * total;
+    r->size = fmax(r->size, LEAST_TERM_SHARE * total);
+    r->gap = width / r->size;
+}
+
+/* The share of the objective that a typical entry of a constraint's matrix stands for. It is small
+ * where a few lines are in far larger units than the rest. */
+static double typical_share(const Prover *p) {
+    double share = 1;
+    for (Index i = 0; i < p->form->atom_count; i++) {
+        const AtomData *d = &p->winsor.data[i];
+        double count = (double)shape_size(p->form->atoms[i].f->shape);
+        if (p->lines[i].rows)
+            share = fmin(share, sqrt(count) * d->bulk.spread / d->variation);
+    }
+    return share;
+}
+
+/* Its objective less its bound. No outlier variable is under a decomposition. */
+static double twin_width(Prover *p, const PointKind *kind, const Certificate *c) {
+    const Winsor *w = &p->winsor;
+    double bound = kind->rebound(p, &w->point, w->atoms), objective = 0;
+    prover_take_up(p, &w->point);
+    for (Index i = 0; i < p->form->atom_count; i++)
+        if (is_term(&w->atoms[i])) {
+            if (w->atoms[i].traits.decomposition == NO_DECOMPOSITION)
+                p->values[i] = kind->value(p, &w->point, &w->atoms[i]);
+            objective += p->values[i];
+        }
+    double width = fabs(objective - (p->form->has_linear ? bound : fmax(bound, 0)));
+    return isnan(c->dual_bound) ? fmax(width, c->dual_residual * fabs(objective)) : width;
+}
+
+/* The rounding errors of K x beside the atom's data, or beside what the other data make of it. */
+static double blur_of(Prover *p, const Point *point, Index i) {
+    const Atom *a = &p->form->atoms[i];
+    Arena scratch = arena_create(p->arena->error);
+    Probe probe;
+    double error = probe_create(p, point, a, &scratch, &probe)
+                       ? DBL_EPSILON * vector_norm(a->size, probe_as_it_is(&probe))
+                       : NAN;
+    p->arena->exhausted |= scratch.exhausted;
+    arena_free(&scratch);
+    double size = a->offset ? vector_norm(a->size, p->winsor.atoms[i].offset) : 0;
+    if (error > MOST_BLUR * size && scales_measure(p->form, &p->scales))
+        size = fmax(size, p->scales.gains[i] * p->scales.point);
+    return size > 0 ? error / size : 0;
+}
+
+/* Nothing cancels in a chain; nor in L + S, unless the objective grows with it. */
+static bool may_cancel(const Prover *p, Index i) {
+    const Atom *a = &p->form->atoms[i];
+    return !a->dropped && a->chain.variable == NONE && p->winsor.data[i].variable == NONE;
+}
+
+static bool judge_atoms(Prover *p, const Point *point, Resolution *r) {
+    for (Index i = 0; i < p->form->atom_count; i++) {
+        const Atom *a = &p->winsor.atoms[i];
+        if (may_cancel(p, i))
+            r->blur = fmax(r->blur, blur_of(p, point, i));
+        if (!atom_is_constraint(a))
+            continue;
+        const PointKind *kind = prover_take_up(p, point);
+        const double *residual = kind ? kind->residual(p, point, a) : NULL;
+        if (!residual || !lines_judge(p, point, i, residual, &r->miss))
+            return false;
+    }
+    return !p->arena->exhausted;
+}
+
+bool resolution_measure(Prover *p, const Point *point, Certificate *c) {
+    Resolution *r = &c->resolution;
+    Winsor *w = &p->winsor;
+    double width = isnan(c->dual_bound) ? c->dual_residual * fabs(c->objective)
+                                        : fabs(c->objective - c->dual_bound);
+    const PointKind *kind = prover_take_up(p, point);
+    if (!kind || (w->any_wild && !winsorise(p, point, WINSOR_REACH)))
+        return false;
+    if (w->any_wild)
+        width = twin_width(p, kind, c), point = &w->point;
+    if (!judge_atoms(p, point, r))
+        return false;
+    find_least_term(p, width, r);
+    r->typical_share = typical_share(p);
+    return !p->arena->exhausted;
+}

@@ -1,0 +1,24 @@
+/* Where most of an array's entries lie, whatever the others do. */
+#ifndef FALC_LINALG_BULK_H
+#define FALC_LINALG_BULK_H
+
+#include "linalg/scalar.h"
+#include "ops/shape.h"
+
+typedef struct {
+    Scalar median; /* of each part */
+    double spread; /* a typical distance from it; 0 only if there is nothing but zeros */
+    bool constant; /* the spread is then the median's own size */
+} Bulk;
+
+/* From a fixed sample of the entries, so it costs next to nothing. NaN is passed over. */
+Bulk bulk_of(Shape shape, const double *values);
+
+typedef struct {
+    double sum, norm, most;
+} Distances;
+
+/* Of all the entries from a centre. */
+Distances distances_from(Scalar centre, Shape shape, const double *values);
+
+#endif
