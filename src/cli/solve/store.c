@@ -97,9 +97,9 @@ static void write_errors(const Run *run, const cJSON *summary, FILE *table) {
     }
 }
 
-/* Likewise for the figures of an identified model. */
-static void write_model(const Run *run, const cJSON *summary, FILE *table) {
-    static const char *const keys[] = {"order", "misfit"};
+/* Likewise for the figures that only some problems have. */
+static void write_choices(const Run *run, const cJSON *summary, FILE *table) {
+    static const char *const keys[] = {"order", "misfit", "penalty"};
     for (Index i = 0; i < COUNT_OF(keys); i++)
         if (json_member(run->summaries->child, keys[i]))
             fprintf(table, "\t%s",
@@ -118,9 +118,7 @@ static bool write_sweep_table(const Run *run) {
     for (Index i = 0; i < COUNT_OF(figures); i++)
         fprintf(table, "\t%s", figures[i]);
     write_errors(run, NULL, table);
-    write_model(run, NULL, table);
-    bool has_choice = json_member(run->summaries->child, "penalty") != NULL;
-    fputs(has_choice ? "\tpenalty" : "", table);
+    write_choices(run, NULL, table);
 
     Index step = 0;
     const cJSON *summary;
@@ -130,9 +128,7 @@ static bool write_sweep_table(const Run *run) {
         for (Index i = 0; i < COUNT_OF(figures); i++)
             fprintf(table, "\t%s", number_text(json_figure(summary, figures[i])).text);
         write_errors(run, summary, table);
-        write_model(run, summary, table);
-        if (has_choice)
-            fprintf(table, "\t%s", number_text(json_figure(summary, "penalty")).text);
+        write_choices(run, summary, table);
         step++;
     }
     fputc('\n', table);
