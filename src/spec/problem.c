@@ -4,6 +4,7 @@
 #include "spec/data.h"
 #include "spec/legends.h"
 #include "spec/observed.h"
+#include "spec/path/path.h"
 #include "spec/solver_keys.h"
 #include "spec/truth.h"
 #include "spec/types/type.h"
@@ -23,8 +24,10 @@ static double bytes_of_data(const Draft *draft) {
 
 static bool check_memory(const Builder *builder) {
     Problem *problem = builder->problem;
-    return engine_outline(&problem->model, &problem->settings, builder->arena, &problem->outline) &&
-           machine_can_hold(problem->outline.bytes + bytes_of_data(builder->draft), "the problem",
+    if (!engine_outline(&problem->model, &problem->settings, builder->arena, &problem->outline))
+        return false;
+    problem->outline.bytes += path_bytes(problem);
+    return machine_can_hold(problem->outline.bytes + bytes_of_data(builder->draft), "the problem",
                             builder->arena->error);
 }
 

@@ -67,6 +67,13 @@ labels() {
     falc solve p.json --print path --set 'path.folds=[7, 3, 7, 3, 7]' | cmp - whole
 }
 
+@test "folds may be named by words" {
+    printf 'a,b,site\n1,2,x\n2,3,y\n3,7,z\n4,8,y\n5,9,x\n6,9,z\n' >t.csv
+    echo '{"type": "bp", "A": "t.csv:a", "b": "t.csv:b", "path": {"count": 4, "folds": [1, 2, 3, 2, 1, 3]}}' >p.json
+    falc solve p.json --print path >numbered
+    falc solve p.json --print path --set 'path.folds={"file": "t.csv:site", "categories": ["site"]}' | cmp - numbered
+}
+
 @test "a column that lies wholly in a fold does not drown the error" {
     echo '{"type": "completion", "standardize": true, "path": {"count": 3, "folds": 2},
            "M": [[1, 2, 1e9], [2, 4, null], [3, 6, null], [4, 9, null], [5, 9, null], [6, 13, null]]}' >p.json
@@ -77,6 +84,9 @@ labels() {
 @test "check tells of a path, and solves nothing" {
     exits 0 falc check "$ROOT/problems/regression.json"
     contains "$output" "a path of 100 penalties and 10 folds" intercept
+    echo '{"type": "bp", "shape": [1000000], "b": 1, "A": {"op": "select", "indices": [1], "of": "x"}}' >p.json
+    exits 0 falc check p.json --set 'path={"count": 100}'
+    (($(grep -oP '[0-9]+(?= MB beyond)' <<<"$output") > 800)) || contains "$output" "GB beyond"
 }
 
 @test "verify passes a path in every format, and notices each altered output" {

@@ -79,13 +79,29 @@ static Index *find_lines(Builder *builder, const Samples *samples, Index *count)
     return lines;
 }
 
+/* A column of words was read as 0/1 columns. The mark is the place of a row's 1, or 0. */
+static bool join_categories(Arena *arena, Matrix *marks) {
+    Matrix columns = *marks;
+    Index rows = columns.shape.rows;
+    if (!matrix_create((Shape){rows, 1}, arena, marks))
+        return false;
+    for (Index k = 0; k < columns.count; k++) {
+        Index position = matrix_position(&columns, k), place = position / rows + 1;
+        marks->values[position % rows] += (double)place * columns.values[k];
+    }
+    return true;
+}
+
 static bool read_marks(Builder *builder, const cJSON *node, const Samples *samples, Folds *folds) {
     const Array *array = data_read_array(builder, node, DATA_SAMPLES);
     if (!array)
         return false;
-    Shape shape = array->matrix.shape;
+    Matrix marks = array->matrix;
+    if (json_member(node, "categories") && !join_categories(builder->arena, &marks))
+        return false;
+    Shape shape = marks.shape;
     if (samples->positions && shapes_agree(shape, samples->shape))
-        return group(builder, node, samples, &array->matrix, samples->positions, folds);
+        return group(builder, node, samples, &marks, samples->positions, folds);
     Index wanted = samples->count;
     const Index *lines = NULL;
     if (samples->list && !(lines = find_lines(builder, samples, &wanted)))
@@ -95,7 +111,7 @@ static bool read_marks(Builder *builder, const cJSON *node, const Samples *sampl
                       "is " PRI_SHAPE " but there are %" PRI_INDEX
                       " %s; give a fold for each, or the number of folds",
                       SHAPE_SIDES(shape), wanted, lines ? "lines of triplets" : samples->name);
-    return group(builder, node, samples, &array->matrix, lines, folds);
+    return group(builder, node, samples, &marks, lines, folds);
 }
 
 bool folds_read(Builder *builder, const cJSON *node, const Samples *samples, Folds *folds) {

@@ -71,6 +71,9 @@ Check check_path_key;
  * a kind without folds. */
 bool path_read(Builder *builder, const PathKind *kind, const Samples *samples);
 
+/* What it holds beside one solve: its history, and each fold's data and latest answer. */
+double path_bytes(const Problem *problem);
+
 /* For the types whose variables all vanish together. */
 extern const PathKind PATH_OF_LOW_RANK;
 

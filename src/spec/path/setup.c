@@ -82,6 +82,19 @@ bool path_read(Builder *builder, const PathKind *kind, const Samples *samples) {
            path_fit_prepare(&path->whole, builder->arena) && path_table_create(builder, path);
 }
 
+double path_bytes(const Problem *problem) {
+    enum { DOUBLES_A_SAMPLE = 4 }; /* its place, its value, its multiplier and its estimate */
+    const Path *path = problem->details->path;
+    if (!path)
+        return 0;
+    double point = 0;
+    for (Index j = problem->outline.factored; j < problem->model.variable_count; j++)
+        point += (double)shape_doubles(problem->model.variables[j].shape);
+    double fold = point + DOUBLES_A_SAMPLE * (double)path->folds.samples;
+    double history = path->history_count > 0 ? point * (double)path->count : 0;
+    return sizeof(double) * (history + (double)path->folds.count * fold);
+}
+
 const char *problem_describe_path(const Problem *problem, Arena *arena) {
     const Path *path = problem->details->path;
     if (!path)
