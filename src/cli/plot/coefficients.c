@@ -33,7 +33,7 @@ static Standing *rank_entries(const Matrix *history, Arena *arena) {
     return standings;
 }
 
-bool coefficients_add(const Matrix *history, const Labels *names, const double *x, Arena *arena,
+static bool add_lines(const Matrix *history, const Labels *names, const double *x, Arena *arena,
                       Chart *chart) {
     const Standing *standings = rank_entries(history, arena);
     if (!standings)
@@ -56,4 +56,23 @@ bool coefficients_add(const Matrix *history, const Labels *names, const double *
         chart_add(chart, line);
     }
     return !arena->exhausted;
+}
+
+/* Coefficients in different units compare once each is multiplied by its column's deviation. */
+static bool standardize(const Subject *result, Matrix *history, Chart *chart) {
+    Matrix scales;
+    if (!subject_read_dense(result, "column_scales", &scales))
+        return false;
+    if (scales.count != history->shape.rows)
+        return subject_refuse(result, "column_scales");
+    for (Index k = 0; k < history->count; k++)
+        history->values[k] *= scales.values[k % scales.count];
+    chart->title = "Standardised coefficients";
+    return true;
+}
+
+bool coefficients_add(const Subject *result, Array *history, const double *x, Chart *chart) {
+    return (!subject_has(result, "column_scales") ||
+            standardize(result, &history->matrix, chart)) &&
+           add_lines(&history->matrix, history->legend.rows, x, result->arena, chart);
 }

@@ -3,10 +3,10 @@
 #define FALC_CLI_PLOT_COEFFICIENTS_H
 
 #include "cli/plot/chart.h"
+#include "cli/plot/subject.h"
 
-/* Column k of `history` is the vector at x[k]. The entries that are longest away from 0 are drawn,
- * and the first few are named, by `names` or else by number. */
-bool coefficients_add(const Matrix *history, const Labels *names, const double *x, Arena *arena,
-                      Chart *chart);
+/* Column k of `history` is the vector at x[k]. It is standardised in place if the result was. The
+ * entries that are longest away from 0 are drawn, and the first few are named. */
+bool coefficients_add(const Subject *result, Array *history, const double *x, Chart *chart);
 
 #endif

@@ -31,29 +31,13 @@ static bool begin(const Subject *subject, const char *title, PathChart *path) {
     return true;
 }
 
-/* Coefficients in different units compare once each is multiplied by its column's deviation. */
-static bool standardize(const Subject *subject, Matrix *history, Chart *chart) {
-    Matrix scales;
-    if (!subject_read_dense(subject, "column_scales", &scales))
-        return false;
-    if (scales.count != history->shape.rows)
-        return subject_refuse(subject, "column_scales");
-    for (Index k = 0; k < history->count; k++)
-        history->values[k] *= scales.values[k % scales.count];
-    chart->title = "Standardised coefficients";
-    return true;
-}
-
 static bool add_coefficients(const Subject *subject, const char *name, PathChart *path) {
     Array history;
     if (!subject_read_labelled(subject, name, &history))
         return false;
     if (history.matrix.shape.cols != path->line.count)
         return subject_refuse(subject, name);
-    return (!subject_has(subject, "column_scales") ||
-            standardize(subject, &history.matrix, &path->chart)) &&
-           coefficients_add(&history.matrix, history.legend.rows, path->line.x, subject->arena,
-                            &path->chart);
+    return coefficients_add(subject, &history, path->line.x, &path->chart);
 }
 
 bool panel_path_coefficients(Figure *figure, const char *name) {

@@ -99,7 +99,7 @@ bool panel_sweep_coefficients(Figure *figure, const char *name) {
     Chart chart;
     Series line;
     if (!read_history(sweep, name, &history) || !begin(sweep, "entries of x", &chart, &line) ||
-        !coefficients_add(&history.matrix, history.legend.rows, line.x, sweep->arena, &chart))
+        !coefficients_add(&sweep->steps[0], &history, line.x, &chart))
         return false;
     chart_draw(&chart, &figure->canvas);
     return true;

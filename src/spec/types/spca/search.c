@@ -185,8 +185,12 @@ static Candidate create_candidate(Index k, Arena *arena) {
 }
 
 bool search_support(const Matrix *m, Index k, Error *error, Index *support) {
-    Arena scratch = arena_create(error);
     Index n = m->shape.rows;
+    for (Index i = 0; k == n && i < n; i++)
+        support[i] = i;
+    if (k == n)
+        return true;
+    Arena scratch = arena_create(error);
     Search s = {.n = n,
                 .k = k,
                 .m = m->values,
