@@ -72,6 +72,13 @@ static bool bound_can_wait(Control *c, const Residuals *residuals) {
     return shortfall > 1;
 }
 
+/* The steps can do no more. `state` is NULL if it is of no use. */
+static bool end_uncertified(Control *c, State *state) {
+    if (c->cadence.policy != CHECK_AT_END)
+        finish_as_last_resort(c->solver, state);
+    return limits_end(&c->solver->limits, STATUS_UNCERTIFIED);
+}
+
 /* Returns whether there is a certificate of the state. */
 static bool check_and_plan_next(Control *c, const Residuals *residuals) {
     Solver *s = c->solver;
@@ -86,7 +93,7 @@ static bool check_and_plan_next(Control *c, const Residuals *residuals) {
     cadence_postpone(&c->cadence, s->limits.counts.iterations, residuals, shortfall);
     if (!cadence_plan(&c->cadence, c->state, s->limits.counts.iterations, residuals,
                       s->certificate.gap, shortfall < IMPROVED * best_before))
-        limits_end(&s->limits, STATUS_UNCERTIFIED);
+        end_uncertified(c, c->state);
     return true;
 }
 
@@ -122,8 +129,10 @@ bool control_step(Control *c, const Residuals *residuals) {
     bool due = cadence_is_due(&c->cadence, counts->iterations, residuals);
     counts->iterations++;
     counts->svds = c->state->context->svds;
-    if (s->arena->exhausted || isnan(residuals->primal) || isnan(residuals->dual))
+    if (s->arena->exhausted)
         return limits_end(&s->limits, STATUS_UNCERTIFIED);
+    if (isnan(residuals->primal) || isnan(residuals->dual))
+        return end_uncertified(c, NULL);
     bool checked = check_if_due(c, residuals, due);
     limits_mind(&s->limits, progress_of(c, residuals, checked));
     if (c->cadence.policy != CHECK_AT_END)
@@ -133,7 +142,7 @@ bool control_step(Control *c, const Residuals *residuals) {
 
 void control_give_up(Control *c) {
     if (control_goes_on(c) && check(c))
-        limits_end(&c->solver->limits, STATUS_UNCERTIFIED);
+        end_uncertified(c, c->state);
 }
 
 bool control_conclude(Control *c) {

@@ -6,7 +6,7 @@
 #include "model/points.h"
 
 /* In the order in which they are tried. */
-static const FinisherKind *const KINDS[] = {&FINISH_SUPPORT, &FINISH_BARRIER};
+static const FinisherKind *const KINDS[] = {&FINISH_ORIGIN, &FINISH_SUPPORT, &FINISH_BARRIER};
 
 /* A finisher is bought a little early, as the steps would not have ended there. */
 static const double EAGERNESS = 0.7;
