@@ -41,15 +41,8 @@ double vector_abs_dot(Index n, const double *a, const double *b) {
     return run(n, abs_dot_piece, (Operands){.a = a, .b = b});
 }
 
-/* Squares that overflow are taken again in units of the largest entry. */
 double vector_norm(Index n, const double *a) {
-    double square = vector_dot(n, a, a), unit = isinf(square) ? vector_abs_max(n, a) : INFINITY;
-    if (isinf(unit))
-        return sqrt(square);
-    square = 0;
-    for (Index i = 0; i < n; i++)
-        square += (a[i] / unit) * (a[i] / unit);
-    return unit * sqrt(square);
+    return sqrt(vector_dot(n, a, a));
 }
 
 VECTORISED static void distance_piece(const void *context, Index begin, Index end, Sums *sums) {

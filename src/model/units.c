@@ -11,17 +11,24 @@ enum { PROBES = 24 };                 /* norms are then within about 15% */
 /* Lines are uneven if the longest is so far above their geometric mean, or they scatter so much
  * about it. Below that, scaling them is as likely to cost steps as to save them. */
 static const double MOST_EXCESS = 8, MOST_SCATTER = 3;
+enum { MOST_ROUNDS = 8 };
+static const double SETTLED = 1.5; /* the most that a round may change a row by, and be the last */
 static const double ROUNDING_SQUARE = 1e-30;
 
-static bool are_uneven(Index count, const double *squares) {
+/* Of lengths about their geometric mean, as factors. */
+typedef struct {
+    double excess, typical;
+} Scatter;
+
+static Scatter scatter_of(Index count, const double *squares) {
     double lines = 0, sum = 0, sum_of_squares = 0, most = -INFINITY;
     for (Index k = 0; k < count; k++)
         if (squares[k] > 0) {
             double order = log(squares[k]) / 2;
             lines++, sum += order, sum_of_squares += order * order, most = fmax(most, order);
         }
-    double mean = sum / lines, variance = sum_of_squares / lines - mean * mean;
-    return lines > 1 && (most - mean > log(MOST_EXCESS) || variance > pow(log(MOST_SCATTER), 2));
+    double mean = sum / fmax(lines, 1), variance = sum_of_squares / fmax(lines, 1) - mean * mean;
+    return (Scatter){exp(most - mean), exp(sqrt(fmax(variance, 0)))};
 }
 
 static void add_squares(const Matrix *a, Lines lines, double *squares) {
@@ -43,9 +50,9 @@ static bool matrix_is_uneven(const Matrix *a, Lines lines, Arena *arena) {
     if (!squares)
         return false;
     add_squares(a, lines, squares);
-    bool uneven = are_uneven(count, squares);
+    Scatter scatter = scatter_of(count, squares);
     arena_release(arena, squares);
-    return uneven;
+    return scatter.excess > MOST_EXCESS || scatter.typical > MOST_SCATTER;
 }
 
 bool expr_is_uneven(const Expr *expr, Lines lines, Arena *arena) {
@@ -61,18 +68,21 @@ bool expr_is_uneven(const Expr *expr, Lines lines, Arena *arena) {
     return false;
 }
 
-/* Probe number k, scaled so that the squares of all the images add up to the norms'. */
-static void fill_probe(Index size, Index k, Random *random, double *probe) {
+/* Probe number k, scaled so that the squares of all the images add up to the norms'. Each entry is
+ * divided by the root of its divisor, if there are any. */
+static void fill_probe(Index size, Index k, const double *divisors, Random *random, double *probe) {
     double entry = 1 / sqrt(PROBES);
-    for (Index i = 0; i < size; i++)
+    for (Index i = 0; i < size; i++) {
         probe[i] = size <= PROBES ? i == k : random_bits(random) & 1 ? entry : -entry;
+        probe[i] /= divisors ? sqrt(divisors[i]) : 1;
+    }
 }
 
-void atom_add_column_squares(const Atom *a, double weight, double *scratch, const Packed *probe,
-                             double *squares) {
+static void add_columns(const Atom *a, double weight, const double *rows, double *scratch,
+                        const Packed *probe, double *squares) {
     Random random = {0};
     for (Index k = 0; k < index_min(a->size, PROBES); k++) {
-        fill_probe(a->size, k, &random, scratch);
+        fill_probe(a->size, k, rows, &random, scratch);
         vector_fill(probe->size, 0, probe->all);
         linear_map_add_adjoint(a->map, scratch, probe->of);
         for (Index j = 0; j < probe->size; j++)
@@ -80,14 +90,45 @@ void atom_add_column_squares(const Atom *a, double weight, double *scratch, cons
     }
 }
 
-void atom_add_row_squares(const Atom *a, double *scratch, const Packed *probe, double *squares) {
+void atom_add_column_squares(const Atom *a, double weight, double *scratch, const Packed *probe,
+                             double *squares) {
+    add_columns(a, weight, NULL, scratch, probe, squares);
+}
+
+static void measure_rows(const Atom *a, const double *columns, double *scratch, const Packed *probe,
+                         double *squares) {
     Random random = {0};
+    vector_fill(a->size, 0, squares);
     for (Index k = 0; k < index_min(probe->size, PROBES); k++) {
-        fill_probe(probe->size, k, &random, probe->all);
+        fill_probe(probe->size, k, columns, &random, probe->all);
         linear_map_apply(a->map, probe->of, scratch);
         for (Index i = 0; i < a->size; i++)
             squares[i] += scratch[i] * scratch[i];
     }
+    squares_tidy(a->f->shape, vector_abs_max(a->size, squares), squares);
+}
+
+/* Sinkhorn's iteration on the squared entries, until the rows stay as they are. */
+bool atom_row_squares(const Form *form, const Atom *a, Arena *arena, double *squares) {
+    Packed probe, columns;
+    double *scratch = arena_doubles(arena, a->size), *before = arena_doubles(arena, a->size);
+    if (!scratch || !before || !packed_create(form, arena, &probe) ||
+        !packed_create(form, arena, &columns))
+        return false;
+    measure_rows(a, NULL, scratch, &probe, squares);
+    bool moves = expr_is_uneven(a->term->of, COLUMNS, arena);
+    for (int round = 0; moves && round < MOST_ROUNDS; round++) {
+        vector_fill(columns.size, 0, columns.all);
+        add_columns(a, 1, squares, scratch, &probe, columns.all);
+        squares_tidy((Shape){columns.size, 1}, vector_abs_max(columns.size, columns.all),
+                     columns.all);
+        vector_copy(a->size, squares, before);
+        measure_rows(a, columns.all, scratch, &probe, squares);
+        for (Index i = 0; i < a->size; i++)
+            before[i] /= squares[i];
+        moves = scatter_of(a->size, before).excess > SETTLED;
+    }
+    return true;
 }
 
 void squares_tidy(Shape shape, double largest, double *squares) {

@@ -15,8 +15,8 @@ bool expr_is_uneven(const Expr *expr, Lines lines, Arena *arena);
 void atom_add_column_squares(const Atom *atom, double weight, double *scratch, const Packed *probe,
                              double *squares);
 
-/* squares += those of its rows */
-void atom_add_row_squares(const Atom *atom, double *scratch, const Packed *probe, double *squares);
+/* The squared norms of its rows, as they are once the columns have unit length too. */
+bool atom_row_squares(const Form *form, const Atom *atom, Arena *arena, double *squares);
 
 /* Gives both parts of a complex entry one size. Lines that are 0, or only rounding, get the size of
  * the largest. */

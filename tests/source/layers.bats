@@ -46,3 +46,22 @@ only_in() {
     only_in 'spec|cli' 'cJSON'
     only_in io '<(matio|hdf5|zip)\.h>'
 }
+
+@test "the engine and the model ask a kind's table, and do not compare with a kind" {
+    local comparisons
+    comparisons=$(grep -rnE '[!=]= *&(FN|SET|OP)_|&(FN|SET|OP)_\w+ *[!=]=' engine model || true)
+    (($(grep -c . <<<"$comparisons") <= 5)) || fail "$comparisons"
+}
+
+@test "the proof depends on none of the seams" {
+    run grep -rnE '#include "(engine/(iterate|finish|schedule|paper|control)|model/(presolve|metric|lower))/' engine/proof
+    same "$output" ""
+}
+
+@test "each file of the engine, or its header, opens with what it is for" {
+    local file
+    while read -r file; do
+        [ ! -e "${file%.c}.h" ] || file=${file%.c}.h
+        [ "$(head -c 2 "$file")" = '/*' ] || fail "$file"
+    done < <(find engine model -name '*.[ch]')
+}

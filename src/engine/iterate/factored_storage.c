@@ -1,3 +1,4 @@
+/* A step of the factored iterate: one subspace iteration on low rank plus sparse. */
 #include "engine/iterate/factored.h"
 
 #include "linalg/decompose.h"

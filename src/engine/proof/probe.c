@@ -29,10 +29,9 @@ static const double *take(Probe *probe, bool evenly) {
         Index size = probe->x[j] && values ? probe->form->variables[j].size : 0;
         double even = evenly ? fmax(vector_norm(size, values), probe->least_entry) : 0;
         even /= sqrt((double)size);
-        uint64_t signs = 0;
-        for (Index k = 0; k < size; k++, signs >>= 1) {
-            signs = k % 64 ? signs : random_bits(&probe->random);
-            probe->x[j][k] = (signs & 1 ? 1 : -1) * (evenly ? even : values[k]);
+        for (Index k = 0; k < size; k++) {
+            double factor = sqrt(3) * (2 * random_uniform(&probe->random) - 1); /* of variance 1 */
+            probe->x[j][k] = factor * (evenly ? even : values[k]);
         }
     }
     linear_map_apply(probe->atom->map, probe->x, probe->image);

@@ -1,5 +1,5 @@
-/* An atom's operator applied to a point with random signs. Nothing cancels in such an image, so it
- * shows how large the terms are that each entry of K x is the sum of. */
+/* An atom's operator applied to a point with random factors. Nothing cancels in such an image, so
+ * it shows how large the terms are that each entry of K x is the sum of. */
 #ifndef FALC_ENGINE_PROOF_PROBE_H
 #define FALC_ENGINE_PROOF_PROBE_H
 
@@ -16,7 +16,7 @@ typedef struct {
 
 bool probe_create(Prover *prover, const Point *point, const Atom *atom, Arena *arena, Probe *probe);
 
-/* Each entry keeps its size. The image lasts until the next call. */
+/* Each entry keeps about its size. The image lasts until the next call. */
 const double *probe_as_it_is(Probe *probe);
 
 /* Each has the root mean square of its variable's, so that zeros hide no column. */

@@ -34,15 +34,18 @@ static void scale(const RowScaling *s, int power, const double *in, double *out)
             power > 0 ? in[k] * s->factors.values[k / parts] : in[k] / s->factors.values[k / parts];
 }
 
-static bool scale_rows(Form *form, Index i, const Packed *probe, Arena *arena, RowScaling *s) {
+static bool scale_rows(Form *form, Index i, Arena *arena, RowScaling *s) {
     const Atom *a = &form->atoms[i];
     Shape shape = a->term->of->shape;
     if (!matrix_create((Shape){shape.rows, shape.cols}, arena, &s->factors) ||
         !matrix_create(shape, arena, &s->offset) || !matrix_create(shape, arena, &s->dual))
         return false;
     double *squares = s->dual.values;
-    atom_add_row_squares(a, s->offset.values, probe, squares);
-    squares_tidy(shape, vector_abs_max(a->size, squares), squares);
+    Arena scratch = arena_create(arena->error);
+    bool measured = atom_row_squares(form, a, &scratch, squares);
+    arena_free(&scratch);
+    if (!measured)
+        return false;
     for (Index k = 0; k < s->factors.count; k++)
         s->factors.values[k] = exp2(round(-log2(squares[k * shape_parts(shape)]) / 2));
     if (a->offset)
@@ -56,14 +59,12 @@ static bool scale_rows(Form *form, Index i, const Packed *probe, Arena *arena, R
 static bool reduce(Reduction *r, Lowering *lowering) {
     Arena *arena = lowering->arena;
     RowScaling *scalings = r->state = ARENA_NEW(arena, RowScaling, r->form.atom_count);
-    Packed probe;
-    if (!scalings || !packed_create(&r->form, arena, &probe))
+    if (!scalings)
         return false;
     for (Index i = 0; i < r->form.atom_count; i++)
         if (wants_scaling(&r->form.atoms[i], arena) &&
-            !scale_rows(&r->form, i, &probe, arena, &scalings[i]))
+            !scale_rows(&r->form, i, arena, &scalings[i]))
             return false;
-    arena_release(arena, probe.all);
     return true;
 }
 

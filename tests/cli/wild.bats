@@ -1,0 +1,25 @@
+#!/usr/bin/env bats
+# Ordinary problems on which a gap and a residual alone would pass a wrong answer, or none.
+
+load helpers
+
+check() {
+    "$PYTHON" -B "$BATS_TEST_DIRNAME/wild.py" "$1"
+}
+
+@test "acceleration does not run away on three rows" { check three_rows; }
+@test "one entry of any size leaves L as it is" { check one_outlier; }
+@test "so do outliers over thirty decades: tall, complex, with gaps and with noise" { check outliers_of_every_size; }
+@test "a common level hides nothing" { check level; }
+@test "robust fits do not depend on how wild a row is" { check wild_rows; }
+@test "large data that the model does fit are not clipped" { check large_data_that_are_no_outliers; }
+@test "spikes leave a signal alone" { check spikes_in_a_signal; }
+@test "a trend filter ends in a few hundred steps" { check trend; }
+@test "a lasso on monomials" { check monomials; }
+@test "a lasso whose data are all 1e8" { check constant_lasso; }
+@test "a completion keeps its small columns beside one in millions" { check column_in_millions; }
+@test "a faint term is minimised too" { check faint_term; }
+@test "a change of units does not slow the steps" { check units; }
+@test "a model without data ends at 0" { check no_data; }
+@test "a limit says what is unresolved" { check limit_names_the_part; }
+@test "verify refuses a fit that hides beneath outliers, or in rounding" { check verify_sees_what_hides; }
