@@ -33,7 +33,8 @@ static void check_solve(Fixture *f, const Sparse *a, const Factorisation *kind) 
     sparse_add_left_product(a, PLAIN, 1, v, first);
     sparse_add_left_product(a, TRANSPOSED, 1, u, second);
     Augmented system;
-    assert_true(augmented_create(a, kind, INFINITY, &f->arena, &system));
+    assert_true(
+        augmented_create(a, (const Factorisation *[]){kind, NULL}, INFINITY, &f->arena, &system));
     assert_true(isfinite(system.expense.work) && augmented_factorise(&system, d));
     augmented_solve(&system, first, second);
     assert_all_close(n, first, u, 1e-10);
@@ -42,7 +43,7 @@ static void check_solve(Fixture *f, const Sparse *a, const Factorisation *kind) 
 
 static void every_factorisation_solves_the_augmented_system(void **state) {
     const Factorisation *kinds[] = {&FACTOR_DENSE, &FACTOR_BANDED, &FACTOR_SPARSE,
-                                    &FACTOR_ORTHOGONAL};
+                                    &FACTOR_REFLECTIONS, &FACTOR_ROTATIONS};
     const Index reaches[] = {1, 3, 12, 60};
     for (Index k = 0; k < COUNT_OF(kinds); k++)
         for (Index r = 0; r < COUNT_OF(reaches); r++) {

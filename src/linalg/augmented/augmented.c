@@ -8,20 +8,18 @@
 /* A larger boost is surer to succeed, and leaves more to refinement. */
 static const double FIRST_BOOST = 1e-15, LAST_BOOST = 1e-6, BOOST_GROWTH = 30;
 
-static bool analyse(const Sparse *a, const Factorisation *kind, double ceiling, Arena *arena,
-                    Augmented *system) {
-    *system = (Augmented){.kind = kind, .a = a, .expense = {INFINITY, INFINITY}, .arena = arena};
-    return kind->analyse(system, ceiling);
-}
+const Factorisation *const CHOLESKY_FACTORS[] = {&FACTOR_DENSE, &FACTOR_BANDED, &FACTOR_SPARSE,
+                                                 NULL};
+const Factorisation *const QR_FACTORS[] = {&FACTOR_REFLECTIONS, &FACTOR_ROTATIONS, NULL};
 
-bool augmented_create(const Sparse *a, const Factorisation *kind, double ceiling, Arena *arena,
-                      Augmented *system) {
-    static const Factorisation *const RIVALS[] = {&FACTOR_BANDED, &FACTOR_SPARSE};
-    if (!analyse(a, kind ? kind : &FACTOR_DENSE, ceiling, arena, system))
-        return false;
-    for (Index k = 0; !kind && k < COUNT_OF(RIVALS); k++) {
-        Augmented rival;
-        if (!analyse(a, RIVALS[k], fmin(ceiling, system->expense.work), arena, &rival))
+bool augmented_create(const Sparse *a, const Factorisation *const *kinds, double ceiling,
+                      Arena *arena, Augmented *system) {
+    const Augmented unknown = {
+        .kind = *kinds, .a = a, .expense = {INFINITY, INFINITY}, .arena = arena};
+    for (*system = unknown; *kinds; kinds++) {
+        Augmented rival = unknown;
+        rival.kind = *kinds;
+        if (!rival.kind->analyse(&rival, fmin(ceiling, system->expense.work)))
             return false;
         if (rival.expense.work < system->expense.work)
             *system = rival;

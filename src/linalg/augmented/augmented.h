@@ -42,13 +42,15 @@ struct Factorisation {
     void (*solve)(const Augmented *system, double *u, double *v);
 };
 
-/* Cholesky factors of N; and the QR factors of A^T, dense, which do not square its condition. */
-extern const Factorisation FACTOR_DENSE, FACTOR_BANDED, FACTOR_SPARSE, FACTOR_ORTHOGONAL;
+/* Cholesky factors of N; and QR factors of A^T, which do not square its condition. Each list ends
+ * in NULL. */
+extern const Factorisation FACTOR_DENSE, FACTOR_BANDED, FACTOR_SPARSE;
+extern const Factorisation FACTOR_REFLECTIONS, FACTOR_ROTATIONS;
+extern const Factorisation *const CHOLESKY_FACTORS[], *const QR_FACTORS[];
 
-/* With a NULL kind, the cheapest of the Cholesky factors. One dearer than `ceiling` is not sought.
- */
-bool augmented_create(const Sparse *a, const Factorisation *kind, double ceiling, Arena *arena,
-                      Augmented *system);
+/* Takes the cheapest of the kinds. One dearer than `ceiling` is not sought. */
+bool augmented_create(const Sparse *a, const Factorisation *const *kinds, double ceiling,
+                      Arena *arena, Augmented *system);
 
 /* A lower bound on the work of any kind. */
 double augmented_least_work(const Sparse *a);

@@ -20,10 +20,7 @@ static bool analyse(Augmented *system, double ceiling) {
     Band *band = system->state = ARENA_NEW(system->arena, Band, 1);
     if (!band)
         return false;
-    for (Index j = 0; j < a->shape.cols; j++)
-        if (sparse_column_count(a, j) > 0)
-            band->width =
-                index_max(band->width, a->rows[a->starts[j + 1] - 1] - a->rows[a->starts[j]]);
+    band->width = normal_bandwidth(a);
     double n = (double)a->shape.rows, side = (double)band->width + 1;
     if (n * side <= (double)MAX_DIMENSION) /* LAPACK's offsets have 32 bits */
         system->expense = (Expense){SCATTERED_PACE * (normal_products(a) + 4 * n * side) +

@@ -12,6 +12,15 @@ static inline double normal_products(const Sparse *a) {
     return products;
 }
 
+/* The diagonals of A A^T above the main one. */
+static inline Index normal_bandwidth(const Sparse *a) {
+    Index width = 0;
+    for (Index j = 0; j < a->shape.cols; j++)
+        if (sparse_column_count(a, j) > 0)
+            width = index_max(width, a->rows[a->starts[j + 1] - 1] - a->rows[a->starts[j]]);
+    return width;
+}
+
 /* Adds a column's outer product to an upper triangle that has (i, j) at i + j stride. */
 static inline void normal_add_column(const Sparse *a, Index column, Index stride, double *upper) {
     for (Index l = a->starts[column]; l < a->starts[column + 1]; l++) {

@@ -10,8 +10,8 @@
 enum { MOST_STEPS = 150, MOST_IDLE_STEPS = 6 };
 static const double MOST_WORK = 1e13;  /* hours */
 static const double MEMORY_MARGIN = 2; /* leaves room for the data and the first-order state */
-/* A run that turns out dearer by less than this goes ahead, rather than being set up twice. */
-static const double FORECAST_LEEWAY = 3;
+/* Steps within this many times the tolerances may well arrive, and get so much longer to do so. */
+static const double NEARLY_PROVED = 30, GRACE = 2;
 /* A zero is told from a small entry down to about the root of the distance at which it is asked. */
 static const double ZEROS_DISTANCE = 1e-9;
 static const double RAY_DISTANCE = 1e-4; /* from which rays are offered */
@@ -51,7 +51,14 @@ static double doubles(const Form *form) {
 }
 
 static double cost(Attempt *attempt) {
-    return forecast_total(forecast_roughly(attempt->form)).work;
+    bool is_near = attempt->state &&
+                   incumbent_shortfall(&attempt->solver->best, attempt->settings) <= NEARLY_PROVED;
+    return (is_near ? GRACE : 1) * forecast_total(forecast_roughly(attempt->form)).work;
+}
+
+/* To wait means to set up again, so that much is taken off the price. */
+static bool affords(Attempt *attempt, Forecast forecast) {
+    return attempt_affords(attempt, forecast_total(forecast).work - 2 * forecast.setup);
 }
 
 static bool run_create(Attempt *attempt, bool constraints_only, Run *r) {
@@ -167,7 +174,7 @@ static bool run(Attempt *attempt) {
     Forecast forecast = forecast_closely(attempt->form);
     if (!is_possible(forecast) || !can_hold(forecast_total(forecast)))
         return false;
-    if (!attempt_affords(attempt, forecast_total(forecast).work / FORECAST_LEEWAY))
+    if (!affords(attempt, forecast))
         return true;
     Run r;
     if (!run_create(attempt, false, &r))
@@ -175,7 +182,7 @@ static bool run(Attempt *attempt) {
     forecast.factorisation = r.path.newton.system.expense;
     if (!can_hold(forecast_total(forecast)))
         return false;
-    if (!attempt_affords(attempt, forecast_total(forecast).work / FORECAST_LEEWAY))
+    if (!affords(attempt, forecast))
         return true;
     follow(&r);
     return false;

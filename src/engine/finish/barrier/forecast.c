@@ -100,7 +100,7 @@ static Forecast forecast(const Form *form, bool closely) {
     Expense tall = least_factorisation(variables, t.widest, t.products);
     Expense wide = least_factorisation(t.coupling, column, variables * column * column);
     return (Forecast){
-        .setup = SETUP_WORK * (t.making + t.entries),
+        .setup = SETUP_WORK * (t.making + t.entries + variables + rows + slacks),
         .step = ENTRY_WORK * t.entries + VECTOR_WORK * (variables + rows + slacks) +
                 CONE_WORK * (double)t.count.cones + 3 * BLOCKED_PACE * t.count.factoring +
                 (t.count.factoring > 0 ? PLACE_WORK * (double)t.count.places : 0),

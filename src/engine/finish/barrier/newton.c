@@ -6,9 +6,7 @@
 enum { MOST_REFINEMENTS = 8 };
 
 /* More regularisation makes the factors accurate, but for equations further from the true ones. */
-static const double LEAST_DELTA = 1e-14;
-static const double PIVOT_DELTA = 1e-8;
-static const double ORTHOGONAL_DELTA = 1e-14;
+static const double ZERO_DELTA = 1e-14, PIVOT_DELTA = 1e-8;
 /* A Schur complement that divides by regularised zeros needs more refinement, and fails sooner. */
 static const double ZERO_PIVOT_HANDICAP = 4;
 /* QR factors are taken up at this many times the tolerance, if they cost at most so many Cholesky
@@ -42,7 +40,7 @@ static bool consider(Newton *newton, Schur *schur, Arena *arena) {
         return true;
     double best = newton->schur ? handicap(newton->schur) * newton->system.expense.work : INFINITY;
     Augmented system;
-    if (!augmented_create(&schur->a, NULL, best / handicap(schur), arena, &system))
+    if (!augmented_create(&schur->a, CHOLESKY_FACTORS, best / handicap(schur), arena, &system))
         return false;
     if (handicap(schur) * system.expense.work < best) {
         newton->schur = schur;
@@ -81,7 +79,7 @@ bool newton_create(const Program *program, Arena *arena, Newton *newton) {
     schur->a.values = schur->values = arena_doubles(arena, sparse_count(&schur->a));
     schur->d = arena_doubles(arena, schur->a.shape.rows);
     if (arena->exhausted ||
-        !augmented_create(&schur->a, &FACTOR_ORTHOGONAL, INFINITY, arena, &newton->orthogonal))
+        !augmented_create(&schur->a, QR_FACTORS, INFINITY, arena, &newton->orthogonal))
         return false;
     Expense reserve = newton->orthogonal.expense;
     if (reserve.work > fmax(LITTLE_WORK, ORTHOGONAL_PREMIUM * newton->system.expense.work))
@@ -92,9 +90,8 @@ bool newton_create(const Program *program, Arena *arena, Newton *newton) {
 
 static bool factorise(Newton *newton) {
     double ratio = newton->accuracy.y / newton->accuracy.x;
-    bool stable = newton->system.kind == &FACTOR_ORTHOGONAL;
-    Regularisation delta = {ratio, 1 / ratio, stable ? ORTHOGONAL_DELTA : LEAST_DELTA,
-                            stable ? ORTHOGONAL_DELTA : PIVOT_DELTA};
+    Regularisation delta = {ratio, 1 / ratio, ZERO_DELTA,
+                            newton->on_reserve ? ZERO_DELTA : PIVOT_DELTA};
     newton->trusted = false;
     newton->schur->kind->update(newton->schur, delta);
     return augmented_factorise(&newton->system, newton->schur->d);
@@ -106,7 +103,7 @@ static bool take_up_reserve(Newton *newton) {
         return false;
     newton->system = newton->orthogonal;
     newton->orthogonal.kind = NULL;
-    return true;
+    return newton->on_reserve = true;
 }
 
 bool newton_factorise(Newton *newton, Accuracy accuracy) {

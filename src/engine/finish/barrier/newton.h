@@ -14,6 +14,7 @@ typedef struct {
     const Program *program;
     Schur *schur;
     Augmented system, orthogonal; /* the one in use; the one in reserve, if its kind is set */
+    bool on_reserve;
     Accuracy accuracy;
     bool trusted; /* the factors have solved well within the tolerance, and are not checked again */
     double *h;

@@ -16,12 +16,15 @@ typedef struct {
     double *x, *y;
 } Pair;
 
-/* What is added to the diagonal, in the units of K^T y / x and of K x / y. */
+/* What stands in for a diagonal entry that is 0 by structure. */
 typedef struct {
-    double x, y;
-    double least; /* times those, for every entry */
-    double pivot; /* times those, for an entry that is 0 by structure and is divided by */
+    double x, y;        /* the units of K^T y / x and of K x / y */
+    double zero, pivot; /* times those: for one that is only added, and one that is divided by */
 } Regularisation;
+
+static inline double regularised(double entry, double delta) {
+    return entry > 0 ? entry : delta;
+}
 
 typedef struct SchurKind SchurKind;
 

@@ -62,14 +62,13 @@ static void update(const Schur *schur, Regularisation delta) {
     double *weights = rows->weights;
     vector_fill(n, 0, weights);
     for (Singleton *s = rows->singletons; s < rows->singletons + rows->singleton_count; s++) {
-        double h = schur->h[s->row];
-        s->inverse = 1 / (h + delta.y * (h > 0 ? delta.least : delta.pivot));
+        s->inverse = 1 / regularised(schur->h[s->row], delta.y * delta.pivot);
         weights[s->variable] += s->coefficient * s->coefficient * s->inverse;
     }
     for (Index j = 0; j < n; j++)
-        weights[j] = 1 / sqrt(weights[j] + delta.x * (weights[j] > 0 ? delta.least : delta.pivot));
+        weights[j] = 1 / sqrt(regularised(weights[j], delta.x * delta.pivot));
     for (Index i = 0; i < rows->kept_count; i++)
-        schur->d[i] = schur->h[rows->kept[i]] + delta.y * delta.least;
+        schur->d[i] = regularised(schur->h[rows->kept[i]], delta.y * delta.zero);
     ordered_scale_columns(&rows->unscaled, weights, schur->values);
 }
 

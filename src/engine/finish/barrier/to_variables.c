@@ -21,9 +21,9 @@ static void update(const Schur *schur, Regularisation delta) {
     const Sparse *k = &p->k;
     const double *h = schur->h;
     double *weights = schur->state;
-    vector_fill(p->variables, delta.x * delta.least, schur->d);
+    vector_fill(p->variables, delta.x * delta.zero, schur->d);
     for (Index i = 0; i < p->rows; i++)
-        weights[i] = 1 / sqrt(h[i] + delta.y * (h[i] > 0 ? delta.least : delta.pivot));
+        weights[i] = 1 / sqrt(regularised(h[i], delta.y * delta.pivot));
     for (const Cone *cone = p->cones + 1; cone < end; cone++)
         vector_fill(cone->block.rows, 1, weights + cone->block.first_row);
     ordered_scale_columns(k, weights, schur->values);

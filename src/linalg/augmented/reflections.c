@@ -99,5 +99,5 @@ static void solve(const Augmented *system, double *u, double *v) {
             v[o->rows[i].index] = o->tall[i];
 }
 
-const Factorisation FACTOR_ORTHOGONAL = {
-    .name = "orthogonal", .analyse = analyse, .factorise = factorise, .solve = solve};
+const Factorisation FACTOR_REFLECTIONS = {
+    .name = "reflections", .analyse = analyse, .factorise = factorise, .solve = solve};
