@@ -112,7 +112,7 @@ void coefficient_add_left(const Coefficient *a, Orientation of_a, Index cols, co
     Shape shape = oriented(a, of_a);
     if (!a->dense)
         sparse_add_left_product(&a->sparse, of_a, cols, x, y);
-    else if (cols > 1)
+    else if (cols != 1)
         blas_gemm(of_a, PLAIN, shape_resized(shape, shape.rows, cols), shape.cols, 1, a->dense, x,
                   1, y);
     else if (of_a == TRANSPOSED || !is_mostly_zero(shape.cols * shape_parts(shape), x))
