@@ -105,17 +105,20 @@ SparseSize sparse_map_size(const Expr *expr) {
     expr = expr_core(expr);
     double rows = (double)shape_doubles(expr->shape);
     if (expr->kind == EXPR_VARIABLE)
-        return (SparseSize){1, rows, rows};
+        return (SparseSize){1, rows, rows, rows};
     SparseSize size = {0};
     for (Index k = 0; k < expr->input_count; k++) {
         SparseSize input = sparse_map_size(expr->inputs[k]);
         double share = (double)shape_doubles(expr->inputs[k]->shape) / rows;
         size.width += input.width * (expr->kind == EXPR_STACK ? share : 1);
         size.reach += input.reach;
+        size.largest = fmax(size.largest, input.largest);
         size.work += input.work;
     }
     size.width *= expr->op ? operator_width(expr->op) : 1;
     size.work += rows * size.width + (expr->op ? operator_rows_work(expr->op) : 0);
     size.width = fmin(size.width, size.reach);
+    size.largest =
+        fmax(size.largest, rows * fmax(size.width, expr->op ? operator_width(expr->op) : 0));
     return size;
 }

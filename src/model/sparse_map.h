@@ -10,9 +10,10 @@
 bool sparse_map_create(const Form *form, const Expr *expr, Arena *arena, Sparse *rows);
 
 typedef struct {
-    double width; /* the entries in a row, on average */
-    double reach; /* the doubles of the variables that it uses */
-    double work;  /* the entries that are handled in making it */
+    double width;   /* the entries in a row, on average */
+    double reach;   /* the doubles of the variables that it uses */
+    double largest; /* the entries of the largest matrix on the way to it */
+    double work;    /* the entries that are handled in making it */
 } SparseSize;
 
 /* An estimate, from the graph alone. */

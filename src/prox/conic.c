@@ -4,15 +4,16 @@ static bool only_counts(const ConicForm *form) {
     return !form->multipliers;
 }
 
-ConicCounts conic_count(const Function *f) {
-    ConicForm form = {.size = f->size};
+ConicCounts conic_count(const Function *f, bool splits_norms) {
+    ConicForm form = {.size = f->size, .splits_norms = splits_norms};
     f->spec.kind->conic(f, &form);
     return form.count;
 }
 
-bool conic_form_create(const Function *f, Arena *arena, ConicForm *form) {
-    ConicCounts count = conic_count(f);
+bool conic_form_create(const Function *f, bool splits_norms, Arena *arena, ConicForm *form) {
+    ConicCounts count = conic_count(f, splits_norms);
     *form = (ConicForm){.size = f->size,
+                        .splits_norms = splits_norms,
                         .constants = arena_doubles(arena, count.rows),
                         .multipliers = ARENA_NEW(arena, Multiplier, count.rows),
                         .cones = ARENA_NEW(arena, ConeBlock, count.cones),

@@ -48,7 +48,8 @@ typedef struct {
 
 /* Without its arrays, it only counts. */
 struct ConicForm {
-    Index size; /* of r, in doubles; auxiliary variable k is source size + k */
+    Index size;        /* of r, in doubles; auxiliary variable k is source size + k */
+    bool splits_norms; /* r is sparse in the variables, and one long cone would couple them all */
     ConicCounts count;
     Assembly rows; /* a column for each: its sources and their coefficients */
     double *constants;
@@ -57,8 +58,8 @@ struct ConicForm {
     Place *places;
 };
 
-ConicCounts conic_count(const Function *f);
-bool conic_form_create(const Function *f, Arena *arena, ConicForm *form);
+ConicCounts conic_count(const Function *f, bool splits_norms);
+bool conic_form_create(const Function *f, bool splits_norms, Arena *arena, ConicForm *form);
 
 void conic_counts_add(ConicCounts *total, ConicCounts more);
 

@@ -7,16 +7,46 @@ Ceiling conic_epigraph(ConicForm *form, double price) {
     return (Ceiling){0, t};
 }
 
-Index conic_shares(ConicForm *form, Index count, double total) {
-    Index first = conic_auxiliaries(form, count);
-    for (Index k = 0; k < count; k++)
-        conic_add(form, first + k, -1);
-    conic_row(form, total, ROW_NONNEGATIVE);
-    return first;
-}
-
 static Index member(Members members, Index k) {
     return members.listed ? members.listed[k] : members.first + k;
+}
+
+static void add_ceiling(ConicForm *form, Ceiling ceiling) {
+    if (ceiling.source != NONE)
+        conic_add(form, ceiling.source, 1);
+}
+
+typedef void Bounder(ConicForm *form, Members members, Ceiling ceiling);
+
+/* Holds each piece under a new variable, and returns those; so on, until they are few. */
+static Members condense(ConicForm *form, Members all, Bounder *bound) {
+    if (all.count <= LONGEST_UNSPLIT)
+        return all;
+    Index count = (all.count + PIECE_LENGTH - 1) / PIECE_LENGTH;
+    Members ceilings = {.count = count, .first = conic_auxiliaries(form, count)};
+    for (Index k = 0, at = 0; k < count; k++, at += PIECE_LENGTH) {
+        Members piece = {index_min(PIECE_LENGTH, all.count - at), all.first + at,
+                         all.listed ? all.listed + at : NULL};
+        bound(form, piece, (Ceiling){0, ceilings.first + k});
+    }
+    return condense(form, ceilings, bound);
+}
+
+static void bound_sum(ConicForm *form, Members members, Ceiling ceiling) {
+    for (Index k = 0; k < members.count; k++)
+        conic_add(form, member(members, k), -1);
+    add_ceiling(form, ceiling);
+    conic_row(form, ceiling.constant, ROW_NONNEGATIVE);
+}
+
+Index conic_shares(ConicForm *form, Index count, double total) {
+    Members shares = {.count = count, .first = conic_auxiliaries(form, count)};
+    bound_sum(form, condense(form, shares, bound_sum), (Ceiling){total, NONE});
+    return shares.first;
+}
+
+static Members shortened(ConicForm *form, Members members) {
+    return form->splits_norms ? condense(form, members, conic_norm_bound) : members;
 }
 
 /* The rows of an open second-order cone, after its head. */
@@ -30,6 +60,7 @@ static void add_tail(ConicForm *form, Members members) {
 }
 
 void conic_norm(ConicForm *form, Members members, double weight) {
+    members = shortened(form, members);
     if (members.count > 1) {
         conic_open(form, CONE_SECOND_ORDER, members.count + 1, weight);
         add_tail(form, members);
@@ -39,12 +70,8 @@ void conic_norm(ConicForm *form, Members members, double weight) {
     conic_row(form, 0, (Multiplier){-weight, weight, 0});
 }
 
-static void add_ceiling(ConicForm *form, Ceiling ceiling) {
-    if (ceiling.source != NONE)
-        conic_add(form, ceiling.source, 1);
-}
-
 void conic_norm_bound(ConicForm *form, Members members, Ceiling ceiling) {
+    members = shortened(form, members);
     if (members.count > 1) {
         conic_open(form, CONE_SECOND_ORDER, members.count + 1, 0);
         add_ceiling(form, ceiling);
@@ -54,8 +81,7 @@ void conic_norm_bound(ConicForm *form, Members members, Ceiling ceiling) {
         return;
     }
     for (int sign = -1; sign <= 1; sign += 2) {
-        if (members.count > 0)
-            conic_add(form, member(members, 0), sign);
+        conic_add(form, member(members, 0), sign);
         add_ceiling(form, ceiling);
         conic_row(form, ceiling.constant, ROW_NONNEGATIVE);
     }

@@ -4,6 +4,10 @@
 
 #include "prox/conic.h"
 
+/* A sum or a norm of more than LONGEST_UNSPLIT terms may be taken of those of its pieces. Shorter
+ * pieces make sparser factors, and more variables. */
+enum { LONGEST_UNSPLIT = 64, PIECE_LENGTH = 6 };
+
 /* A bound: the constant, plus that variable unless it is NONE. */
 typedef struct {
     double constant;

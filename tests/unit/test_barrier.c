@@ -85,29 +85,53 @@ static const Expr *differences(Fixture *f, const Expr *of, int axis) {
     return expr_apply(&OP_DIFF, (OperatorArgs){.axis = axis}, of, &f->arena);
 }
 
+enum { TREND_LENGTH = 3001, KINK = 1000 };
+static const double TREND_WEIGHT = 500, KINK_SIZE = 0.02;
+
+typedef struct {
+    Matrix *data;
+    double *trend, misfit;
+} Tent;
+
 /* With a tent x and a multiplier u that peaks at its kink, the data x + D^T u has x for its trend.
  */
-static void a_long_trend_is_exact(void **state) {
-    Fixture *f = *state;
-    enum { N = 3001, KINK = 1000 };
-    const double weight = 500;
-    Matrix *data = test_matrix(f, N, 1);
-    double *trend = test_zeros(f, N);
-    for (Index i = 0; i < N; i++)
-        data->values[i] = trend[i] = 100 + 0.01 * fabs((double)i - KINK);
-    for (Index i = 1; i < N - 1; i++) {
-        double u = weight * exp(-pow((double)(i - KINK) / 200, 2)) * cos((double)(i - KINK) / 50);
-        data->values[i - 1] += u;
-        data->values[i] -= 2 * u;
-        data->values[i + 1] += u;
+static Tent planted_tent(Fixture *f) {
+    Tent t = {test_matrix(f, TREND_LENGTH, 1), test_zeros(f, TREND_LENGTH)};
+    double *data = t.data->values;
+    for (Index i = 0; i < TREND_LENGTH; i++)
+        data[i] = t.trend[i] = 100 + KINK_SIZE / 2 * fabs((double)i - KINK);
+    for (Index i = 1; i < TREND_LENGTH - 1; i++) {
+        double from_kink = (double)(i - KINK);
+        double u = TREND_WEIGHT * exp(-pow(from_kink / 200, 2)) * cos(from_kink / 50);
+        data[i - 1] += u;
+        data[i] -= 2 * u;
+        data[i + 1] += u;
     }
+    t.misfit = vector_distance(TREND_LENGTH, data, t.trend);
+    return t;
+}
+
+static void check_trend(Fixture *f, Tent t, FunctionSpec fit, FunctionSpec bends, double error) {
     Model model = {0};
-    const Expr *x = test_variable(f, &model, N, 1);
-    test_term(f, &model, SQUARES, x, data);
-    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = weight},
-              differences(f, differences(f, x, 1), 1), NULL);
+    const Expr *x = test_variable(f, &model, TREND_LENGTH, 1);
+    test_term(f, &model, fit, x, t.data);
+    test_term(f, &model, bends, differences(f, differences(f, x, 1), 1), NULL);
     Solution s = prove_in_few_steps(f, &model, 1e-8);
-    assert_all_close(N, s.point.variables[0].dense.values, trend, 1e-6);
+    assert_all_close(TREND_LENGTH, s.point.variables[0].dense.values, t.trend, error);
+}
+
+static void a_long_trend_is_exact(void **state) {
+    FunctionSpec bends = {.kind = &FN_L1, .weight = TREND_WEIGHT};
+    check_trend(*state, planted_tent(*state), SQUARES, bends, 1e-6);
+}
+
+/* Unless they were split, these norms would couple all the variables. */
+static void so_it_is_under_a_long_norm_or_in_a_long_ball(void **state) {
+    Tent t = planted_tent(*state);
+    FunctionSpec bends = {.kind = &FN_L1, .weight = TREND_WEIGHT};
+    check_trend(*state, t, (FunctionSpec){.kind = &FN_L2, .weight = t.misfit}, bends, 1e-4);
+    check_trend(*state, t, BALL(FN_L2, t.misfit), bends, 1e-4);
+    check_trend(*state, t, SQUARES, BALL(FN_L1, KINK_SIZE), 1e-4);
 }
 
 /* A random linear program has its optimum at a vertex: no more nonzeros than equations. */
@@ -164,6 +188,7 @@ int main(void) {
         FIXTURE_TEST(every_factorisation_solves_the_augmented_system),
         BOTH_FIELDS_TEST(the_path_leads_to_the_planted_optimum),
         FIXTURE_TEST(a_long_trend_is_exact),
+        FIXTURE_TEST(so_it_is_under_a_long_norm_or_in_a_long_ball),
         FIXTURE_TEST(a_linear_program_ends_at_a_vertex_with_a_bound),
         FIXTURE_TEST(a_median_lasso_ends_in_exact_zeros),
     };

@@ -9,6 +9,7 @@
 
 enum { MOST_STEPS = 150, MOST_IDLE_STEPS = 6 };
 static const double MOST_WORK = 1e13;  /* hours */
+static const double MOST_BYTES = 1e11; /* which keeps every index within 32 bits */
 static const double MEMORY_MARGIN = 2; /* leaves room for the data and the first-order state */
 /* Steps within this many times the tolerances may well arrive, and get so much longer to do so. */
 static const double NEARLY_PROVED = 30, GRACE = 2;
@@ -35,7 +36,7 @@ static bool can_hold(Expense expense) {
 
 static bool is_possible(Forecast forecast) {
     Expense total = forecast_total(forecast);
-    return total.work <= MOST_WORK && total.bytes < (double)MAX_DIMENSION * sizeof(double);
+    return total.work <= MOST_WORK && total.bytes <= MOST_BYTES;
 }
 
 static bool suits(const Form *form) {
@@ -103,7 +104,11 @@ static bool offer(const Run *r) {
 
 /* Whether the last offer fell short by its bound, which the path had all but closed. */
 static bool lacked_bound(const Run *r) {
-    return !(r->attempt->solver->certificate.gap <= r->path.standing.gap * BOUND_LOSS);
+    const Form *form = r->program.form;
+    bool has_cones = false;
+    for (Index i = 0; i < form->atom_count; i++)
+        has_cones |= form->atoms[i].traits.domain == DOMAIN_CONE;
+    return has_cones && !(r->attempt->solver->certificate.gap <= r->path.standing.gap * BOUND_LOSS);
 }
 
 static bool offer_rounded(Run *r) {

@@ -1,8 +1,9 @@
 #include "engine/finish/barrier/forecast.h"
 
+#include "engine/finish/barrier/program.h"
 #include "model/lower/lowering.h"
 #include "model/sparse_map.h"
-#include "prox/conic.h"
+#include "prox/conic_norms.h"
 
 static const double TYPICAL_STEPS = 15;
 
@@ -17,9 +18,9 @@ static const double ENTRY_BYTES = 32, VARIABLE_BYTES = 100, ROW_BYTES = 180, SLA
 /* The sums over the atoms. */
 typedef struct {
     ConicCounts count;
-    double entries, making;   /* of K */
-    double products, widest;  /* the sum of the squares of its rows' widths; the largest */
-    double coupling, coupled; /* the rows that have several entries, and those entries */
+    double entries, making, between; /* of K */
+    double products, widest;         /* the sum of the squares of its rows' widths; the largest */
+    double coupling, coupled;        /* the rows that have several entries, and those entries */
 } Tally;
 
 static ConicCounts guess_semidefinite(const Atom *a) {
@@ -59,6 +60,8 @@ static ConicCounts guess_counts(const Atom *a) {
         Index bounds = traits.domain == DOMAIN_BOUNDED ? 2 : traits.domain == DOMAIN_CONE;
         return (ConicCounts){.rows = n, .entries = n, .bounds = bounds * n};
     }
+    if (traits.euclidean && atom_splits_norms(a))
+        return guess_second_order(n + 2 * n / PIECE_LENGTH, n / PIECE_LENGTH);
     if (traits.euclidean || traits.domain == DOMAIN_CONE || traits.decomposition)
         return guess_second_order(n, 1);
     if (traits.sums == SUMS_GROUPS || shape.is_complex)
@@ -74,6 +77,7 @@ static void add_atom(Tally *t, const Atom *a, ConicCounts count) {
         width = fmin(width * count.coupling / rows, map.reach + (double)count.auxiliaries);
     conic_counts_add(&t->count, count);
     t->making += map.work;
+    t->between = fmax(t->between, map.largest);
     t->entries += rows * width;
     t->products += rows * width * width;
     t->widest = fmax(t->widest, rows > 0 ? width : 0);
@@ -93,7 +97,7 @@ static Forecast forecast(const Form *form, bool closely) {
     Tally t = {0};
     for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++)
         if (!a->dropped)
-            add_atom(&t, a, closely ? conic_count(a->f) : guess_counts(a));
+            add_atom(&t, a, closely ? conic_count(a->f, atom_splits_norms(a)) : guess_counts(a));
     double variables = (double)(census_of(form, true).primal_size + t.count.auxiliaries);
     double rows = (double)t.count.rows, slacks = (double)(t.count.bounds + t.count.places);
     double column = t.coupled / variables;
@@ -104,8 +108,8 @@ static Forecast forecast(const Form *form, bool closely) {
         .step = ENTRY_WORK * t.entries + VECTOR_WORK * (variables + rows + slacks) +
                 CONE_WORK * (double)t.count.cones + 3 * BLOCKED_PACE * t.count.factoring +
                 (t.count.factoring > 0 ? PLACE_WORK * (double)t.count.places : 0),
-        .bytes = ENTRY_BYTES * t.entries + VARIABLE_BYTES * variables + ROW_BYTES * rows +
-                 SLACK_BYTES * slacks + sizeof(double) * t.count.storage,
+        .bytes = ENTRY_BYTES * fmax(t.entries, t.between) + VARIABLE_BYTES * variables +
+                 ROW_BYTES * rows + SLACK_BYTES * slacks + sizeof(double) * t.count.storage,
         .factorisation = t.count.cones == 0 && wide.work < tall.work ? wide : tall};
 }
 

@@ -4,6 +4,7 @@
 #include "linalg/vector.h"
 #include "model/lower/lowering.h"
 #include "model/sparse_map.h"
+#include "prox/conic_norms.h"
 
 static const ConeKind *const CONE_KINDS[] = {[CONE_ORTHANT] = &ORTHANT_CONE,
                                              [CONE_SECOND_ORDER] = &SECOND_ORDER_CONE,
@@ -179,6 +180,12 @@ static bool allocate(Builder *builder, ConicCounts total, double entries) {
            accumulator_create(p->variables, arena, &builder->sum);
 }
 
+bool atom_splits_norms(const Atom *atom) {
+    SparseSize map = sparse_map_size(atom->term->of);
+    return atom->size > LONGEST_UNSPLIT &&
+           map.reach > fmax(LONGEST_UNSPLIT, PIECE_LENGTH * PIECE_LENGTH * map.width);
+}
+
 bool program_create(const Form *form, bool constraints_only, Arena *arena, Program *program) {
     ProgramTerm *terms = ARENA_NEW(arena, ProgramTerm, form->atom_count);
     *program = (Program){.form = form, .terms = terms};
@@ -188,7 +195,7 @@ bool program_create(const Form *form, bool constraints_only, Arena *arena, Progr
         const Atom *a = &form->atoms[i];
         if (a->dropped || (constraints_only && !atom_is_constraint(a)))
             continue;
-        if (!conic_form_create(a->f, arena, &terms[i].form))
+        if (!conic_form_create(a->f, atom_splits_norms(a), arena, &terms[i].form))
             return false;
         conic_counts_add(&total, terms[i].form.count);
         entries += (double)terms[i].form.count.entries * sparse_map_size(a->term->of).width;

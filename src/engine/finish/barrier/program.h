@@ -31,6 +31,9 @@ typedef struct {
     double *x_units, *y_units, objective_unit;
 } Program;
 
+/* Whether the rows of the atom's operator are short beside what they reach together. */
+bool atom_splits_norms(const Atom *atom);
+
 /* For a compiled form; with `constraints_only`, its objective is left out. */
 bool program_create(const Form *form, bool constraints_only, Arena *arena, Program *program);
 
