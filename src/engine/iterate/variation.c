@@ -171,7 +171,7 @@ static bool run(Solver *s) {
         return false;
     bool improves = true;
     for (Index proofs = 0; improves && proofs < MAX_PROOFS; proofs++) {
-        improves = sweep_to(r, proofs == 0 ? s->settings->tol : r->grid.gap / 4);
+        improves = sweep_to(r, proofs == 0 ? s->tol : fmin(s->tol, r->grid.gap / 2));
         write_point(r);
         improves &= solver_prove(s, &r->point, false);
     }
