@@ -16,7 +16,7 @@ static double *entry(const Cholesky *f, Index row, Index column) {
 static bool reserve(Cholesky *f, Index order, Arena *arena) {
     if (order <= f->capacity)
         return true;
-    Cholesky larger = {f->order, (2 * order) | 8, NULL}; /* no power of 2, for the cache */
+    Cholesky larger = {f->order, (order + order / 2) | 8, NULL}; /* no power of 2, for the cache */
     larger.lower = arena_doubles(arena, larger.capacity * larger.capacity);
     if (!larger.lower)
         return false;

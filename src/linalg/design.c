@@ -48,8 +48,7 @@ correlate_tile(Index rows, const double *tile[TILE], const double *next[TILE], i
     Index whole = rows - rows % LANES;
     for (Index i = 0; i < whole; i += LANES)
         for (int k = 0; k < TILE; k++) {
-            if (width > 1)
-                __builtin_prefetch(next[k] + i, 0, 2);
+            __builtin_prefetch(next[k] + i, 0, 2);
             for (int w = 0; w < width; w++)
                 sums[w][k] += *(const Lanes *)(tile[k] + i) * *(const Lanes *)(y + w * rows + i);
         }

@@ -5,11 +5,19 @@
 #include "engine/lasso/reading.h"
 #include "engine/lasso/solver.h"
 
+enum { MAX_PROOFS = 3 };              /* before the next iterate takes over */
 static const double EXACT_GAP = 1e-9; /* a start with no more is proved as it stands */
+
+/* Where nothing sets entries to 0, a working set saves nothing, and plain steps outrun a factor of
+ * more columns than this. */
+enum { MOST_SMOOTH_COLUMNS = 300 };
 
 static bool suits(const Form *form, const Settings *settings) {
     (void)settings;
-    return lasso_fit_atom(form) != NULL;
+    bool has_zeros = false;
+    for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++)
+        has_zeros |= !a->dropped && !a->traits.quadratic;
+    return lasso_fit_atom(form) && (has_zeros || lasso_columns(form) <= MOST_SMOOTH_COLUMNS);
 }
 
 static void explain(Explainer *e, Reduction *r) {
@@ -59,10 +67,14 @@ static bool run(Solver *s) {
     lasso_solver_start(&r.lasso, x, penalty);
     if (lasso_gap_holds(r.lasso.latest, fmin(EXACT_GAP, s->settings->tol)) && !prove(&r))
         return !s->arena->exhausted;
-    if (lasso_solve(&r.lasso, 1, &penalty, x, &(LassoGap){0}) == 0)
-        lasso_solver_start(&r.lasso, r.lasso.at.x, penalty);
-    if (!s->arena->exhausted)
-        prove(&r);
+    for (Index proofs = 0; proofs < MAX_PROOFS; proofs++) {
+        r.lasso.tol = proofs == 0 ? s->tol : fmin(s->tol, r.lasso.latest.gap / 10);
+        bool solved = lasso_solve(&r.lasso, 1, &penalty, x, &(LassoGap){0}) == 1;
+        if (!solved)
+            lasso_solver_start(&r.lasso, r.lasso.at.x, penalty);
+        if (s->arena->exhausted || !prove(&r) || !solved)
+            break;
+    }
     return !s->arena->exhausted;
 }
 

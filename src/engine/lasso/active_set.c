@@ -32,10 +32,11 @@ bool active_set_create(Index columns, Arena *arena, ActiveSet *set) {
     return !arena->exhausted;
 }
 
-double active_set_cost(const ActiveSet *set, Index size, double length) {
+double active_set_cost(const ActiveSet *set, Index size, double length, bool is_sparse) {
     double k = (double)size, held = (double)index_min(set->support.count, size);
-    double growth = length * (k * k - held * held) / 2 + (k * k * k - held * held * held) / 6;
-    return size > MAX_SUPPORT ? INFINITY : growth / BLOCKED_SPEED + k * k;
+    double products = length * (k * k - held * held) / 2 * (is_sparse ? 1 : 1 / BLOCKED_SPEED);
+    double growth = (k * k * k - held * held * held) / (6 * BLOCKED_SPEED);
+    return size > MAX_SUPPORT ? INFINITY : products + growth + k * k;
 }
 
 /* Brings the factor up to the columns that were added to the support. */
@@ -92,8 +93,7 @@ static bool follow(ActiveSet *set, const Estimate *e, Subset columns) {
 }
 
 static void set_slope(ActiveSet *set, const Estimate *e, Index j, double gradient) {
-    set->slope[j] =
-        gradient + e->lasso->charges[j].ridge * e->x[j] + estimate_threshold(e, j) * set->signs[j];
+    set->slope[j] = estimate_slope(e, j, set->signs[j], gradient);
 }
 
 /* The share of the direction at which the first entry reaches 0, if that is under 1. */
@@ -103,8 +103,7 @@ static double find_blocker(const ActiveSet *set, const Estimate *e, Index *block
     for (Index k = 0; k < set->support.count; k++) {
         Index j = set->support.at[k];
         double size = set->signs[j] * e->x[j], fall = -set->signs[j] * set->direction[k];
-        bool has_corner = estimate_threshold(e, j) > 0 || e->lasso->charges[j].nonnegative;
-        if (has_corner && fall > 0 && size <= length * fall) {
+        if (estimate_has_corner(e, j) && fall > 0 && size <= length * fall) {
             length = fmax(size, 0) / fall;
             *blocker = k;
         }

@@ -26,7 +26,7 @@ bool active_set_create(Index columns, Arena *arena, ActiveSet *set);
 
 /* In multiplications: what it takes to grow the support to `size` columns that store `length`
  * values each. Infinite if the factor would be too large. */
-double active_set_cost(const ActiveSet *set, Index size, double length);
+double active_set_cost(const ActiveSet *set, Index size, double length, bool is_sparse);
 
 /* Minimises over these columns, until each optimality condition holds to `accuracy` or to
  * rounding. False if it gave up or was stopped; the estimate is then no worse than before. */

@@ -1,10 +1,15 @@
-/* Coordinate descent, for supports too large to factorise at once. */
+/* For supports too large to factorise at once. Coordinate descent finds which entries are nonzero,
+ * and conjugate gradients on those make up for its slowness among correlated columns. */
 #ifndef FALC_ENGINE_LASSO_DESCENT_H
 #define FALC_ENGINE_LASSO_DESCENT_H
 
 #include "engine/lasso/lasso.h"
 
-/* Minimises over each of the columns in turn, `sweeps` times. Returns how many are then nonzero. */
-Index descent_sweep(Estimate *e, Subset columns, Index sweeps);
+/* Minimises over each of the columns in turn, `sweeps` times. */
+void descent_sweep(Estimate *e, Subset columns, Index sweeps);
+
+/* Takes `steps` towards the minimum on the support, which lies among the columns, and follows them
+ * as far as the objective falls; entries that cross 0 stay there. False if memory ran out. */
+bool descent_conjugate(Estimate *e, Subset columns, Index steps, Arena *arena);
 
 #endif

@@ -4,6 +4,7 @@
 #include "engine/lasso/gap.h"
 
 #include "base/vectorised.h"
+#include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 
 static const double BALANCED = 1e-12; /* |g_j| over |a_j| |y| */
@@ -17,13 +18,21 @@ static double uncancelled_size(const Estimate *e, Subset columns) {
     return size;
 }
 
+static double least_share(const double terms[3], double objective) {
+    double least = 1;
+    for (int k = 0; k < 3; k++)
+        if (terms[k] > LEAST_TERM_SHARE * objective)
+            least = fmin(least, terms[k] / objective);
+    return least;
+}
+
 LassoGap lasso_gap(const Estimate *e, Subset columns, const double *gradient,
                    const double *misfit) {
     const Lasso *lasso = e->lasso;
     Index rows = lasso->a.shape.rows;
     double size = lasso->blur > 0 ? uncancelled_size(e, columns) : 0, doubt = lasso->blur * size;
     double rounding = BALANCED * vector_norm(rows, e->residual);
-    double scale = 1, charged = 0, conjugates = 0, pairing = 0;
+    double scale = 1, norms = 0, ridge = 0, conjugates = 0, pairing = 0;
     bool balanced = true;
     for (Index k = 0; k < columns.count; k++) {
         Index j = subset_at(columns, k);
@@ -31,7 +40,8 @@ LassoGap lasso_gap(const Estimate *e, Subset columns, const double *gradient,
         double threshold = estimate_threshold(e, j), x = e->x[j];
         double pull = charge_pull(charge, gradient[k]) + doubt * e->norms[j];
         if (x != 0) {
-            charged += threshold * fabs(x) + charge.ridge * x * x / 2;
+            norms += threshold * fabs(x);
+            ridge += charge.ridge * x * x / 2;
             pairing += gradient[k] * x;
         }
         if (pull <= threshold)
@@ -46,7 +56,18 @@ LassoGap lasso_gap(const Estimate *e, Subset columns, const double *gradient,
     double apart = 0;
     for (Index i = 0; i < rows; i++)
         apart += (misfit[i] - scale * e->residual[i]) * (misfit[i] - scale * e->residual[i]);
-    double objective = vector_dot(rows, misfit, misfit) / 2 + charged;
-    double gap = apart / 2 + fabs(charged + conjugates + scale * pairing) + 2 * doubt * size;
-    return (LassoGap){objective, gap == 0 ? 0 : gap / objective, balanced};
+    double fit = vector_dot(rows, misfit, misfit) / 2, objective = fit + norms + ridge;
+    double gap = apart / 2 + fabs(norms + ridge + conjugates + scale * pairing) + 2 * doubt * size;
+    return (LassoGap){objective, gap == 0 ? 0 : gap / objective,
+                      least_share((double[]){fit, norms, ridge}, objective), balanced};
+}
+
+bool lasso_gap_holds(LassoGap found, double tol) {
+    return found.balanced && found.gap <= tol &&
+           found.gap <= fmax(TERM_PROMISE, term_aim(tol)) * found.least_term;
+}
+
+double lasso_gap_to_close(LassoGap found) {
+    static const double MOST_MAGNIFIED = 1e3; /* more would often ask for what rounding hides */
+    return found.gap * clamp(1 / (term_aim(1) * found.least_term), 1, MOST_MAGNIFIED);
 }

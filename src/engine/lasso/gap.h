@@ -7,13 +7,16 @@
 
 typedef struct {
     double objective;
-    double gap;    /* relative */
-    bool balanced; /* in the weightless entries, without which the gap is only an estimate */
+    double gap;        /* relative */
+    double least_term; /* of fit, norms and ridge: its share of the objective, if it has any */
+    bool balanced;     /* in the weightless entries, without which the gap is only an estimate */
 } LassoGap;
 
-static inline bool lasso_gap_holds(LassoGap found, double tol) {
-    return found.balanced && found.gap <= tol;
-}
+/* Whether it is what `optimal` promises. */
+bool lasso_gap_holds(LassoGap found, double tol);
+
+/* For steering: the gap, magnified where a small term has to be resolved. */
+double lasso_gap_to_close(LassoGap found);
 
 /* The multiplier y is the estimate's residual, and `gradient` is A^T y on the columns, which
  * include the support. `misfit` is A x - b, formed afresh for a proof. */

@@ -41,6 +41,16 @@ static inline double estimate_threshold(const Estimate *e, Index j) {
     return e->penalty * e->lasso->charges[j].weight;
 }
 
+/* Whether the entry must stop at 0 before it changes its sign. */
+static inline bool estimate_has_corner(const Estimate *e, Index j) {
+    return estimate_threshold(e, j) > 0 || e->lasso->charges[j].nonnegative;
+}
+
+/* The objective's derivative by an entry of that sign, given (A^T residual)_j. */
+static inline double estimate_slope(const Estimate *e, Index j, double sign, double gradient) {
+    return gradient + e->lasso->charges[j].ridge * e->x[j] + estimate_threshold(e, j) * sign;
+}
+
 /* Whether nothing but the data holds the entry. Its gradient must then be balanced exactly. */
 static inline bool estimate_is_weightless(const Estimate *e, Index j) {
     return estimate_threshold(e, j) == 0 && e->lasso->charges[j].ridge == 0;

@@ -5,15 +5,22 @@
 #include "linalg/vector.h"
 
 enum {
-    BATCH = 6,           /* penalties a pass; more share its cost, but outrun the working set */
-    LEAST_RESERVE = 100, /* columns in the working set beyond the support */
+    BATCH = 9,               /* penalties a pass; more share its cost, but outrun the working set */
+    LEAST_RESERVE = 100,     /* columns in the working set beyond the support */
+    COLUMNS_A_RESERVE = 100, /* or one in so many, if that is more */
     SWEEPS_A_CHECK = 5,
-    MAX_PASSES = 100, /* for one penalty */
+    CONJUGATE_STEPS = 10, /* more between checks, each time that the gap falls slowly */
+    MAX_CONJUGATE_STEPS = 20,
+    MAX_IDLE_CHECKS = 100, /* without a gap below the best so far */
+    MAX_PASSES = 100,      /* for one penalty */
 };
 /* A factor that costs no more than so many sweeps, or multiplications, is bought at once. */
 static const double CHEAP_SWEEPS = 15, CHEAP_WORK = 2e6;
 /* While the working set still lacks columns, sweeps only cut the gap to this share. */
 static const double PROGRESS = 0.1;
+static const double SLOW_FALL =
+    0.3; /* of the gap between checks; conjugate gradients then join in */
+static const double NEARLY_SOLVED = 1e-2; /* a gap from which the next penalties can be foreseen */
 static const double MARGIN = 0.9; /* of the tolerance, since another proof will round otherwise */
 
 double lasso_solver_storage(Shape shape) {
@@ -70,20 +77,20 @@ void lasso_solver_start(LassoSolver *s, const double *x, double penalty) {
 /* The support, and as many columns again: those that the least change of the residual would bring
  * in, as seen from a point whose gradient is known. */
 static void choose_working_set(LassoSolver *s, const Estimate *seen, const double *gradient) {
-    Index n = all_columns(s).count, count = 0;
+    Index n = all_columns(s).count, count = 0, support = 0, pulling = 0;
     Ranked *others = s->active.newcomers;
     for (Index j = 0; j < n; j++) {
-        s->is_working[j] = s->at.x[j] != 0 || seen->x[j] != 0;
+        support += s->is_working[j] = s->at.x[j] != 0 || seen->x[j] != 0;
         double pull = charge_pull(seen->lasso->charges[j], gradient[j]);
         others[count] = (Ranked){(pull - estimate_threshold(seen, j)) / seen->norms[j], j};
         count += !s->is_working[j] && seen->norms[j] > 0;
     }
-    Index support = 0;
-    for (Index j = 0; j < n; j++)
-        support += s->is_working[j];
-    Index reserve = index_max(LEAST_RESERVE, index_max(support, n / 100));
-    for (Index k = rank_highest(count, others, reserve); k-- > 0;)
+    Index reserve = index_max(LEAST_RESERVE, index_max(support, n / COLUMNS_A_RESERVE));
+    for (Index k = rank_highest(count, others, reserve); k-- > 0;) {
         s->is_working[others[k].index] = true;
+        pulling += others[k].score > 0;
+    }
+    s->foreseen = support + pulling / 2;
     s->working.count = 0;
     for (Index j = 0; j < n; j++)
         if (s->is_working[j])
@@ -103,33 +110,51 @@ static bool balance_weightless(LassoSolver *s) {
            active_set_solve(&s->weightless, &s->at, s->spare, exact_accuracy(s), s->permit);
 }
 
-/* The entries that are nonzero, and of those at 0 the ones that pull hard enough to come in. */
-static Index expected_support(LassoSolver *s) {
+static Index expected_support(const LassoSolver *s) {
     const Estimate *e = &s->at;
-    Index nonzeros = 0, limit = e->lasso->a.shape.rows;
+    Index nonzeros = 0;
     for (Index k = 0; k < s->working.count; k++)
         nonzeros += e->x[s->working.at[k]] != 0;
-    return index_max(nonzeros, index_min(nonzeros + LEAST_RESERVE / 4, limit));
+    Index expected = index_max(s->foreseen, nonzeros + LEAST_RESERVE / 4);
+    return index_max(nonzeros, index_min(expected, e->lasso->a.shape.rows));
 }
 
 typedef enum { GAVE_UP, ROUGH, EXACT } Outcome;
 
-/* Rent or buy: sweeps go on until they reach the gap, or have cost as much as the factor will. */
-static Outcome solve_working_set(LassoSolver *s, double gap) {
-    Estimate *e = &s->at;
-    double entries = design_entries(&e->lasso->a, s->working);
+static bool factor_is_paid_for(const LassoSolver *s, double entries) {
     double length = entries / (double)index_max(s->working.count, 1);
-    double allowance = fmax(CHEAP_SWEEPS * 2 * entries, CHEAP_WORK);
-    while (active_set_cost(&s->active, expected_support(s), length) > allowance + s->rent) {
-        descent_sweep(e, s->working, SWEEPS_A_CHECK);
-        s->rent += (2 * SWEEPS_A_CHECK + 1) * entries;
-        design_correlate(&e->lasso->a, s->working, 1, e->residual, s->gradient);
-        if (!(lasso_gap(e, s->working, s->gradient, e->residual).gap > gap))
+    bool is_sparse = 2 * length < (double)s->at.lasso->a.shape.rows;
+    return active_set_cost(&s->active, expected_support(s), length, is_sparse) <=
+           fmax(CHEAP_SWEEPS * 2 * entries, CHEAP_WORK) + s->rent;
+}
+
+/* Returns the gap on the working set, or NAN. */
+static double descend(LassoSolver *s, Index conjugate_steps, double entries) {
+    Estimate *e = &s->at;
+    if (conjugate_steps > 0 && !descent_conjugate(e, s->working, conjugate_steps, s->active.arena))
+        return NAN;
+    descent_sweep(e, s->working, SWEEPS_A_CHECK);
+    s->foreseen = 0;
+    s->rent += (double)(2 * SWEEPS_A_CHECK + 1 + conjugate_steps) * entries;
+    design_correlate(&e->lasso->a, s->working, 1, e->residual, s->gradient);
+    return lasso_gap_to_close(lasso_gap(e, s->working, s->gradient, e->residual));
+}
+
+/* Rent or buy: descent goes on until it reaches the gap, or has cost as much as the factor will. */
+static Outcome solve_working_set(LassoSolver *s, double gap) {
+    double entries = design_entries(&s->at.lasso->a, s->working), best = INFINITY;
+    for (Index steps = 0, idle = 0; !factor_is_paid_for(s, entries); idle++) {
+        double now = descend(s, steps, entries);
+        if (now <= gap)
             return balance_weightless(s) ? ROUGH : GAVE_UP;
-        if (!s->permit.goes_on(s->permit.context))
+        if (isnan(now) || idle == MAX_IDLE_CHECKS || !s->permit.goes_on(s->permit.context))
             return GAVE_UP;
+        if (now > SLOW_FALL * best)
+            steps = index_min(steps + CONJUGATE_STEPS, MAX_CONJUGATE_STEPS);
+        if (now < best)
+            best = now, idle = 0;
     }
-    bool solved = active_set_solve(&s->active, e, s->working, exact_accuracy(s), s->permit);
+    bool solved = active_set_solve(&s->active, &s->at, s->working, exact_accuracy(s), s->permit);
     return solved ? EXACT : GAVE_UP;
 }
 
@@ -186,7 +211,9 @@ Index lasso_solve(LassoSolver *s, Index count, const double *penalties, double *
     Index n = all_columns(s).count, done = 0;
     choose_working_set(s, &s->at, s->gradients);
     for (Index passes = 0; done < count && passes < MAX_PASSES;) {
-        Batch batch = {.width = passes > 1 || done == 0 ? 1 : index_min(BATCH, count - done)};
+        Batch batch = {.width = passes > 1 || s->latest.gap > NEARLY_SOLVED
+                                    ? 1
+                                    : index_min(BATCH, count - done)};
         double aim = fmax(s->tol / 2, batch.width > 1 ? 0 : PROGRESS * s->latest.gap);
         if (!solve_batch(s, penalties + done, ldexp(aim, -(int)passes / 8), x + done * n, &batch))
             break;

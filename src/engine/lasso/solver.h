@@ -13,6 +13,7 @@ typedef struct {
     Permit permit;
     Subset working, spare;
     bool *is_working;
+    Index foreseen; /* the size of the support, until sweeps of the working set show it */
     ActiveSet active, weightless;
     double rent;      /* what sweeps have cost at this penalty */
     double *gradient; /* on the working set */
