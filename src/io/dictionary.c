@@ -91,6 +91,12 @@ Index dictionary_add(Dictionary *dictionary, const char *text, size_t length) {
     return (Index)slot->entry - 1;
 }
 
+void dictionary_expect(const Dictionary *dictionary, const char *text, size_t length) {
+    if (dictionary->slots)
+        __builtin_prefetch(
+            &dictionary->slots[slot_of(text, length).hash & (dictionary->slot_count - 1)]);
+}
+
 Index dictionary_find(const Dictionary *dictionary, const char *word) {
     size_t length = strlen(word);
     if (dictionary->count == 0)

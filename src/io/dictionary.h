@@ -26,6 +26,9 @@ typedef struct {
 /* The code of a word, which is copied if it is new. NONE on failure. */
 Index dictionary_add(Dictionary *dictionary, const char *text, size_t length);
 
+/* Starts to fetch the memory that adding the word will need. */
+void dictionary_expect(const Dictionary *dictionary, const char *text, size_t length);
+
 /* NONE if it lacks the word. */
 Index dictionary_find(const Dictionary *dictionary, const char *word);
 

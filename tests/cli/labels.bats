@@ -36,6 +36,11 @@ shows() {
         'name,Hits,League=N,Runs;ann,1,1,4;bob,2,0,5'
 }
 
+@test "a footer adds no category" {
+    printf '%s\n' x,kind,y 1.5,b,2 7,c,4 Total,a,6 >f.csv
+    shows '{"file": "f.csv", "categories": "kind"}' ',x,kind=c,y;1,1.5,0,2;2,7,1,4'
+}
+
 @test "triplets take their ids as labels" {
     shows '{"file": "ratings.dat", "triplets": true}' ',a,b;u2,3,4.5;u10,0,5'
     printf '%s\n' stars,film,user 1,70,9 2,8,9 >r.csv

@@ -6,11 +6,22 @@
 
 #include <math.h>
 
+/* Words get their codes so many at a time, which hides the wait for a large dictionary's memory. */
+enum { WORDS_AT_ONCE = 32 };
+
+typedef struct {
+    const char *text;
+    size_t length; /* 0 if it is missing */
+    Index row, target;
+} Word;
+
 typedef struct {
     Reader *reader;
     const Plan *plan;
     Rows *rows;
     WordPool pool; /* of the labels */
+    Word *waiting;
+    Index waiting_count;
     /* The first of each thing that is worth a warning: */
     const char *empty_row, *commented_row;
     Cell grouped; /* a number with separators of thousands */
@@ -37,17 +48,27 @@ static inline bool put(Table *table, Index column, const Cell *cell) {
 }
 
 /* NA is a missing category, but as an id it is a name like any other. */
-static bool put_code(Table *table, Index column, const Cell *cell) {
-    Cell code = {.value = NAN};
-    if (cell->begin < cell->end &&
-        (table->reader->selection.triplets.items || !cell_is_gap(cell))) {
-        Index found = dictionary_add(table->plan->choice.words[table->plan->targets[column]],
-                                     cell->begin, (size_t)(cell->end - cell->begin));
-        if (found == NONE)
+static void note_word(Table *table, Index column, const Cell *cell) {
+    bool is_gap = !table->reader->selection.triplets.items && cell_is_gap(cell);
+    Word word = {cell->begin, is_gap ? 0 : (size_t)(cell->end - cell->begin), table->rows->count,
+                 table->plan->targets[column]};
+    dictionary_expect(table->plan->choice.words[word.target], word.text, word.length);
+    table->waiting[table->waiting_count++] = word;
+}
+
+static bool put_codes(Table *table) {
+    Matrix *room = &table->rows->room;
+    for (Index k = 0; k < table->waiting_count; k++) {
+        Word word = table->waiting[k];
+        Dictionary *words = table->plan->choice.words[word.target];
+        Index code = word.length > 0 ? dictionary_add(words, word.text, word.length) : 0;
+        if (code == NONE)
             return false;
-        code.value = (double)found;
+        room->values[(word.row + word.target * room->shape.rows) * shape_parts(room->shape)] =
+            word.length > 0 ? (double)code : NAN;
     }
-    return put(table, column, &code);
+    table->waiting_count = 0;
+    return true;
 }
 
 typedef enum { FITS, MISFITS, FAILED } Outcome;
@@ -65,7 +86,7 @@ static inline Outcome read_cell(Table *table, const char **at, Index column, Cel
     }
     cell_split(at, plan->layout.dialect, cell);
     if (use == USE_CODE)
-        return put_code(table, column, cell) ? FITS : FAILED;
+        note_word(table, column, cell);
     if (use == USE_LABEL)
         return (table->rows->labels->names[table->rows->count] = label_read(cell, &table->pool))
                    ? FITS
@@ -102,7 +123,7 @@ static bool read_all(Table *table) {
     const Layout *layout = &table->plan->layout;
     const char *gap = NULL;
     for (const char *at = layout->start, *line; *(line = layout_next_row(layout, at));) {
-        Index before = table->rows->count;
+        Index before = table->rows->count, words_before = table->waiting_count;
         if (!gap && *text_skip_blanks(at) == '\n' &&
             (before > 0 || (layout->width == 1 && layout->header.begin)))
             gap = at;
@@ -111,6 +132,10 @@ static bool read_all(Table *table) {
         at = line;
         if (!read_row(table, &at))
             return false;
+        if (table->rows->count == before)
+            table->waiting_count = words_before;
+        if (table->waiting_count >= WORDS_AT_ONCE && !put_codes(table))
+            return false;
         if (table->rows->count > before) {
             table->empty_row = gap;
         } else if (strchr(",;|\t: ", *line)) {
@@ -118,7 +143,7 @@ static bool read_all(Table *table) {
             table->empty_row = gap;
         }
     }
-    return true;
+    return put_codes(table);
 }
 
 static bool tell(const Table *table) {
@@ -159,8 +184,9 @@ bool rows_read(Reader *reader, const Plan *plan, Arena *arena, Rows *rows) {
         if (!(rows->labels = labels_create(shape.rows, *title ? title : NULL, arena)))
             return false;
     }
-    Table table = {reader, plan, rows, .pool.arena = arena};
-    if (!read_all(&table))
+    Table table = {reader, plan, rows, .pool.arena = arena,
+                   .waiting = ARENA_NEW(reader->scratch, Word, WORDS_AT_ONCE + shape.cols)};
+    if (!table.waiting || !read_all(&table))
         return false;
     if (rows->labels)
         rows->labels->count = rows->count;
