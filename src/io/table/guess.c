@@ -139,7 +139,8 @@ Guess guess_header(const Layout *layout, const Selection *selection, const Row *
 
 Guess guess_index(const Layout *layout) {
     const Cell *name = layout->header.begin ? &layout->header.first : NULL;
-    if (name && (layout->unnamed || name->begin == name->end || names_an_index(name)))
+    if (name && (layout->unnamed || layout->index_title.begin || name->begin == name->end ||
+                 names_an_index(name)))
         return SURELY;
     Glance glance = glance_take(layout, NULL, layout->start);
     const Series *side = &glance.side;

@@ -2,6 +2,7 @@
 
 #include "io/select/picks.h"
 #include "io/table/guess.h"
+#include "io/table/levels.h"
 
 #include <ctype.h>
 
@@ -246,5 +247,5 @@ bool heading_settle(Reader *reader, Layout *layout) {
     /* Empty rows under a header may be missing values, which the reader tells of. */
     layout->start = layout->header.begin || !headings.first ? headings.after : first.begin;
     return (layout->header.begin || consider_first_row(reader, &first, layout)) &&
-           tell_skipped(reader, layout, &headings);
+           tell_skipped(reader, layout, &headings) && levels_settle(reader, layout);
 }

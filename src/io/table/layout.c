@@ -195,6 +195,9 @@ bool layout_read_names(const Layout *layout, Arena *arena, const Labels **names)
         if (!(labels->names[j] = is_named ? label_read(&cell, &pool) : ""))
             return false;
     }
+    if (labels && layout->index_title.begin &&
+        !(labels->names[0] = label_read(&layout->index_title, &pool)))
+        return false;
     *names = labels;
     return labels != NULL;
 }

@@ -19,6 +19,7 @@ typedef struct {
 
     Row header;       /* `begin` is NULL without one */
     Index unnamed;    /* 1 if it is one cell short */
+    Cell index_title; /* from a row of its own, under a header of several rows; or blank */
     Index index;      /* the column of the rows' labels, or NONE */
     Index leading;    /* the columns before the data: labels, and empty ones */
     Index end;        /* the column after the data: only words and empty ones follow */
