@@ -44,6 +44,9 @@ static bool scan(Reader *reader) {
     if (path_is_pattern(reader->source->path))
         return path_expand(reader->source->path, reader->scratch, &files) &&
                video_scan_files(reader, files);
+    if (video_is_numbered(reader->source->path) && !path_exists(reader->source->path))
+        return reader_fail(reader,
+                           "no such file; to read numbered pictures, write * for the number");
     Bytes bytes;
     return bytes_read(reader->source->path, reader->scratch, &bytes) &&
            detect_and_scan(reader, bytes);

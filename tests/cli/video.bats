@@ -46,7 +46,20 @@ pixel() {
     same "$(falc cat '{"file": "a:b -i.mkv", "rows": [1], "columns": ["2:3"]}' | xargs)" '101 102'
     echo '1 2' | falc cat - -o frames/f12.png
     refuses 'f12.png: it is 1 x 2' falc cat 'frames/*.png'
+    refuses 'write * for the number' falc cat frames/f%d.png
     refuses 'no file matches' falc cat 'frames/*.jpg'
+}
+
+@test "an animated PNG is read whole, and a TIFF stack is not cut short in silence" {
+    film a.apng 3
+    contains "$(falc info a.apng)" 6x8x3
+    film a.tif 1
+    exits 0 falc cat a.tif
+    same "$stderr" ''
+    # ffmpeg ends the file with the offset of a next page.
+    { head -c -4 a.tif && printf '\10\0\0\0'; } >stack.tif
+    exits 0 falc cat stack.tif
+    contains "$stderr" 'only the first of its pages'
 }
 
 @test "a result remembers the frames' size, for pictures, video and the figure" {

@@ -1,10 +1,13 @@
 #include "io/video/kind.h"
 
+#include "io/read/numbers.h"
+
 #include <ctype.h>
 
 /* In a signature, ? stands for any byte. */
 #define SIGNATURE(text) text, sizeof(text) - 1
 
+static const VideoKind PNG = {"png_pipe", "png"}, ANIMATED_PNG = {"apng", NULL};
 static const VideoKind TIFF = {"tiff_pipe", "tiff"}, QUICKTIME = {"mov", NULL};
 
 static const struct {
@@ -12,7 +15,7 @@ static const struct {
     Index length;
     const VideoKind *kind;
 } SIGNED[] = {
-    {SIGNATURE("\x89PNG\r\n"), &(const VideoKind){"png_pipe", "png"}},
+    {SIGNATURE("\x89PNG\r\n"), &PNG},
     {SIGNATURE("\xFF\xD8\xFF"), &(const VideoKind){"jpeg_pipe", "jpg"}},
     {SIGNATURE("BM????\0\0\0\0"), &(const VideoKind){"bmp_pipe", "bmp"}},
     {SIGNATURE("RIFF????WEBP"), &(const VideoKind){"webp_pipe", "webp"}},
@@ -49,6 +52,16 @@ static const VideoKind *netpbm_kind_of(Bytes bytes) {
                : NULL;
 }
 
+/* A chunk is a length, a type, its data and a checksum. */
+static bool png_is_animated(Bytes bytes) {
+    enum { FIRST_CHUNK = 8, TYPE = 4, FRAMING = 12 };
+    for (Index at = FIRST_CHUNK; at + FRAMING <= bytes.size;
+         at += FRAMING + word_at(bytes, at, true))
+        if (memcmp(bytes.at + at + TYPE, "acTL", 4) == 0)
+            return true;
+    return false;
+}
+
 const VideoKind *video_kind_of(Bytes bytes) {
     for (Index k = 0; k < COUNT_OF(SIGNED); k++) {
         const char *signature = SIGNED[k].signature;
@@ -57,7 +70,22 @@ const VideoKind *video_kind_of(Bytes bytes) {
                (signature[at] == '?' || (unsigned char)signature[at] == bytes.at[at]))
             at++;
         if (at == SIGNED[k].length)
-            return SIGNED[k].kind;
+            return SIGNED[k].kind == &PNG && png_is_animated(bytes) ? &ANIMATED_PNG
+                                                                    : SIGNED[k].kind;
     }
     return netpbm_kind_of(bytes);
+}
+
+/* A page is a count of 12-byte fields, those fields, and the offset of the next page. */
+bool video_has_more_pages(Bytes bytes) {
+    enum { FIRST_PAGE = 4, FIELD_BYTES = 12 };
+    if (video_kind_of(bytes) != &TIFF || bytes.size < FIRST_PAGE + 4)
+        return false;
+    bool big_endian = bytes.at[0] == 'M';
+    Index page = word_at(bytes, FIRST_PAGE, big_endian);
+    if (page + 2 > bytes.size)
+        return false;
+    Index fields = bytes.at[page + big_endian] | bytes.at[page + !big_endian] << 8;
+    Index next = page + 2 + fields * FIELD_BYTES;
+    return next + 4 <= bytes.size && word_at(bytes, next, big_endian) != 0;
 }

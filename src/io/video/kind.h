@@ -12,4 +12,7 @@ typedef struct {
 /* NULL for any other format. */
 const VideoKind *video_kind_of(Bytes bytes);
 
+/* Whether it is a TIFF stack, of which ffmpeg reads only the first picture. */
+bool video_has_more_pages(Bytes bytes);
+
 #endif

@@ -126,7 +126,11 @@ bool video_scan(Reader *reader, Bytes bytes) {
     if (!decode(reader, bytes, kind, &frames))
         return false;
     frames.is_picture = kind->extension && frames.count == 1;
-    return attach(reader, &frames);
+    return attach(reader, &frames) &&
+           (!video_has_more_pages(bytes) ||
+            reader_warn(
+                reader,
+                "read only the first of its pages; save a stack as a file a page, or as .npy"));
 }
 
 /* With `frames` NULL, it only finds the kind. */

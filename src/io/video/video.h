@@ -18,7 +18,10 @@ bool video_scan_files(Reader *reader, Paths files);
 /* By the path's extension. */
 bool video_can_write(const char *path);
 
-/* A path with %d or %04d in its name gets a file for each frame, from 1. Entries are rounded, and
+/* Whether it names a picture, with %d or %04d for a number. */
+bool video_is_numbered(const char *path);
+
+/* A numbered path gets a file for each frame, from 1. Entries are rounded, and
  * clipped to the grey levels; complex ones give their moduli. */
 bool video_write(const char *path, const Array *array, Arena *arena, Warnings *warnings);
 

@@ -1,3 +1,4 @@
+/* A matrix as grey levels, which ffmpeg encodes. */
 #include "io/write.h"
 #include "io/number.h"
 #include "io/video/ffmpeg.h"
@@ -48,6 +49,11 @@ static Counter counter_of(const char *path) {
             return (Counter){c, end + 1, (int)digits};
     }
     return (Counter){0};
+}
+
+bool video_is_numbered(const char *path) {
+    const Target *target = target_of(path);
+    return target && target->is_picture && counter_of(path).begin;
 }
 
 typedef struct {
@@ -141,7 +147,7 @@ static bool deliver(const char *folder, const Target *target, Index number, cons
 
 static bool check_film(const Film *film, const Target *target, const char *path, bool has_frames,
                        Error *error) {
-    bool is_series = target->is_picture && counter_of(path).begin;
+    bool is_series = video_is_numbered(path);
     if (shape_size(film->matrix->shape) == 0)
         return fail_input(error, "the matrix is empty, so there is no picture");
     if (!has_frames &&
@@ -167,7 +173,7 @@ bool video_write(const char *path, const Array *array, Arena *arena, Warnings *w
     if (!folder)
         return fail_at(arena->error, "%s", path);
     const char *parent = path_folder(path, arena);
-    bool ok = parent && (!counter_of(path).begin || path_create_folders(parent, arena));
+    bool ok = parent && (!video_is_numbered(path) || path_create_folders(parent, arena));
     for (Index number = 1; ok && number <= (target->is_picture ? film.count : 1); number++)
         ok = deliver(folder, target, number, path, arena->error);
     return ok;
