@@ -6,7 +6,26 @@ static bool scan(Reader *reader, Bytes bytes) {
     return text_decode(bytes, reader->scratch, &text) && table_scan(reader, text);
 }
 
+/* The input's length picks the keys, so that every mutation may try others. */
+static Selection selection_for(size_t size) {
+    static const Pick picks[] = {{"b"}, {NULL, 1}, {"2:3"}};
+    static const Selection selections[] = {
+        {0},
+        {.columns = {picks, 2}},
+        {.except = {picks + 1, 1}, .transpose = true},
+        {.categories = {picks + 1, 1}, .rows = {picks + 2, 1}},
+        {.categories = {picks, 1}, .columns = {picks, 3}},
+        {.triplets = {picks, 0}},
+        {.triplets = {picks + 1, 2}, .rows = {picks, 2}},
+    };
+    Selection selection = selections[size % COUNT_OF(selections)];
+    selection.header = (Answer)(size % 3);
+    selection.index = (Answer)(size % 4 % 3);
+    return selection;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     fuzz_data(data, size, scan);
+    fuzz_selection(data, size, scan, selection_for(size));
     return 0;
 }

@@ -34,6 +34,12 @@ void fuzz_check_outcome(bool ok, const Error *error) {
     demand(ok || error->message[0], "a refusal says why");
 }
 
+static void check_labels(const Labels *labels, Index count) {
+    demand(!labels || labels->count == count, "labels fit their axis");
+    for (Index k = 0; labels && k < count; k++)
+        demand(labels->names[k] != NULL, "every place has a label");
+}
+
 static void check_array(const Array *array) {
     const Matrix *matrix = &array->matrix;
     Shape shape = matrix->shape;
@@ -41,6 +47,8 @@ static void check_array(const Array *array) {
            "the sides are within the limits");
     demand(axes_size(&array->axes) == shape_size(shape), "the axes match the shape");
     demand(matrix->positions || matrix->count == shape_size(shape), "dense stores every entry");
+    check_labels(array->legend.rows, shape.rows);
+    check_labels(array->legend.columns, shape.cols);
     for (Index k = 0, before = -1; matrix->positions && k < matrix->count; k++) {
         demand(before < matrix->positions[k] && matrix->positions[k] < shape_size(shape),
                "positions ascend within the shape");
@@ -51,7 +59,7 @@ static void check_array(const Array *array) {
 static bool load_all(Reader *reader) {
     for (const FileVariable *variable = reader->first; variable; variable = variable->next) {
         Array array;
-        if (!variable->load || variable->entry.complex)
+        if (!variable->load)
             continue;
         if (!reader_load(reader, variable, reader->scratch, &array))
             return false;
@@ -60,13 +68,12 @@ static bool load_all(Reader *reader) {
     return choose_matrix(reader) != NULL;
 }
 
-void fuzz_data(const uint8_t *data, size_t size, Scanner *scan) {
+void fuzz_selection(const uint8_t *data, size_t size, Scanner *scan, Selection selection) {
     Error error = {0};
     Arena arena = arena_create(&error);
     DataSource source = {.path = "input",
                          .duplicates = size % 2 ? DUPLICATES_SUM : DUPLICATES_AGREE};
-    Reader reader = {
-        .source = &source, .scratch = &arena, .warnings = &(Warnings){.arena = &arena}};
+    Reader reader = {&source, selection, &arena, &(Warnings){.arena = &arena}};
     fuzz_check_outcome(scan(&reader, fuzz_bytes(data, size, &arena)) && load_all(&reader), &error);
     arena_free(&arena);
 }

@@ -15,7 +15,11 @@ void fuzz_check_outcome(bool ok, const Error *error);
 
 typedef bool Scanner(Reader *reader, Bytes bytes);
 
-/* Scans the input, loads every real variable, and checks what a Matrix promises. */
-void fuzz_data(const uint8_t *data, size_t size, Scanner *scan);
+/* Scans the input, loads the selection from every variable, and checks what an Array promises. */
+void fuzz_selection(const uint8_t *data, size_t size, Scanner *scan, Selection selection);
+
+static inline void fuzz_data(const uint8_t *data, size_t size, Scanner *scan) {
+    fuzz_selection(data, size, scan, (Selection){0});
+}
 
 #endif

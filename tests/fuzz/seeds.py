@@ -50,6 +50,19 @@ def npy() -> Iterator[bytes]:
     yield saved(np.lib.format.write_array, np.array(1.0), version=(2, 0))
 
 
+def npz() -> Iterator[bytes]:
+    for save in (np.savez, np.savez_compressed):
+        yield saved(save, X=DENSE * 1j, names=["a"])
+    for value in (SPARSE, SPARSE.tocsr() * 1j, SPARSE.tocoo(), SPARSE.todia(), SPARSE.tobsr((3, 1))):
+        yield saved(scipy.sparse.save_npz, value, compressed=False)
+
+
+def libsvm() -> Iterator[bytes]:
+    yield b"+1 1:2 4:-1e-3\n-1\n# note\n0.5 qid:3 0:7 2:1 2:1 # remark\n"
+    yield b"plate\n 3 1\nRSA 2 2\n(3I8)\n"
+    yield b"NAME diet\nROWS\n N cost\nCOLUMNS\n"
+
+
 def problem() -> Iterator[bytes]:
     yield from (path.read_bytes() for path in sorted(ROOT.glob("problems/*.json")))
     square, column = [[2, 1], [1, 3]], [1, 2]
@@ -80,13 +93,15 @@ def table() -> Iterator[bytes]:
         '"V1" "V2"\n"1" 0.5 2\n"2" 1 3\n',
         ",0,1\n0,1.5,2\n1,3,4\n",
         "2024-01-31\t1\tup\n31.01.2024\t2%\tdown\n",
+        "u1::b::4.5::9\nu2::a::1-2j::9\n",
+        ",r,r\nb,10,20\nuser,,\n'=x,4,3\n% idle,5,\n",
         "# empty: 5 x 0\n",
     ):
         yield from (text.encode(encoding, "replace") for encoding in ("utf-8", "utf-16", "cp1252"))
 
 
 if __name__ == "__main__":
-    for target in (mat, mtx, npy, problem, table):
+    for target in (mat, mtx, npy, npz, libsvm, problem, table):
         folder = Path(sys.argv[1], target.__name__)
         folder.mkdir(parents=True, exist_ok=True)
         for number, seed in enumerate(target()):
