@@ -34,7 +34,7 @@ all: $(BUILD)/falc
 
 # Building
 
-LIBRARIES := lapacke openblas libcjson matio hdf5-serial libzip fftw3 zlib
+LIBRARIES := lapacke openblas libcjson hdf5-serial libzip fftw3 zlib
 library_flags = $(or $(shell pkg-config --$1 $(LIBRARIES)), \
 	$(error a library is missing; on Debian or Ubuntu, `make deps` installs it))
 # The program loads these by dlopen, so --as-needed leaves them out of the link.
@@ -92,7 +92,7 @@ demo: $(BUILD)/falc
 # Packages: a goal that needs more than the build does lists them as PACKAGES_goal.
 
 PACKAGES := gcc libc6-dev pkgconf libopenblas-pthread-dev liblapacke-dev libcjson-dev \
-	libmatio-dev libhdf5-dev libzip-dev libfftw3-dev libsuitesparse-dev zlib1g-dev libxxhash-dev
+	libhdf5-dev libzip-dev libfftw3-dev libsuitesparse-dev zlib1g-dev libxxhash-dev
 GOALS := test
 
 deps:

@@ -1,7 +1,7 @@
 # make test        every test: unit-test, cli-test, source-test and install-test
 # make sanitize    unit-test and cli-test under AddressSanitizer and UndefinedBehaviorSanitizer
 
-PACKAGES_test = libcmocka-dev bats jq parallel gnuplot-nox graphviz ffmpeg time locales procps git \
+PACKAGES_test = libcmocka-dev libmatio-dev bats jq parallel gnuplot-nox graphviz ffmpeg time locales procps git \
 	python3-numpy python3-scipy python3-pandas python3-h5py python3-jsonschema python3-threadpoolctl \
 	$(PACKAGES_deb)
 PACKAGES_sanitize = $(PACKAGES_test)
@@ -18,6 +18,7 @@ $(UNIT_TESTS): %: %.o $(BUILD)/libsupport.a $(BUILD)/libfalc.a
 	$(call step,link,$@) $(CC) $(CFLAGS) $(LDFLAGS) $(TEST_LDFLAGS) \
 		$(filter %.o,$^) $(filter %.a,$^) $(LINK_LIBRARIES) -lcmocka -o $@
 
+$(BUILD)/tests/unit/test_io_mat73: LINK_LIBRARIES += -lmatio
 $(BUILD)/tests/unit/test_out_of_memory: $(filter-out %/cli/main.o,$(CLI_OBJECTS))
 $(BUILD)/tests/unit/test_out_of_memory: TEST_LDFLAGS := -Wl,--wrap=calloc
 

@@ -44,7 +44,7 @@ only_in() {
 
 @test "only the problem file and the command line know JSON, and only io the formats' libraries" {
     only_in 'spec|cli' 'cJSON'
-    only_in io '<(matio|hdf5|zip)\.h>'
+    only_in io '<(hdf5|zip)\.h>'
 }
 
 @test "the engine and the model ask a kind's table, and do not compare with a kind" {
