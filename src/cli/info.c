@@ -59,8 +59,7 @@ static bool list(const Operand *data, Arena *arena, Warnings *warnings, Contents
     *contents = (Contents){ARENA_NEW(arena, ContentsEntry, 1), 1};
     if (!contents->entries || !operand_read(data, false, arena, warnings, &array))
         return false;
-    *contents->entries = (ContentsEntry){.name = data->source.variable ? data->source.variable : "",
-                                         .class_name = "double"};
+    *contents->entries = (ContentsEntry){.name = data->name, .class_name = "double"};
     contents_describe(&array, contents->entries);
     return true;
 }

@@ -10,6 +10,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+enum { PIPE_BYTES = 1 << 20 }; /* the most that Linux grants; fewer mean more switches */
+
 /* A crash is the parent's to report: it leaves no core file, and no last words. */
 static void confine(double seconds) {
     setrlimit(RLIMIT_CPU, &(struct rlimit){(rlim_t)seconds, (rlim_t)seconds});
@@ -45,6 +47,7 @@ bool apart_run(const Errand *errand, Arena *arena, Bytes *answer) {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
         return fail_system(arena->error, "cannot open a pipe: %s", strerror(errno));
+    fcntl(ends[0], F_SETPIPE_SZ, PIPE_BYTES);
     pid_t child = fork();
     if (child == 0)
         _exit(!serve(errand, ends[1]));

@@ -7,7 +7,7 @@
 enum { MAX_LISTED = 12 };
 
 typedef struct {
-    const FileVariable *first;
+    const FileVariable *largest;
     Index count;
     char names[MAX_LISTED * (sizeof(Excerpt) + 2) + 32];
 } Candidates;
@@ -18,8 +18,9 @@ static void candidates_add(Candidates *list, const FileVariable *variable) {
     if (list->count <= MAX_LISTED)
         snprintf(list->names + used, sizeof list->names - used, "%s%s", list->count ? ", " : "",
                  list->count < MAX_LISTED ? text_excerpt_of(name).text : "...");
-    if (list->count++ == 0)
-        list->first = variable;
+    if (list->count++ == 0 ||
+        axes_size(&variable->entry.axes) > axes_size(&list->largest->entry.axes))
+        list->largest = variable;
 }
 
 /* The numeric variables from `first` on, while their depth is at least `from`, and at most `to`. */
@@ -86,13 +87,13 @@ static const FileVariable *choose_unnamed(Reader *reader) {
     if (list.count == 0)
         list = numeric(reader->first, 0, MAX_NESTING);
     if (list.count == 1)
-        return list.first;
+        return list.largest;
     Error *error = reader->scratch->error;
     if (list.count == 0)
         error_set(error, ERROR_INPUT, "it holds no numeric variable; see 'falc info'");
     else
         error_set(error, ERROR_INPUT, "it holds several variables (%s); name one, as in %s:%s",
-                  list.names, path_name(reader->source->path), list.first->entry.name);
+                  list.names, path_name(reader->source->path), list.largest->entry.name);
     return NULL;
 }
 

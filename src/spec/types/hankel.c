@@ -2,6 +2,7 @@
 #include "base/machine.h"
 #include "linalg/compare.h"
 #include "linalg/decompose.h"
+#include "spec/legends.h"
 #include "spec/types/fit.h"
 #include "spec/types/system/realization.h"
 
@@ -109,7 +110,9 @@ static bool build(Builder *builder) {
         return false;
     const Matrix *observed = record->observed =
         fit_read_observed(builder, "h", &record->h, UNSTORED_IS_ZERO);
-    return observed && builder_add_term(builder, &FN_NUCLEAR, fit.weight, matrix) &&
+    Legend legend = legend_of_key(builder, "h");
+    return observed && legend_assign(builder, "x", legend) && legend_assign(builder, "h", legend) &&
+           builder_add_term(builder, &FN_NUCLEAR, fit.weight, matrix) &&
            fit_add_observed(builder, &fit, x, observed);
 }
 
