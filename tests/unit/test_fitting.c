@@ -2,6 +2,7 @@
 #include "spec/types/bp/deviations.h"
 #include "spec/types/completion/offsets.h"
 #include "spec/types/spca/search.h"
+#include "support/models.h"
 #include "support/problems.h"
 
 #include "linalg/entry.h"
@@ -36,6 +37,37 @@ static void an_orthogonal_regression_is_soft_thresholded(void **state) {
         assert_output(*state, &solved, "x", cases[k][1]);
         assert_output(*state, &solved, "intercept", cases[k][2]);
     }
+}
+
+static Solution solve_group_lasso(Fixture *f, const Matrix *a, const Matrix *b) {
+    Model *model = ARENA_NEW(&f->arena, Model, 1);
+    Matrix *labels = test_matrix(f, a->shape.cols, 1), *ones = test_matrix(f, a->shape.rows, 1);
+    for (Index j = 0; j < labels->count; j++)
+        labels->values[j] = floor((double)j / 4);
+    for (Index i = 0; i < ones->count; i++)
+        ones->values[i] = 1;
+    const Expr *x = test_variable(f, model, a->shape.cols, 1), *c = test_variable(f, model, 1, 1);
+    const Expr *parts[] = {test_times(f, ones, c), test_times(f, a, x)};
+    test_term(f, model, (FunctionSpec){.kind = &FN_GROUPS, .weight = 8, .labels = labels}, x, NULL);
+    test_term(f, model, SQUARES, expr_sum(parts, 2, &f->arena), b);
+    return test_prove(f, model, settings_at(1e-6));
+}
+
+static void a_shared_mean_costs_no_steps_and_moves_only_the_intercept(void **state) {
+    enum { ROWS = 80, COLUMNS = 200, MEAN = 1000 };
+    Fixture *f = *state;
+    Matrix *a = test_matrix(f, ROWS, COLUMNS), *b = test_matrix(f, ROWS, 1);
+    Solution plain = solve_group_lasso(f, a, b);
+    for (Index k = 0; k < a->count; k++)
+        a->values[k] += MEAN;
+    Solution shifted = solve_group_lasso(f, a, b);
+    const Value *found = shifted.point.variables, *wanted = plain.point.variables;
+    double level = found[1].dense.values[0];
+    for (Index j = 0; j < COLUMNS; j++)
+        level += MEAN * found[0].dense.values[j];
+    assert_all_close(COLUMNS, found[0].dense.values, wanted[0].dense.values, 1e-3);
+    assert_close(level, wanted[1].dense.values[0], 1e-3);
+    assert_in_range(shifted.counts.iterations, 1, 2 * plain.counts.iterations);
 }
 
 static void a_path_begins_where_the_first_entry_leaves_zero(void **state) {
@@ -221,6 +253,7 @@ static void what_cannot_be_fitted_is_refused_with_its_cure(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(an_orthogonal_regression_is_soft_thresholded),
+        FIXTURE_TEST(a_shared_mean_costs_no_steps_and_moves_only_the_intercept),
         FIXTURE_TEST(a_path_begins_where_the_first_entry_leaves_zero),
         FIXTURE_TEST(low_rank_paths_begin_at_zero),
         FIXTURE_TEST(deviations_survive_levels_outliers_and_constants),

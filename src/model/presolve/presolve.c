@@ -2,8 +2,8 @@
 
 #include "model/points.h"
 
-const PresolveKind *const PRESOLVE_KINDS[] = {&PRESOLVE_ELIMINATION, &PRESOLVE_WHITENING,
-                                              &PRESOLVE_EQUILIBRATION, NULL};
+const PresolveKind *const PRESOLVE_KINDS[] = {&PRESOLVE_ELIMINATION, &PRESOLVE_CENTRING,
+                                              &PRESOLVE_WHITENING, &PRESOLVE_EQUILIBRATION, NULL};
 
 Reduction *presolve_apply(Reduction *parent, const PresolveKind *kind, Index extra,
                           Lowering *lowering) {

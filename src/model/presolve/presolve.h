@@ -36,7 +36,8 @@ struct PresolveKind {
     void (*back)(const Reduction *r, double allowed_miss, Point *point);
 };
 
-extern const PresolveKind PRESOLVE_ELIMINATION, PRESOLVE_WHITENING, PRESOLVE_EQUILIBRATION;
+extern const PresolveKind PRESOLVE_ELIMINATION, PRESOLVE_CENTRING, PRESOLVE_WHITENING,
+    PRESOLVE_EQUILIBRATION;
 
 /* Every kind in the order in which they are tried, then NULL. */
 extern const PresolveKind *const PRESOLVE_KINDS[];
