@@ -86,8 +86,10 @@ static Layout layout_of_sweep(const Subject *sweep) {
     Layout layout = SWEEP;
     if (has_trade_off(sweep))
         layout.rows[0][0] = (Slot){panel_trade_off, NULL};
-    if (subject_is(sweep, "type", "bp")) /* which has no rank */
+    if (subject_is(sweep, "type", "bp")) { /* which has no rank, and needs room for a key */
         layout.rows[1][0] = (Slot){panel_sweep_coefficients, "x"};
+        layout.rows[1][2] = (Slot){0};
+    }
     return layout;
 }
 
