@@ -12,8 +12,9 @@ static double deciding_gap(const Certificate *c) {
 double certificate_gap_shortfall(const Certificate *c, const Settings *settings) {
     double share = c->resolution.typical_share;
     double tol = share > 0 ? fmax(TYPICAL_AIM * share * settings->tol, LEAST_TERM_SHARE) : INFINITY;
+    double ease = fmax(1, c->resolution.size / (FAINT_TERM * fabs(c->objective)));
     return fmax(deciding_gap(c) / fmin(tol, settings->tol),
-                c->resolution.gap / term_aim(settings->tol));
+                c->resolution.gap / (ease * term_aim(settings->tol)));
 }
 
 double certificate_miss_shortfall(const Certificate *c, const Settings *settings) {

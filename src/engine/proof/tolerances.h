@@ -37,6 +37,10 @@ static inline double line_aim(double feas_tol) {
     return 1000 * feas_tol;
 }
 
+/* The aim eases for a term above this share of the objective, so that from ten times the share it
+ * asks no more than tol does. */
+#define FAINT_TERM 1e-3
+
 /* It also aims at this many times tol of what the bulk of a matrix's lines adds to the objective.
  */
 #define TYPICAL_AIM 100
