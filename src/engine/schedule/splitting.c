@@ -89,9 +89,10 @@ static bool rebalance(const Balance *balance, State *state, double dual_lag) {
 
 /* A tenth of the size of x over that of the objective's gradient. A large matrix gets more, since a
  * lambda that starts too small gives it full rank for many steps. */
-static double natural_lambda(const State *state, Prover *prover) {
-    const Scales *scales = &prover->scales;
-    if (!scales_measure(prover->form, &prover->scales))
+static double natural_lambda(const State *state, Solver *solver) {
+    bool is_restated = state->reduction != solver->presolved;
+    Scales restated = {0}, *scales = is_restated ? &restated : &solver->prover.scales;
+    if (!scales_measure(is_restated ? state->plan.form : solver->form, scales))
         return 1;
     double lambda = scales->point * scales->point / scales->objective;
     lambda *= fmax(1, (double)plan_spectral_side(&state->plan) / 20);
@@ -102,7 +103,7 @@ bool splitting_run(Control *control, Index last) {
     State *state = control->state;
     const Plan *plan = &state->plan;
     if (!(state->lambda > 0))
-        state->lambda = natural_lambda(state, &control->solver->prover);
+        state->lambda = natural_lambda(state, control->solver);
     Arena scratch = arena_create(state->arena->error);
     Balance balance = {
         sample_create(plan->metric.exact ? plan->dual_size : plan->primal_size, &scratch),
