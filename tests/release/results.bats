@@ -1,0 +1,66 @@
+#!/usr/bin/env bats
+# What release 1.0.0 wrote still solves, verifies, plots and warm-starts. $RELEASED is its tree.
+# shellcheck disable=SC2154 # bats sets output and stderr
+
+load ../cli/helpers
+
+released() {
+    "$RELEASED/build/falc" "$@"
+}
+
+# The examples, and instances large enough for the fast paths, as ./problems/NAME.json.
+setup() {
+    cd "$BATS_TEST_TMPDIR" || return
+    cp -r "$RELEASED/problems" .
+    released generate pcp --rows 4000 --cols 60 -q -o problems/tall
+    released generate spcp --rows 120 -q -o problems/noisy
+    released generate completion --rows 400 --rank 4 -q -o problems/factored
+    released generate bp --noise 0.01 -q -o problems/ball
+    released generate hankel -q -o problems/system
+    rm problems/sweep.json
+    PROBLEMS=(problems/*.json problems/*/problem.json)
+}
+
+@test "its problems have the same optima, and their summaries and results lose no name" {
+    local problem
+    for problem in "${PROBLEMS[@]}"; do
+        released solve "$problem" -q -o old >old.json
+        exits 0 falc solve "$problem" -o new
+        holds "$(<old.json) as \$old | (.objective | near(\$old.objective; 2e-4))
+            and ([\$old | paths] - [paths] | map(select(.[0] != \"warnings\"))) == []
+            and \$old.variables - .variables == []"
+    done
+}
+
+@test "its results verify and plot, in every format" {
+    local problem format
+    for problem in "${PROBLEMS[@]}"; do
+        for format in mat mtx npy csv; do
+            released solve "$problem" -q --format "$format" -o old >/dev/null
+            exits 0 falc verify "$problem" -o old
+            holds .verified
+            exits 0 falc plot old
+            contains "$output" multiplot
+        done
+    done
+}
+
+@test "its results are a warm start, and are resumed" {
+    local problem
+    for problem in "${PROBLEMS[@]}"; do
+        released solve "$problem" -q -o old --tol 1e-6 >old.json
+        exits 0 falc solve "$problem" -o new --start old
+        holds "$(<old.json) as \$old | .iterations <= 2 + \$old.iterations / 2"
+        exits 0 falc solve "$problem" -o old --tol 1e-6 --resume
+        holds ".seconds == $(jq .seconds old.json)"
+    done
+}
+
+@test "its sweep verifies and plots, and today's table keeps its columns in their places" {
+    local problem=$RELEASED/problems/sweep.json
+    released solve "$problem" -q -o old >/dev/null
+    exits 0 falc verify "$problem" -o old
+    exits 0 falc plot old -o sweep.svg
+    exits 0 falc solve "$problem" -o new
+    [[ $(head -n 1 new/sweep.tsv) == "$(head -n 1 old/sweep.tsv)"* ]]
+}
