@@ -1,4 +1,5 @@
 /* The proof of a stored point, with the fast paths turned off. */
+#include "engine/proof/panels/stored.h"
 #include "engine/proof/rays.h"
 #include "model/points.h"
 
@@ -20,6 +21,8 @@ bool engine_verify(const Model *model, const Settings *settings, const Point *gi
                    Certificate *certificate) {
     Verifier v;
     Point point;
+    if (given->variables[0].dense.lazy)
+        return panels_verify(model, settings, given, arena, certificate);
     if (!verifier_create(model, settings, arena, &v) ||
         !point_complete(&v.form, given, !form_sampled_atom(&v.form), arena, &point))
         return false;

@@ -5,7 +5,6 @@
 
 #include <stdlib.h>
 
-enum { SAMPLE_SIZE = 501 };
 static const double NORMAL_SPREAD = 1.4826; /* standard deviations in a median distance */
 static const double SAME_NUMBER = 1e-13;    /* a relative distance that is only rounding */
 
@@ -23,8 +22,8 @@ static double median(Index count, double *values) {
 static Index draw(Shape shape, const double *values, Scalar *sample) {
     Random random = {0};
     Index size = shape_size(shape), count = 0;
-    for (Index k = 0; k < index_min(size, SAMPLE_SIZE); k++) {
-        Index at = size <= SAMPLE_SIZE ? k : random_below(&random, size);
+    for (Index k = 0; k < index_min(size, BULK_SAMPLE); k++) {
+        Index at = size <= BULK_SAMPLE ? k : random_below(&random, size);
         sample[count] = scalar_at(shape_parts(shape), values, at);
         count += !isnan(creal(sample[count]));
     }
@@ -32,8 +31,8 @@ static Index draw(Shape shape, const double *values, Scalar *sample) {
 }
 
 Bulk bulk_of(Shape shape, const double *values) {
-    Scalar sample[SAMPLE_SIZE];
-    double sizes[SAMPLE_SIZE], centre[2] = {0};
+    Scalar sample[BULK_SAMPLE];
+    double sizes[BULK_SAMPLE], centre[2] = {0};
     Index count = draw(shape, values, sample), others = 0;
     for (Index part = 0; part < shape_parts(shape); part++) {
         for (Index k = 0; k < count; k++)

@@ -2,8 +2,10 @@
 #ifndef FALC_LINALG_BULK_H
 #define FALC_LINALG_BULK_H
 
+#include "linalg/matrix.h"
 #include "linalg/scalar.h"
-#include "ops/shape.h"
+
+enum { BULK_SAMPLE = 501 };
 
 typedef struct {
     Scalar median; /* of each part */

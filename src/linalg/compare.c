@@ -2,6 +2,7 @@
 
 #include "linalg/blas.h"
 #include "linalg/entry.h"
+#include "linalg/panels.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -51,6 +52,39 @@ double compare_matrices(const Matrix *a, const Matrix *reference) {
                     in_reference <= in_a ? k++ : NONE);
     }
     return relative(squares);
+}
+
+typedef struct {
+    Panels panels;
+    const Matrix *a, *reference;
+} Pair;
+
+static bool compare_panel(const void *context, Index k, double *scratch, double *sums) {
+    const Pair *pair = context;
+    Window window = panel_window(&pair->panels, k);
+    double *a = scratch, *reference = a + panels_room(&pair->panels);
+    if (!matrix_read(pair->a, window, 0, a) || !matrix_read(pair->reference, window, 0, reference))
+        return false;
+    Squares squares = {0};
+    for (Index i = 0; i < shape_size(window.shape); i++)
+        add_pair(&squares, a[i], reference[i]);
+    sums[0] += squares.difference;
+    sums[1] += squares.reference;
+    return true;
+}
+
+bool compare_by_panels(const Matrix *a, const Matrix *reference, Arena *arena, double *error,
+                       double *size) {
+    Pair pair = {panels_of(a->shape), a, reference};
+    Pass pass = {compare_panel, &pair, 2 * panels_room(&pair.panels), 2,
+                 .origin = origin_of(reference)};
+    double *sums = panels_run(&pair.panels, &pass, &(Buffer){0}, arena);
+    if (!sums)
+        return false;
+    *error = relative((Squares){sums[0], sums[1]});
+    *size = sqrt(sums[1]);
+    arena_release(arena, sums);
+    return true;
 }
 
 double compare_with_transpose(const Matrix *a) {

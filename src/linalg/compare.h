@@ -21,4 +21,8 @@ bool compare_factors_with_matrix(const Factors *a, const Matrix *reference, Aren
 /* Of U^T U diag(sigma) and diag(sigma), plus the same for V. */
 bool compare_with_orthonormal(const Factors *a, Arena *arena, double *difference);
 
+/* For real matrices of one shape, which may be lazy and shared. *size is the reference's norm. */
+bool compare_by_panels(const Matrix *a, const Matrix *reference, Arena *arena, double *error,
+                       double *size);
+
 #endif

@@ -38,6 +38,37 @@ bool matrix_fail_to_read(const Matrix *matrix, Error *error) {
     return fail_system(error, "%s: cannot read: %s", origin, strerror(errno));
 }
 
+typedef struct {
+    Lazy lazy;
+    Window window;
+    Matrix entries;
+} Share;
+
+static bool read_share(const Lazy *lazy, Window window, double *out) {
+    const Share *share = (const Share *)lazy;
+    window.row -= share->window.row;
+    window.col -= share->window.col;
+    return matrix_read(&share->entries, window, 0, out);
+}
+
+bool matrix_of_share(Shape shape, Window window, double *values, Arena *arena, Matrix *matrix) {
+    Share *share = ARENA_NEW(arena, Share, 1);
+    if (!share)
+        return false;
+    *share = (Share){{.read = read_share, .shares = &share->window, .share_count = 1},
+                     window,
+                     matrix_view(window.shape, values)};
+    *matrix = matrix_lazy(shape, &share->lazy);
+    return true;
+}
+
+bool matrix_hold(const Matrix *matrix, Window window, Arena *arena, Matrix *held) {
+    double *values = arena_doubles(arena, shape_size(window.shape));
+    return values &&
+           (matrix_read(matrix, window, 0, values) || matrix_fail_to_read(matrix, arena->error)) &&
+           matrix_of_share(matrix->shape, window, values, arena, held);
+}
+
 Pieces pieces_of(const Matrix *matrix, Window whole, Arena *arena) {
     Shape shape = whole.shape;
     Index few = index_min(FEW_COLUMNS, shape.cols / LEAST_PIECES);

@@ -32,6 +32,11 @@ static inline bool matrix_exists(const Matrix *matrix) {
     return matrix->values || matrix->lazy;
 }
 
+/* The file that it is read from, or NULL. */
+static inline const char *origin_of(const Matrix *matrix) {
+    return matrix->lazy ? matrix->lazy->origin : NULL;
+}
+
 static inline Window window_of_all(Shape shape) {
     return (Window){0, 0, shape};
 }
@@ -41,6 +46,12 @@ bool matrix_read(const Matrix *matrix, Window window, double unstored, double *o
 
 /* The error for a read that failed; always false. */
 bool matrix_fail_to_read(const Matrix *matrix, Error *error);
+
+/* Reads a window into memory. `held` has the matrix's shape, and may be read in that window. */
+bool matrix_hold(const Matrix *matrix, Window window, Arena *arena, Matrix *held);
+
+/* A matrix of that shape whose entries in the window, and no others, are the given ones. */
+bool matrix_of_share(Shape shape, Window window, double *values, Arena *arena, Matrix *matrix);
 
 /* Walks a window in pieces of bounded size. Their entries, in turn, are the window's in order. */
 typedef struct {

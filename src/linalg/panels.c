@@ -39,6 +39,24 @@ bool panel_read(const Panels *p, Index k, const Matrix *matrix, double *spare, d
     return true;
 }
 
+void panels_gather(const Panels *p, const void *array, Precision precision, double scale,
+                   Window window, double *out) {
+    Shape shape = window.shape;
+    Index first = (p->wide ? window.col : window.row) - p->first;
+    Index length = p->wide ? shape.cols : shape.rows, col = p->wide ? window.row : window.col;
+    for (Index done = 0, rows; done < length; done += rows) {
+        Index k = (first + done) / p->height, row = (first + done) % p->height;
+        rows = index_min(length - done, panel_rows(p, k) - row);
+        Tile from = tile_rows(panel_tile(p, k, array, precision, p->cols), row, rows);
+        from = tile_columns(from, col, p->wide ? shape.rows : shape.cols);
+        Tile to = tile_of(out, DOUBLE, shape.rows, shape.cols);
+        if (p->wide)
+            tile_transpose(scale, from, tile_columns(to, done, rows));
+        else
+            tile_convert(scale, from, tile_rows(to, done, rows));
+    }
+}
+
 typedef struct {
     const Panels *panels;
     const Pass *pass;

@@ -47,6 +47,10 @@ static inline Tile panel_tile(const Panels *panels, Index k, const void *array, 
 /* Reads panel k of a matrix, through `spare` if it is wide. */
 bool panel_read(const Panels *panels, Index k, const Matrix *matrix, double *spare, double *out);
 
+/* The other way: a window, within this rank's share, of scale x such an array. */
+void panels_gather(const Panels *panels, const void *array, Precision precision, double scale,
+                   Window window, double *out);
+
 /* One visit to every panel, on all threads and ranks. */
 typedef struct {
     /* Adds to `sums`, and may raise the first `maxima` of them. False if a read failed. */

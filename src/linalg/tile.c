@@ -75,6 +75,15 @@ void tile_convert(double scale, Tile from, Tile to) {
         (to.precision == SINGLE ? double_to_single : double_to_double)(scale, from, to);
 }
 
+void tile_transpose(double scale, Tile from, Tile to) {
+    double *out = to.at;
+    for (Index j = 0; j < to.cols; j++)
+        for (Index i = 0, at = j; i < to.rows; i++, at += from.stride)
+            out[i + j * to.stride] =
+                scale * (from.precision == SINGLE ? ((const float *)from.at)[at]
+                                                  : ((const double *)from.at)[at]);
+}
+
 /* Each lane takes one more of OpenBLAS's large buffers, and it waits for ever for one that a ulimit
  * refuses. */
 int tile_lanes(void) {

@@ -23,6 +23,11 @@ static inline Tile tile_rows(Tile tile, Index first, Index count) {
                   tile.stride};
 }
 
+static inline Tile tile_columns(Tile tile, Index first, Index count) {
+    return (Tile){(char *)tile.at + first * tile.stride * tile.precision, tile.precision, tile.rows,
+                  count, tile.stride};
+}
+
 static inline Index tile_size(Tile tile) {
     return tile.rows * tile.cols;
 }
@@ -39,6 +44,9 @@ void tile_add_gram(Tile a, void *spare, double *sums);
 
 /* to = scale x from, in any precisions. */
 void tile_convert(double scale, Tile from, Tile to);
+
+/* to = scale x from^T, where `to` is in double. */
+void tile_transpose(double scale, Tile from, Tile to);
 
 /* How many lanes may call BLAS at once. */
 int tile_lanes(void);

@@ -60,9 +60,12 @@ static double conjugate(const Function *f, const double *y) {
     return f->spec.radius * f->spec.norm->dual_norm(norm_of(f), y);
 }
 
+double ball_yardstick(double radius, double size) {
+    return size > 0 ? clamp(100 * radius, 1e-6 * size, size) : radius;
+}
+
 static double yardstick(const Function *f, const double *offset) {
-    double size = offset ? function_value(norm_of(f), offset) : 0;
-    return size > 0 ? clamp(100 * f->spec.radius, 1e-6 * size, size) : f->spec.radius;
+    return ball_yardstick(f->spec.radius, offset ? function_value(norm_of(f), offset) : 0);
 }
 
 /* w = clip(v, t) cap / t, where the part of v that neither w nor s takes up has norm radius. */

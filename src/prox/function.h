@@ -189,6 +189,9 @@ extern const FunctionKind FN_NUCLEAR, FN_SPECTRAL, FN_L1, FN_L2, FN_LINF, FN_L21
     FN_SUM_SQUARES, FN_LINEAR, FN_HUBER, FN_QUANTILE;
 extern const FunctionKind SET_ZERO, SET_NONNEGATIVE, SET_BOX, SET_BALL, SET_PSD, SET_SOC;
 
+/* That of a ball, around data of this norm. */
+double ball_yardstick(double radius, double size);
+
 /* Every kind, then NULL. */
 extern const FunctionKind *const FUNCTION_KINDS[];
 

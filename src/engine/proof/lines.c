@@ -46,16 +46,18 @@ static void add_entry(Moments *m, Scalar entry) {
     m->squares += scalar_dot(2, entry - m->first, entry - m->first);
 }
 
-/* Its standard deviation. A line that has none takes that of all the data. */
-static double scale_of_line(const Moments *m, double typical, double rounding) {
-    if (m->count < LEAST_FOR_SPREAD)
-        return fmax(cabs(m->first), typical);
+double line_scale(double count, double level, double deviation, double typical, double centre) {
+    double rounding = PROOF_ROUNDING * (centre + typical);
+    double scale = count < LEAST_FOR_SPREAD ? fmax(level, typical)
+                   : deviation > rounding   ? deviation
+                   : level > rounding       ? fmin(level, typical)
+                                            : typical;
+    return fmax(scale, rounding / LINE_PROMISE);
+}
+
+static double deviation_of(const Moments *m) {
     Scalar mean = m->sum / m->count;
-    double deviation = sqrt(fmax(m->squares / m->count - scalar_dot(2, mean, mean), 0));
-    double level = cabs(m->first);
-    if (deviation > rounding)
-        return deviation;
-    return level > rounding ? fmin(level, typical) : typical;
+    return sqrt(fmax(m->squares / m->count - scalar_dot(2, mean, mean), 0));
 }
 
 static Scalar tame_datum(const Atom *a, const AtomData *d, Index k) {
@@ -80,9 +82,9 @@ static bool measure_lines(const Atom *a, const AtomData *d, Arena *arena, LineSc
         add_entry(&moments[rows + cell.column], datum);
     }
     double typical = d->variation / sqrt((double)count);
-    double rounding = PROOF_ROUNDING * (cabs(d->bulk.median) + typical);
     for (Index line = 0; line < lines; line++)
-        all[line] = fmax(scale_of_line(&moments[line], typical, rounding), rounding / LINE_PROMISE);
+        all[line] = line_scale(moments[line].count, cabs(moments[line].first),
+                               deviation_of(&moments[line]), typical, cabs(d->bulk.median));
     arena_release(arena, moments);
     *scales = (LineScales){all, all + rows};
     return true;

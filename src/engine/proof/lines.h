@@ -15,4 +15,8 @@ typedef struct {
 /* Raises *worst to the miss of constraint i, given its atom and residual in the tame twin. */
 bool lines_judge(Prover *prover, const Point *point, Index i, const double *residual, Miss *worst);
 
+/* A line's standard deviation. One that has none takes the size of its entries, or else the
+ * `typical` deviation of all the data, whose median has the size `centre`. */
+double line_scale(double count, double level, double deviation, double typical, double centre);
+
 #endif
