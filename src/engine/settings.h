@@ -25,6 +25,7 @@ typedef struct {
     Schedule schedule;
     PaperConstants paper;
     bool require_bound; /* never let the dual residual decide in place of a bound */
+    bool lazy_answer;   /* the caller can read lazy matrices, so large ones need not be formed */
 } Settings;
 
 Settings settings_default(void);

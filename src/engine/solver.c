@@ -145,6 +145,10 @@ static void keep_matrix(const Solver *s, const Matrix *matrix, Matrix *kept) {
 }
 
 bool solver_hand_over(const Solver *s, Point *kept) {
+    if (s->answer_is_callers) {
+        *kept = s->answer;
+        return true;
+    }
     if (!point_create(s->form, s->caller, kept))
         return false;
     for (Index j = 0; j < s->form->variable_count; j++) {

@@ -1,0 +1,5 @@
+typedef double Real;
+
+#include "engine/iterate/panels/kernels_of_real.h"
+
+const Kernels DOUBLE_KERNELS = {blend, advance, correct};

@@ -1,0 +1,60 @@
+#include "engine/iterate/panels/outliers.h"
+
+#include "engine/proof/tolerances.h"
+
+#include <float.h>
+#include <string.h>
+
+/* Entries up to this many times the iteration's noise are taken for zeros. */
+static const double NOISE_MARGIN = 3;
+static const double MISS_SHARE = 0.9; /* of the allowed miss, which leaves room for rounding */
+enum { EXPONENTS = 1 << 11 };         /* of a double */
+
+static Index exponent_of(double size) {
+    uint64_t bits;
+    memcpy(&bits, &size, sizeof bits);
+    return (Index)(bits >> (DBL_MANT_DIG - 1)) % EXPONENTS;
+}
+
+/* The sums are the largest residual under a multiplier that is inside its cap, and then the squares
+ * of the residuals by their exponents. */
+static bool survey_panel(const void *context, Index k, double *scratch, double *sums) {
+    const PanelAnswer *a = context;
+    Window window = panel_window(&a->panels, k);
+    double *r = scratch, *y = r + panels_room(&a->panels), noise = sums[0];
+    if (!panel_read_distances(&a->data, &a->point.low, window, y, r) ||
+        !matrix_read(&a->point.dual, window, 0, y))
+        return false;
+    for (Index i = 0, count = shape_size(window.shape); i < count; i++) {
+        noise = greater(fabs(y[i]) < fabs(a->y_scale) ? r[i] : 0, noise);
+        sums[1 + exponent_of(r[i])] += r[i] * r[i];
+    }
+    sums[0] = noise;
+    return true;
+}
+
+/* Under an exact fit, the iteration's noise is left out of S as far as the allowed miss goes. */
+static bool level_of_noise(PanelAnswer *a, Stepper *s, const PanelProver *prover) {
+    const double *sums =
+        stepper_run(s, (Pass){survey_panel, a, 2 * panels_room(&s->panels), 1 + EXPONENTS, 1});
+    if (!sums)
+        return false;
+    double room = pow(MISS_SHARE * panel_allowed_miss(prover), 2);
+    int exponent = 0;
+    while (exponent < EXPONENTS - 1 && (room -= sums[1 + exponent]) >= 0)
+        exponent++;
+    double entry = line_aim(prover->settings->feas_tol) * prover->survey.finest;
+    a->level = fmin(fmin(NOISE_MARGIN * sums[0], MISS_SHARE * entry),
+                    ldexp(1, exponent + DBL_MIN_EXP - 2));
+    return true;
+}
+
+bool outliers_find_level(PanelAnswer *a, Stepper *s, PanelProver *prover) {
+    if (s->pca->fit == FIT_EXACT)
+        return s->pca->sparse == NONE || level_of_noise(a, s, prover);
+    a->point.level = s->loss.soft * s->loss.cap * s->unit;
+    if (!panel_noise_level(prover, &a->point, &a->level))
+        return false;
+    a->dead = a->point.level = a->level;
+    return true;
+}

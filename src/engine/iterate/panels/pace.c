@@ -1,0 +1,239 @@
+#include "engine/iterate/panels/pace.h"
+
+#include "engine/iterate/panels/small.h"
+#include "engine/proof/tolerances.h"
+#include "linalg/vector.h"
+
+#include <math.h>
+
+/* A faster fall, or a lower floor, favours the point and leaves the multiplier behind. */
+static const double FALL = 1.5, FLOOR_SHARE = 0.6;
+static const double PEAK = 3;  /* of L, in standard deviations */
+static const double NEAR = 10; /* in caps: how much of a residual counts for the floor */
+
+/* Longer steps gain at a steady tau, but overshoot while it falls or a ball's loss is sought. */
+static const double RELAXATION = 1.7, FALLING_RELAXATION = 1.2, CAP_RELAXATION = 0.5;
+
+/* The bound's part of the gap is about this share of the exposed objective, for each unit of the
+ * relative residual. Tau is moved until that part is BALANCE times the point's. */
+static const double USUAL_GAP_PER_DUAL = 0.1, BALANCE = 0.4;
+static const double DEAD_BAND = 1.3, MOST_CHANGE = 3; /* each change of tau costs some steps */
+
+static const double MOST_PINNED = 0.4; /* for the other entries to mend the multiplier */
+static const double STRONG = 10; /* in taus: a singular value whose direction is worth mending */
+static const double FIRM = 5;    /* in caps: an outlier whose multiplier trimming leaves alone */
+static const double TRIM_SHARE = 0.1; /* of the allowed gap, that trimming may leave */
+enum { EPOCH = 6, LEAST_INTERVAL = 4, PATIENCE = 80 }; /* steps */
+
+/* In rounding units of X: a cap under the first is blurred, and a residual under the second that
+ * has stopped falling is noise. */
+static const double FINEST_CAP = 100, NOISY_RESIDUAL = 30;
+
+static double cap_of(const Stepper *s) {
+    return s->lambda * s->tau;
+}
+
+static double ratio(double a, double b) {
+    return a == 0 ? 0 : a / b;
+}
+
+/* A wild outlier counts as the proof will count it, roughly. */
+static double far_of(const Pace *pace, const Stepper *s) {
+    const Survey *survey = &pace->prover->survey;
+    double size = pace->now.low, median = survey->median / s->unit;
+    double fit = PEAK * sqrt(fmax(size * size - median * median, 0));
+    return survey->wild ? WINSOR_REACH * fmax(survey->spread / s->unit, fit) : LARGEST_SINGLE;
+}
+
+static Move move_of(const Pace *pace, const Stepper *s, double rescale, Loss loss) {
+    return (Move){.relaxation = pace->falling ? FALLING_RELAXATION : RELAXATION,
+                  .rescale = rescale,
+                  .near = NEAR * cap_of(s),
+                  .far = far_of(pace, s),
+                  .loss = loss};
+}
+
+Pace pace_create(const Stepper *s, const PanelProver *prover) {
+    Pace pace = {.prover = prover,
+                 .falling = true,
+                 .awaits_zeros = s->pca->fit == FIT_EXACT,
+                 .next_check = PATIENCE,
+                 .next_review = PATIENCE,
+                 .last_residual = INFINITY,
+                 .strictness = 1,
+                 .best = INFINITY,
+                 .best_at_review = INFINITY};
+    pace.move = move_of(&pace, s, 1, s->loss);
+    return pace;
+}
+
+/* Of L, from its direction `first` on. */
+static double mass_from(const Stepper *s, Index first) {
+    Index count = s->shrinkage.rank - first;
+    return vector_abs_sum(count, s->shrinkage.sigma + first) - (double)count * s->tau;
+}
+
+static Index count_strong(const Stepper *s) {
+    Index most = index_min(s->shrinkage.rank, (s->panels.cols + 3) / 4), count = 0;
+    while (count < most && s->shrinkage.sigma[count] > STRONG * s->tau)
+        count++;
+    return count;
+}
+
+static Estimates estimate(const Stepper *s, double tau, const double *sums) {
+    double entries = (double)shape_size(s->panels.shape), observed = (double)s->pca->observed;
+    double squares = 0;
+    for (Index j = 0; j < s->shrinkage.rank; j++)
+        squares += pow(s->shrinkage.sigma[j] - s->tau, 2);
+    double spared = s->pca->fit == FIT_L1_BALL ? s->loss.cap * s->pca->radius / s->unit : 0;
+    double loss = sums[SUM_OBJECTIVE] / tau;
+    double rank = (double)s->shrinkage.rank, free = observed - sums[SUM_CAPPED];
+    double freedom = rank * ((double)(s->panels.length + s->panels.cols) - rank);
+    Index strong = count_strong(s);
+    return (Estimates){.nuclear = mass_from(s, 0),
+                       .loss = fmax(loss - spared, 0),
+                       .strong = strong,
+                       .exposed = loss + mass_from(s, strong),
+                       .gap = fmax(sums[SUM_GAP], 0) / tau,
+                       .dual = fmin(sqrt(ratio(sums[SUM_RESIDUAL], sums[SUM_DUAL])), 1),
+                       .stray = sqrt(sums[SUM_STRAY]),
+                       .pinned = 1 - free / entries,
+                       .is_sparse = free >= (1 - MOST_PINNED) * entries && free >= 2 * freedom,
+                       .residual = sqrt(sums[SUM_RESIDUAL] / entries),
+                       .low = sqrt(squares / entries),
+                       .size = sqrt((squares + sums[SUM_DUAL]) / entries),
+                       .floor = FLOOR_SHARE * sums[SUM_NEAR] / observed};
+}
+
+/* A ball's loss is the one under which the last step's residuals, less S, would just fill it. */
+static Loss fit_loss(const Stepper *s, double tau, const double *sums) {
+    Loss loss = s->loss;
+    double radius = s->pca->radius / s->unit;
+    if (s->pca->fit == FIT_L2_BALL) {
+        Split split = {.count_above = sums[SUM_CAPPED], .squares_below = sums[SUM_BELOW]};
+        loss.soft = level_for_split(split, s->lambda * tau, radius) / s->lambda - tau;
+    } else if (s->pca->fit == FIT_L1_BALL) {
+        double level = (sums[SUM_ABOVE] - radius) / fmax(sums[SUM_CAPPED], 1);
+        loss.cap =
+            fmin(loss.cap + CAP_RELAXATION * fmax(level / tau - loss.cap, -loss.cap), s->lambda);
+    }
+    return loss;
+}
+
+static double allowed_gap(const Pace *pace, const Stepper *s) {
+    double scale = s->pca->nuclear * s->unit;
+    return panel_allowed_gap(pace->prover, scale * pace->now.nuclear, scale * pace->now.loss) /
+           (scale * pace->strictness);
+}
+
+static double primal_shortfall(const Pace *pace, const Stepper *s) {
+    double stray = ratio(pace->now.stray * s->unit, panel_allowed_miss(pace->prover));
+    return fmax(ratio(pace->now.gap, allowed_gap(pace, s)), pace->awaits_zeros ? stray : 0);
+}
+
+Trimming pace_trimming(const Pace *pace, const Stepper *s) {
+    const Estimates *now = &pace->now;
+    double accuracy = TRIM_SHARE * ratio(allowed_gap(pace, s), now->nuclear + now->loss);
+    Clamp c = stepper_clamp(s);
+    double capped = c.dead + c.cap / c.slope;
+    if (now->is_sparse)
+        return (Trimming){s->shrinkage.rank, false, capped, 1 - now->pinned, accuracy};
+    double seen = (double)s->pca->observed / (double)shape_size(s->panels.shape);
+    return (Trimming){now->strong, true, FIRM * capped, fmax(seen, 1 - MOST_PINNED), accuracy};
+}
+
+static double usual_dual_gap(const Estimates *now) {
+    return USUAL_GAP_PER_DUAL * now->dual * now->exposed;
+}
+
+/* Where S is sparse, trimming is taken to leave nothing until a proof shows otherwise. */
+static double dual_gap(const Pace *pace) {
+    if (pace->gap_per_dual > 0)
+        return pace->gap_per_dual * pace->now.dual;
+    return pace->now.is_sparse && pace->now.dual < 0.1 ? 0 : usual_dual_gap(&pace->now);
+}
+
+static double shortfall(const Pace *pace, const Stepper *s) {
+    return primal_shortfall(pace, s) + ratio(dual_gap(pace), allowed_gap(pace, s));
+}
+
+static double rounding(const Pace *pace, const Stepper *s) {
+    return precision_epsilon(s->precision) * pace->now.size;
+}
+
+static double fall(Pace *pace, const Stepper *s) {
+    double rescale = fmax(1 / FALL, pace->now.floor / cap_of(s));
+    bool floored = rescale > 0.9;
+    pace->floored = floored;
+    pace->awaits_zeros &= !floored;
+    bool too_fine = s->precision == DOUBLE && cap_of(s) <= FINEST_CAP * rounding(pace, s);
+    pace->falling = !floored && !too_fine && primal_shortfall(pace, s) > 1;
+    pace->epoch_end = pace->steps + EPOCH;
+    return pace->falling ? rescale : 1;
+}
+
+static double rebalance(Pace *pace, const Stepper *s) {
+    if (pace->steps < pace->epoch_end)
+        return 1;
+    pace->epoch_end = pace->steps + index_max(EPOCH, pace->steps / 16);
+    double factor = sqrt(usual_dual_gap(&pace->now) / (BALANCE * pace->now.gap));
+    if (!(factor > DEAD_BAND || factor < 1 / DEAD_BAND) ||
+        (factor < 1 && cap_of(s) <= FINEST_CAP * rounding(pace, s)))
+        return 1;
+    pace->floored |= factor > 1;
+    return clamp(factor, 1 / MOST_CHANGE, MOST_CHANGE);
+}
+
+void pace_observe(Pace *pace, const Stepper *s, const double *sums) {
+    double tau = s->tau / pace->move.rescale; /* that of the sums */
+    pace->last_residual = pace->steps++ ? pace->now.residual : INFINITY;
+    pace->now = estimate(s, tau, sums);
+    double rescale = pace->falling ? fall(pace, s) : rebalance(pace, s);
+    pace->move = move_of(pace, s, rescale, fit_loss(s, tau, sums));
+}
+
+Certificate pace_figures(const Pace *pace, const Stepper *s) {
+    const Estimates *now = &pace->now;
+    double objective = now->nuclear + now->loss;
+    return (Certificate){.objective = objective * s->pca->nuclear * s->unit,
+                         .infeasibility = fmin(ratio(now->residual, now->size), 1),
+                         .dual_bound = NAN,
+                         .gap = fmin(ratio(now->gap + dual_gap(pace), objective), 1),
+                         .dual_residual = now->dual};
+}
+
+bool pace_wants_proof(const Pace *pace, const Stepper *s) {
+    bool rested = pace->steps >= pace->rest_end;
+    return (rested && shortfall(pace, s) <= 1) || pace->steps >= pace->next_check;
+}
+
+/* What the point was not thought to owe is laid to the bound. */
+void pace_learn(Pace *pace, const Stepper *s, const PanelProof *proof) {
+    const Certificate *c = &proof->certificate;
+    double width = c->resolution.gap * c->resolution.size / (s->pca->nuclear * s->unit);
+    double allowed = width / panel_shortfall(pace->prover, *c);
+    if (allowed > 0 && allowed_gap(pace, s) > 0)
+        pace->strictness *= allowed_gap(pace, s) / allowed;
+    if (width > 0 && pace->now.dual > 0)
+        pace->gap_per_dual = fmax(width - pace->now.gap, width / 4) / pace->now.dual;
+    pace->falling = primal_shortfall(pace, s) > 1 && !pace->floored;
+    pace->awaits_zeros &= pace->falling;
+    pace->rest_end = pace->steps + index_max(LEAST_INTERVAL, pace->steps / 16);
+    pace->next_check = 2 * pace->steps + LEAST_INTERVAL * EPOCH;
+}
+
+bool pace_at_rounding(const Pace *pace, const Stepper *s) {
+    double unit = rounding(pace, s), residual = pace->now.residual;
+    return cap_of(s) <= FINEST_CAP * unit ||
+           (residual <= NOISY_RESIDUAL * unit && residual >= 0.9 * pace->last_residual);
+}
+
+bool pace_has_stalled(Pace *pace) {
+    pace->best = fmin(pace->best, pace->now.gap + usual_dual_gap(&pace->now));
+    if (pace->steps < pace->next_review)
+        return false;
+    bool stalled = !(pace->best < pace->best_at_review / 2);
+    pace->best_at_review = pace->best;
+    pace->next_review = 2 * pace->steps;
+    return stalled;
+}

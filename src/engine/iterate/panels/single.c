@@ -1,0 +1,5 @@
+typedef float Real;
+
+#include "engine/iterate/panels/kernels_of_real.h"
+
+const Kernels SINGLE_KERNELS = {blend, advance, correct};

@@ -1,0 +1,192 @@
+/* Robust PCA by panels, against the plain iterate and the plain proof. Lazy data takes the panels'
+ * path at any size, which keeps these quick. */
+#include "linalg/compare.h"
+#include "linalg/lazy.h"
+#include "support/fast_paths.h"
+
+#include <math.h>
+
+static const Shape TALL = {500, 50}, WIDE = {50, 500}, LARGE = {4100, 50};
+
+static Model lazily(Fixture *f, const Model *model) {
+    Model twin = {.variables = model->variables, .variable_count = model->variable_count};
+    for (const Term *term = model->terms; term < model->terms + model->term_count; term++) {
+        Matrix *held = term->minus ? ARENA_NEW(&f->arena, Matrix, 1) : NULL;
+        assert_true(!held ||
+                    matrix_hold(term->minus, window_of_all(term->minus->shape), &f->arena, held));
+        test_term(f, &twin, term->function, term->of, held);
+    }
+    assert_true(test_outline_says(f, &twin, "robust PCA"));
+    return twin;
+}
+
+static Solution prove_by_panels(Fixture *f, const Model *model, double tol) {
+    Model twin = lazily(f, model);
+    Settings settings = settings_at(tol);
+    Solution solution = test_solve(f, &twin, settings, NULL);
+    assert_string_equal(status_name(solution.status), "optimal");
+    Certificate plain;
+    assert_true(engine_verify(model, &settings, &solution.point, &f->arena, &plain));
+    assert_true(certificate_holds(&plain, &settings));
+    assert_close(plain.objective, solution.certificate.objective, 1e-10);
+    assert_close(plain.gap, solution.certificate.gap, tol / 4);
+    assert_close(plain.resolution.gap, solution.certificate.resolution.gap, 10 * tol);
+    return solution;
+}
+
+static double error_of_l(const Solution *solution, const Planted *p) {
+    return compare_matrices(&solution->point.variables[0].dense, p->truth);
+}
+
+static void every_fit_agrees_with_the_plain_iterate(void **state) {
+    Fixture *f = *state;
+    const FunctionSpec fits[] = {
+        EQUALITY, SQUARES, BALL(FN_L2, 10), BALL(FN_L2, 1e4), BALL(FN_LINF, 0.1), BALL(FN_L1, 500)};
+    for (Index k = 0; k < COUNT_OF(fits); k++) {
+        Planted p = planted_pcp(f, k % 2 ? WIDE : TALL, 2, fits[k]);
+        Solution panels = prove_by_panels(f, &p.model, 1e-4);
+        assert_false(test_outline_says(f, &p.model, "robust PCA"));
+        Solution plain = test_prove(f, &p.model, settings_at(1e-4));
+        assert_close(panels.certificate.objective, plain.certificate.objective, 2e-4);
+    }
+}
+
+static void a_square_matrix_goes_over_to_double_for_a_tight_tolerance(void **state) {
+    Fixture *f = *state;
+    Planted p = planted_pcp(f, (Shape){260, 260}, 14, EQUALITY);
+    Solution solution = prove_by_panels(f, &p.model, 1e-10);
+    assert_true(error_of_l(&solution, &p) < 1e-9);
+    assert_int_equal(solution.point.variables[0].factors.rank, 14);
+}
+
+static void outliers_of_any_size_leave_l_as_it_is(void **state) {
+    Fixture *f = *state;
+    for (int k = 0; k < 3; k++) {
+        Planted p = planted_pcp(f, TALL, 2, k < 2 ? EQUALITY : BALL(FN_L2, 1e-4));
+        for (Index i = 0; i < p.data->count; i++)
+            if (k == 0 ? i == 77 : p.data->values[i] != p.truth->values[i])
+                p.data->values[i] = k == 1 ? 1e36 : 1e8;
+        Solution solution = prove_by_panels(f, &p.model, 1e-4);
+        assert_true(error_of_l(&solution, &p) < 1e-4);
+    }
+}
+
+static void a_common_level_hides_neither_outliers_nor_noise(void **state) {
+    Fixture *f = *state;
+    for (int noisy = 0; noisy < 2; noisy++) {
+        Planted p = planted_pcp(f, TALL, 2, EQUALITY);
+        Matrix *outliers = test_matrix(f, TALL.rows, TALL.cols);
+        for (Index i = 0; i < p.data->count; i++) {
+            double noise = noisy * 1e-3 * outliers->values[i];
+            outliers->values[i] = p.data->values[i] - p.truth->values[i];
+            p.data->values[i] += 1e7 + noise;
+        }
+        Solution solution = prove_by_panels(f, &p.model, 1e-4);
+        assert_true(compare_matrices(&solution.point.variables[1].dense, outliers) < 1e-2);
+    }
+}
+
+static void the_structure_is_found_without_s_and_under_a_selection(void **state) {
+    Fixture *f = *state;
+    Planted p = planted_pcp(f, LARGE, 2, EQUALITY);
+    Index *positions = ARENA_NEW(&f->arena, Index, p.data->count), count = 0;
+    for (Index i = 0; i < p.data->count; i++)
+        if (i % 41) {
+            p.data->values[count] = p.data->values[i];
+            positions[count++] = i;
+        }
+    Model model = {0};
+    const Expr *l = test_variable(f, &model, LARGE.rows, LARGE.cols);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = 3 / sqrt((double)LARGE.rows)},
+              expr_apply(&OP_SELECT, (OperatorArgs){.count = count, .positions = positions}, l,
+                         &f->arena),
+              test_matrix_of(f, count, 1, p.data->values));
+    test_term(f, &model, (FunctionSpec){.kind = &FN_NUCLEAR, .weight = 3}, l, NULL);
+    assert_true(test_outline_says(f, &model, "robust PCA"));
+    Settings settings = settings_at(1e-4);
+    settings.threads = 2;
+    Solution solution = test_prove(f, &model, settings);
+    assert_true(error_of_l(&solution, &p) < 1e-2);
+}
+
+static void other_structures_and_complex_data_are_declined(void **state) {
+    Fixture *f = *state;
+    Planted p = planted_pcp(f, LARGE, 2, BALL(FN_SPECTRAL, 1));
+    assert_false(test_outline_says(f, &p.model, "robust PCA"));
+    p.model.terms[2].function = EQUALITY;
+    assert_true(test_outline_says(f, &p.model, "robust PCA"));
+    p.model.terms[1].function.kind = &FN_L21;
+    assert_false(test_outline_says(f, &p.model, "robust PCA"));
+    f->is_complex = true;
+    p = planted_pcp(f, LARGE, 2, EQUALITY);
+    assert_false(test_outline_says(f, &p.model, "robust PCA"));
+}
+
+static void a_start_is_gone_on_from_and_is_never_made_worse(void **state) {
+    Fixture *f = *state;
+    Planted p = planted_pcp(f, LARGE, 2, BALL(FN_L2, 5));
+    Settings settings = settings_at(1e-4);
+    Solution cold = test_prove(f, &p.model, settings);
+    Solution warm = test_solve(f, &p.model, settings, &cold.point);
+    assert_int_equal(warm.status, STATUS_OPTIMAL);
+    assert_true(2 * warm.counts.iterations < cold.counts.iterations);
+
+    cold.point.lambda *= 1e3;
+    settings.max_iter = 1;
+    assert_int_equal(test_solve(f, &p.model, settings, &cold.point).status, STATUS_OPTIMAL);
+    assert_int_equal(test_solve(f, &p.model, settings, NULL).status, STATUS_ITERATION_LIMIT);
+}
+
+/* No point meets this tolerance. */
+static void a_solve_at_rounding_is_handed_over_or_ends_unproved(void **state) {
+    Fixture *f = *state;
+    Planted p = planted_pcp(f, TALL, 2, EQUALITY);
+    Model twin = lazily(f, &p.model);
+    Solution alone = test_solve(f, &twin, settings_at(1e-18), NULL);
+    assert_string_equal(status_name(alone.status), "uncertified");
+    assert_true(error_of_l(&alone, &p) < 1e-10);
+
+    p = planted_pcp(f, LARGE, 2, EQUALITY);
+    Settings settings = settings_at(1e-18);
+    settings.max_iter = alone.counts.iterations + 30;
+    Solution handed = test_solve(f, &p.model, settings, NULL);
+    assert_string_equal(status_name(handed.status), "iteration_limit");
+    assert_true(error_of_l(&handed, &p) < 1e-10);
+}
+
+static void a_lazy_answer_reads_as_the_formed_one(void **state) {
+    Fixture *f = *state;
+    Planted p = planted_pcp(f, WIDE, 2, SQUARES);
+    Model twin = lazily(f, &p.model);
+    Settings settings = settings_at(1e-4);
+    Point formed = test_solve(f, &twin, settings, NULL).point;
+    settings.lazy_answer = true;
+    Point lazy = test_solve(f, &twin, settings, NULL).point;
+    const Matrix *pairs[][2] = {{&lazy.variables[0].dense, &formed.variables[0].dense},
+                                {&lazy.variables[1].dense, &formed.variables[1].dense},
+                                {&lazy.duals[2], &formed.duals[2]}};
+    Window window = {3, 470, {20, 29}};
+    double *found = test_zeros(f, shape_size(window.shape));
+    double *expected = test_zeros(f, shape_size(window.shape));
+    for (Index k = 0; k < COUNT_OF(pairs); k++) {
+        assert_null(pairs[k][0]->values);
+        assert_true(matrix_read(pairs[k][0], window, 0, found));
+        assert_true(matrix_read(pairs[k][1], window, 0, expected));
+        assert_all_close(shape_size(window.shape), found, expected, 1e-12);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        FIXTURE_TEST(every_fit_agrees_with_the_plain_iterate),
+        FIXTURE_TEST(a_square_matrix_goes_over_to_double_for_a_tight_tolerance),
+        FIXTURE_TEST(outliers_of_any_size_leave_l_as_it_is),
+        FIXTURE_TEST(a_common_level_hides_neither_outliers_nor_noise),
+        FIXTURE_TEST(the_structure_is_found_without_s_and_under_a_selection),
+        FIXTURE_TEST(other_structures_and_complex_data_are_declined),
+        FIXTURE_TEST(a_start_is_gone_on_from_and_is_never_made_worse),
+        FIXTURE_TEST(a_solve_at_rounding_is_handed_over_or_ends_unproved),
+        FIXTURE_TEST(a_lazy_answer_reads_as_the_formed_one),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
