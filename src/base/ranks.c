@@ -7,8 +7,12 @@ void ranks_join(void) {
     world = network_open();
 }
 
-void ranks_leave(void) {
+int ranks_leave(int code) {
+    double highest = code;
+    network_combine(COMBINE_MAX, 1, &highest);
     network_close();
+    world = (Ranks){.count = 1, .neighbours = 1};
+    return (int)highest;
 }
 
 Ranks ranks(void) {
@@ -21,7 +25,9 @@ static void call_roll(bool well, const Error *error) {
     if (precedence == 0)
         return;
     failure = *error;
-    error_set(&failure, ERROR_SYSTEM, "rank %d failed", world.own);
+    error_set(&failure, ERROR_SYSTEM, "failed");
+    if (world.own > 0)
+        error_prefix(&failure, "rank %d", world.own);
     network_broadcast(world.count - (int)precedence, sizeof failure, &failure);
 }
 

@@ -11,7 +11,9 @@
 
 /* Until ranks_join, a process is alone. */
 void ranks_join(void);
-void ranks_leave(void);
+
+/* Waits for all, and returns the highest of their exit codes. The process is then alone again. */
+int ranks_leave(int code);
 
 Ranks ranks(void);
 

@@ -1,3 +1,4 @@
+#include "base/ranks.h"
 #include "cli/command.h"
 #include "cli/help.h"
 #include "cli/messages.h"
@@ -71,9 +72,7 @@ static ExitCode dispatch(int argc, char **argv, Arena *arena) {
     return EXIT_OK;
 }
 
-int main(int argc, char **argv) {
-    ulimit_shed_threads(argv);
-    signals_prepare();
+static ExitCode run(int argc, char **argv) {
     if (argc < 2) {
         help_program(COMMANDS, COUNT_OF(COMMANDS), stderr);
         return EXIT_INPUT;
@@ -84,5 +83,20 @@ int main(int argc, char **argv) {
     if (error.kind == ERROR_NONE && !stream_flush(stdout, "stdout", &error))
         code = report_failure(&error);
     arena_free(&arena);
-    return (int)code;
+    return code;
+}
+
+/* Ranks share a solve, and the first speaks for all. Anything else is left to it alone. */
+int main(int argc, char **argv) {
+    ulimit_shed_threads(argv);
+    ranks_join();
+    signals_prepare();
+    bool is_first = ranks_first();
+    if (argc < 2 || find_command(argv[1]) != &COMMAND_SOLVE) {
+        ranks_leave(EXIT_OK);
+        return (int)(is_first ? run(argc, argv) : EXIT_OK);
+    }
+    if (!is_first && !freopen("/dev/null", "w", stdout))
+        return EXIT_MACHINE;
+    return ranks_leave((int)run(argc, argv));
 }

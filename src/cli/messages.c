@@ -1,5 +1,6 @@
 #include "cli/messages.h"
 
+#include "base/ranks.h"
 #include "cli/escape.h"
 #include "cli/signals.h"
 
@@ -18,6 +19,8 @@ static bool live_line_is_parents;
 
 /* A pipe keeps a write of up to PIPE_BUF bytes in one piece. */
 static void write_message(const char *label, const char *format, va_list arguments) {
+    if (!ranks_first())
+        return;
     char text[PIPE_BUF], line[PIPE_BUF];
     vsnprintf(text, sizeof text, format, arguments);
     size_t length = live_width ? (size_t)sprintf(line, "\r%*s\r", live_width, "") : 0;
@@ -56,14 +59,16 @@ void message_warnings(const char *subject, const Warnings *warnings) {
 }
 
 ExitCode report_failure(const Error *error) {
+    Error first = *error;
+    ranks_agree(false, &first);
     if (signals_noted() == SIGPIPE)
         return EXIT_SIGNAL + SIGPIPE;
-    message_error("%s", error->message);
-    return error->kind == ERROR_INPUT ? EXIT_INPUT : EXIT_MACHINE;
+    message_error("%s", first.message);
+    return first.kind == ERROR_INPUT ? EXIT_INPUT : EXIT_MACHINE;
 }
 
 bool live_line_wanted(void) {
-    return !silent && !live_line_is_parents && isatty(STDERR_FILENO);
+    return !silent && ranks_first() && !live_line_is_parents && isatty(STDERR_FILENO);
 }
 
 /* The last column stays free, because writing to it makes some terminals wrap. */

@@ -4,6 +4,7 @@
 #include "cli/messages.h"
 #include "cli/problem_file.h"
 #include "cli/solve/batch.h"
+#include "cli/solve/sharing.h"
 #include "io/path.h"
 
 #include <stdlib.h>
@@ -147,6 +148,8 @@ static bool read_request(const Arguments *arguments, Arena *arena, Request *requ
         request->workers = machine_cores();
     return read_format(option_text(arguments, FORMAT), arena->error, &request->format) &&
            read_shard(option_text(arguments, SHARD), arena->error, request) &&
+           sharing_adapt(arguments->operands[0], option_text(arguments, FORMAT), arena->error,
+                         request) &&
            check_combination(request, arena->error) &&
            read_overrides(arguments, arena, &request->overrides);
 }

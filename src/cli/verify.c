@@ -4,6 +4,7 @@
 #include "cli/problem_file.h"
 #include "cli/result.h"
 #include "io/path.h"
+#include "spec/shares.h"
 
 #include <string.h>
 
@@ -47,6 +48,9 @@ static bool verify_step(const Document *document, Strings overrides, const char 
     const cJSON *summary = folder ? result_read_summary(folder, arena) : NULL;
     Problem problem;
     Audit audit;
+    /* What ranks shared may be too large for one machine. It is read whole only if it must be. */
+    if (json_member(json_member(summary, "build"), "ranks"))
+        document_share(document, SHARES_IN_FILE, &(Error){0});
     if (!summary || !problem_load(document, step, arena, &problem) ||
         !audit_result(&problem, folder, summary, arena, &audit))
         return false;

@@ -1,5 +1,6 @@
 /* Whether what a result derives from its point does follow from it. */
 #include "io/number.h"
+#include "linalg/lazy.h"
 #include "spec/course.h"
 #include "spec/factor_outputs.h"
 #include "spec/stored.h"
@@ -13,7 +14,8 @@ static const double FIGURE_TOLERANCE = 1e-6;
 static bool check_factors(const Problem *problem, const Value *value, Arena *arena,
                           const char **wrong) {
     FactorNames names = problem->details->factor_names;
-    bool agree = value->factors.sigma && (value->dense.values || problem->details->factors_only);
+    bool agree =
+        value->factors.sigma && (matrix_exists(&value->dense) || problem->details->factors_only);
     if (agree && !factor_outputs_agree(value, arena, &agree))
         return false;
     if (!agree)

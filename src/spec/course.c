@@ -88,6 +88,7 @@ static bool solve(Problem *problem, const Start *start, const Monitor *monitor, 
                   Solution *solution) {
     const Steering *steering = problem->details->steering;
     const Settings *settings = &problem->settings;
+    problem->settings.lazy_answer = !steering;
     if (!steering)
         return engine_solve_in(problem->series, &problem->model, settings, start_point(start),
                                monitor, arena, solution);

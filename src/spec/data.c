@@ -1,8 +1,10 @@
 #include "spec/data.h"
 
+#include "io/npy/windows.h"
 #include "io/number.h"
 #include "spec/data_source.h"
 #include "spec/inline_array.h"
+#include "spec/shares.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -114,6 +116,10 @@ static bool read_once(DataFile *file, DataRole role) {
 }
 
 static const Array *read_file(Builder *builder, DataFile *file, DataRole role) {
+    if (builder->draft->sharing != SHARES_NONE && shares_can_read(&file->source) && !file->was_read)
+        return (file->was_read = npy_open(file->source.path, &file->storage, &file->array))
+                   ? &file->array
+                   : NULL;
     if (!read_once(file, role))
         return NULL;
     for (Index k = 0; k < file->warnings.count; k++)

@@ -7,6 +7,9 @@
 typedef struct ProblemType ProblemType;
 typedef struct DataFile DataFile;
 
+/* Whether .npy files are read whole. If not, a rank holds its share of D, or nothing: shares.h. */
+typedef enum { SHARES_NONE, SHARES_HELD, SHARES_IN_FILE } Sharing;
+
 typedef struct Draft {
     Arena *arena;
     cJSON *root;
@@ -14,7 +17,7 @@ typedef struct Draft {
     const ProblemType *type;
     cJSON *swept;    /* the number that a sweep changes, or NULL */
     DataFile *files; /* a list */
-    bool in_shares;  /* large matrices stay in their files: see shares.h */
+    Sharing sharing;
 } Draft;
 
 /* Puts the path to the node before the error's message. */

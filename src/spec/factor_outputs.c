@@ -1,13 +1,19 @@
 #include "spec/factor_outputs.h"
 
+#include "engine/proof/panels/stored.h"
 #include "linalg/compare.h"
 #include "linalg/entry.h"
+#include "linalg/lazy.h"
 #include "spec/types/type.h"
 
+static Matrix factor_of(Shape shape, double *values, const Lazy *lazy) {
+    return lazy ? matrix_lazy(shape, lazy) : matrix_view(shape, values);
+}
+
 void factor_outputs_add(FactorNames names, const Factors *factors, Outputs *outputs) {
-    outputs_add(outputs, names.u, matrix_view(factors_left(factors), factors->u));
+    outputs_add(outputs, names.u, factor_of(factors_left(factors), factors->u, factors->lazy_u));
     outputs_add(outputs, names.sigma, matrix_view((Shape){factors->rank, 1}, factors->sigma));
-    outputs_add(outputs, names.v, matrix_view(factors_right(factors), factors->v));
+    outputs_add(outputs, names.v, factor_of(factors_right(factors), factors->v, factors->lazy_v));
 }
 
 /* A text table cannot tell one empty shape from another, so any will do for rank 0. */
@@ -19,6 +25,8 @@ static bool gather_one(const Outputs *outputs, const char *name, Shape shape, Ar
                           name, SHAPE_SIDES(matrix->shape), SHAPE_SIDES(shape));
     if (matrix->shape.is_complex && !shape.is_complex)
         return fail_input(arena->error, "%s is complex, but this problem needs a real one", name);
+    if (matrix->lazy && matrix->lazy->shares)
+        return fail_input(arena->error, "no rank has all of %s; give the truth as a matrix", name);
     Matrix dense = *matrix;
     if (!matrix_make_dense(&dense, arena) ||
         (shape.is_complex && !matrix_make_complex(&dense, arena)))
@@ -41,6 +49,8 @@ bool factor_outputs_gather(const Problem *problem, const Outputs *outputs, Arena
 
 bool factor_outputs_agree(const Value *value, Arena *arena, bool *agree) {
     const Factors *factors = &value->factors;
+    if (value->dense.lazy)
+        return panels_verify_factors(value, arena, agree);
     double skew, difference = 0;
     if (!compare_with_orthonormal(factors, arena, &skew) ||
         (value->dense.values &&

@@ -1,6 +1,7 @@
 #include "spec/outputs.h"
 
 #include "linalg/decompose.h"
+#include "linalg/lazy.h"
 #include "spec/course.h"
 #include "spec/factor_outputs.h"
 
@@ -44,7 +45,7 @@ bool outputs_foresee(const Problem *problem, Arena *arena, Outputs *outputs) {
 
 static bool add_variable(const char *name, const Value *value, Arena *arena, Outputs *outputs) {
     Matrix dense = value->dense;
-    if (!dense.values && !factors_expand(&value->factors, arena, &dense))
+    if (!matrix_exists(&dense) && !factors_expand(&value->factors, arena, &dense))
         return false;
     outputs_add(outputs, name, dense);
     return true;
@@ -65,7 +66,7 @@ static bool add_factors(FactorNames names, const Value *value, Arena *arena, Out
 
 static bool add_duals(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
     for (Index i = 0; i < problem->model.term_count; i++)
-        if (point->duals[i].values)
+        if (matrix_exists(&point->duals[i]))
             outputs_add(outputs, problem->details->dual_names[i], point->duals[i]);
     Matrix lambda;
     if (!matrix_create((Shape){1, 1}, arena, &lambda))

@@ -17,7 +17,7 @@ static double bytes_of_data(const Draft *draft) {
     for (const DataFile *file = draft->files; file; file = file->next) {
         const Matrix *matrix = &file->array.matrix;
         size_t entry = sizeof(double) + (matrix->positions ? sizeof(Index) : 0);
-        bytes += (double)matrix->count * (double)entry;
+        bytes += matrix->lazy ? 0 : (double)matrix->count * (double)entry;
     }
     return bytes;
 }

@@ -1,6 +1,7 @@
 /* From a result folder back to a point. */
 #include "spec/data.h"
 #include "spec/factor_outputs.h"
+#include "spec/shares.h"
 #include "spec/stored.h"
 
 #include <math.h>
@@ -119,7 +120,11 @@ bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose 
     Catalogue stored;
     *point = (Point){.variables = ARENA_NEW(arena, Value, problem->model.variable_count),
                      .duals = ARENA_NEW(arena, Matrix, problem->model.term_count)};
-    if (!point->variables || !point->duals || !catalogue_read(problem, folder, arena, &stored))
+    if (!point->variables || !point->duals)
+        return false;
+    if (problem->details->draft->sharing != SHARES_NONE)
+        return shares_read_point(problem, folder, purpose, arena, point);
+    if (!catalogue_read(problem, folder, arena, &stored))
         return false;
     return (take_variables(problem, &stored, purpose, arena, point->variables) &&
             take_duals(problem, &stored, purpose, arena, point)) ||

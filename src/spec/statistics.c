@@ -1,8 +1,11 @@
 /* What the summary says of an answer beyond its certificate. */
+#include "linalg/lazy.h"
 #include "spec/truth.h"
 #include "spec/types/type.h"
 
 static Index count_nonzeros(const Matrix *matrix) {
+    if (matrix->lazy)
+        return matrix->lazy->nonzeros;
     Index count = 0;
     for (Index k = 0; k < matrix->count; k++)
         count += !entry_is_zero(shape_parts(matrix->shape), matrix->values, k);
@@ -34,14 +37,15 @@ static Index sparse_variable(const Term *term) {
 static Index find_nonzeros(const Model *model, const Point *point) {
     for (Index i = 0; i < model->term_count; i++) {
         Index j = sparse_variable(&model->terms[i]);
-        if (j >= 0 && point->variables[j].dense.values)
+        if (j >= 0 && matrix_exists(&point->variables[j].dense))
             return count_nonzeros(&point->variables[j].dense);
     }
     return -1;
 }
 
 static bool is_zero(const Value *value) {
-    return value->dense.values ? count_nonzeros(&value->dense) == 0 : value->factors.rank == 0;
+    return matrix_exists(&value->dense) ? count_nonzeros(&value->dense) == 0
+                                        : value->factors.rank == 0;
 }
 
 static bool has_data(const Model *model) {

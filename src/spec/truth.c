@@ -104,12 +104,26 @@ static double root_mean_square(double relative, double size, Index entries) {
     return relative * (size > 0 ? size : 1) / sqrt((double)index_max(entries, 1));
 }
 
+static bool measure_by_panels(const Matrix *found, const Matrix *truth, Arena *arena,
+                              OutputError *error) {
+    double size;
+    if (truth->shape.is_complex)
+        return fail_input(arena->error, "the true %s is complex, but the problem is real",
+                          error->name);
+    if (!compare_by_panels(found, truth, arena, &error->relative, &size))
+        return false;
+    error->rmse = root_mean_square(error->relative, size, found->count);
+    return true;
+}
+
 /* A known matrix has its like among the outputs, unless only the factors of that were written. */
 static bool measure_matrix(const Problem *problem, const NamedMatrix *known, const Outputs *outputs,
                            Arena *arena, OutputError *error) {
     const Matrix *found = outputs_find(outputs, known->name), *truth = &known->matrix;
     Factors factors;
     error->name = known->name;
+    if (found && (found->lazy || truth->lazy))
+        return measure_by_panels(found, truth, arena, error);
     if (found)
         error->relative = compare_matrices(found, truth);
     else if (!factor_outputs_gather(problem, outputs, arena, &factors) ||

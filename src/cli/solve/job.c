@@ -1,6 +1,7 @@
 #include "cli/solve/job.h"
 
 #include "base/machine.h"
+#include "base/ranks.h"
 #include "cli/messages.h"
 #include "cli/problem_file.h"
 #include "cli/result.h"
@@ -10,12 +11,14 @@
 #include "cli/solve/trace.h"
 #include "cli/solve/verdict.h"
 #include "cli/stream.h"
+#include "spec/shares.h"
 #include "spec/stored.h"
 
 static bool prepare(Run *run) {
     const Job *job = run->job;
     Arena *arena = run->arena;
-    if (!problem_file_read(job->problem, run->request->overrides, arena, &run->document))
+    if (!problem_file_read(job->problem, run->request->overrides, arena, &run->document) ||
+        (ranks().launched && !document_share(&run->document, SHARES_HELD, arena->error)))
         return false;
     run->output =
         job->output ? job->output : result_default_folder(job->problem, &run->document, arena);
@@ -74,7 +77,7 @@ Tally job_run(const Request *request, const Job *job, FILE *out) {
     Run run = {.request = request, .job = job, .arena = &arena, .started = clock_seconds()};
     bool prepared = prepare(&run), resumed = prepared && request->resume && resume_find(&run);
     bool done = prepared && (resumed ? trace_replay(&run) : steps_solve(&run));
-    Tally tally = done && print_results(&run, out)
+    Tally tally = done && print_results(&run, out) && ranks_agree(true, &error)
                       ? conclude(&run, resumed)
                       : job_fail(request, job, prepared ? run.document.name : NULL, &error, out);
     if (run.abandoned)

@@ -1,5 +1,6 @@
 #include "cli/solve/resume.h"
 
+#include "base/ranks.h"
 #include "cli/result.h"
 #include "io/path.h"
 #include "spec/stored_legends.h"
@@ -21,6 +22,12 @@ static bool is_whole(const char *folder, const cJSON *summary, Arena *arena) {
             return false;
     }
     return names != NULL;
+}
+
+/* Ranks may see different files, but must take one course. A failure shows at their next call. */
+static bool on_all_ranks(bool holds) {
+    bool fails = !holds;
+    return ranks_any(&fails, &(Error){0}) && !fails;
 }
 
 static bool set_text(cJSON *summary, const char *key, const char *text) {
@@ -60,6 +67,7 @@ bool resume_find(Run *run) {
     for (Index step = 0; found && step < result_step_count(&run->document); step++)
         found = take_step(run, step, &scratch);
     arena_free(&scratch);
+    found = on_all_ranks(found);
     while (!found && run->summaries->child)
         cJSON_DeleteItemFromArray(run->summaries, 0);
     return found;
@@ -68,9 +76,9 @@ bool resume_find(Run *run) {
 bool resume_start(const Run *run, const RunStep *step, Arena *scratch, Start *start) {
     const char *folder = result_step_folder(run->output, &run->document, step->index, scratch);
     const cJSON *summary = earlier_summary(run, folder, scratch);
-    Point point;
-    if (!summary || exit_code_of_status(summary_status(summary)) == EXIT_NO_OPTIMUM ||
-        !outputs_read_point(&step->problem, folder, READ_TO_START, scratch, &point))
+    Point point = {0};
+    if (!on_all_ranks(summary && exit_code_of_status(summary_status(summary)) != EXIT_NO_OPTIMUM &&
+                      outputs_read_point(&step->problem, folder, READ_TO_START, scratch, &point)))
         return false;
     *start = (Start){.point = point, .source = {folder, summary}, .resumes = true};
     return true;

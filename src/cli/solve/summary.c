@@ -1,6 +1,7 @@
 #include "cli/solve/summary.h"
 
 #include "base/machine.h"
+#include "base/ranks.h"
 #include "cli/escape.h"
 #include "cli/result.h"
 #include "io/path.h"
@@ -93,7 +94,8 @@ static bool add_build(cJSON *summary, const Settings *settings) {
            cJSON_AddStringToObject(build, "compiler", __VERSION__) &&
            cJSON_AddStringToObject(build, "blas", blas.configuration) &&
            cJSON_AddStringToObject(build, "kernel", blas.kernel) &&
-           add_count(build, "threads", settings->threads);
+           add_count(build, "threads", settings->threads) &&
+           (!ranks().launched || add_count(build, "ranks", ranks().count));
 }
 
 const cJSON *summary_append(const Run *run, RunStep *step) {

@@ -22,9 +22,6 @@ bool npy_scan(Reader *reader, Bytes bytes);
 /* The header alone: sets the entry's class, field and axes. The type may be NUMBER_NONE. */
 bool npy_describe(Bytes bytes, Arena *arena, ContentsEntry *entry, NpyData *data);
 
-/* A real array as a lazy matrix, which stays in its file. The path must outlive it. */
-bool npy_open(const char *path, Arena *arena, Array *array);
-
 void npy_write_header(Sink *sink, Shape shape);
 void npy_write(Sink *sink, const Matrix *matrix);
 

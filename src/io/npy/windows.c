@@ -1,7 +1,8 @@
 /* An .npy file as a lazy matrix. It is read, not mapped: mapped pages count as the process's own
  * memory, and a file that shrinks would end it with a signal. */
-#include "io/npy/npy.h"
+#include "io/npy/windows.h"
 
+#include "io/npy/npy.h"
 #include "linalg/lazy.h"
 
 #include <errno.h>

@@ -2,6 +2,7 @@
  * subject to |L + S - D| <= delta. */
 #include "spec/legends.h"
 #include "spec/path/path.h"
+#include "spec/shares.h"
 #include "spec/types/fit.h"
 
 #include <math.h>
@@ -15,7 +16,7 @@
 /* clang-format on */
 
 static bool add_residual(Builder *builder, const Fit *fit, const Expr *sum, const Matrix *d) {
-    if (!json_member(builder->root, "mask") && !entries_include_nan(d))
+    if (d->lazy || (!json_member(builder->root, "mask") && !entries_include_nan(d)))
         return fit_add(builder, fit, sum, d);
     builder->observed = fit_read_observed(builder, "D", d, UNSTORED_IS_ZERO);
     if (!builder->observed)
@@ -31,7 +32,7 @@ static bool build(Builder *builder) {
     Shape shape;
     if (!fit_read(builder, &FN_L2, &fit) ||
         !data_read(builder, builder->root, "D", DATA_WITH_GAPS, &d) ||
-        !fit_choose_field(builder, &d, &shape))
+        (d->lazy && !shares_take_data(builder, &d)) || !fit_choose_field(builder, &d, &shape))
         return false;
     double long_side = (double)index_max(d->shape.rows, d->shape.cols);
     double lambda = json_number(builder->root, "lambda", 1 / sqrt(long_side));

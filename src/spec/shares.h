@@ -1,0 +1,22 @@
+/* A robust PCA whose large matrices stay in their .npy files, so that no process needs a whole one.
+ */
+#ifndef FALC_SPEC_SHARES_H
+#define FALC_SPEC_SHARES_H
+
+#include "spec/data.h"
+#include "spec/outputs.h"
+
+/* Makes the document's problems load so. An input error says why they cannot. */
+bool document_share(const Document *document, Sharing sharing, Error *error);
+
+/* Whether the source is the whole of an .npy file. */
+bool shares_can_read(const DataSource *source);
+
+/* Replaces a lazy D by one that is checked, has NaN where the mask is 0, and counts the rest. */
+bool shares_take_data(Builder *builder, const Matrix **d);
+
+/* As outputs_read_point. Of L's factors, the long one is lazy. */
+bool shares_read_point(const Problem *problem, const char *folder, ReadPurpose purpose,
+                       Arena *arena, Point *point);
+
+#endif
