@@ -16,6 +16,9 @@ SHARED_FILES := $(sort $(shell find problems schemas \
 	\( -name '*.out' -o -name '.*' -o -name __pycache__ \) -prune -o -type f -print))
 INTO = $(DESTDIR)$(PREFIX)
 
+# falc-mpi is installed if it was built. The Debian package leaves it out, and so needs no MPI.
+MPI_PROGRAM := $(if $(filter mpi,$(MAKECMDGOALS))$(wildcard $(BUILD)/falc-mpi),$(BUILD)/falc-mpi)
+
 .PHONY: man install uninstall deb
 
 man: $(MAN_PAGES)
@@ -28,6 +31,7 @@ $(BUILD)/man/%: man/%.md src/packaging/roff.sed
 # $(call each_installed,ACTION) does ACTION(source, place below the prefix, mode) for every file.
 each_installed = \
 	$(call $1,$(BUILD)/falc,bin/falc,755) \
+	$(if $(MPI_PROGRAM),$(call $1,$(MPI_PROGRAM),bin/falc-mpi,755)) \
 	$(call $1,src/packaging/completion.bash,share/bash-completion/completions/falc,644) \
 	$(foreach page,$(MAN_PAGES), \
 		$(call $1,$(page),share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page)),644)) \
@@ -36,16 +40,17 @@ each_installed = \
 copy = install -D -m $3 $1 '$(INTO)/$2' &&
 remove = $(RM) '$(INTO)/$2' &&
 
-install: $(BUILD)/falc $(MAN_PAGES)
+install: $(BUILD)/falc $(MPI_PROGRAM) $(MAN_PAGES)
 	@$(call each_installed,copy) echo 'Installed in $(INTO)'
 
 # Results that were written beside the examples stay.
+uninstall: MPI_PROGRAM := $(BUILD)/falc-mpi
 uninstall:
 	@$(call each_installed,remove) echo 'Removed from $(INTO)'
 	@if [ -d '$(INTO)/share/falc' ]; then find '$(INTO)/share/falc' -type d -empty -delete; fi
 
 deb: $(BUILD)/falc $(MAN_PAGES)
 	@$(RM) -r $(BUILD)/deb
-	@$(MAKE) install DESTDIR=$(BUILD)/deb/debian/falc PREFIX=/usr
+	@$(MAKE) install DESTDIR=$(BUILD)/deb/debian/falc PREFIX=/usr MPI_PROGRAM=
 	$(CC) -shared -Wl,--no-as-needed $(HDF5) $(ZIP) -lcholmod -o $(BUILD)/deb/loaded.so
 	src/packaging/build-deb.sh $(BUILD)/deb $(VERSION) '$(MAINTAINER)'

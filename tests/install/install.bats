@@ -35,6 +35,7 @@ works_from() {
         name=$(basename "$page" .md)
         grep -qi "^\.TH \"${name%.*}\" \"${name##*.}\"" "$prefix/share/man/man${name##*.}/$name"
     done
+    [ ! -e "$FALC-mpi" ] || cmp "$FALC-mpi" "$prefix/bin/falc-mpi"
     touch "$prefix/share/falc/problems/mine.json"
     make_here uninstall DESTDIR="$PWD/stage area" PREFIX=/opt/falc
     [ "$(find "$prefix" -type f)" = "$prefix/share/falc/problems/mine.json" ]
@@ -48,6 +49,7 @@ works_from() {
     dpkg-deb --extract "$package" root
     works_from "$PWD/root/usr"
     [ -f root/usr/share/man/man1/falc.1.gz ]
+    [ ! -e root/usr/bin/falc-mpi ]
     (cd root && dpkg-deb --info "$package" md5sums | md5sum --check --quiet)
     for library in $(objdump -p root/usr/bin/falc | awk '$1 == "NEEDED" { print $2 }'); do
         owner=$(dpkg-query --search "*/$(dpkg-architecture -qDEB_HOST_MULTIARCH)/*$library" | sed -E '1!d; s/(-pthread|-openmp|-serial)?:.*//')

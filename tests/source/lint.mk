@@ -1,7 +1,8 @@
 # make lint        formatters, linters, and the compiler's warnings as errors
 # make format      let the formatters rewrite the sources
 
-PACKAGES_lint := clang-format clang-tidy shellcheck python3-venv ca-certificates libcmocka-dev
+PACKAGES_lint := clang-format clang-tidy shellcheck python3-venv ca-certificates libcmocka-dev \
+	$(PACKAGES_mpi)
 PACKAGES_format := $(PACKAGES_lint)
 
 C_FILES := $(sort $(shell find src tests -name '*.[ch]'))

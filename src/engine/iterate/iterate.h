@@ -17,8 +17,8 @@ typedef struct {
     bool (*run)(Solver *solver);
 } IterateKind;
 
-extern const IterateKind ITERATE_PAPER, ITERATE_VARIATION, ITERATE_LASSO, ITERATE_FACTORED,
-    ITERATE_DENSE;
+extern const IterateKind ITERATE_PAPER, ITERATE_PANELS, ITERATE_VARIATION, ITERATE_LASSO,
+    ITERATE_FACTORED, ITERATE_DENSE;
 
 /* The first kind that suits, after the given one if that is not NULL. */
 const IterateKind *iterate_choose(const Form *form, const Settings *settings,
