@@ -1,5 +1,6 @@
 #include "cli/json.h"
 
+#include "base/ranks.h"
 #include "cli/escape.h"
 #include "io/number.h"
 
@@ -100,6 +101,7 @@ void json_write(const cJSON *tree, bool indented, FILE *stream) {
     fputc('\n', stream);
 }
 
+/* mpirun gives a rank a terminal, wherever its own output goes. */
 void json_print(const cJSON *tree, FILE *stream) {
-    json_write(tree, isatty(STDOUT_FILENO), stream);
+    json_write(tree, isatty(STDOUT_FILENO) && !ranks().launched, stream);
 }

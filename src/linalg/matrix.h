@@ -150,7 +150,8 @@ static inline Shape factors_right(const Factors *f) {
 }
 
 static inline Factors factors_transposed(Factors f) {
-    return (Factors){shape_resized(f.shape, f.shape.cols, f.shape.rows), f.rank, f.v, f.sigma, f.u};
+    Shape shape = shape_resized(f.shape, f.shape.cols, f.shape.rows);
+    return (Factors){shape, f.rank, f.v, f.sigma, f.u, f.lazy_v, f.lazy_u};
 }
 
 /* out = U diag(sigma) V^T */

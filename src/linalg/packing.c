@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+enum { CHUNK = 1 << 10 }; /* entries read at once */
+
 /* The segments of one column of a tall matrix, or all those of a wide one, make a run. */
 static Index run_count(const Panels *p) {
     return p->wide ? 1 : p->cols;
@@ -83,7 +85,6 @@ typedef struct {
     Lazy lazy;
     Packing packing;
     Matrix full;
-    double *data, *values; /* of a segment */
 } PackedColumn;
 
 /* The first segment that ends after this place in the column. */
@@ -99,6 +100,27 @@ static Index segment_at(const Packing *packing, Index place) {
     return low;
 }
 
+/* Copies the observed entries of one column of a window, as far as their places lie in `wanted`. */
+static bool pack_column(const PackedColumn *c, Window column, Window wanted, Index *place,
+                        double *out) {
+    double data[CHUNK], values[CHUNK];
+    for (Index done = 0; done < column.shape.rows; done += CHUNK) {
+        Index count = index_min(CHUNK, column.shape.rows - done);
+        Window chunk = {column.row + done, column.col, {count, 1}};
+        if (!matrix_read(&c->packing.data, chunk, 0, data) ||
+            !matrix_read(&c->full, chunk, 0, values))
+            return false;
+        for (Index i = 0; i < count; i++) {
+            Index at = *place - wanted.row;
+            if (!isnan(data[i]) && at >= 0 && at < wanted.shape.rows)
+                out[at] = values[i];
+            *place += !isnan(data[i]);
+        }
+    }
+    return true;
+}
+
+/* Several threads may read at once. */
 static bool read_packed(const Lazy *lazy, Window window, double *out) {
     const PackedColumn *c = (const PackedColumn *)lazy;
     const Packing *packing = &c->packing;
@@ -106,12 +128,11 @@ static bool read_packed(const Lazy *lazy, Window window, double *out) {
     for (Index s = segment_at(packing, window.row);
          s < packing->segments && packing->starts[s] < end; s++) {
         Window segment = segment_window(&packing->panels, s);
-        if (!matrix_read(&packing->data, segment, 0, c->data) ||
-            !matrix_read(&c->full, segment, 0, c->values))
-            return false;
-        for (Index i = 0, place = packing->starts[s]; i < shape_size(segment.shape); i++)
-            if (!isnan(c->data[i]) && place++ >= window.row && place <= end)
-                *out++ = c->values[i];
+        Window column = {segment.row, segment.col, {segment.shape.rows, 1}};
+        for (Index place = packing->starts[s]; column.col < segment.col + segment.shape.cols;
+             column.col++)
+            if (!pack_column(c, column, window, &place, out))
+                return false;
     }
     return true;
 }
@@ -128,9 +149,7 @@ bool packing_pack(const Packing *packing, const Matrix *full, Arena *arena, Matr
     }
     *c = (PackedColumn){.lazy = {.read = read_packed, .shares = runs, .share_count = run_count(p)},
                         .packing = *packing,
-                        .full = *full,
-                        .data = arena_doubles(arena, panels_room(p)),
-                        .values = arena_doubles(arena, panels_room(p))};
+                        .full = *full};
     *column = matrix_lazy((Shape){packing->observed, 1}, &c->lazy);
-    return !arena->exhausted;
+    return true;
 }

@@ -5,6 +5,7 @@
 #include "spec/legends.h"
 #include "spec/observed.h"
 #include "spec/path/path.h"
+#include "spec/shares.h"
 #include "spec/solver_keys.h"
 #include "spec/truth.h"
 #include "spec/types/type.h"
@@ -112,7 +113,7 @@ bool problem_carry_over(const Problem *problem, const Model *earlier, const Poin
         if (shape_equal(earlier->variables[j].shape, model->variables[j].shape))
             start->variables[j] = point->variables[j];
     for (Index i = 0; earlier->term_count == model->term_count && i < model->term_count; i++)
-        if (shape_equal(point->duals[i].shape, model->terms[i].of->shape))
+        if (shape_equal(point->duals[i].shape, shares_dual_shape(&model->terms[i])))
             start->duals[i] = point->duals[i];
     return true;
 }

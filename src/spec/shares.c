@@ -175,11 +175,16 @@ static bool read_factors(Shelf shelf, FactorNames names, Shape shape, Factors *f
     return true;
 }
 
+Shape shares_dual_shape(const Term *term) {
+    const Matrix *d = term->minus;
+    bool has_gaps = d && d->lazy && d->count < shape_size(d->shape);
+    return has_gaps ? (Shape){d->count, 1} : term->of->shape;
+}
+
 /* A start does without a multiplier of another size, as under a new mask. */
 static bool read_dual(const Problem *problem, Shelf shelf, ReadPurpose purpose, Point *point) {
     Index term = problem->details->residual_term;
-    const Matrix *d = problem->model.terms[term].minus;
-    Shape shape = d->count < shape_size(d->shape) ? (Shape){d->count, 1} : d->shape;
+    Shape shape = shares_dual_shape(&problem->model.terms[term]);
     const char *name = problem->details->dual_names[term];
     Matrix dual, lambda;
     if (!(purpose == READ_TO_VERIFY ? open_shaped(shelf, name, shape, &dual)

@@ -15,6 +15,9 @@ bool shares_can_read(const DataSource *source);
 /* Replaces a lazy D by one that is checked, has NaN where the mask is 0, and counts the rest. */
 bool shares_take_data(Builder *builder, const Matrix **d);
 
+/* That of the term's expression, or a column for the observed entries of a lazy D with gaps. */
+Shape shares_dual_shape(const Term *term);
+
 /* As outputs_read_point. Of L's factors, the long one is lazy. */
 bool shares_read_point(const Problem *problem, const char *folder, ReadPurpose purpose,
                        Arena *arena, Point *point);

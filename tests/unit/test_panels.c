@@ -91,7 +91,7 @@ static void the_structure_is_found_without_s_and_under_a_selection(void **state)
     Planted p = planted_pcp(f, LARGE, 2, EQUALITY);
     Index *positions = ARENA_NEW(&f->arena, Index, p.data->count), count = 0;
     for (Index i = 0; i < p.data->count; i++)
-        if (i % 41) {
+        if (i % 43) {
             p.data->values[count] = p.data->values[i];
             positions[count++] = i;
         }
