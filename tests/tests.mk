@@ -1,4 +1,4 @@
-# make test        every test: unit-test, cli-test, source-test and install-test
+# make test        every test: unit-test, cli-test, mpi-test, source-test and install-test
 # make sanitize    unit-test and cli-test under AddressSanitizer and UndefinedBehaviorSanitizer
 
 PACKAGES_test = libcmocka-dev libmatio-dev bats jq parallel gnuplot-nox graphviz ffmpeg time locales procps git \
@@ -26,6 +26,7 @@ $(BUILD)/tests/unit/test_out_of_memory: TEST_LDFLAGS := -Wl,--wrap=calloc
 test: $(UNIT_TESTS) $(BUILD)/falc
 	@$(MAKE) unit-test
 	@$(MAKE) cli-test
+	@$(if $(HAS_MPI),$(MAKE) mpi-test,echo "No Open MPI, so falc-mpi is not tested")
 	@$(MAKE) source-test
 	@$(MAKE) install-test
 

@@ -1,3 +1,4 @@
+/* The kernels in double precision. */
 typedef double Real;
 
 #include "engine/iterate/panels/kernels_of_real.h"

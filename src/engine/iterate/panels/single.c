@@ -1,3 +1,4 @@
+/* The kernels in single precision. */
 typedef float Real;
 
 #include "engine/iterate/panels/kernels_of_real.h"
