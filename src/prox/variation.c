@@ -6,6 +6,23 @@
 
 #include "base/vectorised.h"
 
+#include <math.h>
+
+/* In weights. No entry moves by more than 2, so a step of the data beyond 4 stays a jump. */
+static const double SURE_JUMP = 5;
+
+/* x - y depends only on the steps of y, and not on the height of a sure jump. So z starts at 0 and
+ * has those cut down, and no level or outlier costs a digit. Nor does a huge weight: the one
+ * returned is no more than it takes to flatten z. */
+static inline double tame(Index n, const double *y, double weight, double *z) {
+    double level = z[0] = 0, farthest = 0;
+    for (Index i = 1; i < n; i++) {
+        z[i] = level += clamp(y[i] - y[i - 1], -SURE_JUMP * weight, SURE_JUMP * weight);
+        farthest = greater(farthest, fabs(level));
+    }
+    return lesser(weight, (double)n * farthest);
+}
+
 /* It lies at moment / bend, where the slope grows by `bend`. Between knots the derivative is held
  * in the same way, as bend x - moment, so that passing one is an addition and no test divides. */
 typedef struct {
@@ -27,43 +44,60 @@ static inline Knot passed(Knot line, Knot knot) {
     return (Knot){line.moment + knot.moment, line.bend + knot.bend};
 }
 
-/* The root of x - y, bent by the knots from the left on, which are used up on the way. Past them
- * all it has risen by `rise` exactly; their sum would keep the rounding error of any outlier. */
-static inline Knot cross_from_left(Knots *k, double y, double rise) {
-    Knot line = {y, 1};
-    if (!(k->low.moment < y * k->low.bend))
+/* The root of x - z, bent by the knots from the left on, which are used up on the way. */
+static inline Knot cross_from_left(Knots *k, double z) {
+    Knot line = {z, 1};
+    if (!(k->low.moment < z * k->low.bend))
         return line;
-    for (line = passed(line, k->low); ++k->first <= k->last; line = passed(line, *k->first))
-        if (!lies_before(*k->first, line))
-            return line;
-    return (Knot){y - rise, 1};
+    for (line = passed(line, k->low); ++k->first <= k->last && lies_before(*k->first, line);)
+        line = passed(line, *k->first);
+    return line;
 }
 
-/* The mirror image, for y - x. Only if `k` had lost no knot does the shortcut hold. */
-static inline Knot cross_from_right(Knots *k, double y, double rise, bool is_whole) {
-    Knot line = {-y, -1};
-    if (!(k->high.moment < y * k->high.bend) || k->first > k->last)
+/* The mirror image, for z - x. */
+static inline Knot cross_from_right(Knots *k, double z) {
+    Knot line = {-z, -1};
+    if (!(k->high.moment < z * k->high.bend) || k->first > k->last)
         return line;
-    for (line = passed(line, k->high); --k->last >= k->first; line = passed(line, *k->last))
-        if (!lies_before(*k->last, line))
-            return line;
-    return is_whole ? (Knot){-y - rise, -1} : line;
+    for (line = passed(line, k->high); --k->last >= k->first && lies_before(*k->last, line);)
+        line = passed(line, *k->last);
+    return line;
 }
 
-void variation_prox(Index n, const double *y, double weight, double *scratch, double *x) {
-    double *lowest = x, *highest = scratch;
-    Knot *middle = (Knot *)(scratch + n) + n;
-    Knots k = {middle, middle - 1, {y[0] - weight, 1}, {-y[0] - weight, -1}};
+/* Finds between what each entry is held, and returns the last. The knots spread from `middle`. */
+static inline double look_ahead(Index n, const double *z, double weight, Knot *middle,
+                                double *lowest, double *highest) {
+    Knots k = {middle, middle - 1, {z[0] - weight, 1}, {-z[0] - weight, -1}};
     for (Index i = 1; i < n; i++) {
-        const Knot *first = --k.first;
-        *k.first = k.low;
+        *--k.first = k.low;
         *++k.last = k.high;
         lowest[i - 1] = k.low.moment / k.low.bend;
         highest[i - 1] = k.high.moment / k.high.bend;
-        k.low = cross_from_left(&k, i < n - 1 ? y[i] : y[i] + weight, 2 * weight);
-        k.high = cross_from_right(&k, y[i], 2 * weight, k.first == first);
+        k.low = cross_from_left(&k, i < n - 1 ? z[i] : z[i] + weight);
+        k.high = cross_from_right(&k, z[i]);
     }
-    x[n - 1] = n == 1 ? y[0] : k.low.moment / k.low.bend;
-    for (Index i = n - 2; i >= 0; i--)
-        x[i] = clamp(x[i + 1], lowest[i], highest[i]);
+    return k.low.moment / k.low.bend;
+}
+
+/* A jump tells its multiplier exactly, so rounding does not build up past one. */
+VECTORISED static void solve(Index n, const double *y, double weight, double *scratch, double *x,
+                             double *u) {
+    double *z = u, *lowest = x, *highest = scratch;
+    weight = tame(n, y, weight, z);
+    double level = look_ahead(n, z, weight, (Knot *)(scratch + n) + n, lowest, highest);
+    double sum = z[n - 1] - level, value = x[n - 1] = y[n - 1] - sum;
+    u[n - 1] = 0;
+    for (Index i = n - 2; i >= 0; i--) {
+        double held = clamp(level, lowest[i], highest[i]), move = held - z[i];
+        x[i] = value = held != level ? y[i] + move : value;
+        sum = held != level ? copysign(weight, level - held) : sum;
+        u[i] = clamp(sum, -weight, weight);
+        sum -= move;
+        level = held;
+    }
+}
+
+void variation_prox(Index n, const double *y, double weight, double *scratch, double *x,
+                    double *u) {
+    solve(n, y, weight, scratch, x, u);
 }

@@ -13,31 +13,22 @@ typedef struct {
     const double *y;
     double weights[AXES]; /* one may be 0, and the first sweep is then exact */
     double *x;
-    double *halfway;        /* y - D^T u, down */
-    double *across, *ahead; /* D^T u across, and where its momentum leads */
+    /* Where the weight is not 0. They have the shape of x, and end each line with 0. Those across
+     * may be set before the first sweep, as a start. */
+    double *u[AXES];
+    double *earlier; /* u across, a sweep ago */
     double *scratch;
     Index sweeps;
-    double objective, gap; /* the gap is relative */
+    double fit, variation; /* the two terms of the objective */
+    double gap;            /* absolute, and without what the rounding of x accounts for */
 } VariationGrid;
 
 /* The doubles that it takes. */
-double variation_grid_storage(Shape shape);
+double variation_grid_storage(Shape shape, const double weights[AXES]);
 
 bool variation_grid_create(Shape shape, const double *y, const double weights[AXES], Arena *arena,
                            VariationGrid *grid);
 
 void variation_grid_sweep(VariationGrid *grid);
-
-/* Where the multiplier of the difference at (i, j) goes: start[i x down + j x across]. */
-typedef struct {
-    double *start;
-    Index down, across;
-} Strided;
-
-/* Before the first sweep: starts from these multipliers across, times `factor`. */
-void variation_grid_start(VariationGrid *grid, double factor, Strided across);
-
-/* Times `factor`. */
-void variation_grid_multipliers(const VariationGrid *grid, Axis axis, double factor, Strided out);
 
 #endif

@@ -1,4 +1,5 @@
 /* Denoising by total variation, against the plain iterate. */
+#include "linalg/vector.h"
 #include "prox/variation.h"
 #include "support/fast_paths.h"
 
@@ -10,18 +11,27 @@ static void the_prox_of_a_line_meets_its_optimality_conditions(void **state) {
     for (Index trial = 0; trial < 300; trial++) {
         Index n = 1 + trial % 60;
         double weight = pow(10, (double)(trial % 7) - 3), sum = 0;
-        double *y = test_normals(f, n), *x = test_zeros(f, n);
+        double *y = test_normals(f, n), *x = test_zeros(f, n), *u = test_zeros(f, n);
         for (Index i = 0; i < n; i++)
             y[i] = trial % 3 == 0 ? round(y[i]) : trial % 3 == 1 ? y[i] + (double)i : y[i];
-        variation_prox(n, y, weight, test_zeros(f, VARIATION_SCRATCH * n), x);
+        variation_prox(n, y, weight, test_zeros(f, VARIATION_SCRATCH * n), x, u);
         for (Index i = 0; i < n - 1; i++) {
             sum += x[i] - y[i];
-            assert_true(fabs(sum) <= weight + 1e-9);
+            assert_true(fabs(u[i]) <= weight && fabs(sum - u[i]) <= 1e-9);
             if (fabs(x[i + 1] - x[i]) > 1e-9)
                 assert_close(sum, copysign(weight, x[i + 1] - x[i]), 1e-9);
         }
         assert_close(sum + x[n - 1], y[n - 1], 1e-9);
     }
+}
+
+static void a_constant_line_stays_as_it_is_under_any_weight(void **state) {
+    enum { N = 50 };
+    Fixture *f = *state;
+    double *y = test_zeros(f, N), *x = test_zeros(f, N);
+    vector_fill(N, 0.1, y);
+    variation_prox(N, y, 1e15, test_zeros(f, (Index)VARIATION_SCRATCH * N), x, test_zeros(f, N));
+    assert_all_close(N, x, y, 0);
 }
 
 typedef enum { DOWN_ONLY, ACROSS_ONLY, TWO_TERMS, STACKED, GRADIENT, SPELLINGS } Spelling;
@@ -73,6 +83,21 @@ static void a_gradient_may_have_a_side_of_one(void **state) {
     }
 }
 
+static void how_hot_a_pixel_is_does_not_change_the_others(void **state) {
+    enum { HOT = 70 };
+    Fixture *f = *state;
+    for (Spelling spelling = DOWN_ONLY; spelling <= TWO_TERMS; spelling++) {
+        Model model = denoising(f, (Shape){30, 25}, spelling);
+        double *y = model.terms[0].minus->values;
+        y[HOT] = 100;
+        Matrix warm = test_prove(f, &model, settings_at(1e-9)).point.variables->dense;
+        y[HOT] = 1e12;
+        Matrix hot = test_prove(f, &model, settings_at(1e-6)).point.variables->dense;
+        hot.values[HOT] = warm.values[HOT] = 0;
+        assert_all_close(hot.count, hot.values, warm.values, 1e-3);
+    }
+}
+
 static void a_picture_is_the_same_on_two_threads_and_goes_on_from_a_start(void **state) {
     Fixture *f = *state;
     Model model = denoising(f, (Shape){150, 131}, TWO_TERMS);
@@ -95,6 +120,8 @@ static void a_picture_is_the_same_on_two_threads_and_goes_on_from_a_start(void *
 int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(the_prox_of_a_line_meets_its_optimality_conditions),
+        FIXTURE_TEST(a_constant_line_stays_as_it_is_under_any_weight),
+        FIXTURE_TEST(how_hot_a_pixel_is_does_not_change_the_others),
         FIXTURE_TEST(every_spelling_agrees_with_the_plain_iterate),
         FIXTURE_TEST(a_gradient_may_have_a_side_of_one),
         FIXTURE_TEST(a_picture_is_the_same_on_two_threads_and_goes_on_from_a_start),

@@ -2,7 +2,9 @@
  * differences along one axis or both. One more term may treat every entry alike, as bounds on the
  * grey level or the fused lasso's l1 norm do: its prox keeps the order of neighbours, so it can
  * simply follow that of the variation. */
+#include "base/vectorised.h"
 #include "engine/iterate/iterate.h"
+#include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 #include "model/points.h"
 #include "prox/variation_grid.h"
@@ -20,6 +22,8 @@ typedef struct {
     Index fit, alike; /* atoms; the second may be NONE */
     Shape shape;
     Differences along[AXES];
+    double unit; /* twice the weight of the squares, by which the grid's objective is divided */
+    double weights[AXES];
 } Denoising;
 
 static bool read_differences(const Expr *expr, Index atom, Index start, Denoising *d) {
@@ -70,7 +74,13 @@ static bool read_denoising(const Form *form, Denoising *d) {
                  a->term->of->shape.is_complex || !read_differences(a->term->of, i, 0, d))
             return false;
     }
-    return d->fit != NONE && shape_size(d->shape) > 1;
+    if (d->fit == NONE)
+        return false;
+    d->unit = 2 * form->atoms[d->fit].function.weight;
+    for (Axis axis = DOWN; axis < AXES; axis++)
+        if (d->along[axis].op && (axis == DOWN ? d->shape.rows : d->shape.cols) > 1)
+            d->weights[axis] = form->atoms[d->along[axis].atom].function.weight / d->unit;
+    return d->weights[DOWN] > 0 || d->weights[ACROSS] > 0;
 }
 
 static bool suits(const Form *form, const Settings *settings) {
@@ -83,10 +93,11 @@ static void explain(Explainer *e, Reduction *r) {
     Denoising d;
     read_denoising(&r->form, &d);
     EXPLAIN(e, "total variation: %s",
-            d.along[DOWN].op && d.along[ACROSS].op
+            d.weights[DOWN] > 0 && d.weights[ACROSS] > 0
                 ? "exact proxes of the columns and of the rows in turn, with momentum"
                 : "an exact prox, in linear time");
-    e->doubles += variation_grid_storage(d.shape) + PROOF_COPIES * (double)shape_size(d.shape);
+    e->doubles +=
+        variation_grid_storage(d.shape, d.weights) + PROOF_COPIES * (double)shape_size(d.shape);
     for (const Atom *a = r->form.atoms; a < r->form.atoms + r->form.atom_count; a++)
         e->doubles += (double)a->size + linear_map_storage(a->term->of);
 }
@@ -94,12 +105,16 @@ static void explain(Explainer *e, Reduction *r) {
 typedef struct {
     Solver *solver;
     Denoising model;
-    double unit; /* twice the weight of the squares, by which the grid's objective is divided */
     VariationGrid grid;
     Point point;
 } Run;
 
-/* Where a point has the multipliers of an axis. */
+/* A point has the multiplier of the difference at (i, j) at start[i x down + j x across]. */
+typedef struct {
+    double *start;
+    Index down, across;
+} Strided;
+
 static Strided multipliers_of(const Point *point, const Denoising *d, Axis axis) {
     Differences along = d->along[axis];
     double *y = point->duals[along.atom].values + along.start;
@@ -108,23 +123,36 @@ static Strided multipliers_of(const Point *point, const Denoising *d, Axis axis)
     return (Strided){y, 1, along.op->output.rows};
 }
 
+static void read_start(Run *r, const Point *start) {
+    const Denoising *d = &r->model;
+    Strided from = multipliers_of(start, d, ACROSS);
+    for (Index j = 0; j < d->shape.cols - 1; j++)
+        for (Index i = 0; i < d->shape.rows; i++)
+            r->grid.u[ACROSS][i + j * d->shape.rows] =
+                clamp(from.start[i * from.down + j * from.across] / d->unit, -d->weights[ACROSS],
+                      d->weights[ACROSS]);
+}
+
+static void write_multipliers(Run *r, Axis axis) {
+    const Denoising *d = &r->model;
+    Strided to = multipliers_of(&r->point, d, axis);
+    for (Index j = 0; j < d->shape.cols - (axis == ACROSS); j++)
+        for (Index i = 0; i < d->shape.rows - (axis == DOWN); i++)
+            to.start[i * to.down + j * to.across] =
+                d->unit * r->grid.u[axis][i + j * d->shape.rows];
+}
+
 static bool begin(Run *r) {
     Solver *s = r->solver;
-    const Atom *atoms = s->form->atoms;
     Denoising *d = &r->model;
     read_denoising(s->form, d);
-    r->unit = 2 * atoms[d->fit].function.weight;
-    double weights[AXES] = {0};
-    for (Axis axis = DOWN; axis < AXES; axis++)
-        if (d->along[axis].op && (axis == DOWN ? d->shape.rows : d->shape.cols) > 1)
-            weights[axis] = atoms[d->along[axis].atom].function.weight / r->unit;
-    if (!variation_grid_create(d->shape, atoms[d->fit].offset, weights, s->arena, &r->grid) ||
+    const double *data = s->form->atoms[d->fit].offset;
+    if (!variation_grid_create(d->shape, data, d->weights, s->arena, &r->grid) ||
         !point_create(s->form, s->arena, &r->point) ||
         !point_add_duals(s->form, s->arena, &r->point))
         return false;
-    if (weights[DOWN] > 0 && weights[ACROSS] > 0 && s->start &&
-        s->start->duals[d->along[ACROSS].atom].values)
-        variation_grid_start(&r->grid, 1 / r->unit, multipliers_of(s->start, d, ACROSS));
+    if (d->weights[ACROSS] > 0 && s->start && s->start->duals[d->along[ACROSS].atom].values)
+        read_start(r, s->start);
     double *x = d->alike == NONE ? r->grid.x : arena_doubles(s->arena, shape_size(d->shape));
     r->point.variables[0].dense = matrix_view(s->form->model->variables[0].shape, x);
     return x != NULL;
@@ -134,11 +162,11 @@ static void write_point(Run *r) {
     const Denoising *d = &r->model;
     const VariationGrid *grid = &r->grid;
     const Matrix *y = r->point.duals;
-    double *x = r->point.variables[0].dense.values, unit = r->unit;
+    double *x = r->point.variables[0].dense.values, unit = d->unit;
     Index size = shape_size(d->shape);
     for (Axis axis = DOWN; axis < AXES; axis++)
         if (grid->weights[axis] > 0)
-            variation_grid_multipliers(grid, axis, unit, multipliers_of(&r->point, d, axis));
+            write_multipliers(r, axis);
     if (d->alike != NONE)
         function_prox(r->solver->form->atoms[d->alike].f, grid->x, (Step){1 / unit, NULL}, x);
     if (d->alike != NONE && y[d->alike].values)
@@ -147,18 +175,27 @@ static void write_point(Run *r) {
         vector_combine(size, unit, x, -unit, grid->y, y[d->fit].values);
 }
 
+/* Relative. An outlier swells the variation but not the fit, which thus keeps the scale of the
+ * rest. */
+static double gap_to_close(const VariationGrid *grid) {
+    double size = fmin(grid->fit + grid->variation, term_aim(1) * grid->fit);
+    return size > 0 ? grid->gap / size : 0;
+}
+
 /* Returns whether more sweeps could do better. */
-static bool sweep_to(Run *r, double gap) {
+static bool sweep_to(Run *r, double aim) {
     Limits *limits = &r->solver->limits;
     VariationGrid *grid = &r->grid;
     bool goes_on;
     do {
         variation_grid_sweep(grid);
         limits->counts.iterations++;
-        Certificate figures = {r->unit * grid->objective, 0, NAN, grid->gap, grid->gap};
-        goes_on = limits_mind(limits, (Progress){.rank = -1, .figures = figures}) &&
-                  grid->gap > 0 && grid->sweeps < MAX_SWEEPS;
-    } while (goes_on && grid->gap > gap);
+        double objective = grid->fit + grid->variation;
+        double gap = objective > 0 ? grid->gap / objective : 0;
+        Certificate figures = {r->model.unit * objective, 0, NAN, gap, gap};
+        goes_on = limits_mind(limits, (Progress){.rank = -1, .figures = figures}) && gap > 0 &&
+                  grid->sweeps < MAX_SWEEPS;
+    } while (goes_on && gap_to_close(grid) > aim);
     return goes_on;
 }
 
@@ -171,7 +208,8 @@ static bool run(Solver *s) {
         return false;
     bool improves = true;
     for (Index proofs = 0; improves && proofs < MAX_PROOFS; proofs++) {
-        improves = sweep_to(r, proofs == 0 ? s->tol : fmin(s->tol, r->grid.gap / 2));
+        double aim = proofs == 0 ? s->tol : fmin(s->tol, gap_to_close(&r->grid) / (double)proofs);
+        improves = sweep_to(r, aim);
         write_point(r);
         improves &= solver_prove(s, &r->point, false);
     }
