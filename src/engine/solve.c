@@ -17,21 +17,23 @@ static Run iterate;
 
 static bool run_presolved(Solver *s, const IterateKind *kind) {
     Lowering lowering = {.arena = s->arena, .series = s->series};
-    if (!solver_compile(s) || !clipping_run(s, iterate, kind))
-        return false;
-    if (!solver_goes_on(s))
-        return true;
     if (!(s->presolved = presolve(&s->given, FOR_EVERY_METHOD, &lowering)) || !finishing_create(s))
         return false;
     finish_if_paid_for(s, NULL);
     return !solver_goes_on(s) || kind->run(s);
 }
 
+static bool run_kind(Solver *s, const IterateKind *kind) {
+    if ((kind->clips || kind->presolves) && !(solver_compile(s) && clipping_run(s, iterate, kind)))
+        return false;
+    return !solver_goes_on(s) || (kind->presolves ? run_presolved(s, kind) : kind->run(s));
+}
+
 /* From the given kind, or from the first that suits. One that leaves off hands over to the next. */
 static bool iterate(Solver *s, const void *first) {
     const IterateKind *kind = first ? first : iterate_choose(s->form, s->settings, NULL);
     for (;; kind = iterate_choose(s->form, s->settings, kind)) {
-        if (!(kind->presolves ? run_presolved(s, kind) : kind->run(s)) || s->arena->exhausted)
+        if (!run_kind(s, kind) || s->arena->exhausted)
             return false;
         if (!solver_goes_on(s))
             return solver_has_answer(s) || !s->form->context || solver_settle(s, !kind->factored);

@@ -3,7 +3,6 @@
 
 #include "base/machine.h"
 #include "base/vectorised.h"
-#include "linalg/vector.h"
 
 #include <fftw3.h>
 #include <math.h>
@@ -27,11 +26,19 @@ static bool keep_plan(fftw_plan plan, Arena *arena) {
     return arena_defer(arena, destroy_plan, plan);
 }
 
+/* Columns lie an odd number of cache lines apart. At a power of two, a row's entries would all fall
+ * in one set of the cache, and its transform would take twenty times as long. */
+static Index column_stride(Shape shape) {
+    enum { LINE = 8 }; /* doubles */
+    Index least = 2 * (shape.is_complex ? shape.rows : shape.rows / 2 + 1);
+    return shape.cols == 1 || least < 2 * LINE ? least : ((least + LINE - 1) / LINE | 1) * LINE;
+}
+
 static bool fft_allocate(Shape shape, Arena *arena, Fft *fft) {
     if (shape.rows >= MAX_DIMENSION - 1 || shape.cols > MAX_DIMENSION)
         return fail_input(arena->error, "an FFT of %" PRI_INDEX " x %" PRI_INDEX " is too long",
                           shape.rows, shape.cols);
-    fft->stride = 2 * (shape.is_complex ? shape.rows : shape.rows / 2 + 1);
+    fft->stride = column_stride(shape);
     fft->size = fft->stride * shape.cols;
     /* FFTW aborts when it runs out of memory, and its tables can be a few times the data. */
     if (!machine_can_hold(4.0 * sizeof(double) * (double)fft->size, "an FFT", arena->error))
@@ -41,21 +48,22 @@ static bool fft_allocate(Shape shape, Arena *arena, Fft *fft) {
 }
 
 /* An axis that is not transformed is looped over. */
-static fftw_plan plan_complex(Shape shape, bool down, bool across, int sign, double *data) {
-    fftw_iodim64 columns = {shape.rows, 1, 1}, rows = {shape.cols, shape.rows, shape.rows};
+static fftw_plan plan_complex(Shape shape, bool down, bool across, int sign, const Fft *fft) {
+    fftw_complex *data = (fftw_complex *)fft->data;
+    fftw_iodim64 columns = {shape.rows, 1, 1},
+                 rows = {shape.cols, fft->stride / 2, fft->stride / 2};
     fftw_iodim64 axes[2] = {across ? rows : columns, across ? columns : rows};
     int rank = down + across;
-    return fftw_plan_guru64_dft(rank, axes, 2 - rank, axes + rank, (fftw_complex *)data,
-                                (fftw_complex *)data, sign, FFTW_ESTIMATE);
+    return fftw_plan_guru64_dft(rank, axes, 2 - rank, axes + rank, data, data, sign, FFTW_ESTIMATE);
 }
 
 static bool complex_fft_create(Shape shape, bool down, bool across, Arena *arena, Fft *fft) {
     if (!fft_allocate(shape, arena, fft))
         return false;
-    fft->forward = plan_complex(shape, down, across, FFTW_FORWARD, fft->data);
+    fft->forward = plan_complex(shape, down, across, FFTW_FORWARD, fft);
     if (!keep_plan(fft->forward, arena))
         return false;
-    fft->inverse = plan_complex(shape, down, across, FFTW_BACKWARD, fft->data);
+    fft->inverse = plan_complex(shape, down, across, FFTW_BACKWARD, fft);
     return keep_plan(fft->inverse, arena);
 }
 
@@ -64,16 +72,41 @@ static bool fft_create(Shape shape, Arena *arena, Fft *fft) {
         return complex_fft_create(shape, true, true, arena, fft);
     if (!fft_allocate(shape, arena, fft))
         return false;
-    int rows = (int)shape.rows, cols = (int)shape.cols;
+    fftw_iodim64 there[2] = {{shape.cols, fft->stride, fft->stride / 2}, {shape.rows, 1, 1}};
+    fftw_iodim64 back[2] = {{shape.cols, fft->stride / 2, fft->stride}, {shape.rows, 1, 1}};
     fftw_complex *spectrum = (fftw_complex *)fft->data;
-    fft->forward = fftw_plan_dft_r2c_2d(cols, rows, fft->data, spectrum, FFTW_ESTIMATE);
+    fft->forward = fftw_plan_guru64_dft_r2c(2, there, 0, NULL, fft->data, spectrum, FFTW_ESTIMATE);
     if (!keep_plan(fft->forward, arena))
         return false;
-    fft->inverse = fftw_plan_dft_c2r_2d(cols, rows, spectrum, fft->data, FFTW_ESTIMATE);
+    fft->inverse = fftw_plan_guru64_dft_c2r(2, back, 0, NULL, spectrum, fft->data, FFTW_ESTIMATE);
     return keep_plan(fft->inverse, arena);
 }
 
+/* The leading block of the data becomes scale x, and the rest 0. */
+VECTORISED static void load(const Fft *fft, Shape shape, double scale, const double *restrict x) {
+    Index height = shape_column(shape), stride = fft->stride;
+    double *restrict column = fft->data;
+    for (Index j = 0; j < shape.cols; j++, column += stride, x += height) {
+        for (Index i = 0; i < height; i++)
+            column[i] = scale * x[i];
+        for (Index i = height; i < stride; i++)
+            column[i] = 0;
+    }
+    memset(column, 0, (size_t)(fft->size - shape.cols * stride) * sizeof *x);
+}
+
+/* y = scale x the leading block of the data, plus y if it `adds`. */
+VECTORISED static void unload(const Fft *fft, Shape shape, double scale, bool adds,
+                              double *restrict y) {
+    Index height = shape_column(shape), stride = fft->stride;
+    const double *restrict column = fft->data;
+    for (Index j = 0; j < shape.cols; j++, column += stride, y += height)
+        for (Index i = 0; i < height; i++)
+            y[i] = scale * column[i] + (adds ? y[i] : 0);
+}
+
 struct Fourier {
+    Shape shape;
     Fft fft;
     double scale;
 };
@@ -82,6 +115,7 @@ Fourier *fourier_create(Shape shape, bool down, bool across, Arena *arena) {
     Fourier *fourier = ARENA_NEW(arena, Fourier, 1);
     if (!fourier || !complex_fft_create(shape, down, across, arena, &fourier->fft))
         return NULL;
+    fourier->shape = shape;
     fourier->scale = 1 / sqrt((double)((down ? shape.rows : 1) * (across ? shape.cols : 1)));
     return fourier;
 }
@@ -89,9 +123,9 @@ Fourier *fourier_create(Shape shape, bool down, bool across, Arena *arena) {
 void fourier_apply(const Fourier *fourier, Orientation of_f, const double *x, double beta,
                    double *y) {
     const Fft *fft = &fourier->fft;
-    vector_scale(fft->size, fourier->scale, x, fft->data);
+    load(fft, fourier->shape, fourier->scale, x);
     fftw_execute(of_f == PLAIN ? fft->forward : fft->inverse);
-    vector_combine(fft->size, 1, fft->data, beta, beta == 0 ? fft->data : y, y);
+    unload(fft, fourier->shape, 1, beta != 0, y);
 }
 
 /* Makhoul's DCT: with V the FFT of (x0, x2, x4, ..., x5, x3, x1), entries k and n - k are the real
@@ -166,6 +200,41 @@ void dct_add(const Dct *dct, Orientation of_c, const double *x, double *y) {
         add_inverse_dct(dct, x, y);
 }
 
+static void transform_padded(const Fft *fft, Shape shape, const double *x) {
+    load(fft, shape, 1, x);
+    fftw_execute(fft->forward);
+}
+
+struct Spectrum {
+    Shape picture;
+    Fft fft;
+};
+
+Spectrum *spectrum_create(Shape picture, Arena *arena) {
+    Spectrum *spectrum = ARENA_NEW(arena, Spectrum, 1);
+    if (!spectrum || !fft_create(picture, arena, &spectrum->fft))
+        return NULL;
+    spectrum->picture = picture;
+    return spectrum;
+}
+
+Index spectrum_size(const Spectrum *spectrum) {
+    return spectrum->fft.size / 2;
+}
+
+double *spectrum_values(const Spectrum *spectrum) {
+    return spectrum->fft.data;
+}
+
+void spectrum_take(const Spectrum *spectrum, const double *x) {
+    transform_padded(&spectrum->fft, spectrum->picture, x);
+}
+
+void spectrum_give(const Spectrum *spectrum, double *x) {
+    fftw_execute(spectrum->fft.inverse);
+    unload(&spectrum->fft, spectrum->picture, 1 / (double)shape_size(spectrum->picture), false, x);
+}
+
 /* A circular convolution, padded so that nothing wraps round. */
 struct Convolution {
     Shape input, output;
@@ -184,14 +253,6 @@ static Index smooth_length(Index least) {
             best = index_min(best, length);
         }
     return best;
-}
-
-static void transform_padded(const Fft *fft, Shape shape, const double *x) {
-    memset(fft->data, 0, (size_t)fft->size * sizeof(double));
-    for (Index j = 0; j < shape.cols; j++)
-        memcpy(fft->data + j * fft->stride, x + j * shape_column(shape),
-               (size_t)shape_column(shape) * sizeof *x);
-    fftw_execute(fft->forward);
 }
 
 Convolution *convolution_create(Shape input, const Matrix *kernel, Arena *arena) {
@@ -229,7 +290,5 @@ void convolution_add(const Convolution *convolution, Orientation of_k, const dou
     transform_padded(fft, from, x);
     filter(fft->size, convolution->response, of_k == PLAIN ? 1 : -1, fft->data);
     fftw_execute(fft->inverse);
-    for (Index j = 0, height = shape_column(to); j < to.cols; j++)
-        for (Index i = 0; i < height; i++)
-            y[i + j * height] += fft->data[i + j * fft->stride];
+    unload(fft, to, 1, true, y);
 }

@@ -14,6 +14,22 @@ Fourier *fourier_create(Shape shape, bool down, bool across, Arena *arena);
 void fourier_apply(const Fourier *fourier, Orientation of_f, const double *x, double beta,
                    double *y);
 
+/* The spectrum of a picture, in which whatever commutes with circular shifts is diagonal. Of a real
+ * picture it has only the half that implies the rest. */
+typedef struct Spectrum Spectrum;
+
+Spectrum *spectrum_create(Shape picture, Arena *arena);
+
+/* The complex values that it holds. Some are padding, which stays 0. */
+Index spectrum_size(const Spectrum *spectrum);
+double *spectrum_values(const Spectrum *spectrum);
+
+/* The values become the plain, unscaled DFT of x. */
+void spectrum_take(const Spectrum *spectrum, const double *x);
+
+/* x becomes the picture that has the values, which are lost. */
+void spectrum_give(const Spectrum *spectrum, double *x);
+
 typedef struct Dct Dct;
 
 Dct *dct_create(Index length, Arena *arena);

@@ -7,6 +7,7 @@ static bool prepare(Operator *op, Arena *arena) {
     op->output = op->input;
     op->is_identity = (!down || op->input.rows == 1) && (!across || op->input.cols == 1);
     op->orthonormal_rows = true;
+    op->is_fourier = (down || op->input.rows == 1) && (across || op->input.cols == 1);
     op->state = fourier_create(op->input, down, across, arena);
     return op->state != NULL;
 }

@@ -24,6 +24,7 @@ typedef struct Coefficient Coefficient;
 /* The factors of an operator that multiplies each entry where it stands. */
 typedef struct {
     bool applies, uneven, has_zero;
+    bool turns; /* in place of `applies`, if they are complex */
 } Scaling;
 
 typedef struct {
@@ -37,9 +38,10 @@ typedef struct {
     const Coefficient *coefficient; /* the same, as it is stored for products */
     /* Whether K takes differences down, and across. If both, the two of each entry lie together. */
     bool differs[2];
-    double cost;  /* multiplications of a product; left at 0, as for a fast transform */
-    double width; /* with a list: about how many entries it has for a double of the output */
-    void *state;  /* the kind's own, from the arena */
+    bool is_fourier; /* K is the DFT along every axis, or its inverse */
+    double cost;     /* multiplications of a product; left at 0, as for a fast transform */
+    double width;    /* with a list: about how many entries it has for a double of the output */
+    void *state;     /* the kind's own, from the arena */
 } Operator;
 
 /* Entry `position` of the input, times a real `coefficient`. */

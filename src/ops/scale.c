@@ -31,7 +31,8 @@ static bool prepare(Operator *op, Arena *arena) {
     op->output = op->input;
     op->width = (double)shape_parts(by->shape);
     op->is_identity = op->orthonormal_rows = true;
-    op->scaling = (Scaling){.applies = !by->shape.is_complex, .uneven = count > 1};
+    op->scaling = (Scaling){
+        .applies = !by->shape.is_complex, .uneven = count > 1, .turns = by->shape.is_complex};
     for (Index k = 0; k < count; k++) {
         double real = values[k * shape_parts(by->shape)];
         double imaginary = by->shape.is_complex ? values[2 * k + 1] : 0;

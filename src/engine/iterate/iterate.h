@@ -10,6 +10,7 @@ typedef struct {
     /* If so, `run` starts from solver->presolved, and the finishers have their turn. If not, it
      * gets the user's form, and calls solver_compile only if it wants the common proof. */
     bool presolves;
+    bool clips;    /* wild data are first clipped, as they are for all that presolve */
     bool factored; /* its only variable is never formed */
     void (*explain)(Explainer *explainer, Reduction *reduction);
     /* Goes on until the solve is over, leaving the answer and its certificate in the solver. Or it
@@ -18,7 +19,7 @@ typedef struct {
 } IterateKind;
 
 extern const IterateKind ITERATE_PAPER, ITERATE_PANELS, ITERATE_VARIATION, ITERATE_LASSO,
-    ITERATE_FACTORED, ITERATE_DENSE;
+    ITERATE_FOURIER, ITERATE_FACTORED, ITERATE_DENSE;
 
 /* The first kind that suits, after the given one if that is not NULL. */
 const IterateKind *iterate_choose(const Form *form, const Settings *settings,
