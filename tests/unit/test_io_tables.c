@@ -102,6 +102,8 @@ static void knows_the_indices_of_pandas_and_r(void **state) {
         {"a\tb\n1\t1.5\t2\n2\t3\t4\n", "1.5 2; 3 4", NULL},
         {"2001 2002\nx 1.5 2\ny 3 4\n", "1.5 2; 3 4", NULL},
         {",r,r\nfilm,10,20\nuser,,\n7,4,3\n2,5,\n", "4 3; 5 NaN", "lines 1 to 3 as a header"},
+        {",u,v\n,mean,max\ng,,\na,2,6\nb,4,8\n", "2 6; 4 8", "lines 1 to 3 as a header"},
+        {"...1,a\n4,1.5\n9,2\n", "1.5; 2", NULL},
         {"rownames,a\n4,1.5\n9,2\n", "1.5; 2", NULL},
         {"Unnamed: 0,7\n4,1.5\n9,2\n", "1.5; 2", NULL},
         {"user,10,32\nu1,1.5,2.5\nu2,3.5,4.5\n", "1.5 2.5; 3.5 4.5", NULL},
@@ -111,7 +113,7 @@ static void knows_the_indices_of_pandas_and_r(void **state) {
 
 static void names_the_cure_for_a_doubt(void **state) {
     static const FileCase cases[] = {
-        {",1,2\n5,3,4\n", "3 4", "if it is data, set \"header\": false"},
+        {",1,2\n5,3,4\n", "NaN 1 2; 5 3 4", "\"header\": true"},
         {",2.5,1\n5.5,3,4\n0.5,6,7\n", "NaN 2.5 1; 5.5 3 4; 0.5 6 7", "\"header\": true"},
         {"land,2020,2021\na,1.5,2\n", "1.5 2", "\"header\": false"},
         {"0,1,2\n5,6,8\n", "0 1 2; 5 6 8", "if it is a header, set \"header\": true"},
@@ -121,6 +123,13 @@ static void names_the_cure_for_a_doubt(void **state) {
         {"0.1,7\n0.2,3\n0.3,9\n0.4,1\n", "0.1 7; 0.2 3; 0.3 9; 0.4 1", "\"index\": true"},
         {"5,3\n7.5,1,2\n2.5,4,4\n", NULL, "if it holds names, set \"header\": true"},
         {"g,a,a\nk,1,2\nx,3,4\n", "1 2; 3 4", "if the header has more rows"},
+        {",Unnamed: 0,a\n0,7,1.5\n1,9,2\n", "7 1.5; 9 2", "if it is an index too"},
+        {",,a\nx,2001,1.5\ny,2001,2\n", "2001 1.5; 2001 2", "if it is an index too"},
+        {",X,a\n1,1,5\n2,2,7\n3,3,4\n4,4,4\n", "1 5; 2 7; 3 4; 4 4", "if it is an index too"},
+        {",2,3\n4,5.25,6\n7,8,9.5\n", "NaN 2 3; 4 5.25 6; 7 8 9.5", "\"header\": true"},
+        {",49,66\n35,27,\n86,46,87\n", "NaN 49 66; 35 27 NaN; 86 46 87", "\"header\": true"},
+        {",2,5,8\n3,4,4,9\n4,1,2,2\n7,9,1,3\n9,1,1,1\n", "4 4 9; 1 2 2; 9 1 3; 1 1 1",
+         "\"header\": false"},
         {"x,3,4\n5,6,8\n", "5 6 8", "\"header\": false"},
         {"0,5.5\n1,3.5\n2,4\n", "0 5.5; 1 3.5; 2 4", "\"index\": true"},
         {"userId,a\n9,5\n4,3\n7,4\n", "9 5; 4 3; 7 4", "\"index\": true"},

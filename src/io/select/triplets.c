@@ -1,6 +1,7 @@
 /* A list of row id, column id and value becomes a sparse matrix, whose labels are the ids. */
 #include "io/read/entries.h"
 #include "io/select/coded.h"
+#include "io/table/cell.h"
 
 #include <math.h>
 
@@ -42,12 +43,22 @@ static bool check_ids(Reader *reader, const Matrix *list) {
     return true;
 }
 
+/* Any word may be an id, so the line stays. */
+static bool warn_of_total(Reader *reader, const Matrix *list, const Labels *ids) {
+    Index last = list->shape.rows - 1;
+    const char *id =
+        last > 0 ? ids->names[(Index)list->values[last * shape_parts(list->shape)]] : "";
+    return !cell_names_a_total((Cell){.begin = id, .end = id + strlen(id)}) ||
+           reader_warn(reader,
+                       "read the last line, '%s', as an entry; if it is a footer, remove it", id);
+}
+
 bool triplets_decode(Reader *reader, const ColumnChoice *choice, Arena *arena, Array *array) {
     if (!check_ids(reader, &array->matrix))
         return false;
     Legend ids = {.rows = settle_ids(choice, ROW, arena, array),
                   .columns = settle_ids(choice, COLUMN, arena, array)};
-    if (!ids.rows || !ids.columns)
+    if (!ids.rows || !ids.columns || !warn_of_total(reader, &array->matrix, ids.rows))
         return false;
     array->legend = ids;
     if (reader->source->as_list)

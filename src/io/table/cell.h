@@ -46,7 +46,14 @@ bool cell_is_gap(const Cell *cell);
 /* #DIV/0!, #NAME? and their translations. */
 bool cell_is_spreadsheet_error(const Cell *cell);
 
+bool cell_names_a_total(Cell cell);
+
 bool cell_has_digit(const Cell *cell);
+
+static inline bool cells_are_alike(const Cell *a, const Cell *b) {
+    return a->end - a->begin == b->end - b->begin &&
+           memcmp(a->begin, b->begin, (size_t)(a->end - a->begin)) == 0;
+}
 
 /* In any letter case. The list ends with NULL. */
 bool cell_is_one_of(const Cell *cell, const char *const *words);

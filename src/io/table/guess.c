@@ -6,9 +6,11 @@ enum { FIRST_YEAR = 1000, LAST_YEAR = 2200, LEAST_RUN = 3 };
 
 static const Guess SURELY = {true, true}, SURELY_NOT = {false, true};
 
-/* What pandas and R's users call the column that numbers the rows. */
+/* What pandas, readr and R's users call the column that numbers the rows. */
 static bool names_an_index(const Cell *cell) {
-    return cell_is_one_of(cell, (const char *const[]){"rownames", "Unnamed: 0", NULL});
+    static const char *const words[] = {"rownames",     "Unnamed: 0", "Unnamed: 0.1",
+                                        "Unnamed: 0.2", "...1",       NULL};
+    return cell_is_one_of(cell, words);
 }
 
 /* What people call such a column, or one of labels: name, userId, film_id. */
@@ -51,7 +53,8 @@ static bool top_stands_out(const Glance *glance) {
            (whole && rises && body->gaps > 0 && top->last > body->most);
 }
 
-/* An empty corner is pandas' index, or a first entry that is missing. */
+/* An empty corner is pandas' index, or a first entry that is missing. It is the entry unless the
+ * edges look more like names than chance would make them. */
 static Guess guess_beside_empty_corner(const Layout *layout, const Glance *glance) {
     const Series *top = &glance->top, *side = &glance->side;
     if (layout->kinds[0] == COLUMN_EMPTY)
@@ -62,8 +65,12 @@ static Guess guess_beside_empty_corner(const Layout *layout, const Glance *glanc
     if (layout->kinds[0] == COLUMN_WORDS || (counts_from_start(top) && counts_from_start(side)) ||
         (top_stands_out(glance) && (from_pandas || series_could_name(side))))
         return SURELY;
-    return (Guess){.yes = (from_pandas && top->numbers > 1) ||
-                          (side->gaps == 0 && (series_could_name(top) || series_could_name(side)))};
+    bool is_sorted = top->ascends && side->ascends && series_could_name(side) &&
+                     top->numbers + side->numbers > 2 * LEAST_RUN;
+    return (Guess){
+        .yes = (from_pandas && top->numbers > 1) ||
+               (side->gaps == 0 && (is_sorted || top_stands_out(glance) ||
+                                    (counts_from_start(side) && side->numbers >= LEAST_RUN)))};
 }
 
 /* Over labels, the corner is their title or the first of them. */
@@ -151,6 +158,31 @@ Guess guess_index(const Layout *layout) {
                       ? names_an_axis(name)
                       : name || series_is_fractional(&glance.body);
     return (Guess){.sure = !side->counts_up && !hinted};
+}
+
+static Cell cell_at(const Layout *layout, const char *line, Index column) {
+    Cell cell = {0};
+    for (Index j = 0; j <= column && !cell.last; j++)
+        cell_split(&line, layout->dialect, &cell);
+    return cell;
+}
+
+bool guess_second_index(const Layout *layout) {
+    if (!layout->header.begin || layout->index == NONE || layout->leading + 1 >= layout->end)
+        return false;
+    Cell name = cell_at(layout, layout->header.begin, layout->leading - layout->unnamed);
+    if (name.begin == name.end || names_an_index(&name))
+        return true;
+    Index rows = 0;
+    for (const char *line = layout->start;
+         row_is_sampled(layout->start, line, rows) && *(line = layout_next_row(layout, line));
+         line = text_next_line(line), rows++) {
+        Cell label = cell_at(layout, line, layout->index),
+             next = cell_at(layout, line, layout->leading);
+        if (!cells_are_alike(&label, &next))
+            return false;
+    }
+    return rows > LEAST_RUN;
 }
 
 Guess guess_short_header(const Layout *layout, const Row *heading, const char *below) {

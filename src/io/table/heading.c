@@ -115,6 +115,28 @@ static bool expects_header(const Selection *selection) {
     return selection->header == ANSWER_YES || picks_by_name(selection);
 }
 
+/* A name that could also count the columns, as "3" could, tells nothing. */
+static bool names_a_cell(const Layout *layout, const Row *row, Picks picks) {
+    for (Index k = 0; k < picks.count; k++) {
+        Index last = picks_last_number((Picks){picks.items + k, 1});
+        if (!picks.items[k].text || (last != NONE && last <= layout->width))
+            continue;
+        const char *at = row->begin;
+        for (Cell cell = {0}; !cell.last;) {
+            cell_split(&at, layout->dialect, &cell);
+            if (cell_is_one_of(&cell, (const char *const[]){picks.items[k].text, NULL}))
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool holds_a_sought_name(const Layout *layout, const Selection *s, const Row *row) {
+    return names_a_cell(layout, row, s->categories) || names_a_cell(layout, row, s->triplets) ||
+           (!s->triplets.items &&
+            (names_a_cell(layout, row, s->columns) || names_a_cell(layout, row, s->except)));
+}
+
 /* NumPy writes "# x,y", and a spreadsheet's first column may be called #. */
 static Row commented_header(const Layout *layout, const char *data) {
     const char *text = layout->text.chars;
@@ -151,7 +173,8 @@ static bool consider_first_row(Reader *reader, const Row *first, Layout *layout)
                            text_line_number(layout->text, commented.begin));
     }
     if (selection->header == ANSWER_YES ||
-        (names_are_sought && layout->word_columns == layout->width))
+        (names_are_sought && layout->word_columns == layout->width) ||
+        ((names_are_sought || !guess.sure) && holds_a_sought_name(layout, selection, first)))
         guess = (Guess){true, true};
     if (guess.yes) {
         layout->header = *first;
@@ -247,5 +270,6 @@ bool heading_settle(Reader *reader, Layout *layout) {
     /* Empty rows under a header may be missing values, which the reader tells of. */
     layout->start = layout->header.begin || !headings.first ? headings.after : first.begin;
     return (layout->header.begin || consider_first_row(reader, &first, layout)) &&
-           tell_skipped(reader, layout, &headings) && levels_settle(reader, layout);
+           levels_settle(reader, layout) &&
+           (layout->index_title.begin || tell_skipped(reader, layout, &headings));
 }

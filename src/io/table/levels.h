@@ -9,8 +9,7 @@
 
 #include "io/table/layout.h"
 
-/* Where the header's names repeat, its last row becomes the header, or a warning tells of the
- * doubt. */
+/* Its last row becomes the header. Names that repeat without such rows get a warning. */
 bool levels_settle(Reader *reader, Layout *layout);
 
 #endif

@@ -31,6 +31,13 @@ bool cell_is_gap(const Cell *cell) {
            cell_is_one_of(cell, (const char *const[]){"NaN", NULL});
 }
 
+bool cell_names_a_total(Cell cell) {
+    static const char *const words[] = {"total", "totals",  "grand total", "sum",
+                                        "mean",  "average", NULL};
+    cell.end -= cell.begin < cell.end && cell.end[-1] == ':';
+    return cell_is_one_of(&cell, words);
+}
+
 /* Capitals, and then a mark. */
 bool cell_is_spreadsheet_error(const Cell *cell) {
     for (const char *c = cell->begin + 1; c < cell->end - 1; c++)

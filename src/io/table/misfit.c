@@ -38,13 +38,6 @@ static bool refuse_cell(const Misfit *misfit, const Cell *cell, Index column) {
                   cure_for(misfit, *cell, column));
 }
 
-static bool names_a_total(Cell cell) {
-    static const char *const words[] = {"total", "totals",  "grand total", "sum",
-                                        "mean",  "average", NULL};
-    cell.end -= cell.end[-1] == ':';
-    return cell_is_one_of(&cell, words);
-}
-
 bool misfit_is_footer(const Misfit *misfit, const char *next) {
     const Layout *layout = &misfit->plan->layout;
     if (*layout_next_row(layout, next) || layout->width == 1 || !misfit->follows_data)
@@ -54,7 +47,7 @@ bool misfit_is_footer(const Misfit *misfit, const char *next) {
         row.of_kind[CELL_LABEL] == row.filled &&
         (row.width != layout->width || (row.filled == 1 && layout->kinds[0] != COLUMN_WORDS));
     bool is_chosen = misfit->plan->uses[0] == USE_CODE || misfit->reader->source->label_columns > 0;
-    return row.first.kind == CELL_LABEL && (words || (names_a_total(row.first) && !is_chosen));
+    return row.first.kind == CELL_LABEL && (words || (cell_names_a_total(row.first) && !is_chosen));
 }
 
 bool misfit_skip(const Misfit *misfit, const Cell *bad, Index column, const char **at) {

@@ -1,7 +1,7 @@
 #include "io/table/plan.h"
 
 #include "io/table/dialect.h"
-#include "io/table/glance.h"
+#include "io/table/guess.h"
 
 #include <stdio.h>
 
@@ -76,6 +76,18 @@ static bool tell_doubt_of_index(Reader *reader, const Plan *plan) {
                                "data, set \"index\": false and list it under \"categories\"");
 }
 
+static bool tell_doubt_of_second_index(Reader *reader, const Plan *plan) {
+    const Layout *layout = &plan->layout;
+    if (reader->selection.index != ANSWER_UNSAID || !takes_the_rest(&reader->selection) ||
+        !guess_second_index(layout) || plan->uses[layout->leading] != USE_NUMBER)
+        return true;
+    return reader_warn(
+        reader,
+        "read %s as data, and only the one before as labels; if it is an index too, add "
+        "\"except\": [1], and if not, set \"index\": true",
+        plan_name_column(plan, layout->leading).text);
+}
+
 static bool find_mark(Reader *reader, Plan *plan) {
     bool *is_numeric = ARENA_NEW(reader->scratch, bool, plan->layout.width);
     for (Index j = 0; is_numeric && j < plan->layout.width; j++)
@@ -96,5 +108,5 @@ bool plan_make(Reader *reader, Text text, Arena *arena, Plan *plan) {
         return false;
     assign_uses(&reader->selection, plan);
     return tell_words_left_out(reader, plan) && tell_doubt_of_index(reader, plan) &&
-           find_mark(reader, plan);
+           tell_doubt_of_second_index(reader, plan) && find_mark(reader, plan);
 }

@@ -106,7 +106,7 @@ static bool warn_of_weak_data(const Sysid *sysid, Warnings *warnings) {
                 experiment->basis.shape.cols, shifts)) &&
            (sysid->standardized || spread < UNEVEN_LEVELS ||
             warnings_add(warnings,
-                         "the outputs differ %.2g times in size, so the fit neglects the smallest; "
+                         "the outputs differ %.3g times in size, so the fit neglects the smallest; "
                          "set standardize",
                          spread));
 }
