@@ -29,7 +29,7 @@ typedef struct {
     Selection selection;
     Index label_columns; /* of a .csv that falc wrote with labels: nothing is guessed. Else 0 */
     /* Triplets stay a list, with a row an entry: the places of its two ids in the legend, and its
-     * value if the file gives values. */
+     * value if the file gives values. Nothing is then chosen from them, or transposed. */
     bool as_list;
 } DataSource;
 

@@ -54,17 +54,17 @@ static Labels *locate(const Matrix *list, Index column, const Labels *ids, const
 
 static bool check_whole_list(Draft *draft, const cJSON *node) {
     const Selection *s = &data_file_of(draft, node)->source.selection;
-    return !(s->rows.items || s->columns.items || s->except.items || s->transpose) ||
+    return !(s->rows.items || s->columns.items || s->except.items) ||
            refuse(draft, node,
-                  "these triplets are a list, to be taken whole; remove rows, columns, except and "
-                  "transpose, and give \"triplets\" the columns in the order that you want");
+                  "these triplets are a list, to be taken whole; remove rows, columns and except");
 }
 
 /* Triplets that were read as a matrix have lost their order, and are read again. */
 static const Array *read_as_list(Builder *builder, const cJSON *node) {
     const DataFile *file = data_file_of(builder->draft, node);
     if (!file->was_read || file->source.as_list)
-        return data_read_array(builder, node, DATA_LIST);
+        return check_whole_list(builder->draft, node) ? data_read_array(builder, node, DATA_LIST)
+                                                      : NULL;
     DataSource source = file->source;
     source.as_list = true;
     Array *array = ARENA_NEW(builder->arena, Array, 1);
@@ -72,19 +72,37 @@ static const Array *read_as_list(Builder *builder, const cJSON *node) {
     return array && read_array(&source, builder->arena, &told_before, array) ? array : NULL;
 }
 
+static bool share_a_title(const Labels *a, const Labels *b) {
+    return a && b && a->title && b->title && strcmp(a->title, b->title) == 0;
+}
+
+static int count_shared_titles(Legend a, Legend b) {
+    return share_a_title(a.rows, b.rows) + share_a_title(a.columns, b.columns);
+}
+
+/* Where the user has not listed the columns, their names tell: film,user serves for user,film. */
+static bool is_transposed(const Selection *selection, Legend ids, Legend wanted) {
+    int straight = count_shared_titles(ids, wanted);
+    int crossed = count_shared_titles(legend_transposed(ids), wanted);
+    return selection->triplets.count == 0 && straight != crossed ? crossed > straight
+                                                                 : selection->transpose;
+}
+
 bool entry_list_read(Builder *builder, const char *key, Shape shape, Legend legend,
                      EntryList *list) {
     const cJSON *node = json_member(builder->root, key);
-    const Array *array =
-        check_whole_list(builder->draft, node) ? read_as_list(builder, node) : NULL;
+    const Array *array = read_as_list(builder, node);
     if (!array)
         return false;
     Shape listed = array->matrix.shape;
     Index count = listed.rows;
     *list = (EntryList){.count = count};
-    Labels *rows = locate(&array->matrix, 0, array->legend.rows, legend.rows, shape.rows,
+    bool transposed =
+        is_transposed(&data_file_of(builder->draft, node)->source.selection, array->legend, legend);
+    Legend ids = transposed ? legend_transposed(array->legend) : array->legend;
+    Labels *rows = locate(&array->matrix, transposed, ids.rows, legend.rows, shape.rows,
                           builder->arena, &list->rows);
-    if (!rows || !(rows->inner = locate(&array->matrix, 1, array->legend.columns, legend.columns,
+    if (!rows || !(rows->inner = locate(&array->matrix, !transposed, ids.columns, legend.columns,
                                         shape.cols, builder->arena, &list->columns)))
         return false;
     list->ids = rows;

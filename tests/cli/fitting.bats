@@ -31,6 +31,23 @@ labels() {
     numpy_agrees ratings
 }
 
+@test "triplets may be transposed, cut, or have their columns in another order" {
+    printf '%s\n' user,film,stars,fold 1,1,5,1 1,2,1,2 2,1,4,2 2,3,2,1 3,2,2,1 3,3,3,2 3,1,5,1 >m.csv
+    printf '%s\n' user,film 1,3 2,2 2,1 >wanted.csv
+    printf '%s\n' film,user 3,1 2,2 1,2 >crossed.csv
+    echo '{"type": "completion", "M": {"file": "m.csv", "triplets": true}, "solver": {"tol": 1e-9},
+        "predict": {"file": "wanted.csv", "triplets": true}, "path": {"count": 4, "folds": "m.csv:fold"}}' >p.json
+    predicted() {
+        falc solve p.json -q --print predicted "$@" | xargs printf '%.3f '
+    }
+    local plain
+    plain=$(predicted)
+    same "$(predicted --set predict.file=crossed.csv)" "$plain"
+    same "$(predicted --set M.transpose=true)" "$plain"
+    same "$(predicted --set M.transpose=true --set predict.transpose=true --set 'predict.triplets=[1, 2]')" "$plain"
+    exits 0 falc solve p.json --set 'M.rows=[1, 3]'
+}
+
 @test "the outputs of a regression carry the names of the columns" {
     houses solve
     for name in x x_path column_scales; do

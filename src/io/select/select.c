@@ -135,8 +135,11 @@ bool select_apply(Reader *reader, bool columns_are_chosen, Arena *arena, Array *
     const Selection *selection = &reader->selection;
     Selection of_triplets = {.columns = selection->columns, .except = selection->except};
     bool by_rows = selection->rows.items != NULL; /* which leaves the array transposed */
-    return (columns_are_chosen || choose_columns(reader, selection, arena, array)) &&
-           (!selection->triplets.items || choose_columns(reader, &of_triplets, arena, array)) &&
+    if (!columns_are_chosen && !choose_columns(reader, selection, arena, array))
+        return false;
+    if (reader->source->as_list)
+        return true;
+    return (!selection->triplets.items || choose_columns(reader, &of_triplets, arena, array)) &&
            (!by_rows || choose_rows(reader, arena, array)) &&
            (by_rows == selection->transpose || transpose(arena, array));
 }

@@ -72,7 +72,7 @@ static Index *find_lines(Builder *builder, const Samples *samples, Index *count)
         Index position = list.rows[line] + list.columns[line] * samples->shape.rows;
         const Index *found = bsearch(&position, samples->positions, (size_t)samples->count,
                                      sizeof position, compare_positions);
-        if (found)
+        if (found && list.rows[line] != NONE && list.columns[line] != NONE)
             lines[found - samples->positions] = line;
     }
     *count = list.count;
