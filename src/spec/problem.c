@@ -1,6 +1,7 @@
 #include "spec/problem.h"
 
 #include "base/machine.h"
+#include "spec/alignment.h"
 #include "spec/data.h"
 #include "spec/legends.h"
 #include "spec/observed.h"
@@ -73,6 +74,7 @@ static bool build(Builder *builder) {
     Problem *problem = builder->problem;
     return builder->details->type->build(builder) && check_memory(builder) &&
            name_outputs(problem, builder->arena) && truth_check(builder) &&
+           alignment_warn(builder) &&
            solver_warn_of_unused(&problem->settings, &problem->warnings) &&
            (!builder->observed || warn_of_gaps(builder));
 }

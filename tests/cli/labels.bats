@@ -31,6 +31,23 @@ shows() {
     refuses '"categories"' falc cat t.csv
 }
 
+@test "a name that is asked for shows a row of numbers to be the header" {
+    printf '%s\n' 0,1,2,target 5,6,7,8 >frame.csv
+    shows '{"file": "frame.csv", "except": ["target"]}' ',0,1,2;1,5,6,7'
+    shows frame.csv:target ',target;1,8'
+    printf '%s\n' 2001,2002 5,6 >years.csv
+    shows years.csv:2002 ',2002;1,6'
+}
+
+@test "data whose labels are sorted differently is pointed out" {
+    printf '%s\n' name,y bob,1 ann,2 '"=x, y",3' >b.csv
+    echo '{"type": "bp", "A": "t.csv:Hits", "b": "b.csv", "penalty": 1}' >p.json
+    exits 0 falc solve p.json
+    contains "$stderr" "row 1 of A is 'ann', but row 1 of b is 'bob'"
+    exits 0 falc solve p.json --set b=t.csv:Runs
+    holds '.warnings == []'
+}
+
 @test "a category is a column for each value but the first" {
     shows '{"file": "t.csv", "except": ["Salary"], "categories": ["League"], "rows": ["1:2"]}' \
         'name,Hits,League=N,Runs;ann,1,1,4;bob,2,0,5'
@@ -39,6 +56,12 @@ shows() {
 @test "a footer adds no category" {
     printf '%s\n' x,kind,y 1.5,b,2 7,c,4 Total,a,6 >f.csv
     shows '{"file": "f.csv", "categories": "kind"}' ',x,kind=c,y;1,1.5,0,2;2,7,1,4'
+}
+
+@test "a total under triplets is pointed out" {
+    echo Total::c::12.5::0 >>ratings.dat
+    exits 0 falc cat '{"file": "ratings.dat", "triplets": true}'
+    contains "$stderr" 'if it is a footer'
 }
 
 @test "triplets take their ids as labels" {

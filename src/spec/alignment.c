@@ -1,0 +1,72 @@
+#include "spec/alignment.h"
+
+#include "io/hash.h"
+#include "io/text.h"
+#include "spec/data.h"
+
+typedef struct {
+    const DataFile *file;
+    const char *noun;
+    const Labels *labels;
+} NamedAxis;
+
+/* A list of entries is matched by its ids. */
+static Index list_axes(const Draft *draft, NamedAxis *axes) {
+    Index count = 0;
+    for (const DataFile *file = draft->files; file; file = file->next) {
+        Legend legend = file->source.as_list ? (Legend){0} : file->array.legend;
+        if (legend.columns)
+            axes[count++] = (NamedAxis){file, "column", legend.columns};
+        if (legend.rows)
+            axes[count++] = (NamedAxis){file, "row", legend.rows};
+    }
+    return count;
+}
+
+static uint64_t hash_in_any_order(const Labels *labels) {
+    uint64_t sum = 0;
+    for (Index k = 0; k < labels->count; k++)
+        sum += hash_bytes(0, labels->names[k], strlen(labels->names[k]));
+    return sum;
+}
+
+static bool compare(NamedAxis a, NamedAxis b, Warnings *warnings) {
+    for (Index k = 0; k < index_min(a.labels->count, b.labels->count); k++)
+        if (strcmp(a.labels->names[k], b.labels->names[k]) != 0)
+            return warnings_add(
+                warnings,
+                "%s %" PRI_INDEX " of %s is '%s', but %s %" PRI_INDEX " of %s is '%s'; data is "
+                "paired by place and not by name, so sort both alike",
+                a.noun, k + 1, a.file->source.key, text_excerpt_of(a.labels->names[k]).text, b.noun,
+                k + 1, b.file->source.key, text_excerpt_of(b.labels->names[k]).text);
+    return true;
+}
+
+static bool compare_all(const Draft *draft, Arena *scratch, Warnings *warnings) {
+    Index files = 0;
+    for (const DataFile *file = draft->files; file; file = file->next)
+        files++;
+    NamedAxis *axes = ARENA_NEW(scratch, NamedAxis, 2 * files);
+    NamedAxis *firsts = ARENA_NEW(scratch, NamedAxis, 2 * files); /* by the code of their names */
+    Dictionary sets = {.pool.arena = scratch};
+    if (!axes || !firsts)
+        return false;
+    for (Index k = list_axes(draft, axes) - 1; k >= 0; k--) {
+        const char *hash = arena_format(scratch, "%" PRIx64, hash_in_any_order(axes[k].labels));
+        Index code = hash ? dictionary_add(&sets, hash, strlen(hash)) : NONE;
+        if (code == NONE)
+            return false;
+        if (!firsts[code].file)
+            firsts[code] = axes[k];
+        else if (!compare(firsts[code], axes[k], warnings))
+            return false;
+    }
+    return true;
+}
+
+bool alignment_warn(const Builder *builder) {
+    Arena scratch = arena_create(builder->arena->error);
+    bool ok = compare_all(builder->draft, &scratch, &builder->problem->warnings);
+    arena_free(&scratch);
+    return ok;
+}
