@@ -2,6 +2,8 @@
 
 #include "linalg/vector.h"
 
+#include <math.h>
+
 bool point_create(const Form *form, Arena *arena, Point *point) {
     *point = (Point){.variables = ARENA_NEW(arena, Value, form->variable_count),
                      .duals = ARENA_NEW(arena, Matrix, form->atom_count)};
@@ -66,6 +68,14 @@ bool point_imply_duals(const Form *form, Arena *arena, Point *point) {
     }
     arena_release(arena, pull.all);
     return !arena->exhausted;
+}
+
+double point_norm(const Form *form, const Point *point) {
+    double norm = 0;
+    for (const Value *v = point->variables; v < point->variables + form->variable_count; v++)
+        norm = hypot(norm, v->dense.values ? vector_norm(matrix_doubles(&v->dense), v->dense.values)
+                                           : vector_norm(v->factors.rank, v->factors.sigma));
+    return norm;
 }
 
 double *const *point_views(const Form *form, const Point *point, double **views) {

@@ -17,6 +17,9 @@ bool point_complete(const Form *form, const Point *given, bool dense, Arena *are
 /* Gives each own atom the multiplier that balances the others. */
 bool point_imply_duals(const Form *form, Arena *arena, Point *point);
 
+/* Of all the variables together. */
+double point_norm(const Form *form, const Point *point);
+
 /* The variables as linear maps take them; `views` has a place for each. */
 double *const *point_views(const Form *form, const Point *point, double **views);
 

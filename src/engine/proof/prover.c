@@ -33,14 +33,6 @@ const PointKind *prover_take_up(Prover *p, const Point *point) {
     return !p->arena->exhausted && kind->prepare(p) ? kind : NULL;
 }
 
-static double point_norm(const Form *form, const Point *point) {
-    double norm = 0;
-    for (const Value *v = point->variables; v < point->variables + form->variable_count; v++)
-        norm = hypot(norm, v->dense.values ? vector_norm(matrix_doubles(&v->dense), v->dense.values)
-                                           : vector_norm(v->factors.rank, v->factors.sigma));
-    return norm;
-}
-
 static double relative_miss(const Prover *p, const Point *point, Index i, const double *residual) {
     const Atom *a = &p->form->atoms[i];
     double miss = function_value(a->f, residual), size = p->data_scales[i];

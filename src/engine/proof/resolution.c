@@ -3,6 +3,7 @@
 #include "engine/proof/probe.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
+#include "model/points.h"
 
 #include <float.h>
 
@@ -91,6 +92,17 @@ static double twin_width(Prover *p, const PointKind *kind, const Certificate *c)
     return isnan(c->dual_bound) ? fmax(width, c->dual_residual * fabs(objective)) : width;
 }
 
+/* Whether the point is far too small to blur anything, beside data that bear on it directly. That
+ * spares a probe, and the products that find the gains. */
+static bool is_modest(const Prover *p, const Point *point) {
+    static const double MARGIN = 1e-3; /* for the error of a gain's estimate */
+    double suggested = 0;
+    for (Index i = 0; i < p->form->atom_count; i++)
+        if (p->form->atoms[i].unit_rows && !p->form->atoms[i].function.kind->yardstick)
+            suggested = fmax(suggested, p->data_scales[i]);
+    return DBL_EPSILON * point_norm(p->form, point) < MARGIN * MOST_BLUR * suggested;
+}
+
 /* The rounding errors of K x beside the atom's data, or beside what the other data make of it. */
 static double blur_of(Prover *p, const Point *point, Index i) {
     const Atom *a = &p->form->atoms[i];
@@ -114,9 +126,10 @@ static bool may_cancel(const Prover *p, Index i) {
 }
 
 static bool judge_atoms(Prover *p, const Point *point, Resolution *r) {
+    bool may_blur = !is_modest(p, point);
     for (Index i = 0; i < p->form->atom_count; i++) {
         const Atom *a = &p->winsor.atoms[i];
-        if (may_cancel(p, i))
+        if (may_blur && may_cancel(p, i))
             r->blur = fmax(r->blur, blur_of(p, point, i));
         if (!atom_is_constraint(a))
             continue;
