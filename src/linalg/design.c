@@ -6,7 +6,7 @@
 
 /* A tile of 4 dense columns by 3 vectors keeps its sums in registers. Unlike dgemm it copies
  * nothing, so it runs near full speed on a few vectors and on columns that lie apart. */
-enum { TILE = 4, TILE_WIDTH = 3, LANES = 4, PIECE_WORK = 1 << 18 };
+enum { TILE = 4, TILE_WIDTH = 3, LANES = 4, PIECE_WORK = 1 << 16 };
 
 typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
 
@@ -17,15 +17,24 @@ double design_entries(const Design *a, Subset subset) {
     return (double)entries;
 }
 
-VECTORISED static void find_squares(const Design *a, double *squares) {
-    for (Index j = 0; j < a->shape.cols; j++) {
-        Column column = a->columns[j];
-        squares[j] = column_dot((Column){column.values, NULL, column.count}, column.values);
+typedef struct {
+    const Column *columns;
+    double *squares;
+} Squaring;
+
+VECTORISED static void squares_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Squaring *s = context;
+    (void)sums;
+    for (Index j = begin; j < end; j++) {
+        Column column = s->columns[j];
+        s->squares[j] = column_dot((Column){column.values, NULL, column.count}, column.values);
     }
 }
 
 void design_squares(const Design *a, double *squares) {
-    find_squares(a, squares);
+    Index typical = a->columns[a->shape.cols / 2].count;
+    parallel_run(a->shape.cols, 1 + PIECE_WORK / (1 + typical), squares_piece,
+                 &(Squaring){a->columns, squares});
 }
 
 /* Whether the next columns are dense; if so, their values. */

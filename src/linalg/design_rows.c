@@ -1,10 +1,15 @@
 #include "linalg/design_rows.h"
 
+#include "linalg/tile.h"
 #include "linalg/vector.h"
 
-#include <cblas.h>
+#include <string.h>
 
 enum { ROWS_A_GROUP = 256, MAX_PANEL = 1 << 21 }; /* in a panel, for dsyrk to run at full speed */
+
+/* Threads share a small Gram matrix badly, so each sums its own rows, if that takes no more than so
+ * many doubles. */
+enum { MAX_LANE = 1 << 20 };
 
 bool design_keep_rows(const Design *a, Index count, const Index *rows, Arena *arena, Design *kept) {
     Index n = a->shape.cols, entries = (Index)design_entries(a, (Subset){n, NULL});
@@ -37,10 +42,11 @@ bool design_keep_rows(const Design *a, Index count, const Index *rows, Arena *ar
 /* Consecutive rows of [A b], sorted by group. */
 typedef struct {
     Index first, height;
+    Index last;    /* where the lane's rows end */
     Index *ends;   /* of each group's rows */
     Index *places; /* of each row */
     Index *taken;  /* of each sparse column's values, by earlier panels */
-    double *values;
+    double *values, *grams;
 } Panel;
 
 static void sort_rows(Panel *p, Index groups, const Index *group_of) {
@@ -59,35 +65,64 @@ static void sort_rows(Panel *p, Index groups, const Index *group_of) {
 static void fill_column(const Panel *p, Index j, Column from, bool in_order) {
     double *to = p->values + j * p->height;
     if (from.rows) {
-        vector_fill(p->height, 0, to);
+        memset(to, 0, (size_t)p->height * sizeof *to);
         for (Index *k = &p->taken[j]; *k < from.count && from.rows[*k] < p->first + p->height; ++*k)
-            to[p->places[from.rows[*k] - p->first]] = from.values[*k];
+            if (from.rows[*k] >= p->first)
+                to[p->places[from.rows[*k] - p->first]] = from.values[*k];
     } else if (in_order) {
-        vector_copy(p->height, from.values + p->first, to);
+        memcpy(to, from.values + p->first, (size_t)p->height * sizeof *to);
     } else {
         for (Index i = 0; i < p->height; i++)
             to[p->places[i]] = from.values[p->first + i];
     }
 }
 
+typedef struct {
+    const Design *a;
+    const double *b;
+    Index groups;
+    const Index *group_of;
+    Panel *panels; /* one a lane */
+} Summation;
+
+static void sum_lane(void *context, int lane) {
+    const Summation *s = context;
+    Index m = s->a->shape.rows, n = s->a->shape.cols + 1;
+    for (Panel p = s->panels[lane]; p.first < p.last; p.first += p.height) {
+        p.height = index_min(p.height, p.last - p.first);
+        sort_rows(&p, s->groups, s->group_of);
+        for (Index j = 0; j < n; j++)
+            fill_column(&p, j, j < n - 1 ? s->a->columns[j] : (Column){s->b, NULL, m},
+                        !s->group_of);
+        Tile all = tile_of(p.values, DOUBLE, p.height, n);
+        for (Index g = 0, start = 0; g < s->groups; start = p.ends[g++])
+            tile_add_gram(tile_rows(all, start, p.ends[g] - start), NULL, p.grams + g * n * n);
+    }
+}
+
 double *design_grams(const Design *a, const double *b, Index groups, const Index *group_of,
                      Arena *arena) {
-    Index m = a->shape.rows, n = a->shape.cols + 1;
+    Index m = a->shape.rows, n = a->shape.cols + 1, size = groups * n * n;
     Index tallest = index_max(ROWS_A_GROUP, index_min(ROWS_A_GROUP * groups, MAX_PANEL / n));
-    double *grams = arena_doubles(arena, groups * n * n);
-    Panel p = {.ends = ARENA_NEW(arena, Index, groups),
-               .places = ARENA_NEW(arena, Index, tallest),
-               .taken = ARENA_NEW(arena, Index, n),
-               .values = arena_doubles(arena, tallest * n)};
-    for (; !arena->exhausted && p.first < m; p.first += p.height) {
-        p.height = index_min(tallest, m - p.first);
-        sort_rows(&p, groups, group_of);
-        for (Index j = 0; j < n; j++)
-            fill_column(&p, j, j < n - 1 ? a->columns[j] : (Column){b, NULL, m}, !group_of);
-        for (Index g = 0, start = 0; g < groups; start = p.ends[g++])
-            cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, (int)n, (int)(p.ends[g] - start), 1,
-                        p.values + start, (int)p.height, 1, grams + g * n * n, (int)n);
+    int lanes = size > MAX_LANE ? 1 : (int)index_min(tile_lanes(), 1 + m / tallest);
+    Arena scratch = arena_create(arena->error);
+    double *grams = arena_doubles(arena, size);
+    Summation s = {a, b, groups, group_of, ARENA_NEW(&scratch, Panel, lanes)};
+    for (int lane = 0; s.panels && lane < lanes; lane++)
+        s.panels[lane] = (Panel){.first = m * lane / lanes,
+                                 .height = tallest,
+                                 .last = m * (lane + 1) / lanes,
+                                 .ends = ARENA_NEW(&scratch, Index, groups),
+                                 .places = ARENA_NEW(&scratch, Index, tallest),
+                                 .taken = ARENA_NEW(&scratch, Index, n),
+                                 .values = arena_doubles(&scratch, tallest * n),
+                                 .grams = lane == 0 ? grams : arena_doubles(&scratch, size)};
+    arena->exhausted |= scratch.exhausted;
+    if (s.panels && !arena->exhausted) {
+        tile_run_lanes(lanes, sum_lane, &s);
+        for (int lane = 1; lane < lanes; lane++)
+            vector_combine(size, 1, grams, 1, s.panels[lane].grams, grams);
     }
-    arena_release(arena, p.values);
+    arena_free(&scratch);
     return arena->exhausted ? NULL : grams;
 }
