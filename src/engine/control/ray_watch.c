@@ -6,6 +6,8 @@
 
 /* An infeasibility that has fallen below this share since the last look is still converging. */
 static const double STAGNANT = 0.7;
+/* Most looks find nothing, so one may cost only this, and half of the steps so far. */
+enum { LEAST_TIDYING_STEPS = 50 };
 
 static bool is_feasible(const Solver *s) {
     return s->certificate.infeasibility <= s->settings->feas_tol;
@@ -28,7 +30,9 @@ static void look_at_multipliers(RayWatch *watch, Solver *s, const Point *point) 
             if (y)
                 vector_combine(form->atoms[i].size, 1, point->duals[i].values, -1, y, y);
         }
-        if (!solver_offer_farkas(s, watch->last.duals))
+        Index steps = LEAST_TIDYING_STEPS + s->limits.counts.iterations / 2;
+        if (prove_infeasible_within(&s->prover, watch->last.duals, steps) &&
+            !solver_offer_farkas(s, watch->last.duals))
             return;
     }
     if (!watch->last.duals && !(point_create(form, s->arena, &watch->last) &&

@@ -1,5 +1,6 @@
 #include "engine/proof/dual_feasibility.h"
 
+#include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -24,7 +25,7 @@ static double share_needed(const Duals *d, const double *excess, const double *a
     return share;
 }
 
-static void measure_excess(const Duals *d, double *const *y, double *excess) {
+static void measure_excess(Duals *d, double *const *y, double *excess) {
     for (Index i = 0; i < term_count(d); i++)
         excess[i] = duals_excess(d, y, i);
 }
@@ -35,13 +36,15 @@ static void copy_duals(const Duals *d, double *const *from, double *const *to) {
             vector_copy(d->form->atoms[i].size, from[i], to[i]);
 }
 
-static bool anchor_at_zero(const Duals *d, Anchor *anchor) {
-    anchor->excess = arena_doubles(d->arena, term_count(d));
-    for (Index i = 0; anchor->excess && i < term_count(d); i++)
-        anchor->excess[i] = d->form->has_linear                              ? NAN
-                            : d->form->atoms[i].traits.domain == DOMAIN_CONE ? 0
-                                                                             : -1;
-    return anchor->excess != NULL;
+/* Zero is inside every bounded domain, and on the edge of every cone. */
+static double share_towards_zero(const Duals *d, const double *excess) {
+    double share = d->form->has_linear ? NAN : 0;
+    for (Index i = 0; i < term_count(d) && !isnan(share); i++)
+        if (!(excess[i] <= 0))
+            share = d->form->atoms[i].traits.domain == DOMAIN_CONE
+                        ? NAN
+                        : greater(share, excess[i] / (excess[i] + 1));
+    return share;
 }
 
 /* Balances the linear terms by the implied multipliers and absorbers alone, which often is enough.
@@ -83,8 +86,10 @@ static double find_anchor(Duals *d, Anchor *anchor, const double *excess) {
         double **y = ARENA_NEW(d->arena, double *, term_count(d));
         for (Index i = 0; y && i < term_count(d); i++)
             y[i] = arena_doubles(d->arena, d->form->atoms[i].size);
+        anchor->excess = arena_doubles(d->arena, term_count(d));
         if (!y || d->arena->exhausted)
             return NAN;
+        anchor->excess[0] = NAN;
         anchor->y = y;
         if (d->form->has_linear)
             try_least_anchor(d, anchor);
@@ -98,9 +103,16 @@ static double find_anchor(Duals *d, Anchor *anchor, const double *excess) {
     return share_needed(d, excess, anchor->excess);
 }
 
+static bool drown_the_objective(const Duals *d) {
+    if (!d->form->has_linear)
+        return false;
+    double size = duals_size(d, d->y);
+    return !(size * d->scales->point <= MOST_MULTIPLIER * d->scales->objective);
+}
+
 double duals_make_feasible(Duals *d, Anchor *anchor) {
     double *excess = d->excess;
-    if (!duals_balance(d) || (!anchor->excess && !anchor_at_zero(d, anchor)))
+    if (!duals_balance(d) || drown_the_objective(d))
         return NAN;
     measure_excess(d, d->y, excess);
     bool inside = true;
@@ -108,12 +120,13 @@ double duals_make_feasible(Duals *d, Anchor *anchor) {
         inside &= excess[i] <= 0;
     if (inside)
         return 0;
-    double share = share_needed(d, excess, anchor->excess);
-    if (isnan(share))
+    double share = share_towards_zero(d, excess);
+    bool is_anchored = isnan(share);
+    if (is_anchored)
         share = find_anchor(d, anchor, excess);
     for (Index i = 0; share > 0 && i < term_count(d); i++)
         if (d->active[i])
-            vector_combine(d->form->atoms[i].size, 1 - share, d->y[i], anchor->y ? share : 0,
-                           anchor->y ? anchor->y[i] : d->y[i], d->y[i]);
+            vector_combine(d->form->atoms[i].size, 1 - share, d->y[i], is_anchored ? share : 0,
+                           is_anchored ? anchor->y[i] : d->y[i], d->y[i]);
     return share;
 }

@@ -8,8 +8,8 @@
 
 /* Starts zeroed. */
 typedef struct {
-    double **y;     /* NULL stands for 0 */
-    double *excess; /* of each term; NULL until an anchor is known */
+    double **y;     /* NULL until 0 has failed to serve */
+    double *excess; /* of each term */
     Index searches;
 } Anchor;
 

@@ -1,5 +1,6 @@
 #include "engine/proof/duals.h"
 
+#include "engine/proof/emphasis.h"
 #include "engine/proof/least_squares.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
@@ -76,6 +77,7 @@ bool duals_create(const Form *form, Scales *scales, bool constraints_only, Duals
     *d = (Duals){.form = form,
                  .scales = scales,
                  .arena = arena,
+                 .allowance = INT64_MAX,
                  .active = ARENA_NEW(arena, bool, form->atom_count),
                  .absorber = ARENA_NEW(arena, Index, form->variable_count),
                  .y = ARENA_NEW(arena, double *, form->atom_count),
@@ -172,12 +174,27 @@ void duals_confine(const Duals *d, double *const *y, double margin) {
             confine(d, y[i], i, margin);
 }
 
-double duals_excess(const Duals *d, double *const *y, Index term) {
+/* Whether the imbalance from moving the multiplier into its cone is lost in its own rounding
+ * errors, or in those that balancing left: all that an idle cone's multiplier consists of. */
+static bool strays_by_rounding(Duals *d, double *const *y, Index term, double excess) {
+    const Atom *atom = &d->form->atoms[term];
+    double size = duals_size(d, y), gain = isnan(size) ? NAN : d->scales->gains[term];
+    double allowed =
+        fmax(PROOF_ROUNDING * gain * vector_norm(atom->size, y[term]), BALANCE_AIM * size);
+    if (!(excess * gain <= allowed) || !emphasis_measure(d))
+        return false;
+    function_dual_overshoot(atom->f, y[term], 0, d->scratch);
+    vector_fill(d->spare.size, 0, d->spare.all);
+    linear_map_add_adjoint(atom->map, d->scratch, d->spare.of);
+    return emphasised_norm(d, d->spare.all) <= allowed;
+}
+
+double duals_excess(Duals *d, double *const *y, Index term) {
     if (!d->active[term])
         return -1;
     double excess = function_dual_excess(d->form->atoms[term].f, y[term]);
-    bool by_rounding = domain_of(d, term) == DOMAIN_CONE && excess > 0 &&
-                       excess <= PROOF_ROUNDING * vector_norm(d->form->atoms[term].size, y[term]);
+    bool by_rounding =
+        domain_of(d, term) == DOMAIN_CONE && excess > 0 && strays_by_rounding(d, y, term, excess);
     return by_rounding ? 0 : excess;
 }
 

@@ -22,7 +22,8 @@ typedef struct {
     double *excess;   /* scratch, one for each term */
     bool needs_cones; /* the other terms have failed to balance those entries by themselves */
     bool columns_measured;
-    double *emphasis; /* for least squares, where the columns are uneven; or NULL */
+    double *emphasis; /* on each entry of an imbalance, where the columns are uneven; or NULL */
+    Index allowance;  /* the steps that least squares may still take */
 } Duals;
 
 /* With `constraints_only` the objective is left out, and a positive bound proves infeasibility. */
@@ -43,7 +44,7 @@ void duals_confine(const Duals *duals, double *const *y, double margin);
 
 /* How far outside its domain a term's multiplier lies, as function_dual_excess; 0 if by rounding.
  */
-double duals_excess(const Duals *duals, double *const *y, Index term);
+double duals_excess(Duals *duals, double *const *y, Index term);
 
 /* Leaves sum_i K_i^T y_i in `spare`, and returns its norm. */
 double duals_imbalance(const Duals *duals, double *const *y);

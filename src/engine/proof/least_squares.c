@@ -2,22 +2,23 @@
  * add K_i d / ||K_i||^2 to each y_i. */
 #include "engine/proof/least_squares.h"
 
+#include "engine/proof/emphasis.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
-#include "model/units.h"
 
 #include <math.h>
 
 enum { MAX_STEPS = 3000 };
-static const double TARGET = PROOF_ROUNDING / 100; /* relative to the terms that cancel */
+/* On a singular system, rounding errors take over once the residual is down to them, and it grows
+ * again: by so much before a proof is in hand, and after. */
+static const double RUNAWAY = 1e8, RELAPSE = 100;
 
 typedef struct {
     Duals *duals;
     const double *mask;
     double *weights; /* of each term; 0 if it stays */
     Packed solution, direction, image;
-    double *residual, *preconditioner;
-    const double *emphasis; /* on each entry of an imbalance, in its norm; or NULL */
+    double *residual, *preconditioner, *iterate; /* the solution is the best iterate */
 } System;
 
 /* out += N in, and if y is given, y_i += weight K_i in. */
@@ -40,47 +41,12 @@ static void apply_mask(const System *s, const double *in, double *out) {
         out[i] = s->mask ? s->mask[i] * in[i] : in[i];
 }
 
-/* An imbalance in a column of small units counts as much as one in a large, as x is that much
- * larger there. */
-static const double *emphasis_of_columns(const System *s) {
-    Duals *d = s->duals;
-    const Form *form = d->form;
-    if (d->columns_measured)
-        return d->emphasis;
-    d->columns_measured = true;
-    bool uneven = false;
-    for (Index i = 0; i < form->atom_count; i++)
-        uneven = uneven || (atom_keeps_dual(&form->atoms[i]) &&
-                            expr_is_uneven(form->atoms[i].term->of, COLUMNS, d->arena));
-    double *squares = d->emphasis = uneven ? arena_doubles(d->arena, s->image.size) : NULL;
-    if (!squares)
-        return NULL;
-    for (Index i = 0; i < form->atom_count; i++)
-        if (d->active[i] && atom_keeps_dual(&form->atoms[i]))
-            atom_add_column_squares(&form->atoms[i], pow(d->scales->gains[i], -2), d->scratch,
-                                    &s->direction, squares);
-    double largest = vector_abs_max(s->image.size, squares);
-    squares_tidy((Shape){s->image.size, 1}, largest, squares);
-    for (Index j = 0; j < s->image.size; j++)
-        squares[j] = largest > 0 ? largest / squares[j] : 1;
-    return squares;
-}
-
-static double norm_of(const System *s, const double *imbalance) {
-    if (!s->emphasis)
-        return vector_norm(s->image.size, imbalance);
-    double square = 0;
-    for (Index j = 0; j < s->image.size; j++)
-        square += s->emphasis[j] * imbalance[j] * imbalance[j];
-    return sqrt(square);
-}
-
 /* Where N is diagonal it is its product with ones, and one step solves the system. */
 static void fill_preconditioner(const System *s) {
     const Form *form = s->duals->form;
     Index n = s->image.size;
     for (Index j = 0; j < n; j++)
-        s->preconditioner[j] = s->emphasis ? s->emphasis[j] : 1;
+        s->preconditioner[j] = s->duals->emphasis ? s->duals->emphasis[j] : 1;
     for (Index i = 0; i < form->atom_count; i++)
         if (s->weights[i] != 0 && form->atoms[i].chain.variable == NONE)
             return;
@@ -96,7 +62,8 @@ static bool system_create(Duals *d, const double *mask, bool move_cones, Arena *
                   .mask = mask,
                   .weights = arena_doubles(arena, form->atom_count),
                   .residual = arena_doubles(arena, d->imbalance.size),
-                  .preconditioner = arena_doubles(arena, d->imbalance.size)};
+                  .preconditioner = arena_doubles(arena, d->imbalance.size),
+                  .iterate = arena_doubles(arena, d->imbalance.size)};
     if (arena->exhausted || !packed_create(form, arena, &s->solution) ||
         !packed_create(form, arena, &s->direction) || !packed_create(form, arena, &s->image))
         return false;
@@ -107,16 +74,21 @@ static bool system_create(Duals *d, const double *mask, bool move_cones, Arena *
             (move_cones || t->traits.domain != DOMAIN_CONE))
             s->weights[i] = pow(d->scales->gains[i], -2);
     }
-    s->emphasis = emphasis_of_columns(s);
     fill_preconditioner(s);
     return true;
 }
 
-static void conjugate_gradients(const System *s, double target) {
-    Index n = s->image.size, steps = index_min(MAX_STEPS, 50 + 10 * n);
+static bool is_worth_a_step(double norm, double least, double size) {
+    return norm > BALANCE_AIM * size &&
+           norm < (least <= PROOF_ROUNDING * size ? RELAPSE : RUNAWAY) * least;
+}
+
+static void conjugate_gradients(const System *s, double size) {
+    Duals *d = s->duals;
+    Index n = s->image.size, steps = index_min(d->allowance, index_min(MAX_STEPS, 50 + 10 * n));
     double *r = s->residual, *p = s->direction.all, *image = s->image.all, before = INFINITY;
-    double start = norm_of(s, r), norm = start;
-    for (Index step = 0; step < steps && norm > target && norm < 1e8 * start; step++) {
+    double norm = emphasised_norm(d, r), least = norm;
+    for (; steps > 0 && is_worth_a_step(norm, least, size); steps--, d->allowance--) {
         for (Index i = 0; i < n; i++)
             image[i] = s->preconditioner[i] * r[i];
         double alignment = vector_dot(n, r, image);
@@ -128,9 +100,13 @@ static void conjugate_gradients(const System *s, double target) {
         double curvature = vector_dot(n, p, image);
         if (!(curvature > 0))
             return;
-        vector_combine(n, 1, s->solution.all, alignment / curvature, p, s->solution.all);
+        vector_combine(n, 1, s->iterate, alignment / curvature, p, s->iterate);
         vector_combine(n, 1, r, -alignment / curvature, image, r);
-        norm = norm_of(s, r);
+        norm = emphasised_norm(d, r);
+        if (norm < least) {
+            least = norm;
+            vector_copy(n, s->iterate, s->solution.all);
+        }
     }
 }
 
@@ -138,13 +114,13 @@ static bool solve(const System *s, double *const *y, const Packed *imbalance, do
     Index n = imbalance->size;
     apply_mask(s, imbalance->all, s->residual);
     vector_scale(n, -1, s->residual, s->residual);
-    conjugate_gradients(s, TARGET * size);
+    conjugate_gradients(s, size);
 
     /* The recurrence's residual drifts from the true one, which alone counts. */
     vector_copy(n, imbalance->all, s->image.all);
     add_normal(s, &s->solution, &s->image, NULL);
     apply_mask(s, s->image.all, s->residual);
-    if (!(norm_of(s, s->residual) <= PROOF_ROUNDING * size))
+    if (!(emphasised_norm(s->duals, s->residual) <= PROOF_ROUNDING * size))
         return false;
     add_normal(s, &s->solution, imbalance, y);
     return true;
@@ -153,7 +129,7 @@ static bool solve(const System *s, double *const *y, const Packed *imbalance, do
 bool least_squares_balance(Duals *d, double *const *y, const Packed *imbalance, const double *mask,
                            bool move_cones) {
     double size = duals_size(d, y);
-    if (isnan(size))
+    if (isnan(size) || !emphasis_measure(d))
         return false;
     Arena scratch = arena_create(d->arena->error);
     System system;

@@ -38,10 +38,11 @@ static bool copy_ray(Prover *p, const Matrix *multipliers) {
 }
 
 /* For a feasible x the bound is at most -<imbalance, x>. */
-Matrix *prove_infeasible(Prover *p, const Matrix *multipliers) {
+Matrix *prove_infeasible_within(Prover *p, const Matrix *multipliers, Index steps) {
     Duals *d = &p->farkas;
     if (!may_be_infeasible(p->form, p->arena) || p->arena->exhausted || !copy_ray(p, multipliers))
         return NULL;
+    d->allowance = steps;
     duals_adopt(d, p->ray.duals);
     duals_balance(d);
     for (int round = 0; round < TIDYING_ROUNDS; round++) {
@@ -51,12 +52,16 @@ Matrix *prove_infeasible(Prover *p, const Matrix *multipliers) {
         if (!(value.bound > RAY_MARGIN * fmax(value.magnitude, size * p->scales.point)))
             return NULL;
         if (imbalance * RAY_REACH * p->scales.point <= value.bound ||
-            imbalance <= PROOF_ROUNDING / 100 * size)
+            imbalance <= BALANCE_AIM * size)
             return p->ray.duals;
         if (!duals_project(d, d->y))
             return NULL;
     }
     return NULL;
+}
+
+Matrix *prove_infeasible(Prover *p, const Matrix *multipliers) {
+    return prove_infeasible_within(p, multipliers, INT64_MAX);
 }
 
 /* Far out, a function with a bounded slope grows by its recession; a set or a square allows only

@@ -11,6 +11,9 @@ bool may_be_infeasible(const Form *form, Arena *arena);
  * positive bound for a zero objective: that ray, until the next call. Else NULL. */
 Matrix *prove_infeasible(Prover *prover, const Matrix *multipliers);
 
+/* The same, but it gives up after so many steps of least squares. */
+Matrix *prove_infeasible_within(Prover *prover, const Matrix *multipliers, Index steps);
+
 /* Whether the objective falls for ever along the direction, while the constraints stay met. */
 bool prove_descent(Prover *prover, double *const *direction);
 

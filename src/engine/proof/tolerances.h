@@ -7,6 +7,13 @@
  * errors. Multipliers must balance so, and may lie so far outside a cone. */
 #define PROOF_ROUNDING 1e-13
 
+/* Balancing aims finer, at a few rounding errors. */
+#define BALANCE_AIM 1e-15
+
+/* Multipliers beyond this many times the objective's slope prove nothing: a linear term that falls
+ * for ever could hide in their rounding errors. */
+#define MOST_MULTIPLIER 1e8
+
 /* An optimum that the bound does not show to be above 0 has no size of its own. Its gap is judged
  * against this share of the objective at the data's scale, or against what tol leaves above the
  * objective's rounding errors, if that is more. */
