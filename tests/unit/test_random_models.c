@@ -1,4 +1,5 @@
 /* Whatever the model, a solve ends soon, with the right answer and its proof. */
+#include "engine/proof/tolerances.h"
 #include "support/random_models.h"
 
 #include <math.h>
@@ -16,17 +17,19 @@ static Solution solve(Fixture *f, const Model *model, Status expected, Index num
     return s;
 }
 
+static void check_optimum(Fixture *f, Known known, double rounding, Index number) {
+    Certificate c = solve(f, &known.model, STATUS_OPTIMAL, number).certificate;
+    double size = fmax(known.size, 1);
+    if (!(fabs(c.objective - known.optimum) <= 5 * TOL * size &&
+          c.dual_bound <= known.optimum + rounding * size))
+        fail_msg("model %" PRI_INDEX " has %.9g with a bound of %.9g; the optimum is %.9g", number,
+                 c.objective, c.dual_bound, known.optimum);
+    arena_free(&f->arena);
+}
+
 static void check_optima(Fixture *f, double decades) {
-    for (Index k = 0; k < MODELS / (1 + f->is_complex); k++) {
-        Known known = random_optimal_model(f, decades);
-        Certificate c = solve(f, &known.model, STATUS_OPTIMAL, k).certificate;
-        double size = fmax(known.size, 1);
-        if (!(fabs(c.objective - known.optimum) <= 5 * TOL * size &&
-              c.dual_bound <= known.optimum + 1e-10 * size))
-            fail_msg("model %" PRI_INDEX " has %.9g with a bound of %.9g; the optimum is %.9g", k,
-                     c.objective, c.dual_bound, known.optimum);
-        arena_free(&f->arena);
-    }
+    for (Index k = 0; k < MODELS / (1 + f->is_complex); k++)
+        check_optimum(f, random_optimal_model(f, decades), 1e-10, k);
 }
 
 static void optima_are_found_and_bounded(void **state) {
@@ -35,6 +38,12 @@ static void optima_are_found_and_bounded(void **state) {
 
 static void so_they_are_in_units_that_span_six_decades(void **state) {
     check_optima(*state, 6);
+}
+
+/* An optimum that is not attained moves by the root of a change in the data. */
+static void so_they_are_where_the_multipliers_have_no_room(void **state) {
+    for (Index k = 0; k < MODELS / 3; k++)
+        check_optimum(*state, random_degenerate_model(*state), 10 * sqrt(PROOF_ROUNDING), k);
 }
 
 static void infeasible_models_end_with_a_ray_that_verifies(void **state) {
@@ -59,6 +68,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         BOTH_FIELDS_TEST(optima_are_found_and_bounded),
         BOTH_FIELDS_TEST(so_they_are_in_units_that_span_six_decades),
+        BOTH_FIELDS_TEST(so_they_are_where_the_multipliers_have_no_room),
         BOTH_FIELDS_TEST(infeasible_models_end_with_a_ray_that_verifies),
         BOTH_FIELDS_TEST(unbounded_models_end_at_a_feasible_point),
     };

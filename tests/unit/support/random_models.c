@@ -201,7 +201,7 @@ static void balance_by_a_fit(Plot *p) {
     plant(p, test_times(p->f, a, p->all), t);
 }
 
-Known random_optimal_model(Fixture *f, double decades) {
+static Plot *optimal_plot(Fixture *f, double decades) {
     Plot *p = plot_create(f, decades);
     plant_any(p, any_penalty, 1 + below(p, 2));
     plant_any(p, any_set, below(p, 3));
@@ -211,6 +211,42 @@ Known random_optimal_model(Fixture *f, double decades) {
         plant(p, p->all, any_touch(p, BALL(*any_norm(p).kind, spread(p, 3)), p->all->shape));
         add_linear_term(p, counterweight(p));
     }
+    return p;
+}
+
+Known random_optimal_model(Fixture *f, double decades) {
+    return optimal_plot(f, decades)->known;
+}
+
+static const Expr *spare_variable(Plot *p, Shape shape) {
+    return model_add_variable(&p->known.model, "w", shape, &p->f->arena);
+}
+
+/* A new variable can meet this set whatever the others are, so its multiplier must be 0. */
+static void add_idle_set(Plot *p) {
+    const Expr *of = any_expression(p);
+    Shape shape = of->shape;
+    OperatorArgs mixing = {.left = test_matrix(p->f, shape.rows, shape.rows + 1)};
+    const Expr *w = spare_variable(p, shape_resized(shape, shape.rows + 1, shape.cols));
+    const Expr *parts[] = {of, apply(p, &OP_MULTIPLY, mixing, w)};
+    test_term(p->f, &p->known.model, any_set(p, shape), expr_sum(parts, 2, &p->f->arena),
+              test_matrix(p->f, shape.rows, shape.cols));
+}
+
+/* The first column of a semidefinite W nears (0, 1) only as the last entry grows without end. */
+static void add_horizon(Plot *p) {
+    static const Index FIRST_COLUMN[] = {0, 1};
+    const Expr *w = spare_variable(p, test_shape(p->f, (Shape){2, 2}));
+    Matrix *aim = filled(p, (Shape){2, 1}, 0);
+    aim->values[1] = 1;
+    test_term(p->f, &p->known.model, (FunctionSpec){.kind = &SET_PSD}, w, NULL);
+    test_term(p->f, &p->known.model, any_norm(p),
+              apply(p, &OP_SELECT, (OperatorArgs){.positions = FIRST_COLUMN, .count = 2}, w), aim);
+}
+
+Known random_degenerate_model(Fixture *f) {
+    Plot *p = optimal_plot(f, 0);
+    (below(p, 3) ? add_idle_set : add_horizon)(p);
     return p->known;
 }
 
@@ -229,7 +265,18 @@ const Model *random_infeasible_model(Fixture *f) {
     return &p->known.model;
 }
 
-/* Along x, a linear term falls faster than the norms rise, and a cone stays satisfied. */
+/* A random A less its part along x. */
+static const Expr *blind_to_x(Plot *p) {
+    Matrix *x = image_of(p, p->all), *a = test_matrix(p->f, 3, x->shape.rows);
+    Matrix *image = image_of(p, test_times(p->f, a, p->all));
+    blas_gemm(PLAIN, TRANSPOSED, a->shape, 1,
+              -1 / test_dot(matrix_doubles(x), x->values, x->values), image->values, x->values, 1,
+              a->values);
+    return test_times(p->f, a, p->all);
+}
+
+/* Along x, a linear term falls faster than the norms rise, a square stays as it is, and a cone
+ * stays satisfied. */
 const Model *random_unbounded_model(Fixture *f) {
     Plot *p = plot_create(f, 2);
     double rise = 0;
@@ -240,6 +287,8 @@ const Model *random_unbounded_model(Fixture *f) {
             function_value(function_create(norm, of->shape, &p->context), image_of(p, of)->values);
         test_term(f, &p->known.model, norm, of, test_matrix(f, of->shape.rows, of->shape.cols));
     }
+    if (below(p, 2))
+        test_term(f, &p->known.model, SQUARES, blind_to_x(p), test_matrix(f, 3, 1));
     if (!f->is_complex) {
         const Expr *of = any_expression(p);
         test_term(f, &p->known.model, (FunctionSpec){.kind = &SET_NONNEGATIVE},

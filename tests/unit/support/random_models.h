@@ -14,6 +14,10 @@ typedef struct {
 /* The units of the variables' entries span so many decades. */
 Known random_optimal_model(Fixture *f, double decades);
 
+/* No multipliers that balance lie strictly inside their cones, and the optimum may not be attained.
+ */
+Known random_degenerate_model(Fixture *f);
+
 const Model *random_infeasible_model(Fixture *f);
 const Model *random_unbounded_model(Fixture *f);
 

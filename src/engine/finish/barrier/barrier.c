@@ -20,6 +20,8 @@ static const double PROGRESS = 0.8;      /* of the least distance, for a step no
 static const double BOUND_LOSS = 100;
 static const double SHORT_STEP = 0.1, LEAST_MU = 1e-30;
 
+typedef enum { AN_OPTIMUM, A_FEASIBLE_POINT, A_DESCENT } Goal;
+
 typedef struct {
     Attempt *attempt;
     Program program;
@@ -62,11 +64,14 @@ static bool affords(Attempt *attempt, Forecast forecast) {
     return attempt_affords(attempt, forecast_total(forecast).work - 2 * forecast.setup);
 }
 
-static bool run_create(Attempt *attempt, bool constraints_only, Run *r) {
+static bool run_create(Attempt *attempt, Goal goal, Run *r) {
     Arena *arena = attempt->scratch;
     *r = (Run){.attempt = attempt, .least_distance = INFINITY, .least_ray_distance = INFINITY};
-    return program_create(attempt->form, constraints_only, arena, &r->program) &&
-           program_equilibrate(&r->program, arena) && path_create(&r->program, arena, &r->path) &&
+    if (!program_create(attempt->form, goal == A_FEASIBLE_POINT, arena, &r->program))
+        return false;
+    if (goal == A_DESCENT)
+        program_recede(&r->program);
+    return program_equilibrate(&r->program, arena) && path_create(&r->program, arena, &r->path) &&
            proposal_create(attempt->form, arena, &r->proposal) &&
            pair_create(&r->program, arena, &r->best);
 }
@@ -102,13 +107,15 @@ static bool offer(const Run *r) {
     return attempt_offer(r->attempt, r->proposal.x.of, r->proposal.y);
 }
 
-/* Whether the last offer fell short by its bound, which the path had all but closed. */
+/* Whether the last offer fell short by its bound, which the path had all but closed. Elsewhere than
+ * with cones or linear terms, the proof only has to shrink the multipliers. */
 static bool lacked_bound(const Run *r) {
     const Form *form = r->program.form;
-    bool has_cones = false;
+    bool is_cramped = form->has_linear;
     for (Index i = 0; i < form->atom_count; i++)
-        has_cones |= form->atoms[i].traits.domain == DOMAIN_CONE;
-    return has_cones && !(r->attempt->solver->certificate.gap <= r->path.standing.gap * BOUND_LOSS);
+        is_cramped |= form->atoms[i].traits.domain == DOMAIN_CONE;
+    return is_cramped &&
+           !(r->attempt->solver->certificate.gap <= r->path.standing.gap * BOUND_LOSS);
 }
 
 static bool offer_rounded(Run *r) {
@@ -140,7 +147,7 @@ static bool offer_farkas(const Run *r) {
 /* Follows the path of the constraints alone. NULL if that ends the solve, or cannot be done. */
 static double *const *find_feasible_point(Attempt *attempt) {
     Run *r = ARENA_NEW(attempt->scratch, Run, 1);
-    if (!r || !run_create(attempt, true, r))
+    if (!r || !run_create(attempt, A_FEASIBLE_POINT, r))
         return NULL;
     double goal = pow(attempt->settings->feas_tol, 2);
     bool goes_on = true;
@@ -150,25 +157,47 @@ static double *const *find_feasible_point(Attempt *attempt) {
     return solver_goes_on(attempt->solver) ? r->proposal.x.of : NULL;
 }
 
-static bool offer_descent(const Run *r, double *const **feasible) {
-    if (!points_to_ray(r) || !r->path.standing.descends || !r->program.form->has_linear)
+static bool points_to_descent(const Run *r) {
+    return points_to_ray(r) && r->path.standing.descends && r->program.form->has_linear;
+}
+
+static bool offer_descent(const Run *r, double *const *feasible) {
+    if (!points_to_descent(r))
         return true;
-    if (!*feasible && !(*feasible = find_feasible_point(r->attempt)))
-        return false;
     proposal_read(&r->proposal, &r->program, r->path.point, 0);
-    return attempt_offer_descent(r->attempt, *feasible, r->proposal.x.of);
+    return attempt_offer_descent(r->attempt, feasible, r->proposal.x.of);
+}
+
+/* On the model's own path, a square's argument vanishes only as the root of mu: too slowly for a
+ * proof. So the ray gets a path of its own. Returns whether the solve goes on. */
+static bool seek_descent(Attempt *attempt) {
+    double *const *feasible = find_feasible_point(attempt);
+    Run *r = ARENA_NEW(attempt->scratch, Run, 1);
+    if (!feasible || !r || !run_create(attempt, A_DESCENT, r))
+        return false;
+    while (take_step(r) && !path_is_near(&r->path, ZEROS_DISTANCE) && offer_descent(r, feasible))
+        continue;
+    return solver_goes_on(attempt->solver);
+}
+
+/* Within the tolerance, the path goes on to tell the zeros for as long as it gets nearer. */
+static bool is_ripe(const Run *r) {
+    double tol = r->attempt->settings->tol;
+    bool goes_further =
+        form_has_zeros(r->program.form) && standing_distance(r->path.standing) <= r->least_distance;
+    return path_is_near(&r->path, goes_further ? fmin(tol, ZEROS_DISTANCE) : tol);
 }
 
 static void follow(Run *r) {
     Attempt *attempt = r->attempt;
-    double goal = attempt->settings->tol;
-    if (form_has_zeros(attempt->form))
-        goal = fmin(goal, ZEROS_DISTANCE);
-    double *const *feasible = NULL;
-    bool goes_on = true;
-    while (goes_on && take_step(r))
-        goes_on = path_is_near(&r->path, goal) ? offer_rounded(r)
-                                               : offer_farkas(r) && offer_descent(r, &feasible);
+    bool goes_on = true, sought_descent = false;
+    while (goes_on && take_step(r)) {
+        goes_on = is_ripe(r) ? offer_rounded(r) : offer_farkas(r);
+        if (goes_on && !sought_descent && points_to_descent(r)) {
+            sought_descent = true;
+            goes_on = seek_descent(attempt);
+        }
+    }
     if (goes_on && isfinite(r->least_distance)) {
         read_best(r);
         offer(r);
@@ -182,7 +211,7 @@ static bool run(Attempt *attempt) {
     if (!affords(attempt, forecast))
         return true;
     Run r;
-    if (!run_create(attempt, false, &r))
+    if (!run_create(attempt, AN_OPTIMUM, &r))
         return false;
     forecast.factorisation = r.path.newton.system.expense;
     if (!can_hold(forecast_total(forecast)))

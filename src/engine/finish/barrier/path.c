@@ -11,11 +11,17 @@ static const double STEP_SHARE = 0.99;
 static const double BOLDEST_SHARE = 0.9999;
 /* The error left in Newton's equations, over mu. */
 static const double FORCING = 1e-2;
+/* The same for a cone's rows, after a step. */
+static const double MOST_DRIFT = 0.1;
 /* A gap is relative to the objective, or to this where that is smaller. */
 static const double LEAST_OBJECTIVE = 1e-4;
 
 static const Cone *cones_end(const Path *path) {
     return path->program->cones + path->program->cone_count;
+}
+
+static bool is_polyhedral(const Program *program) {
+    return program->cone_count == 1;
 }
 
 static Index pair_size(const Path *path) {
@@ -97,6 +103,11 @@ static bool factorise(Path *path) {
     return newton_factorise(&path->newton, (Accuracy){s.x, s.y, FORCING * path->mu / (s.x * s.y)});
 }
 
+static void scale(const Path *path, double *v) {
+    for (const Cone *cone = path->program->cones; cone < cones_end(path); cone++)
+        cone->kind->scale(cone, v + cone->block.first_place);
+}
+
 static void unscale(const Path *path, double *v) {
     for (const Cone *cone = path->program->cones; cone < cones_end(path); cone++)
         cone->kind->unscale(cone, v + cone->block.first_place);
@@ -134,8 +145,7 @@ static void complete(Path *path, double xi_kappa, double second_order) {
     d->kappa = xi_kappa - growth * path->kappa;
     vector_combine(pair_size(path), 1, d->pair.x, growth, path->response.x, d->pair.x);
     program_slacks(p, 0, d->pair.y, d->s);
-    for (const Cone *cone = p->cones; cone < cones_end(path); cone++)
-        cone->kind->scale(cone, d->s + cone->block.first_place);
+    scale(path, d->s);
     vector_combine(p->slacks, 1, d->s, growth, path->lambda, d->s);
     vector_combine(p->slacks, 1, path->xi, -1, d->s, d->z);
 }
@@ -181,7 +191,42 @@ static bool correct(Path *path, double sigma) {
     return true;
 }
 
-static void advance(Path *path, double step) {
+/* Leaves in `error` what the residual lacks of that expected. Returns the most in a curved cone. */
+static double find_drift(const Path *path, const double *expected, double *error) {
+    double most = 0;
+    vector_combine(path->program->rows, 1, expected, -1, path->residual.y, error);
+    for (const Cone *cone = path->program->cones + 1; cone < cones_end(path); cone++)
+        most = greater(most, vector_abs_max(cone->block.rows, error + cone->block.first_row));
+    return most;
+}
+
+/* A curved cone's scaling mixes its entries, and so magnifies the rounding errors of dy by 1 / mu
+ * on their way to dz. One round of refinement takes them out of z again, if it can. */
+static void mend_cones(Path *path, const double *expected) {
+    const Program *p = path->program;
+    double *error = path->direction.pair.y, *change = path->direction.z, *before = path->xi;
+    double drift = find_drift(path, expected, error);
+    if (drift <= MOST_DRIFT * path->mu)
+        return;
+    for (const Cone *cone = p->cones + 1; cone < cones_end(path); cone++) {
+        cone->kind->whiten(cone, 1, error + cone->block.first_row);
+        cone->kind->unwhiten(cone, error + cone->block.first_row);
+    }
+    program_slacks(p, 0, error, change);
+    vector_fill(p->cones[0].block.places, 0, change);
+    scale(path, change);
+    unscale(path, change);
+    vector_copy(p->slacks, path->z, before);
+    vector_combine(p->slacks, 1, before, 1, change, path->z);
+    measure(path);
+    if (!(find_drift(path, expected, error) < drift)) {
+        vector_copy(p->slacks, before, path->z);
+        measure(path);
+    }
+}
+
+/* The whole direction would take `cut` of the residuals away. */
+static void advance(Path *path, double step, double cut) {
     const Program *p = path->program;
     const Direction *d = &path->direction;
     double swell = 1 + step * d->tau / path->tau;
@@ -193,20 +238,24 @@ static void advance(Path *path, double step) {
     path->tau *= swell;
     path->kappa += step * d->kappa;
     path->last_step = step;
+    if (!is_polyhedral(p))
+        vector_scale(p->rows, 1 - step * cut, path->residual.y, path->given.y);
     measure(path);
+    if (!is_polyhedral(p))
+        mend_cones(path, path->given.y);
 }
 
 bool path_step(Path *path) {
     if (!factorise(path) || !find_response(path) || !predict(path))
         return false;
-    double shortfall = 1 - fmin(1, longest_step(path));
-    if (!correct(path, pow(shortfall, 3)))
+    double shortfall = 1 - fmin(1, longest_step(path)), sigma = pow(shortfall, 3);
+    if (!correct(path, sigma))
         return false;
-    bool polyhedral = path->program->cone_count == 1;
-    double share = polyhedral ? clamp(1 - shortfall, STEP_SHARE, BOLDEST_SHARE) : STEP_SHARE;
+    double share =
+        is_polyhedral(path->program) ? clamp(1 - shortfall, STEP_SHARE, BOLDEST_SHARE) : STEP_SHARE;
     double step = fmin(1, share * longest_step(path));
     if (step > 0)
-        advance(path, step);
+        advance(path, step, 1 - sigma);
     return step > 0;
 }
 

@@ -211,6 +211,11 @@ bool program_create(const Form *form, bool constraints_only, Arena *arena, Progr
     return give_cones_memory(program, arena);
 }
 
+void program_recede(Program *program) {
+    vector_fill(program->rows, 0, program->c);
+    vector_fill(program->rows, 0, program->curvature);
+}
+
 void program_slacks(const Program *program, double tau, const double *y, double *s) {
     const Place *places = program->places;
     for (Index k = 0; k < program->slacks; k++)

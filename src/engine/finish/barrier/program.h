@@ -37,6 +37,9 @@ bool atom_splits_norms(const Atom *atom);
 /* For a compiled form; with `constraints_only`, its objective is left out. */
 bool program_create(const Form *form, bool constraints_only, Arena *arena, Program *program);
 
+/* Leaves what counts far out along a ray: no offsets, and squares that must vanish. */
+void program_recede(Program *program);
+
 /* Changes the units so that the rows and columns of K, and the data, are of size 1. */
 bool program_equilibrate(Program *program, Arena *arena);
 
