@@ -1,6 +1,6 @@
 /* The data are clipped about their median, and then about the fit of the round before. A fit that
- * has followed a clipped datum makes the next round's reach that much longer. The user's own
- * certificate says when it is enough. */
+ * has followed a clipped datum makes the next round's reach that much longer. Rough solves find a
+ * reach that holds, and the user's own certificate says when the accurate ones are enough. */
 #include "engine/clipping.h"
 
 #include "engine/proof/tolerances.h"
@@ -10,6 +10,15 @@ static const double REACH = 100;   /* in spreads: a shorter one is outgrown more
 static const double FOLLOWED = 25; /* a reach that grows by more was too short */
 static const double TIGHTENING = 0.1;
 enum { MOST_TIGHTENINGS = 4 };
+static const double ROUGH_TOL = 1e-2, ROUGH_FEAS_TOL = 1e-3; /* enough to see where the fit lies */
+
+typedef struct {
+    Solver *solver;
+    Model twin;
+    Run *run;
+    const void *context;
+    Point *point; /* the last round's, as one of the user's problem */
+} Rounds;
 
 static bool needs_clipping(const Solver *s) {
     for (Index i = 0; !s->is_twin && i < s->form->atom_count; i++)
@@ -39,23 +48,30 @@ static bool twin_create(const Solver *s, Model *twin) {
     return !s->arena->exhausted;
 }
 
-/* The twin's answer goes to `point`, and its limits to the solver, unless it is optimal. */
-static bool solve_twin(Solver *s, const Model *twin, Settings *settings, const Point *start,
-                       Run *run, const void *context, Point *point) {
+/* The twin's limits become the solver's, unless it is optimal. */
+static bool solve_twin(Rounds *r, Settings *settings, const Point *start, bool rough) {
+    Solver *s = r->solver;
     Arena scratch = arena_create(s->arena->error);
     Solver inner = solver_create(settings, start, &scratch, s->arena);
     inner.series = s->series;
     inner.limits = s->limits;
     inner.is_twin = true;
-    bool solved =
-        solver_analyse(&inner, twin) && run(&inner, context) && solver_hand_over(&inner, point);
+    inner.is_rough = rough;
+    inner.content_at = s->content_at;
+    Point reached;
+    bool solved = solver_analyse(&inner, &r->twin) && r->run(&inner, r->context) &&
+                  solver_hand_over(&inner, &reached);
     arena_free(&scratch);
+    if (!solved)
+        return false;
+    *r->point = reached;
     s->limits.counts = inner.limits.counts;
     s->context.svds += inner.context.svds;
     s->lambda = inner.lambda;
+    s->content_at = inner.content_at;
     if (inner.limits.status != STATUS_OPTIMAL)
         limits_end(&s->limits, inner.limits.status);
-    return solved;
+    return true;
 }
 
 /* Feasibility and descent for ever do not depend on the data that were moved. */
@@ -72,27 +88,60 @@ static void take_back(Solver *s, const Point *point) {
     s->certificate.dual_bound = s->certificate.gap = s->certificate.dual_residual = NAN;
 }
 
+/* Solves the twin, and clips the data anew about its fit. */
+static bool take_round(Rounds *r, Settings settings, const Point *start, bool rough,
+                       bool *followed) {
+    Solver *s = r->solver;
+    double reach = total_reach(s);
+    if (rough) {
+        settings.tol = fmax(settings.tol, ROUGH_TOL);
+        settings.feas_tol = fmax(settings.feas_tol, ROUGH_FEAS_TOL);
+    }
+    if (!solve_twin(r, &settings, start, rough))
+        return false;
+    take_back(s, r->point);
+    if (!winsorise(&s->prover, r->point, REACH))
+        return false;
+    *followed = total_reach(s) > FOLLOWED * reach;
+    return true;
+}
+
+static bool goes_on(const Solver *s) {
+    return s->prover.winsor.moved && solver_goes_on(s);
+}
+
+/* Leaves the first twin whose fit does not follow, as a longer reach only makes it harder. */
+static bool scout(Rounds *r) {
+    Solver *s = r->solver;
+    Point fit, *centre = NULL;
+    if (!winsorise(&s->prover, centre, REACH))
+        return false;
+    for (bool followed; goes_on(s); fit = *r->point, centre = &fit) {
+        if (!take_round(r, *s->settings, NULL, true, &followed))
+            return false;
+        if (!followed)
+            return winsorise(&s->prover, centre, REACH);
+    }
+    return true;
+}
+
+/* A fit that has followed is a poor start for the next round, whose scale is another. */
 bool clipping_run(Solver *s, Run *run, const void *context) {
     if (!needs_clipping(s))
         return true;
-    Model twin;
+    Rounds r = {s, .run = run, .context = context, .point = ARENA_NEW(s->arena, Point, 1)};
     Settings settings = *s->settings;
-    Point *point = ARENA_NEW(s->arena, Point, 1);
-    if (!point || !twin_create(s, &twin) || !winsorise(&s->prover, NULL, REACH))
+    if (!r.point || !twin_create(s, &r.twin) || !scout(&r))
         return false;
     const Point *start = s->start;
-    for (int tightenings = 0; s->prover.winsor.moved && solver_goes_on(s);) {
-        double reach = total_reach(s);
-        Point reached;
-        if (!solve_twin(s, &twin, &settings, start, run, context, &reached))
+    for (int tightenings = 0; goes_on(s);) {
+        bool followed;
+        if (!take_round(&r, settings, start, false, &followed))
             return false;
-        *point = reached;
-        take_back(s, s->start = point);
-        if (!winsorise(&s->prover, point, REACH))
-            return false;
-        start = &s->prover.winsor.point;
-        if (total_reach(s) > FOLLOWED * reach)
+        start = followed ? NULL : &s->prover.winsor.point;
+        if (followed)
             continue;
+        s->start = r.point;
         if (tightenings++ == MOST_TIGHTENINGS)
             limits_end(&s->limits, STATUS_UNCERTIFIED);
         settings.tol *= TIGHTENING;

@@ -9,7 +9,7 @@
 typedef bool Run(Solver *solver, const void *context);
 
 /* For a compiled solver. Unless the data are wild it does nothing; if they turn out to be no
- * outliers, it leaves off with a start. False on an error. */
+ * outliers, it leaves off. False on an error. */
 bool clipping_run(Solver *solver, Run *run, const void *context);
 
 #endif

@@ -65,6 +65,8 @@ static void refine(Solver *s) {
 
 static bool is_enough(Solver *s, const Certificate *c) {
     Index steps = s->limits.counts.iterations;
+    if (s->is_rough)
+        return certificate_meets_tolerances(c, s->settings);
     if (!certificate_holds(c, s->settings))
         return false;
     if (!s->content_at)

@@ -29,6 +29,7 @@ typedef struct {
     double tol, feas_tol;    /* to steer by: the user's, or less where a part needs that */
     Index content_at;        /* the step from which a proof is enough, aim or no aim; or 0 */
     bool is_twin;            /* of another solver's problem, with its outliers clipped */
+    bool is_rough;           /* such a twin, of which the tolerances are enough: it only scouts */
     bool answer_is_callers;  /* it lives in that arena already */
 } Solver;
 

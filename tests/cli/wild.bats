@@ -13,6 +13,7 @@ check() {
 @test "a common level hides nothing" { check level; }
 @test "robust fits do not depend on how wild a row is" { check wild_rows; }
 @test "large data that the model does fit are not clipped" { check large_data_that_are_no_outliers; }
+@test "nor are the large columns of a table" { check columns_in_many_units; }
 @test "spikes leave a signal alone" { check spikes_in_a_signal; }
 @test "a trend filter ends in a few hundred steps" { check trend; }
 @test "a lasso on monomials" { check monomials; }

@@ -75,6 +75,15 @@ def large_data_that_are_no_outliers(g):
     assert error(solve(deviations(a, a @ x))[1]["x"], x) < 1e-4
 
 
+def columns_in_many_units(g):
+    """They look wild, but the fit follows them: no round of clipping is solved for nothing."""
+    low, _ = planted(g, 300, 20)
+    d = (low + 0.2 * g.standard_normal(low.shape) + g.uniform(0, 10, 20)) * np.logspace(-3, 6, 20)
+    summary, out = solve({"type": "pcp", "D": d})
+    assert (abs(out["L"] + out["S"] - d) / d.std(axis=0)).max() < 1e-2
+    assert summary["iterations"] < 2500, summary["iterations"]
+
+
 def spikes_in_a_signal(g):
     steps = np.repeat(g.standard_normal(5), 40)
     y = steps + 1e12 * (np.arange(200) % 40 == 17)
