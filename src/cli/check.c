@@ -26,9 +26,9 @@ static void print_report(const Problem *problem, const Sweep *sweep, double byte
     putchar('\n');
     graph_write_text(&problem->model, stdout);
     puts("plan");
-    for (Index i = 0; i < problem->outline.line_count; i++) {
+    for (Index i = 0; i < problem->explanation.line_count; i++) {
         fputs("  ", stdout);
-        escape_write(problem->outline.lines[i], DIALECT_PLAIN, stdout);
+        escape_write(problem->explanation.lines[i], DIALECT_PLAIN, stdout);
         putchar('\n');
     }
     printf("memory\n  %s beyond the data\n", byte_size(bytes).text);
@@ -42,7 +42,7 @@ static bool load_later_steps(const Document *document, Error *error, double *byt
         Problem problem;
         ok = problem_load(document, step, &scratch, &problem);
         if (ok)
-            *bytes = greater(*bytes, problem.outline.bytes);
+            *bytes = greater(*bytes, problem.explanation.bytes);
         arena_free(&scratch);
     }
     return ok;
@@ -62,7 +62,7 @@ static bool check(const Arguments *arguments, Arena *arena) {
     if (option_text(arguments, DOT))
         graph_write_dot(&problem, stdout);
     else
-        print_report(&problem, &document.sweep, greater(bytes, problem.outline.bytes), arena);
+        print_report(&problem, &document.sweep, greater(bytes, problem.explanation.bytes), arena);
     return !arena->exhausted;
 }
 

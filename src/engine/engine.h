@@ -110,10 +110,11 @@ typedef struct {
     Index line_count;
     double bytes;  /* the memory a solve needs beyond the model's data */
     bool factored; /* the only variable is kept as factors */
-} Outline;
+} Explanation;
 
 /* Takes no memory of the problem's size. */
-bool engine_outline(const Model *model, const Settings *settings, Arena *arena, Outline *outline);
+bool engine_explain(const Model *model, const Settings *settings, Arena *arena,
+                    Explanation *explanation);
 
 /* "optimal", "iteration_limit", ... */
 const char *status_name(Status status);

@@ -45,7 +45,8 @@ void explain_atoms(Explainer *e, const Form *form, bool allows_prox) {
     }
 }
 
-bool engine_outline(const Model *model, const Settings *settings, Arena *arena, Outline *outline) {
+bool engine_explain(const Model *model, const Settings *settings, Arena *arena,
+                    Explanation *explanation) {
     Explainer e = {settings, arena, {.arena = arena}, 0};
     Reduction given = {0}, *r = &given;
     if (!form_analyse(model, arena, &given.form))
@@ -57,6 +58,7 @@ bool engine_outline(const Model *model, const Settings *settings, Arena *arena, 
         kind->explain(&e, r);
     if (r && kind->presolves)
         finishing_explain(&e, &r->form);
-    *outline = (Outline){e.lines.texts, e.lines.count, e.doubles * sizeof(double), kind->factored};
+    *explanation =
+        (Explanation){e.lines.texts, e.lines.count, e.doubles * sizeof(double), kind->factored};
     return !arena->exhausted;
 }

@@ -221,8 +221,8 @@ double *atom_slope(const Atom *a, Arena *arena) {
 }
 
 double atom_data_scale(const Atom *a) {
-    if (a->function.kind->yardstick)
-        return a->function.kind->yardstick(a->f, a->offset);
+    if (a->function.kind->data_scale)
+        return a->function.kind->data_scale(a->f, a->offset);
     return a->offset ? vector_norm(a->size, a->offset) : 0;
 }
 

@@ -60,12 +60,12 @@ static double conjugate(const Function *f, const double *y) {
     return f->spec.radius * f->spec.norm->dual_norm(norm_of(f), y);
 }
 
-double ball_yardstick(double radius, double size) {
+double ball_data_scale(double radius, double size) {
     return size > 0 ? clamp(100 * radius, 1e-6 * size, size) : radius;
 }
 
-static double yardstick(const Function *f, const double *offset) {
-    return ball_yardstick(f->spec.radius, offset ? function_value(norm_of(f), offset) : 0);
+static double data_scale(const Function *f, const double *offset) {
+    return ball_data_scale(f->spec.radius, offset ? function_value(norm_of(f), offset) : 0);
 }
 
 /* w = clip(v, t) cap / t, where the part of v that neither w nor s takes up has norm radius. */
@@ -112,7 +112,7 @@ const FunctionKind SET_BALL = {
     .value = value,
     .prox = prox,
     .conjugate = conjugate,
-    .yardstick = yardstick,
+    .data_scale = data_scale,
     .dual_clamp = dual_clamp,
     .outlier_level = outlier_level,
     .conic = conic,

@@ -86,7 +86,7 @@ static double bound_norm(const Function *f, Bound bound, const double *offset) {
 
 /* The smaller of the two sides' data, so that a distant bound does not excuse missing a near one.
  */
-static double yardstick(const Function *f, const double *offset) {
+static double data_scale(const Function *f, const double *offset) {
     const Box *box = f->state;
     double lower = bound_norm(f, box->lower, offset), upper = bound_norm(f, box->upper, offset);
     return lower > 0 && upper > 0 ? fmin(lower, upper) : fmax(lower, upper);
@@ -133,7 +133,7 @@ static void conic(const Function *f, ConicForm *form) {
 
 #define BOX_HOOKS                                                                                  \
     .role = ROLE_SET, .order = ORDER_OF_ALL, .traits_of = traits_of, .prepare = prepare,           \
-    .value = value, .prox = prox, .conjugate = conjugate, .yardstick = yardstick,                  \
+    .value = value, .prox = prox, .conjugate = conjugate, .data_scale = data_scale,                \
     .excess = cone_excess, .overshoot = cone_overshoot, .conic = conic
 
 const FunctionKind SET_BOX = {.name = "box", BOX_HOOKS};

@@ -161,7 +161,7 @@ struct FunctionKind {
     void (*trim_dual)(const Function *f, Trim trim, double *y);
 
     /* Sets, optional: the size against which a miss is judged, given the term's offset. */
-    double (*yardstick)(const Function *f, const double *offset);
+    double (*data_scale)(const Function *f, const double *offset);
 
     /* The conjugate's domain, weight included, if it is a cone or is bounded; a norm's follows from
      * the hooks above. `excess` is convex and <= 0 exactly on the domain. It falls by 1 along a
@@ -172,6 +172,9 @@ struct FunctionKind {
 
     /* The limit of f(t x) / t, where that is finite and is not f(x) itself. */
     double (*recession)(const Function *f, const double *x);
+
+    /* Optional: roughly the value at an x of that length, if it is neither that nor its square. */
+    double (*growth)(const FunctionSpec *spec, double length);
 
     /* With a ClampForm, weight included: the multiplier's clamp for min_s cap ||s||_1 + f(r + s),
      * which is f itself if cap is infinite. Optionally, the t for which -soft(r, t) is that s. */
@@ -190,7 +193,7 @@ extern const FunctionKind FN_NUCLEAR, FN_SPECTRAL, FN_L1, FN_L2, FN_LINF, FN_L21
 extern const FunctionKind SET_ZERO, SET_NONNEGATIVE, SET_BOX, SET_BALL, SET_PSD, SET_SOC;
 
 /* That of a ball, around data of this norm. */
-double ball_yardstick(double radius, double size);
+double ball_data_scale(double radius, double size);
 
 /* Every kind, then NULL. */
 extern const FunctionKind *const FUNCTION_KINDS[];

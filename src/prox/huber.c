@@ -47,6 +47,10 @@ static double recession(const Function *f, const double *x) {
     return f->spec.threshold * magnitudes_sum(f, x);
 }
 
+static double growth(const FunctionSpec *spec, double length) {
+    return lesser(length / 2, spec->threshold) * length;
+}
+
 static Clamp dual_clamp(const Function *f, const double *v, double lambda, double cap) {
     (void)v;
     return (Clamp){0, 1 / (lambda + 1 / f->spec.weight), lesser(steepest_slope(f), cap)};
@@ -84,6 +88,7 @@ const FunctionKind FN_HUBER = {
     .excess = excess,
     .overshoot = overshoot,
     .recession = recession,
+    .growth = growth,
     .dual_clamp = dual_clamp,
     .conic = conic,
 };

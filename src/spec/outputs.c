@@ -37,7 +37,7 @@ bool outputs_foresee(const Problem *problem, Arena *arena, Outputs *outputs) {
         steering_extras(details)->foresee(problem, outputs);
     /* The engine keeps no dual for the nuclear norm of a variable that it never forms. */
     for (Index i = 0; i < model->term_count; i++)
-        if (!problem->outline.factored || model->terms[i].of->kind != EXPR_VARIABLE)
+        if (!problem->explanation.factored || model->terms[i].of->kind != EXPR_VARIABLE)
             outputs_promise(outputs, details->dual_names[i], model->terms[i].of->shape);
     outputs_promise(outputs, LAMBDA_NAME, (Shape){1, 1});
     return true;

@@ -26,11 +26,11 @@ static double bytes_of_data(const Draft *draft) {
 
 static bool check_memory(const Builder *builder) {
     Problem *problem = builder->problem;
-    if (!engine_outline(&problem->model, &problem->settings, builder->arena, &problem->outline))
+    if (!engine_explain(&problem->model, &problem->settings, builder->arena, &problem->explanation))
         return false;
-    problem->outline.bytes += path_bytes(problem);
-    return machine_can_hold(problem->outline.bytes + bytes_of_data(builder->draft), "the problem",
-                            builder->arena->error);
+    problem->explanation.bytes += path_bytes(problem);
+    return machine_can_hold(problem->explanation.bytes + bytes_of_data(builder->draft),
+                            "the problem", builder->arena->error);
 }
 
 /* dual for a named type's residual; else dual_psd, dual_l1, dual_l1_2, ... */
@@ -49,7 +49,8 @@ static const char *dual_name(const Problem *problem, Index term, Arena *arena) {
 static bool name_outputs(const Problem *problem, Arena *arena) {
     Details *details = problem->details;
     const Variable *first = &problem->model.variables[0];
-    if (problem->outline.factored && too_large_to_write(first->shape) && !details->factor_names.u) {
+    if (problem->explanation.factored && too_large_to_write(first->shape) &&
+        !details->factor_names.u) {
         details->factors_only = true;
         details->factor_names = (FactorNames){arena_format(arena, "%s_U", first->name),
                                               arena_format(arena, "%s_sigma", first->name),

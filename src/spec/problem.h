@@ -11,7 +11,7 @@ typedef struct {
     const char *origin, *name, *type;
     Model model;
     Settings settings;
-    Outline outline;
+    Explanation explanation;
     Series *series;    /* shared with the other values of a sweep, if the caller sets it */
     Warnings warnings; /* of reading and building; the arena given to problem_load owns it */
     struct {

@@ -195,7 +195,7 @@ static void complex_data_is_left_to_the_plain_iterate(void **state) {
     const Expr *x = model_add_variable(&model, "x", test_shape(f, (Shape){6, 1}), &f->arena);
     test_term(f, &model, SQUARES, test_times(f, test_matrix(f, 9, 6), x), test_matrix(f, 9, 1));
     test_term(f, &model, SQUARES, x, NULL);
-    assert_int_equal(test_outline_says(f, &model, "lasso"), !f->is_complex);
+    assert_int_equal(test_explanation_says(f, &model, "lasso"), !f->is_complex);
     test_prove(f, &model, settings_at(1e-8));
 }
 

@@ -16,7 +16,7 @@ static Model lazily(Fixture *f, const Model *model) {
                     matrix_hold(term->minus, window_of_all(term->minus->shape), &f->arena, held));
         test_term(f, &twin, term->function, term->of, held);
     }
-    assert_true(test_outline_says(f, &twin, "robust PCA"));
+    assert_true(test_explanation_says(f, &twin, "robust PCA"));
     return twin;
 }
 
@@ -45,7 +45,7 @@ static void every_fit_agrees_with_the_plain_iterate(void **state) {
     for (Index k = 0; k < COUNT_OF(fits); k++) {
         Planted p = planted_pcp(f, k % 2 ? WIDE : TALL, 2, fits[k]);
         Solution panels = prove_by_panels(f, &p.model, 1e-4);
-        assert_false(test_outline_says(f, &p.model, "robust PCA"));
+        assert_false(test_explanation_says(f, &p.model, "robust PCA"));
         Solution plain = test_prove(f, &p.model, settings_at(1e-4));
         assert_close(panels.certificate.objective, plain.certificate.objective, 2e-4);
     }
@@ -102,7 +102,7 @@ static void the_structure_is_found_without_s_and_under_a_selection(void **state)
                          &f->arena),
               test_matrix_of(f, count, 1, p.data->values));
     test_term(f, &model, (FunctionSpec){.kind = &FN_NUCLEAR, .weight = 3}, l, NULL);
-    assert_true(test_outline_says(f, &model, "robust PCA"));
+    assert_true(test_explanation_says(f, &model, "robust PCA"));
     Settings settings = settings_at(1e-4);
     settings.threads = 2;
     Solution solution = test_prove(f, &model, settings);
@@ -112,14 +112,14 @@ static void the_structure_is_found_without_s_and_under_a_selection(void **state)
 static void other_structures_and_complex_data_are_declined(void **state) {
     Fixture *f = *state;
     Planted p = planted_pcp(f, LARGE, 2, BALL(FN_SPECTRAL, 1));
-    assert_false(test_outline_says(f, &p.model, "robust PCA"));
+    assert_false(test_explanation_says(f, &p.model, "robust PCA"));
     p.model.terms[2].function = EQUALITY;
-    assert_true(test_outline_says(f, &p.model, "robust PCA"));
+    assert_true(test_explanation_says(f, &p.model, "robust PCA"));
     p.model.terms[1].function.kind = &FN_L21;
-    assert_false(test_outline_says(f, &p.model, "robust PCA"));
+    assert_false(test_explanation_says(f, &p.model, "robust PCA"));
     f->is_complex = true;
     p = planted_pcp(f, LARGE, 2, EQUALITY);
-    assert_false(test_outline_says(f, &p.model, "robust PCA"));
+    assert_false(test_explanation_says(f, &p.model, "robust PCA"));
 }
 
 static void a_start_is_gone_on_from_and_is_never_made_worse(void **state) {

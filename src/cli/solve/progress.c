@@ -37,8 +37,8 @@ static void log_heading(const Watcher *watcher) {
     const Problem *problem = &watcher->step->problem;
     message_line("%s: %s, tol %g, feas_tol %g", watcher->step->name, problem->type,
                  problem->settings.tol, problem->settings.feas_tol);
-    for (Index i = 0; i < problem->outline.line_count; i++)
-        message_line("  %s", problem->outline.lines[i]);
+    for (Index i = 0; i < problem->explanation.line_count; i++)
+        message_line("  %s", problem->explanation.lines[i]);
     message_line("%7s %6s %16s %8s %8s %8s %8s %5s %8s", "step", "outer", "objective", "gap",
                  "infeas", "dual res", "lambda", "rank", "seconds");
 }

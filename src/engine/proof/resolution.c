@@ -98,7 +98,7 @@ static bool is_modest(const Prover *p, const Point *point) {
     static const double MARGIN = 1e-3; /* for the error of a gain's estimate */
     double suggested = 0;
     for (Index i = 0; i < p->form->atom_count; i++)
-        if (p->form->atoms[i].unit_rows && !p->form->atoms[i].function.kind->yardstick)
+        if (p->form->atoms[i].unit_rows && !p->form->atoms[i].function.kind->data_scale)
             suggested = fmax(suggested, p->data_scales[i]);
     return DBL_EPSILON * point_norm(p->form, point) < MARGIN * MOST_BLUR * suggested;
 }

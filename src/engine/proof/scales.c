@@ -51,8 +51,8 @@ static bool estimate_gains(const Form *form, Arena *scratch, double *gains) {
 
 double atom_value_at_size(const Atom *a, double size) {
     const Matrix *slope = a->function.coefficients;
-    if (a->function.threshold > 0)
-        return a->function.weight * fmin(size / 2, a->function.threshold) * size;
+    if (a->function.kind->growth)
+        return a->function.weight * a->function.kind->growth(&a->function, size);
     double factor = a->traits.quadratic ? size
                     : slope             ? vector_norm(matrix_doubles(slope), slope->values)
                                         : 1;

@@ -20,7 +20,7 @@ bool origin_create_point(const Problem *problem, Arena *arena, Point *point) {
     vector_scale(shape_doubles(term->of->shape), -1, data, point->duals[residual].values);
     if (problem->details->path->kind->is_low_rank)
         factors_create(model->variables[0].shape, 0, arena, &point->variables[0].factors);
-    for (Index j = problem->outline.factored; j < model->variable_count; j++)
+    for (Index j = problem->explanation.factored; j < model->variable_count; j++)
         matrix_create(model->variables[j].shape, arena, &point->variables[j].dense);
     return !arena->exhausted;
 }

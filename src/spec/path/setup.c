@@ -88,7 +88,7 @@ double path_bytes(const Problem *problem) {
     if (!path)
         return 0;
     double point = 0;
-    for (Index j = problem->outline.factored; j < problem->model.variable_count; j++)
+    for (Index j = problem->explanation.factored; j < problem->model.variable_count; j++)
         point += (double)shape_doubles(problem->model.variables[j].shape);
     double fold = point + DOUBLES_A_SAMPLE * (double)path->folds.samples;
     double history = path->history_count > 0 ? point * (double)path->count : 0;

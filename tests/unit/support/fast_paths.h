@@ -4,11 +4,11 @@
 
 #include "models.h"
 
-/* Whether a line of the model's outline starts with `words`. */
-bool test_outline_says(Fixture *f, const Model *model, const char *words);
+/* Whether a line of the model's explanation starts with `words`. */
+bool test_explanation_says(Fixture *f, const Model *model, const char *words);
 
-/* Proves the model by the path whose outline starts with `words`, without a plain step. A ball too
- * large to matter then hides its structure, and the plain path must find the same optimum. */
+/* Proves the model by the path whose explanation starts with `words`, without a plain step. A ball
+ * too large to matter then hides its structure, and the plain path must find the same optimum. */
 Solution test_fast_path(Fixture *f, const Model *model, const char *words, double tol);
 
 #endif

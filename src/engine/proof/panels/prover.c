@@ -174,7 +174,7 @@ bool panel_prove(PanelProver *p, const PanelPoint *point, PanelProof *proof) {
     double bound = bound_of(pca, &entries, gauge);
     *proof = (PanelProof){
         .certificate = {.objective = objective,
-                        .infeasibility = share_of(miss_of(pca, &entries), p->survey.yardstick),
+                        .infeasibility = share_of(miss_of(pca, &entries), p->survey.data_scale),
                         .dual_bound = bound,
                         .gap = share_of(fabs(objective - bound), fmax(objective, bound)),
                         .dual_residual = 1 - 1 / gauge},

@@ -69,7 +69,7 @@ double panel_allowed_gap(const PanelProver *prover, double nuclear, double rest)
 
 /* The same for the norm of the miss, where a level or an outlier is not let to loosen it. */
 static inline double panel_allowed_miss(const PanelProver *p) {
-    return p->settings->feas_tol * fmin(p->survey.yardstick, p->survey.variation);
+    return p->settings->feas_tol * fmin(p->survey.data_scale, p->survey.variation);
 }
 
 #endif

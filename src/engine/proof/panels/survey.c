@@ -70,7 +70,7 @@ static void conclude(const Surveyor *s, Bulk bulk, const double *sums) {
     v->wild = v->spread > 0 && (sums[FARTHEST] > WILD_DATUM * v->spread ||
                                 sums[DISTANCES] > WILD_MEAN * count * v->spread);
     v->variation = v->wild ? even : fmax(sqrt(sums[DISTANCE_SQUARES]), bulk.constant ? even : 0);
-    v->yardstick = pca->fit == FIT_EXACT ? size : ball_yardstick(pca->radius, size);
+    v->data_scale = pca->fit == FIT_EXACT ? size : ball_data_scale(pca->radius, size);
 }
 
 /* For lines that lie side by side: how many entries each has, and their first two moments. */
