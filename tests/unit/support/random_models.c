@@ -275,21 +275,21 @@ static const Expr *blind_to_x(Plot *p) {
     return test_times(p->f, a, p->all);
 }
 
-/* Along x, a linear term falls faster than the norms rise, a square stays as it is, and a cone
- * stays satisfied. */
+/* Along x, a linear term falls faster than the norms rise, a square or a ball stays as it is, and a
+ * cone stays satisfied. */
 const Model *random_unbounded_model(Fixture *f) {
     Plot *p = plot_create(f, 2);
     double rise = 0;
-    for (Index count = 1 + below(p, 2); count > 0; count--) {
+    for (Index count = below(p, 3); count > 0; count--) {
         const Expr *of = any_expression(p);
         FunctionSpec norm = any_norm(p);
         rise +=
             function_value(function_create(norm, of->shape, &p->context), image_of(p, of)->values);
         test_term(f, &p->known.model, norm, of, test_matrix(f, of->shape.rows, of->shape.cols));
     }
-    if (below(p, 2))
-        test_term(f, &p->known.model, SQUARES, blind_to_x(p), test_matrix(f, 3, 1));
-    if (!f->is_complex) {
+    test_term(f, &p->known.model, below(p, 2) ? SQUARES : BALL(FN_L2, 1), blind_to_x(p),
+              test_matrix(f, 3, 1));
+    if (!f->is_complex && below(p, 2)) {
         const Expr *of = any_expression(p);
         test_term(f, &p->known.model, (FunctionSpec){.kind = &SET_NONNEGATIVE},
                   apply(p, &OP_SCALE, (OperatorArgs){.matrix = image_of(p, of)}, of),

@@ -259,6 +259,21 @@ bool path_step(Path *path) {
     return step > 0;
 }
 
+/* Inverse iteration: the regularised equations magnify K's null space above all else. */
+const double *path_find_slide(Path *path) {
+    enum { ROUNDS = 2 };
+    const Program *p = path->program;
+    double *x = path->response.x;
+    vector_scale(p->variables, -1, p->q, x);
+    vector_fill(p->rows, 0, path->given.y);
+    bool found = factorise(path);
+    for (int round = 0; found && round < ROUNDS; round++) {
+        vector_scale(p->variables, 1 / vector_abs_max(p->variables, x), x, path->given.x);
+        found = newton_solve(&path->newton, path->given, path->response);
+    }
+    return found ? x : NULL;
+}
+
 /* Whether a slack of this size in a cone with its apex at y = 0 is on its way there. */
 static bool vanishes(const Path *path, double size) {
     return size * size * path->standing.x < path->mu * path->standing.y;

@@ -55,6 +55,10 @@ static inline bool path_is_near(const Path *path, double distance) {
     return path->standing.gap <= distance && path->mu <= distance * path->tau;
 }
 
+/* Before the first step: a direction that K does not see, and along which <q, x> falls, if there is
+ * one; Newton's equations then have no solution, and no step can be trusted. NULL on failure. */
+const double *path_find_slide(Path *path);
+
 /* After a step: the point, with 0 for the multipliers of idle constraints and the others balanced
  * to rounding. Where no multipliers lie strictly inside their cones, only such ones prove a bound.
  * It lasts until the next step. */

@@ -1,0 +1,50 @@
+#include "engine/finish/barrier/run.h"
+
+#include "linalg/vector.h"
+
+enum { MOST_STEPS = 150, MOST_IDLE_STEPS = 6 };
+static const double PROGRESS = 0.8; /* of the least distance, for a step not to be idle */
+static const double SHORT_STEP = 0.1, LEAST_MU = 1e-30;
+
+bool run_create(Attempt *attempt, Goal goal, Run *r) {
+    Arena *arena = attempt->scratch;
+    *r = (Run){.attempt = attempt, .least_distance = INFINITY, .least_ray_distance = INFINITY};
+    if (!program_create(attempt->form, goal == A_FEASIBLE_POINT, arena, &r->program))
+        return false;
+    if (goal == A_DESCENT)
+        program_recede(&r->program);
+    return program_equilibrate(&r->program, arena) && path_create(&r->program, arena, &r->path) &&
+           proposal_create(attempt->form, arena, &r->proposal) &&
+           pair_create(&r->program, arena, &r->best);
+}
+
+static void note_progress(Run *r) {
+    Standing s = r->path.standing;
+    double distance = standing_distance(s);
+    bool nearer = distance < PROGRESS * r->least_distance ||
+                  s.ray_distance < PROGRESS * r->least_ray_distance;
+    r->idle_steps = nearer || r->path.last_step > SHORT_STEP ? 0 : r->idle_steps + 1;
+    r->least_ray_distance = fmin(r->least_ray_distance, s.ray_distance);
+    if (distance < r->least_distance) {
+        r->least_distance = distance;
+        vector_scale(r->program.variables + r->program.rows, 1 / r->path.tau, r->path.point.x,
+                     r->best.x);
+    }
+}
+
+bool run_step(Run *r) {
+    if (r->steps++ == 0)
+        path_start(&r->path);
+    if (r->steps > MOST_STEPS || r->idle_steps > MOST_IDLE_STEPS || r->path.mu < LEAST_MU ||
+        !path_step(&r->path))
+        return false;
+    note_progress(r);
+    Standing s = r->path.standing;
+    return attempt_step(r->attempt, s.objective * r->program.objective_unit, s.residual,
+                        fmin(s.gap, 1));
+}
+
+void run_read_best(const Run *r) {
+    proposal_read(&r->proposal, &r->program, r->best, 1);
+    proposal_confine(&r->proposal, r->program.form);
+}
