@@ -125,6 +125,8 @@ static bool step(Driver *d) {
     if (!stepper_step(s, &d->pace.move, sums))
         return false;
     pace_observe(&d->pace, s, sums);
+    if (pace_loss_has_jumped(&d->pace, s) && !stepper_set_loss(s, d->pace.move.loss))
+        return false;
     limits->counts.iterations++;
     limits->counts.outer_iterations++;
     limits->counts.svds += s->svds - svds;

@@ -7,23 +7,28 @@
 #include <math.h>
 
 /* A faster fall, or a lower floor, favours the point and leaves the multiplier behind. */
-static const double FALL = 1.5, FLOOR_SHARE = 0.6;
+static const double FALL = 1.6, FLOOR_SHARE = 0.6;
 static const double PEAK = 3;  /* of L, in standard deviations */
 static const double NEAR = 10; /* in caps: how much of a residual counts for the floor */
 
-/* Longer steps gain at a steady tau, but overshoot while it falls or a ball's loss is sought. */
-static const double RELAXATION = 1.7, FALLING_RELAXATION = 1.2, CAP_RELAXATION = 0.5;
+/* Longer steps gain at a steady tau, but overshoot while it falls or an l1 ball's cap is sought. */
+static const double RELAXATION = 1.8, FALLING_RELAXATION = 1.2, CAP_RELAXATION = 0.5;
+static const double MOST_LAG = 0.02; /* of a ball's loss; more costs a second pass */
 
 /* The bound's part of the gap is about this share of the exposed objective, for each unit of the
- * relative residual. Tau is moved until that part is BALANCE times the point's. */
-static const double USUAL_GAP_PER_DUAL = 0.1, BALANCE = 0.4;
-static const double DEAD_BAND = 1.3, MOST_CHANGE = 3; /* each change of tau costs some steps */
+ * relative residual. A proof measures it, but with noise, and is trusted so far. */
+static const double USUAL_GAP_PER_DUAL = 0.1, TRUST = 0.7;
+static const double DEAD_BAND = 1.3, MOST_CHANGE = 8; /* each change of tau costs some steps */
 
 static const double MOST_PINNED = 0.4; /* for the other entries to mend the multiplier */
-static const double STRONG = 10; /* in taus: a singular value whose direction is worth mending */
-static const double FIRM = 5;    /* in caps: an outlier whose multiplier trimming leaves alone */
+static const double USUALLY_FREE = 0.7, LEAST_FREE = 0.5; /* where S is not sparse */
+static const double STRONG = 100; /* in taus: a singular value whose direction is worth mending */
+static const double FIRM = 5;     /* in caps: an outlier whose multiplier trimming leaves alone */
 static const double TRIM_SHARE = 0.1; /* of the allowed gap, that trimming may leave */
-enum { EPOCH = 6, LEAST_INTERVAL = 4, PATIENCE = 80 }; /* steps */
+enum { ARRIVING = 16 };               /* directions beyond L's own, in which Y may exceed 1 */
+
+/* In steps. The estimates say little of tau until the fall's own errors have died away. */
+enum { SETTLING = 15, EPOCH = 6, LEAST_INTERVAL = 4, PATIENCE = 80 };
 
 /* In rounding units of X: a cap under the first is blurred, and a residual under the second that
  * has stopped falling is noise. */
@@ -137,9 +142,11 @@ Trimming pace_trimming(const Pace *pace, const Stepper *s) {
     Clamp c = stepper_clamp(s);
     double capped = c.dead + c.cap / c.slope;
     if (now->is_sparse)
-        return (Trimming){s->shrinkage.rank, false, capped, 1 - now->pinned, accuracy};
+        return (Trimming){s->shrinkage.rank, 0, capped, 1 - now->pinned, accuracy};
     double seen = (double)s->pca->observed / (double)shape_size(s->panels.shape);
-    return (Trimming){now->strong, true, FIRM * capped, fmax(seen, 1 - MOST_PINNED), accuracy};
+    Index weak = index_min(s->shrinkage.count, s->shrinkage.rank + ARRIVING) - now->strong;
+    return (Trimming){now->strong, weak, FIRM * capped, fmax(seen * USUALLY_FREE, LEAST_FREE),
+                      accuracy};
 }
 
 static double usual_dual_gap(const Estimates *now) {
@@ -168,7 +175,7 @@ static double fall(Pace *pace, const Stepper *s) {
     pace->awaits_zeros &= !floored;
     bool too_fine = s->precision == DOUBLE && cap_of(s) <= FINEST_CAP * rounding(pace, s);
     pace->falling = !floored && !too_fine && primal_shortfall(pace, s) > 1;
-    pace->epoch_end = pace->steps + EPOCH;
+    pace->epoch_end = pace->steps + SETTLING;
     return pace->falling ? rescale : 1;
 }
 
@@ -176,7 +183,10 @@ static double rebalance(Pace *pace, const Stepper *s) {
     if (pace->steps < pace->epoch_end)
         return 1;
     pace->epoch_end = pace->steps + index_max(EPOCH, pace->steps / 16);
-    double factor = sqrt(usual_dual_gap(&pace->now) / (BALANCE * pace->now.gap));
+    double owed = usual_dual_gap(&pace->now);
+    if (pace->gap_per_dual > 0)
+        owed = pow(owed, 1 - TRUST) * pow(dual_gap(pace), TRUST);
+    double factor = sqrt(owed / pace->now.gap);
     if (!(factor > DEAD_BAND || factor < 1 / DEAD_BAND) ||
         (factor < 1 && cap_of(s) <= FINEST_CAP * rounding(pace, s)))
         return 1;
@@ -190,6 +200,12 @@ void pace_observe(Pace *pace, const Stepper *s, const double *sums) {
     pace->now = estimate(s, tau, sums);
     double rescale = pace->falling ? fall(pace, s) : rebalance(pace, s);
     pace->move = move_of(pace, s, rescale, fit_loss(s, tau, sums));
+}
+
+bool pace_loss_has_jumped(const Pace *pace, const Stepper *s) {
+    Clamp old = stepper_clamp(s), next = loss_clamp(pace->move.loss, s->tau);
+    return !pace->falling && (fabs(next.slope - old.slope) > MOST_LAG * old.slope ||
+                              fabs(next.cap - old.cap) > MOST_LAG * old.cap);
 }
 
 Certificate pace_figures(const Pace *pace, const Stepper *s) {
@@ -219,7 +235,7 @@ void pace_learn(Pace *pace, const Stepper *s, const PanelProof *proof) {
     pace->falling = primal_shortfall(pace, s) > 1 && !pace->floored;
     pace->awaits_zeros &= pace->falling;
     pace->rest_end = pace->steps + index_max(LEAST_INTERVAL, pace->steps / 16);
-    pace->next_check = 2 * pace->steps + LEAST_INTERVAL * EPOCH;
+    pace->next_check = pace->steps + pace->steps / 3 + LEAST_INTERVAL * EPOCH;
 }
 
 bool pace_at_rounding(const Pace *pace, const Stepper *s) {

@@ -40,6 +40,9 @@ Pace pace_create(const Stepper *stepper, const PanelProver *prover);
 /* Takes in a step's sums, and plans the next move. */
 void pace_observe(Pace *pace, const Stepper *stepper, const double *sums);
 
+/* A ball's loss lags by a step, which is stable only while it changes little. */
+bool pace_loss_has_jumped(const Pace *pace, const Stepper *stepper);
+
 /* The estimates as a certificate without a bound. */
 Certificate pace_figures(const Pace *pace, const Stepper *stepper);
 

@@ -10,6 +10,10 @@ enum {
     THIN = 24,       /* a product with fewer columns takes as long as with so many */
 };
 
+/* Where the next singular value is this near the threshold, a subspace step lags behind Z. A whole
+ * sketch is then worth so many times its cost. */
+static const double CROWDED = 0.8, LAG = 5;
+
 VECTORISED static void rescale(Index count, double scale, double largest, double *values) {
     for (Index i = 0; i < count; i++) {
         double value = scale * values[i];
@@ -63,6 +67,11 @@ static Index strong_directions(const Stepper *s, double tau) {
     return count;
 }
 
+static bool is_crowded(const Stepper *s) {
+    const Shrinkage *known = &s->shrinkage;
+    return known->rank < known->count && known->sigma[known->rank] > CROWDED * s->tau;
+}
+
 /* Costs are in the flops of a large product that would take as long. They leave out the number of
  * ranks, so that the steps are the same for any. */
 static SketchPlan plan_sketch(const Stepper *s, Index rank, double tau) {
@@ -71,6 +80,8 @@ static SketchPlan plan_sketch(const Stepper *s, Index rank, double tau) {
     double in_double = DOUBLE / (double)s->precision;
     double partial = 6 * m * n * fmax(k, THIN) + in_double * (12 * n + 24 * k + 7000) * k * k;
     double whole = 3 * m * n * n + 6 * m * n * (double)strong + in_double * (12 * n + 3500) * n * n;
+    if (is_crowded(s))
+        partial *= LAG;
     return partial < whole && 2 * k <= n ? (SketchPlan){width, false, s->precision}
                                          : (SketchPlan){strong, true, s->precision};
 }
@@ -155,6 +166,11 @@ static bool widen(Stepper *s) {
 bool stepper_restart(Stepper *s) {
     return cross(s, NULL, s->shrinkage.rank, s->tau) && widen(s) &&
            cross(s, NULL, s->shrinkage.rank, s->tau) && widen(s);
+}
+
+bool stepper_set_loss(Stepper *s, Loss loss) {
+    s->loss = loss;
+    return cross(s, NULL, s->shrinkage.rank, s->tau) && widen(s);
 }
 
 bool stepper_step(Stepper *s, const Move *move, double *sums) {

@@ -75,6 +75,9 @@ void stepper_reflect(const Stepper *stepper, Index k, void *z);
 /* Finds the shrinkage afresh, after anything but a step has changed the state. */
 bool stepper_restart(Stepper *stepper);
 
+/* Changes the loss, and with it Z, between steps. */
+bool stepper_set_loss(Stepper *stepper, Loss loss);
+
 /* One step, which fills in ADVANCE_SUMS sums over all ranks. */
 bool stepper_step(Stepper *stepper, const Move *move, double *sums);
 

@@ -3,9 +3,8 @@
  * projecting it in turn on those equations and on its box.
  *
  * Where S is sparse, the entries outside it do that for all of L's directions. Elsewhere few
- * entries are free. Y is then scaled down first, which frees them all, and only L's strong
- * directions are restored: what they add to the objective, a common level for one, is then not
- * lost. */
+ * entries are free, and only L's strong directions are restored: what they add to the objective, a
+ * common level for one, is then not lost. On the weak ones, Y's singular values are cut to 1. */
 #ifndef FALC_ENGINE_ITERATE_PANELS_TRIM_H
 #define FALC_ENGINE_ITERATE_PANELS_TRIM_H
 
@@ -13,7 +12,7 @@
 
 typedef struct {
     Index directions; /* the leading ones of L */
-    bool scales;      /* Y down first */
+    Index weak;       /* so many of the next are lowered to 1 */
     double pinned;    /* an entry stays as it is if D - X is this large */
     double free;      /* roughly the share of the others */
     double accuracy;  /* at which to stop */
