@@ -21,6 +21,7 @@ check() {
 @test "a completion keeps its small columns beside one in millions" { check column_in_millions; }
 @test "a faint term is minimised too" { check faint_term; }
 @test "a change of units does not slow the steps" { check units; }
+@test "nor much under a nuclear norm" { check reduced_rank_regression; }
 @test "a model without data ends at 0" { check no_data; }
 @test "a limit says what is unresolved" { check limit_names_the_part; }
 @test "verify refuses a fit that hides beneath outliers, or in rounding" { check verify_sees_what_hides; }

@@ -148,6 +148,15 @@ def units(g):
     assert summary["iterations"] <= 3 * plain["iterations"], (summary["iterations"], plain["iterations"])
 
 
+def reduced_rank_regression(g):
+    """A nuclear norm's prox takes one step for all entries, so its rows cannot be scaled."""
+    a = (g.standard_normal((200, 50)) + 1) * np.logspace(0, 2, 50)
+    w = planted(g, 50, 20)[0] / a.std(axis=0)[:, None]
+    fit = term("sum_squares", op("multiply", "W", left=a), minus=a @ w + g.standard_normal((200, 20)))
+    summary, out = solve(composite({"W": [50, 20]}, fit, term("nuclear", "W", weight=200)))
+    assert error(a @ out["W"], a @ w) < 0.1 and summary["iterations"] < 1500, summary["iterations"]
+
+
 def no_data(_):
     slope = term("linear", "X", coefficients=[[0.2, 0.1], [-0.3, 0.1]])
     summary, _ = solve(composite({"X": [2, 2]}, term("spectral", "X"), slope))

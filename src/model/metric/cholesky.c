@@ -3,6 +3,7 @@
 #include "linalg/lapack.h"
 #include "linalg/vector.h"
 #include "model/lower/plan.h"
+#include "model/units.h"
 
 enum { MOST_UNKNOWNS = 4000 };
 /* Added to the diagonal to keep a singular K^T W K factorable: a share of each entry, and if that
@@ -62,9 +63,36 @@ static double *factorise(const Plan *plan, Arena *arena) {
     return factorised ? gram : NULL;
 }
 
+/* A variable's own atom weighs 1 on each entry. Beside it, a block with uneven columns does best if
+ * its typical column weighs as much: at unit norm, all but its largest would count for nothing. */
+static bool weigh_by_typical_column(const Plan *plan, Block *b, Arena *scratch) {
+    Packed probe;
+    double *squares = arena_doubles(scratch, plan->primal_size);
+    double *image = arena_doubles(scratch, b->size), logs = 0, count = 0;
+    if (!squares || !image || !packed_create(plan->form, scratch, &probe))
+        return false;
+    atom_add_column_squares(b->atom, b->weight, image, &probe, squares);
+    for (Index j = 0; j < plan->primal_size; j++)
+        if (squares[j] > RIDGE * RIDGE)
+            logs += log(squares[j]), count++;
+    b->weight /= count > 0 ? exp(logs / count) : 1;
+    return true;
+}
+
+static bool weigh_blocks(Plan *plan) {
+    Arena *arena = plan->metric.lowering->arena, scratch = arena_create(arena->error);
+    bool weighed = metric_weigh_blocks(plan), has_own = census_of(plan->form, true).has_prox;
+    for (Block *b = plan->blocks; weighed && has_own && b < plan->blocks + plan->block_count; b++)
+        if (!b->atom->implied && expr_is_uneven(b->atom->term->of, COLUMNS, &scratch))
+            weighed = weigh_by_typical_column(plan, b, &scratch);
+    arena->exhausted |= scratch.exhausted;
+    arena_free(&scratch);
+    return weighed;
+}
+
 static bool create(Plan *plan) {
     Memo *memo = series_memo(plan->metric.lowering->series, &METRIC_CHOLESKY, plan->form);
-    if (!memo || !metric_weigh_blocks(plan))
+    if (!memo || !weigh_blocks(plan))
         return false;
     if (!memo->kept)
         memo->kept = factorise(plan, memo->arena);
