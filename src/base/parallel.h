@@ -6,6 +6,7 @@
 
 enum {
     MAX_SUMS = 24,
+    MOST_LANES = 4,
     STREAMING_GRAIN = 1 << 15, /* for a few operations an entry */
 };
 
@@ -22,6 +23,13 @@ Sums parallel_run(Index count, Index grain, Piece *piece, const void *context);
 
 /* Calls work(context, k) for each k below `count`, side by side. Does not nest either. */
 void parallel_each(int count, void (*work)(void *context, int k), void *context);
+
+/* For work that is cut up beforehand, as each part has its own plan or scratch: the number of parts
+ * for so many doubles. */
+static inline int parallel_lanes(Index doubles) {
+    Index worth = doubles / STREAMING_GRAIN;
+    return worth >= 2 * (Index)MOST_LANES ? MOST_LANES : worth >= 2 ? 2 : 1;
+}
 
 int parallel_threads(void);
 

@@ -2,18 +2,28 @@
 #include "linalg/fft.h"
 
 #include "base/machine.h"
+#include "base/parallel.h"
 #include "base/vectorised.h"
 
 #include <fftw3.h>
 #include <math.h>
 #include <string.h>
 
+enum { LINE = 8 }; /* doubles of a cache line */
+
+/* One thread's share of the columns, and of the rows. A plan is NULL if it has nothing to do. */
+typedef struct {
+    Index first, end;             /* of the columns */
+    fftw_plan down[2], across[2]; /* by Orientation */
+} Lane;
+
 /* An FFT in place. Column j of the signal starts at data[j * stride]; so does that of the
  * spectrum, in (real, imaginary) pairs. The inverse is not normalised. */
 typedef struct {
     Index stride, size;
     double *data;
-    fftw_plan forward, inverse;
+    int lane_count;
+    Lane lanes[MOST_LANES];
 } Fft;
 
 static void destroy_plan(void *plan) {
@@ -26,11 +36,14 @@ static bool keep_plan(fftw_plan plan, Arena *arena) {
     return arena_defer(arena, destroy_plan, plan);
 }
 
+static Index spectrum_rows(Shape shape) {
+    return shape.is_complex ? shape.rows : shape.rows / 2 + 1;
+}
+
 /* Columns lie an odd number of cache lines apart. At a power of two, a row's entries would all fall
  * in one set of the cache, and its transform would take twenty times as long. */
 static Index column_stride(Shape shape) {
-    enum { LINE = 8 }; /* doubles */
-    Index least = 2 * (shape.is_complex ? shape.rows : shape.rows / 2 + 1);
+    Index least = 2 * spectrum_rows(shape);
     return shape.cols == 1 || least < 2 * LINE ? least : ((least + LINE - 1) / LINE | 1) * LINE;
 }
 
@@ -38,94 +51,213 @@ static bool fft_allocate(Shape shape, Arena *arena, Fft *fft) {
     if (shape.rows >= MAX_DIMENSION - 1 || shape.cols > MAX_DIMENSION)
         return fail_input(arena->error, "an FFT of %" PRI_INDEX " x %" PRI_INDEX " is too long",
                           shape.rows, shape.cols);
-    fft->stride = column_stride(shape);
-    fft->size = fft->stride * shape.cols;
+    Index stride = column_stride(shape), size = stride * shape.cols;
+    *fft = (Fft){stride, size, .lane_count = (int)index_min(parallel_lanes(size), shape.cols)};
     /* FFTW aborts when it runs out of memory, and its tables can be a few times the data. */
-    if (!machine_can_hold(4.0 * sizeof(double) * (double)fft->size, "an FFT", arena->error))
+    if (!machine_can_hold(4.0 * sizeof(double) * (double)size, "an FFT", arena->error))
         return false;
-    fft->data = arena_doubles(arena, fft->size);
+    fft->data = arena_doubles(arena, size);
     return fft->data != NULL;
 }
 
-/* An axis that is not transformed is looped over. */
-static fftw_plan plan_complex(Shape shape, bool down, bool across, int sign, const Fft *fft) {
-    fftw_complex *data = (fftw_complex *)fft->data;
-    fftw_iodim64 columns = {shape.rows, 1, 1},
-                 rows = {shape.cols, fft->stride / 2, fft->stride / 2};
-    fftw_iodim64 axes[2] = {across ? rows : columns, across ? columns : rows};
-    int rank = down + across;
-    return fftw_plan_guru64_dft(rank, axes, 2 - rank, axes + rank, data, data, sign, FFTW_ESTIMATE);
+static fftw_plan plan_complex(Orientation way, fftw_iodim64 line, fftw_iodim64 loop, double *data) {
+    return fftw_plan_guru64_dft(1, &line, 1, &loop, (fftw_complex *)data, (fftw_complex *)data,
+                                way == PLAIN ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
 }
 
-static bool complex_fft_create(Shape shape, bool down, bool across, Arena *arena, Fft *fft) {
-    if (!fft_allocate(shape, arena, fft))
-        return false;
-    fft->forward = plan_complex(shape, down, across, FFTW_FORWARD, fft);
-    if (!keep_plan(fft->forward, arena))
-        return false;
-    fft->inverse = plan_complex(shape, down, across, FFTW_BACKWARD, fft);
-    return keep_plan(fft->inverse, arena);
+static fftw_plan plan_down(const Fft *fft, Shape shape, const Lane *lane, Orientation way) {
+    Index count = lane->end - lane->first, pairs = fft->stride / 2;
+    fftw_iodim64 line = {shape.rows, 1, 1};
+    double *data = fft->data + lane->first * fft->stride;
+    if (shape.is_complex)
+        return plan_complex(way, line, (fftw_iodim64){count, pairs, pairs}, data);
+    if (way == PLAIN)
+        return fftw_plan_guru64_dft_r2c(1, &line, 1, &(fftw_iodim64){count, fft->stride, pairs},
+                                        data, (fftw_complex *)data, FFTW_ESTIMATE);
+    return fftw_plan_guru64_dft_c2r(1, &line, 1, &(fftw_iodim64){count, pairs, fft->stride},
+                                    (fftw_complex *)data, data, FFTW_ESTIMATE);
+}
+
+/* Lanes part at whole cache lines. */
+static Index first_row(const Fft *fft, Shape shape, int lane) {
+    Index rows = spectrum_rows(shape);
+    return lane == fft->lane_count ? rows : rows * lane / fft->lane_count / (LINE / 2) * (LINE / 2);
+}
+
+static bool plan_lane(Shape shape, bool down, bool across, int k, Arena *arena, Fft *fft) {
+    Lane *lane = &fft->lanes[k];
+    *lane = (Lane){shape.cols * k / fft->lane_count, shape.cols * (k + 1) / fft->lane_count};
+    Index top = first_row(fft, shape, k);
+    fftw_iodim64 row = {shape.cols, fft->stride / 2, fft->stride / 2};
+    fftw_iodim64 rows = {first_row(fft, shape, k + 1) - top, 1, 1};
+    for (Orientation way = PLAIN; way <= TRANSPOSED; way++) {
+        if (down && !keep_plan(lane->down[way] = plan_down(fft, shape, lane, way), arena))
+            return false;
+        if (across && shape.cols > 1 && rows.n > 0 &&
+            !keep_plan(lane->across[way] = plan_complex(way, row, rows, fft->data + 2 * top),
+                       arena))
+            return false;
+    }
+    return true;
+}
+
+static bool fft_create_along(Shape shape, bool down, bool across, Arena *arena, Fft *fft) {
+    bool created = fft_allocate(shape, arena, fft);
+    for (int k = 0; created && k < fft->lane_count; k++)
+        created = plan_lane(shape, down, across, k, arena, fft);
+    return created;
 }
 
 static bool fft_create(Shape shape, Arena *arena, Fft *fft) {
-    if (shape.is_complex)
-        return complex_fft_create(shape, true, true, arena, fft);
-    if (!fft_allocate(shape, arena, fft))
-        return false;
-    fftw_iodim64 there[2] = {{shape.cols, fft->stride, fft->stride / 2}, {shape.rows, 1, 1}};
-    fftw_iodim64 back[2] = {{shape.cols, fft->stride / 2, fft->stride}, {shape.rows, 1, 1}};
-    fftw_complex *spectrum = (fftw_complex *)fft->data;
-    fft->forward = fftw_plan_guru64_dft_r2c(2, there, 0, NULL, fft->data, spectrum, FFTW_ESTIMATE);
-    if (!keep_plan(fft->forward, arena))
-        return false;
-    fft->inverse = fftw_plan_guru64_dft_c2r(2, back, 0, NULL, spectrum, fft->data, FFTW_ESTIMATE);
-    return keep_plan(fft->inverse, arena);
+    return fft_create_along(shape, true, true, arena, fft);
 }
 
-/* The leading block of the data becomes scale x, and the rest 0. */
-VECTORISED static void load(const Fft *fft, Shape shape, double scale, const double *restrict x) {
-    Index height = shape_column(shape), stride = fft->stride;
-    double *restrict column = fft->data;
-    for (Index j = 0; j < shape.cols; j++, column += stride, x += height) {
-        for (Index i = 0; i < height; i++)
-            column[i] = scale * x[i];
-        for (Index i = height; i < stride; i++)
-            column[i] = 0;
+static void execute(fftw_plan plan) {
+    if (plan)
+        fftw_execute(plan);
+}
+
+/* One transform. The matrix that is read or written is the leading block of the data. */
+typedef struct {
+    const Fft *fft;
+    Orientation way;
+    Shape shape;
+    const double *x;
+    double *y;
+    double scale; /* y = scale x the block, plus y if it `adds` */
+    bool adds;
+    const double *twiddles;
+} Sweep;
+
+static void in_lanes(void (*work)(void *sweep, int lane), Sweep sweep) {
+    parallel_each(sweep.fft->lane_count, work, &sweep);
+}
+
+static void load_and_go_down(void *sweep, int k) {
+    const Sweep *s = sweep;
+    const Lane *lane = &s->fft->lanes[k];
+    for (Index j = lane->first; j < lane->end; j++) {
+        Index height = j < s->shape.cols ? shape_column(s->shape) : 0;
+        double *column = s->fft->data + j * s->fft->stride;
+        memcpy(column, s->x + j * height, (size_t)height * sizeof *column);
+        memset(column + height, 0, (size_t)(s->fft->stride - height) * sizeof *column);
     }
-    memset(column, 0, (size_t)(fft->size - shape.cols * stride) * sizeof *x);
+    execute(lane->down[s->way]);
 }
 
-/* y = scale x the leading block of the data, plus y if it `adds`. */
-VECTORISED static void unload(const Fft *fft, Shape shape, double scale, bool adds,
-                              double *restrict y) {
-    Index height = shape_column(shape), stride = fft->stride;
-    const double *restrict column = fft->data;
-    for (Index j = 0; j < shape.cols; j++, column += stride, y += height)
+static void go_across(void *sweep, int k) {
+    const Sweep *s = sweep;
+    execute(s->fft->lanes[k].across[s->way]);
+}
+
+VECTORISED static void unload(void *sweep, int k) {
+    const Sweep s = *(const Sweep *)sweep;
+    Index height = shape_column(s.shape), end = index_min(s.fft->lanes[k].end, s.shape.cols);
+    for (Index j = s.fft->lanes[k].first; j < end; j++) {
+        double *column = s.fft->data + j * s.fft->stride, *y = s.y + j * height;
+#pragma omp simd
         for (Index i = 0; i < height; i++)
-            y[i] = scale * column[i] + (adds ? y[i] : 0);
+            y[i] = s.scale * column[i] + (s.adds ? y[i] : 0);
+    }
+}
+
+static void go_down_and_unload(void *sweep, int k) {
+    const Sweep *s = sweep;
+    execute(s->fft->lanes[k].down[s->way]);
+    unload(sweep, k);
+}
+
+/* The data become the transform of x, padded with zeros. */
+static void fft_take(const Fft *fft, Orientation way, Shape shape, const double *x) {
+    in_lanes(load_and_go_down, (Sweep){fft, way, shape, x});
+    in_lanes(go_across, (Sweep){fft, way});
+}
+
+/* From the data's inverse. The data are lost. */
+static void fft_give(const Fft *fft, Shape shape, double scale, bool adds, double *y) {
+    in_lanes(go_across, (Sweep){fft, TRANSPOSED});
+    in_lanes(go_down_and_unload, (Sweep){fft, TRANSPOSED, shape, NULL, y, scale, adds});
+}
+
+/* The spectrum is multiplied by the response, or by its conjugate. */
+VECTORISED static void filter(Index size, const double *restrict response, Orientation way,
+                              double *restrict spectrum) {
+    double sign = way == PLAIN ? 1 : -1;
+    for (Index k = 0; k < size; k += 2) {
+        double real = spectrum[k], imaginary = spectrum[k + 1];
+        spectrum[k] = real * response[k] - imaginary * sign * response[k + 1];
+        spectrum[k + 1] = imaginary * response[k] + real * sign * response[k + 1];
+    }
 }
 
 struct Fourier {
     Shape shape;
     Fft fft;
     double scale;
+    double *twiddles; /* exp(-2 pi i k / n) for k below n / 2, if the signal is halved */
 };
+
+/* The even frequencies of a signal (a, b) are those of a + b, and the odd ones those of a - b times
+ * the twiddles. These two are the columns of the data. */
+static bool halve(Fourier *fourier, Index half, Arena *arena) {
+    if (!(fourier->twiddles = arena_doubles(arena, 2 * half)))
+        return false;
+    for (Index k = 0; k < half; k++)
+        sincos(-M_PI * (double)k / (double)half, &fourier->twiddles[2 * k + 1],
+               &fourier->twiddles[2 * k]);
+    return fft_create_along((Shape){half, 2, true}, true, false, arena, &fourier->fft);
+}
+
+VECTORISED static void transform_half(void *sweep, int k) {
+    const Sweep s = *(const Sweep *)sweep;
+    const double *a = s.x, *b = s.x + s.shape.rows;
+    double *column = s.fft->data + k * s.fft->stride, sign = k == 0 ? 1 : -1;
+#pragma omp simd
+    for (Index i = 0; i < s.shape.rows; i++)
+        column[i] = a[i] + sign * b[i];
+    if (k == 1)
+        filter(s.shape.rows, s.twiddles, s.way, column);
+    execute(s.fft->lanes[k].down[s.way]);
+}
+
+VECTORISED static void interleave_halves(const void *context, Index begin, Index end, Sums *sums) {
+    const Sweep s = *(const Sweep *)context;
+    const double *even = s.fft->data, *odd = even + s.fft->stride;
+    (void)sums;
+#pragma omp simd
+    for (Index k = begin; k < end; k++) {
+        const double pair[4] = {even[2 * k], even[2 * k + 1], odd[2 * k], odd[2 * k + 1]};
+        for (Index i = 0; i < 4; i++)
+            s.y[4 * k + i] = s.scale * pair[i] + (s.adds ? s.y[4 * k + i] : 0);
+    }
+}
 
 Fourier *fourier_create(Shape shape, bool down, bool across, Arena *arena) {
     Fourier *fourier = ARENA_NEW(arena, Fourier, 1);
-    if (!fourier || !complex_fft_create(shape, down, across, arena, &fourier->fft))
+    if (!fourier)
         return NULL;
-    fourier->shape = shape;
-    fourier->scale = 1 / sqrt((double)((down ? shape.rows : 1) * (across ? shape.cols : 1)));
-    return fourier;
+    Index length = (down ? shape.rows : 1) * (across ? shape.cols : 1);
+    bool is_signal = length == shape_size(shape) && shape_short_side(shape) == 1;
+    fourier->shape = is_signal ? shape_resized(shape, length, 1) : shape;
+    fourier->scale = 1 / sqrt((double)length);
+    bool created =
+        is_signal && parallel_lanes(2 * length) > 1 && length % 2 == 0
+            ? halve(fourier, length / 2, arena)
+            : fft_create_along(fourier->shape, down || is_signal, across, arena, &fourier->fft);
+    return created ? fourier : NULL;
 }
 
 void fourier_apply(const Fourier *fourier, Orientation of_f, const double *x, double beta,
                    double *y) {
     const Fft *fft = &fourier->fft;
-    load(fft, fourier->shape, fourier->scale, x);
-    fftw_execute(of_f == PLAIN ? fft->forward : fft->inverse);
-    unload(fft, fourier->shape, 1, beta != 0, y);
+    Sweep sweep = {fft, of_f, fourier->shape, x, y, fourier->scale, beta != 0, fourier->twiddles};
+    if (sweep.twiddles) {
+        in_lanes(transform_half, sweep);
+        parallel_run(fourier->shape.rows / 2, STREAMING_GRAIN / 4, interleave_halves, &sweep);
+    } else {
+        fft_take(fft, of_f, fourier->shape, x);
+        in_lanes(unload, sweep);
+    }
 }
 
 /* Makhoul's DCT: with V the FFT of (x0, x2, x4, ..., x5, x3, x1), entries k and n - k are the real
@@ -164,7 +296,7 @@ VECTORISED static void add_forward_dct(const Dct *dct, const double *restrict x,
         v[k] = x[2 * k];
     for (Index k = 0; k < n / 2; k++)
         v[n - 1 - k] = x[2 * k + 1];
-    fftw_execute(dct->fft.forward);
+    execute(dct->fft.lanes->down[PLAIN]);
     y[0] += v[0] / sqrt((double)n);
     for (Index k = 1; k <= n / 2; k++)
         y[k] += cosines[k] * v[2 * k] + sines[k] * v[2 * k + 1];
@@ -184,7 +316,7 @@ VECTORISED static void add_inverse_dct(const Dct *dct, const double *restrict x,
         v[2 * k] = (cosines[k] * x[k] + sines[k] * x[n - k]) / 2;
         v[2 * k + 1] = (sines[k] * x[k] - cosines[k] * x[n - k]) / 2;
     }
-    fftw_execute(dct->fft.inverse);
+    execute(dct->fft.lanes->down[TRANSPOSED]);
     for (Index k = 0; k < n / 2; k++) {
         y[2 * k] += v[k];
         y[2 * k + 1] += v[n - 1 - k];
@@ -198,11 +330,6 @@ void dct_add(const Dct *dct, Orientation of_c, const double *x, double *y) {
         add_forward_dct(dct, x, y);
     else
         add_inverse_dct(dct, x, y);
-}
-
-static void transform_padded(const Fft *fft, Shape shape, const double *x) {
-    load(fft, shape, 1, x);
-    fftw_execute(fft->forward);
 }
 
 struct Spectrum {
@@ -227,12 +354,12 @@ double *spectrum_values(const Spectrum *spectrum) {
 }
 
 void spectrum_take(const Spectrum *spectrum, const double *x) {
-    transform_padded(&spectrum->fft, spectrum->picture, x);
+    fft_take(&spectrum->fft, PLAIN, spectrum->picture, x);
 }
 
 void spectrum_give(const Spectrum *spectrum, double *x) {
-    fftw_execute(spectrum->fft.inverse);
-    unload(&spectrum->fft, spectrum->picture, 1 / (double)shape_size(spectrum->picture), false, x);
+    fft_give(&spectrum->fft, spectrum->picture, 1 / (double)shape_size(spectrum->picture), false,
+             x);
 }
 
 /* A circular convolution, padded so that nothing wraps round. */
@@ -266,29 +393,18 @@ Convolution *convolution_create(Shape input, const Matrix *kernel, Arena *arena)
     double *response = arena_doubles(arena, fft.size);
     if (!response)
         return NULL;
-    transform_padded(&fft, kernel->shape, kernel->values);
+    fft_take(&fft, PLAIN, kernel->shape, kernel->values);
     for (Index k = 0; k < fft.size; k++)
         response[k] = fft.data[k] / (double)shape_size(padded);
     *convolution = (Convolution){input, output, fft, response};
     return convolution;
 }
 
-/* A sign of -1 conjugates the response. */
-VECTORISED static void filter(Index size, const double *restrict response, double sign,
-                              double *restrict spectrum) {
-    for (Index k = 0; k < size; k += 2) {
-        double real = spectrum[k], imaginary = spectrum[k + 1];
-        spectrum[k] = real * response[k] - imaginary * sign * response[k + 1];
-        spectrum[k + 1] = imaginary * response[k] + real * sign * response[k + 1];
-    }
-}
-
 void convolution_add(const Convolution *convolution, Orientation of_k, const double *x, double *y) {
     const Fft *fft = &convolution->fft;
     Shape from = of_k == PLAIN ? convolution->input : convolution->output;
     Shape to = of_k == PLAIN ? convolution->output : convolution->input;
-    transform_padded(fft, from, x);
-    filter(fft->size, convolution->response, of_k == PLAIN ? 1 : -1, fft->data);
-    fftw_execute(fft->inverse);
-    unload(fft, to, 1, true, y);
+    fft_take(fft, PLAIN, from, x);
+    filter(fft->size, convolution->response, of_k, fft->data);
+    fft_give(fft, to, 1, true, y);
 }

@@ -2,6 +2,7 @@
  * detail, and synthesis does the reverse. Both take two streams to two, by one loop. */
 #include "linalg/wavelet.h"
 
+#include "base/parallel.h"
 #include "base/vectorised.h"
 
 #include <string.h>
@@ -16,11 +17,15 @@ typedef struct {
     double at[MAX_MOMENTS][2][2];
 } Polyphase;
 
+typedef struct {
+    double *in[2], *out[2];
+} Lane;
+
 struct Wavelet {
     Shape shape;
     int moments, levels;
     Polyphase analysis, synthesis;
-    double *in[2], *out[2];
+    Lane lanes[MOST_LANES];
 };
 
 /* Item k is the `width` doubles from x[k x pitch] on. */
@@ -34,6 +39,10 @@ typedef struct {
     Line line;
     Index first, step;
 } Stream;
+
+static int count_lanes(Shape shape) {
+    return shape_short_side(shape) > 1 ? parallel_lanes(shape_doubles(shape)) : 1;
+}
 
 Wavelet *wavelet_create(Shape shape, int moments, int levels, Arena *arena) {
     Wavelet *w = ARENA_NEW(arena, Wavelet, 1);
@@ -50,10 +59,11 @@ Wavelet *wavelet_create(Shape shape, int moments, int levels, Arena *arena) {
     }
     Index down = (shape.rows / 2 + moments) * shape_parts(shape);
     Index across = (shape.cols / 2 + moments) * index_min(STRIP, shape_column(shape));
-    for (int k = 0; k < 2; k++) {
-        w->in[k] = arena_doubles(arena, index_max(down, across) + BLOCK);
-        w->out[k] = arena_doubles(arena, index_max(down, across) + BLOCK);
-    }
+    for (Lane *lane = w->lanes; lane < w->lanes + count_lanes(shape); lane++)
+        for (int k = 0; k < 2; k++) {
+            lane->in[k] = arena_doubles(arena, index_max(down, across) + BLOCK);
+            lane->out[k] = arena_doubles(arena, index_max(down, across) + BLOCK);
+        }
     return arena->exhausted ? NULL : w;
 }
 
@@ -76,53 +86,84 @@ VECTORISED static void copy_stream(Stream s, Index count, bool back, double *pac
         copy_items(s, 1, count, back, packed);
     else if (s.line.width == 2)
         copy_items(s, 2, count, back, packed);
+    else if (s.line.width == STRIP)
+        copy_items(s, STRIP, count, back, packed);
     else
         copy_items(s, s.line.width, count, back, packed);
 }
 
-VECTORISED static void filter_streams(const Wavelet *w, const Polyphase *filter, Index count,
-                                      Index width) {
+VECTORISED static void filter_streams(const Polyphase *filter, int moments, Index count,
+                                      Index width, Lane lane) {
     for (Index first = 0; first < count * width; first += BLOCK) {
         double sums[2][BLOCK] = {0};
-        for (int m = 0; m < w->moments; m++) {
-            const double *a = w->in[0] + first + m * width, *b = w->in[1] + first + m * width;
+        for (int m = 0; m < moments; m++) {
+            const double *a = lane.in[0] + first + m * width, *b = lane.in[1] + first + m * width;
             const double(*weights)[2] = filter->at[m];
 #pragma omp simd
             for (Index i = 0; i < BLOCK; i++) {
-                sums[0][i] += weights[0][0] * a[i] + weights[0][1] * b[i];
-                sums[1][i] += weights[1][0] * a[i] + weights[1][1] * b[i];
+                sums[0][i] = sums[0][i] + weights[0][0] * a[i] + weights[0][1] * b[i];
+                sums[1][i] = sums[1][i] + weights[1][0] * a[i] + weights[1][1] * b[i];
             }
         }
-        memcpy(w->out[0] + first, sums[0], sizeof sums[0]);
-        memcpy(w->out[1] + first, sums[1], sizeof sums[1]);
+#pragma omp simd
+        for (Index i = 0; i < BLOCK; i++) {
+            lane.out[0][first + i] = sums[0][i];
+            lane.out[1][first + i] = sums[1][i];
+        }
     }
 }
 
+/* One level along one axis. */
+typedef struct {
+    const Wavelet *wavelet;
+    Orientation of_w;
+    Shape block;
+    double *x;
+} Sweep;
+
 /* The filter is centred on each pair of samples. */
-static void transform_line(const Wavelet *w, Orientation of_w, Line line) {
+static void transform_line(const Sweep *s, Lane lane, Line line) {
+    const Wavelet *w = s->wavelet;
+    bool analyses = s->of_w == PLAIN;
     Index half = line.length / 2, reach = w->moments - 1;
     Stream samples[2], bands[2];
     for (Index k = 0; k < 2; k++) {
         Line band = {line.x + k * half * line.pitch, half, line.width, line.pitch};
         samples[k] = (Stream){line, k - reach, 2};
-        bands[k] = (Stream){band, of_w == PLAIN ? 0 : -reach, 1};
-        copy_stream(of_w == PLAIN ? samples[k] : bands[k], half + reach, false, w->in[k]);
+        bands[k] = (Stream){band, analyses ? 0 : -reach, 1};
+        copy_stream(analyses ? samples[k] : bands[k], half + reach, false, lane.in[k]);
     }
-    filter_streams(w, of_w == PLAIN ? &w->analysis : &w->synthesis, half, line.width);
+    filter_streams(analyses ? &w->analysis : &w->synthesis, w->moments, half, line.width, lane);
     for (Index k = 0; k < 2; k++)
-        copy_stream(of_w == PLAIN ? bands[k] : samples[k], half, true, w->out[k]);
+        copy_stream(analyses ? bands[k] : samples[k], half, true, lane.out[k]);
 }
 
-static void transform_level(const Wavelet *w, Orientation of_w, int level, double *x) {
-    Index rows = index_max(w->shape.rows >> level, 1), cols = index_max(w->shape.cols >> level, 1);
-    Index parts = shape_parts(w->shape), pitch = shape_column(w->shape);
-    for (Index j = 0; rows > 1 && j < cols; j++)
-        transform_line(w, of_w, (Line){x + j * pitch, rows, parts, parts});
-    for (Index i = 0; cols > 1 && i < rows * parts; i += STRIP)
-        transform_line(w, of_w, (Line){x + i, cols, index_min(STRIP, rows * parts - i), pitch});
+static void sweep_down(void *context, int lane) {
+    const Sweep *s = context;
+    Index parts = shape_parts(s->block), pitch = shape_column(s->wavelet->shape);
+    Index lanes = count_lanes(s->block), cols = s->block.cols;
+    for (Index j = cols * lane / lanes; j < cols * (lane + 1) / lanes; j++)
+        transform_line(s, s->wavelet->lanes[lane],
+                       (Line){s->x + j * pitch, s->block.rows, parts, parts});
+}
+
+static void sweep_across(void *context, int lane) {
+    const Sweep *s = context;
+    Index height = shape_column(s->block), pitch = shape_column(s->wavelet->shape);
+    Index lanes = count_lanes(s->block), end = height * (lane + 1) / lanes;
+    for (Index i = height * lane / lanes; i < end; i += STRIP)
+        transform_line(s, s->wavelet->lanes[lane],
+                       (Line){s->x + i, s->block.cols, index_min(STRIP, end - i), pitch});
 }
 
 void wavelet_transform(const Wavelet *w, Orientation of_w, double *x) {
-    for (int k = 0; k < w->levels; k++)
-        transform_level(w, of_w, of_w == PLAIN ? k : w->levels - 1 - k, x);
+    for (int k = 0; k < w->levels; k++) {
+        int level = of_w == PLAIN ? k : w->levels - 1 - k;
+        Shape block = shape_resized(w->shape, index_max(w->shape.rows >> level, 1),
+                                    index_max(w->shape.cols >> level, 1));
+        if (block.rows > 1)
+            parallel_each(count_lanes(block), sweep_down, &(Sweep){w, of_w, block, x});
+        if (block.cols > 1)
+            parallel_each(count_lanes(block), sweep_across, &(Sweep){w, of_w, block, x});
+    }
 }

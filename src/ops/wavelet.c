@@ -1,9 +1,9 @@
 /* The orthonormal periodic wavelet transform of a vector or a picture, and its inverse: each is the
  * other's adjoint. */
 #include "linalg/wavelet.h"
+#include "linalg/vector.h"
 #include "ops/operator.h"
 #include "ops/shape.h"
-#include "ops/span.h"
 
 typedef struct {
     const Wavelet *wavelet;
@@ -42,15 +42,15 @@ static bool prepare(Operator *op, Arena *arena) {
 
 static void apply(const Operator *op, const double *in, double *out) {
     const Transform *t = op->state;
-    span_copy(shape_doubles(op->input), in, out);
+    vector_copy(shape_doubles(op->input), in, out);
     wavelet_transform(t->wavelet, op->kind == &OP_WAVELET ? PLAIN : TRANSPOSED, out);
 }
 
 static void add_adjoint(const Operator *op, const double *out, double *in) {
     const Transform *t = op->state;
-    span_copy(shape_doubles(op->input), out, t->work);
+    vector_copy(shape_doubles(op->input), out, t->work);
     wavelet_transform(t->wavelet, op->kind == &OP_WAVELET ? TRANSPOSED : PLAIN, t->work);
-    span_add(shape_doubles(op->input), 1, t->work, in);
+    vector_combine(shape_doubles(op->input), 1, in, 1, t->work, in);
 }
 
 const OperatorKind OP_WAVELET = {"wavelet", prepare, apply, add_adjoint, NULL};

@@ -259,6 +259,25 @@ static void wavelets_put_the_smooth_block_first(void **state) {
            (double[]){h[1], h[2], h[3], 0, 0, h[0]});
 }
 
+/* Large pictures are shared among threads, and a column or a row is not. */
+static void a_large_picture_is_transformed_as_its_sides_are(void **state) {
+    Fixture *f = *state;
+    const Matrix *sides[] = {test_matrix(f, 404, 1), test_matrix(f, 1, 330)}, *images[2];
+    OperatorArgs args = {.moments = 3, .levels = 1};
+    const OperatorKind *kinds[] = {&OP_WAVELET, &OP_IWAVELET};
+    for (Index k = 0; k < COUNT_OF(kinds); k++) {
+        for (int axis = 0; axis < 2; axis++) {
+            Shape shape = sides[axis]->shape;
+            images[axis] = test_matrix(f, shape.rows, shape.cols);
+            kinds[k]->apply(operator_create(kinds[k], shape, args, &f->arena), sides[axis]->values,
+                            images[axis]->values);
+        }
+        const Matrix *picture = product(f, sides[0], sides[1]);
+        expect(f, kinds[k], args, picture, picture->shape,
+               product(f, images[0], images[1])->values);
+    }
+}
+
 static void mismatches_name_both_shapes(void **state) {
     Fixture *f = *state;
     const Matrix *data = test_matrix(f, 3, 2);
@@ -302,6 +321,7 @@ int main(void) {
         FIXTURE_TEST(parts_and_gradients_take_the_right_entries),
         FIXTURE_TEST(daubechies_filters_annul_polynomials),
         FIXTURE_TEST(wavelets_put_the_smooth_block_first),
+        FIXTURE_TEST(a_large_picture_is_transformed_as_its_sides_are),
         FIXTURE_TEST(mismatches_name_both_shapes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
