@@ -161,6 +161,7 @@ static void reads_complex_numbers(void **state) {
         {" (1.0e+00+2.0e-01j)  (1e1+-2j)\n", "1+0.2j 10-2j", NULL},
         {"1 + 2im,-0-0j\n", "1+2j -0-0j", NULL},
         {"1,5+2,5i;3\n", "1.5+2.5j 3+0j", NULL},
+        {"3+i,-i\n1+2J,4\n", "3+1j 0-1j; 1+2j 4+0j", NULL},
         {"i,j,Nani\n1,2,3\n", "1 2 3", NULL},
         {"1,2\n3,1+2\n", NULL, "'1+2' in column 2"},
     };

@@ -151,8 +151,8 @@ bool npy_scan(Reader *reader, Bytes bytes) {
         return false;
     if (data.numbers.type == NUMBER_NONE)
         return reader_fail(
-            reader, "its dtype (%s) is no number with parts of up to 64 bits; save a.astype(float)",
-            variable->entry.class_name);
+            reader, "its dtype (%s) is no number with parts of up to 64 bits; save a.astype(%s)",
+            variable->entry.class_name, variable->entry.class_name[0] == 'c' ? "complex" : "float");
     return check_size(reader, &variable->entry, data.numbers) &&
            reader_set_loader(reader, variable, load, &data, sizeof data);
 }
