@@ -45,8 +45,20 @@ static double dual_residual(Prover *p, const Point *point, double objective) {
     return greater(imbalance == 0 ? 0 : imbalance / duals_size(duals, duals->y), gap);
 }
 
+/* Balancing may cancel the multipliers whole, and leave only their rounding errors. */
+static double magnitude_as_given(const Prover *p) {
+    double magnitude = 0;
+    for (Index i = 0; i < p->form->atom_count; i++) {
+        const Atom *a = &p->form->atoms[i];
+        if (atom_keeps_dual(a) && a->offset)
+            magnitude += vector_abs_dot(a->size, a->offset, p->duals.y[i]);
+    }
+    return magnitude;
+}
+
 static void bound(Prover *p, const Point *point, Certificate *c) {
     duals_adopt(&p->duals, point->duals);
+    double given = magnitude_as_given(p);
     c->dual_residual = duals_make_feasible(&p->duals, &p->anchor);
     if (isnan(c->dual_residual)) {
         c->dual_bound = NAN;
@@ -54,7 +66,8 @@ static void bound(Prover *p, const Point *point, Certificate *c) {
         return;
     }
     DualValue value = duals_value(&p->duals, p->form->atoms);
-    bool shows_nothing = value.bound > 0 && value.bound <= BOUND_MARGIN * value.magnitude;
+    bool shows_nothing =
+        value.bound > 0 && value.bound <= BOUND_MARGIN * fmax(value.magnitude, given);
     c->dual_bound = shows_nothing ? 0 : value.bound;
 }
 
