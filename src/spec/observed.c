@@ -19,23 +19,26 @@ static const double *stored_entry(const Matrix *matrix, Index k) {
     return matrix->values + k * shape_parts(matrix->shape);
 }
 
-/* Both tests go by the real part: marks are real, and a missing entry has its NaN there. */
-static bool is_marked(double value) {
-    return value != 0;
+typedef bool Test(Index parts, const double *entry);
+
+static bool is_marked(Index parts, const double *entry) {
+    return entry[0] != 0 || entry[parts - 1] != 0;
 }
 
-static bool is_present(double value) {
-    return !isnan(value);
+/* A missing entry has its NaN in the real part. */
+static bool is_present(Index parts, const double *entry) {
+    (void)parts;
+    return !isnan(*entry);
 }
 
-static Index count_if(bool (*test)(double), const Matrix *matrix) {
+static Index count_if(Test *test, const Matrix *matrix) {
     Index count = 0;
     for (Index k = 0; k < matrix->count; k++)
-        count += test(*stored_entry(matrix, k));
+        count += test(shape_parts(matrix->shape), stored_entry(matrix, k));
     return count;
 }
 
-static bool keep_if(bool (*test)(double), const Matrix *matrix, Arena *arena, Matrix *kept) {
+static bool keep_if(Test *test, const Matrix *matrix, Arena *arena, Matrix *kept) {
     Index count = count_if(test, matrix);
     if (matrix->positions && count == matrix->count) {
         *kept = *matrix;
@@ -44,7 +47,7 @@ static bool keep_if(bool (*test)(double), const Matrix *matrix, Arena *arena, Ma
     if (!create_empty(matrix->shape, count, arena, kept))
         return false;
     for (Index k = 0; k < matrix->count; k++)
-        if (test(*stored_entry(matrix, k)))
+        if (test(shape_parts(matrix->shape), stored_entry(matrix, k)))
             append(kept, matrix_position(matrix, k), stored_entry(matrix, k));
     return true;
 }
@@ -67,7 +70,8 @@ bool entries_observed(const Matrix *data, const Matrix *mask, Unstored unstored,
     for (Index k = 0; k < (mask ? mask->count : size); k++) {
         Index position = mask ? matrix_position(mask, k) : k;
         const double *entry = matrix_find(data, position);
-        if (is_present(*entry) && (!mask || is_marked(mask->values[k])))
+        if (is_present(shape_parts(data->shape), entry) &&
+            (!mask || is_marked(1, &mask->values[k])))
             append(observed, position, entry);
     }
     return true;

@@ -62,15 +62,15 @@ static bool warn_if_complete(Builder *builder, const Matrix *observed) {
 
 /* A pattern of ones only marks its entries. */
 static bool holds_values(const Matrix *sparse) {
-    for (Index k = 0; k < sparse->count; k++)
-        if (sparse->values[k * shape_parts(sparse->shape)] != 1)
+    for (Index k = 0; k < matrix_doubles(sparse); k++)
+        if (sparse->values[k] != (k % shape_parts(sparse->shape) == 0))
             return true;
     return false;
 }
 
-static bool check_shape_of_pattern(Builder *builder, Shape wanted) {
+static bool check_shape_of_pattern(Builder *builder, DataRole role, Shape wanted) {
     const Matrix *given;
-    if (!data_read(builder, builder->root, "predict", DATA_MARKS, &given))
+    if (!data_read(builder, builder->root, "predict", role, &given))
         return false;
     return !given || shapes_agree(given->shape, wanted) ||
            refuse(builder->draft, json_member(builder->root, "predict"),
@@ -81,9 +81,10 @@ static bool check_shape_of_pattern(Builder *builder, Shape wanted) {
 
 static bool read_pattern(Builder *builder, Completion *completion) {
     const Matrix *given;
-    if (!check_shape_of_pattern(builder, completion->observed->shape) ||
-        !data_read_shaped(builder, builder->root, "predict", DATA_MARKS, "M",
-                          completion->observed->shape, &given))
+    Shape shape = completion->observed->shape;
+    DataRole role = shape.is_complex ? DATA_PLAIN : DATA_MARKS;
+    if (!check_shape_of_pattern(builder, role, shape) ||
+        !data_read_shaped(builder, builder->root, "predict", role, "M", shape, &given))
         return false;
     if (!given || !given->positions)
         return !given || entries_marked(given, builder->arena, &completion->pattern);
