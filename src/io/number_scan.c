@@ -18,8 +18,8 @@ static bool is_digit(char c) {
 /* Wraps around after EXACT_DIGITS. */
 static const char *append_digits(const char *c, uint64_t *digits) {
     uint64_t sum = *digits;
-    for (; is_digit(*c); c++)
-        sum = 10 * sum + (uint64_t)(*c - '0');
+    for (uint64_t digit; (digit = (uint64_t)(unsigned char)*c - '0') < 10; c++)
+        sum = 10 * sum + digit;
     *digits = sum;
     return c;
 }
