@@ -2,6 +2,7 @@
 
 #include "linalg/blas.h"
 #include "linalg/decompose.h"
+#include "linalg/eigenvalues.h"
 #include "linalg/tall_qr.h"
 #include "linalg/vector.h"
 
@@ -13,6 +14,10 @@ enum { PATIENCE = 4 };
 
 /* A relative error below this is that of the data's digits, and no state is worth lowering it. */
 static const double EXACT = 1e-6;
+
+/* A growing mode can mimic a drift or an offset within the record, and ruins any longer simulation.
+ * It is believed only if the error is this many times larger without the growth. */
+static const double PROOF_OF_GROWTH = 1.5;
 
 /* Once an unstable mode has grown this much, further samples would drown the earlier ones. */
 static const double SWAMPING = 1e8;
@@ -111,29 +116,49 @@ static void restore_units(const Experiment *experiment, Matrix *of_outputs) {
 
 /* Each output has noise of its own size. A state brings a number for each input and output, and its
  * start. */
-static double criterion_of(const Experiment *experiment, const Identified *model) {
+static double criterion_of(const Experiment *experiment, const Identified *model, double handicap) {
     Shape d = model->system.d.shape;
     double deviance = 0, count = 0;
     for (Index i = 0; i < d.rows; i++) {
         ChannelError error = experiment_error(experiment, &model->simulated, i);
-        deviance += (double)error.count * log(error.mean_square + EXACT * EXACT);
+        deviance +=
+            (double)error.count * log(handicap * handicap * (error.mean_square + EXACT * EXACT));
         count += (double)error.count;
     }
     Index parameters = state_space_order(&model->system) * (d.rows + d.cols + 1);
     return isnan(deviance) ? INFINITY : deviance + (double)parameters * log(count);
 }
 
-static bool identify_order(const Experiment *experiment, const Factors *svd, Index order,
-                           Arena *arena, Identified *model) {
+/* From its A and C. The handicap multiplies its error. */
+static bool complete_model(const Experiment *experiment, double handicap, Arena *arena,
+                           Identified *model) {
     StateSpace *system = &model->system;
-    if (!state_space_observe(svd, experiment->y.shape.cols, order, arena, system) ||
-        !fit_inputs(experiment, arena, system))
+    if (!fit_inputs(experiment, arena, system))
         return false;
     restore_units(experiment, &system->c);
     restore_units(experiment, &system->d);
     if (!state_space_simulate(system, &experiment->u, arena, &model->simulated))
         return false;
-    model->criterion = criterion_of(experiment, model);
+    model->criterion = criterion_of(experiment, model, handicap);
+    return true;
+}
+
+static bool identify_order(const Experiment *experiment, const Factors *svd, Index order,
+                           Arena *arena, Identified *model) {
+    Index outputs = experiment->y.shape.cols;
+    Identified growing;
+    bool grows;
+    if (!state_space_observe(svd, outputs, order, arena, &model->system) ||
+        !eigenvalues_confine(&model->system.a, arena, &grows) ||
+        !complete_model(experiment, 1, arena, model))
+        return false;
+    if (!grows)
+        return true;
+    if (!state_space_observe(svd, outputs, order, arena, &growing.system) ||
+        !complete_model(experiment, PROOF_OF_GROWTH, arena, &growing))
+        return false;
+    if (growing.criterion < model->criterion)
+        *model = growing;
     return true;
 }
 
