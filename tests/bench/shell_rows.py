@@ -76,12 +76,27 @@ def stored_matrix(storage: str, entries: int) -> instances.Matrix:
     return sp.csc_matrix((values.ravel("F"), rows.ravel("F"), 1000 * np.arange(cols + 1)), (100000, cols))
 
 
+def time_info(data: Path | str, repeats: int) -> list:
+    run = program.median(partial(program.run, "info", data), repeats)
+    return [run.seconds, round(run.peak_bytes / 1e6)]
+
+
 def time_reading(source: Path, extension: str, repeats: int) -> list:
     copy = source.with_name(f"copy.{extension}")
     program.run("cat", source, "-o", copy)
-    run = program.median(partial(program.run, "info", copy), repeats)
+    figures = time_info(copy, repeats)
     copy.unlink()
-    return [run.seconds, round(run.peak_bytes / 1e6)]
+    return figures
+
+
+def time_triplets(path: Path, count: int, repeats: int) -> list:
+    """Shuffled ratings, a hundred for each user, whose ids are text."""
+    rng, films = np.random.default_rng(0), 10000
+    users, rated = np.divmod(rng.choice(count // 100 * films, count, replace=False), films)
+    with path.open("w") as file:
+        file.write("user,film,stars\n")
+        file.writelines(map("u{},{},{}\n".format, users, rated, rng.integers(1, 11, count) / 2))
+    return time_info(json.dumps({"file": str(path), "triplets": True}), repeats)
 
 
 def reading(options: Namespace) -> None:
@@ -95,6 +110,8 @@ def reading(options: Namespace) -> None:
         for extension in formats:
             figures = [x for source in sources for x in time_reading(source, extension, options.repeats)]
             table.add(f"{storage} .{extension}", *figures)
+    lists = [time_triplets(folder / "ratings.csv", m * 10**6, options.repeats) for m in MILLIONS]
+    table.add("triplets .csv", *(x for figures in lists for x in figures))
     shutil.rmtree(folder)
 
 
