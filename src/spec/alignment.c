@@ -64,6 +64,37 @@ static bool compare_all(const Draft *draft, Arena *scratch, Warnings *warnings) 
     return true;
 }
 
+/* By its numbers, since a table may have no names. */
+static Index find_column(const Matrix *matrix, const Matrix *wanted) {
+    Index length = shape_column(matrix->shape);
+    if (matrix->positions || wanted->positions || !matrix->values || !wanted->values ||
+        shape_column(wanted->shape) != length)
+        return NONE;
+    for (Index j = 0; j < matrix->shape.cols; j++)
+        if (memcmp(matrix->values + j * length, wanted->values, (size_t)length * sizeof(double)) ==
+            0)
+            return j;
+    return NONE;
+}
+
+bool alignment_warn_of_leak(const Builder *builder, const char *inputs, const char *response) {
+    const DataFile *all = data_file_of(builder->draft, json_member(builder->root, inputs));
+    const DataFile *part = data_file_of(builder->draft, json_member(builder->root, response));
+    if (!all || !part || strcmp(all->source.path, part->source.path) != 0)
+        return true;
+    Index column = find_column(&all->array.matrix, &part->array.matrix);
+    if (column == NONE)
+        return true;
+    const Labels *names = all->array.legend.columns;
+    const char *pick =
+        names ? arena_format(builder->arena, "\"%s\"", text_excerpt_of(names->names[column]).text)
+              : arena_format(builder->arena, "%" PRI_INDEX, column + 1);
+    return pick && warnings_add(&builder->problem->warnings,
+                                "%s is also a column of %s, and so explains itself; give %s as "
+                                "{\"file\": ..., \"except\": [%s]}",
+                                response, inputs, inputs, pick);
+}
+
 bool alignment_warn(const Builder *builder) {
     Arena scratch = arena_create(builder->arena->error);
     bool ok = compare_all(builder->draft, &scratch, &builder->problem->warnings);

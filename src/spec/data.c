@@ -71,20 +71,32 @@ bool data_check_extremes(const Matrix *matrix, Index infinite, double largest, E
                             : refuse_infinite(matrix, infinite, error);
 }
 
-static bool check_not_finite(const Matrix *matrix, Index k, DataRole role, Error *error) {
+static bool refuse_missing(const Array *array, Index stored, Error *error) {
+    const Matrix *matrix = &array->matrix;
+    const Labels *names = array->legend.columns;
+    char column[64] = "";
+    if (names)
+        snprintf(column, sizeof column, ", in column '%.40s',",
+                 names->names[matrix_position(matrix, stored) / matrix->shape.rows]);
+    return fail_input(error,
+                      "%s%s is missing (NaN or null); give it a value: only D, M, h and y may "
+                      "have missing entries, and A and b under \"drop_missing\"",
+                      data_entry_name(matrix, stored).text, column);
+}
+
+static bool check_not_finite(const Array *array, Index k, DataRole role, Error *error) {
+    const Matrix *matrix = &array->matrix;
     Index parts = shape_parts(matrix->shape), stored = k / parts;
     if (isnan(matrix->values[k])) {
         matrix->values[stored * parts] = NAN; /* either part makes the entry missing */
         return role == DATA_WITH_GAPS || role == DATA_SAMPLES || role == DATA_LIST ||
-               fail_input(error,
-                          "%s is missing (NaN or null); give it a value: only D, M, h and y may "
-                          "have missing entries, and A and b under \"drop_missing\"",
-                          data_entry_name(matrix, stored).text);
+               refuse_missing(array, stored, error);
     }
     return role == DATA_BOUND || refuse_infinite(matrix, stored, error);
 }
 
-static bool check_entries(const Matrix *matrix, DataRole role, Error *error) {
+static bool check_entries(const Array *array, DataRole role, Error *error) {
+    const Matrix *matrix = &array->matrix;
     if (shape_size(matrix->shape) == 0)
         return fail_input(error, "the data is empty (" PRI_SHAPE "); it needs at least one entry",
                           SHAPE_SIDES(matrix->shape));
@@ -97,7 +109,7 @@ static bool check_entries(const Matrix *matrix, DataRole role, Error *error) {
             continue;
         if (isfinite(size))
             largest = size;
-        else if (!check_not_finite(matrix, k, role, error))
+        else if (!check_not_finite(array, k, role, error))
             return false;
     }
     return check_scale(largest, role, error);
@@ -111,7 +123,7 @@ static bool read_once(DataFile *file, DataRole role) {
     file->source.as_list = role == DATA_LIST;
     if (!read_array(&file->source, arena, &file->warnings, &file->array))
         return false;
-    file->was_read = check_entries(&file->array.matrix, role, arena->error);
+    file->was_read = check_entries(&file->array, role, arena->error);
     return file->was_read || fail_at(arena->error, "%s", file->source.path);
 }
 
@@ -131,7 +143,7 @@ static const Array *read_file(Builder *builder, DataFile *file, DataRole role) {
 static const Array *read_inline(const cJSON *node, DataRole role, Arena *arena) {
     Array *array = ARENA_NEW(arena, Array, 1);
     bool read = array && inline_array_read(node, arena, &array->matrix) &&
-                check_entries(&array->matrix, role, arena->error);
+                check_entries(array, role, arena->error);
     return read ? array : NULL;
 }
 

@@ -72,12 +72,12 @@ static const Array *read_as_list(Builder *builder, const cJSON *node) {
     return array && read_array(&source, builder->arena, &told_before, array) ? array : NULL;
 }
 
-static bool share_a_title(const Labels *a, const Labels *b) {
-    return a && b && a->title && b->title && strcmp(a->title, b->title) == 0;
+static bool share_a_title(const Labels *ids, const Labels *axis) {
+    return axis && ids->title && axis->title && strcmp(ids->title, axis->title) == 0;
 }
 
-static int count_shared_titles(Legend a, Legend b) {
-    return share_a_title(a.rows, b.rows) + share_a_title(a.columns, b.columns);
+static int count_shared_titles(Legend ids, Legend wanted) {
+    return share_a_title(ids.rows, wanted.rows) + share_a_title(ids.columns, wanted.columns);
 }
 
 /* Where the user has not listed the columns, their names tell: film,user serves for user,film. */

@@ -48,6 +48,11 @@ shows() {
     holds '.warnings == []'
 }
 
+@test "a missing entry is refused by the name of its column" {
+    echo '{"type": "bp", "A": {"file": "t.csv", "except": ["League"]}, "b": [1, 2, 3]}' >p.json
+    refuses "entry (2, 3), in column 'Salary', is missing" falc check p.json
+}
+
 @test "a category is a column for each value but the first" {
     shows '{"file": "t.csv", "except": ["Salary"], "categories": ["League"], "rows": ["1:2"]}' \
         'name,Hits,League=N,Runs;ann,1,1,4;bob,2,0,5'

@@ -72,6 +72,24 @@ assert np.isclose(np.linalg.norm(found["y"] - np.load("y.npy")), 1, rtol=1e-3)'
     contains "$stderr" "u does not excite the system fully"
 }
 
+@test "sysid does not take a drift for an unstable mode" {
+    numpy 'u = random.randn(200)
+y = signal.lfilter([0, 1], [1, -0.7], u) + 2 + np.arange(200) / 500 + 0.3 * random.randn(200)
+np.save("u.npy", u), np.save("y.npy", y)'
+    for order in "" ', "order": 2' ', "order": 3'; do
+        solved "$SYSID$order"
+        holds '.misfit < 0.25 and .warnings == []'
+        numpy 'assert max(abs(np.linalg.eigvals(found["A"]))) < 1 + 1e-9'
+    done
+}
+
+@test "sysid points out an output that is also an input" {
+    numpy 'np.savetxt("log.txt", random.randn(60, 2))'
+    echo '{"type": "sysid", "u": "log.txt", "y": "log.txt:2", "rows": 4}' >p.json
+    exits 0 falc check p.json
+    contains "$stderr" 'y is also a column of u'
+}
+
 @test "sysid names the cure for bad input" {
     refuses "a row for each sample" falc check "$OVEN" --set 'u=[1, 2, 3]'
     refuses "allows at most 120" falc check "$OVEN" --set rows=121

@@ -161,8 +161,9 @@ Guess guess_index(const Layout *layout) {
 }
 
 static Cell cell_at(const Layout *layout, const char *line, Index column) {
-    Cell cell = {0};
-    for (Index j = 0; j <= column && !cell.last; j++)
+    Cell cell;
+    cell_split(&line, layout->dialect, &cell);
+    for (Index j = 0; j < column && !cell.last; j++)
         cell_split(&line, layout->dialect, &cell);
     return cell;
 }

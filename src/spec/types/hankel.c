@@ -64,8 +64,11 @@ static bool read_record(Builder *builder, Record *record) {
     return block || h->axes.count == 3 || is_row_or_column(shape) ||
            warnings_add(&builder->problem->warnings,
                         "h is " PRI_SHAPE " and there is no block, so each column is taken for one "
-                        "sample of %" PRI_INDEX " outputs; set block to confirm it",
-                        SHAPE_SIDES(shape), shape.rows);
+                        "sample of %" PRI_INDEX " outputs; set block to confirm it%s",
+                        SHAPE_SIDES(shape), shape.rows,
+                        shape.rows > shape.cols
+                            ? ", and if its rows are the samples, give h \"transpose\": true"
+                            : "");
 }
 
 static Index largest_order(const Record *record) {

@@ -5,6 +5,7 @@
 #include "linalg/blas.h"
 #include "linalg/entry.h"
 #include "linalg/vector.h"
+#include "spec/alignment.h"
 #include "spec/legends.h"
 #include "spec/types/fit.h"
 
@@ -151,7 +152,8 @@ static bool build(Builder *builder) {
         builder->details->steering = &SYSID_STEERING;
         builder->details->penalty = &builder->problem->model.terms[0].function.weight;
     }
-    return assign_legends(builder) && warn_of_weak_data(sysid, &builder->problem->warnings);
+    return assign_legends(builder) && alignment_warn_of_leak(builder, "u", "y") &&
+           warn_of_weak_data(sysid, &builder->problem->warnings);
 }
 
 const ProblemType TYPE_SYSID = {.keys = SYSID_KEYS,

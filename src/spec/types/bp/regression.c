@@ -3,12 +3,12 @@
 #include "io/number.h"
 #include "linalg/entry.h"
 #include "linalg/vector.h"
+#include "spec/alignment.h"
 #include "spec/legends.h"
 #include "spec/types/bp/deviations.h"
 #include "spec/types/measurements.h"
 
 #include <math.h>
-#include <string.h>
 
 static bool flag(const Builder *builder, const char *key) {
     return cJSON_IsTrue(json_member(builder->root, key));
@@ -88,22 +88,6 @@ static bool assign_legends(Builder *builder, const Regression *regression) {
            legend_assign(builder, "dual", (Legend){.rows = rows});
 }
 
-/* A table that gives b as well as A must leave that column out of A. */
-static bool warn_if_b_is_in_a(Builder *builder) {
-    const DataFile *a = data_file_of(builder->draft, json_member(builder->root, "A"));
-    const DataFile *b = data_file_of(builder->draft, json_member(builder->root, "b"));
-    if (!a || !b || strcmp(a->source.path, b->source.path) != 0)
-        return true;
-    const Labels *columns = a->array.legend.columns, *response = b->array.legend.columns;
-    for (Index j = 0; columns && response && response->count == 1 && j < columns->count; j++)
-        if (strcmp(columns->names[j], response->names[0]) == 0)
-            return warnings_add(&builder->problem->warnings,
-                                "b is also a column of A, and so explains itself; give A as "
-                                "{\"file\": ..., \"except\": [\"%.40s\"]}",
-                                columns->names[j]);
-    return true;
-}
-
 bool regression_read(Builder *builder, Regression *regression) {
     const cJSON *root = builder->root;
     Measurements system;
@@ -129,7 +113,7 @@ bool regression_read(Builder *builder, Regression *regression) {
     regression->scales = regression->weights;
     return (!regression->has_intercept || add_intercept(builder, regression)) &&
            (!regression->is_standardized || standardize(builder, regression)) &&
-           assign_legends(builder, regression) && warn_if_b_is_in_a(builder);
+           assign_legends(builder, regression) && alignment_warn_of_leak(builder, "A", "b");
 }
 
 bool regression_add_objective(const Regression *regression, const Matrix *scales, double penalty,
