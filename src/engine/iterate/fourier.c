@@ -122,12 +122,22 @@ static bool prove(Run *r, bool remembers) {
     return solver_prove(r->solver, &r->point, remembers);
 }
 
+/* An optimum of 0 has no relative gap to watch. */
+static bool has_vanished(Run *r) {
+    return prover_gap(&r->solver->prover, r->figures.objective, 0) <= r->solver->tol;
+}
+
 /* The true gap falls roughly as its estimate does, so a failure tells when to try again. */
 static void check(Run *r) {
     static const double LEAST_FALL = 0.9, MOST_FALL = 0.2;
     Solver *s = r->solver;
     Index steps = s->limits.counts.iterations;
     look(r);
+    if (has_vanished(r)) {
+        settle_point(r);
+        prove(r, false);
+        return;
+    }
     if (r->figures.gap > r->promising && steps < r->overdue)
         return;
     double objective = settle_point(r);
