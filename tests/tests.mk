@@ -21,6 +21,7 @@ $(UNIT_TESTS): %: %.o $(BUILD)/libsupport.a $(BUILD)/libfalc.a
 $(BUILD)/tests/unit/test_io_mat73: LINK_LIBRARIES += -lmatio
 $(BUILD)/tests/unit/test_out_of_memory: $(filter-out %/cli/main.o,$(CLI_OBJECTS))
 $(BUILD)/tests/unit/test_out_of_memory: TEST_LDFLAGS := -Wl,--wrap=calloc
+$(BUILD)/tests/unit/test_page_ends: TEST_LDFLAGS := -Wl,--wrap=calloc,--wrap=free
 
 # Built side by side, but run in turn so that their reports do not mix.
 test: $(UNIT_TESTS) $(BUILD)/falc

@@ -8,6 +8,12 @@
 
 enum { BLOCK = 64 }; /* at least LAPACK's block size, so that its blocked code has room */
 
+/* OpenBLAS 0.3.21's zgemv reads one entry past its vector. If that is a row that ends in a matrix's
+ * last column, the entry lies a column beyond the matrix, and perhaps in no page. */
+static Index overreach(Shape shape) {
+    return shape.is_complex ? shape_column(shape) : 0;
+}
+
 /* The scratch of one call. LAPACK's own size queries overflow silently, so we count in doubles. */
 typedef struct {
     double entries; /* of the matrix's field */
@@ -118,7 +124,8 @@ bool lapack_svd(Workspace *workspace, Shape shape, const double *a, double *u, d
     if (!reserve_work(workspace, shape, svd_demand(shape, u), &work) || !all_finite(size, a))
         return false;
     Shape of_vt = shape_resized(shape, u ? side : 0, shape.cols);
-    double *copy = workspace_reserve(workspace, &workspace->copy, size + shape_doubles(of_vt));
+    double *copy = workspace_reserve(workspace, &workspace->copy,
+                                     size + shape_doubles(of_vt) + overreach(shape));
     if (!copy)
         return false;
 
@@ -134,6 +141,15 @@ bool lapack_svd(Workspace *workspace, Shape shape, const double *a, double *u, d
     return info == 0;
 }
 
+/* The rows of the lower triangle end short of the last column, and so need no overreach. */
+static void mirror_upper(Index n, double *a) {
+    for (Index j = 0; j < n; j++)
+        for (Index i = j + 1; i < n; i++) {
+            a[2 * (i + j * n)] = a[2 * (j + i * n)];
+            a[2 * (i + j * n) + 1] = -a[2 * (j + i * n) + 1];
+        }
+}
+
 bool lapack_eigen(Workspace *workspace, Shape square, double *a, double *values,
                   bool want_vectors) {
     int n = (int)square.rows;
@@ -147,10 +163,12 @@ bool lapack_eigen(Workspace *workspace, Shape square, double *a, double *values,
         if (!all_finite((j + 1) * shape_parts(square), a + j * shape_column(square)))
             return false;
     char job = want_vectors ? 'V' : 'N';
-    if (square.is_complex)
-        return LAPACKE_zheevd_work(LAPACK_COL_MAJOR, job, 'U', n, (void *)a, n, values, w.entries,
+    if (square.is_complex) {
+        mirror_upper(n, a);
+        return LAPACKE_zheevd_work(LAPACK_COL_MAJOR, job, 'L', n, (void *)a, n, values, w.entries,
                                    w.entry_count, w.reals, w.real_count, w.integers,
                                    w.integer_count) == 0;
+    }
     return LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, job, 'U', n, a, n, values, w.entries,
                                w.entry_count, w.integers, w.integer_count) == 0;
 }
