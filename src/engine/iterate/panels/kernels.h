@@ -10,8 +10,9 @@
 typedef struct {
     Clamp before, after;
     double relaxation;
-    double rescale;   /* the next tau over this one */
-    double near, far; /* SUM_NEAR, and the objective, count no residual as larger */
+    double rescale;     /* the next tau over this one */
+    double near, far;   /* SUM_NEAR, and the objective, count no residual as larger */
+    bool noise_is_free; /* as in a ball, where the objective has no squares */
 } Advance;
 
 /* What an advance sums over the entries. The objective and its gap come multiplied by tau. */

@@ -54,6 +54,7 @@ VECTORISED static void advance(Index count, const Advance *a, const void *data, 
     const Real near = (Real)a->near, far = (Real)a->far;
     const Real half_soft = (Real)lesser(1 / a->after.slope - 1, LARGEST_FACTOR) / 2;
     const Real steep = (Real)lesser(a->after.slope / (1 - a->after.slope), LARGEST_FACTOR);
+    const Real spared = a->noise_is_free ? 2 * half_soft : half_soft;
     Real residual = 0, dual = 0, nearby = 0, objective = 0, gap = 0;
     Real capped = 0, above = 0, below = 0, stray = 0;
 #pragma omp simd reduction(+ : residual, dual, nearby, objective, gap, capped, above, below, stray)
@@ -69,7 +70,7 @@ VECTORISED static void advance(Index count, const Advance *a, const void *data, 
 
         Real inside = least(magnitude(r), after.dead), beyond = magnitude(r) - inside;
         Real best = least(steep * beyond, after.cap), along = r < 0 ? -t : t;
-        objective += best * (least(beyond, far) - half_soft * best);
+        objective += best * (least(beyond, far) - spared * best);
         gap += (best - along) * (beyond - half_soft * (best + along)) +
                (after.dead * magnitude(t) - along * inside);
 

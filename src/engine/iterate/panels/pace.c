@@ -17,8 +17,12 @@ static const double MOST_LAG = 0.02; /* of a ball's loss; more costs a second pa
 
 /* The bound's part of the gap is about this share of the exposed objective, for each unit of the
  * relative residual. A proof measures it, but with noise, and is trusted so far. */
-static const double USUAL_GAP_PER_DUAL = 0.1, TRUST = 0.7;
+static const double USUAL_GAP_PER_DUAL = 0.1, MOST_GAP_PER_DUAL = 100, TRUST = 0.7;
 static const double DEAD_BAND = 1.3, MOST_CHANGE = 8; /* each change of tau costs some steps */
+static const double HIGHEST = 2; /* of T, in sizes of L or D: any more leaves L to crawl */
+
+/* A proof costs some seven steps, so where the estimate is rough it should be met with room. */
+static const double PRUDENCE = 0.7;
 
 static const double MOST_PINNED = 0.4; /* for the other entries to mend the multiplier */
 static const double USUALLY_FREE = 0.7, LEAST_FREE = 0.5; /* where S is not sparse */
@@ -40,6 +44,10 @@ static double cap_of(const Stepper *s) {
 
 static double ratio(double a, double b) {
     return a == 0 ? 0 : a / b;
+}
+
+static double size_of_x(const Estimates *now) {
+    return hypot(now->low, now->multiplier);
 }
 
 /* A wild outlier counts as the proof will count it, roughly. */
@@ -106,7 +114,7 @@ static Estimates estimate(const Stepper *s, double tau, const double *sums) {
                        .is_sparse = free >= (1 - MOST_PINNED) * entries && free >= 2 * freedom,
                        .residual = sqrt(sums[SUM_RESIDUAL] / entries),
                        .low = sqrt(squares / entries),
-                       .size = sqrt((squares + sums[SUM_DUAL]) / entries),
+                       .multiplier = sqrt(sums[SUM_DUAL] / entries),
                        .floor = FLOOR_SHARE * sums[SUM_NEAR] / observed};
 }
 
@@ -165,7 +173,7 @@ static double shortfall(const Pace *pace, const Stepper *s) {
 }
 
 static double rounding(const Pace *pace, const Stepper *s) {
-    return precision_epsilon(s->precision) * pace->now.size;
+    return precision_epsilon(s->precision) * size_of_x(&pace->now);
 }
 
 static double fall(Pace *pace, const Stepper *s) {
@@ -187,6 +195,8 @@ static double rebalance(Pace *pace, const Stepper *s) {
     if (pace->gap_per_dual > 0)
         owed = pow(owed, 1 - TRUST) * pow(dual_gap(pace), TRUST);
     double factor = sqrt(owed / pace->now.gap);
+    double room = HIGHEST * fmax(pace->now.low, 1) / pace->now.multiplier;
+    factor = lesser(fmax(room, 1), factor);
     if (!(factor > DEAD_BAND || factor < 1 / DEAD_BAND) ||
         (factor < 1 && cap_of(s) <= FINEST_CAP * rounding(pace, s)))
         return 1;
@@ -212,7 +222,7 @@ Certificate pace_figures(const Pace *pace, const Stepper *s) {
     const Estimates *now = &pace->now;
     double objective = now->nuclear + now->loss;
     return (Certificate){.objective = objective * s->pca->nuclear * s->unit,
-                         .infeasibility = fmin(ratio(now->residual, now->size), 1),
+                         .infeasibility = fmin(ratio(now->residual, size_of_x(now)), 1),
                          .dual_bound = NAN,
                          .gap = fmin(ratio(now->gap + dual_gap(pace), objective), 1),
                          .dual_residual = now->dual};
@@ -220,10 +230,11 @@ Certificate pace_figures(const Pace *pace, const Stepper *s) {
 
 bool pace_wants_proof(const Pace *pace, const Stepper *s) {
     bool rested = pace->steps >= pace->rest_end;
-    return (rested && shortfall(pace, s) <= 1) || pace->steps >= pace->next_check;
+    return (rested && shortfall(pace, s) <= (pace->now.is_sparse ? 1 : PRUDENCE)) ||
+           pace->steps >= pace->next_check;
 }
 
-/* What the point was not thought to owe is laid to the bound. */
+/* What the point was not thought to owe is laid to the bound, as far as it can be to blame. */
 void pace_learn(Pace *pace, const Stepper *s, const PanelProof *proof) {
     const Certificate *c = &proof->certificate;
     double width = c->resolution.gap * c->resolution.size / (s->pca->nuclear * s->unit);
@@ -231,7 +242,8 @@ void pace_learn(Pace *pace, const Stepper *s, const PanelProof *proof) {
     if (allowed > 0 && allowed_gap(pace, s) > 0)
         pace->strictness *= allowed_gap(pace, s) / allowed;
     if (width > 0 && pace->now.dual > 0)
-        pace->gap_per_dual = fmax(width - pace->now.gap, width / 4) / pace->now.dual;
+        pace->gap_per_dual = fmin(fmax(width - pace->now.gap, width / 4) / pace->now.dual,
+                                  MOST_GAP_PER_DUAL * pace->now.exposed);
     pace->falling = primal_shortfall(pace, s) > 1 && !pace->floored;
     pace->awaits_zeros &= pace->falling;
     pace->rest_end = pace->steps + index_max(LEAST_INTERVAL, pace->steps / 16);

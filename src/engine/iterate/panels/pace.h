@@ -18,8 +18,8 @@ typedef struct {
     double stray;         /* the norm of D - L where there is no outlier */
     double pinned;        /* the share of the entries that are outliers or missing */
     bool is_sparse;       /* S is, so that the entries outside it decide L */
-    double residual, low, size; /* the root mean squares of X + T - L, of L and of X */
-    double floor;               /* for the cap on T */
+    double residual, low, multiplier; /* the root mean squares of X + T - L, of L and of T */
+    double floor;                     /* for the cap on T */
 } Estimates;
 
 typedef struct {

@@ -112,10 +112,12 @@ static bool keep_map(Shrinkage *s, Tile left, Tile vectors, double threshold, Pr
         double *column = (double *)left.at + j * left.rows;
         vector_scale(left.rows, 1 - threshold / s->sigma[j], column, column);
     }
-    s->left = small_copy(left, precision, &s->arena);
-    s->map = small_copy(small_product(left, PLAIN, vectors, TRANSPOSED, &s->arena), precision,
-                        &s->arena);
-    return s->left.at && s->map.at;
+    bool in_turn = left.at && s->rank * (left.rows + vectors.rows) < left.rows * vectors.rows;
+    s->left = in_turn ? small_copy(left, precision, &s->arena) : (Tile){0};
+    s->right =
+        small_copy(in_turn ? vectors : small_product(vectors, PLAIN, left, TRANSPOSED, &s->arena),
+                   precision, &s->arena);
+    return !s->arena.exhausted && s->right.at;
 }
 
 bool shrinkage_find(Shrinkage *s, const Sketch *sketch, double *sums, double threshold,

@@ -25,7 +25,7 @@ typedef struct {
     Arena arena;
     Index count, rank;       /* of the triplets found, and of those above the threshold */
     double *sigma, *vectors; /* descending, not lowered; V */
-    Tile left, map;          /* map = left V^T */
+    Tile left, right;        /* V; or no `left`, and V left^T, where one product is quicker */
 } Shrinkage;
 
 typedef struct {

@@ -12,6 +12,10 @@ static const double FIRST_CAP = 2.7;
  * of the first tau, as its own would give L full rank. */
 static const double MOST_MISMATCH = 0.05, WARM_SHARE = 0.1;
 
+/* Data that lie so many spreads from 0 start from their median, and not from 0; and from the second
+ * figure on, in double precision. */
+static const double HIGH_LEVEL = 10, DOUBLE_LEVEL = 300;
+
 /* Under this cap, single precision would lose what a start knows. */
 static const double FINEST_SINGLE_CAP = 2e-5;
 
@@ -87,6 +91,16 @@ static bool start_warm(Stepper *s, const Warm *w, double tau) {
     return load_warm(s, w) != NULL;
 }
 
+static bool level_panel(const void *context, Index k, double *scratch, double *sums) {
+    const Warm *w = context;
+    Tile x = stepper_panel(w->s, w->s->x, k);
+    (void)sums;
+    for (Index i = 0; i < tile_size(x); i++)
+        scratch[i] = w->prover->survey.median;
+    tile_convert(1 / w->s->unit, doubles_of(scratch, x.rows, x.cols), x);
+    return true;
+}
+
 bool stepper_start(const PanelProver *prover, const Point *start, Arena *arena, Stepper *s) {
     const RobustPca *pca = prover->pca;
     const Settings *settings = prover->settings;
@@ -104,17 +118,23 @@ bool stepper_start(const PanelProver *prover, const Point *start, Arena *arena, 
     s->unit = ldexp(1, exponent);
     bool is_warm = start && matrix_exists(&start->variables[pca->low].dense);
     double tau = is_warm ? start->lambda * pca->nuclear / s->unit : 0;
-    bool is_fine = tau > 0 && tau * s->lambda < FINEST_SINGLE_CAP;
+    double level = fabs(prover->survey.median), spread = prover->survey.spread;
+    bool is_high = level > HIGH_LEVEL * spread;
+    bool is_fine =
+        level > DOUBLE_LEVEL * spread || (tau > 0 && tau * s->lambda < FINEST_SINGLE_CAP);
     if (!stepper_set_precision(s, is_fine ? DOUBLE : SINGLE))
         return false;
     s->loss = first_loss(s);
-    s->tau = FIRST_CAP * fmax(typical, 0.5) / s->lambda;
+    s->tau = FIRST_CAP * (is_high ? spread / s->unit : fmax(typical, 0.5)) / s->lambda;
+    Warm warm = {s, prover};
     if (is_warm) {
         const Matrix *dual = &start->duals[pca->fit_term];
-        Warm warm = {s, prover, &start->variables[pca->low].dense,
-                     matrix_exists(dual) ? dual : NULL};
+        warm.low = &start->variables[pca->low].dense;
+        warm.dual = matrix_exists(dual) ? dual : NULL;
         if (!start_warm(s, &warm, tau))
             return false;
+    } else if (is_high && !stepper_run(s, (Pass){level_panel, &warm, panels_room(&s->panels)})) {
+        return false;
     }
     return stepper_restart(s);
 }

@@ -79,7 +79,8 @@ static SketchPlan plan_sketch(const Stepper *s, Index rank, double tau) {
     double m = (double)s->panels.length, n = (double)s->panels.cols, k = (double)width;
     double in_double = DOUBLE / (double)s->precision;
     double partial = 6 * m * n * fmax(k, THIN) + in_double * (12 * n + 24 * k + 7000) * k * k;
-    double whole = 3 * m * n * n + 6 * m * n * (double)strong + in_double * (12 * n + 3500) * n * n;
+    double whole =
+        m * n * (n + fmin(2 * n, 4 * k) + 6 * (double)strong) + in_double * (12 * n + 3500) * n * n;
     if (is_crowded(s))
         partial *= LAG;
     return partial < whole && 2 * k <= n ? (SketchPlan){width, false, s->precision}
@@ -103,14 +104,20 @@ void stepper_reflect(const Stepper *s, Index k, void *z) {
     s->kernels->blend(tile_size(x), stepper_clamp(s), 1, 2, stepper_panel(s, s->d, k).at, x.at, z);
 }
 
-/* L's panel k, given room for Z's. */
-static void shrink_panel(const Stepper *s, Index k, void *room, Tile l) {
+/* L's panel k, given room for two. */
+static void shrink_panel(const Stepper *s, Index k, double *room, Tile l) {
     const Sketch *last = &s->sketches[s->last];
     if (last->whole)
         stepper_reflect(s, k, room);
     Tile from = last->whole ? tile_of(room, l.precision, l.rows, l.cols)
                             : sketch_image(last, &s->panels, k);
-    tile_product(1, from, PLAIN, s->shrinkage.map, PLAIN, 0, l);
+    Tile left = s->shrinkage.left;
+    if (left.at) {
+        Tile image = tile_of(room + panels_room(&s->panels), l.precision, l.rows, left.cols);
+        tile_product(1, from, PLAIN, left, PLAIN, 0, image);
+        from = image;
+    }
+    tile_product(1, from, PLAIN, s->shrinkage.right, TRANSPOSED, 0, l);
 }
 
 typedef struct {
@@ -142,7 +149,7 @@ static const double *cross(Stepper *s, const Advance *advance, Index rank, doubl
         return NULL;
     Index room = panels_room(&s->panels), size = sketch_size(next);
     double *sums = stepper_run(s, (Pass){cross_panel, &(Crossing){s, next, advance},
-                                         room + index_max(room, size), ADVANCE_SUMS + size});
+                                         room + index_max(2 * room, size), ADVANCE_SUMS + size});
     s->last = 1 - s->last;
     s->svds++;
     return sums && shrinkage_find(&s->shrinkage, next, sums + ADVANCE_SUMS, tau, s->accuracy)
@@ -179,7 +186,8 @@ bool stepper_step(Stepper *s, const Move *move, double *sums) {
                        .relaxation = move->relaxation,
                        .rescale = move->rescale,
                        .near = move->near,
-                       .far = move->far};
+                       .far = move->far,
+                       .noise_is_free = s->pca->fit == FIT_L2_BALL};
     const double *found = cross(s, &advance, s->shrinkage.rank, s->tau * move->rescale);
     if (!found)
         return false;

@@ -75,19 +75,30 @@ static double plan_lowering(const Round *r, Tile gram, Tile right, Arena *arena)
     return excess;
 }
 
-/* The free entries make up for the others. */
+/* The free entries make up for the others. The weak directions cost as much as a step, and are left
+ * out of the rounds after they have come down. */
 static bool plan_round(Round *r, double *sums, Arena *arena, double *miss) {
     Index n = r->basis.rows, strong = r->t.directions, weak = r->t.weak;
     Tile right = small_create(n, 2 * strong + weak, arena);
     if (!right.at)
         return false;
-    double stray = plan_restoring(r, doubles_of(sums, n, strong), right, arena);
-    double excess = plan_lowering(r, doubles_of(sums + n * strong, weak, weak),
-                                  tile_columns(right, 2 * strong, weak), arena);
-    *miss = fmax(stray, excess);
+    struct {
+        double stray, excess;
+    } m = {plan_restoring(r, doubles_of(sums, n, strong), right, arena), NAN};
+    if (!isnan(m.stray))
+        m.excess = plan_lowering(r, doubles_of(sums + n * strong, weak, weak),
+                                 tile_columns(right, 2 * strong, weak), arena);
+    if (isnan(m.excess) || !ranks_follow(sizeof m, &m, arena->error))
+        return false;
+    if (m.excess <= r->t.accuracy) {
+        r->t.weak = 0;
+        r->basis.cols = strong;
+        right.cols = 2 * strong;
+    }
+    *miss = fmax(m.stray, m.excess);
     tile_convert(1 / r->t.free, right, right);
     r->right = small_copy(right, r->s->precision, arena);
-    return !isnan(stray + excess) && r->right.at && ranks_follow(sizeof *miss, miss, arena->error);
+    return r->right.at != NULL;
 }
 
 static Tile create_basis(PanelAnswer *a, const Stepper *s, Trimming t) {
