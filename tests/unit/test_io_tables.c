@@ -104,6 +104,7 @@ static void knows_the_indices_of_pandas_and_r(void **state) {
         {",r,r\nfilm,10,20\nuser,,\n7,4,3\n2,5,\n", "4 3; 5 NaN", "lines 1 to 3 as a header"},
         {",u,v\n,mean,max\ng,,\na,2,6\nb,4,8\n", "2 6; 4 8", "lines 1 to 3 as a header"},
         {"...1,a\n4,1.5\n9,2\n", "1.5; 2", NULL},
+        {"\"\",\"3\",\"5\"\n\"8\",1,8\n\"6\",2,4\n", "1 8; 2 4", NULL},
         {"rownames,a\n4,1.5\n9,2\n", "1.5; 2", NULL},
         {"Unnamed: 0,7\n4,1.5\n9,2\n", "1.5; 2", NULL},
         {"user,10,32\nu1,1.5,2.5\nu2,3.5,4.5\n", "1.5 2.5; 3.5 4.5", NULL},

@@ -25,6 +25,21 @@ static bool names_an_axis(const Cell *cell) {
              (end[-2] == 'I' && islower((unsigned char)end[-3]))));
 }
 
+static Cell cell_at(const Layout *layout, const char *line, Index column) {
+    Cell cell;
+    cell_split(&line, layout->dialect, &cell);
+    for (Index j = 0; j < column && !cell.last; j++)
+        cell_split(&line, layout->dialect, &cell);
+    return cell;
+}
+
+/* R quotes names, and no numbers. */
+static bool only_edges_are_quoted(const Layout *layout, const Row *first) {
+    const char *below = layout_next_row(layout, first->next);
+    return first->first.quoted && cell_at(layout, first->begin, 1).quoted &&
+           cell_at(layout, below, 0).quoted && !cell_at(layout, below, 1).quoted;
+}
+
 static bool counts_from_start(const Series *series) {
     return series->numbers > 0 && series->counts_up && (series->first == 0 || series->first == 1);
 }
@@ -136,7 +151,9 @@ Guess guess_header(const Layout *layout, const Selection *selection, const Row *
     if (selection->index == ANSWER_NO)
         return SURELY_NOT;
     if (corner->begin == corner->end)
-        return selection->index == ANSWER_YES ? SURELY : guess_beside_empty_corner(layout, &glance);
+        return selection->index == ANSWER_YES || only_edges_are_quoted(layout, first)
+                   ? SURELY
+                   : guess_beside_empty_corner(layout, &glance);
     if (corner->kind != CELL_LABEL || listed)
         return SURELY_NOT;
     if (layout->kinds[0] == COLUMN_WORDS)
@@ -158,14 +175,6 @@ Guess guess_index(const Layout *layout) {
                       ? names_an_axis(name)
                       : name || series_is_fractional(&glance.body);
     return (Guess){.sure = !side->counts_up && !hinted};
-}
-
-static Cell cell_at(const Layout *layout, const char *line, Index column) {
-    Cell cell;
-    cell_split(&line, layout->dialect, &cell);
-    for (Index j = 0; j < column && !cell.last; j++)
-        cell_split(&line, layout->dialect, &cell);
-    return cell;
 }
 
 bool guess_second_index(const Layout *layout) {

@@ -77,8 +77,8 @@ static bool decode(Reader *reader, Bytes bytes, const VideoKind *kind, Frames *f
         return false;
     if (!job.succeeded || frames->count == before || (kind->extension && job.complaint[0]))
         return reader_fail(reader,
-                           "the file is truncated or corrupt, or holds no picture (ffmpeg: %s); "
-                           "copy or save it again",
+                           "the file is truncated or corrupt, or holds no picture of 8 or 16 bits "
+                           "(ffmpeg: %s); copy it again, or save it as .png or .npy",
                            job.complaint[0] ? job.complaint : "no frame");
     return !job.complaint[0] ||
            reader_warn(reader, "it may be damaged or cut short (ffmpeg: %s)", job.complaint);
