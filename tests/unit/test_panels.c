@@ -86,6 +86,22 @@ static void a_common_level_hides_neither_outliers_nor_noise(void **state) {
     }
 }
 
+static void levels_that_differ_by_line_hide_no_outliers(void **state) {
+    Fixture *f = *state;
+    for (int by_rows = 0; by_rows < 2; by_rows++) {
+        Planted p = planted_pcp(f, TALL, 2, EQUALITY);
+        Matrix *outliers = test_matrix(f, TALL.rows, TALL.cols);
+        for (Index i = 0; i < p.data->count; i++) {
+            outliers->values[i] = p.data->values[i] - p.truth->values[i];
+            p.data->values[i] += 1e6 * (2 + sin((double)(by_rows ? i % TALL.rows : i / TALL.rows)));
+        }
+        Model twin = lazily(f, &p.model);
+        Solution solution = test_solve(f, &twin, settings_at(1e-4), NULL);
+        assert_int_equal(solution.status, STATUS_OPTIMAL);
+        assert_true(compare_matrices(&solution.point.variables[1].dense, outliers) < 1e-3);
+    }
+}
+
 static void the_structure_is_found_without_s_and_under_a_selection(void **state) {
     Fixture *f = *state;
     Planted p = planted_pcp(f, LARGE, 2, EQUALITY);
@@ -182,6 +198,7 @@ int main(void) {
         FIXTURE_TEST(a_square_matrix_goes_over_to_double_for_a_tight_tolerance),
         FIXTURE_TEST(outliers_of_any_size_leave_l_as_it_is),
         FIXTURE_TEST(a_common_level_hides_neither_outliers_nor_noise),
+        FIXTURE_TEST(levels_that_differ_by_line_hide_no_outliers),
         FIXTURE_TEST(the_structure_is_found_without_s_and_under_a_selection),
         FIXTURE_TEST(other_structures_and_complex_data_are_declined),
         FIXTURE_TEST(a_start_is_gone_on_from_and_is_never_made_worse),

@@ -5,8 +5,11 @@
 #include "engine/proof/lines.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/bulk.h"
+#include "linalg/vector.h"
 
 #include <string.h>
+
+static const double BETWEEN_LINES = 10; /* the most variation, over that within the lines */
 
 typedef struct {
     const RobustPca *pca;
@@ -166,6 +169,19 @@ static bool measure_lines(Surveyor *s, Buffer *memory, Arena *arena) {
     return found;
 }
 
+/* Levels that differ from line to line add to the variation, but not to any part that it judges. */
+static bool discount_levels(const Surveyor *s, Error *error) {
+    const Panels *p = s->panels;
+    Survey *v = s->survey;
+    double rows = vector_dot(p->rows, v->rows, v->rows);
+    double columns = vector_dot(p->cols, v->columns, v->columns);
+    if (!ranks_sum(1, &rows, error))
+        return false;
+    double within = fmin(rows / (double)p->length, columns / (double)p->cols);
+    v->variation = fmin(v->variation, BETWEEN_LINES * sqrt(within * (double)s->pca->observed));
+    return ranks_follow(sizeof v->variation, &v->variation, error);
+}
+
 bool survey_take(const RobustPca *pca, const Panels *panels, Buffer *memory, Arena *arena,
                  Survey *survey) {
     Surveyor s = {pca, panels, survey};
@@ -179,5 +195,5 @@ bool survey_take(const RobustPca *pca, const Panels *panels, Buffer *memory, Are
         return false;
     conclude(&s, bulk, sums);
     return !robust_pca_is_constrained(pca) || survey->variation == 0 ||
-           measure_lines(&s, memory, arena);
+           (measure_lines(&s, memory, arena) && discount_levels(&s, arena->error));
 }
