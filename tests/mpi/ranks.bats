@@ -69,7 +69,8 @@ teardown() {
     problems write gaps masked
     for name in gaps masked; do
         recovers 3 $name
-        jq 'del(.build.ranks)' $name-3/summary.json >whole && cp whole $name-3/summary.json
+        jq 'del(.build.ranks)' $name-3/result.json >whole
+        cp whole $name-3/result.json
         exits 0 falc verify $name-3
     done
 }

@@ -14,7 +14,8 @@ enum { LEAST_ENTRIES = 200000, LEAST_SIDE = 8 };
  * many more. Steps whose residual is only rounding are given up sooner. */
 enum { AIM_FACTOR = 2, AIM_STEPS = 30, MOST_FUTILE_STEPS = 40 };
 
-static const double DENSE_COPIES = 20; /* of D, that the dense iterate may take */
+static const double DENSE_COPIES = 20;        /* of D, that the dense iterate may take */
+static const double FINEST_SINGLE_TOL = 1e-6; /* as a rule */
 
 typedef struct {
     PanelAnswer *answer;
@@ -47,18 +48,20 @@ static bool suits(const Form *form, const Settings *settings) {
                                                    shape_short_side(pca.data.shape) >= LEAST_SIDE));
 }
 
-/* D, X and the multiplier in single precision, about as much for U, and the proof's Gram matrix. */
+/* D, X and the multiplier in the working precision; U, which is taken at half the full rank; and
+ * what the passes need. A tight tolerance ends in double precision. */
 static void explain(Explainer *e, Reduction *r) {
     RobustPca pca;
     if (!robust_pca_find(&r->form, e->arena, &pca))
         return;
     Panels panels = panels_of(pca.data.shape);
-    double n = (double)panels.cols, share = (double)panels.rows * n;
+    double share = (double)(panels.rows * panels.cols);
+    Precision last = e->settings->tol < FINEST_SINGLE_TOL ? DOUBLE : SINGLE;
     EXPLAIN(e, "robust PCA: by panels of %" PRI_INDEX " %s, in single precision while that serves",
             panels.height, panels.wide ? "columns" : "rows");
     EXPLAIN(e, "nuclear: shrunk by a warm subspace step or the Gram matrix, by rank");
     EXPLAIN(e, "proof: in double precision, by panels");
-    e->doubles += 2 * share + n * n;
+    e->doubles += (3.0 * last / DOUBLE + 0.5) * share + (double)panel_prover_memory(&panels);
 }
 
 static Index steps_of(const Driver *d) {
@@ -86,8 +89,7 @@ static bool attempt(Driver *d) {
     Attempt *a = &d->latest;
     Stepper *s = &d->stepper;
     a->step = steps_of(d);
-    return answer_take(a->answer, s, &d->prover) &&
-           answer_trim(a->answer, s, pace_trimming(&d->pace, s)) &&
+    return answer_take(a->answer, s) && answer_trim(a->answer, s, pace_trimming(&d->pace, s)) &&
            panel_prove(&d->prover, &a->answer->point, &a->proof);
 }
 
@@ -215,7 +217,7 @@ static bool run(Solver *s) {
         !panel_prover_create(pca, s->settings, s->caller, &d.prover))
         return false;
     bool started = stepper_start(&d.prover, s->start, &work, &d.stepper);
-    d.pace = pace_create(&d.stepper, &d.prover);
+    d.pace = pace_create(&d.stepper);
     const Attempt *best = started && iterate(&d) ? conclude(&d) : NULL;
     stepper_free(&d.stepper);
     arena_release(s->caller, d.prover.memory.values);

@@ -155,7 +155,7 @@ static bool describe(PanelAnswer *a) {
                            a->u.at, &a->arena, &a->point.long_factor);
 }
 
-bool answer_take(PanelAnswer *a, Stepper *s, PanelProver *prover) {
+bool answer_take(PanelAnswer *a, Stepper *s) {
     arena_free(&a->arena);
     *a = (PanelAnswer){.arena = a->arena,
                        .panels = s->panels,
@@ -164,5 +164,5 @@ bool answer_take(PanelAnswer *a, Stepper *s, PanelProver *prover) {
                        .precision = s->precision,
                        .y_scale = -s->pca->l1};
     a->y = arena_alloc(&a->arena, s->panels.rows * s->panels.cols, s->precision);
-    return a->y && find_factors(a, s) && describe(a) && outliers_find_level(a, s, prover);
+    return a->y && find_factors(a, s) && describe(a) && outliers_find_level(a, s);
 }

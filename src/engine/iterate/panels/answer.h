@@ -4,7 +4,6 @@
 #define FALC_ENGINE_ITERATE_PANELS_ANSWER_H
 
 #include "engine/iterate/panels/stepper.h"
-#include "engine/proof/panels/prover.h"
 
 typedef struct PanelAnswer PanelAnswer;
 
@@ -33,7 +32,7 @@ struct PanelAnswer {
 PanelAnswer *answer_create(Arena *arena);
 
 /* Replaces the answer by that of the stepper's state. */
-bool answer_take(PanelAnswer *answer, Stepper *stepper, PanelProver *prover);
+bool answer_take(PanelAnswer *answer, Stepper *stepper);
 
 /* The point borrows from the answer, whose multiplier is made feasible; so this is done once. Its
  * matrices are formed unless it is wanted `lazily`. */

@@ -34,7 +34,8 @@ static bool survey_panel(const void *context, Index k, double *scratch, double *
 }
 
 /* Under an exact fit, the iteration's noise is left out of S as far as the allowed miss goes. */
-static bool level_of_noise(PanelAnswer *a, Stepper *s, const PanelProver *prover) {
+static bool level_of_noise(PanelAnswer *a, Stepper *s) {
+    const PanelProver *prover = s->prover;
     const double *sums =
         stepper_run(s, (Pass){survey_panel, a, 2 * panels_room(&s->panels), 1 + EXPONENTS, 1});
     if (!sums)
@@ -49,11 +50,11 @@ static bool level_of_noise(PanelAnswer *a, Stepper *s, const PanelProver *prover
     return true;
 }
 
-bool outliers_find_level(PanelAnswer *a, Stepper *s, PanelProver *prover) {
+bool outliers_find_level(PanelAnswer *a, Stepper *s) {
     if (s->pca->fit == FIT_EXACT)
-        return s->pca->sparse == NONE || level_of_noise(a, s, prover);
+        return s->pca->sparse == NONE || level_of_noise(a, s);
     a->point.level = s->loss.soft * s->loss.cap * s->unit;
-    if (!panel_noise_level(prover, &a->point, &a->level))
+    if (!panel_noise_level(s->prover, &a->point, &a->level))
         return false;
     a->dead = a->point.level = a->level;
     return true;

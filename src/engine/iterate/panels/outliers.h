@@ -5,6 +5,6 @@
 #include "engine/iterate/panels/answer.h"
 
 /* Sets the answer's `level` and `dead`, once it has L and its untrimmed multiplier. */
-bool outliers_find_level(PanelAnswer *answer, Stepper *stepper, PanelProver *prover);
+bool outliers_find_level(PanelAnswer *answer, Stepper *stepper);
 
 #endif

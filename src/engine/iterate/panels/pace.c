@@ -8,7 +8,8 @@
 
 /* A faster fall, or a lower floor, favours the point and leaves the multiplier behind. */
 static const double FALL = 1.6, FLOOR_SHARE = 0.6;
-static const double PEAK = 3;  /* of L, in standard deviations */
+static const double FAST_FALL = 2.2, KEEPING_UP = 0.15; /* while the relative residual is less */
+static const double PEAK = 3;                           /* of L, in standard deviations */
 static const double NEAR = 10; /* in caps: how much of a residual counts for the floor */
 
 /* Longer steps gain at a steady tau, but overshoot while it falls or an l1 ball's cap is sought. */
@@ -23,6 +24,13 @@ static const double HIGHEST = 2; /* of T, in sizes of L or D: any more leaves L 
 
 /* A proof costs some seven steps, so where the estimate is rough it should be met with room. */
 static const double PRUDENCE = 0.7;
+
+/* A sparse S leaves the steps' noise to the miss, if that has room to spare. Only a share of the
+ * estimated gap then remains. */
+static const double STRAY_SHARE = 0.7, UNSPARED = 0.25;
+
+/* The proof forms L in double, and so may succeed where single precision shows it this far off. */
+static const double ROUNDING_HOPE = 4;
 
 static const double MOST_PINNED = 0.4; /* for the other entries to mend the multiplier */
 static const double USUALLY_FREE = 0.7, LEAST_FREE = 0.5; /* where S is not sparse */
@@ -52,7 +60,7 @@ static double size_of_x(const Estimates *now) {
 
 /* A wild outlier counts as the proof will count it, roughly. */
 static double far_of(const Pace *pace, const Stepper *s) {
-    const Survey *survey = &pace->prover->survey;
+    const Survey *survey = &s->prover->survey;
     double size = pace->now.low, median = survey->median / s->unit;
     double fit = PEAK * sqrt(fmax(size * size - median * median, 0));
     return survey->wild ? WINSOR_REACH * fmax(survey->spread / s->unit, fit) : LARGEST_SINGLE;
@@ -66,9 +74,8 @@ static Move move_of(const Pace *pace, const Stepper *s, double rescale, Loss los
                   .loss = loss};
 }
 
-Pace pace_create(const Stepper *s, const PanelProver *prover) {
-    Pace pace = {.prover = prover,
-                 .falling = true,
+Pace pace_create(const Stepper *s) {
+    Pace pace = {.falling = true,
                  .awaits_zeros = s->pca->fit == FIT_EXACT,
                  .next_check = PATIENCE,
                  .next_review = PATIENCE,
@@ -135,13 +142,14 @@ static Loss fit_loss(const Stepper *s, double tau, const double *sums) {
 
 static double allowed_gap(const Pace *pace, const Stepper *s) {
     double scale = s->pca->nuclear * s->unit;
-    return panel_allowed_gap(pace->prover, scale * pace->now.nuclear, scale * pace->now.loss) /
+    return panel_allowed_gap(s->prover, scale * pace->now.nuclear, scale * pace->now.loss) /
            (scale * pace->strictness);
 }
 
 static double primal_shortfall(const Pace *pace, const Stepper *s) {
-    double stray = ratio(pace->now.stray * s->unit, panel_allowed_miss(pace->prover));
-    return fmax(ratio(pace->now.gap, allowed_gap(pace, s)), pace->awaits_zeros ? stray : 0);
+    double gap = ratio(pace->now.gap, allowed_gap(pace, s));
+    double stray = ratio(pace->now.stray * s->unit, STRAY_SHARE * panel_allowed_miss(s->prover));
+    return pace->awaits_zeros ? fmax(pace->now.is_sparse ? UNSPARED * gap : gap, stray) : gap;
 }
 
 Trimming pace_trimming(const Pace *pace, const Stepper *s) {
@@ -177,7 +185,9 @@ static double rounding(const Pace *pace, const Stepper *s) {
 }
 
 static double fall(Pace *pace, const Stepper *s) {
-    double rescale = fmax(1 / FALL, pace->now.floor / cap_of(s));
+    const Estimates *now = &pace->now;
+    double floor = now->is_sparse ? 0 : now->floor;
+    double rescale = fmax(1 / (now->dual < KEEPING_UP ? FAST_FALL : FALL), floor / cap_of(s));
     bool floored = rescale > 0.9;
     pace->floored = floored;
     pace->awaits_zeros &= !floored;
@@ -230,15 +240,16 @@ Certificate pace_figures(const Pace *pace, const Stepper *s) {
 
 bool pace_wants_proof(const Pace *pace, const Stepper *s) {
     bool rested = pace->steps >= pace->rest_end;
-    return (rested && shortfall(pace, s) <= (pace->now.is_sparse ? 1 : PRUDENCE)) ||
-           pace->steps >= pace->next_check;
+    bool last_in_single = s->precision == SINGLE && pace_at_rounding(pace, s);
+    double most = last_in_single ? ROUNDING_HOPE : pace->now.is_sparse ? 1 : PRUDENCE;
+    return (rested && shortfall(pace, s) <= most) || pace->steps >= pace->next_check;
 }
 
 /* What the point was not thought to owe is laid to the bound, as far as it can be to blame. */
 void pace_learn(Pace *pace, const Stepper *s, const PanelProof *proof) {
     const Certificate *c = &proof->certificate;
     double width = c->resolution.gap * c->resolution.size / (s->pca->nuclear * s->unit);
-    double allowed = width / panel_shortfall(pace->prover, *c);
+    double allowed = width / panel_shortfall(s->prover, *c);
     if (allowed > 0 && allowed_gap(pace, s) > 0)
         pace->strictness *= allowed_gap(pace, s) / allowed;
     if (width > 0 && pace->now.dual > 0)

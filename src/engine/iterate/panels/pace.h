@@ -23,7 +23,6 @@ typedef struct {
 } Estimates;
 
 typedef struct {
-    const PanelProver *prover;
     Estimates now;
     bool falling, floored;
     bool awaits_zeros; /* S may yet come out sparse, so the proof waits for that */
@@ -35,7 +34,7 @@ typedef struct {
     Move move; /* the next */
 } Pace;
 
-Pace pace_create(const Stepper *stepper, const PanelProver *prover);
+Pace pace_create(const Stepper *stepper);
 
 /* Takes in a step's sums, and plans the next move. */
 void pace_observe(Pace *pace, const Stepper *stepper, const double *sums);

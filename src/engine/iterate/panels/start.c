@@ -29,7 +29,6 @@ static Loss first_loss(const Stepper *s) {
 
 typedef struct {
     const Stepper *s;
-    const PanelProver *prover;
     const Matrix *low, *dual; /* the second may be NULL */
 } Warm;
 
@@ -40,7 +39,7 @@ static bool read_dual(const Warm *w, Index k, const double *d, double *spare, do
         memset(y, 0, (size_t)panels_room(&w->s->panels) * sizeof *y);
         return true;
     }
-    return panel_read_dual(w->prover, k, w->dual, d, spare, y);
+    return panel_read_dual(w->s->prover, k, w->dual, d, spare, y);
 }
 
 /* X = L - tau Y. The stored multiplier is that of L + S - D, and so has the other sign. */
@@ -96,16 +95,17 @@ static bool level_panel(const void *context, Index k, double *scratch, double *s
     Tile x = stepper_panel(w->s, w->s->x, k);
     (void)sums;
     for (Index i = 0; i < tile_size(x); i++)
-        scratch[i] = w->prover->survey.median;
+        scratch[i] = w->s->prover->survey.median;
     tile_convert(1 / w->s->unit, doubles_of(scratch, x.rows, x.cols), x);
     return true;
 }
 
-bool stepper_start(const PanelProver *prover, const Point *start, Arena *arena, Stepper *s) {
+bool stepper_start(PanelProver *prover, const Point *start, Arena *arena, Stepper *s) {
     const RobustPca *pca = prover->pca;
     const Settings *settings = prover->settings;
     Arena empty = arena_create(arena->error);
     *s = (Stepper){.pca = pca,
+                   .prover = prover,
                    .panels = prover->panels,
                    .arena = arena,
                    .lambda = pca->l1 / pca->nuclear,
@@ -126,7 +126,7 @@ bool stepper_start(const PanelProver *prover, const Point *start, Arena *arena, 
         return false;
     s->loss = first_loss(s);
     s->tau = FIRST_CAP * (is_high ? spread / s->unit : fmax(typical, 0.5)) / s->lambda;
-    Warm warm = {s, prover};
+    Warm warm = {s};
     if (is_warm) {
         const Matrix *dual = &start->duals[pca->fit_term];
         warm.low = &start->variables[pca->low].dense;

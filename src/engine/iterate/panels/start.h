@@ -6,6 +6,6 @@
 #include "engine/proof/panels/prover.h"
 
 /* `start` may be NULL. The stepper takes over the arena, and must be freed even if this fails. */
-bool stepper_start(const PanelProver *prover, const Point *start, Arena *arena, Stepper *stepper);
+bool stepper_start(PanelProver *prover, const Point *start, Arena *arena, Stepper *stepper);
 
 #endif

@@ -9,7 +9,7 @@
 
 #include "engine/iterate/panels/kernels.h"
 #include "engine/iterate/panels/sketch.h"
-#include "model/robust_pca.h"
+#include "engine/proof/panels/prover.h"
 
 /* In single precision entries are held within so many units, so that their squares are finite. */
 #define LARGEST_SINGLE 1e15
@@ -22,6 +22,7 @@ typedef struct {
 /* Lengths are in `unit`s, and the nuclear norm has weight 1. */
 typedef struct {
     const RobustPca *pca;
+    PanelProver *prover; /* whose memory the passes borrow */
     Panels panels;
     Arena *arena;
     double unit;     /* a power of two near D's typical entry */
@@ -35,7 +36,7 @@ typedef struct {
     void *d, *x; /* this rank's share, panel after panel */
 
     Sketch sketches[2]; /* in turn the last and the next */
-    Buffer images[2], memory;
+    Buffer images[2];
     int last;
     Shrinkage shrinkage; /* of the Z that X gives */
     Random random;
@@ -63,7 +64,7 @@ static inline Tile stepper_panel(const Stepper *s, const void *array, Index k) {
 }
 
 static inline double *stepper_run(Stepper *s, Pass pass) {
-    return panels_run(&s->panels, &pass, &s->memory, s->arena);
+    return prover_run(s->prover, pass);
 }
 
 /* Reads D in that precision, and converts X, which is 0 at first. */

@@ -146,7 +146,7 @@ static bool name_line(const Summing *c, double share, Miss *miss) {
 
 bool entries_sum(PanelProver *p, const PanelPoint *point, Taming taming, Entries *entries) {
     Summing c = {p, point, taming, ARENA_NEW(p->arena, Miss, p->panels.count)};
-    Pass pass = {sum_panel,  &c,     5 * panels_room(&p->panels),
+    Pass pass = {sum_panel,  &c,     ENTRY_PANELS * panels_room(&p->panels),
                  ENTRY_SUMS, MISSES, origin_of(&point->low)};
     const double *s = c.lines ? prover_run(p, pass) : NULL;
     if (s)

@@ -4,6 +4,8 @@
 
 #include "engine/proof/panels/prover.h"
 
+enum { ENTRY_PANELS = 5 }; /* that a thread holds for these sums: D, L, S, y and a spare */
+
 typedef struct {
     double most, sum, squares;
 } Sizes;

@@ -8,11 +8,18 @@
 static const double FINEST_TERM_AIM = 1e-4;
 static const double SLACK_SHARE = 0.1; /* of the allowed gap, that the spectral bound may cost */
 
+Index panel_prover_memory(const Panels *p) {
+    Index lanes = index_min(tile_lanes(), p->count), room = panels_room(p);
+    return index_max(lanes * (ENTRY_PANELS * room + p->cols), p->cols * p->cols + 3 * room) +
+           room / 4;
+}
+
 bool panel_prover_create(const RobustPca *pca, const Settings *settings, Arena *arena,
                          PanelProver *p) {
     *p = (PanelProver){
         .pca = pca, .settings = settings, .panels = panels_of(pca->data.shape), .arena = arena};
-    return survey_take(pca, &p->panels, &p->memory, arena, &p->survey) &&
+    return buffer_reserve(&p->memory, panel_prover_memory(&p->panels), arena) &&
+           survey_take(pca, &p->panels, &p->memory, arena, &p->survey) &&
            (!pca->selects || packing_create(&p->panels, &pca->data, arena, &p->packing));
 }
 
@@ -91,7 +98,7 @@ static bool bound_spectral_norm(PanelProver *p, const PanelPoint *point, double 
     Arena scratch = arena_create(p->arena->error);
     Pass pass = {add_gram, &(Multiplier){p, &point->dual}, 3 * panels_room(&p->panels), n * n,
                  .origin = origin_of(&point->dual)};
-    double *gram = panels_run(&p->panels, &pass, &(Buffer){0}, &scratch);
+    double *gram = prover_run(p, pass);
     SpectralHint hint = {point->short_factor.cols, point->short_factor.at, slack};
     if (gram && ranks_first())
         *norm = spectral_bound_of_gram(&(Workspace){.arena = &scratch}, (Shape){n, n}, gram, hint);
