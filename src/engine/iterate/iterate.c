@@ -1,7 +1,8 @@
 #include "engine/iterate/iterate.h"
 
-static const IterateKind *const KINDS[] = {&ITERATE_PAPER, &ITERATE_PANELS,  &ITERATE_VARIATION,
-                                           &ITERATE_LASSO, &ITERATE_FOURIER, &ITERATE_FACTORED};
+static const IterateKind *const KINDS[] = {&ITERATE_PAPER,   &ITERATE_PANELS,  &ITERATE_VARIATION,
+                                           &ITERATE_LASSO,   &ITERATE_FOURIER, &ITERATE_BILINEAR,
+                                           &ITERATE_FACTORED};
 
 const IterateKind *iterate_choose(const Form *form, const Settings *settings,
                                   const IterateKind *after) {

@@ -19,7 +19,7 @@ typedef struct {
 } IterateKind;
 
 extern const IterateKind ITERATE_PAPER, ITERATE_PANELS, ITERATE_VARIATION, ITERATE_LASSO,
-    ITERATE_FOURIER, ITERATE_FACTORED, ITERATE_DENSE;
+    ITERATE_FOURIER, ITERATE_BILINEAR, ITERATE_FACTORED, ITERATE_DENSE;
 
 /* The first kind that suits, after the given one if that is not NULL. */
 const IterateKind *iterate_choose(const Form *form, const Settings *settings,

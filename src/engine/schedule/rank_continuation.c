@@ -4,6 +4,7 @@
 #include "engine/iterate/apg.h"
 #include "engine/iterate/factored.h"
 #include "engine/schedule/schedule.h"
+#include "linalg/vector.h"
 
 #include <math.h>
 
@@ -70,7 +71,12 @@ static void approach(Apg *apg, Control *control, double vanishing) {
             apg->t = 0;
         idle = capped || solved ? 0 : idle + 1;
     }
-    state->lambda = HELD_SHARE * vanishing;
+}
+
+/* A start with multipliers of its own is another iterate's answer. */
+static bool has_come_near(const State *state) {
+    return state->at.low_rank.factors.rank > 0 &&
+           vector_abs_max(state->plan.dual_size, state->w) > 0;
 }
 
 /* Returns its steps. */
@@ -98,7 +104,10 @@ bool rank_continuation_run(Control *control, Factored *factored) {
     control->cadence.policy = CHECK_WHEN_PROMISING;
     if (!(state->lambda > 0)) {
         double vanishing = factored_data_norm(factored) / state->plan.unknowns[0].p->spec.weight;
-        approach(&apg, control, vanishing > 0 ? vanishing : 1);
+        vanishing = vanishing > 0 ? vanishing : 1;
+        if (!has_come_near(state))
+            approach(&apg, control, vanishing);
+        state->lambda = HELD_SHARE * vanishing;
     }
     int crawled = 0;
     for (double last = INFINITY; control_goes_on(control);) {
