@@ -20,8 +20,9 @@ enum {
 };
 /* The gap is up to a few times the slope, and a proof costs as much as dozens of steps. */
 static const double FIRST_AIM = 0.1, HOPE = 0.6;
-static const double LEAST_SLOPE = 2e-7; /* that single precision is likely to reach */
-static const double DEAD_MARGIN = 0.2;  /* of the tolerance, that a dead component may cost */
+/* In single precision: what descent is likely to reach, and what an exact optimum may show. */
+static const double LEAST_SLOPE = 2e-7, ROUNDED_SLOPE = 1e-4;
+static const double DEAD_MARGIN = 0.2; /* of the tolerance, that a dead component may cost */
 /* A proof that fails by more shows a rank that no component has found. */
 static const double SURPRISE = 10;
 
@@ -164,13 +165,20 @@ static bool prove(Run *r) {
 /* Returns whether the solve goes on. A start that may be optimal is tried before it is disturbed.
  */
 static bool take_start(Run *r, const Factors *start) {
+    Solver *s = r->solver;
     Descent *d = &r->descent;
-    if (!descent_resize(d, width_for(r, start->rank + 1), r->solver->arena))
+    if (!descent_resize(d, width_for(r, start->rank + 1), s->arena))
         return false;
     r->rank = start->rank;
     components_read(d, start, 1 / r->penalty);
     descent_restart(d);
-    return !(d->slope <= r->solver->tol) || prove(r);
+    if (!(d->slope <= fmax(s->tol, ROUNDED_SLOPE)))
+        return true;
+    Point given;
+    if (!s->start->duals[r->fit - s->form->atoms].values)
+        return prove(r);
+    return point_complete(s->form, s->start, false, s->arena, &given) &&
+           solver_prove(s, &given, true);
 }
 
 static void descend_and_prove(Run *r) {
