@@ -8,7 +8,13 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20, CHECKED_FROM = 64 << 20 };
+enum { MOST_RESERVED = 32 << 20 }; /* of a larger total, most arrays have huge pages of their own */
+enum {
+    CACHE_LINE = 64,
+    HUGE_PAGE = 2 << 20,
+    LEAST_HUGE = HUGE_PAGE / 4 * 3,
+    CHECKED_FROM = 64 << 20
+};
 
 /* Stands just before the bytes handed out. */
 struct ArenaBlock {
@@ -47,14 +53,28 @@ static ArenaBlock *unlink_block(Arena *arena, void *start) {
     return block;
 }
 
+static void *carve(Arena *arena, size_t bytes) {
+    char *start = align_up(arena->spare + sizeof(ArenaBlock), CACHE_LINE);
+    arena->spare_bytes -= (size_t)(start - arena->spare) + bytes;
+    arena->spare = start + bytes;
+    ArenaBlock *block = (ArenaBlock *)(void *)start - 1;
+    block->bytes = bytes;
+    link_block(arena, block);
+    return start;
+}
+
 void *arena_alloc(Arena *arena, Index count, size_t size) {
     double wanted = count < 0 ? (double)SIZE_MAX : (double)count * (double)size;
     if (wanted >= CHECKED_FROM && !machine_can_hold(wanted, "an array", arena->error))
         return exhaust(arena);
 
+    if (wanted < LEAST_HUGE &&
+        wanted + sizeof(ArenaBlock) + CACHE_LINE <= (double)arena->spare_bytes)
+        return carve(arena, (size_t)wanted);
+
     /* Huge pages spare a large array most of its page faults, which rival a solve's arithmetic. */
     size_t bytes = (size_t)count * size;
-    size_t alignment = bytes >= HUGE_PAGE * 3 / 4 ? HUGE_PAGE : CACHE_LINE;
+    size_t alignment = bytes >= LEAST_HUGE ? HUGE_PAGE : CACHE_LINE;
     size_t rounded = alignment == HUGE_PAGE ? (bytes + HUGE_PAGE / 4) / HUGE_PAGE * HUGE_PAGE : 0;
     char *allocation =
         calloc(1, sizeof(ArenaBlock) + alignment + (rounded > bytes ? rounded : bytes));
@@ -71,6 +91,16 @@ void *arena_alloc(Arena *arena, Index count, size_t size) {
     *block = (ArenaBlock){.allocation = allocation, .bytes = bytes};
     link_block(arena, block);
     return start;
+}
+
+bool arena_reserve(Arena *arena, double bytes) {
+    if (bytes < LEAST_HUGE)
+        return true;
+    size_t whole = (size_t)(bytes < MOST_RESERVED ? bytes : MOST_RESERVED) / HUGE_PAGE * HUGE_PAGE;
+    whole = whole ? whole : HUGE_PAGE;
+    arena->spare = arena_alloc(arena, (Index)whole, 1);
+    arena->spare_bytes = arena->spare ? whole : 0;
+    return arena->spare != NULL;
 }
 
 void *arena_resize(Arena *arena, void *block, Index count, size_t size) {

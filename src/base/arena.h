@@ -11,6 +11,8 @@ typedef struct ArenaBlock ArenaBlock;
 typedef struct {
     Error *error;
     ArenaBlock *newest;
+    char *spare; /* what is left of a reserve */
+    size_t spare_bytes;
     bool exhausted; /* some allocation failed: take several, then test this once */
 } Arena;
 
@@ -27,6 +29,10 @@ void *arena_alloc(Arena *arena, Index count, size_t size);
 static inline double *arena_doubles(Arena *arena, Index count) {
     return ARENA_NEW(arena, double, count);
 }
+
+/* For many arrays of middling size, which will all be written: they then share huge pages. None of
+ * them returns its memory before arena_free, or may be moved to another arena. */
+bool arena_reserve(Arena *arena, double bytes);
 
 /* A block of the new size that starts with the old one's bytes; `block` may be NULL, and stays
  * valid on failure. */

@@ -45,6 +45,21 @@ static void a_moved_block_outlives_its_first_arena(void **state) {
     }
 }
 
+static void blocks_from_a_reserve_are_zeroed_aligned_and_apart(void **state) {
+    Fixture *f = *state;
+    enum { BLOCKS = 40, COUNT = 10001 }; /* more than the reserve holds */
+    double *blocks[BLOCKS];
+    assert_true(arena_reserve(&f->arena, 2.5e6));
+    for (Index k = 0; k < BLOCKS; k++) {
+        blocks[k] = arena_doubles(&f->arena, COUNT);
+        assert_true((uintptr_t)blocks[k] % 64 == 0 && vector_abs_sum(COUNT, blocks[k]) == 0);
+        vector_fill(COUNT, (double)k, blocks[k]);
+    }
+    arena_release(&f->arena, blocks[0]);
+    for (Index k = 1; k < BLOCKS; k++)
+        assert_close(vector_abs_sum(COUNT, blocks[k]), (double)(k * COUNT), 0);
+}
+
 static void an_impossible_size_is_refused_with_its_amount(void **state) {
     Fixture *f = *state;
     assert_null(arena_doubles(&f->arena, INT64_MAX / 2));
@@ -77,6 +92,7 @@ int main(void) {
         FIXTURE_TEST(blocks_are_zeroed_aligned_and_keep_their_bytes),
         FIXTURE_TEST(deferred_resources_are_released_once),
         FIXTURE_TEST(a_moved_block_outlives_its_first_arena),
+        FIXTURE_TEST(blocks_from_a_reserve_are_zeroed_aligned_and_apart),
         FIXTURE_TEST(an_impossible_size_is_refused_with_its_amount),
         FIXTURE_TEST(sums_do_not_depend_on_the_threads),
         FIXTURE_TEST(a_maximum_does_not_hide_nan),

@@ -1,4 +1,5 @@
 /* N as a band, in the order given. Entry (i, j) of the upper triangle is at width + i + j width. */
+#include "base/vectorised.h"
 #include "linalg/augmented/augmented.h"
 #include "linalg/augmented/normal.h"
 #include "linalg/vector.h"
@@ -8,6 +9,8 @@
 
 /* Below this width LAPACK spends its time on calls, and plain loops are several times faster. */
 enum { NARROW = 32 };
+/* Up to this width, a solve keeps what it waits for in registers. */
+enum { SLIM = 4 };
 
 typedef struct {
     Index width; /* the diagonals above the main one */
@@ -64,6 +67,45 @@ static void solve_narrow(Index n, Index width, const double *upper, double *u) {
     }
 }
 
+/* For a constant width. The entries above the first row are 0. */
+static inline void solve_slim(Index n, Index width, const double *upper, double *restrict u) {
+    double near[SLIM + 1] = {0}; /* the last entries found; then what the next ones are owed */
+    for (Index j = 0; j < n; j++) {
+        double sum = u[j];
+        for (Index k = width; k > 0; k--) {
+            sum -= upper[j - k + j * width] * near[k];
+            near[k] = near[k - 1];
+        }
+        u[j] = near[1] = sum;
+    }
+    for (Index k = 0; k <= width; k++)
+        near[k] = 0;
+    for (Index j = n - 1; j >= 0; j--) {
+        u[j] = u[j] * upper[j + j * width] + near[0];
+        for (Index k = 1; k <= width; k++)
+            near[k - 1] = near[k] - upper[j - k + j * width] * u[j];
+    }
+}
+
+VECTORISED static void solve_plainly(Index n, Index width, const double *upper, double *u) {
+    switch (width) {
+    case 1:
+        solve_slim(n, 1, upper, u);
+        break;
+    case 2:
+        solve_slim(n, 2, upper, u);
+        break;
+    case 3:
+        solve_slim(n, 3, upper, u);
+        break;
+    case SLIM:
+        solve_slim(n, SLIM, upper, u);
+        break;
+    default:
+        solve_narrow(n, width, upper, u);
+    }
+}
+
 static bool factorise(Augmented *system) {
     const Sparse *a = system->a;
     Band *band = system->state;
@@ -86,7 +128,7 @@ static void solve_normal(const Augmented *system, double *u) {
     const Band *band = system->state;
     int n = (int)system->a->shape.rows, width = (int)band->width;
     if (width < NARROW)
-        solve_narrow(n, width, band->values + width, u);
+        solve_plainly(n, width, band->values + width, u);
     else
         LAPACKE_dpbtrs_work(LAPACK_COL_MAJOR, 'U', n, width, 1, band->values, width + 1, u, n);
 }
