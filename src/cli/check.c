@@ -56,7 +56,7 @@ static bool check(const Arguments *arguments, Arena *arena) {
     if (!overrides_collect(arguments, SET, arena, &overrides) ||
         !problem_file_read(arguments->operands[0], overrides, arena, &document) ||
         !load_later_steps(&document, arena->error, &bytes) ||
-        !problem_load(&document, 0, arena, &problem))
+        !problem_load(&document, 0, arena, &problem) || !problem_explain(&problem, true, arena))
         return false;
     message_warnings(problem.name, &problem.warnings);
     if (option_text(arguments, DOT))

@@ -112,8 +112,9 @@ typedef struct {
     bool factored; /* the only variable is kept as factors */
 } Explanation;
 
-/* Takes no memory of the problem's size. */
-bool engine_explain(const Model *model, const Settings *settings, Arena *arena,
+/* Takes no memory of the problem's size, unless it looks `closely`: at how far a finisher's sparse
+ * factor fills in. */
+bool engine_explain(const Model *model, const Settings *settings, bool closely, Arena *arena,
                     Explanation *explanation);
 
 /* "optimal", "iteration_limit", ... */

@@ -45,9 +45,9 @@ void explain_atoms(Explainer *e, const Form *form, bool allows_prox) {
     }
 }
 
-bool engine_explain(const Model *model, const Settings *settings, Arena *arena,
+bool engine_explain(const Model *model, const Settings *settings, bool closely, Arena *arena,
                     Explanation *explanation) {
-    Explainer e = {settings, arena, {.arena = arena}, 0};
+    Explainer e = {settings, arena, {.arena = arena}, 0, closely};
     Reduction given = {0}, *r = &given;
     if (!form_analyse(model, arena, &given.form))
         return false;

@@ -11,6 +11,7 @@ typedef struct {
     Arena *arena;
     Warnings lines; /* each is said once */
     double doubles; /* of memory */
+    bool closely;
 } Explainer;
 
 #define EXPLAIN(explainer, ...) warnings_add(&(explainer)->lines, __VA_ARGS__)

@@ -24,11 +24,17 @@ static double bytes_of_data(const Draft *draft) {
     return bytes;
 }
 
-static bool check_memory(const Builder *builder) {
-    Problem *problem = builder->problem;
-    if (!engine_explain(&problem->model, &problem->settings, builder->arena, &problem->explanation))
+bool problem_explain(Problem *problem, bool closely, Arena *arena) {
+    if (!engine_explain(&problem->model, &problem->settings, closely, arena, &problem->explanation))
         return false;
     problem->explanation.bytes += path_bytes(problem);
+    return true;
+}
+
+static bool check_memory(const Builder *builder) {
+    Problem *problem = builder->problem;
+    if (!problem_explain(problem, false, builder->arena))
+        return false;
     return machine_can_hold(problem->explanation.bytes + bytes_of_data(builder->draft),
                             "the problem", builder->arena->error);
 }

@@ -42,6 +42,9 @@ static inline const Point *start_point(const Start *start) {
  * same Error. A problem that the machine cannot hold is refused here. */
 bool problem_load(const Document *document, Index step, Arena *arena, Problem *problem);
 
+/* Sets the explanation, as loading has done; `closely` is as for engine_explain. */
+bool problem_explain(Problem *problem, bool closely, Arena *arena);
+
 /* As engine_solve. A type that chooses a parameter leaves problem->model at its choice. */
 bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
                    Solution *solution);

@@ -183,6 +183,35 @@ static void a_median_lasso_ends_in_exact_zeros(void **state) {
     assert_int_equal(zeros + fitted, COLS);
 }
 
+/* Too many for the presolve's QR. */
+static void many_equalities_that_contradict_each_other_are_found_out(void **state) {
+    Fixture *f = *state;
+    enum { LENGTH = 3000 };
+    Model model = {0};
+    const Expr *x = test_variable(f, &model, LENGTH, 1), *steps = differences(f, x, 1);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = 1}, x, NULL);
+    test_term(f, &model, EQUALITY, steps, test_matrix(f, LENGTH - 1, 1));
+    test_term(f, &model, EQUALITY, differences(f, steps, 1), test_matrix(f, LENGTH - 2, 1));
+    Settings settings = settings_at(1e-6);
+    settings.max_iter = FEW_STEPS;
+    assert_int_equal(test_solve(f, &model, settings, NULL).status, STATUS_INFEASIBLE);
+}
+
+static void a_close_look_counts_how_a_sparse_factor_fills_in(void **state) {
+    Fixture *f = *state;
+    enum { ROWS = 600, COLS = 1500 };
+    Model model = {0};
+    const Expr *x = test_variable(f, &model, COLS, 1);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = 1}, x, NULL);
+    test_term(f, &model, EQUALITY, test_times(f, test_sparse_matrix(f, ROWS, COLS, 0.01), x),
+              test_matrix(f, ROWS, 1));
+    Settings settings = settings_at(1e-8);
+    Explanation rough, close;
+    assert_true(engine_explain(&model, &settings, false, &f->arena, &rough) &&
+                engine_explain(&model, &settings, true, &f->arena, &close));
+    assert_true(close.bytes - rough.bytes > sizeof(double) * ROWS * ROWS / 2.0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(every_factorisation_solves_the_augmented_system),
@@ -191,6 +220,8 @@ int main(void) {
         FIXTURE_TEST(so_it_is_under_a_long_norm_or_in_a_long_ball),
         FIXTURE_TEST(a_linear_program_ends_at_a_vertex_with_a_bound),
         FIXTURE_TEST(a_median_lasso_ends_in_exact_zeros),
+        FIXTURE_TEST(many_equalities_that_contradict_each_other_are_found_out),
+        FIXTURE_TEST(a_close_look_counts_how_a_sparse_factor_fills_in),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

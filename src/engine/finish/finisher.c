@@ -8,12 +8,16 @@
 /* In the order in which they are tried. */
 static const FinisherKind *const KINDS[] = {&FINISH_ORIGIN, &FINISH_SUPPORT, &FINISH_BARRIER};
 
-/* A finisher is bought a little early, as the steps would not have ended there. */
-static const double EAGERNESS = 0.7;
+/* A finisher is bought early, as the steps would not have ended there: at this share of its cost if
+ * so many digits are asked, and in proportion sooner for more. */
+static const double EAGERNESS = 0.7, USUAL_DIGITS = 4;
+/* What it takes to get the steps going, counted in steps: norms, scales and fresh memory. */
+static const double SETUP_STEPS = 20;
 /* Small steps that have gone on for so long count as dearer ones: they may go on for ever. */
 static const double PATIENCE = 200, IMPATIENT_STEP_COST = 1e6;
-/* A solve that needs a finisher at all usually takes this many steps without one. */
-static const double LIKELY_STEPS = 1000;
+/* A solve that needs a finisher at all may well take this many steps without one. */
+static const double LIKELY_STEPS = 2000;
+static const double PRIMAL_COST = 10; /* of a step's passes, for each entry of a variable */
 enum { LEAST_INTERVAL = 4, INTERVAL_SHARE = 8 }; /* of the steps at which costs are asked */
 
 struct Finishing {
@@ -23,11 +27,13 @@ struct Finishing {
 
 static double step_cost_of(const Form *form) {
     Census census = census_of(form, true);
-    return census.step_cost + census.svd_cost;
+    return census.step_cost + census.svd_cost + PRIMAL_COST * (double)census.primal_size;
 }
 
+/* A cold start is charged its factorisations in advance, since a finisher may cost less. */
 bool finishing_create(Solver *s) {
     const Form *form = &s->presolved->form;
+    double rent = s->start || s->series ? 0 : presolve_work(form, FOR_FIRST_ORDER);
     s->finishing = ARENA_NEW(s->arena, Finishing, 1);
     for (Index k = 0; s->finishing && k < COUNT_OF(KINDS); k++)
         s->finishing->attempts[k] = (Attempt){.form = KINDS[k]->suits(form) ? form : NULL,
@@ -35,27 +41,33 @@ bool finishing_create(Solver *s) {
                                               .series = s->series,
                                               .arena = s->arena,
                                               .step_cost = step_cost_of(form),
-                                              .solver = s};
+                                              .solver = s,
+                                              .rent = KINDS[k]->starts_afresh ? rent : 0};
     return s->finishing != NULL;
 }
 
-static double price_in_steps(double cost, double step_cost) {
-    return fmin(EAGERNESS * cost / step_cost, PATIENCE + cost / IMPATIENT_STEP_COST);
+/* The steps still to be taken for it, after some other work. */
+static double price_in_steps(const Settings *settings, double cost, double rent, double step_cost) {
+    double share = EAGERNESS * USUAL_DIGITS / fmax(USUAL_DIGITS, -log10(settings->tol));
+    return fmin((share * cost - rent) / step_cost, PATIENCE + cost / IMPATIENT_STEP_COST);
 }
 
 /* Returns the memory to be counted on. */
 static double explain(Explainer *e, const FinisherKind *kind, const Form *form) {
-    if (!kind->doubles) {
+    if (!kind->foresee) {
         EXPLAIN(e, "finish: %s", kind->description);
         return 0;
     }
-    double doubles = kind->doubles(form);
-    double steps = ceil(price_in_steps(kind->cost(&(Attempt){.form = form}), step_cost_of(form)));
-    if (doubles == 0 || steps > (double)e->settings->max_iter)
+    Expense expense = kind->foresee(form, e->closely);
+    double rent = presolve_work(form, FOR_FIRST_ORDER) + SETUP_STEPS * step_cost_of(form);
+    double steps =
+        fmax(0, ceil(price_in_steps(e->settings, expense.work, rent, step_cost_of(form))));
+    if (steps > (double)e->settings->max_iter)
         return 0;
-    EXPLAIN(e, "finish: %s, after %.0f steps or more, in %s", kind->description, steps,
-            byte_size(doubles * sizeof(double)).text);
-    return steps <= LIKELY_STEPS ? doubles : 0;
+    bool is_likely = steps <= LIKELY_STEPS;
+    EXPLAIN(e, "finish: %s, after about %.0f steps, in %s%s", kind->description, steps,
+            byte_size(expense.bytes).text, is_likely ? "" : " more than is counted below");
+    return is_likely ? expense.bytes / sizeof(double) : 0;
 }
 
 void finishing_explain(Explainer *e, const Form *form) {
@@ -70,8 +82,27 @@ void finishing_explain(Explainer *e, const Form *form) {
  * the wait for the next attempt. */
 static bool is_paid_for(const Attempt *a, double cost) {
     double step_cost = a->state ? step_cost_of(&a->state->reduction->form) : 0;
-    double price = price_in_steps(cost, fmax(a->step_cost, step_cost));
+    double price = price_in_steps(a->settings, cost, a->rent, fmax(a->step_cost, step_cost));
     return cost == 0 || (double)(a->steps - a->last_run) >= price + (double)a->last_run / 2;
+}
+
+static bool is_due(Index k, Attempt *a) {
+    return a->form && is_paid_for(a, fmax(KINDS[k]->cost(a), a->least_cost));
+}
+
+/* Returns whether that pays for one of them. */
+static bool pay_rent(Finishing *f, double work) {
+    bool pays = false;
+    for (Index k = 0; k < COUNT_OF(KINDS); k++)
+        if (KINDS[k]->starts_afresh) {
+            f->attempts[k].rent += work;
+            pays |= is_due(k, &f->attempts[k]);
+        }
+    return pays;
+}
+
+bool attempt_spend(Attempt *a, double work) {
+    return !pay_rent(a->solver->finishing, work);
 }
 
 bool attempt_affords(Attempt *a, double cost) {
@@ -86,20 +117,23 @@ static void run(const FinisherKind *kind, Attempt *a) {
     a->least_cost = 0;
     if (!kind->run(a))
         a->form = NULL;
-    if (a->least_cost == 0)
+    if (a->least_cost == 0) {
         a->last_run = a->steps;
+        a->rent = 0;
+    }
     a->arena->exhausted |= scratch.exhausted;
     arena_free(&scratch);
 }
 
 static void run_those_paid_for(Solver *s, State *state, Index steps) {
-    for (Index k = 0; k < COUNT_OF(KINDS) && solver_goes_on(s) && !s->arena->exhausted; k++) {
-        Attempt *a = &s->finishing->attempts[k];
-        a->steps = steps;
-        a->state = state;
-        if (a->form && is_paid_for(a, fmax(KINDS[k]->cost(a), a->least_cost)))
-            run(KINDS[k], a);
+    Attempt *attempts = s->finishing->attempts;
+    for (Index k = 0; k < COUNT_OF(KINDS); k++) {
+        attempts[k].steps = steps;
+        attempts[k].state = state;
     }
+    for (Index k = 0; k < COUNT_OF(KINDS) && solver_goes_on(s) && !s->arena->exhausted; k++)
+        if (is_due(k, &attempts[k]))
+            run(KINDS[k], &attempts[k]);
 }
 
 void finish_if_paid_for(Solver *s, State *state) {
@@ -107,6 +141,8 @@ void finish_if_paid_for(Solver *s, State *state) {
     Index steps = s->limits.counts.iterations;
     if (!f || steps < f->next_look)
         return;
+    if (state && f->next_look == 0)
+        pay_rent(f, SETUP_STEPS * f->attempts[0].step_cost);
     f->next_look = state ? steps + index_max(LEAST_INTERVAL, steps / INTERVAL_SHARE) : 0;
     run_those_paid_for(s, state, steps);
 }

@@ -7,6 +7,7 @@
 #include "engine/explain.h"
 #include "engine/solver.h"
 #include "engine/state.h"
+#include "linalg/augmented/augmented.h"
 
 typedef struct {
     const Form *form; /* compiled, and presolved for every method */
@@ -24,14 +25,17 @@ typedef struct {
     Point point;
     Index last_run;
     double least_cost;
+    double rent; /* paid by other work than steps, since the last run */
 } Attempt;
 
 /* Costs are multiplications at the speed of a step's products, which a dense factorisation
  * outruns about eight times. */
 typedef struct {
     const char *description;
-    bool (*suits)(const Form *form);     /* by its structure; it may not be compiled yet */
-    double (*doubles)(const Form *form); /* optional: its memory; 0 if that cannot be had */
+    bool starts_afresh; /* it takes nothing from the steps, so any other work is rent as well */
+    bool (*suits)(const Form *form); /* by its structure; it may not be compiled yet */
+    /* Optional: its cost and memory, from a form that is not compiled; infinite if too much. */
+    Expense (*foresee)(const Form *form, bool closely);
     /* Asked every few steps. At 0 it runs before the first; infinite means not now. */
     double (*cost)(Attempt *attempt);
     bool (*run)(Attempt *attempt); /* returns whether a later attempt could do better */
@@ -46,6 +50,10 @@ const Point *attempt_point(Attempt *attempt);
 /* For a finisher that learns its true cost on the way. If this is false it should return true, and
  * is run again once the steps have cost that much. */
 bool attempt_affords(Attempt *attempt, double cost);
+
+/* Before a piece of work that may come to nothing. It counts as rent towards the finishers that
+ * start afresh; if this is false it would pay for one of them, and is better left undone. */
+bool attempt_spend(Attempt *attempt, double work);
 
 /* The rest return whether the finisher should go on. x has an array for each variable, and y one
  * for each atom that keeps a dual; they are not changed. */

@@ -13,6 +13,7 @@
 #include <stdlib.h>
 
 enum { MAX_ROUNDS = 24, MAX_HELD_ENTRIES = 40000000, MAX_HELD_COLUMNS = 4000, LEAST_GROWTH = 32 };
+enum { TYPICAL_ROUNDS = 10, DENSE_SPEED = 10 }; /* of a GEMM over a step's products */
 static const double NEGLIGIBLE = 1e-11;
 
 /* The atom that is g, or NULL if the form is another. */
@@ -40,7 +41,6 @@ static Shape system_shape(const Form *form) {
 }
 
 static double cost(Attempt *attempt) {
-    enum { TYPICAL_ROUNDS = 10, DENSE_SPEED = 10 }; /* of a GEMM over a step's products */
     if (!attempt->state)
         return INFINITY;
     const double *x = attempt_point(attempt)->variables[0].dense.values;
@@ -208,9 +208,16 @@ static Index find_violators(ActiveSet *s) {
     return count;
 }
 
-static bool settle(ActiveSet *s) {
+/* Of the new columns' products, a factor, and the passes over the columns, which are in cache. */
+static double work_of_round(const ActiveSet *s) {
+    const Columns *c = &s->columns;
+    double held = (double)(c->rows * c->count), added = (double)(c->count - c->multiplied);
+    return (held * added + pow((double)s->count, 3) / 2) / DENSE_SPEED + 2 * held;
+}
+
+static bool settle(Attempt *attempt, ActiveSet *s) {
     for (int round = 0; round < MAX_ROUNDS; round++) {
-        if (!solve_on_support(s))
+        if (!attempt_spend(attempt, attempt->step_cost + work_of_round(s)) || !solve_on_support(s))
             return false;
         Index dismissed = dismiss(s);
         Index violators = find_violators(s);
@@ -237,7 +244,7 @@ static bool run(Attempt *attempt) {
         if (guess[j] != 0)
             s.newcomers[support++] = (Newcomer){j, fabs(guess[j]), guess[j] > 0 ? 1 : -1};
     admit(&s, support, support);
-    if (!settle(&s))
+    if (!settle(attempt, &s))
         return true;
     double *x = s.pull;
     vector_fill(s.shape.cols, 0, x);

@@ -23,6 +23,13 @@ Reduction *presolve(Reduction *r, Stage stage, Lowering *lowering) {
     return lowering->arena->exhausted ? NULL : r;
 }
 
+double presolve_work(const Form *form, Stage stage) {
+    double work = 0;
+    for (const PresolveKind *const *kind = PRESOLVE_KINDS; *kind; kind++)
+        work += (*kind)->stage == stage && (*kind)->work ? (*kind)->work(form) : 0;
+    return work;
+}
+
 /* `to` gets the arrays of `from`, and not copies of them. */
 static void share(const Form *form, const Point *from, Point *to) {
     for (Index j = 0; from->variables && j < form->variable_count; j++)

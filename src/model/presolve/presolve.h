@@ -27,6 +27,7 @@ struct PresolveKind {
     bool structural; /* `reduce` needs no compiled form, and takes no memory of its size */
     bool (*suits)(const Form *form, Lowering *lowering);
     double (*doubles)(const Form *form); /* optional: the memory that it takes */
+    double (*work)(const Form *form);    /* optional: its multiplications, if not put off */
     /* Edits r->form, which starts as a copy of the parent's. */
     bool (*reduce)(Reduction *r, Lowering *lowering);
     /* Both replace arrays of the point, and write to none that they were given. `forward` meets
@@ -48,6 +49,9 @@ Reduction *presolve_apply(Reduction *parent, const PresolveKind *kind, Index ext
 
 /* Every step of the stage that suits; `from` itself if there is none. */
 Reduction *presolve(Reduction *from, Stage stage, Lowering *lowering);
+
+/* What those steps would take at once, as far as they say. */
+double presolve_work(const Form *form, Stage stage);
 
 /* A point of the user's form as one of r's. */
 bool presolve_point(const Reduction *r, const Point *given, Arena *arena, Point *point);

@@ -40,6 +40,13 @@ static bool suits(const Form *form, Lowering *lowering) {
     return any;
 }
 
+static double work(const Form *form) {
+    double n = (double)census_of(form, true).primal_size, sum = 0;
+    for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++)
+        sum += lowering_affords(&(Lowering){0}, cost_of(a, n)) ? cost_of(a, n) : 0;
+    return sum;
+}
+
 static double doubles(const Form *form) {
     double n = (double)census_of(form, true).primal_size, rows = 0;
     for (Index i = 0; i < form->atom_count; i++)
@@ -228,6 +235,7 @@ const PresolveKind PRESOLVE_WHITENING = {
     .stage = FOR_FIRST_ORDER,
     .suits = suits,
     .doubles = doubles,
+    .work = work,
     .reduce = reduce,
     .forward = forward,
     .back = back,

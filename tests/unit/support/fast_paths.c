@@ -5,7 +5,7 @@
 bool test_explanation_says(Fixture *f, const Model *model, const char *words) {
     Settings settings = settings_default();
     Explanation explanation;
-    assert_true(engine_explain(model, &settings, &f->arena, &explanation));
+    assert_true(engine_explain(model, &settings, false, &f->arena, &explanation));
     for (Index k = 0; k < explanation.line_count; k++)
         if (strncmp(explanation.lines[k], words, strlen(words)) == 0)
             return true;

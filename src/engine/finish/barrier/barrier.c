@@ -5,15 +5,23 @@
 #include "engine/finish/barrier/forecast.h"
 #include "engine/finish/barrier/no_optimum.h"
 
-static const double MOST_WORK = 1e13;  /* hours */
-static const double MOST_BYTES = 1e11; /* which keeps every index within 32 bits */
-static const double MEMORY_MARGIN = 2; /* leaves room for the data and the first-order state */
+static const double MOST_WORK = 1e13;       /* hours */
+static const double MOST_BYTES = 1e11;      /* which keeps every index within 32 bits */
+static const double MEMORY_MARGIN = 2;      /* leaves room for the data and the first-order state */
+static const double MOST_TRIAL_BYTES = 3e8; /* of a set-up that is only to be looked at: a second */
 /* Steps within this many times the tolerances may well arrive, and get so much longer to do so. */
 static const double NEARLY_PROVED = 30, GRACE = 2;
 /* A zero is told from a small entry down to about the root of the distance at which it is asked. */
 static const double ZEROS_DISTANCE = 1e-9;
-static const double BOUND_LOSS =
-    100; /* of a certificate's gap over the path's, to try better multipliers */
+/* Better multipliers are tried where a certificate's gap is so many times the path's. */
+static const double BOUND_LOSS = 100;
+
+/* A run that has been set up, and may have to wait: only then is its true cost known. */
+typedef struct {
+    Arena arena;
+    Run run;
+    Forecast forecast;
+} Prepared;
 
 static bool can_hold(Expense expense) {
     return machine_can_hold(MEMORY_MARGIN * expense.bytes, "", &(Error){0});
@@ -31,20 +39,21 @@ static bool suits(const Form *form) {
     return is_possible(forecast_roughly(form));
 }
 
-static double doubles(const Form *form) {
-    Expense total = forecast_total(forecast_roughly(form));
-    return can_hold(total) ? total.bytes / sizeof(double) : 0;
+static bool is_within_reach(Forecast forecast) {
+    return is_possible(forecast) && can_hold(forecast_total(forecast));
+}
+
+static Expense foresee(const Form *form, bool closely) {
+    Forecast forecast = forecast_roughly(form);
+    if (closely && forecast.bytes <= MOST_TRIAL_BYTES && is_within_reach(forecast))
+        forecast = forecast_by_trial(form);
+    return is_within_reach(forecast) ? forecast_total(forecast) : (Expense){INFINITY, INFINITY};
 }
 
 static double cost(Attempt *attempt) {
     bool is_near = attempt->state &&
                    incumbent_shortfall(&attempt->solver->best, attempt->settings) <= NEARLY_PROVED;
     return (is_near ? GRACE : 1) * forecast_total(forecast_roughly(attempt->form)).work;
-}
-
-/* To wait means to set up again, so that much is taken off the price. */
-static bool affords(Attempt *attempt, Forecast forecast) {
-    return attempt_affords(attempt, forecast_total(forecast).work - 2 * forecast.setup);
 }
 
 static bool offer(const Run *r) {
@@ -94,28 +103,56 @@ static void follow(Run *r) {
         run_read_best(r);
         goes_on = offer(r);
     }
-    if (goes_on && !sought_descent && attempt->form->has_linear &&
-        isnan(attempt->solver->certificate.dual_bound) && solver_goes_on(attempt->solver))
+    if (!goes_on || !solver_goes_on(attempt->solver))
+        return;
+    Certificate last = attempt->solver->certificate;
+    if (offer_contradiction(r) && !sought_descent && attempt->form->has_linear &&
+        isnan(last.dual_bound))
         seek_descent(attempt);
 }
 
+static void release(void *prepared) {
+    arena_free(&((Prepared *)prepared)->arena);
+}
+
+static Prepared *prepare(Attempt *attempt, Forecast forecast) {
+    Prepared *p = attempt->kept = ARENA_NEW(attempt->arena, Prepared, 1);
+    if (!p)
+        return NULL;
+    *p = (Prepared){.arena = arena_create(attempt->arena->error), .forecast = forecast};
+    if (arena_defer(attempt->arena, release, p) && arena_reserve(&p->arena, forecast.bytes) &&
+        run_create(attempt, AN_OPTIMUM, &p->arena, &p->run))
+        p->forecast = forecast_revise(forecast, &p->run.path.newton);
+    else
+        p->forecast.factorisation = (Expense){INFINITY, INFINITY};
+    p->forecast.setup = 0;
+    return p;
+}
+
 static bool run(Attempt *attempt) {
-    Forecast forecast = forecast_closely(attempt->form);
-    if (!is_possible(forecast) || !can_hold(forecast_total(forecast)))
-        return false;
-    if (!affords(attempt, forecast))
-        return true;
-    Run r;
-    if (!run_create(attempt, AN_OPTIMUM, &r))
-        return false;
-    forecast.factorisation = r.path.newton.system.expense;
-    if (!can_hold(forecast_total(forecast)))
-        return false;
-    if (!affords(attempt, forecast))
-        return true;
-    follow(&r);
+    Prepared *p = attempt->kept;
+    if (!p) {
+        Forecast forecast = forecast_closely(attempt->form);
+        if (!is_within_reach(forecast))
+            return false;
+        if (!attempt_affords(attempt, forecast_total(forecast).work))
+            return true;
+        if (!(p = prepare(attempt, forecast)))
+            return false;
+    }
+    if (is_within_reach(p->forecast)) {
+        if (!attempt_affords(attempt, forecast_total(p->forecast).work))
+            return true;
+        follow(&p->run);
+    }
+    attempt->arena->exhausted |= p->arena.exhausted;
+    release(p);
     return false;
 }
 
-const FinisherKind FINISH_BARRIER = {
-    .description = "barrier steps", .suits = suits, .doubles = doubles, .cost = cost, .run = run};
+const FinisherKind FINISH_BARRIER = {.description = "barrier steps",
+                                     .starts_afresh = true,
+                                     .suits = suits,
+                                     .foresee = foresee,
+                                     .cost = cost,
+                                     .run = run};

@@ -1,6 +1,5 @@
 #include "engine/finish/barrier/forecast.h"
 
-#include "engine/finish/barrier/program.h"
 #include "model/lower/lowering.h"
 #include "model/sparse_map.h"
 #include "prox/conic_norms.h"
@@ -119,6 +118,29 @@ Forecast forecast_roughly(const Form *form) {
 
 Forecast forecast_closely(const Form *form) {
     return forecast(form, true);
+}
+
+/* The reserve factors are counted where they are small, as they are then often taken up. */
+Forecast forecast_revise(Forecast f, const Newton *newton) {
+    double reserve = newton->orthogonal.kind ? newton->orthogonal.expense.bytes : 0;
+    f.factorisation = newton->system.expense;
+    f.factorisation.bytes += reserve <= f.bytes ? reserve : 0;
+    return f;
+}
+
+Forecast forecast_by_trial(const Form *form) {
+    Arena arena = arena_create(&(Error){0});
+    FunctionContext context = {.workspace.arena = &arena};
+    Form compiled;
+    Program program;
+    Newton newton;
+    bool tried = form_derive(form, 0, &arena, &compiled) && form_compile(&compiled, &context) &&
+                 program_create(&compiled, false, &arena, &program) &&
+                 newton_create(&program, &arena, &newton);
+    Forecast f =
+        tried ? forecast_revise(forecast_closely(&compiled), &newton) : forecast_roughly(form);
+    arena_free(&arena);
+    return f;
 }
 
 Expense forecast_total(Forecast f) {

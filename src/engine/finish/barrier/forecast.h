@@ -2,8 +2,7 @@
 #ifndef FALC_ENGINE_FINISH_BARRIER_FORECAST_H
 #define FALC_ENGINE_FINISH_BARRIER_FORECAST_H
 
-#include "linalg/augmented/augmented.h"
-#include "model/form.h"
+#include "engine/finish/barrier/newton.h"
 
 typedef struct {
     double setup, step;    /* the work of making the program, and of a step outside its factor */
@@ -16,6 +15,12 @@ Forecast forecast_roughly(const Form *form);
 
 /* From the counts of their conic forms, which takes a pass over them. */
 Forecast forecast_closely(const Form *form);
+
+/* Once the equations are set up, and their factors known. */
+Forecast forecast_revise(Forecast forecast, const Newton *newton);
+
+/* Sets them up only for that. Keeps the rough forecast if memory is short. */
+Forecast forecast_by_trial(const Form *form);
 
 /* Of a typical run. */
 Expense forecast_total(Forecast forecast);

@@ -14,10 +14,17 @@ bool offer_farkas(const Run *r) {
     return attempt_offer_farkas(r->attempt, r->proposal.y);
 }
 
+bool offer_contradiction(Run *r) {
+    if (!path_find_flaw(&r->path, CONTRADICTION))
+        return true;
+    proposal_read_multipliers(&r->proposal, &r->program, r->path.response.y, 0);
+    return attempt_offer_farkas(r->attempt, r->proposal.y);
+}
+
 /* Follows the path of the constraints alone. NULL if that ends the solve, or cannot be done. */
 static double *const *find_feasible_point(Attempt *attempt) {
     Run *r = ARENA_NEW(attempt->scratch, Run, 1);
-    if (!r || !run_create(attempt, A_FEASIBLE_POINT, r))
+    if (!r || !run_create(attempt, A_FEASIBLE_POINT, attempt->scratch, r))
         return NULL;
     double goal = pow(attempt->settings->feas_tol, 2);
     bool goes_on = true;
@@ -41,11 +48,10 @@ static bool offer_descent(const Run *r, double *const *feasible, const double *d
 bool seek_descent(Attempt *attempt) {
     double *const *feasible = find_feasible_point(attempt);
     Run *r = ARENA_NEW(attempt->scratch, Run, 1);
-    if (!feasible || !r || !run_create(attempt, A_DESCENT, r))
+    if (!feasible || !r || !run_create(attempt, A_DESCENT, attempt->scratch, r))
         return false;
-    path_start(&r->path);
-    const double *slide = path_find_slide(&r->path);
-    bool goes_on = !slide || offer_descent(r, feasible, slide);
+    bool goes_on =
+        !path_find_flaw(&r->path, SLIDE) || offer_descent(r, feasible, r->path.response.x);
     while (goes_on && run_step(r) && !path_is_near(&r->path, BOUNDED_DISTANCE))
         goes_on = !points_to_descent(r) || offer_descent(r, feasible, r->path.point.x);
     return solver_goes_on(attempt->solver);

@@ -259,19 +259,23 @@ bool path_step(Path *path) {
     return step > 0;
 }
 
-/* Inverse iteration: the regularised equations magnify K's null space above all else. */
-const double *path_find_slide(Path *path) {
-    enum { ROUNDS = 2 };
+/* Inverse iteration: the regularised equations magnify their null space above all else. */
+bool path_find_flaw(Path *path, Flaw flaw) {
+    enum { ROUNDS = 3 };
     const Program *p = path->program;
-    double *x = path->response.x;
-    vector_scale(p->variables, -1, p->q, x);
-    vector_fill(p->rows, 0, path->given.y);
-    bool found = factorise(path);
-    for (int round = 0; found && round < ROUNDS; round++) {
-        vector_scale(p->variables, 1 / vector_abs_max(p->variables, x), x, path->given.x);
-        found = newton_solve(&path->newton, path->given, path->response);
+    Index size = flaw == SLIDE ? p->variables : p->rows;
+    double *given = flaw == SLIDE ? path->given.x : path->given.y;
+    double *found = flaw == SLIDE ? path->response.x : path->response.y;
+    double sign = flaw == SLIDE ? 1 : -1;
+    path_start(path);
+    vector_scale(size, -1, flaw == SLIDE ? p->q : p->c, found);
+    vector_fill(pair_size(path), 0, path->given.x);
+    bool solved = factorise(path);
+    for (int round = 0; solved && round < ROUNDS; round++) {
+        vector_scale(size, sign / vector_abs_max(size, found), found, given);
+        solved = newton_solve(&path->newton, path->given, path->response);
     }
-    return found ? x : NULL;
+    return solved;
 }
 
 /* Whether a slack of this size in a cone with its apex at y = 0 is on its way there. */

@@ -55,9 +55,12 @@ static inline bool path_is_near(const Path *path, double distance) {
     return path->standing.gap <= distance && path->mu <= distance * path->tau;
 }
 
-/* Before the first step: a direction that K does not see, and along which <q, x> falls, if there is
- * one; Newton's equations then have no solution, and no step can be trusted. NULL on failure. */
-const double *path_find_slide(Path *path);
+/* Where Newton's equations have no solution, no step can be trusted. Either there is a slide: an x
+ * that K does not see, along which <q, x> falls. Or equalities contradict each other: a y on those
+ * with K^T y = 0, along which -<c, y> rises. This goes back to the start, and leaves what it finds
+ * of either in `response`. */
+typedef enum { SLIDE, CONTRADICTION } Flaw;
+bool path_find_flaw(Path *path, Flaw flaw);
 
 /* After a step: the point, with 0 for the multipliers of idle constraints and the others balanced
  * to rounding. Where no multipliers lie strictly inside their cones, only such ones prove a bound.

@@ -6,8 +6,7 @@ enum { MOST_STEPS = 150, MOST_IDLE_STEPS = 6 };
 static const double PROGRESS = 0.8; /* of the least distance, for a step not to be idle */
 static const double SHORT_STEP = 0.1, LEAST_MU = 1e-30;
 
-bool run_create(Attempt *attempt, Goal goal, Run *r) {
-    Arena *arena = attempt->scratch;
+bool run_create(Attempt *attempt, Goal goal, Arena *arena, Run *r) {
     *r = (Run){.attempt = attempt, .least_distance = INFINITY, .least_ray_distance = INFINITY};
     if (!program_create(attempt->form, goal == A_FEASIBLE_POINT, arena, &r->program))
         return false;

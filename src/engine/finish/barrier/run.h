@@ -17,8 +17,8 @@ typedef struct {
     Pair best; /* at the least distance, divided by tau */
 } Run;
 
-/* In the attempt's scratch. The run must stay where it is. */
-bool run_create(Attempt *attempt, Goal goal, Run *run);
+/* The run must stay where it is. */
+bool run_create(Attempt *attempt, Goal goal, Arena *arena, Run *run);
 
 /* False where the path ends, or the solve does. */
 bool run_step(Run *run);
