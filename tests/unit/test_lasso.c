@@ -189,6 +189,30 @@ static void a_path_proves_each_penalty_of_each_fold(void **state) {
     }
 }
 
+static void a_gram_matrix_stands_in_for_dependent_columns_unless_they_are_free(void **state) {
+    enum { ROWS = 60, COLUMNS = 6, COUNT = 3 };
+    Fixture *f = *state;
+    Matrix *a = test_matrix(f, ROWS, COLUMNS);
+    vector_fill((Index)2 * ROWS, 3, a->values);
+    for (int variant = INTERCEPT; variant <= (INTERCEPT | WEIGHTS); variant += WEIGHTS) {
+        Model model = elastic_net(f, a, test_matrix(f, ROWS, 1), variant);
+        Settings settings = settings_at(1e-8);
+        LassoPath path = {COUNT, .settings = &settings, .permit = {always, NULL}};
+        assert_true(lasso_path_prepare(&model, &f->arena, &path));
+        Lasso small = path.whole;
+        assert_int_equal(grams_stand_in(&path.grams, NONE, &f->arena, &small),
+                         !(variant & WEIGHTS));
+        Stretch s = {.count = COUNT,
+                     .penalties = (double[COUNT]){4, 2, 1},
+                     .start = test_zeros(f, COLUMNS + 1),
+                     .x = test_zeros(f, (Index)(COLUMNS + 1) * COUNT),
+                     .gaps = ARENA_NEW(&f->arena, LassoGap, COUNT),
+                     .squares = test_zeros(f, COUNT)};
+        assert_true(lasso_path_fit(&path, &model, NONE, &f->error, &s));
+        check_stretch(f, &model, &model, &s, COLUMNS + 1);
+    }
+}
+
 static void complex_data_is_left_to_the_plain_iterate(void **state) {
     Fixture *f = *state;
     Model model = {0};
@@ -207,6 +231,7 @@ int main(void) {
         FIXTURE_TEST(a_support_may_fill_the_rows),
         FIXTURE_TEST(a_large_sparse_support_is_found_by_sweeps),
         FIXTURE_TEST(a_path_proves_each_penalty_of_each_fold),
+        FIXTURE_TEST(a_gram_matrix_stands_in_for_dependent_columns_unless_they_are_free),
         BOTH_FIELDS_TEST(complex_data_is_left_to_the_plain_iterate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

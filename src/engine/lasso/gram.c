@@ -10,6 +10,9 @@
 
 /* A squared pivot below this share of its column's square has lost half its digits. */
 static const double LEAST_PIVOT = 1e-8;
+/* Each square is raised by this share, times the root of the order, so that dependent columns have
+ * pivots above their rounding. */
+static const double DAMPING = 16 * DBL_EPSILON;
 /* Of a column's square, that must lie outside a fold for the whole less the fold to be accurate. */
 static const double LEAST_OUTSIDE = 0.25;
 
@@ -47,13 +50,28 @@ static void leave_out(const Grams *g, Index fold, double *gram) {
         vector_combine(n * n, 1, g->whole, -1, gram_of(g, fold), gram);
 }
 
+static double damping(Index n) {
+    return DAMPING * sqrt((double)n);
+}
+
+/* Charges keep the other entries from running off along a direction that is blurred. */
+static bool needs_full_rank(const Lasso *lasso, const double *squares) {
+    Index weightless = 0;
+    for (Index j = 0; j < lasso->a.shape.cols; j++)
+        weightless +=
+            squares[j] > 0 && lasso->charges[j].weight == 0 && lasso->charges[j].ridge == 0;
+    return weightless > 1;
+}
+
 /* In place. A column that is 0, as a rare category's may be outside its fold, does no harm. And b
  * may well be fitted exactly, so its square is doubled for the while. */
-static bool factorise(Index n, double *gram, double *squares) {
+static bool factorise(const Lasso *lasso, double *gram, double *squares) {
+    Index n = lasso->a.shape.cols + 1;
     for (Index j = 0; j < n; j++) {
         squares[j] = gram[j + j * n];
-        gram[j + j * n] = squares[j] == 0 ? 1 : j < n - 1 ? squares[j] : 2 * squares[j];
+        gram[j + j * n] = squares[j] == 0 ? 1 : (j < n - 1 ? 1 + damping(n) : 2) * squares[j];
     }
+    double least_pivot = needs_full_rank(lasso, squares) ? LEAST_PIVOT : 0;
     if (!isfinite(vector_abs_sum(n, squares)) || !lapack_cholesky(n, gram))
         return false;
     for (Index j = 0; j < n; j++) {
@@ -62,7 +80,7 @@ static bool factorise(Index n, double *gram, double *squares) {
             *pivot = 0;
         else if (j == n - 1)
             *pivot = sqrt(greater(*pivot * *pivot - squares[j], 0));
-        else if (*pivot * *pivot < LEAST_PIVOT * squares[j])
+        else if (*pivot * *pivot < least_pivot * squares[j])
             return false;
     }
     return true;
@@ -75,13 +93,13 @@ bool grams_stand_in(const Grams *g, Index fold, Arena *arena, Lasso *lasso) {
     if (arena->exhausted)
         return false;
     leave_out(g, fold, r);
-    if (!factorise(n, r, squares))
+    if (!factorise(lasso, r, squares))
         return false;
     for (Index j = 0; j < n; j++)
         columns[j] = (Column){r + j * n, NULL, n};
     lasso->a = (Design){{n, n - 1}, columns};
     lasso->b = columns[n - 1].values;
-    lasso->blur = sqrt((double)(g->rows + n)) * DBL_EPSILON / LEAST_OUTSIDE;
+    lasso->blur = sqrt((double)(g->rows + n)) * DBL_EPSILON / LEAST_OUTSIDE + damping(n);
     return true;
 }
 
