@@ -11,6 +11,8 @@
 #include "spec/truth.h"
 #include "spec/types/type.h"
 
+#include <math.h>
+
 /* A named type has at most this many. */
 enum { NAMED_VARIABLES = 2 };
 
@@ -24,9 +26,18 @@ static double bytes_of_data(const Draft *draft) {
     return bytes;
 }
 
+/* A lone variable that is solved as factors is formed for the result, and once more as `filled`. */
+static double bytes_of_expansion(const Problem *problem) {
+    Shape shape = problem->model.variables[0].shape;
+    bool expands = problem->explanation.factored && problem->model.variable_count == 1 &&
+                   !too_large_to_write(shape);
+    return expands ? 2 * sizeof(double) * (double)shape_doubles(shape) : 0;
+}
+
 bool problem_explain(Problem *problem, bool closely, Arena *arena) {
     if (!engine_explain(&problem->model, &problem->settings, closely, arena, &problem->explanation))
         return false;
+    problem->explanation.bytes = fmax(problem->explanation.bytes, bytes_of_expansion(problem));
     problem->explanation.bytes += path_bytes(problem);
     return true;
 }

@@ -18,7 +18,7 @@ static bool gram_repays(const LassoPath *path) {
            m * n * n / GRAM_SPEED <= passes * path->entries;
 }
 
-bool lasso_path_prepare(const Model *model, Arena *arena, LassoPath *path) {
+static bool read_whole(const Model *model, Arena *arena, LassoPath *path) {
     Form form;
     if (!form_analyse(model, arena, &form) || !lasso_fit_atom(&form) ||
         !lasso_read(&form, arena, &path->whole))
@@ -26,6 +26,29 @@ bool lasso_path_prepare(const Model *model, Arena *arena, LassoPath *path) {
     const Design *a = &path->whole.a;
     path->unit = lasso_unit(&form);
     path->entries = design_entries(a, (Subset){a->shape.cols, NULL});
+    return true;
+}
+
+/* The answers; the Gram matrices, or a fold's copy of A; and the factor of a support that has grown
+ * with the falling penalty. */
+double lasso_path_storage(const Model *model, Index count, Index folds, Arena *arena) {
+    enum { ASSUMED_SUPPORT = 2000, SQUARES_A_FIT = 3 };
+    LassoPath path = {count, folds};
+    if (!read_whole(model, arena, &path))
+        return 0;
+    Shape shape = path.whole.a.shape;
+    double n = (double)shape.cols, answers = n * (double)(count + folds);
+    if (gram_repays(&path))
+        return answers + n * n * (double)(folds + SQUARES_A_FIT);
+    bool is_dense = 2 * path.entries > (double)shape.rows * n;
+    bool has_ridge = path.whole.charges[0].ridge > 0;
+    double support = fmin(has_ridge ? n : (double)shape_short_side(shape), ASSUMED_SUPPORT);
+    return answers + (folds > 0 ? path.entries : 0) + (is_dense ? support * support : 0);
+}
+
+bool lasso_path_prepare(const Model *model, Arena *arena, LassoPath *path) {
+    if (!read_whole(model, arena, path))
+        return false;
     int before = blas_info().threads, asked = path->settings->threads;
     path->threads = asked ? asked : path->entries < LEAST_THREADED_ENTRIES ? 1 : before;
     blas_set_threads(path->threads);

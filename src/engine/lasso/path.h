@@ -36,6 +36,9 @@ typedef struct {
     double *squares; /* of the errors on the fold, if there is one */
 } Stretch;
 
+/* The doubles that it takes beyond those of a single solve; 0 if the model is no elastic net. */
+double lasso_path_storage(const Model *model, Index count, Index folds, Arena *arena);
+
 /* False, with no error, if the model is no elastic net. */
 bool lasso_path_prepare(const Model *model, Arena *arena, LassoPath *path);
 

@@ -1,4 +1,5 @@
 /* The keys of `path`. */
+#include "engine/lasso/path.h"
 #include "spec/data.h"
 #include "spec/path/table.h"
 
@@ -92,7 +93,10 @@ double path_bytes(const Problem *problem) {
         point += (double)shape_doubles(problem->model.variables[j].shape);
     double fold = point + DOUBLES_A_SAMPLE * (double)path->folds.samples;
     double history = path->history_count > 0 ? point * (double)path->count : 0;
-    return sizeof(double) * (history + (double)path->folds.count * fold);
+    Arena scratch = arena_create(&(Error){0});
+    double bulk = lasso_path_storage(&problem->model, path->count, path->folds.count, &scratch);
+    arena_free(&scratch);
+    return sizeof(double) * (history + bulk + (double)path->folds.count * fold);
 }
 
 const char *problem_describe_path(const Problem *problem, Arena *arena) {
