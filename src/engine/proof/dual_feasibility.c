@@ -1,5 +1,6 @@
 #include "engine/proof/dual_feasibility.h"
 
+#include "engine/proof/emphasis.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 
@@ -103,11 +104,24 @@ static double find_anchor(Duals *d, Anchor *anchor, const double *excess) {
     return share_needed(d, excess, anchor->excess);
 }
 
-static bool drown_the_objective(const Duals *d) {
+static double pull_of_linear_terms(Duals *d) {
+    if (!emphasis_measure(d))
+        return NAN;
+    vector_fill(d->spare.size, 0, d->spare.all);
+    for (Index i = 0; i < term_count(d); i++)
+        if (d->active[i] && atom_is_linear(&d->form->atoms[i]))
+            linear_map_add_adjoint(d->form->atoms[i].map, d->y[i], d->spare.of);
+    return emphasised_norm(d, d->spare.all);
+}
+
+/* Both the objective as a whole and its linear terms, column by column, must be lost beside them.
+ */
+static bool drown_the_objective(Duals *d) {
     if (!d->form->has_linear)
         return false;
-    double size = duals_size(d, d->y);
-    return !(size * d->scales->point <= MOST_MULTIPLIER * d->scales->objective);
+    double least = duals_size(d, d->y) / MOST_MULTIPLIER;
+    return isnan(least) ||
+           (least * d->scales->point > d->scales->objective && !(least <= pull_of_linear_terms(d)));
 }
 
 double duals_make_feasible(Duals *d, Anchor *anchor) {
