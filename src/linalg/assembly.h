@@ -49,15 +49,19 @@ typedef struct {
     bool placing;
 } Listing;
 
-static inline void listing_add(Listing listing, Index row, Index column, double value) {
+static inline void listing_put(Listing listing, Index row, Index column, double value) {
     Assembly *a = listing.assembly;
-    if (value == 0)
-        return;
     Index place = a->starts[column + (listing.placing ? 1 : 2)]++;
     if (listing.placing) {
         a->rows[place] = (int32_t)row;
         a->values[place] = value;
     }
+}
+
+/* The same, but a 0 is left out. */
+static inline void listing_add(Listing listing, Index row, Index column, double value) {
+    if (value != 0)
+        listing_put(listing, row, column, value);
 }
 
 /* The matrix of the entries that list(source, listing) adds. */

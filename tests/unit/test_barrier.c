@@ -53,22 +53,30 @@ static void every_factorisation_solves_the_augmented_system(void **state) {
 }
 
 /* Without a first-order step or a certificate, so that only the conic forms are on trial. */
+static Path *follow_path(Fixture *f, const Model *model) {
+    FunctionContext *context = ARENA_NEW(&f->arena, FunctionContext, 1);
+    Form *form = ARENA_NEW(&f->arena, Form, 1);
+    Program *program = ARENA_NEW(&f->arena, Program, 1);
+    Path *path = ARENA_NEW(&f->arena, Path, 1);
+    context->workspace.arena = &f->arena;
+    assert_true(form_analyse(model, &f->arena, form) && form_compile(form, context) &&
+                program_create(form, false, &f->arena, program) &&
+                program_equilibrate(program, &f->arena) && path_create(program, &f->arena, path));
+    path_start(path);
+    for (int step = 0; step < 30 && !path_is_near(path, 1e-8); step++)
+        assert_true(path_step(path));
+    return path;
+}
+
+static double objective_at(const Path *path) {
+    return path->standing.objective * path->program->objective_unit;
+}
+
 static void the_path_leads_to_the_planted_optimum(void **state) {
     Fixture *f = *state;
     for (int k = 0; k < 60; k++) {
         Known known = random_optimal_model(f, k % 5);
-        FunctionContext context = {.workspace.arena = &f->arena};
-        Form form;
-        Program program;
-        Path path;
-        assert_true(form_analyse(&known.model, &f->arena, &form) && form_compile(&form, &context) &&
-                    program_create(&form, false, &f->arena, &program) &&
-                    program_equilibrate(&program, &f->arena) &&
-                    path_create(&program, &f->arena, &path));
-        path_start(&path);
-        for (int step = 0; step < 30 && !path_is_near(&path, 1e-8); step++)
-            assert_true(path_step(&path));
-        assert_close(path.standing.objective * program.objective_unit, known.optimum,
+        assert_close(objective_at(follow_path(f, &known.model)), known.optimum,
                      1e-6 * fmax(known.size, 1));
         arena_free(&f->arena);
     }
@@ -183,6 +191,74 @@ static void a_median_lasso_ends_in_exact_zeros(void **state) {
     assert_int_equal(zeros + fitted, COLS);
 }
 
+/* With b = A x + r, where A^T r is a multiple of a subgradient at x, x has the least l1 norm within
+ * ||r|| of b. */
+static void a_wide_fit_in_a_ball_is_factorised_by_its_rows(void **state) {
+    Fixture *f = *state;
+    enum { ROWS = 40, COLS = 1500, SPACING = 100 };
+    Matrix *a = test_matrix(f, ROWS, COLS), *b = test_matrix(f, ROWS, 1);
+    double *x = test_zeros(f, COLS), radius = vector_norm(ROWS, b->values);
+    for (Index k = ROWS; k < a->count; k++)
+        a->values[k] = 0.99 * a->values[k - ROWS] + 0.14 * a->values[k];
+    for (Index j = 0; j < COLS; j++) {
+        double *column = a->values + j * ROWS, pull = j % SPACING ? 0.99 : 1;
+        double change = (pull - test_dot(ROWS, column, b->values)) / (radius * radius);
+        vector_combine(ROWS, 1, column, change, b->values, column);
+        x[j] = j % SPACING == 0;
+    }
+    blas_gemv(PLAIN, a->shape, 1, a->values, x, 1, b->values);
+    Model model = {0};
+    const Expr *variable = test_variable(f, &model, COLS, 1);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = 1}, variable, NULL);
+    test_term(f, &model, BALL(FN_L2, radius), test_times(f, a, variable), b);
+    Path *path = follow_path(f, &model);
+    assert_ptr_equal(path->newton.schur->kind, &TO_ROWS);
+    assert_close(objective_at(path), vector_abs_sum(COLS, x), 1e-6);
+}
+
+/* Its multipliers lie in [-0.005, 0.995], and the first steps are short. */
+static void an_extreme_quantile_leaves_its_share_above(void **state) {
+    Fixture *f = *state;
+    enum { ROWS = 4000, COLS = 10, ABOVE = 20 };
+    Matrix *a = test_matrix(f, ROWS, COLS), *b = test_matrix(f, ROWS, 1);
+    vector_fill(ROWS, 1, a->values);
+    for (Index i = 0; i < ROWS; i++)
+        b->values[i] = pow(b->values[i], 5);
+    Model model = {0};
+    FunctionSpec loss = {.kind = &FN_QUANTILE, .weight = 1, .level = 1 - (double)ABOVE / ROWS};
+    test_term(f, &model, loss, test_times(f, a, test_variable(f, &model, COLS, 1)), b);
+    const double *found = prove_in_few_steps(f, &model, 1e-9).point.variables[0].dense.values;
+    blas_gemv(PLAIN, a->shape, -1, a->values, found, 1, b->values);
+    Index above = 0;
+    for (Index i = 0; i < ROWS; i++)
+        above += b->values[i] > 1e-4;
+    assert_in_range(above, ABOVE - COLS, ABOVE);
+}
+
+/* With a slack for each point, and a free intercept. */
+static void a_support_vector_machine_in_wild_units_has_a_bound(void **state) {
+    Fixture *f = *state;
+    enum { POINTS = 400, FEATURES = 8 };
+    Matrix *a = test_matrix(f, POINTS, FEATURES), *labels = test_matrix(f, POINTS, 1);
+    Matrix *ones = test_matrix(f, POINTS, 1);
+    vector_fill(POINTS, 1, ones->values);
+    for (Index i = 0; i < POINTS; i++)
+        labels->values[i] = copysign(1, labels->values[i] + a->values[i]);
+    for (Index k = 0; k < a->count; k++)
+        a->values[k] *= labels->values[k % POINTS] * pow(10, floor((double)k / POINTS));
+    Model model = {0};
+    const Expr *w = test_variable(f, &model, FEATURES, 1);
+    const Expr *parts[] = {test_variable(f, &model, POINTS, 1), test_times(f, a, w),
+                           test_times(f, labels, test_variable(f, &model, 1, 1))};
+    FunctionSpec positive = {.kind = &SET_NONNEGATIVE};
+    test_term(f, &model, SQUARES, w, NULL);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_LINEAR, .weight = 1, .coefficients = ones},
+              parts[0], NULL);
+    test_term(f, &model, positive, parts[0], NULL);
+    test_term(f, &model, positive, expr_sum(parts, COUNT_OF(parts), &f->arena), ones);
+    assert_true(prove_in_few_steps(f, &model, 1e-6).certificate.dual_bound > 0);
+}
+
 /* Too many for the presolve's QR. */
 static void many_equalities_that_contradict_each_other_are_found_out(void **state) {
     Fixture *f = *state;
@@ -220,6 +296,9 @@ int main(void) {
         FIXTURE_TEST(so_it_is_under_a_long_norm_or_in_a_long_ball),
         FIXTURE_TEST(a_linear_program_ends_at_a_vertex_with_a_bound),
         FIXTURE_TEST(a_median_lasso_ends_in_exact_zeros),
+        FIXTURE_TEST(a_wide_fit_in_a_ball_is_factorised_by_its_rows),
+        FIXTURE_TEST(an_extreme_quantile_leaves_its_share_above),
+        FIXTURE_TEST(a_support_vector_machine_in_wild_units_has_a_bound),
         FIXTURE_TEST(many_equalities_that_contradict_each_other_are_found_out),
         FIXTURE_TEST(a_close_look_counts_how_a_sparse_factor_fills_in),
     };

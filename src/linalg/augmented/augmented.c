@@ -8,6 +8,9 @@
 /* A larger boost is surer to succeed, and leaves more to refinement. */
 static const double FIRST_BOOST = 1e-15, LAST_BOOST = 1e-6, BOOST_GROWTH = 30;
 
+enum { MOST_REFINEMENTS = 3 };
+static const double SOLVED = 1e-13; /* of the right-hand side, for a residual */
+
 const Factorisation *const CHOLESKY_FACTORS[] = {&FACTOR_DENSE, &FACTOR_BANDED, &FACTOR_SPARSE,
                                                  NULL};
 const Factorisation *const QR_FACTORS[] = {&FACTOR_REFLECTIONS, &FACTOR_ROTATIONS, NULL};
@@ -64,4 +67,25 @@ void augmented_solve(const Augmented *system, double *u, double *v) {
     if (a->shape.rows > 0)
         system->kind->solve_normal(system, u);
     ordered_subtract_from_transposed(a, u, v);
+}
+
+void augmented_solve_refined(const Augmented *system, const double *d, double *u, double *v,
+                             double *scratch) {
+    Index n = system->a->shape.rows, m = system->a->shape.cols;
+    double *f = scratch, *du = f + n, *dv = du + n, before = INFINITY;
+    vector_copy(n, u, f);
+    augmented_solve(system, u, v);
+    for (int round = 0; round < MOST_REFINEMENTS; round++) {
+        for (Index i = 0; i < n; i++)
+            du[i] = d[i] * u[i] - f[i];
+        ordered_add_product(system->a, v, du);
+        double error = vector_norm(n, du);
+        if (!(error > SOLVED * vector_norm(n, f) && error < before / 2))
+            return;
+        before = error;
+        vector_fill(m, 0, dv);
+        augmented_solve(system, du, dv);
+        vector_combine(n, 1, u, -1, du, u);
+        vector_combine(m, 1, v, -1, dv, v);
+    }
 }

@@ -62,4 +62,9 @@ bool augmented_factorise(Augmented *system, const double *d);
 /* u and v come in as f and g. */
 void augmented_solve(const Augmented *system, double *u, double *v);
 
+/* The same, refined until the first equation holds to rounding, if it can. `scratch` has room for
+ * two of u and one of v. */
+void augmented_solve_refined(const Augmented *system, const double *d, double *u, double *v,
+                             double *scratch);
+
 #endif

@@ -109,7 +109,7 @@ static Forecast forecast(const Form *form, bool closely) {
                 (t.count.factoring > 0 ? PLACE_WORK * (double)t.count.places : 0),
         .bytes = ENTRY_BYTES * fmax(t.entries, t.between) + VARIABLE_BYTES * variables +
                  ROW_BYTES * rows + SLACK_BYTES * slacks + sizeof(double) * t.count.storage,
-        .factorisation = t.count.cones == 0 && wide.work < tall.work ? wide : tall};
+        .factorisation = wide.work < tall.work ? wide : tall};
 }
 
 Forecast forecast_roughly(const Form *form) {

@@ -110,7 +110,9 @@ bool newton_factorise(Newton *newton, Accuracy accuracy) {
     newton->accuracy = accuracy;
     newton->accuracy.tolerance = fmax(accuracy.tolerance, ROUNDING_ERROR);
     find_diagonal(newton->program, newton->program->cones[0].scaling, newton->h);
-    return factorise(newton) || (take_up_reserve(newton) && factorise(newton));
+    bool factorised = factorise(newton);
+    bool is_sound = factorised && !(newton->schur->keeps_cones && newton->system.boost > 0);
+    return !is_sound && take_up_reserve(newton) ? factorise(newton) : factorised;
 }
 
 /* The largest of |error| / (size + |given|); not finite if one of them is not. */

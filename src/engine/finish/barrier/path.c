@@ -13,6 +13,8 @@ static const double BOLDEST_SHARE = 0.9999;
 static const double FORCING = 1e-2;
 /* The same for a cone's rows, after a step. */
 static const double MOST_DRIFT = 0.1;
+/* The least share of an interval that the start leaves on either side. */
+static const double LEAST_ROOM = 1e-4;
 /* A gap is relative to the objective, or to this where that is smaller. */
 static const double LEAST_OBJECTIVE = 1e-4;
 
@@ -68,6 +70,15 @@ static void measure(Path *path) {
         (Standing){gap, residual, tau / path->kappa, rise > 0, cost < 0, objective, x, y};
 }
 
+/* Zero multipliers balance each other, and the middle of a lopsided interval is far from that. */
+static void start_near_zero(const Program *p, double *y) {
+    for (Index k = 1; k < p->cones[0].block.places; k++)
+        if (p->places[k].row == p->places[k - 1].row) {
+            double lower = -p->b[k - 1], upper = p->b[k], room = LEAST_ROOM * (upper - lower);
+            y[p->places[k].row] = clamp(0, lower + room, upper - room);
+        }
+}
+
 /* x = 0, and y as near to s = e as its bounds allow; then s is a multiple of e in each cone, and
  * its inverse for z centres the point. */
 void path_start(Path *path) {
@@ -85,6 +96,7 @@ void path_start(Path *path) {
         if (place.coefficient != 0)
             y[place.row] += (e[k] - p->b[k]) / place.coefficient / counts[place.row];
     }
+    start_near_zero(p, y);
     path->degree = 1 + vector_abs_sum(p->slacks, e);
     path->tau = path->kappa = 1;
     program_slacks(p, 1, y, path->s);

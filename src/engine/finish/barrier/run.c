@@ -4,6 +4,9 @@
 
 enum { MOST_STEPS = 150, MOST_IDLE_STEPS = 6 };
 static const double PROGRESS = 0.8; /* of the least distance, for a step not to be idle */
+/* Until the path is past one of these, short steps are not the fault of rounding, and grow again.
+ */
+static const double EARLY_GAP = 0.1, EARLY_MU = 1e-10;
 static const double SHORT_STEP = 0.1, LEAST_MU = 1e-30;
 
 bool run_create(Attempt *attempt, Goal goal, Arena *arena, Run *r) {
@@ -22,7 +25,8 @@ static void note_progress(Run *r) {
     double distance = standing_distance(s);
     bool nearer = distance < PROGRESS * r->least_distance ||
                   s.ray_distance < PROGRESS * r->least_ray_distance;
-    r->idle_steps = nearer || r->path.last_step > SHORT_STEP ? 0 : r->idle_steps + 1;
+    bool is_early = s.gap > EARLY_GAP && r->path.mu > EARLY_MU;
+    r->idle_steps = nearer || is_early || r->path.last_step > SHORT_STEP ? 0 : r->idle_steps + 1;
     r->least_ray_distance = fmin(r->least_ray_distance, s.ray_distance);
     if (distance < r->least_distance) {
         r->least_distance = distance;
