@@ -77,14 +77,8 @@ bool entries_observed(const Matrix *data, const Matrix *mask, Unstored unstored,
     return true;
 }
 
-static bool warn_of_unseen(const char *line, const Labels *labels, const bool *seen, Index count,
-                           const char *outcome, Warnings *warnings) {
-    Index first = 0, unseen = 0;
-    for (Index k = count - 1; k >= 0; k--)
-        if (!seen[k]) {
-            first = k;
-            unseen++;
-        }
+bool warn_of_unseen_lines(const char *line, const Labels *labels, Index first, Index unseen,
+                          const char *outcome, Warnings *warnings) {
     if (unseen == 0)
         return true;
     const char *name = labels ? arena_format(warnings->arena, "'%.40s'", labels->names[first])
@@ -96,6 +90,17 @@ static bool warn_of_unseen(const char *line, const Labels *labels, const bool *s
                                 "%" PRI_INDEX " %ss are never observed, so they come out as %s; "
                                 "the first is %s %s",
                                 unseen, line, outcome, line, name);
+}
+
+static bool warn_of_unseen(const char *line, const Labels *labels, const bool *seen, Index count,
+                           const char *outcome, Warnings *warnings) {
+    Index first = 0, unseen = 0;
+    for (Index k = count - 1; k >= 0; k--)
+        if (!seen[k]) {
+            first = k;
+            unseen++;
+        }
+    return warn_of_unseen_lines(line, labels, first, unseen, outcome, warnings);
 }
 
 bool entries_warn_of_gaps(const Matrix *observed, Legend legend, const char *outcome, Arena *arena,

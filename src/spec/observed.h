@@ -22,4 +22,8 @@ bool entries_include_nan(const Matrix *data);
 bool entries_warn_of_gaps(const Matrix *observed, Legend legend, const char *outcome, Arena *arena,
                           Warnings *warnings);
 
+/* The same for rows or for columns that are already counted. */
+bool warn_of_unseen_lines(const char *line, const Labels *labels, Index first, Index unseen,
+                          const char *outcome, Warnings *warnings);
+
 #endif

@@ -4,6 +4,7 @@
 #include "io/path.h"
 #include "linalg/entry.h"
 #include "linalg/panels.h"
+#include "spec/observed.h"
 #include "spec/solver_keys.h"
 #include "spec/types/type.h"
 
@@ -119,6 +120,46 @@ static bool scan(const Panels *panels, const char *path, Arena *arena, Matrix *d
            fail_at(arena->error, "%s", path);
 }
 
+/* FIRST_UNSEEN counts back from the end of the long side. The short side's entries follow. */
+enum { FIRST_UNSEEN, UNSEEN, SEEN_IN_COLUMN };
+
+static bool count_seen(const void *context, Index k, double *scratch, double *sums) {
+    const Scan *scan = context;
+    const Panels *p = scan->panels;
+    Index rows = panel_rows(p, k), first = p->first + k * p->height;
+    if (!panel_read(p, k, scan->d, scratch + panels_room(p), scratch))
+        return false;
+    for (Index i = 0; i < rows; i++) {
+        bool seen = false;
+        for (Index j = 0; j < p->cols; j++) {
+            bool is_there = !isnan(scratch[i + j * rows]);
+            sums[SEEN_IN_COLUMN + j] += is_there;
+            seen |= is_there;
+        }
+        sums[UNSEEN] += !seen;
+        sums[FIRST_UNSEEN] = fmax(sums[FIRST_UNSEEN], seen ? 0 : (double)(p->length - first - i));
+    }
+    return true;
+}
+
+static bool warn_of_gaps(const Panels *p, const Matrix *d, Arena *arena, Warnings *warnings) {
+    Pass pass = {count_seen, &(Scan){p, d}, 2 * panels_room(p), SEEN_IN_COLUMN + p->cols,
+                 UNSEEN,     origin_of(d)};
+    double *sums = panels_run(p, &pass, &(Buffer){0}, arena);
+    if (!sums)
+        return false;
+    Index firsts[] = {p->length - (Index)sums[FIRST_UNSEEN], 0},
+          unseen[] = {(Index)sums[UNSEEN], 0};
+    for (Index j = p->cols - 1; j >= 0; j--)
+        if (sums[SEEN_IN_COLUMN + j] == 0) {
+            firsts[1] = j;
+            unseen[1]++;
+        }
+    arena_release(arena, sums);
+    return warn_of_unseen_lines("row", NULL, firsts[p->wide], unseen[p->wide], "0", warnings) &&
+           warn_of_unseen_lines("column", NULL, firsts[!p->wide], unseen[!p->wide], "0", warnings);
+}
+
 bool shares_take_data(Builder *builder, const Matrix **d) {
     Arena *arena = builder->arena;
     Matrix *taken = ARENA_NEW(arena, Matrix, 1), file = **d;
@@ -129,7 +170,9 @@ bool shares_take_data(Builder *builder, const Matrix **d) {
     *d = taken;
     return ((builder->draft->sharing == SHARES_IN_FILE ||
              matrix_hold(&file, panels_share(&panels), arena, taken)) &&
-            scan(&panels, file.lazy->origin, arena, taken)) ||
+            scan(&panels, file.lazy->origin, arena, taken) &&
+            (taken->count == shape_size(file.shape) ||
+             warn_of_gaps(&panels, taken, arena, &builder->problem->warnings))) ||
            fail_in(builder->draft, json_member(builder->root, "D"));
 }
 

@@ -49,6 +49,12 @@ def masked():
     return np.nan_to_num(data.T, nan=99), low.T, sparse.T, {"mask": "mask.npy"}
 
 
+def unseen():
+    data, *rest = wide()
+    data[4, :] = data[:, 900:] = np.nan
+    return data, *rest
+
+
 def wild():
     low, sparse, _ = planted()
     sparse = 1e36 * (sparse != 0)
@@ -79,8 +85,8 @@ def infinite():
 
 def endless():
     """Its tolerance lies many thousands of steps away."""
-    _, low, sparse, _ = tall()
-    return np.random.RandomState(1).randn(*low.shape), low, sparse, {"solver": {"tol": 1e-13}}
+    data, low, sparse, _ = tall()
+    return np.abs(data), low, sparse, {"solver": {"tol": 1e-13}}
 
 
 def large():

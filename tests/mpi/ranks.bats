@@ -75,6 +75,13 @@ teardown() {
     done
 }
 
+@test "lines that are never observed are named once" {
+    problems write unseen
+    exits 0 on 3 solve unseen.json
+    same "$(grep -c 'never observed' <<<"$stderr")" 2
+    contains "$stderr" "row 5 is never" "401 columns are never" "column 901"
+}
+
 @test "wild outliers, a high level and noise" {
     problems write wild level stable
     recovers 3 wild

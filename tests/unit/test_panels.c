@@ -2,6 +2,7 @@
  * path at any size, which keeps these quick. */
 #include "linalg/compare.h"
 #include "linalg/lazy.h"
+#include "linalg/vector.h"
 #include "support/fast_paths.h"
 
 #include <math.h>
@@ -153,6 +154,17 @@ static void a_start_is_gone_on_from_and_is_never_made_worse(void **state) {
     assert_int_equal(test_solve(f, &p.model, settings, NULL).status, STATUS_ITERATION_LIMIT);
 }
 
+static void a_limit_leaves_no_worse_a_point_than_zero(void **state) {
+    Fixture *f = *state;
+    Planted p = planted_pcp(f, LARGE, 2, SQUARES);
+    p.model.terms[2].function.weight = 1e-5;
+    Settings settings = settings_at(1e-9);
+    settings.max_iter = 1;
+    double at_zero = 1e-5 * vector_dot(p.data->count, p.data->values, p.data->values);
+    double found = test_solve(f, &p.model, settings, NULL).certificate.objective;
+    assert_close(found, at_zero, 1e-12);
+}
+
 /* No point meets this tolerance. */
 static void a_solve_at_rounding_is_handed_over_or_ends_unproved(void **state) {
     Fixture *f = *state;
@@ -202,6 +214,7 @@ int main(void) {
         FIXTURE_TEST(the_structure_is_found_without_s_and_under_a_selection),
         FIXTURE_TEST(other_structures_and_complex_data_are_declined),
         FIXTURE_TEST(a_start_is_gone_on_from_and_is_never_made_worse),
+        FIXTURE_TEST(a_limit_leaves_no_worse_a_point_than_zero),
         FIXTURE_TEST(a_solve_at_rounding_is_handed_over_or_ends_unproved),
         FIXTURE_TEST(a_lazy_answer_reads_as_the_formed_one),
     };

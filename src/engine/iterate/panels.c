@@ -184,12 +184,22 @@ static const Attempt *conclude(Driver *d) {
     return &d->proved;
 }
 
-/* A start may be better than the point at a limit, which the common proof is left to find out. */
+/* Whether the start, or 0, may be better than the point at a limit. */
+static bool has_rival(const Driver *d, const Attempt *best) {
+    const Solver *s = d->solver;
+    const RobustPca *pca = d->prover.pca;
+    double size = d->prover.survey.size;
+    bool zero_wins = pca->fit == FIT_SQUARES
+                         ? pca->squares * size * size < best->proof.certificate.objective
+                         : size <= pca->radius;
+    return s->limits.status != STATUS_OPTIMAL && s->limits.status != STATUS_INTERRUPTED &&
+           (zero_wins || (s->start && s->start->variables[0].dense.values));
+}
+
+/* The common proof is left to choose among rivals. */
 static bool publish(Driver *d, const Attempt *best) {
     Solver *s = d->solver;
-    bool has_rival = s->start && s->limits.status != STATUS_OPTIMAL &&
-                     s->limits.status != STATUS_INTERRUPTED && s->start->variables[0].dense.values;
-    bool stays = s->limits.over && !(has_rival && may_hand_over(d));
+    bool stays = s->limits.over && !(has_rival(d, best) && may_hand_over(d));
     Point *point = ARENA_NEW(s->caller, Point, 1);
     if (!point || !answer_publish(best->answer, &d->prover, &best->proof, s->form,
                                   stays && s->settings->lazy_answer, point))

@@ -69,11 +69,11 @@ static void conclude(const Surveyor *s, Bulk bulk, const double *sums) {
     const RobustPca *pca = s->pca;
     Survey *v = s->survey;
     double count = (double)pca->observed, even = sqrt(count) * v->spread;
-    double size = fit_norm(pca, sums[LARGEST], sums[SIZES], sums[SIZE_SQUARES]);
+    v->size = fit_norm(pca, sums[LARGEST], sums[SIZES], sums[SIZE_SQUARES]);
     v->wild = v->spread > 0 && (sums[FARTHEST] > WILD_DATUM * v->spread ||
                                 sums[DISTANCES] > WILD_MEAN * count * v->spread);
     v->variation = v->wild ? even : fmax(sqrt(sums[DISTANCE_SQUARES]), bulk.constant ? even : 0);
-    v->data_scale = pca->fit == FIT_EXACT ? size : ball_data_scale(pca->radius, size);
+    v->data_scale = pca->fit == FIT_EXACT ? v->size : ball_data_scale(pca->radius, v->size);
 }
 
 /* For lines that lie side by side: how many entries each has, and their first two moments. */

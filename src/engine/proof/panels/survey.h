@@ -11,6 +11,7 @@ typedef struct {
     double median, spread; /* as in Bulk */
     double variation;      /* the norm of D less its median; of the bulk alone, if D is wild */
     bool wild;
+    double size;       /* D's fit_norm */
     double data_scale; /* against which a miss of the constraint is judged */
     /* The scales of the lines, for a constraint: of this rank's rows of the long side, and of the
      * panels' columns. */
