@@ -11,6 +11,10 @@
  * packing its other factor. Neither gives a power of two, whose columns would share cache sets. */
 enum { PANEL_ENTRIES = 24000, LEAST_HEIGHT = 240, LINE = 16 };
 
+/* Each panel adds to all of a Gram matrix, so a broad one is made taller where there are rows
+ * enough. */
+enum { WIDEST = 4, LEAST_PANELS = 32 };
+
 Panels panels_of(Shape shape) {
     Panels p = {.shape = shape,
                 .wide = shape.rows < shape.cols,
@@ -21,6 +25,7 @@ Panels panels_of(Shape shape) {
     p.rows = p.length * (all.own + 1) / all.count - p.first;
     Index height =
         index_max(LEAST_HEIGHT, (PANEL_ENTRIES / index_max(p.cols, 1) / LINE | 1) * LINE);
+    height = index_max(height, index_min(p.cols / WIDEST, p.rows / LEAST_PANELS));
     p.height = index_max(1, index_min(height, p.rows));
     p.count = (p.rows + p.height - 1) / p.height;
     return p;
@@ -80,10 +85,12 @@ static Index whole_lines(Index count) {
     return (count + LINE - 1) / LINE * LINE;
 }
 
-/* All lanes together keep no more sums than half the share has entries. */
+/* All lanes together keep no more sums than half the share has entries. If that would leave most
+ * threads idle, there is one lane, and BLAS spreads its products. */
 static int choose_lanes(const Panels *p, const Pass *pass) {
     Index affordable = p->rows * p->cols / (2 * pass->sums + 1);
-    return (int)index_max(1, index_min(index_min(tile_lanes(), p->count), affordable));
+    Index wanted = index_min(tile_lanes(), p->count);
+    return (int)(2 * affordable < wanted ? 1 : index_max(1, index_min(wanted, affordable)));
 }
 
 double *panels_run(const Panels *p, const Pass *pass, Buffer *memory, Arena *arena) {
