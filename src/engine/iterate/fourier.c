@@ -23,10 +23,16 @@ static bool suits(const Form *form, const Settings *settings) {
     return reading_of(form, &(Reading){0});
 }
 
+static Index patience_with(const Form *form) {
+    return index_max(LEAST_PATIENCE, form->variables[0].size / DOUBLES_PER_STEP);
+}
+
 static void explain(Explainer *e, Reduction *r) {
     enum { OF_VARIABLE = 18, OF_ATOM = 9 }; /* copies, the proof's included */
     EXPLAIN(e, "metric: K'K, which is diagonal by frequency");
     EXPLAIN(e, "multipliers: polished by alternating projections before each proof");
+    EXPLAIN(e, "finish: after %" PRI_INDEX " steps, plain steps and their finish, in more memory",
+            patience_with(&r->form));
     e->doubles += OF_VARIABLE * (double)r->form.variables[0].size;
     for (const Atom *a = r->form.atoms; a < r->form.atoms + r->form.atom_count; a++)
         e->doubles += OF_ATOM * (double)a->size + linear_map_storage(a->term->of);
@@ -168,7 +174,7 @@ static bool count_step(Run *r) {
 
 static void iterate(Run *r) {
     Solver *s = r->solver;
-    Index patience = index_max(LEAST_PATIENCE, r->harmonics.size / DOUBLES_PER_STEP);
+    Index patience = patience_with(s->form);
     for (Index steps = 1, next_look = LEAST_INTERVAL, next_tuning = 2 * next_look;; steps++) {
         bool goes_on = count_step(r) && steps < patience, looks = steps == next_look;
         steps_take(&r->steps, goes_on && !looks);
