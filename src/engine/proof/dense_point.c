@@ -62,10 +62,12 @@ static void bound(Prover *p, const Point *point, Certificate *c) {
     c->dual_residual = duals_make_feasible(&p->duals, &p->anchor);
     if (isnan(c->dual_residual)) {
         c->dual_bound = NAN;
+        p->magnitude = 0;
         c->dual_residual = dual_residual(p, point, c->objective);
         return;
     }
     DualValue value = duals_value(&p->duals, p->form->atoms);
+    p->magnitude = value.magnitude;
     bool shows_nothing =
         value.bound > 0 && value.bound <= BOUND_MARGIN * fmax(value.magnitude, given);
     c->dual_bound = shows_nothing ? 0 : value.bound;

@@ -23,7 +23,8 @@ struct Prover {
     /* For dense points, from the first one on. */
     Duals duals;
     Anchor anchor;
-    double *image; /* as large as any atom */
+    double *image;    /* as large as any atom */
+    double magnitude; /* of the products that cancel in the latest bound */
 
     /* For factored ones. */
     Sampling sampling;

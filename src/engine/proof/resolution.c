@@ -59,8 +59,11 @@ static void find_least_term(Prover *p, double width, Resolution *r) {
         if (size > 0 && size < r->size)
             r->size = size, r->term = i;
     }
-    r->lost_in_rounding = r->size < LEAST_TERM_SHARE * total;
-    r->size = fmax(r->size, LEAST_TERM_SHARE * total);
+    /* A level in the data blurs the bound, but a tame twin's bound has no outliers in it. */
+    double least =
+        fmax(LEAST_TERM_SHARE * total, p->winsor.any_wild ? 0 : OBJECTIVE_ROUNDING * p->magnitude);
+    r->lost_in_rounding = r->size < least;
+    r->size = fmax(r->size, least);
     r->gap = width / r->size;
 }
 
