@@ -59,7 +59,8 @@ LassoGap lasso_gap(const Estimate *e, Subset columns, const double *gradient,
     double fit = vector_dot(rows, misfit, misfit) / 2, objective = fit + norms + ridge;
     double gap = apart / 2 + fabs(norms + ridge + conjugates + scale * pairing) + 2 * doubt * size;
     return (LassoGap){objective, gap == 0 ? 0 : gap / objective,
-                      least_share((double[]){fit, norms, ridge}, objective), balanced};
+                      least_share((double[]){fit, norms, ridge}, objective), doubt * size,
+                      balanced};
 }
 
 bool lasso_gap_holds(LassoGap found, double tol) {

@@ -9,6 +9,7 @@ typedef struct {
     double objective;
     double gap;        /* relative */
     double least_term; /* of fit, norms and ridge: its share of the objective, if it has any */
+    double blur;       /* what the lasso's blur may hide of the objective */
     bool balanced;     /* in the weightless entries, without which the gap is only an estimate */
 } LassoGap;
 

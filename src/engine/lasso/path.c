@@ -8,6 +8,7 @@
 
 static const double GRAM_SPEED = 16;      /* of its m n^2 multiplications over those of a pass */
 static const double PASSES_A_PENALTY = 2; /* that a fit without it makes, roughly */
+static const double MOST_OBJECTIVE_BLUR = 5e-9; /* of the first; `verify` allows twice that */
 static const double MAX_GRAM_ENTRIES = 1 << 26, LEAST_THREADED_ENTRIES = 1 << 20;
 
 static bool gram_repays(const LassoPath *path) {
@@ -106,6 +107,14 @@ static bool prove(const LassoPath *path, const Lasso *lasso, Arena *arena, Stret
     return true;
 }
 
+/* Whether the objectives are good enough to be written down. */
+static bool is_sharp(const LassoPath *path, const Stretch *s) {
+    for (Index k = 0; k < s->proved; k++)
+        if (path->unit * s->gaps[k].blur > MOST_OBJECTIVE_BLUR * s->gaps[0].objective)
+            return false;
+    return true;
+}
+
 /* Where the Gram matrix is too blurred to prove every penalty, A itself has another try. */
 static bool fit(const LassoPath *path, const Model *model, Index fold, Arena *arena, Stretch *s) {
     Form form;
@@ -116,7 +125,8 @@ static bool fit(const LassoPath *path, const Model *model, Index fold, Arena *ar
     if (path->grams.order > 0 && grams_stand_in(&path->grams, fold, arena, &small)) {
         if (!prove(path, &small, arena, s))
             return false;
-        if (s->proved == s->count || !path->permit.goes_on(path->permit.context))
+        bool is_over = s->proved == s->count || !path->permit.goes_on(path->permit.context);
+        if (is_over && (fold != NONE || is_sharp(path, s)))
             return fold == NONE ||
                    grams_score(&path->grams, fold, s->proved, s->x, arena, s->squares);
     }
