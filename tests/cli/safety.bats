@@ -172,7 +172,7 @@ vast_problem() {
 
 @test "a problem too large for the ulimit is refused, and a small one is solved" {
     skip_if_sanitized
-    vast_problem 4000
+    vast_problem 6000
     local option
     for option in -v -d; do
         refuses "the ulimit is 614 MB" limited $option 600000 falc solve vast.json

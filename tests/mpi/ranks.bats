@@ -55,6 +55,8 @@ teardown() {
         recovers $count tall
         problems compare tall-$count plain 1e-4
     done
+    "$PYTHON" -c 'import json, jsonschema, sys; jsonschema.validate(*(json.load(open(f)) for f in sys.argv[1:]))' \
+        tall-3/result.json "$ROOT/schemas/summary.schema.json"
     [[ $(ldd "$FALC") != *libmpi* ]]
 }
 

@@ -48,8 +48,8 @@ static bool suits(const Form *form, const Settings *settings) {
                                                    shape_short_side(pca.data.shape) >= LEAST_SIDE));
 }
 
-/* D, X and the multiplier in the working precision; U, which is taken at half the full rank; and
- * what the passes need. A tight tolerance ends in double precision. */
+/* D, X and the multiplier in the working precision; U, which is taken at half the full rank; what
+ * the passes need; and the decompositions. A tight tolerance ends in double precision. */
 static void explain(Explainer *e, Reduction *r) {
     RobustPca pca;
     if (!robust_pca_find(&r->form, e->arena, &pca))
@@ -61,7 +61,8 @@ static void explain(Explainer *e, Reduction *r) {
             panels.height, panels.wide ? "columns" : "rows");
     EXPLAIN(e, "nuclear: shrunk by a warm subspace step or the Gram matrix, by rank");
     EXPLAIN(e, "proof: in double precision, by panels");
-    e->doubles += (3.0 * last / DOUBLE + 0.5) * share + (double)panel_prover_memory(&panels);
+    e->doubles += (3.0 * last / DOUBLE + 0.5) * share +
+                  (double)(panel_prover_memory(&panels) + panels.cols * panels.cols);
 }
 
 static Index steps_of(const Driver *d) {

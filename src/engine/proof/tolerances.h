@@ -52,6 +52,10 @@ static inline double line_aim(double feas_tol) {
  */
 #define TYPICAL_AIM 100
 
+/* Levels that differ from line to line raise the data's variation to at most so many times that
+ * within the lines. */
+#define BETWEEN_LINES 10
+
 /* A term below this share of them all is lost in their rounding errors, and a warning says so. */
 #define LEAST_TERM_SHARE 1e-11
 

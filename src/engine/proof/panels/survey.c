@@ -9,8 +9,6 @@
 
 #include <string.h>
 
-static const double BETWEEN_LINES = 10; /* the most variation, over that within the lines */
-
 typedef struct {
     const RobustPca *pca;
     const Panels *panels;
