@@ -77,7 +77,13 @@ void cholesky_remove(Cholesky *f, Index column) {
         rotate(f->order - j, entry(f, j + 1, j), entry(f, j + 1, j + 1));
 }
 
+/* Leading zeros stay so on the way forward. */
 void cholesky_apply_inverse(const Cholesky *f, double *x) {
-    solve(f, CblasNoTrans, x);
+    Index zeros = 0;
+    while (zeros < f->order && x[zeros] == 0)
+        zeros++;
+    if (zeros < f->order)
+        solve(&(Cholesky){f->order - zeros, f->capacity, entry(f, zeros, zeros)}, CblasNoTrans,
+              x + zeros);
     solve(f, CblasTrans, x);
 }

@@ -1,8 +1,9 @@
 /* A round takes Newton's step on the support as far as the signs allow, lets go of the entry that
  * reached 0, and goes on until a step is whole. Then the entries that pull hardest come in. Every
  * round lowers the objective, so no support comes twice. A dependent column needs no care: the
- * damped factor sends the step along the null direction until another entry leaves. And as each
- * round starts from the true gradient, it also refines the one before. */
+ * damped factor sends the step along the null direction until another entry leaves. A whole step
+ * leaves no slope on the support, which is taken on trust while entries keep coming in. Otherwise
+ * the next round starts from the true slopes, and so refines this one. */
 #include "engine/lasso/active_set.h"
 
 #include "base/random.h"
@@ -15,6 +16,7 @@ enum {
     PANEL = 24,          /* columns multiplied at once */
     LEAST_INTAKE = 16,   /* a round; more saves rounds, but more of them leave again */
     MAX_REFINEMENTS = 8, /* rounds in a row on one support */
+    ROUNDS_ON_TRUST = 6,
     ROUNDS_A_STEP = 8,
 };
 static const double BLOCKED_SPEED = 4; /* of the factor's products over a sweep's */
@@ -23,6 +25,7 @@ bool active_set_create(Index columns, Arena *arena, ActiveSet *set) {
     Index most = index_min(columns, MAX_SUPPORT);
     *set = (ActiveSet){.arena = arena,
                        .support.at = ARENA_NEW(arena, Index, most),
+                       .outside.at = ARENA_NEW(arena, Index, columns),
                        .signs = ARENA_NEW(arena, int8_t, columns),
                        .slope = arena_doubles(arena, columns),
                        .gradient = arena_doubles(arena, columns),
@@ -136,38 +139,59 @@ static void descend(ActiveSet *set, Estimate *e) {
     design_add_product(a, set->support, set->moves, e->residual);
 }
 
-/* Lists the entries at 0 that pull harder than their thresholds, by their places in `columns`, and
- * says whether the slopes on the support have vanished. */
-static Index survey(ActiveSet *set, const Estimate *e, Subset columns, double accuracy,
-                    bool *level) {
-    const Lasso *lasso = e->lasso;
-    design_correlate(&lasso->a, columns, 1, e->residual, set->gradient);
-    double rounding = GRADIENT_ROUNDING * vector_norm(lasso->a.shape.rows, e->residual);
-    Index count = 0;
-    *level = true;
+/* How far an optimality condition may be missed. */
+typedef struct {
+    double of_threshold, of_norm;
+} Slack;
+
+static Slack slack_of(const Estimate *e, double accuracy) {
+    return (Slack){accuracy, GRADIENT_ROUNDING * vector_norm(e->lasso->a.shape.rows, e->residual)};
+}
+
+static double slack_at(Slack slack, const Estimate *e, Index j) {
+    return slack.of_threshold * estimate_threshold(e, j) + slack.of_norm * e->norms[j];
+}
+
+/* Returns whether they have vanished. */
+static bool find_slopes(ActiveSet *set, const Estimate *e, Slack slack) {
+    design_correlate(&e->lasso->a, set->support, 1, e->residual, set->direction);
+    bool level = true;
+    for (Index k = 0; k < set->support.count; k++) {
+        Index j = set->support.at[k];
+        set_slope(set, e, j, set->direction[k]);
+        level &= fabs(set->slope[j]) <= slack_at(slack, e, j);
+    }
+    return level;
+}
+
+/* Lists the entries at 0 that pull harder than their thresholds, by their places in `outside`. */
+static Index survey(ActiveSet *set, const Estimate *e, Subset columns, Slack slack) {
+    Subset *outside = &set->outside;
+    outside->count = 0;
     for (Index k = 0; k < columns.count; k++) {
-        Index j = subset_at(columns, k);
-        double threshold = estimate_threshold(e, j);
-        double slack = accuracy * threshold + rounding * e->norms[j];
-        double excess = charge_pull(lasso->charges[j], set->gradient[k]) - threshold;
-        if (set->signs[j]) {
-            set_slope(set, e, j, set->gradient[k]);
-            *level &= fabs(set->slope[j]) <= slack;
-        } else if (excess > slack) {
+        outside->at[outside->count] = subset_at(columns, k);
+        outside->count += !set->signs[subset_at(columns, k)];
+    }
+    design_correlate(&e->lasso->a, *outside, 1, e->residual, set->gradient);
+    Index count = 0;
+    for (Index k = 0; k < outside->count; k++) {
+        Index j = outside->at[k];
+        double excess =
+            charge_pull(e->lasso->charges[j], set->gradient[k]) - estimate_threshold(e, j);
+        if (excess > slack_at(slack, e, j))
             set->newcomers[count++] = (Ranked){excess / e->norms[j], k};
-        }
     }
     return count;
 }
 
 /* Once the support has as many columns as A has rows, each newcomer must push another out. */
-static bool take_in(ActiveSet *set, const Estimate *e, Subset columns, Index candidates) {
+static bool take_in(ActiveSet *set, const Estimate *e, Index candidates) {
     Index size = set->support.count,
           room = index_max(e->lasso->a.shape.rows - size, size - e->lasso->a.shape.rows);
     Index count =
         rank_highest(candidates, set->newcomers, LEAST_INTAKE + index_min(size / 4, room / 4));
     for (Index i = 0; i < count; i++) {
-        Index k = set->newcomers[i].index, j = subset_at(columns, k);
+        Index k = set->newcomers[i].index, j = set->outside.at[k];
         if (!admit(set, j, set->gradient[k] < 0))
             return false;
         set_slope(set, e, j, set->gradient[k]);
@@ -188,24 +212,26 @@ static uint64_t fingerprint(const ActiveSet *set) {
 bool active_set_solve(ActiveSet *set, Estimate *e, Subset columns, double accuracy, Permit permit) {
     if (!follow(set, e, columns))
         return false;
-    design_correlate(&e->lasso->a, set->support, 1, e->residual, set->gradient);
-    for (Index k = 0; k < set->support.count; k++)
-        set_slope(set, e, set->support.at[k], set->gradient[k]);
+    find_slopes(set, e, (Slack){0});
     Index most_rounds = 100 + 2 * index_min(columns.count, e->lasso->a.shape.rows);
     uint64_t before = 0;
     for (Index round = 1, refinements = 0; round <= most_rounds; round++) {
         if (!extend_factor(set, e->lasso))
             return false;
         descend(set, e);
-        bool level;
-        Index candidates = survey(set, e, columns, accuracy, &level);
+        Slack slack = slack_of(e, accuracy);
+        Index candidates = survey(set, e, columns, slack);
         uint64_t now = fingerprint(set);
         refinements = now == before ? refinements + 1 : 0;
         before = now;
+        bool trusts = candidates > 0 && refinements == 0 && round <= ROUNDS_ON_TRUST;
+        for (Index k = 0; trusts && k < set->support.count; k++)
+            set->slope[set->support.at[k]] = 0;
+        bool level = !trusts && find_slopes(set, e, slack);
         if ((level && candidates == 0) || refinements == MAX_REFINEMENTS)
             return true;
         if ((round % ROUNDS_A_STEP == 0 && !permit.goes_on(permit.context)) ||
-            !take_in(set, e, columns, candidates))
+            !take_in(set, e, candidates))
             return false;
     }
     return false;

@@ -14,6 +14,7 @@ static const double GRADIENT_ROUNDING = 2e-15; /* beside |a_j| |residual| */
 typedef struct {
     Arena *arena;
     Subset support;  /* in the order of the factor */
+    Subset outside;  /* the other columns at hand */
     Cholesky factor; /* of A^T A + diag(ridge) on the support */
     int8_t *signs;   /* by column; 0 outside the support */
     double *slope;   /* by column: the objective's derivative, on the support */
