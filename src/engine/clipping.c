@@ -6,8 +6,10 @@
 #include "engine/proof/tolerances.h"
 #include "model/points.h"
 
-static const double REACH = 100;   /* in spreads: a shorter one is outgrown more often */
-static const double FOLLOWED = 25; /* a reach that grows by more was too short */
+/* In spreads, or sizes of the fit. A long reach finds a large fit in fewer rounds, and a short one
+ * gives an easier twin. */
+static const double ROUGH_REACH = 100, REACH = 1.5 * WINSOR_REACH;
+static const double FOLLOWED = 0.25; /* of the reach, for a fit that may have been held back */
 static const double TIGHTENING = 0.1;
 enum { MOST_TIGHTENINGS = 4 };
 static const double ROUGH_TOL = 1e-2, ROUGH_FEAS_TOL = 1e-3; /* enough to see where the fit lies */
@@ -92,7 +94,7 @@ static void take_back(Solver *s, const Point *point) {
 static bool take_round(Rounds *r, Settings settings, const Point *start, bool rough,
                        bool *followed) {
     Solver *s = r->solver;
-    double reach = total_reach(s);
+    double reach = total_reach(s), factor = rough ? ROUGH_REACH : REACH;
     if (rough) {
         settings.tol = fmax(settings.tol, ROUGH_TOL);
         settings.feas_tol = fmax(settings.feas_tol, ROUGH_FEAS_TOL);
@@ -100,9 +102,9 @@ static bool take_round(Rounds *r, Settings settings, const Point *start, bool ro
     if (!solve_twin(r, &settings, start, rough))
         return false;
     take_back(s, r->point);
-    if (!winsorise(&s->prover, r->point, REACH))
+    if (!winsorise(&s->prover, r->point, factor))
         return false;
-    *followed = total_reach(s) > FOLLOWED * reach;
+    *followed = total_reach(s) / factor > FOLLOWED * reach;
     return true;
 }
 
@@ -110,17 +112,15 @@ static bool goes_on(const Solver *s) {
     return s->prover.winsor.moved && solver_goes_on(s);
 }
 
-/* Leaves the first twin whose fit does not follow, as a longer reach only makes it harder. */
 static bool scout(Rounds *r) {
     Solver *s = r->solver;
-    Point fit, *centre = NULL;
-    if (!winsorise(&s->prover, centre, REACH))
+    if (!winsorise(&s->prover, NULL, ROUGH_REACH))
         return false;
-    for (bool followed; goes_on(s); fit = *r->point, centre = &fit) {
+    for (bool followed; goes_on(s);) {
         if (!take_round(r, *s->settings, NULL, true, &followed))
             return false;
         if (!followed)
-            return winsorise(&s->prover, centre, REACH);
+            return winsorise(&s->prover, r->point, REACH);
     }
     return true;
 }
