@@ -32,7 +32,8 @@ typedef struct {
     bool lost_in_rounding; /* of the others, so that `size` is larger than it */
     double typical_share;  /* of the objective, that the bulk of a matrix's lines stands for */
     Miss miss;
-    double blur; /* the relative rounding error of the residuals */
+    double far_bound; /* how many times further out than the other data one lies; 0 if unknown */
+    double blur;      /* the relative rounding error of the residuals */
 } Resolution;
 
 /* A figure that does not exist is NAN. */

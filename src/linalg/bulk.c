@@ -51,6 +51,15 @@ Bulk bulk_of(Shape shape, const double *values) {
     return (Bulk){middle, spread, others == 0};
 }
 
+double bulk_lower_quartile(Index count, double *values) {
+    Index kept = 0;
+    for (Index k = 0; k < count; k++)
+        if (values[k] != 0 && isfinite(values[k]))
+            values[kept++] = fabs(values[k]);
+    qsort(values, (size_t)kept, sizeof *values, ascending);
+    return kept ? values[(kept - 1) / 4] : 0;
+}
+
 FOR_EACH_FIELD Distances measure(Scalar centre, Index parts, Index count, const double *values) {
     double sum = 0, square = 0, most = 0;
 #pragma omp simd reduction(+ : sum, square) reduction(max : most)

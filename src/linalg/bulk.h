@@ -16,6 +16,9 @@ typedef struct {
 /* From a fixed sample of the entries, so it costs next to nothing. NaN is passed over. */
 Bulk bulk_of(Shape shape, const double *values);
 
+/* Of the magnitudes that are finite and not 0, or 0 if there are none. Overwrites the values. */
+double bulk_lower_quartile(Index count, double *values);
+
 typedef struct {
     double sum, norm, most;
 } Distances;

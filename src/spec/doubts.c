@@ -45,12 +45,24 @@ Sentence doubt_of_resolution(const Model *model, const Settings *settings, const
     return s;
 }
 
+static bool warn_of_far_bound(const Solution *solution, Warnings *warnings) {
+    static const double SUSPECT = 1e6;
+    double far = solution->certificate.resolution.far_bound;
+    return solution->status == STATUS_INTERRUPTED || !(far > SUSPECT) ||
+           warnings_add(
+               warnings,
+               "a bound lies %.0e times further out than the other data, and its rounding "
+               "errors hinder the proof; if it stands for none, use a box with 1e999 there",
+               far);
+}
+
 bool doubts_warn(const Model *model, const Solution *solution, Warnings *warnings) {
     const Certificate *c = &solution->certificate;
     if (solution->status != STATUS_OPTIMAL) {
         Sentence doubt = doubt_of_resolution(model, &solution->settings, c);
-        return !*doubt.text || !certificate_meets_tolerances(c, &solution->settings) ||
-               warnings_add(warnings, "tol and feas_tol are met, but %s", doubt.text);
+        return (!*doubt.text || !certificate_meets_tolerances(c, &solution->settings) ||
+                warnings_add(warnings, "tol and feas_tol are met, but %s", doubt.text)) &&
+               warn_of_far_bound(solution, warnings);
     }
     return (!isnan(c->dual_bound) ||
             warnings_add(warnings,

@@ -59,6 +59,41 @@ def level(g):
             assert error(out["L"] - height, low) < 1e-2, (height, fill)
 
 
+def level_of_each_column(g):
+    low, signs = planted(g, 300, 40)
+    _, out = solve({"type": "pcp", "D": 1e6 * g.random(40) + low + 5 * signs})
+    assert error(out["S"], 5 * signs) < 0.02
+
+
+def far_bounds(g):
+    """A bound that is not reached changes nothing, however large it is."""
+    a, b, cost = g.standard_normal((30, 5)), g.standard_normal(30), g.standard_normal(5)
+    ax = op("matrix", "x", A=a)
+
+    def models(far):
+        lower, box = np.r_[-far, b[1:]], {"in": "box", "of": "x", "lower": -far, "upper": far}
+        soft = {"in": "nonnegative", "of": op("sum", [ax, "s"]), "minus": lower}
+        hard = {"in": "nonnegative", "of": ax, "minus": -abs(lower)}
+        for others in ([], [box]):
+            for fn in ("sum_squares", "l1"):
+                yield composite({"x": 5, "s": 30}, term(fn, "s"), subject_to=[soft, *others])
+            yield composite({"x": 5}, term("linear", "x", coefficients=cost), subject_to=[hard, *others])
+
+    optima = [solve(model, "--tol", 1e-8)[0]["objective"] for model in models(100)]
+    for far in (1e6, 1e9):
+        for model, optimum in zip(models(far), optima, strict=True):
+            summary, _ = solve(model)
+            assert abs(summary["objective"] / optimum - 1) < 1e-3, (far, optimum, summary)
+            assert summary["dual_bound"] <= optimum + 1e-7 * abs(optimum), (far, optimum, summary)
+    for far in (1e12, 1e20):
+        for model, optimum in zip(models(far), optima, strict=True):
+            summary, _ = attempt(model, "--max-iter", 1000)
+            if summary["status"] == "optimal":
+                assert abs(summary["objective"] / optimum - 1) < 1e-3, (far, optimum, summary)
+            else:
+                assert "1e999" in summary["warnings"][-1], summary
+
+
 def wild_rows(g):
     """The fit does not depend on how far out they lie."""
     a = g.standard_normal((150, 5))

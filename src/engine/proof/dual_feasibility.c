@@ -120,8 +120,8 @@ static bool drown_the_objective(Duals *d) {
     if (!d->form->has_linear)
         return false;
     double least = duals_size(d, d->y) / MOST_MULTIPLIER;
-    return isnan(least) ||
-           (least * d->scales->point > d->scales->objective && !(least <= pull_of_linear_terms(d)));
+    return isnan(least) || (least * d->scales->typical > d->scales->objective &&
+                            !(least <= pull_of_linear_terms(d)));
 }
 
 double duals_make_feasible(Duals *d, Anchor *anchor) {

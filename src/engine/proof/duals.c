@@ -216,6 +216,14 @@ double duals_size(const Duals *d, double *const *y) {
     return size;
 }
 
+/* What strays outside a cone by rounding is forgiven, but must not gain by a far bound. */
+static double worth_of_strays(const Duals *d, const Atom *atom, const double *y) {
+    if (atom->traits.domain != DOMAIN_CONE || !atom->traits.entrywise)
+        return 0;
+    function_dual_overshoot(atom->f, y, 0, d->scratch);
+    return vector_dot(atom->size, atom->offset, d->scratch);
+}
+
 DualValue duals_value(const Duals *d, const Atom *atoms) {
     DualValue value = {0};
     for (Index i = 0; i < d->form->atom_count; i++) {
@@ -226,7 +234,8 @@ DualValue duals_value(const Duals *d, const Atom *atoms) {
         value.bound -= conjugate;
         value.magnitude += fabs(conjugate);
         if (atom->offset) {
-            value.bound -= vector_dot(atom->size, atom->offset, d->y[i]);
+            value.bound -=
+                vector_dot(atom->size, atom->offset, d->y[i]) - worth_of_strays(d, atom, d->y[i]);
             value.magnitude += vector_abs_dot(atom->size, atom->offset, d->y[i]);
         }
     }

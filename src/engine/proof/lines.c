@@ -86,7 +86,9 @@ static bool measure_lines(const Atom *a, const AtomData *d, Arena *arena, LineSc
         all[line] = line_scale(moments[line].count, cabs(moments[line].first),
                                deviation_of(&moments[line]), typical, cabs(d->bulk.median));
     arena_release(arena, moments);
-    *scales = (LineScales){all, all + rows};
+    double within = fmin(vector_norm(rows, all) / sqrt((double)rows),
+                         vector_norm(grid.shape.cols, all + rows) / sqrt((double)grid.shape.cols));
+    *scales = (LineScales){all, all + rows, within * sqrt((double)count)};
     return true;
 }
 
@@ -100,11 +102,9 @@ static double excess_at(Excess excess, Index parts, Index k) {
     return excess.share * scalar_modulus(parts, scalar_at(parts, excess.entries, k));
 }
 
-static bool judge_matrix(Prover *p, Index i, Excess excess, Miss *worst) {
+static void judge_matrix(Prover *p, Index i, Excess excess, Miss *worst) {
     const Atom *a = &p->form->atoms[i];
-    LineScales *scales = &p->lines[i];
-    if (!scales->rows && !measure_lines(a, &p->winsor.data[i], p->arena, scales))
-        return false;
+    const LineScales *scales = &p->lines[i];
     Grid grid = grid_of(a);
     Cell cell = {0};
     for (Index k = 0, parts = shape_parts(a->f->shape); k < shape_size(a->f->shape); k++) {
@@ -115,7 +115,6 @@ static bool judge_matrix(Prover *p, Index i, Excess excess, Miss *worst) {
             *worst = (Miss){miss / lesser(row, column), i, row < column ? cell.row : cell.column,
                             row >= column};
     }
-    return true;
 }
 
 static Miss worst_row(const Atom *a, Index i, Excess excess, const double *scales, double unit) {
@@ -145,8 +144,11 @@ static bool judge_rows(Prover *p, const Point *point, Index i, Excess excess, Ar
     Miss miss = {.share = INFINITY};
     for (int taken = 0; taken < MOST_PROBES && miss.share > line_aim(p->feas_tol); taken++) {
         const double *image = probe_evenly(&probe);
-        for (Index k = 0; k < count; k++)
-            largest = fmax(largest, scales[k] = fmax(scales[k], cabs(scalar_at(parts, image, k))));
+        for (Index k = 0; k < count; k++) {
+            double size = cabs(scalar_at(parts, image, k));
+            scales[k] = fmax(scales[k], size);
+            largest = fmax(largest, size);
+        }
         for (Index k = 0; k < count; k++)
             scales[k] = fmax(scales[k], PROOF_ROUNDING * largest / (LINE_PROMISE * unit));
         miss = worst_row(a, i, excess, scales, unit);
@@ -174,14 +176,19 @@ bool lines_judge(Prover *p, const Point *point, Index i, const double *residual,
     const Atom *a = &p->winsor.atoms[i];
     bool has_lines = (a->traits.entrywise || a->traits.clamp != CLAMP_NONE) &&
                      (a->offset || a->chain.variable == NONE);
+    bool is_matrix =
+        has_lines && p->winsor.data[i].variation > 0 && shape_short_side(grid_of(a).shape) > 1;
+    if (is_matrix && !p->lines[i].rows &&
+        !measure_lines(&p->form->atoms[i], &p->winsor.data[i], p->arena, &p->lines[i]))
+        return false;
     double miss = has_lines ? function_value(a->f, residual) : 0;
     if (!(miss > 0))
         return true;
     Arena scratch = arena_create(p->arena->error);
     Excess excess = excess_of(a, residual, miss, &scratch);
-    bool is_matrix = p->winsor.data[i].variation > 0 && shape_short_side(grid_of(a).shape) > 1;
-    bool judged = excess.entries && (is_matrix ? judge_matrix(p, i, excess, worst)
-                                               : judge_rows(p, point, i, excess, &scratch, worst));
+    if (excess.entries && is_matrix)
+        judge_matrix(p, i, excess, worst);
+    bool judged = excess.entries && (is_matrix || judge_rows(p, point, i, excess, &scratch, worst));
     p->arena->exhausted |= scratch.exhausted;
     arena_free(&scratch);
     return judged;

@@ -10,6 +10,7 @@
 /* Of an atom whose data lie in a matrix. Starts zeroed. */
 typedef struct {
     double *rows, *columns;
+    double variation; /* the norm of the data, less a level for each row or for each column */
 } LineScales;
 
 /* Raises *worst to the miss of constraint i, given its atom and residual in the tame twin. */

@@ -18,7 +18,7 @@ bool probe_create(Prover *p, const Point *point, const Atom *atom, Arena *arena,
     if (arena->exhausted || (!atom->offset && !scales_measure(form, &p->scales)))
         return false;
     take_storage(atom->term->of, arena, probe->x);
-    probe->least_entry = atom->offset ? 0 : PROBE_LEAST_SHARE * p->scales.point;
+    probe->least_entry = atom->offset ? 0 : PROBE_LEAST_SHARE * p->scales.typical;
     return !arena->exhausted;
 }
 

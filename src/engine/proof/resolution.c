@@ -11,14 +11,17 @@ static bool is_term(const Atom *a) {
     return !a->dropped && !atom_is_constraint(a);
 }
 
-/* The ||x|| that accounts for what varies in the data: a level or an outlier adds nothing to it. */
+/* The ||x|| that accounts for what varies in the data. A level, common or of each line, adds
+ * nothing to it; nor does an outlier or a far bound. */
 static double varying_point(const Prover *p) {
     double size = 0;
     for (Index i = 0; i < p->form->atom_count; i++) {
         double variation = p->winsor.data[i].variation;
+        if (p->lines[i].rows)
+            variation = fmin(variation, BETWEEN_LINES * p->lines[i].variation);
         size = fmax(size, (variation > 0 ? variation : p->data_scales[i]) / p->scales.gains[i]);
     }
-    return size;
+    return fmin(size, p->scales.typical);
 }
 
 /* What term i would be if its argument were as large as the data suggest. A term that vanishes at
@@ -158,5 +161,6 @@ bool resolution_measure(Prover *p, const Point *point, Certificate *c) {
         return false;
     find_least_term(p, width, r);
     r->typical_share = typical_share(p);
+    r->far_bound = p->scales.typical > 0 ? p->scales.point / p->scales.typical : 0;
     return !p->arena->exhausted;
 }

@@ -1,6 +1,7 @@
 #include "engine/proof/scales.h"
 
 #include "base/random.h"
+#include "linalg/bulk.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -59,23 +60,69 @@ double atom_value_at_size(const Atom *a, double size) {
     return fabs(a->function.weight) * factor * size;
 }
 
+static double data_size(const Atom *a) {
+    double size = a->offset ? vector_norm(a->size, a->offset) : 0;
+    return size > 0 ? size : atom_data_scale(a);
+}
+
+/* How large the atom's data force K x to be. A bound that 0 meets forces nothing. */
+static double demand(const Atom *a, double *scratch) {
+    if (!atom_is_constraint(a) || a->traits.origin)
+        return data_size(a);
+    if (!a->offset && !a->traits.entrywise)
+        return 0;
+    vector_fill(a->size, 0, scratch);
+    if (a->offset)
+        vector_scale(a->size, -1, a->offset, scratch);
+    double miss = function_value(a->f, scratch);
+    return a->traits.entrywise || miss == 0 ? miss : data_size(a);
+}
+
+/* How large a constraint that 0 meets lets K x be, by its nearer bounds; 0 if it has no data. */
+static double room(const Atom *a, double *scratch) {
+    double least = data_size(a);
+    for (int side = -1; a->traits.entrywise && side <= 1; side += 2) {
+        vector_fill(a->size, side * (double)INFINITY, scratch);
+        function_prox(a->f, scratch, (Step){1, NULL}, scratch);
+        if (a->offset)
+            vector_combine(a->size, 1, scratch, 1, a->offset, scratch);
+        double near = sqrt((double)a->size) * bulk_lower_quartile(a->size, scratch);
+        least = near > 0 ? fmin(least, near) : least;
+    }
+    return least;
+}
+
+static bool measure_points(const Form *form, const double *gains, Arena *arena, Scales *scales) {
+    Index most = 0;
+    for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++)
+        most = atom_is_constraint(a) && !a->traits.origin ? index_max(most, a->size) : most;
+    double *scratch = arena_doubles(arena, most + 1), tightest = INFINITY;
+    if (!scratch)
+        return false;
+    for (Index i = 0; i < form->atom_count; i++) {
+        scales->point = fmax(scales->point, data_size(&form->atoms[i]) / gains[i]);
+        scales->typical = fmax(scales->typical, demand(&form->atoms[i], scratch) / gains[i]);
+    }
+    for (Index i = 0; scales->typical == 0 && i < form->atom_count; i++)
+        if (data_size(&form->atoms[i]) > 0)
+            tightest = fmin(tightest, room(&form->atoms[i], scratch) / gains[i]);
+    scales->typical = isinf(tightest) ? scales->typical : tightest;
+    return true;
+}
+
 bool scales_measure(const Form *form, Scales *scales) {
     if (scales->gains)
         return true;
     Arena *arena = form->context->workspace.arena, scratch = arena_create(arena->error);
     double *gains = arena_doubles(arena, form->atom_count);
-    arena->exhausted |= gains && !estimate_gains(form, &scratch, gains);
+    arena->exhausted |= gains && !(estimate_gains(form, &scratch, gains) &&
+                                   measure_points(form, gains, &scratch, scales));
     arena_free(&scratch);
     if (!gains || arena->exhausted)
         return false;
-    for (Index i = 0; i < form->atom_count; i++) {
-        const Atom *a = &form->atoms[i];
-        double data = a->offset ? vector_norm(a->size, a->offset) : 0;
-        scales->point = fmax(scales->point, (data > 0 ? data : atom_data_scale(a)) / gains[i]);
-    }
     for (Index i = 0; i < form->atom_count; i++)
         if (!atom_is_constraint(&form->atoms[i]))
-            scales->objective += atom_value_at_size(&form->atoms[i], gains[i] * scales->point);
+            scales->objective += atom_value_at_size(&form->atoms[i], gains[i] * scales->typical);
     scales->gains = gains;
     return true;
 }

@@ -9,7 +9,8 @@
 typedef struct {
     double *gains;    /* an estimate of each atom's ||K||; never 0 */
     double point;     /* the ||x|| at which the atoms are as large as their data */
-    double objective; /* the objective's terms at that size */
+    double typical;   /* the same without far bounds, such as 1e9 written for none */
+    double objective; /* the objective's terms at the typical size */
 } Scales;
 
 /* Costs a few products with each operator. Does nothing the second time. */

@@ -94,7 +94,7 @@ static double natural_lambda(const State *state, Solver *solver) {
     Scales restated = {0}, *scales = is_restated ? &restated : &solver->prover.scales;
     if (!scales_measure(is_restated ? state->plan.form : solver->form, scales))
         return 1;
-    double lambda = scales->point * scales->point / scales->objective;
+    double lambda = scales->typical * scales->typical / scales->objective;
     lambda *= fmax(1, (double)plan_spectral_side(&state->plan) / 20);
     return lambda > 0 && isfinite(lambda) ? lambda / 10 : 1;
 }
