@@ -78,9 +78,11 @@ static double bound_by_gram(Sampling *s, const double *values, SpectralHint hint
     Shape square = shape_square(s->shape, n);
     Bracket found = {0};
     goal.max_steps = index_min(SCOUTING_STEPS, n * n * n / (CHOLESKY_SPEED * (s->count + n)));
-    if (hint.width > 0 && goal.max_steps > 0 && !bracket_square(s, values, goal, random, &found))
+    bool scouts = (hint.width > 0 || hint.level > 0) && goal.max_steps > 0;
+    if (scouts && !bracket_square(s, values, goal, random, &found))
         return NAN;
-    hint.level = found.lower + EXCESS_SHARE / 2 * fmax(found.lower - goal.enough, 0);
+    hint.level =
+        fmax(hint.level, found.lower + EXCESS_SHARE / 2 * fmax(found.lower - goal.enough, 0));
     double *gram = workspace_reserve(s->workspace, &s->workspace->copy, shape_doubles(square));
     Sparse sparse = {s->shape, s->starts, s->rows, values};
     if (!gram ||

@@ -50,7 +50,7 @@ double spectral_bound_of_gram(Workspace *workspace, Shape square, double *gram, 
     Index n = square.rows;
     double rounding = 1 + 4 * sqrt((double)shape_column(square)) * DBL_EPSILON;
     bool hinted = n > SMALL && hint.width > 0 && 2 * hint.width < n;
-    double guess = hinted ? fmax(ritz_value(workspace, square, gram, hint), hint.level) : NAN;
+    double guess = fmax(hinted ? ritz_value(workspace, square, gram, hint) : 0, hint.level);
     double level = guess * (1 + 2 * hint.slack);
     double *values = workspace_reserve(workspace, &workspace->reflectors, n);
     if (!values)

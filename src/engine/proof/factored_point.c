@@ -55,8 +55,10 @@ static void bound(Prover *p, const Point *point, Certificate *c) {
     const Atom *a = &p->form->atoms[1 - own];
     const Factors *f = &point->variables[0].factors;
     double weight = p->form->atoms[own].function.weight, *y = point->duals[1 - own].values;
-    SpectralHint hint = {p->form->context->plain ? 0 : f->rank,
-                         f->shape.rows < f->shape.cols ? f->u : f->v, p->tol / 10};
+    SpectralHint hint = {.slack = p->tol / 10};
+    if (!p->form->context->plain)
+        hint = (SpectralHint){f->rank, f->shape.rows < f->shape.cols ? f->u : f->v, hint.slack,
+                              weight * weight / (1 + 2 * hint.slack)};
     double norm = sampling_spectral_bound(&p->sampling, y, hint, weight, &p->random);
     double gauge = greater(1 + function_dual_excess(a->f, y), norm / weight);
     c->dual_residual = gauge <= 1 ? 0 : 1 - 1 / gauge;
