@@ -39,6 +39,22 @@ bool design_keep_rows(const Design *a, Index count, const Index *rows, Arena *ar
     return true;
 }
 
+bool design_scale_rows(const Design *a, const double *factors, Arena *arena, Design *scaled) {
+    Index n = a->shape.cols;
+    Column *columns = ARENA_NEW(arena, Column, n);
+    double *values = arena_doubles(arena, (Index)design_entries(a, (Subset){n, NULL}));
+    if (!columns || !values)
+        return false;
+    for (Index j = 0; j < n; values += columns[j++].count) {
+        Column from = a->columns[j];
+        for (Index k = 0; k < from.count; k++)
+            values[k] = from.values[k] * factors[from.rows ? from.rows[k] : k];
+        columns[j] = (Column){values, from.rows, from.count};
+    }
+    *scaled = (Design){a->shape, columns};
+    return true;
+}
+
 /* Consecutive rows of [A b], sorted by group. */
 typedef struct {
     Index first, height;

@@ -72,6 +72,19 @@ static void every_variant_agrees_with_the_plain_iterate(void **state) {
     }
 }
 
+static void weights_on_the_rows_agree_with_the_plain_iterate(void **state) {
+    enum { ROWS = 30 };
+    Fixture *f = *state;
+    for (int variant = 0; variant < VARIANTS; variant += 7) {
+        Model model = random_net(f, (Shape){ROWS, 45}, variant);
+        Matrix *weights = test_matrix(f, variant ? ROWS : 1, 1);
+        weights->values[0] = variant ? 0 : 2;
+        model.terms[1].of =
+            expr_apply(&OP_SCALE, (OperatorArgs){.matrix = weights}, model.terms[1].of, &f->arena);
+        test_fast_path(f, &model, "lasso", 1e-9);
+    }
+}
+
 static void assert_proved_at_once(Fixture *f, const Model *model, double tol) {
     Solution solution = test_prove(f, model, settings_at(tol));
     assert_true(solution.point.lambda == 0);
@@ -227,6 +240,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(a_factor_follows_its_columns),
         FIXTURE_TEST(every_variant_agrees_with_the_plain_iterate),
+        FIXTURE_TEST(weights_on_the_rows_agree_with_the_plain_iterate),
         FIXTURE_TEST(dependent_and_badly_scaled_columns_are_solved),
         FIXTURE_TEST(a_support_may_fill_the_rows),
         FIXTURE_TEST(a_large_sparse_support_is_found_by_sweeps),

@@ -24,7 +24,7 @@ static void explain(Explainer *e, Reduction *r) {
     const Atom *fit = lasso_fit_atom(&r->form);
     EXPLAIN(e, "lasso: active sets and coordinate descent, on a working set of the columns");
     e->doubles += lasso_solver_storage((Shape){fit->size, lasso_columns(&r->form)}) +
-                  linear_map_storage(fit->term->of);
+                  lasso_read_storage(&r->form) + linear_map_storage(fit->term->of);
 }
 
 typedef struct {

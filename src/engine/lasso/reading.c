@@ -2,6 +2,7 @@
 
 #include "base/vectorised.h"
 #include "linalg/design_rows.h"
+#include "linalg/entry.h"
 #include "linalg/vector.h"
 #include "model/points.h"
 #include "ops/coefficient.h"
@@ -14,6 +15,16 @@ static bool is_charge(const Atom *atom) {
     bool is_set = atom->traits.orthant || atom->traits.origin;
     return atom->chain.injective && !atom->term->minus &&
            (is_set ? !atom->chain.scaled : atom->traits.sums == SUMS_ENTRIES || is_squares(atom));
+}
+
+/* The factors by which the root of the expression scales its rows, or NULL. */
+static const Matrix *row_factors(const Expr *expr) {
+    const Operator *op = expr_core(expr)->op;
+    return op && op->kind == &OP_SCALE ? op->args.matrix : NULL;
+}
+
+static const Expr *unscaled(const Expr *expr) {
+    return row_factors(expr) ? expr_core(expr)->inputs[0] : expr;
 }
 
 /* The selection of ascending rows at the root of the expression, or NULL. */
@@ -48,7 +59,7 @@ const Atom *lasso_fit_atom(const Form *form) {
     }
     for (Index j = 0; fit && j < form->variable_count; j++)
         if (form->model->variables[j].shape.is_complex || expr_uses(fit->term->of, j) != 1 ||
-            !coefficient_of(fit->term->of, j))
+            !coefficient_of(unscaled(fit->term->of), j))
             return NULL;
     return fit;
 }
@@ -97,13 +108,20 @@ static Column column_of(const Coefficient *a, Index j) {
                     a->sparse.starts[j + 1] - start};
 }
 
+static bool scale_rows(const Matrix *by, Arena *arena, Design *a) {
+    double *factors = arena_doubles(arena, a->shape.rows);
+    for (Index i = 0; factors && i < a->shape.rows; i++)
+        factors[i] = matrix_entry(by, shape_size(by->shape) == 1 ? 0 : i);
+    return factors && design_scale_rows(a, factors, arena, a);
+}
+
 bool lasso_read(const Form *form, Arena *arena, Lasso *lasso) {
     const Atom *fit = lasso_fit_atom(form);
     const Term *term = fit->term;
     Column *columns = ARENA_NEW(arena, Column, lasso_columns(form));
     Design a = {.columns = columns};
     for (Index variable = 0; columns && variable < form->variable_count; variable++) {
-        const Coefficient *block = coefficient_of(term->of, variable);
+        const Coefficient *block = coefficient_of(unscaled(term->of), variable);
         a.shape.rows = block->shape.rows;
         for (Index j = 0; j < block->shape.cols; j++)
             columns[a.shape.cols++] = column_of(block, j);
@@ -112,9 +130,22 @@ bool lasso_read(const Form *form, Arena *arena, Lasso *lasso) {
                      .b = term->minus ? matrix_entries(term->minus, fit->size, arena)
                                       : arena_doubles(arena, fit->size),
                      .charges = lasso_read_charges(form, arena)};
-    const OperatorArgs *rows = chosen_rows(term->of);
+    const OperatorArgs *rows = chosen_rows(unscaled(term->of));
+    const Matrix *factors = row_factors(term->of);
     return !arena->exhausted &&
-           (!rows || design_keep_rows(&a, rows->count, rows->positions, arena, &lasso->a));
+           (!rows || design_keep_rows(&a, rows->count, rows->positions, arena, &lasso->a)) &&
+           (!factors || scale_rows(factors, arena, &lasso->a));
+}
+
+double lasso_read_storage(const Form *form) {
+    const Expr *of = lasso_fit_atom(form)->term->of;
+    double entries = 0, copies = (row_factors(of) != NULL) + (chosen_rows(unscaled(of)) != NULL);
+    for (Index variable = 0; variable < form->variable_count; variable++) {
+        const Coefficient *block = coefficient_of(unscaled(of), variable);
+        entries += (double)(block->dense ? shape_size(block->shape)
+                                         : block->sparse.starts[block->shape.cols]);
+    }
+    return copies * entries;
 }
 
 /* The multiplier of one entry of a charge. Those on x_j must add up to -unit x gradient: squares

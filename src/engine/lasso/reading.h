@@ -1,6 +1,7 @@
 /* Finds an elastic net in a form: one sum of squares of matrices times the variables, perhaps in
- * some of its rows only; and on the entries themselves l1 norms, squares, signs and zeros. The
- * variables lie end to end in x, and the objective is divided by twice that sum's weight. */
+ * some of its rows only, or with weights on them; and on the entries themselves l1 norms, squares,
+ * signs and zeros. The variables lie end to end in x, and the objective is divided by twice that
+ * sum's weight. */
 #ifndef FALC_ENGINE_LASSO_READING_H
 #define FALC_ENGINE_LASSO_READING_H
 
@@ -19,6 +20,9 @@ Index lasso_columns(const Form *form);
 
 /* With the form's own weights, so for a penalty of 1. The form need not be compiled. */
 bool lasso_read(const Form *form, Arena *arena, Lasso *lasso);
+
+/* The doubles that it copies of the matrices. */
+double lasso_read_storage(const Form *form);
 
 /* The charges alone. NULL on failure. */
 const Charge *lasso_read_charges(const Form *form, Arena *arena);
