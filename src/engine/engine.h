@@ -13,7 +13,7 @@ typedef enum {
     STATUS_TIME_LIMIT,
     STATUS_UNCERTIFIED,
     STATUS_INFEASIBLE, /* the point's duals are the ray that proves it */
-    STATUS_UNBOUNDED,  /* the point is feasible, and far along a ray of descent */
+    STATUS_UNBOUNDED,  /* the point is feasible, and a ray of descent leads on from it */
     STATUS_INTERRUPTED,
 } Status;
 

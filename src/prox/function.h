@@ -38,11 +38,12 @@ typedef struct {
     Index svds, rank; /* shrinkages so far, and the rank of the last */
 } FunctionContext;
 
-/* Where the conjugate f*(y) = sup <y, x> - f(x) is finite: the slopes that f can have. */
+/* Where the conjugate f*(y) = sup <y, x> - f(x) is finite: the slopes that f can have. A function
+ * with any other domain, as y <= 1, is to be stated as a sum of these. */
 typedef enum {
     DOMAIN_EVERYWHERE, /* f outgrows every slope, as squares and bounded sets do */
     DOMAIN_BOUNDED,    /* a bounded set with 0 inside: f grows linearly far out */
-    DOMAIN_CONE,       /* f is an unbounded set */
+    DOMAIN_CONE,       /* f is an unbounded set, or outgrows every slope on one side only */
     DOMAIN_POINT,      /* f is linear */
 } DualDomain;
 
@@ -170,10 +171,11 @@ struct FunctionKind {
     double (*excess)(const Function *f, const double *y);
     void (*overshoot)(const Function *f, const double *y, double margin, double *out);
 
-    /* The limit of f(t x) / t, where that is finite and is not f(x) itself. */
+    /* For a domain that is bounded or a point: the limit of f(t x) / t, if that is not f(x). */
     double (*recession)(const Function *f, const double *x);
 
-    /* Optional: roughly the value at an x of that length, if it is neither that nor its square. */
+    /* Roughly the value at an x of that length, unless it is that length or, for a quadratic, its
+     * square. It sets the scale on which an optimum of 0 is judged. */
     double (*growth)(const FunctionSpec *spec, double length);
 
     /* With a ClampForm, weight included: the multiplier's clamp for min_s cap ||s||_1 + f(r + s),

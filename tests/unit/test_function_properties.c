@@ -142,6 +142,28 @@ static void overshoot_leaves_the_domain(Fixture *f, const Function *function, co
     assert_true(function_dual_excess(function, y) <= -margin + 1e-10);
 }
 
+/* Outside the domain, Fenchel's inequality fails far out; so the excess must not admit such a y. */
+static void admitted_multipliers_give_a_bound(Fixture *f, const Function *function, const double *v,
+                                              double step) {
+    if (function->traits.domain == DOMAIN_POINT || function_dual_excess(function, v) > 0)
+        return;
+    double *x = test_zeros(f, function->size);
+    vector_scale(function->size, 1e4 * step, v, x);
+    function_prox(function, x, (Step){1e4 * step, NULL}, x);
+    double product = test_dot(function->size, x, v);
+    assert_true(function_value(function, x) + function_conjugate(function, v) >=
+                product - 1e-9 * (1 + fabs(product)));
+}
+
+static void recession_is_the_slope_far_out(Fixture *f, const Function *function, const double *v,
+                                           double step) {
+    if (function->traits.domain != DOMAIN_BOUNDED && function->traits.domain != DOMAIN_POINT)
+        return;
+    double *x = test_zeros(f, function->size), far = 1e12 * step;
+    vector_scale(function->size, far, v, x);
+    assert_close(function_value(function, x) / far, function_recession(function, v), 1e-8);
+}
+
 static void vanishing_step_is_tight(Fixture *f, const Function *function, const double *v,
                                     double step) {
     (void)step;
@@ -178,6 +200,8 @@ PROPERTY(prox_works_in_place)
 PROPERTY(clamp_is_moreau_gradient)
 PROPERTY(capped_clamp_is_optimal)
 PROPERTY(overshoot_leaves_the_domain)
+PROPERTY(admitted_multipliers_give_a_bound)
+PROPERTY(recession_is_the_slope_far_out)
 PROPERTY(vanishing_step_is_tight)
 
 int main(void) {
@@ -187,6 +211,8 @@ int main(void) {
         BOTH_FIELDS_TEST(test_clamp_is_moreau_gradient),
         BOTH_FIELDS_TEST(test_capped_clamp_is_optimal),
         BOTH_FIELDS_TEST(test_overshoot_leaves_the_domain),
+        BOTH_FIELDS_TEST(test_admitted_multipliers_give_a_bound),
+        BOTH_FIELDS_TEST(test_recession_is_the_slope_far_out),
         BOTH_FIELDS_TEST(test_vanishing_step_is_tight),
         BOTH_FIELDS_TEST(the_psd_cone_may_idle_and_wake),
     };

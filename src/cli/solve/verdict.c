@@ -17,7 +17,7 @@ static const char *const WHEREABOUTS[] = {
     [STATUS_TIME_LIMIT] = "raise --time-limit, or go on with --start",
     [STATUS_UNCERTIFIED] = "not proved, but the best point is in",
     [STATUS_INFEASIBLE] = "the proof is in",
-    [STATUS_UNBOUNDED] = "a point far along the descent is in",
+    [STATUS_UNBOUNDED] = "a feasible point is in",
     [STATUS_INTERRUPTED] = "go on with --start",
 };
 
