@@ -4,10 +4,10 @@
 #include "base/vectorised.h"
 #include "linalg/vector.h"
 
-/* The passes wait for scattered rows of a factor. So those are whole cache lines, are taken several
- * at once, and come from one band of rows at a time, which stays in the cache. */
-enum { LANES = SAMPLING_LANES, GROUP = 4, PARTS = 2 };
-enum { BAND_ROWS = 1024, LEAST_RUN = 32 }; /* a run is the samples of one column in one band */
+/* The passes wait for scattered rows of a factor. So those are whole cache lines, are fetched
+ * ahead, and come from one band of rows at a time, which stays in the cache. */
+enum { LANES = SAMPLING_LANES, GROUP = 4, AHEAD = 16, PARTS = 2 };
+enum { BAND_ROWS = 1024, LEAST_RUN = 100 }; /* a run is the samples of one column in one band */
 
 static bool cut_bands(Sampling *s) {
     Index m = s->shape.rows, n = s->shape.cols;
@@ -27,7 +27,7 @@ bool sampling_create(Shape shape, Index count, const Index *positions, Workspace
     *s = (Sampling){.shape = shape,
                     .count = count,
                     .starts = ARENA_NEW(workspace->arena, Index, shape.cols + 1),
-                    .rows = ARENA_NEW(workspace->arena, int32_t, count),
+                    .rows = ARENA_NEW(workspace->arena, int32_t, count + AHEAD),
                     .workspace = workspace};
     if (!s->starts || !s->rows)
         return false;
@@ -90,66 +90,56 @@ static void turn_to_imaginary(Pass *pass, double sign, Index rows, double *packe
     }
 }
 
-typedef enum { READ, GATHER, SCATTER } Task;
-
-typedef double Half __attribute__((vector_size(LANES / 2 * sizeof(double)), may_alias));
-
-/* These take `count` samples from the kth on, of the column whose row of the factor is v. */
-#define FOR_EACH_COUNT __attribute__((always_inline)) static inline
-
-FOR_EACH_COUNT void read_group(const Pass *p, Index k, int count, double *const *u,
-                               const double *v) {
-    Half sums[GROUP][2] = {0};
+/* The row of the kth sample. That of a later one is fetched meanwhile. */
+static inline double *row_of(const Pass *p, Index k) {
     for (Index c = 0; c < p->stride; c += LANES)
-        for (int g = 0; g < count; g++)
-            for (int h = 0; h < 2; h++)
-                sums[g][h] += ((const Half *)(u[g] + c))[h] * ((const Half *)(v + c))[h];
-    for (int g = 0; g < count; g++) {
-        Half sum = sums[g][0] + sums[g][1];
-        p->values[(k + g) * p->step] = (sum[0] + sum[2]) + (sum[1] + sum[3]);
-    }
-}
-
-FOR_EACH_COUNT void take_group(const Pass *p, Task task, Index k, int count, double *v) {
-    double *u[GROUP], values[GROUP];
-    for (int g = 0; g < count; g++) {
-        u[g] = p->by_row + p->sampling->rows[k + g] * p->stride;
-        values[g] = task == READ ? 0 : p->values[(k + g) * p->step];
-    }
-    if (task == READ)
-        read_group(p, k, count, u, v);
-    for (Index c = 0; task != READ && c < p->stride; c += LANES)
-#pragma omp simd
-        for (Index lane = c; lane < c + LANES; lane++) {
-            double of_v = v[lane];
-            for (int g = 0; g < count; g++)
-                if (task == GATHER)
-                    of_v += values[g] * u[g][lane];
-                else
-                    u[g][lane] += values[g] * of_v;
-            if (task == GATHER)
-                v[lane] = of_v;
-        }
-}
-
-FOR_EACH_COUNT void take_columns(Pass p, Task task, Index begin, Index end) {
-    for (Index j = begin; j < end; j++) {
-        Index k = p.first[j];
-        for (; k + GROUP <= p.last[j]; k += GROUP)
-            take_group(&p, task, k, GROUP, p.by_col + j * p.stride);
-        for (; k < p.last[j]; k++)
-            take_group(&p, task, k, 1, p.by_col + j * p.stride);
-    }
+        __builtin_prefetch(p->by_row + p->sampling->rows[k + AHEAD] * p->stride + c);
+    return p->by_row + p->sampling->rows[k] * p->stride;
 }
 
 VECTORISED static void read_piece(const void *context, Index begin, Index end, Sums *sums) {
+    typedef double Half __attribute__((vector_size(LANES / 2 * sizeof(double)), may_alias));
+    const Pass p = *(const Pass *)context;
     (void)sums;
-    take_columns(*(const Pass *)context, READ, begin, end);
+    for (Index j = begin; j < end; j++)
+        for (Index k = p.first[j]; k < p.last[j]; k++) {
+            const Half *u = (const Half *)row_of(&p, k);
+            const Half *v = (const Half *)(p.by_col + j * p.stride);
+            Half sum = {0};
+            for (Index h = 0; h < p.stride / (LANES / 2); h += 2)
+                sum += u[h] * v[h] + u[h + 1] * v[h + 1];
+            p.values[k * p.step] = (sum[0] + sum[2]) + (sum[1] + sum[3]);
+        }
+}
+
+/* `count` is a constant where this is inlined. Several samples at once spare v its round trips. */
+__attribute__((always_inline)) static inline void gather(const Pass *p, Index k, int count,
+                                                         double *v) {
+    double *u[GROUP], values[GROUP];
+    for (int g = 0; g < count; g++) {
+        u[g] = row_of(p, k + g);
+        values[g] = p->values[(k + g) * p->step];
+    }
+    for (Index c = 0; c < p->stride; c += LANES)
+#pragma omp simd
+        for (Index lane = c; lane < c + LANES; lane++) {
+            double sum = v[lane];
+            for (int g = 0; g < count; g++)
+                sum += values[g] * u[g][lane];
+            v[lane] = sum;
+        }
 }
 
 VECTORISED static void gather_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const Pass p = *(const Pass *)context;
     (void)sums;
-    take_columns(*(const Pass *)context, GATHER, begin, end);
+    for (Index j = begin; j < end; j++) {
+        Index k = p.first[j];
+        for (; k + GROUP <= p.last[j]; k += GROUP)
+            gather(&p, k, GROUP, p.by_col + j * p.stride);
+        for (; k < p.last[j]; k++)
+            gather(&p, k, 1, p.by_col + j * p.stride);
+    }
 }
 
 /* Each part of the columns adds into a by_row of its own. */
@@ -158,7 +148,15 @@ VECTORISED static void scatter_piece(const void *context, Index begin, Index end
     Shape shape = p.sampling->shape;
     (void)sums;
     p.by_row += begin * shape.rows * p.stride;
-    take_columns(p, SCATTER, shape.cols * begin / PARTS, shape.cols * end / PARTS);
+    for (Index j = shape.cols * begin / PARTS; j < shape.cols * end / PARTS; j++)
+        for (Index k = p.first[j]; k < p.last[j]; k++) {
+            double *u = row_of(&p, k), value = p.values[k * p.step];
+            const double *v = p.by_col + j * p.stride;
+            for (Index c = 0; c < p.stride; c += LANES)
+#pragma omp simd
+                for (Index lane = c; lane < c + LANES; lane++)
+                    u[lane] += value * v[lane];
+        }
 }
 
 static void over_bands(Pass pass, Index count, Index grain, Piece *piece) {
