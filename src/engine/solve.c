@@ -19,7 +19,7 @@ static bool run_presolved(Solver *s, const IterateKind *kind) {
     Lowering lowering = {.arena = s->arena, .series = s->series};
     if (!(s->presolved = presolve(&s->given, FOR_EVERY_METHOD, &lowering)) || !finishing_create(s))
         return false;
-    finish_if_paid_for(s, NULL);
+    finish_if_paid_for(s, NULL, false);
     return !solver_goes_on(s) || kind->run(s);
 }
 

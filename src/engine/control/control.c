@@ -136,7 +136,7 @@ bool control_step(Control *c, const Residuals *residuals) {
     bool checked = check_if_due(c, residuals, due);
     limits_mind(&s->limits, progress_of(c, residuals, checked));
     if (c->cadence.policy != CHECK_AT_END)
-        finish_if_paid_for(s, c->state);
+        finish_if_paid_for(s, c->state, c->cadence.policy == CHECK_WHEN_PROMISING);
     return solver_goes_on(s);
 }
 

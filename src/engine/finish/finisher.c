@@ -18,11 +18,13 @@ static const double PATIENCE = 200, IMPATIENT_STEP_COST = 1e6;
 /* A solve that needs a finisher at all may well take this many steps without one. */
 static const double LIKELY_STEPS = 2000;
 static const double PRIMAL_COST = 10; /* of a step's passes, for each entry of a variable */
+enum { QUICK_STEPS = 20 };            /* within which steps that make headway usually end a solve */
 enum { LEAST_INTERVAL = 4, INTERVAL_SHARE = 8 }; /* of the steps at which costs are asked */
 
 struct Finishing {
     Attempt attempts[COUNT_OF(KINDS)]; /* with a NULL form where the kind has no more to offer */
     Index next_look;
+    bool headway;
 };
 
 static double step_cost_of(const Form *form) {
@@ -87,7 +89,8 @@ static bool is_paid_for(const Attempt *a, double cost) {
 }
 
 static bool is_due(Index k, Attempt *a) {
-    return a->form && is_paid_for(a, fmax(KINDS[k]->cost(a), a->least_cost));
+    bool waits = KINDS[k]->starts_afresh && a->solver->finishing->headway;
+    return a->form && !waits && is_paid_for(a, fmax(KINDS[k]->cost(a), a->least_cost));
 }
 
 /* Returns whether that pays for one of them. */
@@ -125,8 +128,9 @@ static void run(const FinisherKind *kind, Attempt *a) {
     arena_free(&scratch);
 }
 
-static void run_those_paid_for(Solver *s, State *state, Index steps) {
+static void run_those_paid_for(Solver *s, State *state, Index steps, bool headway) {
     Attempt *attempts = s->finishing->attempts;
+    s->finishing->headway = headway && steps <= QUICK_STEPS;
     for (Index k = 0; k < COUNT_OF(KINDS); k++) {
         attempts[k].steps = steps;
         attempts[k].state = state;
@@ -136,7 +140,7 @@ static void run_those_paid_for(Solver *s, State *state, Index steps) {
             run(KINDS[k], &attempts[k]);
 }
 
-void finish_if_paid_for(Solver *s, State *state) {
+void finish_if_paid_for(Solver *s, State *state, bool headway) {
     Finishing *f = s->finishing;
     Index steps = s->limits.counts.iterations;
     if (!f || steps < f->next_look)
@@ -144,12 +148,12 @@ void finish_if_paid_for(Solver *s, State *state) {
     if (state && f->next_look == 0)
         pay_rent(f, SETUP_STEPS * f->attempts[0].step_cost);
     f->next_look = state ? steps + index_max(LEAST_INTERVAL, steps / INTERVAL_SHARE) : 0;
-    run_those_paid_for(s, state, steps);
+    run_those_paid_for(s, state, steps, headway);
 }
 
 void finish_as_last_resort(Solver *s, State *state) {
     if (s->finishing)
-        run_those_paid_for(s, state, s->settings->max_iter);
+        run_those_paid_for(s, state, s->settings->max_iter, false);
 }
 
 const Point *attempt_point(Attempt *a) {
