@@ -119,7 +119,8 @@ static double pull_of_linear_terms(Duals *d) {
 static bool drown_the_objective(Duals *d) {
     if (!d->form->has_linear)
         return false;
-    double least = duals_size(d, d->y) / MOST_MULTIPLIER;
+    double rounding = d->uncovered ? PROOF_ROUNDING : BALANCE_AIM;
+    double least = rounding * duals_size(d, d->y) / HIDDEN_SLOPE;
     return isnan(least) || (least * d->scales->typical > d->scales->objective &&
                             !(least <= pull_of_linear_terms(d)));
 }

@@ -10,9 +10,9 @@
 /* Balancing aims finer, at a few rounding errors. */
 #define BALANCE_AIM 1e-15
 
-/* Multipliers beyond this many times the objective's slope prove nothing: a linear term that falls
- * for ever could hide in their rounding errors. */
-#define MOST_MULTIPLIER 1e8
+/* Multipliers prove nothing once their imbalance may be this share of the objective's slope: a
+ * linear term that falls for ever could hide in it. */
+#define HIDDEN_SLOPE 1e-5
 
 /* An optimum that the bound does not show to be above 0 has no size of its own. Its gap is judged
  * against this share of the objective at the data's scale, or against what tol leaves above the
