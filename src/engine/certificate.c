@@ -9,11 +9,18 @@ static double deciding_gap(const Certificate *c) {
     return isnan(c->dual_bound) ? c->dual_residual : c->gap;
 }
 
+/* Of a gap that was judged against the data's scale. */
+static double zero_shortfall(const Certificate *c) {
+    double width = fabs(c->objective - c->dual_bound);
+    bool by_scale = 2 * c->gap * fmax(fabs(c->objective), fabs(c->dual_bound)) < width;
+    return by_scale && c->resolution.nothing > 0 ? width / c->resolution.nothing : 0;
+}
+
 double certificate_gap_shortfall(const Certificate *c, const Settings *settings) {
     double share = c->resolution.typical_share;
     double tol = share > 0 ? fmax(TYPICAL_AIM * share * settings->tol, LEAST_TERM_SHARE) : INFINITY;
     double ease = fmax(1, c->resolution.size / (FAINT_TERM * fabs(c->objective)));
-    return fmax(deciding_gap(c) / fmin(tol, settings->tol),
+    return fmax(fmax(deciding_gap(c) / fmin(tol, settings->tol), zero_shortfall(c)),
                 c->resolution.gap / (ease * term_aim(settings->tol)));
 }
 

@@ -65,6 +65,17 @@ def level_of_each_column(g):
     assert error(out["S"], 5 * signs) < 0.02
 
 
+def small_optimum(g):
+    """At 1e-11 of the data, it must not be taken for 0."""
+    a = np.c_[g.standard_normal((120, 6)), np.ones(120)]
+    b = a @ g.standard_normal(7) + 0.01 * g.standard_normal(120)
+    for fn, keys in (("l1", {}), ("linf", {}), ("huber", {"threshold": 0.02}), ("quantile", {"level": 0.8})):
+        optimum = solve(deviations(a, b, fn, **keys))[0]["objective"]
+        for column in (0, 6):
+            found = solve(deviations(a, b + 1e9 * a[:, column], fn, **keys))[0]["objective"]
+            assert abs(found / optimum - 1) < 1e-3, (fn, column, found, optimum)
+
+
 def far_bounds(g):
     """A bound that is not reached changes nothing, however large it is."""
     a, b, cost = g.standard_normal((30, 5)), g.standard_normal(30), g.standard_normal(5)

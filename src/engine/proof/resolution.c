@@ -7,6 +7,10 @@
 
 #include <float.h>
 
+/* A small optimum may yet be above 0. So a solve aims for a bound that shows it, or for residuals
+ * of this many times tol of the data. That costs steps where the optimum is 0. */
+static const double ZERO_AIM = 1e-9;
+
 static bool is_term(const Atom *a) {
     return !a->dropped && !atom_is_constraint(a);
 }
@@ -81,6 +85,15 @@ static double typical_share(const Prover *p) {
             share = fmin(share, sqrt(count) * d->bulk.spread / d->variation);
     }
     return share;
+}
+
+static double next_to_nothing(const Prover *p) {
+    double share = fmax(ZERO_AIM * p->tol, OBJECTIVE_ROUNDING), sum = 0;
+    for (Index i = 0; p->scales.gains && i < p->form->atom_count; i++)
+        if (is_term(&p->form->atoms[i]))
+            sum += atom_value_at_size(&p->form->atoms[i],
+                                      share * p->scales.gains[i] * p->scales.typical);
+    return sum;
 }
 
 /* Its objective less its bound. No outlier variable is under a decomposition. */
@@ -161,6 +174,7 @@ bool resolution_measure(Prover *p, const Point *point, Certificate *c) {
         return false;
     find_least_term(p, width, r);
     r->typical_share = typical_share(p);
+    r->nothing = next_to_nothing(p);
     r->far_bound = p->scales.typical > 0 ? p->scales.point / p->scales.typical : 0;
     return !p->arena->exhausted;
 }
