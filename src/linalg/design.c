@@ -132,8 +132,8 @@ void design_add_product(const Design *a, Subset subset, const double *x, double 
 
 void design_add_sparse_product(const Design *a, Subset subset, const double *x, double *y) {
     enum { MOST = 16 * TILE };
-    Index at[MOST], held = 0;
-    double values[MOST];
+    Index at[MOST] = {0}, held = 0;
+    double values[MOST] = {0};
     for (Index k = 0; k < subset.count; k++) {
         at[held] = subset_at(subset, k);
         values[held] = x[at[held]];
