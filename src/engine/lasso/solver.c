@@ -74,8 +74,8 @@ void lasso_solver_start(LassoSolver *s, const double *x, double penalty) {
     s->latest = lasso_gap(&s->at, all_columns(s), s->gradients, s->at.residual);
 }
 
-/* The support, and as many columns again: those that the least change of the residual would bring
- * in, as seen from a point whose gradient is known. */
+/* The support, and a reserve half again as large: the columns that the least change of the residual
+ * would bring in, as seen from a point whose gradient is known. */
 static void choose_working_set(LassoSolver *s, const Estimate *seen, const double *gradient) {
     Index n = all_columns(s).count, count = 0, support = 0, pulling = 0;
     Ranked *others = s->active.newcomers;
@@ -85,7 +85,8 @@ static void choose_working_set(LassoSolver *s, const Estimate *seen, const doubl
         others[count] = (Ranked){(pull - estimate_threshold(seen, j)) / seen->norms[j], j};
         count += !s->is_working[j] && seen->norms[j] > 0;
     }
-    Index reserve = index_max(LEAST_RESERVE, index_max(support, n / COLUMNS_A_RESERVE));
+    Index reserve =
+        index_max(LEAST_RESERVE, index_max(support + support / 2, n / COLUMNS_A_RESERVE));
     for (Index k = rank_highest(count, others, reserve); k-- > 0;) {
         s->is_working[others[k].index] = true;
         pulling += others[k].score > 0;
