@@ -30,7 +30,7 @@ typedef struct {
     double gap, size;      /* objective less bound, over the size of the least term */
     Index term;            /* which that is */
     bool lost_in_rounding; /* of the others, so that `size` is larger than it */
-    double typical_share;  /* of the objective, that the bulk of a matrix's lines stands for */
+    double typical_share;  /* of the objective, that is owed to no level and no large line */
     double nothing;        /* the objective of residuals that are next to rounding; 0 if unknown */
     Miss miss;
     double far_bound; /* how many times further out than the other data one lies; 0 if unknown */

@@ -12,6 +12,7 @@ check() {
 @test "so do outliers over thirty decades: tall, complex, with gaps and with noise" { check outliers_of_every_size; }
 @test "a common level hides nothing" { check level; }
 @test "nor does a level for each column" { check level_of_each_column; }
+@test "gaps in a record on a level are filled on the scale of what varies" { check gaps_on_a_level; }
 @test "a small optimum is not taken for 0" { check small_optimum; }
 @test "a far bound changes nothing" { check far_bounds; }
 @test "robust fits do not depend on how wild a row is" { check wild_rows; }

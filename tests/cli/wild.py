@@ -65,6 +65,14 @@ def level_of_each_column(g):
     assert error(out["S"], 5 * signs) < 0.02
 
 
+def gaps_on_a_level(g):
+    k = np.arange(60)
+    h = 0.95**k * np.cos(k) + 0.01 * g.standard_normal(60)
+    record = np.where(k % 7 == 3, np.nan, 1e6 + h)
+    _, out = solve({"type": "hankel", "h": record, "length": 60, "delta": 0.03})
+    assert error(out["x"] - 1e6, h) < 0.15
+
+
 def small_optimum(g):
     """At 1e-11 of the data, it must not be taken for 0."""
     a = np.c_[g.standard_normal((120, 6)), np.ones(120)]

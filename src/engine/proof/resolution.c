@@ -87,6 +87,19 @@ static double typical_share(const Prover *p) {
     return share;
 }
 
+/* The share of the objective that is not owed to a high level in a constraint's data. */
+static double varying_share(Prover *p, double objective) {
+    bool has_level = false;
+    for (Index i = 0; i < p->form->atom_count; i++) {
+        Bulk bulk = p->winsor.data[i].bulk;
+        has_level |= !is_term(&p->form->atoms[i]) && cabs(bulk.median) > TYPICAL_AIM * bulk.spread;
+    }
+    double varying = 0;
+    for (Index i = 0; has_level && i < p->form->atom_count; i++)
+        varying += is_term(&p->form->atoms[i]) ? natural_size(p, i) : 0;
+    return varying > 0 ? varying / fabs(objective) : 1;
+}
+
 static double next_to_nothing(const Prover *p) {
     double share = fmax(ZERO_AIM * p->tol, OBJECTIVE_ROUNDING), sum = 0;
     for (Index i = 0; p->scales.gains && i < p->form->atom_count; i++)
@@ -173,7 +186,7 @@ bool resolution_measure(Prover *p, const Point *point, Certificate *c) {
     if (!judge_atoms(p, point, r))
         return false;
     find_least_term(p, width, r);
-    r->typical_share = typical_share(p);
+    r->typical_share = fmin(typical_share(p), varying_share(p, c->objective));
     r->nothing = next_to_nothing(p);
     r->far_bound = p->scales.typical > 0 ? p->scales.point / p->scales.typical : 0;
     return !p->arena->exhausted;
