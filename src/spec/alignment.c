@@ -11,9 +11,9 @@ typedef struct {
 } NamedAxis;
 
 /* A list of entries is matched by its ids. */
-static Index list_axes(const Draft *draft, NamedAxis *axes) {
+static Index list_axes(const ProblemTree *tree, NamedAxis *axes) {
     Index count = 0;
-    for (const DataFile *file = draft->files; file; file = file->next) {
+    for (const DataFile *file = tree->files; file; file = file->next) {
         Legend legend = file->source.as_list ? (Legend){0} : file->array.legend;
         if (legend.columns)
             axes[count++] = (NamedAxis){file, "column", legend.columns};
@@ -42,16 +42,16 @@ static bool compare(NamedAxis a, NamedAxis b, Warnings *warnings) {
     return true;
 }
 
-static bool compare_all(const Draft *draft, Arena *scratch, Warnings *warnings) {
+static bool compare_all(const ProblemTree *tree, Arena *scratch, Warnings *warnings) {
     Index files = 0;
-    for (const DataFile *file = draft->files; file; file = file->next)
+    for (const DataFile *file = tree->files; file; file = file->next)
         files++;
     NamedAxis *axes = ARENA_NEW(scratch, NamedAxis, 2 * files);
     NamedAxis *firsts = ARENA_NEW(scratch, NamedAxis, 2 * files); /* by the code of their names */
     Dictionary sets = {.pool.arena = scratch};
     if (!axes || !firsts)
         return false;
-    for (Index k = list_axes(draft, axes) - 1; k >= 0; k--) {
+    for (Index k = list_axes(tree, axes) - 1; k >= 0; k--) {
         const char *hash = arena_format(scratch, "%" PRIx64, hash_in_any_order(axes[k].labels));
         Index code = hash ? dictionary_add(&sets, hash, strlen(hash)) : NONE;
         if (code == NONE)
@@ -78,8 +78,8 @@ static Index find_column(const Matrix *matrix, const Matrix *wanted) {
 }
 
 bool alignment_warn_of_leak(const Builder *builder, const char *inputs, const char *response) {
-    const DataFile *all = data_file_of(builder->draft, json_member(builder->root, inputs));
-    const DataFile *part = data_file_of(builder->draft, json_member(builder->root, response));
+    const DataFile *all = data_file_of(builder->tree, json_member(builder->root, inputs));
+    const DataFile *part = data_file_of(builder->tree, json_member(builder->root, response));
     if (!all || !part || strcmp(all->source.path, part->source.path) != 0)
         return true;
     Index column = find_column(&all->array.matrix, &part->array.matrix);
@@ -97,7 +97,7 @@ bool alignment_warn_of_leak(const Builder *builder, const char *inputs, const ch
 
 bool alignment_warn(const Builder *builder) {
     Arena scratch = arena_create(builder->arena->error);
-    bool ok = compare_all(builder->draft, &scratch, &builder->problem->warnings);
+    bool ok = compare_all(builder->tree, &scratch, &builder->problem->warnings);
     arena_free(&scratch);
     return ok;
 }

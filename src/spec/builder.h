@@ -13,7 +13,7 @@ typedef struct {
 typedef struct NamedLegend NamedLegend;
 
 typedef struct Details {
-    Draft *draft;
+    ProblemTree *tree;
     const ProblemType *type;
     void *state;                     /* the type's own */
     FactorNames factor_names;        /* of the first variable; NULL if they are not written */
@@ -28,7 +28,7 @@ typedef struct Details {
 } Details;
 
 typedef struct {
-    Draft *draft;
+    ProblemTree *tree;
     const cJSON *root;
     Arena *arena;
     Problem *problem;

@@ -18,7 +18,7 @@ static double seconds_spent(const Course *course) {
  * running for ever, since a course may have thousands of them. */
 static Index steps_left(const Course *course) {
     const Problem *problem = course->problem;
-    const cJSON *solver = json_member(problem->details->draft->root, "solver");
+    const cJSON *solver = json_member(problem->details->tree->root, "solver");
     Index spent = json_member(solver, "max_iter") ? course->counts.iterations : 0;
     return problem->settings.max_iter - spent;
 }

@@ -18,27 +18,27 @@ static void free_storage(void *file) {
     arena_free(&((DataFile *)file)->storage);
 }
 
-bool check_data(Draft *draft, const cJSON *node) {
+bool check_data(ProblemTree *tree, const cJSON *node) {
     if (cJSON_IsArray(node))
         return true;
-    if (!check_that(draft, node, cJSON_IsString(node) || cJSON_IsObject(node),
+    if (!check_that(tree, node, cJSON_IsString(node) || cJSON_IsObject(node),
                     "data: a file's name, or an array of rows such as [[1, 2], [3, 4]]"))
         return false;
-    DataFile *file = ARENA_NEW(draft->arena, DataFile, 1);
+    DataFile *file = ARENA_NEW(tree->arena, DataFile, 1);
     if (!file)
         return false;
-    *file = (DataFile){.next = draft->files,
+    *file = (DataFile){.next = tree->files,
                        .node = node,
                        .source.key = node->string,
-                       .storage = arena_create(draft->arena->error),
-                       .warnings.arena = draft->arena};
-    draft->files = file;
-    return arena_defer(draft->arena, free_storage, file) &&
-           data_source_read(draft, node, &file->source);
+                       .storage = arena_create(tree->arena->error),
+                       .warnings.arena = tree->arena};
+    tree->files = file;
+    return arena_defer(tree->arena, free_storage, file) &&
+           data_source_read(tree, node, &file->source);
 }
 
-bool check_number_or_data(Draft *draft, const cJSON *node) {
-    return cJSON_IsNumber(node) || check_data(draft, node);
+bool check_number_or_data(ProblemTree *tree, const cJSON *node) {
+    return cJSON_IsNumber(node) || check_data(tree, node);
 }
 
 JsonText data_entry_name(const Matrix *matrix, Index stored) {
@@ -128,7 +128,7 @@ static bool read_once(DataFile *file, DataRole role) {
 }
 
 static const Array *read_file(Builder *builder, DataFile *file, DataRole role) {
-    if (builder->draft->sharing != SHARES_NONE && shares_can_read(&file->source) && !file->was_read)
+    if (builder->tree->sharing != SHARES_NONE && shares_can_read(&file->source) && !file->was_read)
         return (file->was_read = npy_open(file->source.path, &file->storage, &file->array))
                    ? &file->array
                    : NULL;
@@ -147,8 +147,8 @@ static const Array *read_inline(const cJSON *node, DataRole role, Arena *arena) 
     return read ? array : NULL;
 }
 
-DataFile *data_file_of(const Draft *draft, const cJSON *node) {
-    DataFile *file = draft->files;
+DataFile *data_file_of(const ProblemTree *tree, const cJSON *node) {
+    DataFile *file = tree->files;
     while (file && file->node != node)
         file = file->next;
     return file;
@@ -159,8 +159,8 @@ bool data_can_be_read_again(const DataFile *file) {
     return stat(file->source.path, &status) == 0 && S_ISREG(status.st_mode);
 }
 
-void data_put_aside(Draft *draft, const cJSON *node) {
-    DataFile *file = data_file_of(draft, node);
+void data_put_aside(ProblemTree *tree, const cJSON *node) {
+    DataFile *file = data_file_of(tree, node);
     if (file && file->array.matrix.count >= LARGE_DATA && data_can_be_read_again(file)) {
         free_storage(file);
         file->array = (Array){0};
@@ -169,11 +169,11 @@ void data_put_aside(Draft *draft, const cJSON *node) {
 }
 
 const Array *data_read_array(Builder *builder, const cJSON *node, DataRole role) {
-    DataFile *file = data_file_of(builder->draft, node);
+    DataFile *file = data_file_of(builder->tree, node);
     const Array *array =
         file ? read_file(builder, file, role) : read_inline(node, role, builder->arena);
     if (!array)
-        draft_locate(builder->draft, node);
+        tree_locate(builder->tree, node);
     return array;
 }
 
@@ -193,7 +193,7 @@ bool data_read_shaped(Builder *builder, const cJSON *object, const char *key, Da
         return true;
     Shape given = (*matrix)->shape;
     if (!is_row_or_column(given) || shape_size(given) != shape_size(shape))
-        return refuse(builder->draft, json_member(object, key),
+        return refuse(builder->tree, json_member(object, key),
                       "is " PRI_SHAPE " but %s is " PRI_SHAPE "; give them one shape",
                       SHAPE_SIDES(given), other, SHAPE_SIDES(shape));
     Matrix *reshaped = ARENA_NEW(builder->arena, Matrix, 1);

@@ -16,7 +16,7 @@ struct DataFile {
     Warnings warnings;
 };
 
-/* These also note each file in the draft. */
+/* These also note each file in the tree. */
 Check check_data, check_number_or_data;
 
 /* What entries data may have. */
@@ -46,13 +46,13 @@ bool data_read_shaped(Builder *builder, const cJSON *object, const char *key, Da
 bool data_check_extremes(const Matrix *matrix, Index infinite, double largest, Error *error);
 
 /* NULL for inline data. */
-DataFile *data_file_of(const Draft *draft, const cJSON *node);
+DataFile *data_file_of(const ProblemTree *tree, const cJSON *node);
 
 /* False for a pipe. */
 bool data_can_be_read_again(const DataFile *file);
 
 /* Frees the data of a large file until it is next wanted. */
-void data_put_aside(Draft *draft, const cJSON *node);
+void data_put_aside(ProblemTree *tree, const cJSON *node);
 
 /* "entry (2, 3)", or "entry 2" in a vector: counted from 1. */
 JsonText data_entry_name(const Matrix *matrix, Index stored);

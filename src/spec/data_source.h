@@ -3,10 +3,10 @@
 #define FALC_SPEC_DATA_SOURCE_H
 
 #include "io/read.h"
-#include "spec/draft.h"
+#include "spec/tree.h"
 
 /* Checks a string or an object. The source borrows from the tree. */
-bool data_source_read(Draft *draft, const cJSON *node, DataSource *source);
+bool data_source_read(ProblemTree *tree, const cJSON *node, DataSource *source);
 
 /* The same for an operand on the command line, where an object is JSON text. */
 bool data_source_parse(const char *text, Arena *arena, DataSource *source);

@@ -24,8 +24,8 @@ typedef struct {
     const char *origin; /* the file, as messages call it */
     const char *name, *type;
     Sweep sweep;
-    Strings inputs;      /* every file that the problem is read from, the problem file included */
-    struct Draft *draft; /* this layer's own */
+    Strings inputs; /* every file that the problem is read from, the problem file included */
+    struct ProblemTree *tree; /* this layer's own */
 } Document;
 
 /* Each override is "KEY=VALUE": a dotted key, and JSON or else plain text; `null` removes the key.

@@ -52,19 +52,19 @@ static Labels *locate(const Matrix *list, Index column, const Labels *ids, const
     return ok ? spelled : NULL;
 }
 
-static bool check_whole_list(Draft *draft, const cJSON *node) {
-    const Selection *s = &data_file_of(draft, node)->source.selection;
+static bool check_whole_list(ProblemTree *tree, const cJSON *node) {
+    const Selection *s = &data_file_of(tree, node)->source.selection;
     return !(s->rows.items || s->columns.items || s->except.items) ||
-           refuse(draft, node,
+           refuse(tree, node,
                   "these triplets are a list, to be taken whole; remove rows, columns and except");
 }
 
 /* Triplets that were read as a matrix have lost their order, and are read again. */
 static const Array *read_as_list(Builder *builder, const cJSON *node) {
-    const DataFile *file = data_file_of(builder->draft, node);
+    const DataFile *file = data_file_of(builder->tree, node);
     if (!file->was_read || file->source.as_list)
-        return check_whole_list(builder->draft, node) ? data_read_array(builder, node, DATA_LIST)
-                                                      : NULL;
+        return check_whole_list(builder->tree, node) ? data_read_array(builder, node, DATA_LIST)
+                                                     : NULL;
     DataSource source = file->source;
     source.as_list = true;
     Array *array = ARENA_NEW(builder->arena, Array, 1);
@@ -98,7 +98,7 @@ bool entry_list_read(Builder *builder, const char *key, Shape shape, Legend lege
     Index count = listed.rows;
     *list = (EntryList){.count = count};
     bool transposed =
-        is_transposed(&data_file_of(builder->draft, node)->source.selection, array->legend, legend);
+        is_transposed(&data_file_of(builder->tree, node)->source.selection, array->legend, legend);
     Legend ids = transposed ? legend_transposed(array->legend) : array->legend;
     Labels *rows = locate(&array->matrix, transposed, ids.rows, legend.rows, shape.rows,
                           builder->arena, &list->rows);

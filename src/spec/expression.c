@@ -10,13 +10,13 @@
 #include <string.h>
 #include <strings.h>
 
-static bool check_parts(Draft *draft, const cJSON *node) {
-    return check_list(draft, node, check_expression) &&
-           check_that(draft, node, node->child, "one expression or more");
+static bool check_parts(ProblemTree *tree, const cJSON *node) {
+    return check_list(tree, node, check_expression) &&
+           check_that(tree, node, node->child, "one expression or more");
 }
 
-static bool check_axis(Draft *draft, const cJSON *node) {
-    return check_whole(draft, node, 1, 2);
+static bool check_axis(ProblemTree *tree, const cJSON *node) {
+    return check_whole(tree, node, 1, 2);
 }
 
 /* A family means its number of vanishing moments. */
@@ -34,8 +34,8 @@ static const Choice FAMILIES[] = {FAMILY("haar", 1),
                                   FAMILY("db10", MAX_MOMENTS),
                                   {0}};
 
-static bool check_family(Draft *draft, const cJSON *node) {
-    return check_choice(draft, node, FAMILIES);
+static bool check_family(ProblemTree *tree, const cJSON *node) {
+    return check_choice(tree, node, FAMILIES);
 }
 
 static const Key AXIS_KEYS[] = {{"axis", check_axis, OPTIONAL}, {0}};
@@ -80,10 +80,10 @@ static const Choice OPERATORS[] = {
 static const Key EXPRESSION_KEYS[] = {
     {"op", check_nothing, REQUIRED}, {"of", check_expression, REQUIRED}, {0}};
 
-bool check_expression(Draft *draft, const cJSON *node) {
-    return cJSON_IsString(node) || (check_that(draft, node, cJSON_IsObject(node),
+bool check_expression(ProblemTree *tree, const cJSON *node) {
+    return cJSON_IsString(node) || (check_that(tree, node, cJSON_IsObject(node),
                                                "a variable's name or {\"op\": ..., \"of\": ...}") &&
-                                    check_tagged(draft, node, "op", OPERATORS, EXPRESSION_KEYS));
+                                    check_tagged(tree, node, "op", OPERATORS, EXPRESSION_KEYS));
 }
 
 static const Expr *read_variable(Builder *builder, const cJSON *node) {
@@ -97,7 +97,7 @@ static const Expr *read_variable(Builder *builder, const cJSON *node) {
     Speller speller = {.typed = node->valuestring};
     for (Index j = 0; j < model->variable_count; j++)
         speller_offer(&speller, model->variables[j].name);
-    (void)refuse(builder->draft, node, "%s is not a variable; %s", json_describe(node).text,
+    (void)refuse(builder->tree, node, "%s is not a variable; %s", json_describe(node).text,
                  speller_advice(&speller).text);
     return NULL;
 }
@@ -129,20 +129,19 @@ static bool convert_indices(const Matrix *indices, Shape input, Arena *arena, Op
 static bool read_selection(Builder *builder, const cJSON *node, Shape input, OperatorArgs *args) {
     const Matrix *indices, *mask;
     if (!json_member(node, "indices") == !json_member(node, "mask"))
-        return refuse(builder->draft, node,
-                      "select takes either \"indices\" or \"mask\"; give one");
+        return refuse(builder->tree, node, "select takes either \"indices\" or \"mask\"; give one");
     if (!data_read(builder, node, "indices", DATA_MARKS, &indices) ||
         !data_read_shaped(builder, node, "mask", DATA_MARKS, "its input", input, &mask))
         return false;
     if (indices)
         return convert_indices(indices, input, builder->arena, args) ||
-               fail_in(builder->draft, json_member(node, "indices"));
+               fail_in(builder->tree, json_member(node, "indices"));
     Matrix marked;
     if (!entries_marked(mask, builder->arena, &marked))
         return false;
     args->positions = marked.positions;
     args->count = marked.count;
-    return marked.count > 0 || refuse(builder->draft, json_member(node, "mask"),
+    return marked.count > 0 || refuse(builder->tree, json_member(node, "mask"),
                                       "is 0 everywhere; mark the entries to select with 1");
 }
 
@@ -170,13 +169,13 @@ static bool read_args(Builder *builder, const cJSON *node, const OperatorKind *k
     if (!read_matrices(builder, node, args))
         return false;
     if (kind == &OP_MULTIPLY && !args->left && !args->right)
-        return refuse(builder->draft, node, "multiply needs \"left\", \"right\" or both; add one");
+        return refuse(builder->tree, node, "multiply needs \"left\", \"right\" or both; add one");
     return kind != &OP_SELECT || read_selection(builder, node, input, args);
 }
 
 static const Expr *located(Builder *builder, const cJSON *node, const Expr *expr) {
     if (!expr)
-        draft_locate(builder->draft, node);
+        tree_locate(builder->tree, node);
     return expr;
 }
 

@@ -11,9 +11,9 @@ static uint64_t hash_text(uint64_t hash, const char *text) {
     return text ? hash_bytes(hash, text, strlen(text) + 1) : hash;
 }
 
-static bool is_remark(const Draft *draft, const cJSON *node) {
-    return node == json_member(draft->root, "description") ||
-           node == json_member(draft->root, "$schema");
+static bool is_remark(const ProblemTree *tree, const cJSON *node) {
+    return node == json_member(tree->root, "description") ||
+           node == json_member(tree->root, "$schema");
 }
 
 static bool hash_matches(const char *pattern, Arena *arena, uint64_t *hash) {
@@ -40,24 +40,24 @@ static bool hash_data(const DataFile *file, Arena *arena, uint64_t *hash) {
 }
 
 /* An object's members are added up, so that their order does not matter. */
-static uint64_t hash_node(const Draft *draft, const cJSON *node) {
+static uint64_t hash_node(const ProblemTree *tree, const cJSON *node) {
     uint64_t below = 0;
     for (const cJSON *child = node->child; child; child = child->next)
         if (cJSON_IsArray(node))
-            below = hash_bytes(hash_node(draft, child), &below, sizeof below);
-        else if (!is_remark(draft, child))
-            below += hash_text(hash_node(draft, child), child->string);
+            below = hash_bytes(hash_node(tree, child), &below, sizeof below);
+        else if (!is_remark(tree, child))
+            below += hash_text(hash_node(tree, child), child->string);
     uint64_t hash = hash_bytes(below, &node->type, sizeof node->type);
-    if (node != draft->swept)
+    if (node != tree->swept)
         hash = hash_bytes(hash, &node->valuedouble, sizeof node->valuedouble);
     return hash_text(hash, node->valuestring);
 }
 
 const char *document_fingerprint(const Document *document, Arena *arena) {
-    const Draft *draft = document->draft;
-    uint64_t sum = hash_node(draft, draft->root);
-    for (const DataFile *file = draft->files; file; file = file->next) {
-        uint64_t hash = hash_node(draft, file->node);
+    const ProblemTree *tree = document->tree;
+    uint64_t sum = hash_node(tree, tree->root);
+    for (const DataFile *file = tree->files; file; file = file->next) {
+        uint64_t hash = hash_node(tree, file->node);
         if (!hash_data(file, arena, &hash))
             return NULL;
         sum += hash;

@@ -4,13 +4,13 @@
 #define FALC_SPEC_KEYS_H
 
 #include "linalg/matrix.h"
-#include "spec/draft.h"
 #include "spec/spelling.h"
+#include "spec/tree.h"
 
 /* Of variables, terms, parts of a sum and values of a sweep. */
 enum { MAX_LIST_LENGTH = 10000 };
 
-typedef bool Check(Draft *draft, const cJSON *node);
+typedef bool Check(ProblemTree *tree, const cJSON *node);
 
 /* A table ends with {0}. */
 typedef struct {
@@ -40,22 +40,23 @@ const void *choice_read(const cJSON *object, const char *key, const Choice *choi
                         const void *otherwise);
 
 /* Refuses a key that is unknown, repeated or missing. `more` may be NULL. */
-bool check_object(Draft *draft, const cJSON *object, const Key *keys, const Key *more);
+bool check_object(ProblemTree *tree, const cJSON *object, const Key *keys, const Key *more);
 
 /* An object whose key `tag` chooses which keys it has besides `keys`. */
-const Choice *check_tag(Draft *draft, const cJSON *object, const char *tag, const Choice *choices);
-bool check_tagged(Draft *draft, const cJSON *object, const char *tag, const Choice *choices,
+const Choice *check_tag(ProblemTree *tree, const cJSON *object, const char *tag,
+                        const Choice *choices);
+bool check_tagged(ProblemTree *tree, const cJSON *object, const char *tag, const Choice *choices,
                   const Key *keys);
 
 /* An object whose keys are the user's own. */
-bool check_map(Draft *draft, const cJSON *object, Check *check_member);
+bool check_map(ProblemTree *tree, const cJSON *object, Check *check_member);
 
-bool check_list(Draft *draft, const cJSON *list, Check *check_item);
-bool check_choice(Draft *draft, const cJSON *node, const Choice *choices);
-bool check_whole(Draft *draft, const cJSON *node, Index least, Index most);
+bool check_list(ProblemTree *tree, const cJSON *list, Check *check_item);
+bool check_choice(ProblemTree *tree, const cJSON *node, const Choice *choices);
+bool check_whole(ProblemTree *tree, const cJSON *node, Index least, Index most);
 
 /* Refuses the node with "must be WANTED, not ..." unless `holds`. */
-bool check_that(Draft *draft, const cJSON *node, bool holds, const char *wanted);
+bool check_that(ProblemTree *tree, const cJSON *node, bool holds, const char *wanted);
 
 Check check_nothing; /* for a key that its object's check has seen to */
 Check check_text, check_flag;

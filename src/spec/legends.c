@@ -11,7 +11,7 @@ struct NamedLegend {
 };
 
 Legend legend_of_key(const Builder *builder, const char *key) {
-    const DataFile *file = data_file_of(builder->draft, json_member(builder->root, key));
+    const DataFile *file = data_file_of(builder->tree, json_member(builder->root, key));
     return file ? file->array.legend : (Legend){0};
 }
 
@@ -39,14 +39,14 @@ static Legend merged(Legend a, Legend b) {
 
 /* The legends of the variables, as they spread over the graph from the data in it. */
 typedef struct {
-    const Draft *draft;
+    const ProblemTree *tree;
     Legend *variables;
 } Flow;
 
 /* Of a matrix that holds a file's own entries, in a place of this shape. A row may serve as a
  * column. */
 static Legend of_data(const Flow *flow, const Matrix *matrix, Shape shape) {
-    for (const DataFile *file = flow->draft->files; matrix && file; file = file->next)
+    for (const DataFile *file = flow->tree->files; matrix && file; file = file->next)
         if (file->array.matrix.values == matrix->values)
             return legend_fitted(shape_equal(file->array.matrix.shape, shape)
                                      ? file->array.legend
@@ -128,8 +128,8 @@ static Legend inferred(const Problem *problem, const Flow *flow, const char *out
     return (Legend){0};
 }
 
-static bool data_has_legends(const Draft *draft) {
-    for (const DataFile *file = draft->files; file; file = file->next)
+static bool data_has_legends(const ProblemTree *tree) {
+    for (const DataFile *file = tree->files; file; file = file->next)
         if (!legend_is_blank(file->array.legend))
             return true;
     return false;
@@ -139,11 +139,11 @@ bool legends_attach(const Problem *problem, Arena *arena, Outputs *outputs) {
     enum { ROUNDS = 2 }; /* the second reaches variables that only others tie to the data */
     const Model *model = &problem->model;
     const Details *details = problem->details;
-    Flow flow = {details->draft, ARENA_NEW(arena, Legend, model->variable_count)};
+    Flow flow = {details->tree, ARENA_NEW(arena, Legend, model->variable_count)};
     Legend *legends = ARENA_NEW(arena, Legend, outputs->count);
     if (!flow.variables || !legends)
         return false;
-    bool flows = data_has_legends(details->draft);
+    bool flows = data_has_legends(details->tree);
     for (Index j = 0; j < model->variable_count; j++)
         flow.variables[j] = legend_assigned(details, model->variables[j].name);
     for (int round = 0; flows && round < ROUNDS; round++)

@@ -16,9 +16,9 @@
 /* A named type has at most this many. */
 enum { NAMED_VARIABLES = 2 };
 
-static double bytes_of_data(const Draft *draft) {
+static double bytes_of_data(const ProblemTree *tree) {
     double bytes = 0;
-    for (const DataFile *file = draft->files; file; file = file->next) {
+    for (const DataFile *file = tree->files; file; file = file->next) {
         const Matrix *matrix = &file->array.matrix;
         size_t entry = sizeof(double) + (matrix->positions ? sizeof(Index) : 0);
         bytes += matrix->lazy ? 0 : (double)matrix->count * (double)entry;
@@ -46,7 +46,7 @@ static bool check_memory(const Builder *builder) {
     Problem *problem = builder->problem;
     if (!problem_explain(problem, false, builder->arena))
         return false;
-    return machine_can_hold(problem->explanation.bytes + bytes_of_data(builder->draft),
+    return machine_can_hold(problem->explanation.bytes + bytes_of_data(builder->tree),
                             "the problem", builder->arena->error);
 }
 
@@ -98,25 +98,25 @@ static bool build(Builder *builder) {
 }
 
 bool problem_load(const Document *document, Index step, Arena *arena, Problem *problem) {
-    Draft *draft = document->draft;
-    if (draft->swept)
-        draft->swept->valuedouble = document->sweep.values[step];
+    ProblemTree *tree = document->tree;
+    if (tree->swept)
+        tree->swept->valuedouble = document->sweep.values[step];
     *problem = (Problem){.origin = document->origin,
                          .name = document->name,
                          .type = document->type,
-                         .settings = solver_read(draft),
+                         .settings = solver_read(tree),
                          .warnings.arena = arena,
                          .details = ARENA_NEW(arena, Details, 1)};
-    Index declared = cJSON_GetArraySize(json_member(draft->root, "variables"));
-    Builder builder = {.draft = draft,
-                       .root = draft->root,
+    Index declared = cJSON_GetArraySize(json_member(tree->root, "variables"));
+    Builder builder = {.tree = tree,
+                       .root = tree->root,
                        .arena = arena,
                        .problem = problem,
                        .details = problem->details,
                        .variables = ARENA_NEW(arena, const Expr *, declared + NAMED_VARIABLES)};
     if (!builder.details || !builder.variables)
         return false;
-    *builder.details = (Details){.draft = draft, .type = draft->type, .residual_term = -1};
+    *builder.details = (Details){.tree = tree, .type = tree->type, .residual_term = -1};
     return build(&builder) || fail_at(arena->error, "%s", problem->origin);
 }
 

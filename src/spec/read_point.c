@@ -122,7 +122,7 @@ bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose 
                      .duals = ARENA_NEW(arena, Matrix, problem->model.term_count)};
     if (!point->variables || !point->duals)
         return false;
-    if (problem->details->draft->sharing != SHARES_NONE)
+    if (problem->details->tree->sharing != SHARES_NONE)
         return shares_read_point(problem, folder, purpose, arena, point);
     if (!catalogue_read(problem, folder, arena, &stored))
         return false;

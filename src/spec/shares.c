@@ -16,26 +16,26 @@ bool shares_can_read(const DataSource *source) {
            selection_is_blank(&source->selection);
 }
 
-static const char *obstacle_to_sharing(Draft *draft) {
-    if (draft->type != &TYPE_PCP && draft->type != &TYPE_SPCP)
+static const char *obstacle_to_sharing(ProblemTree *tree) {
+    if (tree->type != &TYPE_PCP && tree->type != &TYPE_SPCP)
         return "this one is of another type";
-    if (json_member(draft->root, "path"))
+    if (json_member(tree->root, "path"))
         return "this one has a path; give a penalty, or a sweep of them";
-    const DataFile *d = data_file_of(draft, json_member(draft->root, "D"));
+    const DataFile *d = data_file_of(tree, json_member(tree->root, "D"));
     if (!d || !shares_can_read(&d->source))
         return "convert D with 'falc cat DATA -o D.npy'";
-    return solver_read(draft).schedule == SCHEDULE_PAPER ? "the paper's schedule cannot be shared"
-                                                         : NULL;
+    return solver_read(tree).schedule == SCHEDULE_PAPER ? "the paper's schedule cannot be shared"
+                                                        : NULL;
 }
 
 bool document_share(const Document *document, Sharing sharing, Error *error) {
-    const char *obstacle = obstacle_to_sharing(document->draft);
+    const char *obstacle = obstacle_to_sharing(document->tree);
     if (obstacle)
         return fail_input(error,
                           "%s: ranks can share only a pcp or spcp whose D is a whole .npy file: "
                           "%s. To spread other problems over machines, use falc solve --shard",
                           document->origin, obstacle);
-    document->draft->sharing = sharing;
+    document->tree->sharing = sharing;
     return true;
 }
 
@@ -168,12 +168,12 @@ bool shares_take_data(Builder *builder, const Matrix **d) {
         return false;
     *taken = file;
     *d = taken;
-    return ((builder->draft->sharing == SHARES_IN_FILE ||
+    return ((builder->tree->sharing == SHARES_IN_FILE ||
              matrix_hold(&file, panels_share(&panels), arena, taken)) &&
             scan(&panels, file.lazy->origin, arena, taken) &&
             (taken->count == shape_size(file.shape) ||
              warn_of_gaps(&panels, taken, arena, &builder->problem->warnings))) ||
-           fail_in(builder->draft, json_member(builder->root, "D"));
+           fail_in(builder->tree, json_member(builder->root, "D"));
 }
 
 typedef struct {

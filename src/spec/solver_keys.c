@@ -16,24 +16,24 @@ static const Choice SCHEDULES[] = {
     {0},
 };
 
-static bool check_schedule(Draft *draft, const cJSON *node) {
-    return check_choice(draft, node, SCHEDULES);
+static bool check_schedule(ProblemTree *tree, const cJSON *node) {
+    return check_choice(tree, node, SCHEDULES);
 }
 
-static bool check_steps(Draft *draft, const cJSON *node) {
-    return check_whole(draft, node, 1, LARGEST_WHOLE);
+static bool check_steps(ProblemTree *tree, const cJSON *node) {
+    return check_whole(tree, node, 1, LARGEST_WHOLE);
 }
 
-static bool check_seed(Draft *draft, const cJSON *node) {
-    return check_whole(draft, node, 0, LARGEST_WHOLE);
+static bool check_seed(ProblemTree *tree, const cJSON *node) {
+    return check_whole(tree, node, 0, LARGEST_WHOLE);
 }
 
-static bool check_threads(Draft *draft, const cJSON *node) {
-    return check_whole(draft, node, 1, MAX_THREADS);
+static bool check_threads(ProblemTree *tree, const cJSON *node) {
+    return check_whole(tree, node, 1, MAX_THREADS);
 }
 
-static bool check_time_limit(Draft *draft, const cJSON *node) {
-    return cJSON_IsNull(node) || check_positive(draft, node);
+static bool check_time_limit(ProblemTree *tree, const cJSON *node) {
+    return cJSON_IsNull(node) || check_positive(tree, node);
 }
 
 const Key SOLVER_KEYS[] = {
@@ -61,14 +61,14 @@ static double *constant(PaperConstants *paper, Index row) {
     return (double *)(void *)((char *)paper + CONSTANTS[row].offset);
 }
 
-bool check_solver(Draft *draft, const cJSON *node) {
-    return check_object(draft, node, SOLVER_KEYS, NULL);
+bool check_solver(ProblemTree *tree, const cJSON *node) {
+    return check_object(tree, node, SOLVER_KEYS, NULL);
 }
 
-Settings solver_read(const Draft *draft) {
-    const cJSON *solver = json_member(draft->root, "solver");
+Settings solver_read(const ProblemTree *tree) {
+    const cJSON *solver = json_member(tree->root, "solver");
     Settings settings = settings_default();
-    settings.require_bound = draft->type != &TYPE_COMPOSITE;
+    settings.require_bound = tree->type != &TYPE_COMPOSITE;
     settings.tol = json_number(solver, "tol", settings.tol);
     settings.feas_tol = json_number(solver, "feas_tol", settings_default_feas_tol(settings.tol));
     settings.max_iter = json_index(solver, "max_iter", settings.max_iter);

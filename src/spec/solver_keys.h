@@ -11,7 +11,7 @@ extern const Key SOLVER_KEYS[];
 Check check_solver;
 
 /* From a checked document. */
-Settings solver_read(const Draft *draft);
+Settings solver_read(const ProblemTree *tree);
 
 bool solver_warn_of_unused(const Settings *settings, Warnings *warnings);
 

@@ -57,7 +57,7 @@ static bool has_data(const Model *model) {
 
 /* Why variable j is zero, and the cure; or NULL if that is nothing odd. */
 static const char *cause_of_zero(const Details *details, Index j) {
-    if (j == 0 && json_member(json_member(details->draft->root, "path"), "folds"))
+    if (j == 0 && json_member(json_member(details->tree->root, "path"), "folds"))
         return "no smaller penalty predicts the held-out data better";
     return j < COUNT_OF(details->type->if_zero) ? details->type->if_zero[j] : NULL;
 }

@@ -43,7 +43,7 @@ static bool refuse_unknown(Builder *builder, const cJSON *node, const Outputs *c
     for (Index k = 0; k < candidates->count; k++)
         if (strncmp(candidates->items[k].name, "dual", 4) != 0)
             speller_offer(&speller, candidates->items[k].name);
-    return refuse(builder->draft, node, "the result has no such variable; %s",
+    return refuse(builder->tree, node, "the result has no such variable; %s",
                   speller_advice(&speller).text);
 }
 
@@ -82,12 +82,12 @@ static bool read_truth(Builder *builder, const cJSON *object, Truth *truth) {
         if (!read_member(builder, object, node, &candidates, &truth->matrices, &factors))
             return false;
     return factors.count == 0 || read_factors(builder, &factors, truth) ||
-           fail_in(builder->draft, object);
+           fail_in(builder->tree, object);
 }
 
-static void put_aside(Draft *draft, const cJSON *object) {
+static void put_aside(ProblemTree *tree, const cJSON *object) {
     for (const cJSON *node = object->child; node; node = node->next)
-        data_put_aside(draft, node);
+        data_put_aside(tree, node);
 }
 
 bool truth_check(Builder *builder) {
@@ -95,7 +95,7 @@ bool truth_check(Builder *builder) {
     if (!object)
         return true;
     bool read = read_truth(builder, object, &(Truth){0});
-    put_aside(builder->draft, object);
+    put_aside(builder->tree, object);
     return read;
 }
 
@@ -211,16 +211,16 @@ static bool demote_to_warning(Error *error, Warnings *warnings) {
 }
 
 bool truth_measure(Problem *problem, const Outputs *outputs, Arena *arena, Statistics *statistics) {
-    Draft *draft = problem->details->draft;
-    const cJSON *object = json_member(draft->root, "truth");
+    ProblemTree *tree = problem->details->tree;
+    const cJSON *object = json_member(tree->root, "truth");
     if (!object)
         return measure(problem, &(Truth){0}, outputs, arena, statistics);
     Builder builder = {
-        .draft = draft, .arena = arena, .problem = problem, .details = problem->details};
+        .tree = tree, .arena = arena, .problem = problem, .details = problem->details};
     Truth truth;
     bool done = read_truth(&builder, object, &truth)
                     ? measure(problem, &truth, outputs, arena, statistics)
                     : demote_to_warning(arena->error, &problem->warnings);
-    put_aside(draft, object);
+    put_aside(tree, object);
     return done;
 }

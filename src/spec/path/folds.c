@@ -13,7 +13,7 @@
 static bool deal(Builder *builder, const cJSON *node, const Samples *samples, Folds *folds) {
     folds->count = (Index)node->valuedouble;
     if (folds->count > samples->count)
-        return refuse(builder->draft, node,
+        return refuse(builder->tree, node,
                       "is %" PRI_INDEX " but there are only %" PRI_INDEX " %s; take fewer folds",
                       folds->count, samples->count, samples->name);
     Random random = {builder->problem->settings.seed};
@@ -46,15 +46,15 @@ static bool group(Builder *builder, const cJSON *node, const Samples *samples, c
     for (Index k = 0; k < samples->count; k++) {
         double mark = matrix_entry(marks, places ? places[k] : k);
         if (isnan(mark))
-            return refuse(builder->draft, node, "has a missing value; each of the %s needs a fold",
+            return refuse(builder->tree, node, "has a missing value; each of the %s needs a fold",
                           samples->name);
         if ((folds->of_sample[k] = find_mark(mark, distinct, &folds->count)) == NONE)
-            return refuse(builder->draft, node,
+            return refuse(builder->tree, node,
                           "has over %d different values; give the %s of a fold one value",
                           MAX_LIST_LENGTH, samples->name);
     }
     return folds->count > 1 ||
-           refuse(builder->draft, node, "has one value only; cross-validation needs two folds");
+           refuse(builder->tree, node, "has one value only; cross-validation needs two folds");
 }
 
 static int compare_positions(const void *a, const void *b) {
@@ -107,7 +107,7 @@ static bool read_marks(Builder *builder, const cJSON *node, const Samples *sampl
     if (samples->list && !(lines = find_lines(builder, samples, &wanted)))
         return false;
     if (!is_row_or_column(shape) || shape_size(shape) != wanted)
-        return refuse(builder->draft, node,
+        return refuse(builder->tree, node,
                       "is " PRI_SHAPE " but there are %" PRI_INDEX
                       " %s; give a fold for each, or the number of folds",
                       SHAPE_SIDES(shape), wanted, lines ? "lines of triplets" : samples->name);

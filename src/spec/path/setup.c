@@ -11,17 +11,17 @@ static const Choice RULES[] = {
     {0},
 };
 
-static bool check_count(Draft *draft, const cJSON *node) {
-    return check_whole(draft, node, 1, MAX_LIST_LENGTH);
+static bool check_count(ProblemTree *tree, const cJSON *node) {
+    return check_whole(tree, node, 1, MAX_LIST_LENGTH);
 }
 
-static bool check_folds(Draft *draft, const cJSON *node) {
-    return cJSON_IsNumber(node) ? check_whole(draft, node, 2, MAX_LIST_LENGTH)
-                                : check_data(draft, node);
+static bool check_folds(ProblemTree *tree, const cJSON *node) {
+    return cJSON_IsNumber(node) ? check_whole(tree, node, 2, MAX_LIST_LENGTH)
+                                : check_data(tree, node);
 }
 
-static bool check_rule(Draft *draft, const cJSON *node) {
-    return check_choice(draft, node, RULES);
+static bool check_rule(ProblemTree *tree, const cJSON *node) {
+    return check_choice(tree, node, RULES);
 }
 
 static const Key PATH_KEYS[] = {
@@ -32,11 +32,11 @@ static const Key PATH_KEYS[] = {
     {0},
 };
 
-bool check_path_key(Draft *draft, const cJSON *node) {
-    if (!check_object(draft, node, PATH_KEYS, NULL))
+bool check_path_key(ProblemTree *tree, const cJSON *node) {
+    if (!check_object(tree, node, PATH_KEYS, NULL))
         return false;
     return !json_member(node, "choose") || json_member(node, "folds") ||
-           refuse(draft, json_member(node, "choose"),
+           refuse(tree, json_member(node, "choose"),
                   "goes by the error of cross-validation; add \"folds\": 10");
 }
 
@@ -58,7 +58,7 @@ void path_fit_set_penalty(PathFit *fit, double penalty) {
 
 static bool read_folds(Builder *builder, const cJSON *node, const Samples *samples, Folds *folds) {
     if (node && !samples)
-        return refuse(builder->draft, node, "only bp and completion cross-validate; remove it");
+        return refuse(builder->tree, node, "only bp and completion cross-validate; remove it");
     return !node || folds_read(builder, node, samples, folds);
 }
 

@@ -18,8 +18,8 @@ static const Choice CENTERINGS[] = {
     {0},
 };
 
-static bool check_center(Draft *draft, const cJSON *node) {
-    return check_choice(draft, node, CENTERINGS);
+static bool check_center(ProblemTree *tree, const cJSON *node) {
+    return check_choice(tree, node, CENTERINGS);
 }
 
 static const Key COMPLETION_KEYS[] = {
@@ -73,7 +73,7 @@ static bool check_shape_of_pattern(Builder *builder, DataRole role, Shape wanted
     if (!data_read(builder, builder->root, "predict", role, &given))
         return false;
     return !given || shapes_agree(given->shape, wanted) ||
-           refuse(builder->draft, json_member(builder->root, "predict"),
+           refuse(builder->tree, json_member(builder->root, "predict"),
                   "is " PRI_SHAPE " but M is " PRI_SHAPE "; give them one shape, or if it is a "
                   "list of entries, write {\"file\": ..., \"triplets\": true}",
                   SHAPE_SIDES(given->shape), SHAPE_SIDES(wanted));

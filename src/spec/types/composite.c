@@ -30,8 +30,8 @@ static const Choice FUNCTIONS[] = {
     {0},
 };
 
-static bool check_ball_norm(Draft *draft, const cJSON *node) {
-    return check_choice(draft, node, BALL_NORMS);
+static bool check_ball_norm(ProblemTree *tree, const cJSON *node) {
+    return check_choice(tree, node, BALL_NORMS);
 }
 
 static const Choice SETS[] = {
@@ -61,40 +61,40 @@ static const Key CONSTRAINT_KEYS[] = {
     {0},
 };
 
-static bool check_term(Draft *draft, const cJSON *node) {
-    return check_tagged(draft, node, "fn", FUNCTIONS, TERM_KEYS);
+static bool check_term(ProblemTree *tree, const cJSON *node) {
+    return check_tagged(tree, node, "fn", FUNCTIONS, TERM_KEYS);
 }
 
-static bool check_constraint(Draft *draft, const cJSON *node) {
-    return check_tagged(draft, node, "in", SETS, CONSTRAINT_KEYS);
+static bool check_constraint(ProblemTree *tree, const cJSON *node) {
+    return check_tagged(tree, node, "in", SETS, CONSTRAINT_KEYS);
 }
 
-static bool check_terms(Draft *draft, const cJSON *node) {
-    return check_list(draft, node, check_term);
+static bool check_terms(ProblemTree *tree, const cJSON *node) {
+    return check_list(tree, node, check_term);
 }
 
-static bool check_constraints(Draft *draft, const cJSON *node) {
-    return check_list(draft, node, check_constraint);
+static bool check_constraints(ProblemTree *tree, const cJSON *node) {
+    return check_list(tree, node, check_constraint);
 }
 
 static const Key VARIABLE_KEYS[] = {
     {"shape", check_shape, REQUIRED}, {"complex", check_flag, OPTIONAL}, {0}};
 
 /* The name becomes that of a file, or of a variable in one. */
-static bool check_variable(Draft *draft, const cJSON *node) {
+static bool check_variable(ProblemTree *tree, const cJSON *node) {
     const char *name = node->string;
     size_t length = 0;
     while (isascii(name[length]) && (isalnum(name[length]) || name[length] == '_'))
         length++;
     if (name[length] || length > LONGEST_NAME || !isalpha(name[0]))
-        return refuse(draft, node,
+        return refuse(tree, node,
                       "a variable's name is a letter, then letters, digits and _, and at most %d "
                       "characters long; rename it",
                       LONGEST_NAME);
     if (strncmp(name, "dual", 4) == 0)
-        return refuse(draft, node, "names that start with dual are kept for the duals; rename it");
-    return cJSON_IsObject(node) ? check_object(draft, node, VARIABLE_KEYS, NULL)
-                                : check_shape(draft, node);
+        return refuse(tree, node, "names that start with dual are kept for the duals; rename it");
+    return cJSON_IsObject(node) ? check_object(tree, node, VARIABLE_KEYS, NULL)
+                                : check_shape(tree, node);
 }
 
 static Shape read_variable(const cJSON *node) {
@@ -105,9 +105,9 @@ static Shape read_variable(const cJSON *node) {
     return shape;
 }
 
-static bool check_variables(Draft *draft, const cJSON *node) {
-    return check_map(draft, node, check_variable) &&
-           check_that(draft, node, node->child, "one variable or more, such as {\"x\": [10]}");
+static bool check_variables(ProblemTree *tree, const cJSON *node) {
+    return check_map(tree, node, check_variable) &&
+           check_that(tree, node, node->child, "one variable or more, such as {\"x\": [10]}");
 }
 
 static const Key COMPOSITE_KEYS[] = {
@@ -122,7 +122,7 @@ static bool read_bounds(Builder *builder, const cJSON *node, FunctionSpec *box) 
         !data_read(builder, node, "upper", DATA_BOUND, &box->upper))
         return false;
     return box->lower || box->upper ||
-           refuse(builder->draft, node, "a box needs \"lower\", \"upper\" or both; add one");
+           refuse(builder->tree, node, "a box needs \"lower\", \"upper\" or both; add one");
 }
 
 static double bound_at(const Matrix *bound, Index position, double otherwise) {
@@ -174,7 +174,7 @@ static bool add_terms(Builder *builder, const char *key) {
             !data_read(builder, node, "minus", DATA_PLAIN, &term.minus))
             return false;
         if (!add_term(&builder->problem->model, term, builder->arena))
-            return fail_in(builder->draft, node);
+            return fail_in(builder->tree, node);
     }
     return true;
 }
@@ -209,7 +209,7 @@ static bool build(Builder *builder) {
     if (!add_terms(builder, "minimize") || !add_terms(builder, "subject_to"))
         return false;
     if (builder->problem->model.term_count == 0)
-        return refuse(builder->draft, json_member(builder->root, "minimize"),
+        return refuse(builder->tree, json_member(builder->root, "minimize"),
                       "there is nothing to solve; add a term or a constraint");
     return warn_of_unused(builder);
 }

@@ -10,15 +10,15 @@ static const Choice RESIDUAL_NORMS[] = {
     {0},
 };
 
-bool check_residual_norm(Draft *draft, const cJSON *node) {
-    return check_choice(draft, node, RESIDUAL_NORMS);
+bool check_residual_norm(ProblemTree *tree, const cJSON *node) {
+    return check_choice(tree, node, RESIDUAL_NORMS);
 }
 
 bool fit_read(Builder *builder, const FunctionKind *default_norm, Fit *fit) {
     const cJSON *root = builder->root, *penalty = json_member(root, "penalty");
     const cJSON *path = json_member(root, "path");
     if (penalty && path)
-        return refuse(builder->draft, path,
+        return refuse(builder->tree, path,
                       "takes the place of penalty; remove one of them "
                       "(on the command line, --set path=null)");
     if (!penalty && !path) {
@@ -30,11 +30,11 @@ bool fit_read(Builder *builder, const FunctionKind *default_norm, Fit *fit) {
         return true;
     }
     if (json_member(root, "delta"))
-        return refuse(builder->draft, path ? path : penalty,
+        return refuse(builder->tree, path ? path : penalty,
                       "replaces the constraint that delta sets; remove one of them "
                       "(on the command line, --set delta=null)");
     if (choice_read(root, "norm", RESIDUAL_NORMS, &FN_L2) != &FN_L2)
-        return refuse(builder->draft, json_member(root, "norm"),
+        return refuse(builder->tree, json_member(root, "norm"),
                       "a penalty squares the l2 norm; remove norm, or give delta for penalty");
     *fit = (Fit){{.kind = &FN_SUM_SQUARES, .weight = 0.5}, penalty ? penalty->valuedouble : 1};
     return true;
@@ -84,7 +84,7 @@ static bool find_observed(Builder *builder, const char *key, const Matrix *data,
     if (!data_read_shaped(builder, builder->root, "mask", DATA_MARKS, key, data->shape, &mask) ||
         !entries_observed(data, mask, unstored, builder->arena, observed))
         return false;
-    return observed->count > 0 || refuse(builder->draft, json_member(builder->root, key),
+    return observed->count > 0 || refuse(builder->tree, json_member(builder->root, key),
                                          "no entry is observed; at least one needs a value%s",
                                          mask ? " and a mask that is not 0" : "");
 }

@@ -57,7 +57,7 @@ static bool read_record(Builder *builder, Record *record) {
     record->h.shape.is_complex = samples->shape.is_complex;
     if (!shape_equal(shape, record->h.shape) &&
         !(shape_size(record->block) == 1 && is_row_or_column(shape)))
-        return refuse(builder->draft, node,
+        return refuse(builder->tree, node,
                       "is " PRI_SHAPE " but block is " PRI_SHAPE
                       "; h needs a row for each entry of a block, and a column for each sample",
                       SHAPE_SIDES(shape), SHAPE_SIDES(record->block));
@@ -78,7 +78,7 @@ static Index largest_order(const Record *record) {
 static bool read_order(Builder *builder, Record *record) {
     record->order = json_index(builder->root, "order", NONE);
     return record->order <= largest_order(record) ||
-           refuse(builder->draft, json_member(builder->root, "order"),
+           refuse(builder->tree, json_member(builder->root, "order"),
                   "is %" PRI_INDEX ", but a Hankel matrix of " PRI_SHAPE
                   " allows at most %" PRI_INDEX "; lower it, or change rows or length",
                   record->order, SHAPE_SIDES(record->hankel->output), largest_order(record));
@@ -88,7 +88,7 @@ static bool read_length(Builder *builder, const Record *record, Index *length) {
     Index samples = shape_size(record->h.shape) / shape_size(record->block);
     *length = json_index(builder->root, "length", index_min(2 * samples - 1, MAX_DIMENSION));
     return *length >= samples ||
-           refuse(builder->draft, json_member(builder->root, "length"),
+           refuse(builder->tree, json_member(builder->root, "length"),
                   "is %" PRI_INDEX ", but must be at least the %" PRI_INDEX " samples of h",
                   *length, samples);
 }

@@ -11,8 +11,8 @@ static bool is_expression(const cJSON *node) {
            (cJSON_IsString(node) && strcasecmp(node->valuestring, "x") == 0);
 }
 
-bool check_measurements(Draft *draft, const cJSON *node) {
-    return is_expression(node) ? check_expression(draft, node) : check_data(draft, node);
+bool check_measurements(ProblemTree *tree, const cJSON *node) {
+    return is_expression(node) ? check_expression(tree, node) : check_data(tree, node);
 }
 
 /* The variable is complex if A or b is. */
@@ -27,7 +27,7 @@ static bool read_expression(Builder *builder, const char *name, Shape shape, Dat
                             Measurements *m) {
     const cJSON *node = json_member(builder->root, "A");
     if (shape_size(shape) == 0)
-        return refuse(builder->draft, node,
+        return refuse(builder->tree, node,
                       "is an expression, so the size of %s is not known; add \"shape\"", name);
     bool is_complex;
     if (!expression_is_complex(builder, node, &is_complex) ||
@@ -47,14 +47,14 @@ static bool read_matrix(Builder *builder, const char *name, Shape shape, DataRol
     if (shape_size(shape) == 0)
         shape = (Shape){of_a.cols, 1};
     if (shape_size(shape) != of_a.cols)
-        return refuse(builder->draft, json_member(builder->root, "shape"),
+        return refuse(builder->tree, json_member(builder->root, "shape"),
                       "is " PRI_SHAPE " but A is " PRI_SHAPE
                       "; A needs a column for each entry of %s",
                       SHAPE_SIDES(shape), SHAPE_SIDES(of_a), name);
     if (!data_read(builder, builder->root, "b", role, &m->b))
         return false;
     if (!shapes_agree(m->b->shape, (Shape){of_a.rows, 1}))
-        return refuse(builder->draft, json_member(builder->root, "b"),
+        return refuse(builder->tree, json_member(builder->root, "b"),
                       "is " PRI_SHAPE " but A is " PRI_SHAPE
                       "; b must be a vector with an entry for each row of A",
                       SHAPE_SIDES(m->b->shape), SHAPE_SIDES(of_a));
@@ -103,7 +103,7 @@ static bool drop_rows(Builder *builder, Measurements *m) {
     if (count == rows)
         return true;
     if (count == 0)
-        return refuse(builder->draft, json_member(builder->root, "drop_missing"),
+        return refuse(builder->tree, json_member(builder->root, "drop_missing"),
                       "leaves no row, since each has a missing value; leave out the emptiest "
                       "columns of A with \"except\"");
     m->rows.count = count;

@@ -50,7 +50,7 @@ static bool build(Builder *builder) {
 static bool build_stable(Builder *builder) {
     const cJSON *root = builder->root;
     if (!json_member(root, "delta") && !json_member(root, "penalty") && !json_member(root, "path"))
-        return refuse(builder->draft, root,
+        return refuse(builder->tree, root,
                       "spcp needs \"delta\" or \"penalty\"; add one, or use \"type\": \"pcp\"");
     return build(builder) && path_read(builder, &PATH_OF_LOW_RANK, NULL);
 }

@@ -8,15 +8,15 @@
 
 #include <math.h>
 
-static bool check_components(Draft *draft, const cJSON *node) {
-    return check_whole(draft, node, 1, MAX_LIST_LENGTH);
+static bool check_components(ProblemTree *tree, const cJSON *node) {
+    return check_whole(tree, node, 1, MAX_LIST_LENGTH);
 }
 
-static bool check_nonzeros(Draft *draft, const cJSON *node) {
+static bool check_nonzeros(ProblemTree *tree, const cJSON *node) {
     if (!cJSON_IsArray(node))
-        return check_size(draft, node);
-    return check_list(draft, node, check_size) &&
-           check_that(draft, node, node->child, "one number or more");
+        return check_size(tree, node);
+    return check_list(tree, node, check_size) &&
+           check_that(tree, node, node->child, "one number or more");
 }
 
 static const Key SPCA_KEYS[] = {
@@ -60,10 +60,10 @@ static bool check_form(Builder *builder, bool *by_count) {
     const cJSON *penalty = mu ? mu : json_member(root, "nu");
     *by_count = json_member(root, "components") || json_member(root, "nonzeros");
     if (*by_count && penalty)
-        return refuse(builder->draft, penalty,
+        return refuse(builder->tree, penalty,
                       "has no place beside components and nonzeros; remove it, or them");
     return *by_count || mu ||
-           refuse(builder->draft, root, "spca needs \"mu\", or \"components\" and \"nonzeros\"");
+           refuse(builder->tree, root, "spca needs \"mu\", or \"components\" and \"nonzeros\"");
 }
 
 /* A table may name the variables along one side only. */
@@ -82,11 +82,11 @@ static bool build(Builder *builder) {
         return false;
     const cJSON *node = json_member(builder->root, "Sigma");
     if (sigma->shape.is_complex)
-        return refuse(builder->draft, node,
+        return refuse(builder->tree, node,
                       "is complex, but spca needs a real one; state a Hermitian problem as "
                       "\"type\": \"composite\"");
     if (sigma->shape.rows != sigma->shape.cols)
-        return refuse(builder->draft, node,
+        return refuse(builder->tree, node,
                       "is " PRI_SHAPE " but must be square; give the covariance matrix of the data",
                       SHAPE_SIDES(sigma->shape));
     return (by_count ? counted_build(builder, sigma) : build_penalised(builder, sigma)) &&

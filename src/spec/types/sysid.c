@@ -35,7 +35,7 @@ static bool read_channels(Builder *builder, const char *key, DataRole role, Matr
     if (is_row_or_column(data->shape))
         channels->shape = shape_resized(data->shape, shape_size(data->shape), 1);
     if (data->shape.is_complex)
-        return refuse(builder->draft, json_member(builder->root, key),
+        return refuse(builder->tree, json_member(builder->root, key),
                       "is complex, but sysid takes real signals; give the real and imaginary parts "
                       "as two columns");
     return matrix_make_dense(channels, builder->arena);
@@ -45,7 +45,7 @@ static bool check_outputs(Builder *builder, const Experiment *experiment) {
     const cJSON *node = json_member(builder->root, "y");
     Shape u = experiment->u.shape, y = experiment->y.shape;
     if (y.rows != u.rows || y.cols > y.rows)
-        return refuse(builder->draft, node,
+        return refuse(builder->tree, node,
                       "is " PRI_SHAPE " and u is " PRI_SHAPE "; both need a row for each sample%s",
                       SHAPE_SIDES(y), SHAPE_SIDES(u),
                       y.cols > y.rows || u.cols > u.rows ? " (data takes \"transpose\": true)"
@@ -55,7 +55,7 @@ static bool check_outputs(Builder *builder, const Experiment *experiment) {
         while (k < y.rows && isnan(experiment->y.values[k + i * y.rows]))
             k++;
         if (k == y.rows)
-            return refuse(builder->draft, node, "column %" PRI_INDEX " has no value; leave it out",
+            return refuse(builder->tree, node, "column %" PRI_INDEX " has no value; leave it out",
                           i + 1);
     }
     return true;
@@ -67,7 +67,7 @@ static bool read_rows(Builder *builder, Experiment *experiment) {
     Index most = u.rows / (u.cols + 1);
     experiment->rows = json_index(builder->root, "rows", DEFAULT_ROWS);
     return experiment->rows <= most ||
-           refuse(builder->draft, builder->root,
+           refuse(builder->tree, builder->root,
                   "rows is %" PRI_INDEX ", but a u of " PRI_SHAPE " allows at most %" PRI_INDEX
                   "; lower rows, or give more samples",
                   experiment->rows, SHAPE_SIDES(u), most);
@@ -77,7 +77,7 @@ static bool read_order(Builder *builder, Sysid *sysid) {
     Index largest = experiment_largest_order(&sysid->experiment);
     sysid->order = json_index(builder->root, "order", NONE);
     return sysid->order <= largest ||
-           refuse(builder->draft, json_member(builder->root, "order"),
+           refuse(builder->tree, json_member(builder->root, "order"),
                   "is %" PRI_INDEX ", but %" PRI_INDEX " rows allow at most %" PRI_INDEX
                   "; lower it, or change rows",
                   sysid->order, sysid->experiment.rows, largest);

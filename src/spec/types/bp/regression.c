@@ -16,11 +16,11 @@ static bool flag(const Builder *builder, const char *key) {
 
 static bool check_weights(Builder *builder, const Matrix *weights) {
     if (weights->shape.is_complex)
-        return refuse(builder->draft, json_member(builder->root, "weights"),
+        return refuse(builder->tree, json_member(builder->root, "weights"),
                       "is complex, but a weight must be real; give the moduli");
     for (Index k = 0; k < weights->count; k++)
         if (weights->values[k] < 0)
-            return refuse(builder->draft, json_member(builder->root, "weights"),
+            return refuse(builder->tree, json_member(builder->root, "weights"),
                           "%s is %s, but a weight must be 0 or more",
                           data_entry_name(weights, k).text, number_text(weights->values[k]).text);
     return true;
@@ -67,7 +67,7 @@ const Matrix *regression_scales(const Regression *regression, const double *devi
 
 static bool standardize(Builder *builder, Regression *regression) {
     if (!regression->a)
-        return refuse(builder->draft, json_member(builder->root, "standardize"),
+        return refuse(builder->tree, json_member(builder->root, "standardize"),
                       "needs the columns of a matrix, but A is an expression; give weights");
     double *deviations = deviations_of_columns(regression->a, builder->arena);
     regression->deviations = matrix_view((Shape){regression->a->shape.cols, 1}, deviations);
@@ -104,7 +104,7 @@ bool regression_read(Builder *builder, Regression *regression) {
                                .is_standardized = flag(builder, "standardize"),
                                .is_nonnegative = flag(builder, "nonnegative")};
     if (regression->is_nonnegative && shape.is_complex)
-        return refuse(builder->draft, json_member(root, "nonnegative"),
+        return refuse(builder->tree, json_member(root, "nonnegative"),
                       "needs an order, which a complex x does not have; add \"real\": true");
     if (!data_read_shaped(builder, root, "weights", DATA_PLAIN, "x", shape, &regression->weights) ||
         !data_read_shaped(builder, root, "groups", DATA_MARKS, "x", shape, &regression->groups) ||

@@ -220,14 +220,14 @@ static bool read_counts(Builder *builder, Index n, Index *components) {
     Index listed = cJSON_GetArraySize(nonzeros);
     *components = json_index(builder->root, "components", index_max(listed, 1));
     if (!nonzeros)
-        return refuse(builder->draft, node, "needs \"nonzeros\", the most that each may have");
+        return refuse(builder->tree, node, "needs \"nonzeros\", the most that each may have");
     if (listed > 1 && listed != *components)
-        return refuse(builder->draft, nonzeros,
+        return refuse(builder->tree, nonzeros,
                       "has %" PRI_INDEX " numbers for %" PRI_INDEX
                       " components; give one number, or one for each",
                       listed, *components);
     return *components <= n ||
-           refuse(builder->draft, node ? node : nonzeros,
+           refuse(builder->tree, node ? node : nonzeros,
                   "asks for %" PRI_INDEX " components, but Sigma has only %" PRI_INDEX " rows",
                   *components, n);
 }
