@@ -62,7 +62,7 @@ static bool prepare(Schur *schur, Arena *arena) {
                        .cones = ARENA_NEW(arena, const Cone *, p->rows),
                        .weights = arena_doubles(arena, p->variables),
                        .u = arena_doubles(arena, p->rows)};
-    if (arena->exhausted)
+    if (!rows || arena->exhausted)
         return false;
     schur->divides_by_zeros = sort_rows(schur, rows);
     schur->keeps_cones = p->cone_count > 1;
