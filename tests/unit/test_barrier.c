@@ -282,7 +282,7 @@ static void a_close_look_counts_how_a_sparse_factor_fills_in(void **state) {
     test_term(f, &model, EQUALITY, test_times(f, test_sparse_matrix(f, ROWS, COLS, 0.01), x),
               test_matrix(f, ROWS, 1));
     Settings settings = settings_at(1e-8);
-    Explanation rough, close;
+    Explanation rough = {0}, close = {0};
     assert_true(engine_explain(&model, &settings, false, &f->arena, &rough) &&
                 engine_explain(&model, &settings, true, &f->arena, &close));
     assert_true(close.bytes - rough.bytes > sizeof(double) * ROWS * ROWS / 2.0);
