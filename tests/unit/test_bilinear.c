@@ -85,12 +85,21 @@ static void it_goes_on_from_a_start_and_hands_on_for_more_digits(void **state) {
     assert_true(test_prove(f, &model, settings_at(1e-10)).point.lambda > 0);
 }
 
+static void a_small_penalty_on_exact_data_is_soon_left_to_the_next_iterate(void **state) {
+    Fixture *f = *state;
+    Model model = planted_completion(f, (Shape){300, 300}, 3, 0.2, SQUARES).model;
+    model.terms[0].function.weight = 1e-3;
+    Solution solution = test_prove(f, &model, settings_at(1e-4));
+    assert_true(rank_of(&solution) == 3 && solution.counts.iterations < 100);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(the_quartic_is_the_fit_along_a_line),
         FIXTURE_TEST(it_agrees_with_the_plain_iterate),
         FIXTURE_TEST(it_finds_any_rank_in_any_units),
         FIXTURE_TEST(it_goes_on_from_a_start_and_hands_on_for_more_digits),
+        FIXTURE_TEST(a_small_penalty_on_exact_data_is_soon_left_to_the_next_iterate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -23,6 +23,9 @@ static const double FIRST_AIM = 0.1, HOPE = 0.6;
 /* In single precision: what descent is likely to reach, and what an exact optimum may show. */
 static const double LEAST_SLOPE = 2e-7, ROUNDED_SLOPE = 1e-4;
 static const double DEAD_MARGIN = 0.2; /* of the tolerance, that a dead component may cost */
+/* An objective under this share of that at X = 0 shows a small penalty on data that can be fitted
+ * exactly. Spurious components would then thrive, and die only at the pace of the penalty. */
+static const double LEAST_LEFT = 0.03;
 /* A proof that fails by more shows a rank that no component has found. */
 static const double SURPRISE = 10;
 
@@ -49,6 +52,7 @@ typedef struct {
     Solver *solver;
     const Atom *fit;
     double unit, penalty; /* twice the weight of the squares, and that of the norm over it */
+    double at_zero;       /* the descent's objective at X = 0 */
     Graph graph;
     Descent descent;
     Subspace subspace;
@@ -77,6 +81,7 @@ static bool begin(Run *r) {
     Shape shape = s->form->model->variables[0].shape;
     r->unit = 2 * fit->function.weight;
     r->penalty = form_own(s->form, 0)->function.weight / r->unit;
+    r->at_zero = pow(vector_norm(fit->size, fit->offset) / r->penalty, 2) / 2;
     r->descent.graph = &r->graph;
     r->subspace = (Subspace){&s->context.workspace, shape, {s->context.seed}};
     return graph_create(shape, seen->count, seen->positions, fit->offset, 1 / r->penalty, s->arena,
@@ -125,11 +130,15 @@ static bool count_step(const Run *r) {
                        (Progress){.rank = r->rank, .figures = {objective, 0, NAN, slope, slope}});
 }
 
+static bool is_in_its_range(const Run *r) {
+    return isfinite(r->descent.slope) && r->descent.objective >= LEAST_LEFT * r->at_zero;
+}
+
 /* Returns whether it got there. */
 static bool descend_to(Run *r, double aim) {
     Descent *d = &r->descent;
     double mark = INFINITY;
-    for (Index idle = 0; idle < PATIENCE && isfinite(d->slope); idle++) {
+    for (Index idle = 0; idle < PATIENCE && is_in_its_range(r); idle++) {
         descent_step(d);
         if (!count_step(r))
             return false;
@@ -186,8 +195,8 @@ static void descend_and_prove(Run *r) {
     double aim = FIRST_AIM * s->tol;
     for (Index proofs = 0; proofs < MAX_PROOFS; proofs++) {
         bool arrived = descend_to(r, fmax(aim, LEAST_SLOPE));
-        if (!isfinite(r->descent.slope) || s->arena->exhausted || !prove(r) || !arrived ||
-            aim <= LEAST_SLOPE)
+        bool is_left = solver_goes_on(s) ? !is_in_its_range(r) : !isfinite(r->descent.slope);
+        if (is_left || s->arena->exhausted || !prove(r) || !arrived || aim <= LEAST_SLOPE)
             return;
         double shortfall = certificate_shortfall(&s->certificate, s->settings);
         if (shortfall < SURPRISE)
