@@ -72,6 +72,19 @@ static void outliers_of_any_size_leave_l_as_it_is(void **state) {
     }
 }
 
+/* Where too many are wild, the optimum is not the planted L, and lies as far out as they do. */
+static void l_follows_wild_data_when_it_must(void **state) {
+    Fixture *f = *state;
+    Planted p = planted_pcp(f, TALL, 2, EQUALITY);
+    p.model.terms[1].function.weight *= 2;
+    for (Index i = 0; i < p.data->count; i++)
+        if (random_uniform(&f->random) < 0.25)
+            p.data->values[i] = 1e8 * (random_uniform(&f->random) - 0.5);
+    Solution solution = prove_by_panels(f, &p.model, 1e-4);
+    assert_true(solution.point.variables[0].factors.sigma[0] > 1e6);
+    assert_true(solution.counts.iterations < 600);
+}
+
 static void a_common_level_hides_neither_outliers_nor_noise(void **state) {
     Fixture *f = *state;
     for (int noisy = 0; noisy < 2; noisy++) {
@@ -209,6 +222,7 @@ int main(void) {
         FIXTURE_TEST(every_fit_agrees_with_the_plain_iterate),
         FIXTURE_TEST(a_square_matrix_goes_over_to_double_for_a_tight_tolerance),
         FIXTURE_TEST(outliers_of_any_size_leave_l_as_it_is),
+        FIXTURE_TEST(l_follows_wild_data_when_it_must),
         FIXTURE_TEST(a_common_level_hides_neither_outliers_nor_noise),
         FIXTURE_TEST(levels_that_differ_by_line_hide_no_outliers),
         FIXTURE_TEST(the_structure_is_found_without_s_and_under_a_selection),

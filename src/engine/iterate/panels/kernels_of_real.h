@@ -70,7 +70,7 @@ VECTORISED static void advance(Index count, const Advance *a, const void *data, 
 
         Real inside = least(magnitude(r), after.dead), beyond = magnitude(r) - inside;
         Real best = least(steep * beyond, after.cap), along = r < 0 ? -t : t;
-        objective += best * (least(beyond, far) - spared * best);
+        objective += best * least(beyond - spared * best, far);
         gap += (best - along) * (beyond - half_soft * (best + along)) +
                (after.dead * magnitude(t) - along * inside);
 

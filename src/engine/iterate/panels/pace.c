@@ -4,6 +4,7 @@
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 
+#include <float.h>
 #include <math.h>
 
 /* A faster fall, or a lower floor, favours the point and leaves the multiplier behind. */
@@ -20,7 +21,13 @@ static const double MOST_LAG = 0.02; /* of a ball's loss; more costs a second pa
  * relative residual. A proof measures it, but with noise, and is trusted so far. */
 static const double USUAL_GAP_PER_DUAL = 0.1, MOST_GAP_PER_DUAL = 100, TRUST = 0.7;
 static const double DEAD_BAND = 1.3, MOST_CHANGE = 8; /* each change of tau costs some steps */
-static const double HIGHEST = 2; /* of T, in sizes of L or D: any more leaves L to crawl */
+
+/* T is raised to at most so many sizes of L, as more leaves L to crawl. A common level counts for
+ * that until the relative residual is steady: L may have to leave it. */
+static const double HIGHEST = 2, STEADY = 1e-4;
+
+/* An L that grows so in an epoch is on its way to far data, at a speed that tau sets. */
+static const double CHASING = 1.15, CHASING_CHANGE = 30;
 
 /* A proof costs some seven steps, so where the estimate is rough it should be met with room. */
 static const double PRUDENCE = 0.7;
@@ -58,12 +65,16 @@ static double size_of_x(const Estimates *now) {
     return hypot(now->low, now->multiplier);
 }
 
-/* A wild outlier counts as the proof will count it, roughly. */
-static double far_of(const Pace *pace, const Stepper *s) {
+/* About how far L's entries, or most of D's, lie from D's median. */
+static double peak_of(const Pace *pace, const Stepper *s) {
     const Survey *survey = &s->prover->survey;
     double size = pace->now.low, median = survey->median / s->unit;
-    double fit = PEAK * sqrt(fmax(size * size - median * median, 0));
-    return survey->wild ? WINSOR_REACH * fmax(survey->spread / s->unit, fit) : LARGEST_SINGLE;
+    return fmax(survey->spread / s->unit, PEAK * sqrt(fmax(size * size - median * median, 0)));
+}
+
+/* A wild outlier counts as the proof will count it, roughly. */
+static double far_of(const Pace *pace, const Stepper *s) {
+    return s->prover->survey.wild ? WINSOR_REACH * peak_of(pace, s) : LARGEST_SINGLE;
 }
 
 static Move move_of(const Pace *pace, const Stepper *s, double rescale, Loss loss) {
@@ -109,11 +120,13 @@ static Estimates estimate(const Stepper *s, double tau, const double *sums) {
     double loss = sums[SUM_OBJECTIVE] / tau;
     double rank = (double)s->shrinkage.rank, free = observed - sums[SUM_CAPPED];
     double freedom = rank * ((double)(s->panels.length + s->panels.cols) - rank);
+    double radius = s->pca->fit == FIT_L2_BALL ? s->pca->radius / s->unit : 0;
+    double noise = radius * sqrt(sums[SUM_DUAL]) / tau;
     Index strong = count_strong(s);
     return (Estimates){.nuclear = mass_from(s, 0),
                        .loss = fmax(loss - spared, 0),
                        .strong = strong,
-                       .exposed = loss + mass_from(s, strong),
+                       .exposed = loss + noise + mass_from(s, strong),
                        .gap = fmax(sums[SUM_GAP], 0) / tau,
                        .dual = fmin(sqrt(ratio(sums[SUM_RESIDUAL], sums[SUM_DUAL])), 1),
                        .stray = sqrt(sums[SUM_STRAY]),
@@ -157,12 +170,12 @@ Trimming pace_trimming(const Pace *pace, const Stepper *s) {
     double accuracy = TRIM_SHARE * ratio(allowed_gap(pace, s), now->nuclear + now->loss);
     Clamp c = stepper_clamp(s);
     double capped = c.dead + c.cap / c.slope;
+    Index rank = s->shrinkage.rank, all = index_min(s->shrinkage.count, rank + ARRIVING);
     if (now->is_sparse)
-        return (Trimming){s->shrinkage.rank, 0, capped, 1 - now->pinned, accuracy};
+        return (Trimming){rank, all - rank, capped, 1 - now->pinned, accuracy};
     double seen = (double)s->pca->observed / (double)shape_size(s->panels.shape);
-    Index weak = index_min(s->shrinkage.count, s->shrinkage.rank + ARRIVING) - now->strong;
-    return (Trimming){now->strong, weak, FIRM * capped, fmax(seen * USUALLY_FREE, LEAST_FREE),
-                      accuracy};
+    return (Trimming){now->strong, all - now->strong, FIRM * capped,
+                      fmax(seen * USUALLY_FREE, LEAST_FREE), accuracy};
 }
 
 static double usual_dual_gap(const Estimates *now) {
@@ -197,15 +210,31 @@ static double fall(Pace *pace, const Stepper *s) {
     return pace->falling ? rescale : 1;
 }
 
+/* Once L has arrived, tau is far too high, and falls again. */
+static bool chases(Pace *pace, const Stepper *s) {
+    bool grows =
+        s->prover->survey.wild && pace->most_low > 0 && pace->now.low > CHASING * pace->most_low;
+    pace->most_low = fmax(pace->most_low, pace->now.low);
+    pace->falling = pace->chasing && !grows;
+    if (grows)
+        pace->best_at_review = pace->best = INFINITY;
+    return pace->chasing = grows;
+}
+
 static double rebalance(Pace *pace, const Stepper *s) {
     if (pace->steps < pace->epoch_end)
         return 1;
     pace->epoch_end = pace->steps + index_max(EPOCH, pace->steps / 16);
+    if (chases(pace, s))
+        return CHASING_CHANGE;
+    if (pace->falling)
+        return 1;
     double owed = usual_dual_gap(&pace->now);
     if (pace->gap_per_dual > 0)
         owed = pow(owed, 1 - TRUST) * pow(dual_gap(pace), TRUST);
     double factor = sqrt(owed / pace->now.gap);
-    double room = HIGHEST * fmax(pace->now.low, 1) / pace->now.multiplier;
+    double reach = pace->now.dual < STEADY ? peak_of(pace, s) : fmax(pace->now.low, 1);
+    double room = HIGHEST * reach / pace->now.multiplier;
     factor = lesser(fmax(room, 1), factor);
     if (!(factor > DEAD_BAND || factor < 1 / DEAD_BAND) ||
         (factor < 1 && cap_of(s) <= FINEST_CAP * rounding(pace, s)))
@@ -249,6 +278,7 @@ bool pace_wants_proof(const Pace *pace, const Stepper *s) {
 void pace_learn(Pace *pace, const Stepper *s, const PanelProof *proof) {
     const Certificate *c = &proof->certificate;
     double width = c->resolution.gap * c->resolution.size / (s->pca->nuclear * s->unit);
+    pace->best = fmin(pace->best, width);
     double allowed = width / panel_shortfall(s->prover, *c);
     if (allowed > 0 && allowed_gap(pace, s) > 0)
         pace->strictness *= allowed_gap(pace, s) / allowed;
@@ -263,12 +293,12 @@ void pace_learn(Pace *pace, const Stepper *s, const PanelProof *proof) {
 
 bool pace_at_rounding(const Pace *pace, const Stepper *s) {
     double unit = rounding(pace, s), residual = pace->now.residual;
-    return cap_of(s) <= FINEST_CAP * unit ||
+    bool outgrown = s->precision == SINGLE && pace->now.low > LARGEST_SINGLE * FLT_EPSILON;
+    return outgrown || cap_of(s) <= FINEST_CAP * unit ||
            (residual <= NOISY_RESIDUAL * unit && residual >= 0.9 * pace->last_residual);
 }
 
 bool pace_has_stalled(Pace *pace) {
-    pace->best = fmin(pace->best, pace->now.gap + usual_dual_gap(&pace->now));
     if (pace->steps < pace->next_review)
         return false;
     bool stalled = !(pace->best < pace->best_at_review / 2);

@@ -12,7 +12,7 @@
 typedef struct {
     double nuclear, loss; /* the two parts of the objective */
     Index strong;         /* the directions of L that trimming always restores */
-    double exposed;       /* the objective without them */
+    double exposed;       /* the objective without them, and with the price of a ball */
     double gap;           /* the part of the gap that the point owes */
     double dual;          /* the relative residual, to which the bound's part is proportional */
     double stray;         /* the norm of D - L where there is no outlier */
@@ -24,14 +24,15 @@ typedef struct {
 
 typedef struct {
     Estimates now;
-    bool falling, floored;
+    bool falling, floored, chasing;
     bool awaits_zeros; /* S may yet come out sparse, so the proof waits for that */
     Index steps, epoch_end, rest_end, next_check, next_review;
     double last_residual;
-    double gap_per_dual; /* as the last proof showed; 0 before the first */
-    double strictness;   /* by what that proof allowed less than was thought */
-    double best, best_at_review;
-    Move move; /* the next */
+    double most_low;             /* at the end of any epoch */
+    double gap_per_dual;         /* as the last proof showed; 0 before the first */
+    double strictness;           /* by what that proof allowed less than was thought */
+    double best, best_at_review; /* the narrowest gap proved */
+    Move move;                   /* the next */
 } Pace;
 
 Pace pace_create(const Stepper *stepper);
@@ -51,7 +52,7 @@ bool pace_wants_proof(const Pace *pace, const Stepper *stepper);
 
 void pace_learn(Pace *pace, const Stepper *stepper, const PanelProof *proof);
 
-/* Whether the steps have met the rounding errors of their precision. */
+/* Whether the steps have met the rounding errors of their precision, or near its range. */
 bool pace_at_rounding(const Pace *pace, const Stepper *stepper);
 
 /* Whether twice the steps have not brought the proof twice as near. Asked after each step. */
