@@ -7,7 +7,9 @@
 #include <math.h>
 #include <string.h>
 
-enum { LEAST_BLOCK = 4 }; /* of right-hand sides, for dtrsm to repay its packing */
+/* From this order dtrsm repays its packing, and that its threads take the factor out of the cache.
+ * Below it, so many columns of the factor are used at once. */
+enum { LEAST_BLAS_ORDER = 700, LEAST_BLAS_COUNT = 4, BLOCK = 4 };
 
 static double *entry(const Cholesky *f, Index row, Index column) {
     return f->lower + row + column * f->capacity;
@@ -27,23 +29,39 @@ static bool reserve(Cholesky *f, Index order, Arena *arena) {
     return true;
 }
 
-static void solve(const Cholesky *f, enum CBLAS_TRANSPOSE of_l, double *x) {
-    if (f->order > 0)
-        cblas_dtrsv(CblasColMajor, CblasLower, of_l, CblasNonUnit, (int)f->order, f->lower,
-                    (int)f->capacity, x, 1);
+/* Solves L y = x in place for `count` columns that lie `stride` apart, and are 0 before `first`. */
+VECTORISED static void substitute(const Cholesky *f, Index first, Index count, Index stride,
+                                  double *columns) {
+    Index n = f->order, capacity = f->capacity;
+    for (Index j = first; j < n; j += BLOCK) {
+        Index end = index_min(j + BLOCK, n);
+        const double *l = entry(f, 0, j);
+        for (double *x = columns; x < columns + count * stride; x += stride) {
+            double solved[BLOCK] = {0};
+            for (Index i = j; i < end; i++) {
+                for (Index k = 0; k < i - j; k++)
+                    x[i] -= l[i + k * capacity] * solved[k];
+                solved[i - j] = x[i] /= l[i + (i - j) * capacity];
+            }
+#pragma omp simd
+            for (Index i = end; i < n; i++)
+                x[i] -= l[i] * solved[0] + l[i + capacity] * solved[1] +
+                        (l[i + 2 * capacity] * solved[2] + l[i + 3 * capacity] * solved[3]);
+        }
+    }
 }
 
 bool cholesky_append(Cholesky *f, Index count, double *products, Arena *arena) {
     Index before = f->order, after = before + count;
     if (!reserve(f, after, arena))
         return false;
-    if (count >= LEAST_BLOCK)
+    if (before >= LEAST_BLAS_ORDER && count >= LEAST_BLAS_COUNT)
         cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, (int)before,
                     (int)count, 1, f->lower, (int)f->capacity, products, (int)after);
+    else
+        substitute(f, 0, count, after, products);
     for (Index i = before; i < after; i++) {
         double *row = products + (i - before) * after;
-        if (count < LEAST_BLOCK)
-            solve(f, CblasNoTrans, row);
         for (Index j = before; j < i; j++) {
             const double *earlier = products + (j - before) * after;
             row[j] = (row[j] - vector_dot(j, earlier, row)) / earlier[j];
@@ -82,8 +100,9 @@ void cholesky_apply_inverse(const Cholesky *f, double *x) {
     Index zeros = 0;
     while (zeros < f->order && x[zeros] == 0)
         zeros++;
-    if (zeros < f->order)
-        solve(&(Cholesky){f->order - zeros, f->capacity, entry(f, zeros, zeros)}, CblasNoTrans,
-              x + zeros);
-    solve(f, CblasTrans, x);
+    if (zeros == f->order)
+        return;
+    substitute(f, zeros, 1, f->order, x);
+    cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, (int)f->order, f->lower,
+                (int)f->capacity, x, 1);
 }
