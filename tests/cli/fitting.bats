@@ -23,6 +23,10 @@ labels() {
     numpy_agrees sparse_regression
 }
 
+@test "a path on which signs hold every entry at 0 is proved" {
+    numpy_agrees nothing_pulls
+}
+
 @test "a standardised completion's path and errors are those of soft-impute" {
     numpy_agrees imputation
 }

@@ -80,6 +80,16 @@ def sparse_regression():
     cross_validated_elastic_net(scipy.sparse.csc_matrix)
 
 
+def nothing_pulls():
+    """Whatever the sign of its rounding error, the constant column's pull is no first penalty."""
+    b = RANDOM.standard_normal(50)
+    a = np.c_[-b, np.full(50, 0.1), np.full(50, -0.1)]
+    problem = {"type": "bp", "intercept": True, "nonnegative": True, "path": {"count": 3}}
+    _, found = solve(problem, A=a, b=b + 7)
+    assert found["path"][0, 0] == 1
+    assert not found["x_path"].any()
+
+
 def soft_impute(m, penalty):
     """In the units of m."""
     means, scales = np.nanmean(m, 0), np.nanstd(m, 0)

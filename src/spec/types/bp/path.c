@@ -12,6 +12,9 @@
 static const double FREE_FIT_TOLERANCE = 1e-12;
 enum { FREE_FIT_STEPS = 2000 };
 
+/* Beside the pulls that signs forbid. Less is rounding, as of a constant column by an intercept. */
+static const double LEAST_PULL = 1e-13;
+
 static void evaluate(const LinearMap *map, const Model *model, const Point *point, double *out) {
     double *variables[MAX_PATH_VARIABLES] = {0};
     for (Index j = 0; j < model->variable_count; j++)
@@ -109,9 +112,14 @@ static bool find_origin(Course *course, Arena *arena, Origin *origin) {
     double *pull = gradient[0];
     for (Index j = 0; j < norm->size; j++) {
         double scale = scale_at(regression, j / shape_parts(norm->shape));
-        pull[j] = scale == 0 || (regression->is_nonnegative && pull[j] > 0) ? 0 : pull[j] / scale;
+        pull[j] = scale == 0 ? 0 : pull[j] / scale;
     }
+    double either_way = norm->spec.kind->dual_norm(norm, pull);
+    for (Index j = 0; regression->is_nonnegative && j < norm->size; j++)
+        pull[j] = pull[j] > 0 ? 0 : pull[j];
     origin->penalty = norm->spec.kind->dual_norm(norm, pull);
+    if (origin->penalty < LEAST_PULL * either_way)
+        origin->penalty = 0;
     return true;
 }
 
