@@ -127,7 +127,7 @@ bool form_set_term(Form *form, Index i, Term term) {
     *a = read_term(&model->terms[i]);
     if (old.term) {
         bool same_size = a->size == old.size;
-        bool same_function = !memcmp(&term.function, &before.function, sizeof term.function);
+        bool same_function = function_specs_equal(&term.function, &before.function);
         a->implied = old.implied;
         a->cap = old.cap;
         a->f = same_function && same_size ? old.f : NULL;

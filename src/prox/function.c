@@ -8,6 +8,13 @@ const FunctionKind *const FUNCTION_KINDS[] = {
     &SET_BALL,   &SET_PSD,        &SET_SOC,   &FN_HUBER, &FN_QUANTILE,     NULL,
 };
 
+bool function_specs_equal(const FunctionSpec *a, const FunctionSpec *b) {
+    return a->kind == b->kind && a->weight == b->weight && a->norm == b->norm &&
+           a->radius == b->radius && a->lower == b->lower && a->upper == b->upper &&
+           a->coefficients == b->coefficients && a->labels == b->labels &&
+           a->threshold == b->threshold && a->level == b->level && a->is_complex == b->is_complex;
+}
+
 Traits function_traits(const FunctionSpec *spec) {
     Traits traits = spec->kind->traits_of ? spec->kind->traits_of(spec) : spec->kind->traits;
     /* A modulus is the norm of a group of two, which only squaring takes apart. */

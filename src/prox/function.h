@@ -200,6 +200,8 @@ double ball_data_scale(double radius, double size);
 /* Every kind, then NULL. */
 extern const FunctionKind *const FUNCTION_KINDS[];
 
+bool function_specs_equal(const FunctionSpec *a, const FunctionSpec *b);
+
 Traits function_traits(const FunctionSpec *spec);
 
 /* Takes its memory from the context's arena. */

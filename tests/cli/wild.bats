@@ -14,6 +14,8 @@ check() {
 @test "nor does a level for each column" { check level_of_each_column; }
 @test "gaps in a record on a level are filled on the scale of what varies" { check gaps_on_a_level; }
 @test "a small optimum is not taken for 0" { check small_optimum; }
+@test "an exact fit is verified" { check exact_fit; }
+@test "so is a faint ridge on a high level" { check ridge_on_a_level; }
 @test "a far bound changes nothing" { check far_bounds; }
 @test "robust fits do not depend on how wild a row is" { check wild_rows; }
 @test "large data that the model does fit are not clipped" { check large_data_that_are_no_outliers; }

@@ -84,6 +84,21 @@ def small_optimum(g):
             assert abs(found / optimum - 1) < 1e-3, (fn, column, found, optimum)
 
 
+def exact_fit(g):
+    """Its multipliers are rounding errors, and so is their bound: verify must see it the same way."""
+    for rows, columns in ((8, 8), (5, 12), (40, 6)):
+        a = g.standard_normal((rows, columns))
+        summary, _ = solve({"type": "bp", "A": a, "b": a @ g.standard_normal(columns), "penalty": 0})
+        assert summary["objective"] < 1e-18
+
+
+def ridge_on_a_level(g):
+    a = g.standard_normal((50, 4))
+    problem = {"type": "bp", "A": a, "penalty": 0, "ridge": 1e-9, "intercept": True}
+    b = a @ np.ones(4) + 0.1 * g.standard_normal(50)
+    assert error(solve(problem | {"b": b + 1e8})[1]["x"], solve(problem | {"b": b})[1]["x"]) < 1e-5
+
+
 def far_bounds(g):
     """A bound that is not reached changes nothing, however large it is."""
     a, b, cost = g.standard_normal((30, 5)), g.standard_normal(30), g.standard_normal(5)

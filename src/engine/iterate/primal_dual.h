@@ -21,8 +21,8 @@ typedef struct {
 bool primal_dual_create(State *state, Arena *arena, PrimalDual *steps);
 
 /* Goes on from the state's x, w and lambda, after one of them was changed. */
-void primal_dual_restart(PrimalDual *steps);
+void primal_dual_restart(PrimalDual *a);
 
-Residuals primal_dual_step(PrimalDual *steps);
+Residuals primal_dual_step(PrimalDual *a);
 
 #endif

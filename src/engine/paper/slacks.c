@@ -31,8 +31,8 @@ static bool reduce(Reduction *r, Lowering *lowering) {
     Form *form = &r->form;
     const Form *parent = &r->parent->form;
     for (Index j = 0; j < parent->variable_count; j++) {
-        const Atom *own = form_own(form, j);
-        form->variables[j].own = own && stays_a_prox(own) ? form->variables[j].own : NONE;
+        Index own = form->variables[j].own;
+        form->variables[j].own = own != NONE && stays_a_prox(&form->atoms[own]) ? own : NONE;
         form->variables[j].sign = NONE;
     }
     for (Index i = 0; i < parent->atom_count; i++) {

@@ -139,7 +139,7 @@ static bool judge_rows(Prover *p, const Point *point, Index i, Excess excess, Ar
     for (Index k = 0; scales && a->offset && k < count; k++)
         scales[k] = cabs(scalar_at(parts, a->offset, k));
     Probe probe;
-    if (!probe_create(p, point, a, scratch, &probe))
+    if (!scales || !probe_create(p, point, a, scratch, &probe))
         return false;
     Miss miss = {.share = INFINITY};
     for (int taken = 0; taken < MOST_PROBES && miss.share > line_aim(p->feas_tol); taken++) {

@@ -72,7 +72,7 @@ void cell_split(const char **at, Dialect dialect, Cell *cell) {
 void cell_read(const char **at, Dialect dialect, Cell *cell) {
     const char *c = skip_padding(*at, dialect.separator);
     double value;
-    char mark = dialect.mark ? dialect.mark : '.';
+    char mark = (char)(dialect.mark ? dialect.mark : '.');
     const char *end = mark != dialect.separator ? number_scan(c, mark, &value) : NULL;
     if (end && ends_cell(end, dialect.separator) && end[-1] != ',') {
         *cell = (Cell){.begin = c, .end = end, .kind = CELL_NUMBER, .value = value};

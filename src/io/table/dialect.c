@@ -65,7 +65,7 @@ static char likeliest_separator(const char *start, bool holds_anything) {
             best = *separator;
         }
     }
-    return most > 0 ? best : any_separator(row_find(start));
+    return (char)(most > 0 ? best : any_separator(row_find(start)));
 }
 
 /* Lines such as 1,5 are two columns, unless all of them could be one and some look the part: 1,05,

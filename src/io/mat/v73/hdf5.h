@@ -27,8 +27,8 @@ typedef struct {
 bool hdf5_members(hid_t group, Arena *arena, Hdf5Members *members);
 
 /* Of an attribute. Without it, these give "" and NONE. */
-const char *hdf5_text(hid_t object, const char *attribute, Arena *arena);
-Index hdf5_natural(hid_t object, const char *attribute);
+const char *hdf5_text(hid_t object, const char *name, Arena *arena);
+Index hdf5_natural(hid_t object, const char *name);
 
 typedef struct {
     bool is_group; /* else a dataset, which the rest describes */
