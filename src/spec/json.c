@@ -67,7 +67,7 @@ static Flaw find_flaw(const char *text) {
         if (*c == '"' && *(c = skip_string(c)) != '"')
             return *c ? (Flaw){c, BACKSLASH} : (Flaw){start, "this quote is never closed"};
         depth += (*c == '[' || *c == '{') - (*c == ']' || *c == '}');
-        if (depth > MAX_NESTING)
+        if (depth > MAX_JSON_DEPTH)
             return (Flaw){c, "brackets nest too deep: the limit is 256 levels"};
     }
     return (Flaw){0};

@@ -7,7 +7,7 @@
 #include <cJSON.h>
 
 /* Of brackets and braces, which bounds every recursion over a document or an expression. */
-enum { MAX_NESTING = 256 };
+enum { MAX_JSON_DEPTH = 256 };
 
 /* The arena owns the tree. An error starts with "ORIGIN:LINE:COLUMN". */
 cJSON *json_parse(const char *text, size_t length, const char *origin, Arena *arena);

@@ -44,7 +44,7 @@ static cJSON *find_parent(const ProblemTree *tree, char *steps, const char **las
     char *rest = NULL;
     cJSON *parent = tree->root, *child = NULL;
     *last = strtok_r(steps, ".[]", &rest);
-    for (int depth = 1; *last && depth < MAX_NESTING; depth++) {
+    for (int depth = 1; *last && depth < MAX_JSON_DEPTH; depth++) {
         const char *next = strtok_r(NULL, ".[]", &rest);
         if (!next)
             return parent;

@@ -58,9 +58,9 @@ static void narrowing_takes_back_the_rank_that_a_step_added(void **state) {
     Solver s = solver_create(&settings, NULL, &f->arena, &f->arena);
     const MetricKind metric = {.allows_prox = true, .create = create_unit_metric};
     Lowering lowering = {.arena = &f->arena};
-    State at;
-    Factored factored;
-    Iterate next, zero;
+    State at = {0};
+    Factored factored = {0};
+    Iterate next = {0}, zero = {0};
     assert_true(solver_analyse(&s, &p.model) && solver_compile(&s) &&
                 state_create(&s.given, &FACTORED_STORAGE, &metric, &lowering, &at) &&
                 factored_create(&at, &factored) && at.storage->create(&at, &next) &&

@@ -47,8 +47,8 @@ extern const PresolveKind *const PRESOLVE_KINDS[];
 Reduction *presolve_apply(Reduction *parent, const PresolveKind *kind, Index extra,
                           Lowering *lowering);
 
-/* Every step of the stage that suits; `from` itself if there is none. */
-Reduction *presolve(Reduction *from, Stage stage, Lowering *lowering);
+/* Every step of the stage that suits; r itself if there is none. */
+Reduction *presolve(Reduction *r, Stage stage, Lowering *lowering);
 
 /* What those steps would take at once, as far as they say. */
 double presolve_work(const Form *form, Stage stage);

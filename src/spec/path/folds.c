@@ -68,7 +68,7 @@ static Index *find_lines(Builder *builder, const Samples *samples, Index *count)
     if (!lines || !entry_list_read(builder, samples->list, samples->shape,
                                    legend_of_key(builder, samples->list), &list))
         return NULL;
-    for (Index line = 0; line < list.count; line++) {
+    for (Index line = 0; samples->positions && line < list.count; line++) {
         Index position = list.rows[line] + list.columns[line] * samples->shape.rows;
         const Index *found = bsearch(&position, samples->positions, (size_t)samples->count,
                                      sizeof position, compare_positions);

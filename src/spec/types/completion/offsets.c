@@ -98,13 +98,13 @@ static void standardize(const Matrix *observed, double overall, Lines *columns, 
     }
 }
 
-/* To real data. Returns the mean. */
+/* To real data, which are standardised unless `scales` is NULL. Returns the mean. */
 static double fit(const Matrix *observed, Centering centering, Lines *rows, Lines *columns,
                   double *scales) {
     double mean = mean_of(observed->count, observed->values);
     vector_fill(rows->count, 0, rows->offsets);
     vector_fill(columns->count, 0, columns->offsets);
-    if (centering.standardize) {
+    if (scales) {
         standardize(observed, mean, columns, scales);
     } else {
         if (centering.rows && centering.columns)
@@ -114,7 +114,7 @@ static double fit(const Matrix *observed, Centering centering, Lines *rows, Line
         for (Index j = 0; j < columns->count; j++)
             columns->offsets[j] += mean;
     }
-    if (centering.rows && !centering.standardize)
+    if (centering.rows && !scales)
         refit(observed, 0, columns, PRIOR_ENTRIES, rows);
     return mean;
 }
