@@ -61,7 +61,7 @@ CORE_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES)))
 # One short line a step; V=1 shows the commands.
 step = $(if $(V),,@printf '  %-5s %s\n' $1 $2;) mkdir -p $(@D);
 
-$(BUILD)/%.o: %.c
+$(BUILD)/%.o: %.c Makefile
 	$(call step,cc,$<) $(COMPILE)
 
 $(BUILD)/libfalc.a: $(CORE_OBJECTS)
