@@ -4,7 +4,7 @@
 #include "engine/clipping.h"
 
 #include "engine/proof/tolerances.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 /* In spreads, or sizes of the fit. A long reach finds a large fit in fewer rounds, and a short one
  * gives an easier twin. */
@@ -17,7 +17,7 @@ static const double ROUGH_TOL = 1e-2, ROUGH_FEAS_TOL = 1e-3; /* enough to see wh
 typedef struct {
     Solver *solver;
     Model twin;
-    Run *run;
+    SolveMethod *run;
     const void *context;
     Point *point; /* the last round's, as one of the user's problem */
 } Rounds;
@@ -126,7 +126,7 @@ static bool scout(Rounds *r) {
 }
 
 /* A fit that has followed is a poor start for the next round, whose scale is another. */
-bool clipping_run(Solver *s, Run *run, const void *context) {
+bool clipping_run(Solver *s, SolveMethod *run, const void *context) {
     if (!needs_clipping(s))
         return true;
     Rounds r = {s, .run = run, .context = context, .point = ARENA_NEW(s->arena, Point, 1)};

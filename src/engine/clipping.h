@@ -6,10 +6,10 @@
 #include "engine/solver.h"
 
 /* Runs a solver whose form has been analysed, until it is over. */
-typedef bool Run(Solver *solver, const void *context);
+typedef bool SolveMethod(Solver *solver, const void *context);
 
 /* For a compiled solver. Unless the data are wild it does nothing; if they turn out to be no
  * outliers, it leaves off. False on an error. */
-bool clipping_run(Solver *solver, Run *run, const void *context);
+bool clipping_run(Solver *solver, SolveMethod *run, const void *context);
 
 #endif

@@ -13,7 +13,7 @@ static int choose_threads(const Form *form, int asked) {
     return asked ? asked : work < LEAST_THREADED_WORK ? 1 : blas_info().threads;
 }
 
-static Run iterate;
+static SolveMethod iterate;
 
 static bool run_presolved(Solver *s, const IterateKind *kind) {
     Lowering lowering = {.arena = s->arena, .series = s->series};

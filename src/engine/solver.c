@@ -3,7 +3,7 @@
 #include "base/machine.h"
 #include "engine/proof/rays.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 #include <math.h>
 

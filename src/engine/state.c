@@ -1,7 +1,7 @@
 #include "engine/state.h"
 
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 #include "prox/entrywise.h"
 
 void iterate_release(const State *state, Iterate *iterate) {

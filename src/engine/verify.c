@@ -1,7 +1,7 @@
 /* The proof of a stored point, with the fast paths turned off. */
 #include "engine/proof/panels/stored.h"
 #include "engine/proof/rays.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 typedef struct {
     FunctionContext context;

@@ -13,7 +13,7 @@ enum {
     FORESIGHT = 12,   /* columns by which those lines are fetched early */
     STRIPE_ENTRIES = 1 << 13,
 };
-static const double ROUNDING = 4 * DBL_EPSILON; /* of a difference, beside its entries */
+static const double DIFFERENCE_ROUNDING = 4 * DBL_EPSILON; /* beside its entries */
 
 static Index stripes_of(Shape shape) {
     Index most = index_min(shape_short_side(shape) / BAND, shape_size(shape) / STRIPE_ENTRIES);
@@ -118,7 +118,9 @@ static inline void measure_axis(const VariationGrid *g, Axis axis, Index j, Sums
     for (Index i = 0; i < m - (axis == DOWN); i++) {
         double difference = x[i + next] - x[i], size = fabs(difference);
         variation += size;
-        gap += size > ROUNDING * fabs(x[i]) ? size * (weight - u[i] * copysign(1, difference)) : 0;
+        gap += size > DIFFERENCE_ROUNDING * fabs(x[i])
+                   ? size * (weight - u[i] * copysign(1, difference))
+                   : 0;
     }
     sums->at[VARIATION] += weight * variation;
     sums->at[GAP] += gap;

@@ -1,5 +1,5 @@
 /* The lasso's own solver and its paths, against the plain iterate and the common proof. */
-#include "engine/lasso/path.h"
+#include "engine/iterate/lasso/path.h"
 #include "linalg/cholesky.h"
 #include "linalg/vector.h"
 #include "support/fast_paths.h"

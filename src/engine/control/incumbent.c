@@ -1,7 +1,7 @@
 #include "engine/control/incumbent.h"
 
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 #include <math.h>
 

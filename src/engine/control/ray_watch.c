@@ -2,7 +2,7 @@
 
 #include "engine/proof/rays.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 /* An infeasibility that has fallen below this share since the last look is still converging. */
 static const double STAGNANT = 0.7;

@@ -3,10 +3,10 @@
 #include "base/machine.h"
 #include "engine/proof/rays.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 /* In the order in which they are tried. */
-static const FinisherKind *const KINDS[] = {&FINISH_ORIGIN, &FINISH_SUPPORT, &FINISH_BARRIER};
+static const FinisherKind *const KINDS[] = {&FINISH_HOMOGENEOUS, &FINISH_SUPPORT, &FINISH_BARRIER};
 
 /* A finisher is bought early, as the steps would not have ended there: at this share of its cost if
  * so many digits are asked, and in proportion sooner for more. */

@@ -41,7 +41,7 @@ typedef struct {
     bool (*run)(Attempt *attempt); /* returns whether a later attempt could do better */
 } FinisherKind;
 
-extern const FinisherKind FINISH_ORIGIN, FINISH_SUPPORT, FINISH_BARRIER;
+extern const FinisherKind FINISH_HOMOGENEOUS, FINISH_SUPPORT, FINISH_BARRIER;
 
 /* Where the iteration stands; before the first step the start, whose arrays may be missing, or
  * NULL. Not to be changed. */

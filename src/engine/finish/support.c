@@ -78,29 +78,29 @@ typedef struct {
     double *center, *residual, *y; /* -y0; B x0 - b; the multiplier */
     double *pull;                  /* A^T y, and scratch for unit vectors */
     double t;
-} ActiveSet;
+} Support;
 
-static bool active_set_create(const Form *form, Arena *arena, ActiveSet *s) {
+static bool support_create(const Form *form, Arena *arena, Support *s) {
     const Atom *fit = fit_of(form), *own = form_own(form, 0);
     Shape a = system_shape(form);
     Index most = capacity_for(a);
-    *s = (ActiveSet){.fit = fit,
-                     .b = fit->offset ? fit->offset : arena_doubles(arena, a.rows),
-                     .shape = a,
-                     .nonnegative = form->variables[0].sign != NONE,
-                     .weights = arena_doubles(arena, a.cols),
-                     .place = ARENA_NEW(arena, Index, a.cols),
-                     .is_active = ARENA_NEW(arena, bool, a.cols),
-                     .newcomers = ARENA_NEW(arena, Newcomer, a.cols),
-                     .entries = ARENA_NEW(arena, Index, most),
-                     .places = ARENA_NEW(arena, Index, most),
-                     .signs = arena_doubles(arena, most),
-                     .x0 = arena_doubles(arena, most),
-                     .xi = arena_doubles(arena, 2 * most),
-                     .center = arena_doubles(arena, a.rows),
-                     .residual = arena_doubles(arena, a.rows),
-                     .y = arena_doubles(arena, a.rows),
-                     .pull = arena_doubles(arena, a.cols)};
+    *s = (Support){.fit = fit,
+                   .b = fit->offset ? fit->offset : arena_doubles(arena, a.rows),
+                   .shape = a,
+                   .nonnegative = form->variables[0].sign != NONE,
+                   .weights = arena_doubles(arena, a.cols),
+                   .place = ARENA_NEW(arena, Index, a.cols),
+                   .is_active = ARENA_NEW(arena, bool, a.cols),
+                   .newcomers = ARENA_NEW(arena, Newcomer, a.cols),
+                   .entries = ARENA_NEW(arena, Index, most),
+                   .places = ARENA_NEW(arena, Index, most),
+                   .signs = arena_doubles(arena, most),
+                   .x0 = arena_doubles(arena, most),
+                   .xi = arena_doubles(arena, 2 * most),
+                   .center = arena_doubles(arena, a.rows),
+                   .residual = arena_doubles(arena, a.rows),
+                   .y = arena_doubles(arena, a.rows),
+                   .pull = arena_doubles(arena, a.cols)};
     if (!columns_create(a.rows, most, arena, &s->columns))
         return false;
     for (Index i = 0; i < own->size; i++)
@@ -116,7 +116,7 @@ static int by_urgency(const void *a, const void *b) {
                                     : 1;
 }
 
-static bool hold_column(ActiveSet *s, Index entry) {
+static bool hold_column(Support *s, Index entry) {
     double *column = columns_append(&s->columns);
     if (!column)
         return false;
@@ -128,7 +128,7 @@ static bool hold_column(ActiveSet *s, Index entry) {
 }
 
 /* Takes in up to `most` of the newcomers, as far as there is room. Returns how many. */
-static Index admit(ActiveSet *s, Index newcomers, Index most) {
+static Index admit(Support *s, Index newcomers, Index most) {
     qsort(s->newcomers, (size_t)newcomers, sizeof *s->newcomers, by_urgency);
     vector_fill(s->shape.cols, 0, s->pull);
     Index k = 0;
@@ -145,7 +145,7 @@ static Index admit(ActiveSet *s, Index newcomers, Index most) {
 }
 
 /* A t so small that B x0 - b alone decides who comes in, and x0 who leaves. */
-static double choose_t(const ActiveSet *s) {
+static double choose_t(const Support *s) {
     const FunctionSpec *g = &s->fit->f->spec;
     if (s->fit->traits.quadratic)
         return 0.5 / g->weight;
@@ -155,7 +155,7 @@ static double choose_t(const ActiveSet *s) {
     return pull > 0 ? 0.1 * miss / pull : miss;
 }
 
-static bool solve_on_support(ActiveSet *s) {
+static bool solve_on_support(Support *s) {
     Index m = s->shape.rows;
     if (!columns_choose(&s->columns, s->count, s->places))
         return false;
@@ -177,7 +177,7 @@ static bool solve_on_support(ActiveSet *s) {
 }
 
 /* Lets go of the entries that came out with the wrong sign. Returns how many. */
-static Index dismiss(ActiveSet *s) {
+static Index dismiss(Support *s) {
     Index before = s->count;
     s->count = 0;
     for (Index k = 0; k < before; k++) {
@@ -195,7 +195,7 @@ static Index dismiss(ActiveSet *s) {
 }
 
 /* The entries outside the support whose columns pull harder than their weights. */
-static Index find_violators(ActiveSet *s) {
+static Index find_violators(Support *s) {
     vector_fill(s->shape.cols, 0, s->pull);
     linear_map_add_adjoint(s->fit->map, s->y, &s->pull);
     double slack = 100 * NEGLIGIBLE * vector_abs_max(s->shape.cols, s->weights);
@@ -209,13 +209,13 @@ static Index find_violators(ActiveSet *s) {
 }
 
 /* Of the new columns' products, a factor, and the passes over the columns, which are in cache. */
-static double work_of_round(const ActiveSet *s) {
+static double work_of_round(const Support *s) {
     const Columns *c = &s->columns;
     double held = (double)(c->rows * c->count), added = (double)(c->count - c->multiplied);
     return (held * added + pow((double)s->count, 3) / 2) / DENSE_SPEED + 2 * held;
 }
 
-static bool settle(Attempt *attempt, ActiveSet *s) {
+static bool settle(Attempt *attempt, Support *s) {
     for (int round = 0; round < MAX_ROUNDS; round++) {
         if (!attempt_spend(attempt, attempt->step_cost + work_of_round(s)) || !solve_on_support(s))
             return false;
@@ -232,9 +232,9 @@ static bool settle(Attempt *attempt, ActiveSet *s) {
 static bool run(Attempt *attempt) {
     const Form *form = attempt->form;
     const Point *from = attempt_point(attempt);
-    ActiveSet s;
+    Support s;
     double **y = ARENA_NEW(attempt->scratch, double *, form->atom_count);
-    if (!active_set_create(form, attempt->scratch, &s))
+    if (!support_create(form, attempt->scratch, &s))
         return false;
     Index fit = s.fit - form->atoms, support = 0;
     if (s.fit->traits.origin)

@@ -1,10 +1,10 @@
 /* The iterate of a large completion in squares, as of ratings. It descends on the factors of X,
  * with a few more components than are alive. What single precision or a small penalty keeps it from
  * proving, it leaves to the next iterate. */
-#include "engine/bilinear/components.h"
+#include "engine/iterate/bilinear/components.h"
 #include "engine/iterate/iterate.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 #include <math.h>
 

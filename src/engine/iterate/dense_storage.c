@@ -2,7 +2,7 @@
 #include "base/parallel.h"
 #include "engine/iterate/apg.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 static bool create(const State *state, Iterate *iterate) {
     iterate->x = arena_doubles(state->arena, state->plan.primal_size);

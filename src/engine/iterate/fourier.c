@@ -1,9 +1,9 @@
 /* The iterate of a picture whose terms all commute with shifts, or nearly: samples of its spectrum,
  * differences and unitary transforms. It is held by frequency, where K^T K is diagonal. */
-#include "engine/fourier/polish.h"
+#include "engine/iterate/fourier/polish.h"
 #include "engine/iterate/iterate.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 #include <math.h>
 
@@ -20,7 +20,7 @@ static const double CONE_SHARE = 0.2, NEGLIGIBLE_EXCESS = 0.1;
 
 static bool suits(const Form *form, const Settings *settings) {
     (void)settings;
-    return reading_of(form, &(Reading){0});
+    return fourier_recognise(form, &(FourierStructure){0});
 }
 
 static Index patience_with(const Form *form) {

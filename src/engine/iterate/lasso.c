@@ -2,8 +2,8 @@
  * solved exactly where a factor of its support is affordable. What rounding keeps it from proving,
  * it leaves to the next iterate. */
 #include "engine/iterate/iterate.h"
-#include "engine/lasso/reading.h"
-#include "engine/lasso/solver.h"
+#include "engine/iterate/lasso/recogniser.h"
+#include "engine/iterate/lasso/solver.h"
 
 enum { MAX_PROOFS = 3 };              /* before the next iterate takes over */
 static const double EXACT_GAP = 1e-9; /* a start with no more is proved as it stands */

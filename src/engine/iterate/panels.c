@@ -21,14 +21,14 @@ typedef struct {
     PanelAnswer *answer;
     PanelProof proof;
     Index step; /* after which it was taken; 0 if there is none */
-} Attempt;
+} Candidate;
 
 typedef struct {
     Solver *solver;
     PanelProver prover;
     Stepper stepper;
     Pace pace;
-    Attempt latest, proved; /* the second is kept while the aim is pursued */
+    Candidate latest, proved; /* the second is kept while the aim is pursued */
     Index content_at, futile_steps;
 } Driver;
 
@@ -69,25 +69,25 @@ static Index steps_of(const Driver *d) {
     return d->solver->limits.counts.iterations;
 }
 
-static bool holds(const Driver *d, const Attempt *attempt) {
-    return attempt->step && certificate_holds(&attempt->proof.certificate, d->solver->settings);
+static bool holds(const Driver *d, const Candidate *candidate) {
+    return candidate->step && certificate_holds(&candidate->proof.certificate, d->solver->settings);
 }
 
-static double shortfall_of(const Driver *d, const Attempt *attempt) {
-    return panel_shortfall(&d->prover, attempt->proof.certificate);
+static double shortfall_of(const Driver *d, const Candidate *candidate) {
+    return panel_shortfall(&d->prover, candidate->proof.certificate);
 }
 
 static void keep_if_proved(Driver *d) {
     if (holds(d, &d->latest) &&
         (!d->proved.step || shortfall_of(d, &d->latest) < shortfall_of(d, &d->proved))) {
-        Attempt worse = {d->proved.answer};
+        Candidate worse = {d->proved.answer};
         d->proved = d->latest;
         d->latest = worse;
     }
 }
 
-static bool attempt(Driver *d) {
-    Attempt *a = &d->latest;
+static bool prove_latest(Driver *d) {
+    Candidate *a = &d->latest;
     Stepper *s = &d->stepper;
     a->step = steps_of(d);
     return answer_take(a->answer, s) && answer_trim(a->answer, s, pace_trimming(&d->pace, s)) &&
@@ -95,7 +95,7 @@ static bool attempt(Driver *d) {
 }
 
 static bool check(Driver *d, Progress *progress) {
-    if (!attempt(d))
+    if (!prove_latest(d))
         return false;
     progress->figures = d->latest.proof.certificate;
     progress->checked = true;
@@ -172,9 +172,9 @@ static bool iterate(Driver *d) {
 }
 
 /* An interrupted solve keeps its own progress and its status. */
-static const Attempt *conclude(Driver *d) {
+static const Candidate *conclude(Driver *d) {
     Limits *limits = &d->solver->limits;
-    if (!d->proved.step && d->latest.step != steps_of(d) && !attempt(d))
+    if (!d->proved.step && d->latest.step != steps_of(d) && !prove_latest(d))
         return NULL;
     keep_if_proved(d);
     if (!d->proved.step)
@@ -186,7 +186,7 @@ static const Attempt *conclude(Driver *d) {
 }
 
 /* Whether the start, or 0, may be better than the point at a limit. */
-static bool has_rival(const Driver *d, const Attempt *best) {
+static bool has_rival(const Driver *d, const Candidate *best) {
     const Solver *s = d->solver;
     const RobustPca *pca = d->prover.pca;
     double size = d->prover.survey.size;
@@ -198,7 +198,7 @@ static bool has_rival(const Driver *d, const Attempt *best) {
 }
 
 /* The common proof is left to choose among rivals. */
-static bool publish(Driver *d, const Attempt *best) {
+static bool publish(Driver *d, const Candidate *best) {
     Solver *s = d->solver;
     bool stays = s->limits.over && !(has_rival(d, best) && may_hand_over(d));
     Point *point = ARENA_NEW(s->caller, Point, 1);
@@ -229,7 +229,7 @@ static bool run(Solver *s) {
         return false;
     bool started = stepper_start(&d.prover, s->start, &work, &d.stepper);
     d.pace = pace_create(&d.stepper);
-    const Attempt *best = started && iterate(&d) ? conclude(&d) : NULL;
+    const Candidate *best = started && iterate(&d) ? conclude(&d) : NULL;
     stepper_free(&d.stepper);
     arena_release(s->caller, d.prover.memory.values);
     if (best == &d.proved)

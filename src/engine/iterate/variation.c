@@ -6,7 +6,7 @@
 #include "engine/iterate/iterate.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 #include "prox/variation_grid.h"
 
 #include <math.h>

@@ -3,7 +3,7 @@
  * multiplier; the slack s and g(s) are appended. */
 #include "engine/paper/paper.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 static bool stays_a_prox(const Atom *a) {
     return a->implied && !atom_is_constraint(a) && atom_is_plain(a);

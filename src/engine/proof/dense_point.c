@@ -68,9 +68,9 @@ static void bound(Prover *p, const Point *point, Certificate *c) {
     }
     DualValue value = duals_value(&p->duals, p->form->atoms);
     p->magnitude = value.magnitude;
-    bool shows_nothing =
+    bool is_cancellation =
         value.bound > 0 && value.bound <= BOUND_MARGIN * fmax(value.magnitude, given);
-    c->dual_bound = shows_nothing ? 0 : value.bound;
+    c->dual_bound = is_cancellation ? 0 : value.bound;
 }
 
 static double rebound(Prover *p, const Point *point, const Atom *atoms) {

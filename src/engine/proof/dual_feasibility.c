@@ -1,6 +1,6 @@
 #include "engine/proof/dual_feasibility.h"
 
-#include "engine/proof/emphasis.h"
+#include "engine/proof/column_weights.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 
@@ -105,13 +105,13 @@ static double find_anchor(Duals *d, Anchor *anchor, const double *excess) {
 }
 
 static double pull_of_linear_terms(Duals *d) {
-    if (!emphasis_measure(d))
+    if (!column_weights_measure(d))
         return NAN;
     vector_fill(d->spare.size, 0, d->spare.all);
     for (Index i = 0; i < term_count(d); i++)
         if (d->active[i] && atom_is_linear(&d->form->atoms[i]))
             linear_map_add_adjoint(d->form->atoms[i].map, d->y[i], d->spare.of);
-    return emphasised_norm(d, d->spare.all);
+    return column_weighted_norm(d, d->spare.all);
 }
 
 /* Both the objective as a whole and its linear terms, column by column, must be lost beside them.

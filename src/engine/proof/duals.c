@@ -1,6 +1,6 @@
 #include "engine/proof/duals.h"
 
-#include "engine/proof/emphasis.h"
+#include "engine/proof/column_weights.h"
 #include "engine/proof/least_squares.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
@@ -181,12 +181,12 @@ static bool strays_by_rounding(Duals *d, double *const *y, Index term, double ex
     double size = duals_size(d, y), gain = isnan(size) ? NAN : d->scales->gains[term];
     double allowed =
         fmax(PROOF_ROUNDING * gain * vector_norm(atom->size, y[term]), BALANCE_AIM * size);
-    if (!(excess * gain <= allowed) || !emphasis_measure(d))
+    if (!(excess * gain <= allowed) || !column_weights_measure(d))
         return false;
     function_dual_overshoot(atom->f, y[term], 0, d->scratch);
     vector_fill(d->spare.size, 0, d->spare.all);
     linear_map_add_adjoint(atom->map, d->scratch, d->spare.of);
-    return emphasised_norm(d, d->spare.all) <= allowed;
+    return column_weighted_norm(d, d->spare.all) <= allowed;
 }
 
 double duals_excess(Duals *d, double *const *y, Index term) {

@@ -22,8 +22,8 @@ typedef struct {
     double *excess;   /* scratch, one for each term */
     bool needs_cones; /* the other terms have failed to balance those entries by themselves */
     bool columns_measured;
-    double *emphasis; /* on each entry of an imbalance, where the columns are uneven; or NULL */
-    Index allowance;  /* the steps that least squares may still take */
+    double *column_weights; /* of an imbalance's entries; NULL if the columns are even */
+    Index allowance;        /* the steps that least squares may still take */
 } Duals;
 
 /* With `constraints_only` the objective is left out, and a positive bound proves infeasibility. */

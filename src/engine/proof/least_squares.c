@@ -2,7 +2,7 @@
  * add K_i d / ||K_i||^2 to each y_i. */
 #include "engine/proof/least_squares.h"
 
-#include "engine/proof/emphasis.h"
+#include "engine/proof/column_weights.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 
@@ -46,7 +46,7 @@ static void fill_preconditioner(const System *s) {
     const Form *form = s->duals->form;
     Index n = s->image.size;
     for (Index j = 0; j < n; j++)
-        s->preconditioner[j] = s->duals->emphasis ? s->duals->emphasis[j] : 1;
+        s->preconditioner[j] = s->duals->column_weights ? s->duals->column_weights[j] : 1;
     for (Index i = 0; i < form->atom_count; i++)
         if (s->weights[i] != 0 && form->atoms[i].chain.variable == NONE)
             return;
@@ -87,7 +87,7 @@ static void conjugate_gradients(const System *s, double size) {
     Duals *d = s->duals;
     Index n = s->image.size, steps = index_min(d->allowance, index_min(MAX_STEPS, 50 + 10 * n));
     double *r = s->residual, *p = s->direction.all, *image = s->image.all, before = INFINITY;
-    double norm = emphasised_norm(d, r), least = norm;
+    double norm = column_weighted_norm(d, r), least = norm;
     for (; steps > 0 && is_worth_a_step(norm, least, size); steps--, d->allowance--) {
         for (Index i = 0; i < n; i++)
             image[i] = s->preconditioner[i] * r[i];
@@ -102,7 +102,7 @@ static void conjugate_gradients(const System *s, double size) {
             return;
         vector_combine(n, 1, s->iterate, alignment / curvature, p, s->iterate);
         vector_combine(n, 1, r, -alignment / curvature, image, r);
-        norm = emphasised_norm(d, r);
+        norm = column_weighted_norm(d, r);
         if (norm < least) {
             least = norm;
             vector_copy(n, s->iterate, s->solution.all);
@@ -120,7 +120,7 @@ static bool solve(const System *s, double *const *y, const Packed *imbalance, do
     vector_copy(n, imbalance->all, s->image.all);
     add_normal(s, &s->solution, &s->image, NULL);
     apply_mask(s, s->image.all, s->residual);
-    if (!(emphasised_norm(s->duals, s->residual) <= PROOF_ROUNDING * size))
+    if (!(column_weighted_norm(s->duals, s->residual) <= PROOF_ROUNDING * size))
         return false;
     add_normal(s, &s->solution, imbalance, y);
     return true;
@@ -129,7 +129,7 @@ static bool solve(const System *s, double *const *y, const Packed *imbalance, do
 bool least_squares_balance(Duals *d, double *const *y, const Packed *imbalance, const double *mask,
                            bool move_cones) {
     double size = duals_size(d, y);
-    if (isnan(size) || !emphasis_measure(d))
+    if (isnan(size) || !column_weights_measure(d))
         return false;
     Arena scratch = arena_create(d->arena->error);
     System system;

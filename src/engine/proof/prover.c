@@ -3,7 +3,7 @@
 #include "engine/proof/resolution.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 #include <math.h>
 
@@ -58,14 +58,14 @@ double prover_infeasibility(Prover *p, const Point *point) {
 
 /* Where squares can be fitted exactly, their multipliers are rounding errors, and the bound is the
  * square of one, of either sign. */
-static bool shows_nothing(Prover *p, double bound) {
+static bool bound_is_rounding(Prover *p, double bound) {
     return scales_measure(p->form, &p->scales) &&
            bound <= PROOF_ROUNDING * PROOF_ROUNDING * p->scales.objective;
 }
 
 double prover_gap(Prover *p, double objective, double bound) {
     double difference = fabs(objective - bound), size = fmax(fabs(objective), fabs(bound));
-    if (difference > size / 2 && shows_nothing(p, bound))
+    if (difference > size / 2 && bound_is_rounding(p, bound))
         size =
             fmax(size, p->scales.objective * fmax(ZERO_OPTIMUM_SHARE, OBJECTIVE_ROUNDING / p->tol));
     return difference == 0 ? 0 : difference / size;

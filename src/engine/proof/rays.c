@@ -2,7 +2,7 @@
 
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 #include <math.h>
 

@@ -3,7 +3,7 @@
 #include "engine/proof/probe.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 #include <float.h>
 

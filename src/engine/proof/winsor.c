@@ -3,7 +3,7 @@
 #include "engine/proof/prover.h"
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #include "base/parallel.h"
 #include "linalg/level.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 #include "model/presolve/presolve.h"
 #include "prox/magnitudes.h"
 

@@ -1,6 +1,6 @@
 #include "model/presolve/presolve.h"
 
-#include "model/points.h"
+#include "model/form_point.h"
 
 const PresolveKind *const PRESOLVE_KINDS[] = {&PRESOLVE_ELIMINATION, &PRESOLVE_CENTRING,
                                               &PRESOLVE_WHITENING, &PRESOLVE_EQUILIBRATION, NULL};

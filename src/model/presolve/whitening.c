@@ -3,7 +3,7 @@
 #include "linalg/blas.h"
 #include "linalg/lapack.h"
 #include "linalg/vector.h"
-#include "model/points.h"
+#include "model/form_point.h"
 #include "model/presolve/presolve.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* The keys of `path`. */
-#include "engine/lasso/path.h"
+#include "engine/iterate/lasso/path.h"
 #include "spec/data.h"
 #include "spec/path/table.h"
 

@@ -1,7 +1,7 @@
 #include "spec/path/walk.h"
 
 #include "io/number.h"
-#include "spec/path/bulk.h"
+#include "spec/path/lasso.h"
 #include "spec/path/table.h"
 
 /* The error has turned once it has risen at every step while the penalty fell by this factor.
@@ -88,7 +88,7 @@ static bool has_turned(const Path *path) {
 
 bool path_walk(Course *course, const Point *start, Index start_row) {
     Path *path = course->problem->details->path;
-    if (!path_fill_in_bulk(course))
+    if (!path_fill_as_lasso(course))
         return false;
     while (path->rows < path->count && !has_turned(path) && course_goes_on(course)) {
         Index row = path->rows;

@@ -2,7 +2,7 @@
 #include "base/ranks.h"
 #include "engine/iterate/panels/answer.h"
 #include "linalg/entry.h"
-#include "model/points.h"
+#include "model/form_point.h"
 
 /* Where ranks share the long factor, none of them has all of it. */
 static Factors factors_of(const PanelAnswer *a) {

@@ -64,7 +64,7 @@ static inline Tile stepper_panel(const Stepper *s, const void *array, Index k) {
 }
 
 static inline double *stepper_run(Stepper *s, Pass pass) {
-    return prover_run(s->prover, pass);
+    return panel_prover_run(s->prover, pass);
 }
 
 /* Reads D in that precision, and converts X, which is 0 at first. */

@@ -148,7 +148,7 @@ bool entries_sum(PanelProver *p, const PanelPoint *point, Taming taming, Entries
     Summing c = {p, point, taming, ARENA_NEW(p->arena, Miss, p->panels.count)};
     Pass pass = {sum_panel,  &c,     ENTRY_PANELS * panels_room(&p->panels),
                  ENTRY_SUMS, MISSES, origin_of(&point->low)};
-    const double *s = c.lines ? prover_run(p, pass) : NULL;
+    const double *s = c.lines ? panel_prover_run(p, pass) : NULL;
     if (s)
         *entries = (Entries){.miss = {s[MOST_MISS], s[MISSES], s[MISS_SQUARES]},
                              .dual = {s[MOST_DUAL], s[DUALS], s[DUAL_SQUARES]},
@@ -177,8 +177,8 @@ static bool measure_fit(const void *context, Index k, double *scratch, double *s
 
 bool entries_of_fit(PanelProver *p, const PanelPoint *point, Sizes *fit) {
     const double *sums =
-        prover_run(p, (Pass){measure_fit, &(Summing){p, point}, 2 * panels_room(&p->panels), 2, 1,
-                             origin_of(&point->low)});
+        panel_prover_run(p, (Pass){measure_fit, &(Summing){p, point}, 2 * panels_room(&p->panels),
+                                   2, 1, origin_of(&point->low)});
     if (sums)
         *fit = (Sizes){.most = sums[0], .squares = sums[1]};
     return sums != NULL;

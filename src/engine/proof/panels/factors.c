@@ -38,8 +38,8 @@ static bool measure_panel(const void *context, Index k, double *scratch, double 
 bool panel_nuclear_norm(PanelProver *p, const PanelPoint *point, double *norm) {
     Tile v = point->short_factor;
     const double *squares =
-        prover_run(p, (Pass){measure_panel, &(Factored){p, point}, p->panels.height * v.cols,
-                             v.cols, .origin = origin_of(&point->long_factor)});
+        panel_prover_run(p, (Pass){measure_panel, &(Factored){p, point}, p->panels.height * v.cols,
+                                   v.cols, .origin = origin_of(&point->long_factor)});
     *norm = 0;
     for (Index j = 0; squares && j < v.cols; j++)
         *norm +=
@@ -79,9 +79,9 @@ static bool is_identity(Index order, double *gram) {
 
 bool panel_factors_agree(PanelProver *p, const PanelPoint *point, bool *agree) {
     Index rank = point->short_factor.cols;
-    double *sums = prover_run(p, (Pass){compare_panel, &(Factored){p, point},
-                                        p->panels.height * (2 * p->panels.cols + rank),
-                                        2 + rank * rank, .origin = origin_of(&point->low)});
+    double *sums = panel_prover_run(p, (Pass){compare_panel, &(Factored){p, point},
+                                              p->panels.height * (2 * p->panels.cols + rank),
+                                              2 + rank * rank, .origin = origin_of(&point->low)});
     if (!sums)
         return false;
     *agree = sqrt(sums[1]) <= SAME_PRODUCT * sqrt(sums[0]) && is_identity(rank, sums + 2);

@@ -66,8 +66,9 @@ static bool fill_ball(PanelProver *p, const PanelPoint *point, double *level) {
     *level = isfinite(point->level) ? point->level : 0;
     for (int pass = 0; pass < MOST_PASSES && isfinite(*level); pass++) {
         Cut cut = {p, &point->low, *level};
-        const double *sums = prover_run(p, (Pass){split_panel, &cut, 2 * panels_room(&p->panels),
-                                                  SPLIT_SUMS, .origin = origin_of(&point->low)});
+        const double *sums =
+            panel_prover_run(p, (Pass){split_panel, &cut, 2 * panels_room(&p->panels), SPLIT_SUMS,
+                                       .origin = origin_of(&point->low)});
         if (!sums)
             return false;
         *level = level_of_split(p->pca, sums);

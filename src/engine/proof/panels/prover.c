@@ -98,7 +98,7 @@ static bool bound_spectral_norm(PanelProver *p, const PanelPoint *point, double 
     Arena scratch = arena_create(p->arena->error);
     Pass pass = {add_gram, &(Multiplier){p, &point->dual}, 3 * panels_room(&p->panels), n * n,
                  .origin = origin_of(&point->dual)};
-    double *gram = prover_run(p, pass);
+    double *gram = panel_prover_run(p, pass);
     SpectralHint hint = {point->short_factor.cols, point->short_factor.at, slack};
     if (gram && ranks_first())
         *norm = spectral_bound_of_gram(&(Workspace){.arena = &scratch}, (Shape){n, n}, gram, hint);

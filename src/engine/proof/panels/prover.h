@@ -40,7 +40,7 @@ Index panel_prover_memory(const Panels *panels);
 bool panel_prover_create(const RobustPca *pca, const Settings *settings, Arena *arena,
                          PanelProver *prover);
 
-static inline double *prover_run(PanelProver *p, Pass pass) {
+static inline double *panel_prover_run(PanelProver *p, Pass pass) {
     return panels_run(&p->panels, &pass, &p->memory, p->arena);
 }
 
