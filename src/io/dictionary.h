@@ -37,8 +37,7 @@ typedef enum {
     ORDER_OF_PEOPLE, /* numbers by their value and first, then u2 before u10 */
 } WordOrder;
 
-/* The words in order; (*places)[code] is where each stands. Nothing is added or found afterwards.
- */
+/* The words in order; (*places)[code] is where each stands. It ends adding and finding. */
 Labels *dictionary_sort(Dictionary *dictionary, WordOrder order, const Index **places);
 
 #endif

@@ -129,8 +129,7 @@ Folder *folder_begin(const FolderRequest *request, Arena *arena) {
     Folder *folder = ARENA_NEW(arena, Folder, 1);
     if (!folder)
         return NULL;
-    /* Waiting for the disk can take a fifth of a solve, and pays only if there is a result to lose.
-     */
+    /* Waiting for the disk can take a fifth of a solve, and pays only with a result to lose. */
     bool durable = !request->sync_later && folder_is_result(request->path);
     *folder = (Folder){.arena = arena, .path = request->path, .durable = durable};
     return (!ranks_first() || open_stage(folder, request)) && join_stage(folder) ? folder : NULL;

@@ -54,8 +54,7 @@ typedef struct {
     Index count;
 } Contents;
 
-/* Splits "file:variable" and finds the file by path_resolve(folder, ...). Leaves the other fields.
- */
+/* Splits "file:variable" and finds the file by path_resolve(folder, ...). Sets nothing else. */
 bool source_parse(const char *text, const char *folder, Arena *arena, DataSource *source);
 
 bool read_array(const DataSource *source, Arena *arena, Warnings *warnings, Array *array);

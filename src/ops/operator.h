@@ -5,8 +5,7 @@
 
 #include "linalg/assembly.h"
 
-/* What a kind may be given. The matrices are borrowed, dense or sparse, and outlive the operator.
- */
+/* What a kind may be given. Its matrices, dense or sparse, must outlive the operator. */
 typedef struct {
     const Matrix *matrix;       /* matrix: A; scale: the factors, or 1 x 1; conv: the kernel */
     const Matrix *left, *right; /* multiply; NULL is the identity */

@@ -84,8 +84,7 @@ static double bound_norm(const Function *f, Bound bound, const double *offset) {
     return sqrt(square);
 }
 
-/* The smaller of the two sides' data, so that a distant bound does not excuse missing a near one.
- */
+/* The smaller of the two sides' data, so that a far bound does not excuse missing a near one. */
 static double data_scale(const Function *f, const double *offset) {
     const Box *box = f->state;
     double lower = bound_norm(f, box->lower, offset), upper = bound_norm(f, box->upper, offset);

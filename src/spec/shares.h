@@ -1,5 +1,4 @@
-/* A robust PCA whose large matrices stay in their .npy files, so that no process needs a whole one.
- */
+/* A robust PCA whose large matrices stay in their .npy files, so no process holds a whole one. */
 #ifndef FALC_SPEC_SHARES_H
 #define FALC_SPEC_SHARES_H
 

@@ -1,5 +1,4 @@
-/* The panels that figures are made of. Each reads what it needs and draws it in the current cell.
- */
+/* The panels of a figure. Each reads what it needs and draws it in the current cell. */
 #ifndef FALC_CLI_PLOT_PANELS_H
 #define FALC_CLI_PLOT_PANELS_H
 
@@ -43,8 +42,7 @@ Panel panel_simulation;
 /* The leading columns of a matrix, as stems. */
 Panel panel_columns;
 
-/* Against the values of a sweep: one figure of the summaries; their `errors`; a vector's entries.
- */
+/* Against a sweep's values: one figure of the summaries; their `errors`; a vector's entries. */
 Panel panel_sweep_figure, panel_sweep_errors, panel_sweep_coefficients;
 
 /* Against the penalties of a path: a vector's entries; the nonzeros or the rank; the error of

@@ -25,8 +25,10 @@ static inline double residual_of(const Residuals *residuals) {
     return fmin(fmax(residuals->primal, residuals->dual), 1);
 }
 
+#define RESIDUAL_ROUNDING 1e-14 /* steps do not bring a relative residual under this */
+
 static inline bool residuals_at_rounding(const Residuals *residuals) {
-    return !(fmin(residuals->primal, residuals->dual) > 1e-14);
+    return !(fmin(residuals->primal, residuals->dual) > RESIDUAL_ROUNDING);
 }
 
 Cadence cadence_create(const State *state, double tol, Index steps);

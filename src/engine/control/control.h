@@ -1,6 +1,5 @@
 /* What happens between two first-order steps: a check if one is due, a look for rays, a finisher if
- * it has been paid for, and the limits. A schedule calls this, and never decides that it is done.
- */
+ * it has been paid for, and the limits. A schedule calls this, and never ends a solve itself. */
 #ifndef FALC_ENGINE_CONTROL_CONTROL_H
 #define FALC_ENGINE_CONTROL_CONTROL_H
 

@@ -77,8 +77,8 @@ bool attempt_offer_descent(Attempt *attempt, double *const *x, double *const *di
 
 bool finishing_create(Solver *solver);
 
-/* `state` is NULL before the first step. While the first few make `headway`, nothing starts afresh.
- */
+/* `state` is NULL before the first step. While the first few make `headway`, no finisher
+ * starts afresh. */
 void finish_if_paid_for(Solver *solver, State *state, bool headway);
 
 /* For steps that can get no further: runs what those up to the limit would have paid for. */

@@ -14,7 +14,7 @@
 
 enum { MAX_ROUNDS = 24, MAX_HELD_ENTRIES = 40000000, MAX_HELD_COLUMNS = 4000, LEAST_GROWTH = 32 };
 enum { TYPICAL_ROUNDS = 10, DENSE_SPEED = 10 }; /* of a GEMM over a step's products */
-static const double NEGLIGIBLE = 1e-11;
+static const double NEGLIGIBLE = 1e-11; /* relative: what the normal equations leave of a 0 */
 
 /* The atom that is g, or NULL if the form is another. */
 static const Atom *fit_of(const Form *form) {

@@ -11,7 +11,7 @@
 enum { CHUNK = 512, GRAIN = STREAMING_GRAIN / 4 };
 /* Entries. A longer history saves steps, but a large state is slow to mix, so it seldom is. */
 enum { SMALL = 30000, LARGE = 1000000 };
-static const double RIDGE = 1e-10;
+static const double RIDGE = 1e-10;   /* more keeps the weights small, and the mix from cancelling */
 static const double MOST_GROWTH = 2; /* of the residual over its least, or the mix is taken back */
 /* A long leap follows a slow direction, but on a piecewise linear problem it may land where the
  * residual is flat, and cannot show the harm. So the weights' sizes may sum to more than

@@ -226,8 +226,7 @@ ApgStep apg_step(Apg *apg) {
     apg->previous = state->at;
     state->at = next;
 
-    /* The subgradient is K^T e - M d / step. Unless ||K|| <= 1 is known, the last term stands in.
-     */
+    /* The subgradient is K^T e - M d / step. Unless ||K|| <= 1 is known, M d stands in. */
     double square =
         c.stride.square / (step * step) + (state->plan.metric.tight ? c.ee - 2 * c.de / step : 0);
     double subgradient = square < 0 ? 0 : sqrt(square), move = sqrt(c.move);

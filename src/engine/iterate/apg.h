@@ -1,6 +1,6 @@
 /* Accelerated proximal gradient (the paper's figure 1) on the augmented Lagrangian, for blocks
- * whose multipliers are clamps. The gradient at x is q + K^T w+, where w+ = clamp(K x - c + lambda
- * w) is also the next multiplier. */
+ * whose multipliers are clamps. The gradient at x is q + K^T w+, with the next multiplier
+ *     w+ = clamp(K x - c + lambda w). */
 #ifndef FALC_ENGINE_ITERATE_APG_H
 #define FALC_ENGINE_ITERATE_APG_H
 

@@ -171,8 +171,7 @@ static bool prove(Run *r) {
     return solver_prove(s, &r->point, true);
 }
 
-/* Returns whether the solve goes on. A start that may be optimal is tried before it is disturbed.
- */
+/* Returns whether the solve goes on. A start that may be optimal is tried as it stands. */
 static bool take_start(Run *r, const Factors *start) {
     Solver *s = r->solver;
     Descent *d = &r->descent;

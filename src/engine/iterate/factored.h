@@ -1,6 +1,5 @@
 /* A state whose matrix is kept as factors. The argument of the shrinkage is low rank plus sparse,
- * and is only ever multiplied by. In a step the rank grows by about a quarter at most, up to a cap.
- */
+ * and is only ever multiplied by. A step adds at most about a quarter to the rank, up to a cap. */
 #ifndef FALC_ENGINE_ITERATE_FACTORED_H
 #define FALC_ENGINE_ITERATE_FACTORED_H
 

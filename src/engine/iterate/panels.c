@@ -6,8 +6,7 @@
 #include "engine/iterate/panels/pace.h"
 #include "engine/iterate/panels/start.h"
 
-/* A smaller problem lies in the cache anyway, and gains more by the dense iterate's acceleration.
- */
+/* A smaller problem lies in the cache, and gains more by the dense iterate's acceleration. */
 enum { LEAST_ENTRIES = 200000, LEAST_SIDE = 8 };
 
 /* Once a point is proved, the aim is pursued until the steps number so many times as many, and so

@@ -1,10 +1,11 @@
-/* The start of section 4: the shortest point that meets the constraints, and the multiplier (75).
- */
+/* The start of section 4: the shortest feasible point, and the multiplier (75). */
 #include "engine/paper/paper.h"
 #include "linalg/spectral_bound.h"
 #include "linalg/vector.h"
 
 enum { MAX_STEPS = 1000 };
+/* Misses beside the data: what least squares aims at, and what counts as feasible. */
+static const double AIMED_MISS = 1e-12, FEASIBLE_MISS = 1e-9;
 
 typedef struct {
     const Plan *plan;
@@ -30,7 +31,7 @@ static bool least_squares(const Fit *fit, double *x) {
     keep_fitted_blocks(fit, fit->residual);
     vector_fill(plan->primal_size, 0, x);
     vector_fill(plan->primal_size, 0, fit->direction);
-    double target = 1e-12 * vector_norm(m, fit->residual), before = INFINITY;
+    double target = AIMED_MISS * vector_norm(m, fit->residual), before = INFINITY;
     for (int step = 0; step < MAX_STEPS && vector_norm(m, fit->residual) > target; step++) {
         plan_adjoint(plan, fit->residual, fit->gradient);
         double square = vector_dot(n, fit->gradient, fit->gradient);
@@ -44,7 +45,7 @@ static bool least_squares(const Fit *fit, double *x) {
         vector_combine(n, 1, x, length, fit->direction, x);
         vector_combine(m, 1, fit->residual, -length, fit->image, fit->residual);
     }
-    return vector_norm(m, fit->residual) <= 1e3 * target;
+    return vector_norm(m, fit->residual) <= FEASIBLE_MISS / AIMED_MISS * target;
 }
 
 /* The first variable alone if it can, as X = D and S = 0; else all. True if that is feasible. */
@@ -97,7 +98,7 @@ static double objective_if_feasible(const State *state) {
     for (const Unknown *u = plan->unknowns; u < plan->unknowns + plan->unknown_count; u++) {
         double here = u->p ? function_value(u->p, state->at.x + u->start) : 0;
         if (u->p && u->p->spec.kind->role == ROLE_SET)
-            here = here <= 1e-9 * state->data_norm ? 0 : INFINITY;
+            here = here <= FEASIBLE_MISS * state->data_norm ? 0 : INFINITY;
         value += here;
     }
     return value;

@@ -48,8 +48,7 @@ static double share_towards_zero(const Duals *d, const double *excess) {
     return share;
 }
 
-/* Balances the linear terms by the implied multipliers and absorbers alone, which often is enough.
- */
+/* Balances the linear terms by the implied multipliers and absorbers alone: often enough. */
 static void try_least_anchor(Duals *d, Anchor *anchor) {
     copy_duals(d, d->y, anchor->y);
     for (Index i = 0; i < term_count(d); i++)
@@ -114,8 +113,8 @@ static double pull_of_linear_terms(Duals *d) {
     return column_weighted_norm(d, d->spare.all);
 }
 
-/* Both the objective as a whole and its linear terms, column by column, must be lost beside them.
- */
+/* Whether the multipliers are so large that their rounding errors hide both the objective as a
+ * whole and, column by column, its linear terms. */
 static bool drown_the_objective(Duals *d) {
     if (!d->form->has_linear)
         return false;

@@ -42,8 +42,7 @@ bool duals_project(Duals *duals, double *const *y);
 /* Projects each of `y` on its conjugate's domain, `margin` deep (relatively). */
 void duals_confine(const Duals *duals, double *const *y, double margin);
 
-/* How far outside its domain a term's multiplier lies, as function_dual_excess; 0 if by rounding.
- */
+/* The function_dual_excess of a term's multiplier, or 0 if that is only rounding. */
 double duals_excess(Duals *duals, double *const *y, Index term);
 
 /* Leaves sum_i K_i^T y_i in `spare`, and returns its norm. */

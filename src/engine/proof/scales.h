@@ -1,5 +1,4 @@
-/* The natural sizes of a form's operators, points and objective, against which "small" is judged.
- */
+/* The natural sizes of a form's operators, points and objective, by which "small" is judged. */
 #ifndef FALC_ENGINE_PROOF_SCALES_H
 #define FALC_ENGINE_PROOF_SCALES_H
 

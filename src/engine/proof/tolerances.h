@@ -7,6 +7,9 @@
  * errors. Multipliers must balance so, and may lie so far outside a cone. */
 #define PROOF_ROUNDING 1e-13
 
+/* A lasso path judges each unpenalised column a by itself: <a, y> counts as 0 beside |a| |y|. */
+#define COLUMN_BALANCE 1e-12
+
 /* Balancing aims finer, at a few rounding errors. */
 #define BALANCE_AIM 1e-15
 
@@ -34,8 +37,7 @@
 #define TERM_PROMISE 0.1
 #define LINE_PROMISE 0.01
 
-/* A solve aims finer, for a while: the parts of an evenly scaled problem come out this well anyway.
- */
+/* A solve aims finer, for a while: an evenly scaled problem comes out this well anyway. */
 static inline double term_aim(double tol) {
     return 10 * tol;
 }
@@ -48,8 +50,7 @@ static inline double line_aim(double feas_tol) {
  * asks no more than tol does. */
 #define FAINT_TERM 1e-3
 
-/* It also aims at this many times tol of what the bulk of a matrix's lines adds to the objective.
- */
+/* It also aims at this many times tol of what a matrix's typical lines add to the objective. */
 #define TYPICAL_AIM 100
 
 /* Levels that differ from line to line raise the data's variation to at most so many times that

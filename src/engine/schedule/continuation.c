@@ -10,7 +10,7 @@ typedef struct {
     Index most_steps; /* a subproblem that takes them all ends the continuation */
 } Pace;
 
-/* Where K = I a step is an exact steps, and lambda can fall faster. */
+/* Where K = I one step solves a subproblem exactly, and lambda can fall faster. */
 static const Pace IDENTITY_PACE = {0.4, 0.7, 6}, GENERAL_PACE = {0.6, 0.3, 12};
 static const double FIRST_SHARE = 0.8; /* of the lambda at which x would stay 0 */
 static const double LEAST_FALL = 0.9;  /* of a residual, for an update to count as progress */
@@ -76,8 +76,7 @@ static bool solve_subproblem(Apg *apg, Control *control, Pace pace, ApgStep *ste
 }
 
 /* An accurate subproblem gives a feasible multiplier, whatever that is centred on. So once the
- * constraints are met, all that is left is to go on with it, for as long as it converges quickly.
- */
+ * constraints are met, it only remains to go on with it, for as long as it converges quickly. */
 static void finish_subproblem(Apg *apg, Control *control, double dual) {
     static const double HEAD_START = 4, RATE = 0.8;
     for (double due = HEAD_START * dual; control_goes_on(control) && dual <= due;) {
@@ -98,7 +97,8 @@ static double shrink_while_it_pays(Apg *apg, Control *control) {
         ApgStep step;
         bool solved = solve_subproblem(apg, control, pace, &step);
         Residuals now = step.residuals;
-        double met = fmax(fmin(control->solver->tol, control->solver->feas_tol) / 5, 1e-14);
+        double met =
+            fmax(fmin(control->solver->tol, control->solver->feas_tol) / 5, RESIDUAL_ROUNDING);
         bool in_balance = residuals_balance(&now);
         if (in_balance)
             balanced = state->lambda;

@@ -11,6 +11,8 @@ static const double BIAS = 0.7;               /* as feas_tol is the tighter tole
 static const double USUAL_LAG = 3;            /* of the bound, which asks for no help */
 static const double DEAD_BAND = 3;            /* a smaller change is not worth a restart */
 static const double DAMPING = 0.7, MOST = 10; /* the power and the limit of one change */
+/* The limits of all changes together: without an optimum, lambda would run off. */
+static const double LOWEST = 1e-8, HIGHEST = 1e8;
 
 /* Every so-manieth entry of an array, to tell how far it has moved. */
 typedef struct {
@@ -83,7 +85,7 @@ static bool rebalance(const Balance *balance, State *state, double dual_lag) {
     if (factor < DEAD_BAND && factor > 1 / DEAD_BAND)
         return false;
     state->lambda = clamp(state->lambda * clamp(pow(factor, DAMPING), 1 / MOST, MOST),
-                          1e-8 * balance->first_lambda, 1e8 * balance->first_lambda);
+                          LOWEST * balance->first_lambda, HIGHEST * balance->first_lambda);
     return true;
 }
 

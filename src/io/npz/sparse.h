@@ -1,5 +1,4 @@
-/* What scipy.sparse.save_npz writes: the arrays format, shape and data, and those of the indices.
- */
+/* What scipy.sparse.save_npz writes: the arrays format, shape and data, and the indices. */
 #ifndef FALC_IO_NPZ_SPARSE_H
 #define FALC_IO_NPZ_SPARSE_H
 

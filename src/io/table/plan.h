@@ -21,8 +21,7 @@ typedef struct {
     Index *targets; /* by column: its place among those chosen; of several, the last */
 } Plan;
 
-/* Warns of the columns that are left out unasked, and of labels in doubt. The names are `arena`'s.
- */
+/* Warns of columns left out unasked, and of labels in doubt. The names are `arena`'s. */
 bool plan_make(Reader *reader, Text text, Arena *arena, Plan *plan);
 
 /* "column 3", or "column 'League'" */

@@ -28,7 +28,7 @@ typedef struct {
     void *state;      /* the kind's own */
     Lowering *lowering;
     Random random;
-    Memo *norms; /* what metric_norm has found, in the order in which it was asked */
+    Memo *norms; /* those found so far, in the order in which they were asked */
     Index norms_asked;
 } Metric;
 

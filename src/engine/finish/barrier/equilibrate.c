@@ -72,8 +72,7 @@ static void balance(Program *p, double *row_sizes, double *column_sizes) {
         p->y_units[i] = 1 / power_of_two_near(row_sizes[i]);
 }
 
-/* Offsets set the size of x, and prices and bounds that of y. Curvature turns one into the other.
- */
+/* Offsets set the size of x, and prices and bounds that of y. Curvature links the two. */
 static void choose_units(Program *p) {
     double x_size = 0, y_size = 0, curvature = 0;
     for (Index i = 0; i < p->rows; i++) {

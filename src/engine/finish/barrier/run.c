@@ -4,8 +4,7 @@
 
 enum { MOST_STEPS = 150, MOST_IDLE_STEPS = 6 };
 static const double PROGRESS = 0.8; /* of the least distance, for a step not to be idle */
-/* Until the path is past one of these, short steps are not the fault of rounding, and grow again.
- */
+/* Until the path is past one of these, short steps are not due to rounding, and grow again. */
 static const double EARLY_GAP = 0.1, EARLY_MU = 1e-10;
 static const double SHORT_STEP = 0.1, LEAST_MU = 1e-30;
 

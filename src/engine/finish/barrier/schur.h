@@ -35,9 +35,8 @@ typedef struct {
     Sparse a;
     double *values, *d; /* of the augmented system */
     bool divides_by_zeros;
-    bool
-        keeps_cones; /* their rows are among those of N, where no refinement makes up for a boost */
-    void *state;     /* the kind's own */
+    bool keeps_cones; /* their rows are factorised, so no refinement makes up for a boost */
+    void *state;      /* the kind's own */
 } Schur;
 
 struct SchurKind {

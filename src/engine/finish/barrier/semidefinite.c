@@ -22,8 +22,14 @@ static Index scaling_doubles(ConeBlock block) {
 static Parts parts_of(const Cone *cone) {
     Index n = cone->block.order, size = n * n;
     double *g = cone->scaling, *values = g + SQUARES * size;
-    return (Parts){{.rows = n, .cols = n}, n,      g,         g + size, g + 2 * size,
-                   g + 3 * size,           values, values + n};
+    return (Parts){.shape = {n, n},
+                   .n = n,
+                   .g = g,
+                   .a = g + size,
+                   .b = g + 2 * size,
+                   .c = g + 3 * size,
+                   .values = values,
+                   .r = values + n};
 }
 
 static void unpack(Index n, const double *v, double *matrix) {

@@ -1,8 +1,7 @@
 /* The nuclear norm of X is the least (|A|^2 + |B|^2) / 2 with X = A B^T. So a completion in squares
  * can be solved in Z = [A; B], where it is smooth:
  *     minimise sum e_ij^2 / 2 + |Z|^2 / 2
- * This does so by preconditioned conjugate gradients with exact line searches, in single precision.
- */
+ * It takes preconditioned conjugate gradients with exact line searches, in single precision. */
 #ifndef FALC_ENGINE_ITERATE_BILINEAR_DESCENT_H
 #define FALC_ENGINE_ITERATE_BILINEAR_DESCENT_H
 

@@ -10,7 +10,7 @@
 static const double FREE_SHARE = 10;
 
 enum { MOST_BALANCING_STEPS = 200 };
-static const double BALANCED = PROOF_ROUNDING / 10;
+static const double BALANCED = PROOF_ROUNDING / 10; /* which leaves the proof nothing to move */
 
 bool polish_create(const Harmonics *h, Arena *arena, Polish *p) {
     *p = (Polish){.harmonics = h,

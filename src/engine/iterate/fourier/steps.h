@@ -1,8 +1,10 @@
 /* Relaxed primal-dual steps in a metric that is diagonal by frequency. A sum of squares whose K^T K
- * is circulant is minimised exactly; every other atom has a multiplier w and a stiffness s of its
- * own: w+ = the multiplier of K x - c + w / s x+ = argmin squares(x') + <K^T (2 w+ - w), x'> + ||x'
- * - x||_M^2 / 2,  M = sum s symbol Where M = sum s K^T K, this is Douglas-Rachford splitting. A
- * step takes two transforms. */
+ * is circulant is minimised exactly; every other atom has its own multiplier w and stiffness s.
+ *
+ *     w+ = the multiplier of K x - c + w / s
+ *     x+ = argmin squares(x') + <K^T (2 w+ - w), x'> + ||x' - x||_M^2 / 2,    M = sum s symbol
+ *
+ * Where M = sum s K^T K, this is Douglas-Rachford splitting. A step takes two transforms. */
 #ifndef FALC_ENGINE_ITERATE_FOURIER_STEPS_H
 #define FALC_ENGINE_ITERATE_FOURIER_STEPS_H
 

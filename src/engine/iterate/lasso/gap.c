@@ -7,8 +7,6 @@
 #include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 
-static const double BALANCED = 1e-12; /* |g_j| over |a_j| |y| */
-
 /* What the blur may hide: the error of g_j is at most this times blur |a_j|, and that of the
  * objective its square times the blur. */
 static double uncancelled_size(const Estimate *e, Subset columns) {
@@ -31,7 +29,7 @@ LassoGap lasso_gap(const Estimate *e, Subset columns, const double *gradient,
     const Lasso *lasso = e->lasso;
     Index rows = lasso->a.shape.rows;
     double size = lasso->blur > 0 ? uncancelled_size(e, columns) : 0, doubt = lasso->blur * size;
-    double rounding = BALANCED * vector_norm(rows, e->residual);
+    double rounding = COLUMN_BALANCE * vector_norm(rows, e->residual);
     double scale = 1, norms = 0, ridge = 0, conjugates = 0, pairing = 0;
     bool balanced = true;
     for (Index k = 0; k < columns.count; k++) {

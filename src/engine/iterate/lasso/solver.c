@@ -99,7 +99,8 @@ static void choose_working_set(LassoSolver *s, const Estimate *seen, const doubl
 }
 
 static double exact_accuracy(const LassoSolver *s) {
-    return fmin(s->tol / 100, 1e-11);
+    static const double COARSEST = 1e-11; /* once the support is factorised, digits cost little */
+    return fmin(s->tol / 100, COARSEST);
 }
 
 static bool balance_weightless(LassoSolver *s) {

@@ -10,8 +10,9 @@
 /* A faster fall, or a lower floor, favours the point and leaves the multiplier behind. */
 static const double FALL = 1.6, FLOOR_SHARE = 0.6;
 static const double FAST_FALL = 2.2, KEEPING_UP = 0.15; /* while the relative residual is less */
-static const double PEAK = 3;                           /* of L, in standard deviations */
-static const double NEAR = 10; /* in caps: how much of a residual counts for the floor */
+static const double LEAST_FALL = 0.9; /* a tau or a residual that keeps more has stopped falling */
+static const double PEAK = 3;         /* of L, in standard deviations */
+static const double NEAR = 10;        /* in caps: how much of a residual counts for the floor */
 
 /* Longer steps gain at a steady tau, but overshoot while it falls or an l1 ball's cap is sought. */
 static const double RELAXATION = 1.8, FALLING_RELAXATION = 1.2, CAP_RELAXATION = 0.5;
@@ -44,6 +45,7 @@ static const double USUALLY_FREE = 0.7, LEAST_FREE = 0.5; /* where S is not spar
 static const double STRONG = 100; /* in taus: a singular value whose direction is worth mending */
 static const double FIRM = 5;     /* in caps: an outlier whose multiplier trimming leaves alone */
 static const double TRIM_SHARE = 0.1; /* of the allowed gap, that trimming may leave */
+static const double TRIMMABLE = 0.1;  /* a relative residual that trimming can make up for */
 enum { ARRIVING = 16 };               /* directions beyond L's own, in which Y may exceed 1 */
 
 /* In steps. The estimates say little of tau until the fall's own errors have died away. */
@@ -186,7 +188,7 @@ static double usual_dual_gap(const Estimates *now) {
 static double dual_gap(const Pace *pace) {
     if (pace->gap_per_dual > 0)
         return pace->gap_per_dual * pace->now.dual;
-    return pace->now.is_sparse && pace->now.dual < 0.1 ? 0 : usual_dual_gap(&pace->now);
+    return pace->now.is_sparse && pace->now.dual < TRIMMABLE ? 0 : usual_dual_gap(&pace->now);
 }
 
 static double shortfall(const Pace *pace, const Stepper *s) {
@@ -201,7 +203,7 @@ static double fall(Pace *pace, const Stepper *s) {
     const Estimates *now = &pace->now;
     double floor = now->is_sparse ? 0 : now->floor;
     double rescale = fmax(1 / (now->dual < KEEPING_UP ? FAST_FALL : FALL), floor / cap_of(s));
-    bool floored = rescale > 0.9;
+    bool floored = rescale > LEAST_FALL;
     pace->floored = floored;
     pace->awaits_zeros &= !floored;
     bool too_fine = s->precision == DOUBLE && cap_of(s) <= FINEST_CAP * rounding(pace, s);
@@ -295,7 +297,7 @@ bool pace_at_rounding(const Pace *pace, const Stepper *s) {
     double unit = rounding(pace, s), residual = pace->now.residual;
     bool outgrown = s->precision == SINGLE && pace->now.low > LARGEST_SINGLE * FLT_EPSILON;
     return outgrown || cap_of(s) <= FINEST_CAP * unit ||
-           (residual <= NOISY_RESIDUAL * unit && residual >= 0.9 * pace->last_residual);
+           (residual <= NOISY_RESIDUAL * unit && residual >= LEAST_FALL * pace->last_residual);
 }
 
 bool pace_has_stalled(Pace *pace) {

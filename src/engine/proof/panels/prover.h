@@ -33,8 +33,7 @@ typedef struct {
     Index nonzeros; /* of S */
 } PanelProof;
 
-/* About the most doubles that a pass takes. They are reserved at once, as growing would copy them.
- */
+/* About the most doubles that a pass takes. They are reserved at once, to spare copies. */
 Index panel_prover_memory(const Panels *panels);
 
 bool panel_prover_create(const RobustPca *pca, const Settings *settings, Arena *arena,
