@@ -58,4 +58,10 @@ void arena_discard(void *block);
 /* Returns everything. The arena can be used again. */
 void arena_free(Arena *arena);
 
+/* Frees an arena that did some work for another, which learns whether memory ran out. */
+static inline void arena_free_scratch(Arena *scratch, Arena *parent) {
+    parent->exhausted |= scratch->exhausted;
+    arena_free(scratch);
+}
+
 #endif

@@ -24,4 +24,9 @@ static inline double clamp(double value, double lower, double upper) {
     return lesser(greater(value, lower), upper);
 }
 
+/* part / whole, where nothing over nothing is 0. */
+static inline double relative(double part, double whole) {
+    return part == 0 ? 0 : part / whole;
+}
+
 #endif

@@ -57,6 +57,11 @@ bool certificate_holds(const Certificate *c, const Settings *settings) {
            certificate_unresolved(c, settings) == ALL_RESOLVED;
 }
 
+bool certificate_meets_aim(const Certificate *c, const Settings *settings) {
+    return certificate_holds(c, settings) && !isnan(c->dual_bound) &&
+           certificate_shortfall(c, settings) <= 1;
+}
+
 const char *status_name(Status status) {
     static const char *const NAMES[] = {
         [STATUS_OPTIMAL] = "optimal",         [STATUS_ITERATION_LIMIT] = "iteration_limit",

@@ -7,6 +7,8 @@
 #include "model/point.h"
 #include "model/series.h"
 
+#include <math.h>
+
 typedef enum {
     STATUS_OPTIMAL,
     STATUS_ITERATION_LIMIT,
@@ -44,6 +46,11 @@ typedef struct {
     double dual_residual;   /* decides in their place */
     Resolution resolution;
 } Certificate;
+
+/* What a step tells the log, where no bound has been proved. */
+static inline Certificate certificate_estimate(double objective, double infeasibility, double gap) {
+    return (Certificate){objective, infeasibility, NAN, gap, gap};
+}
 
 typedef struct {
     Index outer_iterations, iterations, svds;
@@ -103,7 +110,11 @@ bool certificate_holds(const Certificate *certificate, const Settings *settings)
  * promised. Infinite if a figure is missing. */
 double certificate_shortfall(const Certificate *certificate, const Settings *settings);
 
-/* The two halves of that: what a smaller gap would mend, and what a smaller infeasibility would. */
+/* Whether it holds, by a bound, and does not fall short of that aim. */
+bool certificate_meets_aim(const Certificate *certificate, const Settings *settings);
+
+/* The two halves of the shortfall: what a smaller gap would mend, and what a smaller infeasibility
+ * would. */
 double certificate_gap_shortfall(const Certificate *certificate, const Settings *settings);
 double certificate_miss_shortfall(const Certificate *certificate, const Settings *settings);
 

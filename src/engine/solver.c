@@ -9,10 +9,7 @@
 
 enum { LEAST_MOVED = 1 << 16 }; /* doubles; a smaller array is copied */
 
-/* Once a point is proved, the aim, and a bound if there is none, are pursued until the steps number
- * so many times as many, and so many more. That trades time on a hard problem against digits in its
- * smallest part. */
-enum { AIM_FACTOR = 3, AIM_STEPS = 300 };
+static const Patience AIM_PATIENCE = {3, 300};
 
 static void steer_by(Solver *s, double tol, double feas_tol) {
     s->tol = tol;
@@ -63,16 +60,18 @@ static void refine(Solver *s) {
                                               : s->feas_tol);
 }
 
-static bool is_enough(Solver *s, const Certificate *c) {
+bool solver_is_out_of_patience(Solver *s, Patience patience) {
     Index steps = s->limits.counts.iterations;
+    if (!s->content_at)
+        s->content_at = patience.factor * steps + patience.extra;
+    return steps >= s->content_at;
+}
+
+static bool is_enough(Solver *s, const Certificate *c) {
     if (s->is_rough)
         return certificate_meets_tolerances(c, s->settings);
-    if (!certificate_holds(c, s->settings))
-        return false;
-    if (!s->content_at)
-        s->content_at = AIM_FACTOR * steps + AIM_STEPS;
-    bool meets_aim = certificate_shortfall(c, s->settings) <= 1 && !isnan(c->dual_bound);
-    return meets_aim || steps >= s->content_at;
+    return certificate_holds(c, s->settings) &&
+           (solver_is_out_of_patience(s, AIM_PATIENCE) || certificate_meets_aim(c, s->settings));
 }
 
 bool solver_prove(Solver *s, const Point *point, bool remembers) {

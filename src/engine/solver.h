@@ -49,7 +49,17 @@ static inline bool solver_goes_on(const Solver *solver) {
 /* Whether the solve has ended with a proof of some kind. */
 bool solver_has_answer(const Solver *solver);
 
-/* These three take the user's variables and multipliers, and return whether the solve goes on. */
+/* Once a point is proved, the aim, and a bound if there is none, are pursued until the steps number
+ * `factor` times as many, and `extra` more. That trades time on a hard problem against digits in
+ * its smallest part. */
+typedef struct {
+    Index factor, extra;
+} Patience;
+
+/* To be asked only with a proof in hand: the first call sets the last step. */
+bool solver_is_out_of_patience(Solver *solver, Patience patience);
+
+/* These four take the user's variables and multipliers, and return whether the solve goes on. */
 
 /* Makes the point the answer; its multipliers are changed. If it `remembers`, the best of all
  * points is kept, and an answer that ends the solve is a copy. */

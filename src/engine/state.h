@@ -85,11 +85,6 @@ double state_objective(const State *state, const Residuals *residuals);
 /* The memory of a dense state and of all that works on it, for a form that need not be compiled. */
 double dense_doubles(const Form *form, const MetricKind *metric);
 
-/* a / b, where nothing over nothing is small. */
-static inline double ratio(double a, double b) {
-    return a == 0 ? 0 : a / b;
-}
-
 void iterate_release(const State *state, Iterate *iterate);
 
 #endif

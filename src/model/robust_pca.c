@@ -37,7 +37,7 @@ static bool read_fit(const Atom *a, RobustPca *pca) {
         pca->l1 = a->function.weight;
         return a->traits.sums == SUMS_ENTRIES;
     }
-    if (a->traits.quadratic && a->traits.euclidean) {
+    if (traits_are_squares(a->traits)) {
         pca->fit = FIT_SQUARES;
         pca->squares = a->function.weight;
         return true;

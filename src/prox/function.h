@@ -83,6 +83,10 @@ typedef struct {
 } Traits;
 
 /* Whether it is the l1 norm, in either field. */
+static inline bool traits_are_squares(Traits traits) {
+    return traits.quadratic && traits.euclidean;
+}
+
 static inline bool traits_are_l1(Traits traits) {
     return traits.sums == SUMS_ENTRIES || traits.sums == SUMS_MODULI;
 }

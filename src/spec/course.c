@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-Course course_begin(Problem *problem, const Monitor *monitor) {
+static Course course_begin(Problem *problem, const Monitor *monitor) {
     return (Course){
         .problem = problem, .monitor = monitor, .started = clock_seconds(), .stop = STATUS_OPTIMAL};
 }

@@ -26,8 +26,6 @@ static inline const Extras *steering_extras(const Details *details) {
     return details->steering ? details->steering->extras : NULL;
 }
 
-Course course_begin(Problem *problem, const Monitor *monitor);
-
 /* Asked before each further solve. Once it is false, the result has the status course->stop. */
 bool course_goes_on(Course *course);
 

@@ -8,8 +8,9 @@
 
 enum { LONGEST_TEXT = 120 };
 
-/* In a string, `...` would run a command and @ would expand a macro. */
-void canvas_quote(Canvas *canvas, const char *text) {
+/* A string literal that gnuplot shows as it is: else `...` would run a command, and @ expand a
+ * macro. A long text is cut. */
+static void canvas_quote(Canvas *canvas, const char *text) {
     char plain[LONGEST_TEXT];
     escape_copy(text, DIALECT_PLAIN, plain, sizeof plain);
     fputc('"', canvas->out);

@@ -29,9 +29,6 @@ void canvas_move_to(Canvas *canvas, Cell cell);
 Index canvas_begin_block(Canvas *canvas);
 void canvas_end_block(Canvas *canvas);
 
-/* A string literal that gnuplot shows as it is, whatever it holds. A long text is cut. */
-void canvas_quote(Canvas *canvas, const char *text);
-
 /* The same for a key or a tic, which has room for this many bytes. */
 enum { SHORT_TEXT = 24 };
 void canvas_quote_short(Canvas *canvas, const char *text);

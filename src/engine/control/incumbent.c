@@ -68,18 +68,17 @@ void incumbent_offer(Incumbent *best, Prover *prover, const Settings *settings, 
         if (!point_create(form, arena, &best->point))
             return;
     }
+    bool meets_aim = certificate_meets_aim(&offered, settings);
     /* A dual residual belongs to the pair, and so does the gap of a tame twin. */
-    bool holds = certificate_holds(&offered, settings) &&
-                 certificate_shortfall(&offered, settings) <= 1 && !isnan(offered.dual_bound);
-    bool as_a_pair =
-        holds || prover->winsor.any_wild || (isnan(offered.dual_bound) && isnan(held->dual_bound));
+    bool as_a_pair = meets_aim || prover->winsor.any_wild ||
+                     (isnan(offered.dual_bound) && isnan(held->dual_bound));
     if (!as_a_pair && !isnan(offered.dual_bound) && !(offered.dual_bound < held->dual_bound)) {
         take_duals(best, form, point, arena);
         *held = with_bound(prover, *held, &offered);
     } else if (!as_a_pair) {
         offered = with_bound(prover, offered, held);
     }
-    if (holds || is_better(&offered, held, settings)) {
+    if (meets_aim || is_better(&offered, held, settings)) {
         take_variables(best, form, point, arena);
         if (as_a_pair)
             take_duals(best, form, point, arena);

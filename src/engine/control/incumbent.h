@@ -14,7 +14,7 @@ typedef struct {
     bool borrows; /* no offered point will change any more, so none is copied */
 } Incumbent;
 
-/* Takes what is better of a point that has just been proved; all of it, if it holds. */
+/* Takes what is better of a point that has just been proved; all of it, if it meets the aim. */
 void incumbent_offer(Incumbent *best, Prover *prover, const Settings *settings, const Point *point,
                      Certificate offered);
 

@@ -20,3 +20,8 @@ bool limits_mind(Limits *limits, Progress progress) {
         limits_end(limits, STATUS_TIME_LIMIT);
     return !limits->over;
 }
+
+bool limits_count_step(Limits *limits, Progress progress) {
+    limits->counts.iterations++;
+    return limits_mind(limits, progress);
+}

@@ -20,4 +20,7 @@ bool limits_end(Limits *limits, Status status);
  * Returns whether the solve goes on. */
 bool limits_mind(Limits *limits, Progress progress);
 
+/* The same for a step that has yet to be counted. */
+bool limits_count_step(Limits *limits, Progress progress);
+
 #endif

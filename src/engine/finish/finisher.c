@@ -124,8 +124,7 @@ static void run(const FinisherKind *kind, Attempt *a) {
         a->last_run = a->steps;
         a->rent = 0;
     }
-    a->arena->exhausted |= scratch.exhausted;
-    arena_free(&scratch);
+    arena_free_scratch(&scratch, a->arena);
 }
 
 static void run_those_paid_for(Solver *s, State *state, Index steps, bool headway) {
@@ -167,11 +166,10 @@ const Point *attempt_point(Attempt *a) {
 
 bool attempt_step(Attempt *a, double objective, double infeasibility, double gap) {
     Solver *s = a->solver;
-    s->limits.counts.iterations++;
     Progress progress = {.lambda = a->state ? a->state->lambda : 0,
                          .rank = s->context.rank,
-                         .figures = {objective, infeasibility, NAN, gap, gap}};
-    return limits_mind(&s->limits, progress) && solver_goes_on(s);
+                         .figures = certificate_estimate(objective, infeasibility, gap)};
+    return limits_count_step(&s->limits, progress);
 }
 
 /* As a point of the user's form, with multipliers that the proof may change. */
@@ -182,12 +180,11 @@ static bool complete(Attempt *a, const Point *given, Arena *arena, Point *point)
     return true;
 }
 
-bool attempt_offer_point(Attempt *a, const Point *given) {
+static bool offer_point(Attempt *a, const Point *given) {
     Arena scratch = arena_create(a->arena->error);
     Point point;
     bool goes_on = complete(a, given, &scratch, &point) && solver_prove(a->solver, &point, true);
-    a->arena->exhausted |= scratch.exhausted;
-    arena_free(&scratch);
+    arena_free_scratch(&scratch, a->arena);
     return goes_on && !a->arena->exhausted;
 }
 
@@ -205,7 +202,7 @@ static bool wrap(const Attempt *a, double *const *x, double *const *y, Point *po
 
 bool attempt_offer(Attempt *a, double *const *x, double *const *y) {
     Point given;
-    return wrap(a, x, y, &given) && attempt_offer_point(a, &given);
+    return wrap(a, x, y, &given) && offer_point(a, &given);
 }
 
 /* A solve without an optimum still writes a point, so these two make one that lasts. */

@@ -64,9 +64,6 @@ bool attempt_step(Attempt *attempt, double objective, double infeasibility, doub
 /* The solver's certificate is then that of the offer. */
 bool attempt_offer(Attempt *attempt, double *const *x, double *const *y);
 
-/* The same for a point, whose variable may be factors alone if the form has a sampled atom. */
-bool attempt_offer_point(Attempt *attempt, const Point *point);
-
 /* Multipliers that balance, and prove a positive bound for the constraints alone. */
 bool attempt_offer_farkas(Attempt *attempt, double *const *y);
 

@@ -196,7 +196,7 @@ static Comparison attempt(Apg *apg, double step) {
 static bool adapt_curvature(Apg *apg, const Comparison *c) {
     const Plan *plan = &apg->state->plan;
     const Storage *storage = apg->state->storage;
-    double met = ratio(apg->state->lambda * c->de, c->stride.square), assumed = apg->curvature;
+    double met = relative(apg->state->lambda * c->de, c->stride.square), assumed = apg->curvature;
     if (!apg->adapts || plan->identity || !(met > 0))
         return true;
     /* A new direction that lies on few rows is better dropped than allowed to shorten the step. */
@@ -230,8 +230,8 @@ ApgStep apg_step(Apg *apg) {
     double square =
         c.stride.square / (step * step) + (state->plan.metric.tight ? c.ee - 2 * c.de / step : 0);
     double subgradient = square < 0 ? 0 : sqrt(square), move = sqrt(c.move);
-    return (ApgStep){{ratio(state->lambda * move, state->data_norm),
-                      ratio(subgradient, sqrt(c.size)), c.pairing},
+    return (ApgStep){{relative(state->lambda * move, state->data_norm),
+                      relative(subgradient, sqrt(c.size)), c.pairing},
                      subgradient,
                      move};
 }

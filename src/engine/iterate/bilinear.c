@@ -34,8 +34,8 @@ static bool suits(const Form *form, const Settings *settings) {
         return false;
     const Atom *fit = form_sampled_atom(form);
     Shape shape = form->model->variables[0].shape;
-    return fit->traits.quadratic && fit->traits.euclidean && fit->term->minus &&
-           !shape.is_complex && shape.rows + shape.cols <= INT32_MAX;
+    return traits_are_squares(fit->traits) && fit->term->minus && !shape.is_complex &&
+           shape.rows + shape.cols <= INT32_MAX;
 }
 
 static void explain(Explainer *e, Reduction *r) {
@@ -122,12 +122,10 @@ static bool review(Run *r) {
 }
 
 static bool count_step(const Run *r) {
-    Limits *limits = &r->solver->limits;
     double slope = fmin(r->descent.slope, 1);
     double objective = r->unit * r->penalty * r->penalty * r->descent.objective;
-    limits->counts.iterations++;
-    return limits_mind(limits,
-                       (Progress){.rank = r->rank, .figures = {objective, 0, NAN, slope, slope}});
+    Progress progress = {.rank = r->rank, .figures = certificate_estimate(objective, 0, slope)};
+    return limits_count_step(&r->solver->limits, progress);
 }
 
 static bool is_in_its_range(const Run *r) {

@@ -73,7 +73,7 @@ static void look(Run *r) {
     }
     polish_begin(&r->polish, &r->steps);
     gap = gap > 0 ? gap / objective : gap;
-    r->figures = (Certificate){objective, r->figures.infeasibility, NAN, gap, gap};
+    r->figures = certificate_estimate(objective, r->figures.infeasibility, gap);
 }
 
 /* The point to prove has the zeros and the bounds of its own atom's prox. Returns its objective. */
@@ -167,9 +167,8 @@ static void retune(Run *r) {
 
 static bool count_step(Run *r) {
     Limits *limits = &r->solver->limits;
-    limits->counts.iterations++;
     limits->counts.outer_iterations++;
-    return limits_mind(limits, (Progress){.rank = -1, .figures = r->figures});
+    return limits_count_step(limits, (Progress){.rank = -1, .figures = r->figures});
 }
 
 static void iterate(Run *r) {

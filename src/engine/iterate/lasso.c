@@ -34,12 +34,10 @@ typedef struct {
 
 static bool count_step(void *context) {
     const Run *r = context;
-    Limits *limits = &r->solver->limits;
     LassoGap latest = r->lasso.latest;
     double objective = lasso_unit(r->solver->form) * latest.objective;
-    limits->counts.iterations++;
-    return limits_mind(
-        limits, (Progress){.rank = -1, .figures = {objective, 0, NAN, latest.gap, latest.gap}});
+    Progress progress = {.rank = -1, .figures = certificate_estimate(objective, 0, latest.gap)};
+    return limits_count_step(&r->solver->limits, progress);
 }
 
 /* Returns whether the solve goes on, from this point. */

@@ -9,9 +9,8 @@
 /* A smaller problem lies in the cache, and gains more by the dense iterate's acceleration. */
 enum { LEAST_ENTRIES = 200000, LEAST_SIDE = 8 };
 
-/* Once a point is proved, the aim is pursued until the steps number so many times as many, and so
- * many more. Steps whose residual is only rounding are given up sooner. */
-enum { AIM_FACTOR = 2, AIM_STEPS = 30, MOST_FUTILE_STEPS = 40 };
+static const Patience AIM_PATIENCE = {2, 30}; /* less than the usual, as the steps are dear */
+enum { MOST_FUTILE_STEPS = 40 };              /* whose residual is only rounding */
 
 static const double DENSE_COPIES = 20;        /* of D, that the dense iterate may take */
 static const double FINEST_SINGLE_TOL = 1e-6; /* as a rule */
@@ -28,7 +27,7 @@ typedef struct {
     Stepper stepper;
     Pace pace;
     Candidate latest, proved; /* the second is kept while the aim is pursued */
-    Index content_at, futile_steps;
+    Index futile_steps;
 } Driver;
 
 /* Data in a file can be read in no other way. */
@@ -100,8 +99,6 @@ static bool check(Driver *d, Progress *progress) {
     progress->checked = true;
     pace_learn(&d->pace, &d->stepper, &d->latest.proof);
     keep_if_proved(d);
-    if (d->proved.step && !d->content_at)
-        d->content_at = AIM_FACTOR * steps_of(d) + AIM_STEPS;
     return true;
 }
 
@@ -136,7 +133,8 @@ static bool step(Driver *d) {
         .lambda = lambda_of(s), .rank = s->shrinkage.rank, .figures = pace_figures(&d->pace, s)};
     if (pace_wants_proof(&d->pace, s) && !check(d, &progress))
         return false;
-    if (d->proved.step && (shortfall_of(d, &d->proved) <= 1 || steps_of(d) >= d->content_at))
+    if (d->proved.step &&
+        (solver_is_out_of_patience(d->solver, AIM_PATIENCE) || shortfall_of(d, &d->proved) <= 1))
         limits_end(limits, STATUS_OPTIMAL);
     limits_mind(limits, progress);
     return agree_on_limits(limits, s->arena->error);

@@ -143,6 +143,6 @@ Residuals primal_dual_step(PrimalDual *a) {
     }
     update_primal(a);
     double residual = a->unit * anderson_advance(&a->anderson);
-    return (Residuals){ratio(residual, fmax(sqrt(primal), state->data_norm)),
-                       ratio(residual, state->lambda * sqrt(dual)), pairing};
+    return (Residuals){relative(residual, fmax(sqrt(primal), state->data_norm)),
+                       relative(residual, state->lambda * sqrt(dual)), pairing};
 }

@@ -63,7 +63,7 @@ static bool read_denoising(const Form *form, Denoising *d) {
         return false;
     for (Index i = 0; i < form->atom_count; i++) {
         const Atom *a = &form->atoms[i];
-        bool is_squares = a->traits.quadratic && a->traits.euclidean;
+        bool is_squares = traits_are_squares(a->traits);
         if (a->dropped)
             continue;
         if (d->fit == NONE && is_squares && chain_is_identity(a->chain) && a->term->minus)
@@ -189,12 +189,11 @@ static bool sweep_to(Run *r, double aim) {
     bool goes_on;
     do {
         variation_grid_sweep(grid);
-        limits->counts.iterations++;
         double objective = grid->fit + grid->variation;
         double gap = objective > 0 ? grid->gap / objective : 0;
-        Certificate figures = {r->model.unit * objective, 0, NAN, gap, gap};
-        goes_on = limits_mind(limits, (Progress){.rank = -1, .figures = figures}) && gap > 0 &&
-                  grid->sweeps < MAX_SWEEPS;
+        Certificate figures = certificate_estimate(r->model.unit * objective, 0, gap);
+        goes_on = limits_count_step(limits, (Progress){.rank = -1, .figures = figures}) &&
+                  gap > 0 && grid->sweeps < MAX_SWEEPS;
     } while (goes_on && gap_to_close(grid) > aim);
     return goes_on;
 }

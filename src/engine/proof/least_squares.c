@@ -135,7 +135,6 @@ bool least_squares_balance(Duals *d, double *const *y, const Packed *imbalance, 
     System system;
     bool balanced =
         system_create(d, mask, move_cones, &scratch, &system) && solve(&system, y, imbalance, size);
-    d->arena->exhausted |= scratch.exhausted;
-    arena_free(&scratch);
+    arena_free_scratch(&scratch, d->arena);
     return balanced;
 }

@@ -189,7 +189,6 @@ bool lines_judge(Prover *p, const Point *point, Index i, const double *residual,
     if (excess.entries && is_matrix)
         judge_matrix(p, i, excess, worst);
     bool judged = excess.entries && (is_matrix || judge_rows(p, point, i, excess, &scratch, worst));
-    p->arena->exhausted |= scratch.exhausted;
-    arena_free(&scratch);
+    arena_free_scratch(&scratch, p->arena);
     return judged;
 }

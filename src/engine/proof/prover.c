@@ -37,7 +37,7 @@ static double relative_miss(const Prover *p, const Point *point, Index i, const 
     const Atom *a = &p->form->atoms[i];
     double miss = function_value(a->f, residual), size = p->data_scales[i];
     if (miss == 0 || size > 0)
-        return miss == 0 ? 0 : miss / size;
+        return relative(miss, size);
     double whole = point_norm(p->form, point);
     size = a->traits.origin ? whole : vector_norm(a->size, residual);
     return miss / fmax(size, DATALESS_SHARE * fmax(whole, p->data_size));
@@ -68,7 +68,7 @@ double prover_gap(Prover *p, double objective, double bound) {
     if (difference > size / 2 && bound_is_rounding(p, bound))
         size =
             fmax(size, p->scales.objective * fmax(ZERO_OPTIMUM_SHARE, OBJECTIVE_ROUNDING / p->tol));
-    return difference == 0 ? 0 : difference / size;
+    return relative(difference, size);
 }
 
 Certificate prover_certify(Prover *p, const Point *point) {

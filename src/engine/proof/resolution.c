@@ -143,8 +143,7 @@ static double blur_of(Prover *p, const Point *point, Index i) {
     double error = probe_create(p, point, a, &scratch, &probe)
                        ? DBL_EPSILON * vector_norm(a->size, probe_as_it_is(&probe))
                        : NAN;
-    p->arena->exhausted |= scratch.exhausted;
-    arena_free(&scratch);
+    arena_free_scratch(&scratch, p->arena);
     double size = a->offset ? vector_norm(a->size, p->winsor.atoms[i].offset) : 0;
     if (error > MOST_BLUR * size && scales_measure(p->form, &p->scales))
         size = fmax(size, p->scales.gains[i] * p->scales.point);

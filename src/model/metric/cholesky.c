@@ -85,8 +85,7 @@ static bool weigh_blocks(Plan *plan) {
     for (Block *b = plan->blocks; weighed && has_own && b < plan->blocks + plan->block_count; b++)
         if (!b->atom->implied && expr_is_uneven(b->atom->term->of, COLUMNS, &scratch))
             weighed = weigh_by_typical_column(plan, b, &scratch);
-    arena->exhausted |= scratch.exhausted;
-    arena_free(&scratch);
+    arena_free_scratch(&scratch, arena);
     return weighed;
 }
 

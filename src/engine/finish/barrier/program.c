@@ -136,8 +136,7 @@ static bool add_term(Builder *builder, const Atom *atom, ProgramTerm *term) {
             added = add_cone(builder, form, *cone++);
     }
     builder->next_auxiliary += form->count.auxiliaries;
-    builder->arena->exhausted |= scratch.exhausted;
-    arena_free(&scratch);
+    arena_free_scratch(&scratch, builder->arena);
     return added;
 }
 

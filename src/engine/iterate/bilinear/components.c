@@ -155,7 +155,6 @@ bool components_write(const Descent *d, double margin, double scale, Subspace *s
               workspace_reserve(p.workspace, &subspace->sigma, 0) &&
               subspace_step(subspace, &(Action){multiply, shape, &p});
     *factors = subspace_factors(subspace, raw->rank);
-    arena->exhausted |= scratch.exhausted;
-    arena_free(&scratch);
+    arena_free_scratch(&scratch, arena);
     return written;
 }

@@ -20,7 +20,7 @@ static const double OF_NORM = 1.5, LEAST_ARGUMENT = 1e-3;
 static const double MOST_CHANGE = 4; /* of a stiffness at one retuning */
 
 static bool is_exact_square(const Channel *c) {
-    return c->atom->traits.quadratic && c->atom->traits.euclidean && c->likeness == LIKENESS_EQUAL;
+    return traits_are_squares(c->atom->traits) && c->likeness == LIKENESS_EQUAL;
 }
 
 static double curvature_of(const Channel *c) {

@@ -56,7 +56,7 @@ LassoGap lasso_gap(const Estimate *e, Subset columns, const double *gradient,
         apart += (misfit[i] - scale * e->residual[i]) * (misfit[i] - scale * e->residual[i]);
     double fit = vector_dot(rows, misfit, misfit) / 2, objective = fit + norms + ridge;
     double gap = apart / 2 + fabs(norms + ridge + conjugates + scale * pairing) + 2 * doubt * size;
-    return (LassoGap){objective, gap == 0 ? 0 : gap / objective,
+    return (LassoGap){objective, relative(gap, objective),
                       least_share((double[]){fit, norms, ridge}, objective), doubt * size,
                       balanced};
 }

@@ -7,14 +7,11 @@
 #include "model/form_point.h"
 #include "ops/coefficient.h"
 
-static bool is_squares(const Atom *atom) {
-    return atom->traits.quadratic && atom->traits.euclidean;
-}
-
 static bool is_charge(const Atom *atom) {
     bool is_set = atom->traits.orthant || atom->traits.origin;
     return atom->chain.injective && !atom->term->minus &&
-           (is_set ? !atom->chain.scaled : atom->traits.sums == SUMS_ENTRIES || is_squares(atom));
+           (is_set ? !atom->chain.scaled
+                   : atom->traits.sums == SUMS_ENTRIES || traits_are_squares(atom->traits));
 }
 
 /* The factors by which the root of the expression scales its rows, or NULL. */
@@ -53,7 +50,7 @@ const Atom *lasso_fit_atom(const Form *form) {
             return NULL;
         if (a->dropped || is_charge(a))
             continue;
-        if (fit || !is_squares(a))
+        if (fit || !traits_are_squares(a->traits))
             return NULL;
         fit = a;
     }
@@ -91,7 +88,7 @@ const Charge *lasso_read_charges(const Form *form, Arena *arena) {
             double factor = selection_coefficient(entries, i), weight = a->function.weight / unit;
             if (a->traits.orthant)
                 charge->nonnegative = true;
-            else if (is_squares(a))
+            else if (traits_are_squares(a->traits))
                 charge->ridge += 2 * weight * factor * factor;
             else
                 charge->weight += a->traits.origin ? INFINITY : weight * fabs(factor);
@@ -155,7 +152,7 @@ static double charge_multiplier(const Atom *atom, double factor, Charge charge, 
     double left = -gradient - charge.ridge * x;
     double of_norms =
         x != 0 ? copysign(charge.weight, x) : clamp(left, -charge.weight, charge.weight);
-    if (is_squares(atom))
+    if (traits_are_squares(atom->traits))
         return 2 * atom->function.weight * factor * x;
     if (atom->traits.origin)
         return unit * left;

@@ -59,10 +59,6 @@ static double cap_of(const Stepper *s) {
     return s->lambda * s->tau;
 }
 
-static double ratio(double a, double b) {
-    return a == 0 ? 0 : a / b;
-}
-
 static double size_of_x(const Estimates *now) {
     return hypot(now->low, now->multiplier);
 }
@@ -130,7 +126,7 @@ static Estimates estimate(const Stepper *s, double tau, const double *sums) {
                        .strong = strong,
                        .exposed = loss + noise + mass_from(s, strong),
                        .gap = fmax(sums[SUM_GAP], 0) / tau,
-                       .dual = fmin(sqrt(ratio(sums[SUM_RESIDUAL], sums[SUM_DUAL])), 1),
+                       .dual = fmin(sqrt(relative(sums[SUM_RESIDUAL], sums[SUM_DUAL])), 1),
                        .stray = sqrt(sums[SUM_STRAY]),
                        .pinned = 1 - free / entries,
                        .is_sparse = free >= (1 - MOST_PINNED) * entries && free >= 2 * freedom,
@@ -162,14 +158,14 @@ static double allowed_gap(const Pace *pace, const Stepper *s) {
 }
 
 static double primal_shortfall(const Pace *pace, const Stepper *s) {
-    double gap = ratio(pace->now.gap, allowed_gap(pace, s));
-    double stray = ratio(pace->now.stray * s->unit, STRAY_SHARE * panel_allowed_miss(s->prover));
+    double gap = relative(pace->now.gap, allowed_gap(pace, s));
+    double stray = relative(pace->now.stray * s->unit, STRAY_SHARE * panel_allowed_miss(s->prover));
     return pace->awaits_zeros ? fmax(pace->now.is_sparse ? UNSPARED * gap : gap, stray) : gap;
 }
 
 Trimming pace_trimming(const Pace *pace, const Stepper *s) {
     const Estimates *now = &pace->now;
-    double accuracy = TRIM_SHARE * ratio(allowed_gap(pace, s), now->nuclear + now->loss);
+    double accuracy = TRIM_SHARE * relative(allowed_gap(pace, s), now->nuclear + now->loss);
     Clamp c = stepper_clamp(s);
     double capped = c.dead + c.cap / c.slope;
     Index rank = s->shrinkage.rank, all = index_min(s->shrinkage.count, rank + ARRIVING);
@@ -192,7 +188,7 @@ static double dual_gap(const Pace *pace) {
 }
 
 static double shortfall(const Pace *pace, const Stepper *s) {
-    return primal_shortfall(pace, s) + ratio(dual_gap(pace), allowed_gap(pace, s));
+    return primal_shortfall(pace, s) + relative(dual_gap(pace), allowed_gap(pace, s));
 }
 
 static double rounding(const Pace *pace, const Stepper *s) {
@@ -263,9 +259,9 @@ Certificate pace_figures(const Pace *pace, const Stepper *s) {
     const Estimates *now = &pace->now;
     double objective = now->nuclear + now->loss;
     return (Certificate){.objective = objective * s->pca->nuclear * s->unit,
-                         .infeasibility = fmin(ratio(now->residual, size_of_x(now)), 1),
+                         .infeasibility = fmin(relative(now->residual, size_of_x(now)), 1),
                          .dual_bound = NAN,
-                         .gap = fmin(ratio(now->gap + dual_gap(pace), objective), 1),
+                         .gap = fmin(relative(now->gap + dual_gap(pace), objective), 1),
                          .dual_residual = now->dual};
 }
 

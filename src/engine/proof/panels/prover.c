@@ -158,10 +158,6 @@ static bool resolve(PanelProver *p, const PanelPoint *point, double nuclear_norm
     return true;
 }
 
-static double share_of(double part, double whole) {
-    return part == 0 ? 0 : part / whole;
-}
-
 bool panel_prove(PanelProver *p, const PanelPoint *point, PanelProof *proof) {
     const RobustPca *pca = p->pca;
     Entries entries;
@@ -172,7 +168,7 @@ bool panel_prove(PanelProver *p, const PanelPoint *point, PanelProof *proof) {
     Terms terms = terms_of(pca, nuclear_norm, &entries);
     double objective = total_of(terms);
     double allowed = panel_allowed_gap(p, terms.nuclear, terms.l1 + terms.squares);
-    double slack = SLACK_SHARE * share_of(allowed, objective);
+    double slack = SLACK_SHARE * relative(allowed, objective);
     if (p->survey.wild) /* the bound that matters is on far less than this objective */
         slack = SLACK_SHARE * p->settings->tol / sqrt((double)pca->observed);
     if (!bound_spectral_norm(p, point, fmax(slack, PROOF_ROUNDING), &spectral_norm))
@@ -181,9 +177,9 @@ bool panel_prove(PanelProver *p, const PanelPoint *point, PanelProof *proof) {
     double bound = bound_of(pca, &entries, gauge);
     *proof = (PanelProof){
         .certificate = {.objective = objective,
-                        .infeasibility = share_of(miss_of(pca, &entries), p->survey.data_scale),
+                        .infeasibility = relative(miss_of(pca, &entries), p->survey.data_scale),
                         .dual_bound = bound,
-                        .gap = share_of(fabs(objective - bound), fmax(objective, bound)),
+                        .gap = relative(fabs(objective - bound), fmax(objective, bound)),
                         .dual_residual = 1 - 1 / gauge},
         .gauge = gauge,
         .nonzeros = (Index)entries.nonzeros};
