@@ -91,6 +91,12 @@ bool solver_prove(Solver *s, const Point *point, bool remembers) {
     return solver_goes_on(s);
 }
 
+bool solver_hand_on(Solver *s, const Point *point) {
+    if (solver_prove(s, point, true) && isfinite(s->certificate.objective))
+        s->start = point;
+    return solver_goes_on(s);
+}
+
 static bool end_without_optimum(Solver *s, Status status) {
     s->certificate.dual_bound = s->certificate.gap = s->certificate.dual_residual = NAN;
     return limits_end(&s->limits, status);

@@ -1,5 +1,5 @@
 /* One solve: the user's form, its prover, the limits and the answer so far. Iterates and finishers
- * offer points to it, and only the certificate of such a point can end it as optimal. */
+ * offer points to it, and only a certificate that holds can end it as optimal. */
 #ifndef FALC_ENGINE_SOLVER_H
 #define FALC_ENGINE_SOLVER_H
 
@@ -64,6 +64,10 @@ bool solver_is_out_of_patience(Solver *solver, Patience patience);
 /* Makes the point the answer; its multipliers are changed. If it `remembers`, the best of all
  * points is kept, and an answer that ends the solve is a copy. */
 bool solver_prove(Solver *solver, const Point *point, bool remembers);
+
+/* Proves the point at which an iterate may leave off. If the solve goes on, the next iterate starts
+ * from it, unless it has broken down. */
+bool solver_hand_on(Solver *solver, const Point *point);
 
 /* Multipliers that may show the constraints to be infeasible. */
 bool solver_offer_farkas(Solver *solver, const Matrix *multipliers);

@@ -226,6 +226,25 @@ static void a_gram_matrix_stands_in_for_dependent_columns_unless_they_are_free(v
     }
 }
 
+/* Its square overflows, and its pull is then no number. */
+static void a_path_proves_nothing_that_ignores_a_huge_column(void **state) {
+    enum { ROWS = 5, COLUMNS = 8 };
+    Fixture *f = *state;
+    Matrix *a = test_matrix(f, ROWS, COLUMNS);
+    vector_scale(ROWS, 1e160, a->values, a->values);
+    Model model = elastic_net(f, a, test_matrix(f, ROWS, 1), 0);
+    Settings settings = settings_at(1e-8);
+    LassoPath path = {1, .settings = &settings, .permit = {always, NULL}};
+    assert_true(lasso_path_prepare(&model, &f->arena, &path));
+    Stretch s = {.count = 1,
+                 .penalties = &(double){100},
+                 .start = test_zeros(f, COLUMNS),
+                 .x = test_zeros(f, COLUMNS),
+                 .gaps = &(LassoGap){0}};
+    assert_true(lasso_path_fit(&path, &model, NONE, &f->error, &s));
+    assert_true(s.proved == 0 || s.x[0] != 0);
+}
+
 static void complex_data_is_left_to_the_plain_iterate(void **state) {
     Fixture *f = *state;
     Model model = {0};
@@ -246,6 +265,7 @@ int main(void) {
         FIXTURE_TEST(a_large_sparse_support_is_found_by_sweeps),
         FIXTURE_TEST(a_path_proves_each_penalty_of_each_fold),
         FIXTURE_TEST(a_gram_matrix_stands_in_for_dependent_columns_unless_they_are_free),
+        FIXTURE_TEST(a_path_proves_nothing_that_ignores_a_huge_column),
         BOTH_FIELDS_TEST(complex_data_is_left_to_the_plain_iterate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

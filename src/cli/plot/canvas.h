@@ -29,7 +29,7 @@ void canvas_move_to(Canvas *canvas, Cell cell);
 Index canvas_begin_block(Canvas *canvas);
 void canvas_end_block(Canvas *canvas);
 
-/* The same for a key or a tic, which has room for this many bytes. */
+/* A string literal for a key or a tic, which has room for this many bytes. */
 enum { SHORT_TEXT = 24 };
 void canvas_quote_short(Canvas *canvas, const char *text);
 

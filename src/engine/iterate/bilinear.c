@@ -175,7 +175,7 @@ static bool take_start(Run *r, const Factors *start) {
     Descent *d = &r->descent;
     if (!descent_resize(d, width_for(r, start->rank + 1), s->arena))
         return false;
-    r->rank = start->rank;
+    r->rank = index_min(start->rank, d->width);
     components_read(d, start, 1 / r->penalty);
     descent_restart(d);
     if (!(d->slope <= fmax(s->tol, ROUNDED_SLOPE)))

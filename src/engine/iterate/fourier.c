@@ -115,7 +115,8 @@ static double polish(Run *r, double objective, double tol) {
     return gap + excess;
 }
 
-static bool prove(Run *r, bool remembers) {
+/* Gives the point the polished multipliers. */
+static const Point *complete_point(Run *r) {
     const Harmonics *h = &r->harmonics;
     if (!form_own(h->form, 0))
         polish_balance(&r->polish);
@@ -125,7 +126,7 @@ static bool prove(Run *r, bool remembers) {
             r->point.duals[channel_atom(h, &h->channels[i])] =
                 matrix_view(a->term->of->shape, r->polish.of[i].y);
     }
-    return solver_prove(r->solver, &r->point, remembers);
+    return &r->point;
 }
 
 /* An optimum of 0 has no relative gap to watch. */
@@ -141,7 +142,7 @@ static void check(Run *r) {
     look(r);
     if (has_vanished(r)) {
         settle_point(r);
-        prove(r, false);
+        solver_prove(s, complete_point(r), false);
         return;
     }
     if (r->figures.gap > r->promising && steps < r->overdue)
@@ -150,7 +151,7 @@ static void check(Run *r) {
     if (r->figures.infeasibility > s->feas_tol)
         return;
     double gap = polish(r, objective, s->tol);
-    if (gap <= s->tol && !prove(r, false))
+    if (gap <= s->tol && !solver_prove(s, complete_point(r), false))
         return;
     r->promising = r->figures.gap * clamp(s->tol / gap, MOST_FALL, LEAST_FALL);
     r->overdue = steps + steps / 2;
@@ -208,8 +209,7 @@ static bool run(Solver *s) {
         return true;
     look(r);
     polish(r, settle_point(r), fmax(s->tol, 2 * r->figures.gap));
-    if (prove(r, true))
-        s->start = &r->point;
+    solver_hand_on(s, complete_point(r));
     return !s->arena->exhausted;
 }
 

@@ -14,7 +14,7 @@ typedef struct {
     bool factored; /* its only variable is never formed */
     void (*explain)(Explainer *explainer, Reduction *reduction);
     /* Goes on until the solve is over, leaving the answer and its certificate in the solver. Or it
-     * leaves off, and sets the start for the next kind that suits. False on an error. */
+     * leaves off, and hands a start on to the next kind that suits. False on an error. */
     bool (*run)(Solver *solver);
 } IterateKind;
 

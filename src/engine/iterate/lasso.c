@@ -44,11 +44,8 @@ static bool count_step(void *context) {
 static bool prove(Run *r) {
     Solver *s = r->solver;
     Point *point = ARENA_NEW(s->arena, Point, 1);
-    if (!point || !lasso_write(s->form, &r->lasso.at, r->lasso.gradients, s->arena, point) ||
-        !solver_prove(s, point, true))
-        return false;
-    s->start = point;
-    return true;
+    return point && lasso_write(s->form, &r->lasso.at, r->lasso.gradients, s->arena, point) &&
+           solver_hand_on(s, point);
 }
 
 static bool run(Solver *s) {

@@ -212,8 +212,8 @@ static bool run(Solver *s) {
         write_point(r);
         improves &= solver_prove(s, &r->point, false);
     }
-    if (!solver_has_answer(s) && solver_prove(s, &r->point, true))
-        s->start = &r->point;
+    if (!solver_has_answer(s))
+        solver_hand_on(s, &r->point);
     return !s->arena->exhausted;
 }
 

@@ -13,7 +13,7 @@ static const double DAMPING = 1e-5;   /* of a Gram matrix's diagonal: more than 
 
 void components_read(Descent *d, const Factors *f, double scale) {
     Index m = f->shape.rows, n = f->shape.cols;
-    for (Index k = 0; k < f->rank; k++) {
+    for (Index k = 0; k < index_min(f->rank, d->width); k++) {
         double root = sqrt(scale * fabs(f->sigma[k]));
         for (Index i = 0; i < m + n; i++)
             d->z[k + i * d->width] = (float)(i < m ? copysign(root, f->sigma[k]) * f->u[i + k * m]

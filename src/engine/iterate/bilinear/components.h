@@ -5,7 +5,7 @@
 #include "engine/iterate/bilinear/descent.h"
 #include "linalg/subspace.h"
 
-/* Sets the leading ones to those of scale x the factors. */
+/* Sets the leading ones to those of scale x the factors, as many as there is room for. */
 void components_read(Descent *descent, const Factors *factors, double scale);
 
 /* Makes those from `first` on small and random, so that they can grow where X lacks a rank. */

@@ -46,7 +46,7 @@ LassoGap lasso_gap(const Estimate *e, Subset columns, const double *gradient,
             continue;
         if (charge.ridge > 0) /* at s = 1, which bounds it for any less */
             conjugates += (pull - threshold) * (pull - threshold) / (2 * charge.ridge);
-        else if (threshold > 0)
+        else if (threshold > 0 && !isnan(pull))
             scale = lesser(threshold / pull, scale);
         else
             balanced &= pull <= (rounding + doubt) * e->norms[j];
@@ -62,7 +62,7 @@ LassoGap lasso_gap(const Estimate *e, Subset columns, const double *gradient,
 }
 
 bool lasso_gap_holds(LassoGap found, double tol) {
-    return found.balanced && found.gap <= tol &&
+    return found.balanced && isfinite(found.objective) && found.gap <= tol &&
            found.gap <= fmax(TERM_PROMISE, term_aim(tol)) * found.least_term;
 }
 

@@ -19,7 +19,8 @@ bool panels_verify(const Model *model, const Settings *settings, const Point *gi
     if (!form_analyse(model, arena, &form) || !robust_pca_find(&form, arena, &pca))
         return fail_input(arena->error, "only a robust PCA can be verified by panels");
     PanelPoint point = point_of(&given->variables[pca.low]);
-    point.sparse = given->variables[pca.sparse].dense;
+    if (pca.sparse != NONE)
+        point.sparse = given->variables[pca.sparse].dense;
     point.dual = given->duals[pca.fit_term];
     if (!panel_prover_create(&pca, settings, arena, &prover) ||
         !panel_prove(&prover, &point, &proof))
