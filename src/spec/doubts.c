@@ -70,6 +70,7 @@ bool doubts_warn(const Model *model, const Solution *solution, Warnings *warning
            (!c->resolution.lost_in_rounding ||
             warnings_add(warnings,
                          "%s is lost in the rounding errors of the others, and may not be at its "
-                         "least; bring the weights closer, or take a common level off the data",
+                         "least; bring the weights closer, take a common level off the data, or "
+                         "write NaN for a fill value",
                          name_of(model, c->resolution.term).text));
 }

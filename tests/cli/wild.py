@@ -49,6 +49,17 @@ def outliers_of_every_size(g):
             assert error(solve(problem)[1]["L"], low) < 1e-3, (field, rows, problem.keys())
 
 
+def rows_of_a_fill_value(g):
+    """They belong to L. The rest is resolved beside them, or a warning says that it cannot be."""
+    low, signs = planted(g, 2400, 90)
+    d = low + 10 * signs
+    for fill in (1e9, 1e11):
+        d[:96] = fill
+        assert error(solve({"type": "pcp", "D": d})[1]["L"][96:], low[96:]) < 1e-2, fill
+    d[:96] = 9.97e36
+    assert "fill value" in solve({"type": "pcp", "D": d})[0]["warnings"][0]
+
+
 def level(g):
     low, signs = planted(g)
     for height in (1e4, 1e7):

@@ -208,7 +208,8 @@ static bool publish(Driver *d, const Candidate *best) {
         s->certificate = best->proof.certificate;
         s->answer_is_callers = true;
     } else if (solver_goes_on(s)) {
-        s->start = point;
+        /* An L that is still on its way to far data is a worse start than none. */
+        s->start = d->pace.chasing ? s->start : point;
     } else if (solver_compile(s)) {
         solver_prove(s, point, true);
     }

@@ -135,7 +135,7 @@ static bool tame(PanelProver *p, const PanelPoint *point, Entries *entries, doub
     Taming taming;
     if (!entries_of_fit(p, point, &fit) || !panel_noise_level(p, point, &taming.noise))
         return false;
-    *variation = fmax(*variation, sqrt(fit.squares));
+    *variation = clamp(sqrt(fit.squares), *variation, p->survey.most_variation);
     taming.reach = WINSOR_REACH * fmax(fit.most, p->survey.spread) + taming.noise;
     return entries_sum(p, point, taming, entries);
 }
@@ -170,7 +170,8 @@ bool panel_prove(PanelProver *p, const PanelPoint *point, PanelProof *proof) {
     double allowed = panel_allowed_gap(p, terms.nuclear, terms.l1 + terms.squares);
     double slack = SLACK_SHARE * relative(allowed, objective);
     if (p->survey.wild) /* the bound that matters is on far less than this objective */
-        slack = SLACK_SHARE * p->settings->tol / sqrt((double)pca->observed);
+        slack = SLACK_SHARE * fmin(p->settings->tol / sqrt((double)pca->observed),
+                                   panel_allowed_gap(p, terms.nuclear, 0) / terms.nuclear);
     if (!bound_spectral_norm(p, point, fmax(slack, PROOF_ROUNDING), &spectral_norm))
         return false;
     double gauge = greater(fmax(1, entries.dual.most / pca->l1), spectral_norm / pca->nuclear);

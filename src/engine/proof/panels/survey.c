@@ -176,8 +176,10 @@ static bool discount_levels(const Surveyor *s, Error *error) {
     if (!ranks_sum(1, &rows, error))
         return false;
     double within = fmin(rows / (double)p->length, columns / (double)p->cols);
-    v->variation = fmin(v->variation, BETWEEN_LINES * sqrt(within * (double)s->pca->observed));
-    return ranks_follow(sizeof v->variation, &v->variation, error);
+    v->most_variation = BETWEEN_LINES * sqrt(within * (double)s->pca->observed);
+    bool agreed = ranks_follow(sizeof v->most_variation, &v->most_variation, error);
+    v->variation = fmin(v->variation, v->most_variation);
+    return agreed;
 }
 
 bool survey_take(const RobustPca *pca, const Panels *panels, Buffer *memory, Arena *arena,
@@ -186,7 +188,7 @@ bool survey_take(const RobustPca *pca, const Panels *panels, Buffer *memory, Are
     Bulk bulk;
     if (!sample_bulk(&s, arena->error, &bulk))
         return false;
-    *survey = (Survey){creal(bulk.median), bulk.spread};
+    *survey = (Survey){creal(bulk.median), bulk.spread, .most_variation = INFINITY};
     Pass pass = {measure_panel, &s, panels_room(panels), SURVEY_SUMS, SIZES, origin_of(&pca->data)};
     const double *sums = panels_run(panels, &pass, memory, arena);
     if (!sums)

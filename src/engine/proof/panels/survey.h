@@ -10,6 +10,7 @@
 typedef struct {
     double median, spread; /* as in Bulk */
     double variation;      /* the norm of D less its median; of the bulk alone, if D is wild */
+    double most_variation; /* that any fit of D is granted, given that within the lines */
     bool wild;
     double size;       /* D's fit_norm */
     double data_scale; /* against which a miss of the constraint is judged */
