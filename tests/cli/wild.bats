@@ -12,6 +12,7 @@ check() {
 @test "so do outliers over thirty decades: tall, complex, with gaps and with noise" { check outliers_of_every_size; }
 @test "whole rows of a fill value are proved as verify proves them" { check rows_of_a_fill_value; }
 @test "a common level hides nothing" { check level; }
+@test "nor in a completion by factors" { check sparse_samples_of_a_level; }
 @test "nor does a level for each column" { check level_of_each_column; }
 @test "gaps in a record on a level are filled on the scale of what varies" { check gaps_on_a_level; }
 @test "a small optimum is not taken for 0" { check small_optimum; }

@@ -70,6 +70,13 @@ def level(g):
             assert error(out["L"] - height, low) < 1e-2, (height, fill)
 
 
+def sparse_samples_of_a_level(g):
+    low, _ = planted(g, 400, 310)
+    m = np.where(g.random(low.shape) < 0.15, 1e6 + low + 0.2 * g.standard_normal(low.shape), np.nan)
+    _, out = solve({"type": "completion", "M": m, "penalty": 4})
+    assert error(out["X"] - 1e6, low) < 0.3
+
+
 def level_of_each_column(g):
     low, signs = planted(g, 300, 40)
     _, out = solve({"type": "pcp", "D": 1e6 * g.random(40) + low + 5 * signs})

@@ -1,5 +1,6 @@
 /* The proof of a completion whose variable is given as factors, and is too large to form. */
 #include "engine/proof/prover.h"
+#include "engine/proof/tolerances.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -48,6 +49,17 @@ static double rebound(Prover *p, const Point *point, const Atom *atoms) {
     return -function_conjugate(a->f, y) - (a->offset ? vector_dot(a->size, a->offset, y) : 0);
 }
 
+/* The share of the objective that the spectral bound may give away: a tenth of the gap that is
+ * sought, or of the one that resolves the fit. That is far less where the data lie on a level. */
+static double affordable_slack(const Prover *p, Index fit, double objective) {
+    const Atom *a = &p->form->atoms[fit];
+    double slack = fmin(p->tol / 10, 10 * p->form->context->accuracy);
+    if (atom_is_constraint(a))
+        return slack;
+    double size = fmax(p->values[fit], atom_value_at_size(a, p->winsor.data[fit].variation));
+    return fmin(slack, TERM_PROMISE / 10 * fmax(size / objective, LEAST_TERM_SHARE));
+}
+
 /* The multiplier is a sparse matrix, to be divided by its spectral norm, and by what it exceeds its
  * own domain by. */
 static void bound(Prover *p, const Point *point, Certificate *c) {
@@ -55,7 +67,7 @@ static void bound(Prover *p, const Point *point, Certificate *c) {
     const Atom *a = &p->form->atoms[1 - own];
     const Factors *f = &point->variables[0].factors;
     double weight = p->form->atoms[own].function.weight, *y = point->duals[1 - own].values;
-    SpectralHint hint = {.slack = p->tol / 10};
+    SpectralHint hint = {.slack = affordable_slack(p, 1 - own, c->objective)};
     if (!p->form->context->plain)
         hint = (SpectralHint){f->rank, f->shape.rows < f->shape.cols ? f->u : f->v, hint.slack,
                               weight * weight / (1 + 2 * hint.slack)};
