@@ -128,7 +128,16 @@ cJSON *json_parse(const char *text, size_t length, const char *origin, Arena *ar
     return json_created(tree, arena->error) && arena_defer(arena, delete_tree, tree) ? tree : NULL;
 }
 
+/* Such as .5, which people type and JSON lacks. */
+static bool scan_bare_fraction(const char *text, double *value) {
+    const char *end = text[*text == '-'] == '.' ? number_scan(text, '.', value) : NULL;
+    return end && !*end;
+}
+
 cJSON *json_parse_or_quote(const char *text, Error *error) {
+    double fraction;
+    if (scan_bare_fraction(text, &fraction))
+        return json_created(cJSON_CreateNumber(fraction), error);
     Flaw flaw;
     cJSON *tree = parse(text, &flaw);
     if (flaw.cause && (*text == '[' || *text == '{'))

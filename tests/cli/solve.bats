@@ -73,6 +73,15 @@ on_terminal() {
     holds '(.objective | near(3; 1e-6)) and .settings.tol == 1e-7 and .settings.seed == 7'
 }
 
+@test "a number on the command line may start with its point" {
+    printf '1\n1\n' >.5.csv
+    echo '{"type": "bp", "A": [[1, 0, 1], [0, 1, 1]]}' >p.json
+    exits 0 falc solve p.json --tol .001 --set delta=.5e-9 --set b=.5.csv
+    holds '.settings.tol == 0.001 and (.objective | near(1; 1e-3))'
+    exits 0 falc verify p.json
+    refuses "must be a number" falc solve p.json --set b=.5.csv --tol .
+}
+
 @test "a problem on stdin finds its data in the current folder" {
     printf '4\n4\n' >b.csv
     output=$(falc solve - <<<'{"type": "bp", "A": [[1, 0, 1], [0, 1, 1]], "b": "b.csv"}')
