@@ -13,6 +13,13 @@ enum { NONE = -1 }; /* in place of an index */
 #define PRI_INDEX PRId64
 #define COUNT_OF(array) ((Index)(sizeof(array) / sizeof((array)[0])))
 
+static inline bool indices_ascend(Index count, const Index *indices) {
+    for (Index k = 1; k < count; k++)
+        if (indices[k] <= indices[k - 1])
+            return false;
+    return true;
+}
+
 static inline Index index_min(Index a, Index b) {
     return a < b ? a : b;
 }

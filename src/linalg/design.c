@@ -2,7 +2,6 @@
 
 #include "base/parallel.h"
 #include "base/vectorised.h"
-#include "linalg/vector.h"
 
 /* A tile of 4 dense columns by 3 vectors keeps its sums in registers. Unlike dgemm it copies
  * nothing, so it runs near full speed on a few vectors and on columns that lie apart. */

@@ -158,10 +158,7 @@ const Atom *form_sampled_atom(const Form *form) {
     const OperatorArgs *seen = expr_selected(other->term->of);
     if (!seen || !atom_keeps_dual(other) || other->traits.clamp == CLAMP_NONE)
         return NULL;
-    for (Index k = 1; k < seen->count; k++)
-        if (seen->positions[k] <= seen->positions[k - 1])
-            return NULL;
-    return other;
+    return indices_ascend(seen->count, seen->positions) ? other : NULL;
 }
 
 /* Counts each variable's occurrences in the atoms that keep a multiplier, and notes the last. */
@@ -226,10 +223,15 @@ double atom_data_scale(const Atom *a) {
     return a->offset ? vector_norm(a->size, a->offset) : 0;
 }
 
+Index form_start_of(const Form *form, Index variable) {
+    Index start = 0;
+    for (Index j = 0; j < variable; j++)
+        start += form->variables[j].size;
+    return start;
+}
+
 bool packed_create(const Form *form, Arena *arena, Packed *packed) {
-    Index size = 0;
-    for (Index j = 0; j < form->variable_count; j++)
-        size += form->variables[j].size;
+    Index size = form_start_of(form, form->variable_count);
     *packed = (Packed){arena_doubles(arena, size), ARENA_NEW(arena, double *, form->variable_count),
                        size};
     if (!packed->all || !packed->of)

@@ -102,6 +102,9 @@ double *atom_slope(const Atom *atom, Arena *arena);
 /* The size against which a miss of the atom's set is judged; 0 if it has no data. */
 double atom_data_scale(const Atom *atom);
 
+/* Where a variable starts if all lie end to end; for the variable count, their whole length. */
+Index form_start_of(const Form *form, Index variable);
+
 /* The variables' entries end to end. */
 typedef struct {
     double *all;

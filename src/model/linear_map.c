@@ -1,5 +1,6 @@
 #include "model/linear_map.h"
 
+#include "model/structure.h"
 #include "ops/span.h"
 
 /* What a node's parent does with its value. */
@@ -16,12 +17,6 @@ struct LinearMap {
     double *buffer; /* for the value and, on the way back, the adjoint's; or NULL */
 };
 
-static const Expr *skip_identities(const Expr *expr) {
-    while (expr->kind == EXPR_OPERATOR ? expr->op->is_identity : expr->input_count == 1)
-        expr = expr->inputs[0];
-    return expr;
-}
-
 static bool needs_buffer(const Expr *expr, Use use) {
     return use == READ ? expr->kind != EXPR_VARIABLE : use == ADDED && expr->kind == EXPR_OPERATOR;
 }
@@ -33,7 +28,7 @@ static Use use_of_input(const Expr *expr, Use use, Index input) {
 }
 
 static bool build(LinearMap *map, const Expr *expr, Use use, Arena *arena) {
-    map->expr = expr = skip_identities(expr);
+    map->expr = expr = expr_core(expr);
     map->inputs = ARENA_NEW(arena, LinearMap, expr->input_count);
     if (!map->inputs)
         return false;
@@ -54,7 +49,7 @@ LinearMap *linear_map_create(const Expr *expr, Arena *arena) {
 }
 
 static double storage(const Expr *expr, Use use) {
-    expr = skip_identities(expr);
+    expr = expr_core(expr);
     double doubles = needs_buffer(expr, use) ? (double)shape_doubles(expr->shape) : 0;
     for (Index k = 0; k < expr->input_count; k++)
         doubles += storage(expr->inputs[k], use_of_input(expr, use, k));

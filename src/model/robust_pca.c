@@ -66,11 +66,9 @@ static bool read_scattered(const Lazy *lazy, Window window, double *out) {
 
 static bool scatter(const OperatorArgs *selected, const Matrix *values, Shape shape, Arena *arena,
                     RobustPca *pca) {
-    if (values->positions || values->lazy || values->count != selected->count)
+    if (values->positions || values->lazy || values->count != selected->count ||
+        !indices_ascend(selected->count, selected->positions))
         return false;
-    for (Index k = 1; k < selected->count; k++)
-        if (selected->positions[k] <= selected->positions[k - 1])
-            return false;
     Scattered *scattered = ARENA_NEW(arena, Scattered, 1);
     if (!scattered)
         return false;

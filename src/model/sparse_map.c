@@ -18,15 +18,8 @@ typedef struct {
 
 static bool map(Mapper *m, const Expr *expr, Sparse *rows);
 
-static Index start_of(const Form *form, Index variable) {
-    Index start = 0;
-    for (Index j = 0; j < variable; j++)
-        start += form->variables[j].size;
-    return start;
-}
-
 static bool map_variable(const Mapper *m, const Expr *expr, Sparse *rows) {
-    Index start = start_of(m->form, expr->variable), size = shape_doubles(expr->shape);
+    Index start = form_start_of(m->form, expr->variable), size = shape_doubles(expr->shape);
     Assembly identity;
     if (!assembly_create(size, size, m->arena, &identity))
         return false;
@@ -59,7 +52,7 @@ static bool map_operator(Mapper *m, const Expr *expr, Sparse *rows) {
         return false;
     if (argument->kind != EXPR_VARIABLE)
         return map(m, argument, &input) && multiply(m, &input, &own, sparse_count(&own), rows);
-    int32_t start = (int32_t)start_of(m->form, argument->variable);
+    int32_t start = (int32_t)form_start_of(m->form, argument->variable);
     for (Index k = 0; start > 0 && k < sparse_count(&own); k++)
         ((int32_t *)own.rows)[k] += start;
     *rows = own;
@@ -97,7 +90,7 @@ static bool map(Mapper *m, const Expr *expr, Sparse *rows) {
 }
 
 bool sparse_map_create(const Form *form, const Expr *expr, Arena *arena, Sparse *rows) {
-    Mapper m = {.form = form, .arena = arena, .size = start_of(form, form->variable_count)};
+    Mapper m = {.form = form, .arena = arena, .size = form_start_of(form, form->variable_count)};
     return accumulator_create(m.size, arena, &m.sum) && map(&m, expr, rows);
 }
 

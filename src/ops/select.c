@@ -11,20 +11,13 @@ static int compare_positions(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-static bool strictly_ascending(const Index *positions, Index count) {
-    for (Index k = 1; k < count; k++)
-        if (positions[k] <= positions[k - 1])
-            return false;
-    return true;
-}
-
 static bool test_distinct(const Index *positions, Index count, Arena *arena, bool *distinct) {
     Index *sorted = ARENA_NEW(arena, Index, count);
     if (!sorted)
         return false;
     memcpy(sorted, positions, (size_t)count * sizeof *sorted);
     qsort(sorted, (size_t)count, sizeof *sorted, compare_positions);
-    *distinct = strictly_ascending(sorted, count);
+    *distinct = indices_ascend(count, sorted);
     arena_release(arena, sorted);
     return true;
 }
@@ -39,7 +32,7 @@ static bool prepare(Operator *op, Arena *arena) {
                               " input; indices run from 1 to %" PRI_INDEX,
                               positions[k] + 1, SHAPE_SIDES(op->input), size);
     op->output = (Shape){count, 1};
-    op->orthonormal_rows = strictly_ascending(positions, count);
+    op->orthonormal_rows = indices_ascend(count, positions);
     op->is_identity = op->orthonormal_rows && count == size;
     return op->orthonormal_rows || test_distinct(positions, count, arena, &op->orthonormal_rows);
 }

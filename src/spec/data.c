@@ -8,7 +8,6 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 #include <sys/stat.h>
 
 static const double SMALLEST_SCALE = 1e-60, LARGEST_SCALE = 1e60;

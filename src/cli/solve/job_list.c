@@ -1,6 +1,5 @@
 #include "cli/solve/job_list.h"
 
-#include "cli/result.h"
 #include "cli/solve/find.h"
 #include "io/folder.h"
 #include "io/path.h"

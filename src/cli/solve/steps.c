@@ -10,7 +10,6 @@
 #include "cli/solve/trace.h"
 #include "cli/ulimit.h"
 #include "io/number.h"
-#include "io/path.h"
 
 #include <signal.h>
 

@@ -2,7 +2,6 @@
  * end of each epoch, lambda is reset so that x and the multipliers move equally far. */
 #include "engine/iterate/primal_dual.h"
 #include "engine/schedule/schedule.h"
-#include "linalg/vector.h"
 
 enum { MAX_SAMPLES = 1 << 16, LEAST_EPOCH = 10 };
 

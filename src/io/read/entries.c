@@ -103,17 +103,11 @@ static bool merge_duplicates(Reader *reader, Legend legend, Matrix *matrix) {
                        name_place(matrix, legend, first).text);
 }
 
-static bool ascend(const Matrix *matrix) {
-    for (Index k = 1; k < matrix->count; k++)
-        if (matrix->positions[k] <= matrix->positions[k - 1])
-            return false;
-    return true;
-}
-
 bool entries_sort(Arena *arena, Matrix *matrix) {
-    return ascend(matrix) || sort(arena, matrix);
+    return indices_ascend(matrix->count, matrix->positions) || sort(arena, matrix);
 }
 
 bool entries_settle_labelled(Reader *reader, Legend legend, Arena *arena, Matrix *matrix) {
-    return ascend(matrix) || (sort(arena, matrix) && merge_duplicates(reader, legend, matrix));
+    return indices_ascend(matrix->count, matrix->positions) ||
+           (sort(arena, matrix) && merge_duplicates(reader, legend, matrix));
 }

@@ -1,6 +1,5 @@
 /* The rows of K x = c or of K x >= c are scaled to about unit length, by powers of two, which round
  * nothing. The columns are left to the metric. */
-#include "linalg/vector.h"
 #include "model/presolve/presolve.h"
 #include "model/units.h"
 

@@ -28,10 +28,7 @@ static const Expr *unscaled(const Expr *expr) {
 static const OperatorArgs *chosen_rows(const Expr *expr) {
     expr = expr_core(expr);
     const OperatorArgs *rows = expr->op && expr->op->args.positions ? &expr->op->args : NULL;
-    for (Index k = 1; rows && k < rows->count; k++)
-        if (rows->positions[k] <= rows->positions[k - 1])
-            return NULL;
-    return rows;
+    return rows && indices_ascend(rows->count, rows->positions) ? rows : NULL;
 }
 
 /* The matrix that multiplies the variable in a sum of such products, or NULL. */
@@ -61,16 +58,8 @@ const Atom *lasso_fit_atom(const Form *form) {
     return fit;
 }
 
-/* Where a variable starts in x; for the variable count, the length of x. */
-static Index start_of(const Form *form, Index variable) {
-    Index start = 0;
-    for (Index j = 0; j < variable; j++)
-        start += form->variables[j].size;
-    return start;
-}
-
 Index lasso_columns(const Form *form) {
-    return start_of(form, form->variable_count);
+    return form_start_of(form, form->variable_count);
 }
 
 const Charge *lasso_read_charges(const Form *form, Arena *arena) {
@@ -82,7 +71,7 @@ const Charge *lasso_read_charges(const Form *form, Arena *arena) {
             continue;
         if (!charges || !selection_of(a->term->of, arena, &entries))
             return NULL;
-        Charge *of_variable = charges + start_of(form, a->chain.variable);
+        Charge *of_variable = charges + form_start_of(form, a->chain.variable);
         for (Index i = 0; i < a->size; i++) {
             Charge *charge = &of_variable[selection_position(entries, i)];
             double factor = selection_coefficient(entries, i), weight = a->function.weight / unit;
@@ -168,7 +157,7 @@ static void write_multipliers(const Form *form, const Atom *atom, const Estimate
         vector_scale(atom->size, unit, e->residual, y);
         return;
     }
-    for (Index k = 0, start = start_of(form, atom->chain.variable); k < atom->size; k++) {
+    for (Index k = 0, start = form_start_of(form, atom->chain.variable); k < atom->size; k++) {
         Index j = start + selection_position(atom->selection, k);
         y[k] = charge_multiplier(atom, selection_coefficient(atom->selection, k),
                                  e->lasso->charges[j], e->x[j], gradient[j], unit);
@@ -181,7 +170,7 @@ bool lasso_write(const Form *form, const Estimate *e, const double *gradient, Ar
         return false;
     for (Index j = 0; j < form->variable_count; j++)
         point->variables[j].dense =
-            matrix_view(form->model->variables[j].shape, e->x + start_of(form, j));
+            matrix_view(form->model->variables[j].shape, e->x + form_start_of(form, j));
     for (Index i = 0; i < form->atom_count; i++)
         if (atom_keeps_dual(&form->atoms[i]))
             write_multipliers(form, &form->atoms[i], e, gradient, point->duals[i].values);
@@ -192,5 +181,5 @@ void lasso_read_point(const Form *form, const Point *point, double *x) {
     for (Index j = 0; j < form->variable_count; j++)
         if (point->variables[j].dense.values)
             vector_copy(form->variables[j].size, point->variables[j].dense.values,
-                        x + start_of(form, j));
+                        x + form_start_of(form, j));
 }

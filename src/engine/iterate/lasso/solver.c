@@ -1,6 +1,5 @@
 #include "engine/iterate/lasso/solver.h"
 
-#include "base/vectorised.h"
 #include "engine/iterate/lasso/sweeps.h"
 #include "linalg/vector.h"
 

@@ -2,7 +2,6 @@
 
 #include "engine/iterate/panels/outliers.h"
 #include "engine/iterate/panels/small.h"
-#include "linalg/vector.h"
 
 #include <math.h>
 

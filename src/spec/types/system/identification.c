@@ -4,7 +4,6 @@
 #include "linalg/decompose.h"
 #include "linalg/eigenvalues.h"
 #include "linalg/tall_qr.h"
-#include "linalg/vector.h"
 
 #include <math.h>
 
