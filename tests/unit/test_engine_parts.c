@@ -1,7 +1,9 @@
 /* Parts of the engine that an ordinary solve seldom reaches, or reaches without showing. */
 #include "engine/iterate/factored.h"
 #include "engine/paper/paper.h"
+#include "engine/solver.h"
 #include "linalg/vector.h"
+#include "model/form_point.h"
 #include "support/models.h"
 
 #include <math.h>
@@ -61,8 +63,8 @@ static void narrowing_takes_back_the_rank_that_a_step_added(void **state) {
     State at = {0};
     Factored factored = {0};
     Iterate next = {0}, zero = {0};
-    assert_true(solver_analyse(&s, &p.model) && solver_compile(&s) &&
-                state_create(&s.given, &FACTORED_STORAGE, &metric, &lowering, &at) &&
+    assert_true(solver_analyse(&s, &p.model) && solver_compile(&s));
+    assert_true(state_create(&s.given, &FACTORED_STORAGE, &metric, &lowering, &at) &&
                 factored_create(&at, &factored) && at.storage->create(&at, &next) &&
                 at.storage->create(&at, &zero));
     vector_scale(p.data->count, -1, p.data->values, at.w);
@@ -137,12 +139,28 @@ static void a_series_factorises_once(void **state) {
     assert_true(taken[0] > 100 && taken[1] < taken[0] - 90);
 }
 
+static void a_point_that_has_broken_down_is_not_handed_on(void **state) {
+    Fixture *f = *state;
+    Model model = planted_pcp(f, (Shape){6, 5}, 1, SQUARES).model;
+    Settings settings = settings_default();
+    Solver *s = ARENA_NEW(&f->arena, Solver, 1);
+    *s = solver_create(&settings, NULL, &f->arena, &f->arena);
+    Point sound, broken;
+    assert_true(solver_analyse(s, &model) && solver_compile(s));
+    assert_true(point_complete(s->form, NULL, true, &f->arena, &sound));
+    assert_true(point_complete(s->form, NULL, true, &f->arena, &broken));
+    broken.variables[1].dense.values[0] = NAN;
+    assert_true(solver_hand_on(s, &sound) && solver_hand_on(s, &broken));
+    assert_ptr_equal(s->start, &sound);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(the_papers_slacks_hold_each_ball),
         FIXTURE_TEST(constrained_shrinkage_is_a_longer_free_one),
         FIXTURE_TEST(narrowing_takes_back_the_rank_that_a_step_added),
         FIXTURE_TEST(a_nan_leaves_the_best_point_before_it),
+        FIXTURE_TEST(a_point_that_has_broken_down_is_not_handed_on),
         FIXTURE_TEST(a_series_factorises_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
