@@ -18,6 +18,7 @@ check() {
 @test "a small optimum is not taken for 0" { check small_optimum; }
 @test "an exact fit is verified" { check exact_fit; }
 @test "so is a faint ridge on a high level" { check ridge_on_a_level; }
+@test "so is a lasso with a column of time stamps" { check time_stamps; }
 @test "a far bound changes nothing" { check far_bounds; }
 @test "robust fits do not depend on how wild a row is" { check wild_rows; }
 @test "large data that the model does fit are not clipped" { check large_data_that_are_no_outliers; }

@@ -117,6 +117,20 @@ def ridge_on_a_level(g):
     assert error(solve(problem | {"b": b + 1e8})[1]["x"], solve(problem | {"b": b})[1]["x"]) < 1e-5
 
 
+def time_stamps(g):
+    """In milliseconds or nanoseconds their coefficient is as good as free, and the fit is the same."""
+    a, seconds = g.standard_normal((2000, 12)), 1.7e9 + np.sort(g.uniform(0, 3e7, 2000))
+    b = a[:, :4].sum(axis=1) + seconds / 1e7 - 170 + g.standard_normal(2000)
+    for intercept in (False, True):
+        for penalty in (0, 1, 50):
+            problem = {"type": "bp", "b": b, "penalty": penalty, "intercept": intercept}
+            summary, tame = solve(problem | {"A": np.c_[a, seconds / 1e9], "weights": [1] * 12 + [0]})
+            for unit in (1e3, 1e9):
+                found, out = solve(problem | {"A": np.c_[a, unit * seconds]})
+                assert abs(found["objective"] / summary["objective"] - 1) < 1e-4, (intercept, penalty, unit)
+                assert error(out["x"][:12], tame["x"][:12]) < 1e-3
+
+
 def far_bounds(g):
     """A bound that is not reached changes nothing, however large it is."""
     a, b, cost = g.standard_normal((30, 5)), g.standard_normal(30), g.standard_normal(5)

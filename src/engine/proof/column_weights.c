@@ -20,12 +20,16 @@ bool column_weights_measure(Duals *d) {
         return !d->arena->exhausted;
     Packed probe;
     double *squares = arena_doubles(d->arena, d->imbalance.size);
-    if (!squares || !packed_create(form, d->arena, &probe))
+    d->column_lengths = arena_doubles(d->arena, d->imbalance.size);
+    if (!squares || !d->column_lengths || !scales_measure(form, d->scales) ||
+        !packed_create(form, d->arena, &probe))
         return false;
     for (Index i = 0; i < form->atom_count; i++)
         if (d->active[i] && atom_keeps_dual(&form->atoms[i]))
             atom_add_column_squares(&form->atoms[i], pow(d->scales->gains[i], -2), d->scratch,
                                     &probe, squares);
+    for (Index j = 0; j < probe.size; j++)
+        d->column_lengths[j] = sqrt(squares[j]);
     double largest = vector_abs_max(probe.size, squares);
     squares_tidy((Shape){probe.size, 1}, largest, squares);
     for (Index j = 0; j < probe.size; j++)

@@ -5,7 +5,7 @@
 
 #include "engine/proof/duals.h"
 
-/* Sets duals->column_weights, the first time; the scales must be measured. */
+/* Sets duals->column_weights and column_lengths, the first time. */
 bool column_weights_measure(Duals *duals);
 
 double column_weighted_norm(const Duals *duals, const double *imbalance);

@@ -130,8 +130,11 @@ double duals_make_feasible(Duals *d, Anchor *anchor) {
         return NAN;
     measure_excess(d, d->y, excess);
     bool inside = true;
-    for (Index i = 0; i < term_count(d); i++)
+    for (Index i = 0; i < term_count(d); i++) {
+        if (excess[i] > PROOF_ROUNDING && duals_round_into_domain(d, i))
+            excess[i] = duals_excess(d, d->y, i);
         inside &= excess[i] <= 0;
+    }
     if (inside)
         return 0;
     double share = share_towards_zero(d, excess);

@@ -189,6 +189,27 @@ static bool strays_by_rounding(Duals *d, double *const *y, Index term, double ex
     return column_weighted_norm(d, d->spare.all) <= allowed;
 }
 
+bool duals_round_into_domain(Duals *d, Index term) {
+    const Atom *atom = &d->form->atoms[term];
+    if (!is_absorber(d, term) || domain_of(d, term) != DOMAIN_BOUNDED || !atom->traits.entrywise ||
+        !column_weights_measure(d) || !d->column_weights)
+        return false;
+    const double *lengths =
+        d->column_lengths + (d->imbalance.of[atom->chain.variable] - d->imbalance.all);
+    double size = 0;
+    for (Index i = 0; i < d->form->atom_count; i++)
+        if (d->active[i] && atom_keeps_dual(&d->form->atoms[i]))
+            size =
+                greater(size, d->scales->gains[i] * vector_norm(d->form->atoms[i].size, d->y[i]));
+    function_dual_overshoot(atom->f, d->y[term], 0, d->scratch);
+    for (Index k = 0; k < atom->size; k++) {
+        double imbalance = fabs(d->scratch[k] * selection_coefficient(atom->selection, k));
+        if (imbalance <= PROOF_ROUNDING * size * lengths[selection_position(atom->selection, k)])
+            d->y[term][k] -= d->scratch[k];
+    }
+    return true;
+}
+
 double duals_excess(Duals *d, double *const *y, Index term) {
     if (!d->active[term])
         return -1;

@@ -23,6 +23,7 @@ typedef struct {
     bool needs_cones; /* the other terms have failed to balance those entries by themselves */
     bool columns_measured;
     double *column_weights; /* of an imbalance's entries; NULL if the columns are even */
+    double *column_lengths; /* then also these, as shares of the atoms' gains */
     Index allowance;        /* the steps that least squares may still take */
 } Duals;
 
@@ -41,6 +42,11 @@ bool duals_project(Duals *duals, double *const *y);
 
 /* Projects each of `y` on its conjugate's domain, `margin` deep (relatively). */
 void duals_confine(const Duals *duals, double *const *y, double margin);
+
+/* The multiplier of an l1 norm is a sum over a column, and may be lost in that sum's rounding if
+ * the column is huge, as time stamps are. Where no more than that puts it outside its domain, this
+ * moves it in: the imbalance is what a free variable is allowed. False if that does not apply. */
+bool duals_round_into_domain(Duals *duals, Index term);
 
 /* The function_dual_excess of a term's multiplier, or 0 if that is only rounding. */
 double duals_excess(Duals *duals, double *const *y, Index term);
