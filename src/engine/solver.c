@@ -22,6 +22,7 @@ Solver solver_create(Settings *settings, const Point *start, Arena *arena, Arena
                 .arena = arena,
                 .caller = caller,
                 .context = {.workspace.arena = arena, .seed = settings->seed, .rank = -1},
+                .given_start = start,
                 .start = start,
                 .limits = {settings, NULL, clock_seconds()},
                 .lambda = start ? start->lambda : 0};
@@ -131,7 +132,9 @@ static bool consider(Solver *s, const Point *given, bool dense) {
 bool solver_settle(Solver *s, bool dense) {
     bool interrupted = s->limits.status == STATUS_INTERRUPTED;
     s->best.borrows = true;
-    if (!interrupted && s->start && !consider(s, s->start, dense))
+    if (!interrupted && s->given_start && !consider(s, s->given_start, dense))
+        return false;
+    if (!interrupted && s->start != s->given_start && !consider(s, s->start, dense))
         return false;
     if ((!interrupted || !s->best.point.duals) && !consider(s, NULL, dense))
         return false;

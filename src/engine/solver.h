@@ -15,10 +15,11 @@ typedef struct {
     Arena *arena;   /* freed when the solve ends */
     Arena *caller;  /* of the solution; the answer's arrays are moved or copied there */
     FunctionContext context;
-    Reduction given;      /* the user's form */
-    const Form *form;     /* the same */
-    Reduction *presolved; /* after the steps that help every method */
-    const Point *start;   /* or NULL */
+    Reduction given;          /* the user's form */
+    const Form *form;         /* the same */
+    Reduction *presolved;     /* after the steps that help every method */
+    const Point *given_start; /* the caller's, or NULL */
+    const Point *start;       /* that, or where an iterate left off */
     Limits limits;
     Prover prover;
     Incumbent best;

@@ -33,4 +33,5 @@ check() {
 @test "nor much under a nuclear norm" { check reduced_rank_regression; }
 @test "a model without data ends at 0" { check no_data; }
 @test "a limit says what is unresolved" { check limit_names_the_part; }
+@test "a limit keeps a start that is better" { check limit_keeps_the_start; }
 @test "verify refuses a fit that hides beneath outliers, or in rounding" { check verify_sees_what_hides; }

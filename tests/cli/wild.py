@@ -271,6 +271,22 @@ def limit_names_the_part(g):
     assert "unresolved" in summary["warnings"][0]
 
 
+def limit_keeps_the_start(g):
+    """Whichever iterate takes the one step, and whatever it hands on."""
+    a, y = g.standard_normal((60, 90)), g.standard_normal((50, 50))
+    fit = term("sum_squares", "x", minus=y)
+    low, signs = planted(g)
+    for problem in (
+        {"type": "bp", "A": a, "b": g.standard_normal(60), "penalty": 0.1},
+        composite({"x": [50, 50]}, fit, *(term("l1", op("diff", "x", axis=k)) for k in (1, 2))),
+        composite({"x": [50, 50]}, fit, term("l21", op("gradient", "x"))),
+        {"type": "pcp", "D": low + 1e9 * signs},
+    ):
+        first, _ = solve(problem, "--tol", 1e-6)
+        again, _ = attempt(problem, "--start", "p.out", "--max-iter", 1)
+        assert again["status"] == "optimal" and abs(again["objective"] / first["objective"] - 1) < 1e-4
+
+
 def refused_by_verify(problem, fault, **changed):
     """The result is replaced by a point that meets tol and feas_tol."""
     _, out = solve(problem)
