@@ -157,7 +157,7 @@ static bool fit_parts(const Matrix *observed, Centering centering, Lines *rows, 
             offsets->columns[j * parts + part] = columns->offsets[j];
     }
     offsets->mean = scalar_at(2, means, 0);
-    if (centering.rows && centering.standardize)
+    if (centering.rows && offsets->scales)
         fit_rows_across_units(observed, rows, columns, offsets);
     /* A constant column keeps its scale. */
     for (Index j = 0; offsets->scales && j < columns->count; j++)
