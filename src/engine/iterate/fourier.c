@@ -72,8 +72,8 @@ static void look(Run *r) {
         gap += fabs(value - tangent);
     }
     polish_begin(&r->polish, &r->steps);
-    gap = gap > 0 ? gap / objective : gap;
-    r->figures = certificate_estimate(objective, r->figures.infeasibility, gap);
+    r->figures =
+        certificate_estimate(objective, r->figures.infeasibility, relative(gap, objective));
 }
 
 /* The point to prove has the zeros and the bounds of its own atom's prox. Returns its objective. */

@@ -66,22 +66,22 @@ static double data_size(const Atom *a) {
 }
 
 /* How large the atom's data force K x to be. A bound that 0 meets forces nothing. */
-static double demand(const Atom *a, double *scratch) {
+static double demand(const Atom *a, double data, double *scratch) {
     if (!atom_is_constraint(a) || a->traits.origin)
-        return data_size(a);
+        return data;
     if (!a->offset && !a->traits.entrywise)
         return 0;
     vector_fill(a->size, 0, scratch);
     if (a->offset)
         vector_scale(a->size, -1, a->offset, scratch);
     double miss = function_value(a->f, scratch);
-    return a->traits.entrywise || miss == 0 ? miss : data_size(a);
+    return a->traits.entrywise || miss == 0 ? miss : data;
 }
 
 /* How large a constraint that 0 meets lets K x be, by its nearer bounds; 0 if it has no data. */
 static double room(const Atom *a, double *scratch) {
     double least = data_size(a);
-    for (int side = -1; a->traits.entrywise && side <= 1; side += 2) {
+    for (int side = -1; least > 0 && a->traits.entrywise && side <= 1; side += 2) {
         vector_fill(a->size, side * (double)INFINITY, scratch);
         function_prox(a->f, scratch, (Step){1, NULL}, scratch);
         if (a->offset)
@@ -100,12 +100,15 @@ static bool measure_points(const Form *form, const double *gains, Arena *arena, 
     if (!scratch)
         return false;
     for (Index i = 0; i < form->atom_count; i++) {
-        scales->point = fmax(scales->point, data_size(&form->atoms[i]) / gains[i]);
-        scales->typical = fmax(scales->typical, demand(&form->atoms[i], scratch) / gains[i]);
+        double data = data_size(&form->atoms[i]);
+        scales->point = fmax(scales->point, data / gains[i]);
+        scales->typical = fmax(scales->typical, demand(&form->atoms[i], data, scratch) / gains[i]);
     }
-    for (Index i = 0; scales->typical == 0 && i < form->atom_count; i++)
-        if (data_size(&form->atoms[i]) > 0)
-            tightest = fmin(tightest, room(&form->atoms[i], scratch) / gains[i]);
+    for (Index i = 0; scales->typical == 0 && i < form->atom_count; i++) {
+        double size = room(&form->atoms[i], scratch);
+        if (size > 0)
+            tightest = fmin(tightest, size / gains[i]);
+    }
     scales->typical = isinf(tightest) ? scales->typical : tightest;
     return true;
 }

@@ -9,6 +9,7 @@ enum { MOST_UNKNOWNS = 4000 };
 /* Added to the diagonal to keep a singular K^T W K factorable: a share of each entry, and if that
  * fails, as it does on columns that are only rounding errors, of the largest. */
 static const double RIDGE = 1e-11;
+static const double EMPTY_COLUMN = 1e-22; /* a squared length that is only rounding */
 
 /* A lone block with orthonormal rows is projected on exactly, which no metric improves on; a lone
  * equality gets such rows by whitening. A prox is given up only once the steps have proved slow,
@@ -73,7 +74,7 @@ static bool weigh_by_typical_column(const Plan *plan, Block *b, Arena *scratch) 
         return false;
     atom_add_column_squares(b->atom, b->weight, image, &probe, squares);
     for (Index j = 0; j < plan->primal_size; j++)
-        if (squares[j] > RIDGE * RIDGE)
+        if (squares[j] > EMPTY_COLUMN)
             logs += log(squares[j]), count++;
     b->weight /= count > 0 ? exp(logs / count) : 1;
     return true;

@@ -1,5 +1,7 @@
 /* The minimum over s of mu ||s||_1 + g(r + s) only caps g's multiplier at mu. So a variable like S
  * in PCP need not be iterated: it is read off the residual afterwards. */
+#include "model/presolve/elimination.h"
+
 #include "base/parallel.h"
 #include "linalg/level.h"
 #include "linalg/vector.h"
@@ -9,10 +11,7 @@
 
 #include <math.h>
 
-/* Entries up to this many times the iteration's noise are taken for zeros. */
-static const double NOISE_MARGIN = 3;
 static const double AT_CAP = 1 - 1e-12; /* a capped modulus is only so much of its cap */
-static const double MISS_SHARE = 0.9;   /* of the allowed miss, which leaves room for rounding */
 
 /* One for each atom. */
 typedef struct {

@@ -1,14 +1,12 @@
 #include "engine/iterate/panels/outliers.h"
 
 #include "engine/proof/tolerances.h"
+#include "model/presolve/elimination.h"
 
 #include <float.h>
 #include <string.h>
 
-/* Entries up to this many times the iteration's noise are taken for zeros. */
-static const double NOISE_MARGIN = 3;
-static const double MISS_SHARE = 0.9; /* of the allowed miss, which leaves room for rounding */
-enum { EXPONENTS = 1 << 11 };         /* of a double */
+enum { EXPONENTS = 1 << 11 }; /* of a double */
 
 static Index exponent_of(double size) {
     uint64_t bits;
