@@ -2,8 +2,8 @@
 
 #include "cli/result.h"
 #include "io/number.h"
-#include "spec/doubts.h"
-#include "spec/outputs.h"
+#include "problem/doubts.h"
+#include "problem/outputs.h"
 
 #include <math.h>
 

@@ -3,7 +3,7 @@
 #define FALC_CLI_AUDIT_H
 
 #include "cli/json.h"
-#include "spec/problem.h"
+#include "problem/problem.h"
 
 typedef struct {
     Certificate certificate; /* recomputed */

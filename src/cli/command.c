@@ -1,6 +1,6 @@
 #include "cli/command.h"
 
-#include "spec/spelling.h"
+#include "problem/spelling.h"
 
 #include <getopt.h>
 #include <math.h>

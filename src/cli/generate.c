@@ -1,5 +1,5 @@
 /* falc generate: a seeded instance with a known answer. */
-#include "spec/generate.h"
+#include "problem/generate.h"
 #include "cli/command.h"
 #include "cli/messages.h"
 #include "io/hash.h"

@@ -2,7 +2,7 @@
 #ifndef FALC_CLI_GRAPH_H
 #define FALC_CLI_GRAPH_H
 
-#include "spec/problem.h"
+#include "problem/problem.h"
 
 #include <stdio.h>
 

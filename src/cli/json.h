@@ -2,7 +2,7 @@
 #ifndef FALC_CLI_JSON_H
 #define FALC_CLI_JSON_H
 
-#include "spec/json.h"
+#include "problem/json.h"
 
 #include <stdio.h>
 

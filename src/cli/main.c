@@ -6,7 +6,7 @@
 #include "cli/stream.h"
 #include "cli/ulimit.h"
 #include "linalg/blas.h"
-#include "spec/spelling.h"
+#include "problem/spelling.h"
 
 #include <string.h>
 

@@ -3,8 +3,8 @@
 #include "cli/result.h"
 #include "io/folder.h"
 #include "io/path.h"
-#include "spec/data_source.h"
-#include "spec/stored.h"
+#include "problem/data_source.h"
+#include "problem/stored.h"
 
 #include <string.h>
 

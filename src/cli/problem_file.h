@@ -3,7 +3,7 @@
 #define FALC_CLI_PROBLEM_FILE_H
 
 #include "cli/command.h"
-#include "spec/document.h"
+#include "problem/document.h"
 
 #define OPTION_SET                                                                                 \
     { 0, "set", "KEY=VALUE", "override a key of the problem; dotted for a nested one" }

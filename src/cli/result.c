@@ -3,7 +3,7 @@
 #include "cli/signals.h"
 #include "io/path.h"
 #include "io/text.h"
-#include "spec/stored.h"
+#include "problem/stored.h"
 
 #include <string.h>
 

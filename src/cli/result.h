@@ -8,7 +8,7 @@
 #include "engine/engine.h"
 #include "io/format.h"
 #include "io/read.h"
-#include "spec/document.h"
+#include "problem/document.h"
 
 #define SUMMARY_FILE "result.json"
 #define TRACE_FILE "trace.tsv"

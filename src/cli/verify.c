@@ -4,7 +4,7 @@
 #include "cli/problem_file.h"
 #include "cli/result.h"
 #include "io/path.h"
-#include "spec/shares.h"
+#include "problem/shares.h"
 
 #include <string.h>
 

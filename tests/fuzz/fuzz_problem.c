@@ -1,7 +1,7 @@
 /* A problem file, from its text to its lowered graph. The linker swaps read_array, so that an input
  * cannot read the machine's files. */
 #include "harness.h"
-#include "spec/problem.h"
+#include "problem/problem.h"
 
 enum { LONGEST_SIDE = 4 };
 

@@ -8,7 +8,7 @@ setup() {
 }
 
 # A folder may include its own headers and those of a lower level.
-declare -gA LEVEL=([base]=0 [linalg]=1 [ops]=2 [prox]=2 [model]=3 [io]=4 [engine]=4 [spec]=5 [cli]=6)
+declare -gA LEVEL=([base]=0 [linalg]=1 [ops]=2 [prox]=2 [model]=3 [io]=4 [proof]=4 [methods]=5 [engine]=6 [fit]=7 [problem]=8 [cli]=9)
 
 # only_in PLACES PATTERN: the pattern is found in those folders or files, and nowhere else.
 only_in() {
@@ -30,7 +30,7 @@ only_in() {
 }
 
 @test "files know nothing of optimisation" {
-    only_in 'ops|prox|model|engine|spec|cli' '#include "(ops|prox|model)/'
+    only_in 'ops|prox|model|proof|methods|engine|fit|problem|cli' '#include "(ops|prox|model)/'
 }
 
 @test "only the command line prints or exits, and the child that a reader forks" {
@@ -43,7 +43,7 @@ only_in() {
 }
 
 @test "only the problem file and the command line know JSON, and only io the formats' libraries" {
-    only_in 'spec|cli' 'cJSON'
+    only_in 'problem|cli' 'cJSON'
     only_in io '<(hdf5|zip)\.h>'
 }
 

@@ -1,12 +1,12 @@
 /* Regressions, offsets, paths and sparse components, against closed forms and plain loops. */
-#include "spec/types/bp/deviations.h"
-#include "spec/types/completion/offsets.h"
-#include "spec/types/spca/search.h"
+#include "problem/types/bp/deviations.h"
+#include "problem/types/completion/offsets.h"
+#include "problem/types/spca/search.h"
 #include "support/models.h"
 #include "support/problems.h"
 
 #include "linalg/entry.h"
-#include "spec/observed.h"
+#include "problem/observed.h"
 
 #include <math.h>
 

@@ -3,9 +3,9 @@
 
 #include "linalg/compare.h"
 #include "linalg/decompose.h"
-#include "spec/generate.h"
-#include "spec/json.h"
-#include "spec/planted.h"
+#include "problem/generate.h"
+#include "problem/json.h"
+#include "problem/planted.h"
 
 #include <math.h>
 #include <string.h>

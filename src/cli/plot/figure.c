@@ -2,7 +2,7 @@
 
 #include "cli/plot/panels.h"
 #include "cli/stream.h"
-#include "spec/stored_legends.h"
+#include "problem/stored_legends.h"
 
 #include <math.h>
 #include <string.h>

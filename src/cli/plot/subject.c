@@ -4,7 +4,7 @@
 #include "io/path.h"
 #include "io/text.h"
 #include "linalg/entry.h"
-#include "spec/stored.h"
+#include "problem/stored.h"
 
 #include <math.h>
 #include <stdlib.h>

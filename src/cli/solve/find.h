@@ -2,7 +2,7 @@
 #ifndef FALC_CLI_SOLVE_FIND_H
 #define FALC_CLI_SOLVE_FIND_H
 
-#include "spec/document.h"
+#include "problem/document.h"
 
 /* A folder gives the .json files below it in sorted order, leaving out what is hidden and what
  * belongs to a result. Any other operand gives itself. */

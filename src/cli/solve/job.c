@@ -11,8 +11,8 @@
 #include "cli/solve/trace.h"
 #include "cli/solve/verdict.h"
 #include "cli/stream.h"
-#include "spec/shares.h"
-#include "spec/stored.h"
+#include "problem/shares.h"
+#include "problem/stored.h"
 
 static bool prepare(Run *run) {
     const Job *job = run->job;

@@ -3,7 +3,7 @@
 #define FALC_CLI_SOLVE_REQUEST_H
 
 #include "io/format.h"
-#include "spec/document.h"
+#include "problem/document.h"
 
 typedef struct {
     const char *output, *start, *print, *trace; /* NULL if not given */

@@ -3,7 +3,7 @@
 #include "base/ranks.h"
 #include "cli/result.h"
 #include "io/path.h"
-#include "spec/stored_legends.h"
+#include "problem/stored_legends.h"
 
 #include <string.h>
 

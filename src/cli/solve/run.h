@@ -5,7 +5,7 @@
 #include "cli/json.h"
 #include "cli/solve/job.h"
 #include "io/folder.h"
-#include "spec/outputs.h"
+#include "problem/outputs.h"
 
 #include <math.h>
 

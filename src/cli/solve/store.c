@@ -6,8 +6,8 @@
 #include "cli/stream.h"
 #include "io/number.h"
 #include "io/path.h"
-#include "spec/legends.h"
-#include "spec/stored_legends.h"
+#include "problem/legends.h"
+#include "problem/stored_legends.h"
 
 static bool refuse_print(const char *name, const Outputs *outputs, Arena *arena) {
     const char *names = "";

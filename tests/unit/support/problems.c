@@ -1,7 +1,7 @@
 #include "problems.h"
 
 #include "linalg/compare.h"
-#include "spec/inline_array.h"
+#include "problem/inline_array.h"
 
 #include <string.h>
 

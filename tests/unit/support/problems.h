@@ -3,7 +3,7 @@
 #ifndef FALC_TESTS_PROBLEMS_H
 #define FALC_TESTS_PROBLEMS_H
 
-#include "spec/outputs.h"
+#include "problem/outputs.h"
 #include "testing.h"
 
 typedef struct {

@@ -1,0 +1,76 @@
+#include "problem/doubts.h"
+
+#include <math.h>
+#include <stdio.h>
+
+typedef struct {
+    char text[80];
+} TermName;
+
+static const Expr *first_variable(const Expr *expr) {
+    return expr->kind == EXPR_VARIABLE ? expr : first_variable(expr->inputs[0]);
+}
+
+static TermName name_of(const Model *model, Index i) {
+    const Term *term = &model->terms[i];
+    TermName name;
+    snprintf(name.text, sizeof name.text, "the %s %s on %.40s", term->function.kind->name,
+             term_is_constraint(term) ? "constraint" : "term",
+             model->variables[first_variable(term->of)->variable].name);
+    return name;
+}
+
+Sentence doubt_of_resolution(const Model *model, const Settings *settings, const Certificate *c) {
+    const Resolution *r = &c->resolution;
+    Sentence s = {""};
+    switch (certificate_unresolved(c, settings)) {
+    case TERM_UNRESOLVED:
+        snprintf(s.text, sizeof s.text, "%s is unresolved: the gap is %.2g times its size",
+                 name_of(model, r->term).text, r->gap);
+        break;
+    case LINE_UNRESOLVED:
+        snprintf(s.text, sizeof s.text,
+                 "%s %" PRI_INDEX " of the data is unresolved: %s misses it by %.2g of its scale",
+                 r->miss.is_column ? "column" : "row", r->miss.line + 1,
+                 name_of(model, r->miss.term).text, r->miss.share);
+        break;
+    case POINT_BLURRED:
+        snprintf(s.text, sizeof s.text,
+                 "the point is so large that rounding blurs its residuals by %.2g of the data",
+                 r->blur);
+        break;
+    case ALL_RESOLVED:
+        break;
+    }
+    return s;
+}
+
+static bool warn_of_far_bound(const Solution *solution, Warnings *warnings) {
+    static const double SUSPECT = 1e6;
+    double far = solution->certificate.resolution.far_bound;
+    return solution->status == STATUS_INTERRUPTED || !(far > SUSPECT) ||
+           warnings_add(
+               warnings,
+               "a bound lies %.0e times further out than the other data, and its rounding "
+               "errors hinder the proof; if it stands for none, use a box with 1e999 there",
+               far);
+}
+
+bool doubts_warn(const Model *model, const Solution *solution, Warnings *warnings) {
+    const Certificate *c = &solution->certificate;
+    if (solution->status != STATUS_OPTIMAL) {
+        Sentence doubt = doubt_of_resolution(model, &solution->settings, c);
+        return (!*doubt.text || !certificate_meets_tolerances(c, &solution->settings) ||
+                warnings_add(warnings, "tol and feas_tol are met, but %s", doubt.text)) &&
+               warn_of_far_bound(solution, warnings);
+    }
+    return (!isnan(c->dual_bound) ||
+            warnings_add(warnings,
+                         "there is no dual bound, so optimal rests on the dual residual")) &&
+           (!c->resolution.lost_in_rounding ||
+            warnings_add(warnings,
+                         "%s is lost in the rounding errors of the others, and may not be at its "
+                         "least; bring the weights closer, take a common level off the data, or "
+                         "write NaN for a fill value",
+                         name_of(model, c->resolution.term).text));
+}

@@ -1,0 +1,93 @@
+#include "problem/outputs.h"
+
+#include "linalg/decompose.h"
+#include "linalg/lazy.h"
+#include "problem/course.h"
+#include "problem/factor_outputs.h"
+
+#include <float.h>
+#include <string.h>
+
+const Matrix *outputs_find(const Outputs *outputs, const char *name) {
+    for (Index k = 0; k < outputs->count; k++)
+        if (strcmp(outputs->items[k].name, name) == 0)
+            return &outputs->items[k].matrix;
+    return NULL;
+}
+
+static bool make_room(const Model *model, Arena *arena, Outputs *outputs) {
+    Index room = model->variable_count + model->term_count + MAX_EXTRA_OUTPUTS;
+    *outputs = (Outputs){ARENA_NEW(arena, NamedMatrix, room), 0};
+    return outputs->items != NULL;
+}
+
+bool outputs_foresee(const Problem *problem, Arena *arena, Outputs *outputs) {
+    const Model *model = &problem->model;
+    const Details *details = problem->details;
+    if (!make_room(model, arena, outputs))
+        return false;
+    for (Index j = details->factors_only; j < model->variable_count; j++)
+        outputs_promise(outputs, model->variables[j].name, model->variables[j].shape);
+    if (details->factor_names.u)
+        factor_outputs_add(details->factor_names, &(Factors){.shape = model->variables[0].shape},
+                           outputs);
+    if (details->type->extras)
+        details->type->extras->foresee(problem, outputs);
+    if (steering_extras(details))
+        steering_extras(details)->foresee(problem, outputs);
+    /* The engine keeps no dual for the nuclear norm of a variable that it never forms. */
+    for (Index i = 0; i < model->term_count; i++)
+        if (!problem->explanation.factored || model->terms[i].of->kind != EXPR_VARIABLE)
+            outputs_promise(outputs, details->dual_names[i], model->terms[i].of->shape);
+    outputs_promise(outputs, LAMBDA_NAME, (Shape){1, 1});
+    return true;
+}
+
+static bool add_variable(const char *name, const Value *value, Arena *arena, Outputs *outputs) {
+    Matrix dense = value->dense;
+    if (!matrix_exists(&dense) && !factors_expand(&value->factors, arena, &dense))
+        return false;
+    outputs_add(outputs, name, dense);
+    return true;
+}
+
+static bool add_factors(FactorNames names, const Value *value, Arena *arena, Outputs *outputs) {
+    Factors factors = value->factors;
+    if (!factors.sigma) {
+        if (!decompose_svd(&value->dense, arena, &factors))
+            return false;
+        double noise = (double)factors.rank * DBL_EPSILON * factors.sigma[0];
+        while (factors.rank > 0 && factors.sigma[factors.rank - 1] <= noise)
+            factors.rank--;
+    }
+    factor_outputs_add(names, &factors, outputs);
+    return true;
+}
+
+static bool add_duals(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
+    for (Index i = 0; i < problem->model.term_count; i++)
+        if (matrix_exists(&point->duals[i]))
+            outputs_add(outputs, problem->details->dual_names[i], point->duals[i]);
+    Matrix lambda;
+    if (!matrix_create((Shape){1, 1}, arena, &lambda))
+        return false;
+    lambda.values[0] = point->lambda;
+    outputs_add(outputs, LAMBDA_NAME, lambda);
+    return true;
+}
+
+bool outputs_create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
+    const Model *model = &problem->model;
+    const Details *details = problem->details;
+    const Extras *extras = details->type->extras, *more = steering_extras(details);
+    if (!make_room(model, arena, outputs))
+        return false;
+    for (Index j = details->factors_only; j < model->variable_count; j++)
+        if (!add_variable(model->variables[j].name, &point->variables[j], arena, outputs))
+            return false;
+    return (!details->factor_names.u ||
+            add_factors(details->factor_names, &point->variables[0], arena, outputs)) &&
+           (!extras || extras->create(problem, point, arena, outputs)) &&
+           (!more || more->create(problem, point, arena, outputs)) &&
+           add_duals(problem, point, arena, outputs);
+}

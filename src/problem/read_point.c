@@ -1,0 +1,132 @@
+/* From a result folder back to a point. */
+#include "problem/data.h"
+#include "problem/factor_outputs.h"
+#include "problem/shares.h"
+#include "problem/stored.h"
+
+#include <math.h>
+#include <string.h>
+
+static bool check_finite(const char *name, const Matrix *matrix, Error *error) {
+    for (Index k = 0; k < matrix_doubles(matrix); k++)
+        if (!isfinite(matrix->values[k]))
+            return fail_input(error, "%s of %s is NaN or infinite; solve the problem again",
+                              data_entry_name(matrix, k / shape_parts(matrix->shape)).text, name);
+    return true;
+}
+
+/* A result may have thousands of matrices. The code of a name is its matrix's place. */
+typedef struct {
+    Outputs outputs;
+    Dictionary names;
+} Catalogue;
+
+static bool catalogue_read(const Problem *problem, const char *folder, Arena *arena,
+                           Catalogue *stored) {
+    Outputs *outputs = &stored->outputs;
+    stored->names = (Dictionary){.pool.arena = arena};
+    if (!outputs_foresee(problem, arena, outputs) || !stored_read(folder, arena, outputs))
+        return false;
+    for (const NamedMatrix *item = outputs->items; item < outputs->items + outputs->count; item++)
+        if (dictionary_add(&stored->names, item->name, strlen(item->name)) == NONE)
+            return false;
+    return true;
+}
+
+static const Matrix *catalogue_find(const Catalogue *stored, const char *name) {
+    Index k = dictionary_find(&stored->names, name);
+    return k == NONE ? NULL : &stored->outputs.items[k].matrix;
+}
+
+/* Leaves *matrix alone if nothing of that name is stored. */
+static bool take(const Catalogue *stored, const char *name, Shape shape, Arena *arena,
+                 Matrix *matrix) {
+    Error *error = arena->error;
+    const Matrix *found = catalogue_find(stored, name);
+    if (!found)
+        return true;
+    if (!shapes_agree(found->shape, shape))
+        return fail_input(error,
+                          "%s is " PRI_SHAPE " there, but " PRI_SHAPE
+                          " in this problem; give the result of a problem of the same size",
+                          name, SHAPE_SIDES(found->shape), SHAPE_SIDES(shape));
+    if (found->shape.is_complex && !shape.is_complex)
+        return fail_input(
+            error,
+            "%s is complex there, but real in this problem; give the result of a real problem",
+            name);
+    *matrix = matrix_view(shape_resized(found->shape, shape.rows, shape.cols), found->values);
+    return check_finite(name, matrix, error) &&
+           (!shape.is_complex || matrix_make_complex(matrix, arena));
+}
+
+static bool take_factors(const Problem *problem, const Outputs *stored, Arena *arena,
+                         Factors *factors) {
+    FactorNames given = problem->details->factor_names;
+    const char *names[] = {given.u, given.sigma, given.v};
+    for (Index k = 0; k < COUNT_OF(names); k++) {
+        const Matrix *found = names[k] ? outputs_find(stored, names[k]) : NULL;
+        if (!found)
+            return true;
+        if (!check_finite(names[k], found, arena->error))
+            return false;
+    }
+    return factor_outputs_gather(problem, stored, arena, factors);
+}
+
+static bool take_variables(const Problem *problem, const Catalogue *stored, ReadPurpose purpose,
+                           Arena *arena, Value *values) {
+    const Model *model = &problem->model;
+    const char *absent = NULL;
+    Index present = 0;
+    for (Index j = 0; j < model->variable_count; j++) {
+        const Variable *variable = &model->variables[j];
+        if (!take(stored, variable->name, variable->shape, arena, &values[j].dense) ||
+            (j == 0 && !take_factors(problem, &stored->outputs, arena, &values[j].factors)))
+            return false;
+        if (values[j].dense.values || values[j].factors.sigma)
+            present++;
+        else if (!absent)
+            absent = variable->name;
+    }
+    if (!absent || (purpose == READ_TO_START && present > 0))
+        return true;
+    return fail_input(arena->error,
+                      "holds no variable %s; give a result of this problem (of a sweep, one of its "
+                      "numbered folders)",
+                      absent);
+}
+
+/* A start does without the dual of a term that has changed size, as under a new mask. */
+static bool take_duals(const Problem *problem, const Catalogue *stored, ReadPurpose purpose,
+                       Arena *arena, Point *point) {
+    for (Index i = 0; i < problem->model.term_count; i++) {
+        const char *name = problem->details->dual_names[i];
+        const Matrix *found = catalogue_find(stored, name);
+        Shape shape = problem->model.terms[i].of->shape;
+        if (found && (purpose == READ_TO_VERIFY || shapes_agree(found->shape, shape)) &&
+            !take(stored, name, shape, arena, &point->duals[i]))
+            return false;
+    }
+    Matrix lambda = {0};
+    if (!take(stored, LAMBDA_NAME, (Shape){1, 1}, arena, &lambda))
+        return false;
+    point->lambda = lambda.values ? fmax(lambda.values[0], 0) : 0;
+    return true;
+}
+
+bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose purpose,
+                        Arena *arena, Point *point) {
+    Catalogue stored;
+    *point = (Point){.variables = ARENA_NEW(arena, Value, problem->model.variable_count),
+                     .duals = ARENA_NEW(arena, Matrix, problem->model.term_count)};
+    if (!point->variables || !point->duals)
+        return false;
+    if (problem->details->tree->sharing != SHARES_NONE)
+        return shares_read_point(problem, folder, purpose, arena, point);
+    if (!catalogue_read(problem, folder, arena, &stored))
+        return false;
+    return (take_variables(problem, &stored, purpose, arena, point->variables) &&
+            take_duals(problem, &stored, purpose, arena, point)) ||
+           fail_at(arena->error, "%s", folder);
+}
