@@ -70,8 +70,20 @@ typedef struct {
     void *context;
 } Monitor;
 
+enum { MAX_METHODS = 16 };
+
+/* The methods that ran, in the order in which they first did. Starts zeroed. */
+typedef struct {
+    const char *names[MAX_METHODS];
+    Index count;
+} MethodNames;
+
+/* Does nothing if the name is there already. */
+void method_names_add(MethodNames *methods, const char *name);
+
 typedef struct {
     Status status;
+    MethodNames methods;
     Point point;
     Certificate certificate;
     Counts counts;
@@ -95,6 +107,9 @@ bool engine_verify(const Model *model, const Settings *settings, const Point *po
 
 /* Whether the point's duals prove that the constraints cannot be met. */
 bool engine_verify_infeasible(const Model *model, const Point *point, Arena *arena, bool *proved);
+
+/* Whether the objective falls for ever along the point's ray, while the constraints stay met. */
+bool engine_verify_unbounded(const Model *model, const Point *point, Arena *arena, bool *proved);
 
 /* Whether the gap and the infeasibility are within tol and feas_tol. */
 bool certificate_meets_tolerances(const Certificate *certificate, const Settings *settings);

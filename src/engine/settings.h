@@ -6,6 +6,9 @@
 
 typedef enum { SCHEDULE_AUTO, SCHEDULE_PAPER } Schedule;
 
+/* Whether special methods and finishers may run, or the augmented Lagrangian alone. */
+typedef enum { USE_ANY_METHOD, USE_FALC_ALONE } MethodChoice;
+
 /* The constants of the paper's sections 4.2 and 4.3. NAN asks for the published value: that of
  * section 5.3 if a constraint needs a slack, else that of section 5.2. */
 typedef struct {
@@ -22,6 +25,7 @@ typedef struct {
     double time_limit; /* seconds, or INFINITY */
     int threads;       /* 0: what BLAS was given, or one for a small problem */
     uint64_t seed;
+    MethodChoice method;
     Schedule schedule;
     PaperConstants paper;
     bool require_bound; /* never let the dual residual decide in place of a bound */

@@ -5,6 +5,16 @@
 #include "engine/iterate/iterate.h"
 #include "prox/singular.h"
 
+#include <string.h>
+
+void method_names_add(MethodNames *methods, const char *name) {
+    for (Index k = 0; k < methods->count; k++)
+        if (strcmp(methods->names[k], name) == 0)
+            return;
+    if (methods->count < MAX_METHODS)
+        methods->names[methods->count++] = name;
+}
+
 static const double LEAST_THREADED_WORK = 4e6; /* multiplications a step */
 
 static int choose_threads(const Form *form, int asked) {
@@ -24,6 +34,7 @@ static bool run_presolved(Solver *s, const IterateKind *kind) {
 }
 
 static bool run_kind(Solver *s, const IterateKind *kind) {
+    method_names_add(&s->methods, kind->name);
     if ((kind->clips || kind->presolves) && !(solver_compile(s) && clipping_run(s, iterate, kind)))
         return false;
     return !solver_goes_on(s) || (kind->presolves ? run_presolved(s, kind) : kind->run(s));
@@ -59,6 +70,7 @@ static bool solve(Solver *s, const Model *model, Solution *solution) {
         return false;
     solution->status = s->limits.status;
     solution->certificate = s->certificate;
+    solution->methods = s->methods;
     solution->counts = s->limits.counts;
     return solver_hand_over(s, &solution->point);
 }

@@ -114,6 +114,11 @@ bool solver_offer_farkas(Solver *s, const Matrix *multipliers) {
 bool solver_offer_descent(Solver *s, double *const *direction) {
     bool proved = solver_goes_on(s) && s->certificate.infeasibility <= s->settings->feas_tol &&
                   prove_descent(&s->prover, direction);
+    Matrix *ray = s->answer.ray =
+        proved ? ARENA_NEW(s->caller, Matrix, s->form->variable_count) : NULL;
+    for (Index j = 0; ray && j < s->form->variable_count; j++)
+        if (matrix_create(s->form->model->variables[j].shape, s->caller, &ray[j]))
+            vector_copy(s->form->variables[j].size, direction[j], ray[j].values);
     return proved ? end_without_optimum(s, STATUS_UNBOUNDED) : solver_goes_on(s);
 }
 
@@ -170,6 +175,7 @@ bool solver_hand_over(const Solver *s, Point *kept) {
     for (Index i = 0; i < s->form->atom_count; i++)
         if (atom_keeps_dual(&s->form->atoms[i]))
             keep_matrix(s, &s->answer.duals[i], &kept->duals[i]);
+    kept->ray = s->answer.ray;
     kept->lambda = s->lambda;
     return !s->caller->exhausted;
 }

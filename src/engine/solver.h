@@ -24,6 +24,7 @@ typedef struct {
     Prover prover;
     Incumbent best;
     Finishing *finishing;
+    MethodNames methods;
     Point answer;            /* the last point proved; borrowed */
     Certificate certificate; /* of the answer */
     double lambda;           /* the penalty parameter to go on with, or 0 */

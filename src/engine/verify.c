@@ -36,3 +36,13 @@ bool engine_verify_infeasible(const Model *model, const Point *point, Arena *are
               prove_infeasible(&v.prover, point->duals);
     return !arena->exhausted;
 }
+
+bool engine_verify_unbounded(const Model *model, const Point *point, Arena *arena, bool *proved) {
+    Verifier v;
+    double **direction = ARENA_NEW(arena, double *, model->variable_count);
+    for (Index j = 0; direction && j < model->variable_count; j++)
+        direction[j] = point->ray[j].values;
+    *proved = direction && verifier_create(model, &(Settings){0}, arena, &v) &&
+              prove_descent(&v.prover, direction);
+    return !arena->exhausted;
+}

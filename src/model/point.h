@@ -15,6 +15,7 @@ typedef struct {
     /* One for each term, dense, shaped as its expression. The values are NULL where the others
      * imply them: for a term that the engine handles through its variable's prox. */
     Matrix *duals;
+    Matrix *ray;   /* of an unbounded model, else NULL: a direction for each variable, dense */
     double lambda; /* the penalty parameter to go on with, or 0 */
 } Point;
 

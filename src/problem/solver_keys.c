@@ -16,6 +16,16 @@ static const Choice SCHEDULES[] = {
     {0},
 };
 
+static const Choice METHODS[] = {
+    [USE_ANY_METHOD] = {"auto", &(const MethodChoice){USE_ANY_METHOD}, NULL},
+    [USE_FALC_ALONE] = {"falc", &(const MethodChoice){USE_FALC_ALONE}, NULL},
+    {0},
+};
+
+static bool check_method(ProblemTree *tree, const cJSON *node) {
+    return check_choice(tree, node, METHODS);
+}
+
 static bool check_schedule(ProblemTree *tree, const cJSON *node) {
     return check_choice(tree, node, SCHEDULES);
 }
@@ -37,14 +47,23 @@ static bool check_time_limit(ProblemTree *tree, const cJSON *node) {
 }
 
 const Key SOLVER_KEYS[] = {
-    {"tol", check_fraction, OPTIONAL},          {"feas_tol", check_fraction, OPTIONAL},
-    {"max_iter", check_steps, OPTIONAL},        {"time_limit", check_time_limit, OPTIONAL},
-    {"threads", check_threads, OPTIONAL},       {"seed", check_seed, OPTIONAL},
-    {"schedule", check_schedule, OPTIONAL},     {"c_lambda", check_fraction, OPTIONAL},
-    {"c_tau", check_fraction, OPTIONAL},        {"c_xi", check_fraction, OPTIONAL},
-    {"c_lambda_bar", check_positive, OPTIONAL}, {"c_tau_bar", check_fraction, OPTIONAL},
-    {"c_xi_bar", check_fraction, OPTIONAL},     {"varrho", check_nonnegative, OPTIONAL},
-    {"varsigma", check_nonnegative, OPTIONAL},  {0},
+    {"tol", check_fraction, OPTIONAL},
+    {"feas_tol", check_fraction, OPTIONAL},
+    {"max_iter", check_steps, OPTIONAL},
+    {"time_limit", check_time_limit, OPTIONAL},
+    {"threads", check_threads, OPTIONAL},
+    {"seed", check_seed, OPTIONAL},
+    {"schedule", check_schedule, OPTIONAL},
+    {"c_lambda", check_fraction, OPTIONAL},
+    {"c_tau", check_fraction, OPTIONAL},
+    {"c_xi", check_fraction, OPTIONAL},
+    {"c_lambda_bar", check_positive, OPTIONAL},
+    {"c_tau_bar", check_fraction, OPTIONAL},
+    {"c_xi_bar", check_fraction, OPTIONAL},
+    {"varrho", check_nonnegative, OPTIONAL},
+    {"varsigma", check_nonnegative, OPTIONAL},
+    {"method", check_method, OPTIONAL},
+    {0},
 };
 
 #define CONSTANT(name)                                                                             \
@@ -75,6 +94,8 @@ Settings solver_read(const ProblemTree *tree) {
     settings.time_limit = json_number(solver, "time_limit", settings.time_limit);
     settings.threads = (int)json_index(solver, "threads", settings.threads);
     settings.seed = (uint64_t)json_index(solver, "seed", (Index)settings.seed);
+    settings.method =
+        *(const MethodChoice *)choice_read(solver, "method", METHODS, &settings.method);
     settings.schedule =
         *(const Schedule *)choice_read(solver, "schedule", SCHEDULES, &settings.schedule);
     for (Index row = 0; row < COUNT_OF(CONSTANTS); row++)
@@ -95,10 +116,12 @@ const char *settings_to_json(const Settings *settings, Arena *arena) {
     const char *text = arena_format(
         arena,
         "{\"tol\":%s,\"feas_tol\":%s,\"max_iter\":%" PRI_INDEX
-        ",\"time_limit\":%s,\"threads\":%d,\"seed\":%" PRIu64 ",\"schedule\":\"%s\"",
+        ",\"time_limit\":%s,\"threads\":%d,\"seed\":%" PRIu64
+        ",\"method\":\"%s\",\"schedule\":\"%s\"",
         number_text(settings->tol).text, number_text(settings->feas_tol).text, settings->max_iter,
         isfinite(settings->time_limit) ? number_text(settings->time_limit).text : "null",
-        settings->threads, settings->seed, SCHEDULES[settings->schedule].name);
+        settings->threads, settings->seed, METHODS[settings->method].name,
+        SCHEDULES[settings->schedule].name);
     PaperConstants paper = settings->paper;
     for (Index row = 0; text && row < COUNT_OF(CONSTANTS); row++)
         if (isfinite(*constant(&paper, row)))

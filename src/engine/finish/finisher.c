@@ -38,13 +38,14 @@ bool finishing_create(Solver *s) {
     double rent = s->start || s->series ? 0 : presolve_work(form, FOR_FIRST_ORDER);
     s->finishing = ARENA_NEW(s->arena, Finishing, 1);
     for (Index k = 0; s->finishing && k < COUNT_OF(KINDS); k++)
-        s->finishing->attempts[k] = (Attempt){.form = KINDS[k]->suits(form) ? form : NULL,
-                                              .settings = s->settings,
-                                              .series = s->series,
-                                              .arena = s->arena,
-                                              .step_cost = step_cost_of(form),
-                                              .solver = s,
-                                              .rent = KINDS[k]->starts_afresh ? rent : 0};
+        s->finishing->attempts[k] = (Attempt){
+            .form = s->settings->method == USE_ANY_METHOD && KINDS[k]->suits(form) ? form : NULL,
+            .settings = s->settings,
+            .series = s->series,
+            .arena = s->arena,
+            .step_cost = step_cost_of(form),
+            .solver = s,
+            .rent = KINDS[k]->starts_afresh ? rent : 0};
     return s->finishing != NULL;
 }
 

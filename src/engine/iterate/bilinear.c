@@ -229,4 +229,4 @@ static bool run(Solver *s) {
 }
 
 const IterateKind ITERATE_BILINEAR = {
-    .suits = suits, .factored = true, .explain = explain, .run = run};
+    .name = "bilinear", .suits = suits, .factored = true, .explain = explain, .run = run};

@@ -73,4 +73,5 @@ static void explain(Explainer *e, Reduction *r) {
     e->doubles += dense_doubles(&r->form, metric);
 }
 
-const IterateKind ITERATE_DENSE = {.presolves = true, .explain = explain, .run = run};
+const IterateKind ITERATE_DENSE = {
+    .name = "falc", .presolves = true, .explain = explain, .run = run};

@@ -46,5 +46,9 @@ static bool run(Solver *s) {
     return rank_continuation_run(&control, &factored) && control_conclude(&control);
 }
 
-const IterateKind ITERATE_FACTORED = {
-    .suits = suits, .presolves = true, .factored = true, .explain = explain, .run = run};
+const IterateKind ITERATE_FACTORED = {.name = "factors",
+                                      .suits = suits,
+                                      .presolves = true,
+                                      .factored = true,
+                                      .explain = explain,
+                                      .run = run};

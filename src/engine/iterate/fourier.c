@@ -213,4 +213,5 @@ static bool run(Solver *s) {
     return !s->arena->exhausted;
 }
 
-const IterateKind ITERATE_FOURIER = {.suits = suits, .clips = true, .explain = explain, .run = run};
+const IterateKind ITERATE_FOURIER = {
+    .name = "fourier", .suits = suits, .clips = true, .explain = explain, .run = run};

@@ -7,7 +7,8 @@ static const IterateKind *const KINDS[] = {&ITERATE_PAPER,   &ITERATE_PANELS,  &
 const IterateKind *iterate_choose(const Form *form, const Settings *settings,
                                   const IterateKind *after) {
     for (Index k = 0; k < COUNT_OF(KINDS); k++) {
-        if (!after && KINDS[k]->suits(form, settings))
+        if (!after && (k == 0 || settings->method == USE_ANY_METHOD) &&
+            KINDS[k]->suits(form, settings))
             return KINDS[k];
         if (after == KINDS[k])
             after = NULL;

@@ -6,6 +6,7 @@
 #include "engine/solver.h"
 
 typedef struct {
+    const char *name;
     bool (*suits)(const Form *form, const Settings *settings); /* not compiled yet */
     /* If so, `run` starts from solver->presolved, and the finishers have their turn. If not, it
      * gets the user's form, and calls solver_compile only if it wants the common proof. */

@@ -73,4 +73,4 @@ static bool run(Solver *s) {
     return !s->arena->exhausted;
 }
 
-const IterateKind ITERATE_LASSO = {.suits = suits, .explain = explain, .run = run};
+const IterateKind ITERATE_LASSO = {.name = "lasso", .suits = suits, .explain = explain, .run = run};

@@ -235,4 +235,5 @@ static bool run(Solver *s) {
     return best && publish(&d, best);
 }
 
-const IterateKind ITERATE_PANELS = {.suits = suits, .explain = explain, .run = run};
+const IterateKind ITERATE_PANELS = {
+    .name = "panels", .suits = suits, .explain = explain, .run = run};

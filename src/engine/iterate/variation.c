@@ -217,4 +217,5 @@ static bool run(Solver *s) {
     return !s->arena->exhausted;
 }
 
-const IterateKind ITERATE_VARIATION = {.suits = suits, .explain = explain, .run = run};
+const IterateKind ITERATE_VARIATION = {
+    .name = "variation", .suits = suits, .explain = explain, .run = run};

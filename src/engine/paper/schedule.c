@@ -223,4 +223,4 @@ static bool suits(const Form *form, const Settings *settings) {
     return settings->schedule == SCHEDULE_PAPER;
 }
 
-const IterateKind ITERATE_PAPER = {.suits = suits, .explain = explain, .run = run};
+const IterateKind ITERATE_PAPER = {.name = "falc", .suits = suits, .explain = explain, .run = run};
