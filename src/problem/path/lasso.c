@@ -18,7 +18,8 @@ typedef struct {
     Value *variables;
 } Filling;
 
-static bool count_step(void *course) {
+static bool count_step(void *context) {
+    Course *course = context;
     course_count_own_step(course);
     return course_goes_on(course);
 }
@@ -68,7 +69,7 @@ static void note_fit(const Filling *f, Index k) {
 
 static bool fill_stretch(Filling *f, Index count, Error *error) {
     Path *path = f->path;
-    Index solves = f->course->problem->solves.done;
+    Index solves = f->course->sequence->done;
     f->stretch.count = count;
     f->stretch.penalties = path->table[PATH_PENALTY] + path->rows;
     if (!fit(f, NONE, error))
@@ -81,7 +82,7 @@ static bool fill_stretch(Filling *f, Index count, Error *error) {
     for (Index k = 0; path->folds.count > 0 && k < f->stretch.count; k++)
         path_table_note_errors(path, path->rows + k);
     path->rows += f->stretch.count;
-    f->course->problem->solves.done = solves + f->stretch.count * (1 + path->folds.count);
+    f->course->sequence->done = solves + f->stretch.count * (1 + path->folds.count);
     return true;
 }
 
@@ -90,6 +91,7 @@ static bool fill(Filling *f, Arena *arena) {
     path_fit_set_penalty(&path->whole, 1);
     if (!lasso_path_prepare(&path->whole.model, arena, &f->lasso))
         return !arena->exhausted;
+    method_names_add(&f->course->sequence->methods, "lasso");
     bool is_long = f->lasso.entries * (double)path->folds.count > LONG_JOB;
     Index length = is_long ? SHORT_STRETCH : f->lasso.count;
     if (!create(f, length, arena))
@@ -105,7 +107,7 @@ bool path_fill_as_lasso(Course *course) {
     Problem *problem = course->problem;
     Path *path = problem->details->path;
     if (path->kind->is_low_rank || problem->settings.schedule != SCHEDULE_AUTO ||
-        path->rows == path->count)
+        problem->settings.method == USE_FALC_ALONE || path->rows == path->count)
         return true;
     Filling filling = {.course = course,
                        .path = path,

@@ -94,7 +94,7 @@ static bool solve(Course *course, const Start *start, Arena *arena, Solution *so
         return false;
     if (start->resumes)
         take_up(problem, &start->source, path);
-    problem->solves.planned = (path->count - path->rows) * (1 + path->folds.count);
+    course->sequence->planned = (path->count - path->rows) * (1 + path->folds.count);
     if (!path_walk(course, start_point(start), row_for(path, start)))
         return false;
     for (Index fold = 0; fold < path->folds.count; fold++)
@@ -103,9 +103,9 @@ static bool solve(Course *course, const Start *start, Arena *arena, Solution *so
         return false;
     *solution = path->whole.latest;
     solution->status = path->flaw;
-    if (course->stop == STATUS_INTERRUPTED && path->flaw != STATUS_OPTIMAL)
+    if (course->sequence->stop == STATUS_INTERRUPTED && path->flaw != STATUS_OPTIMAL)
         path->rows = index_min(path->rows, path->flawed_row);
-    return course->stop != STATUS_OPTIMAL || warn_of_end(problem, path);
+    return course->sequence->stop != STATUS_OPTIMAL || warn_of_end(problem, path);
 }
 
 static bool recall(Problem *problem, const StoredResult *result, Arena *arena) {

@@ -12,7 +12,8 @@ enum { LEAST_TURNING_STEPS = 2 };
 static bool note_flaw(Course *course, Index row, const PathFit *fit) {
     Path *path = course->problem->details->path;
     Status status = fit->latest.status;
-    if (status == STATUS_OPTIMAL || course->stop != STATUS_OPTIMAL || path->flaw != STATUS_OPTIMAL)
+    if (status == STATUS_OPTIMAL || course->sequence->stop != STATUS_OPTIMAL ||
+        path->flaw != STATUS_OPTIMAL)
         return true;
     path->flaw = status;
     path->flawed_row = row;
@@ -59,7 +60,7 @@ bool path_visit(Course *course, Index row, const Point *start) {
     if (!solve(course, row, row == 0 ? &path->origin.point : start, &path->whole) ||
         (row == 0 && !prefer_origin(course->problem, path)))
         return false;
-    if (course->stop == STATUS_OPTIMAL)
+    if (course->sequence->stop == STATUS_OPTIMAL)
         path_table_note_fit(path, row, &path->whole.latest);
     return note_flaw(course, row, &path->whole);
 }
@@ -95,7 +96,7 @@ bool path_walk(Course *course, const Point *start, Index start_row) {
         if (!path_visit(course, row, row == start_row ? start : NULL) ||
             !cross_validate(course, row))
             return false;
-        path->rows += course->stop == STATUS_OPTIMAL;
+        path->rows += course->sequence->stop == STATUS_OPTIMAL;
     }
     return true;
 }

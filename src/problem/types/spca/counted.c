@@ -129,7 +129,7 @@ static bool solve(Course *course, const Start *start, Arena *arena, Solution *so
     Deflation d;
     if (!prepare(problem, arena, &d))
         return false;
-    problem->solves.planned = shape.cols + 1;
+    course->sequence->planned = shape.cols + 1;
     for (Index j = 0; j < shape.cols && (j == 0 || course_goes_on(course)); j++) {
         if (!find_loading(&d, counted->covariances[j].shape.rows,
                           counted->loadings.values + j * shape.rows) ||

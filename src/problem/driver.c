@@ -1,0 +1,62 @@
+#include "problem/driver.h"
+
+#include "problem/course.h"
+#include "problem/doubts.h"
+
+#include <math.h>
+
+bool stored_penalty(const StoredResult *result, Error *error, double *penalty) {
+    *penalty = json_number(result->summary, "penalty", NAN);
+    return (isfinite(*penalty) && *penalty >= 0) ||
+           fail_input(error, "%s: its summary names no penalty; give a result of this problem",
+                      result->folder);
+}
+
+/* Keeps problem->solves current for the caller's monitor. */
+typedef struct {
+    Problem *problem;
+    const Sequence *sequence;
+    const Monitor *monitor;
+} Relay;
+
+static bool relay_report(void *context, const Progress *progress) {
+    const Relay *relay = context;
+    relay->problem->solves.done = relay->sequence->done;
+    relay->problem->solves.planned = relay->sequence->planned;
+    return !relay->monitor || relay->monitor->report(relay->monitor->context, progress);
+}
+
+static bool run_driver(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
+                       Solution *solution) {
+    const Driver *driver = problem->details->steering;
+    const cJSON *solver = json_member(problem->details->tree->root, "solver");
+    if (!problem->series && !(problem->series = series_create(arena)))
+        return false;
+    Sequence sequence = {.settings = &problem->settings,
+                         .limits_total_steps = json_member(solver, "max_iter") != NULL,
+                         .series = problem->series};
+    Monitor relay = {.report = relay_report, .context = &(Relay){problem, &sequence, monitor}};
+    sequence.monitor = &relay;
+    sequence_begin(&sequence);
+    if (driver->run ? !driver->run(problem, &sequence, start, arena, solution)
+                    : !driver->solve(&(Course){problem, &sequence}, start, arena, solution))
+        return false;
+    sequence_end(&sequence, solution);
+    problem->solves.done = sequence.done;
+    return true;
+}
+
+bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
+                   Solution *solution) {
+    bool is_driven = problem->details->steering != NULL;
+    problem->settings.lazy_answer = !is_driven;
+    bool solved = is_driven ? run_driver(problem, start, monitor, arena, solution)
+                            : engine_solve_in(problem->series, &problem->model, &problem->settings,
+                                              start_point(start), monitor, arena, solution);
+    return solved && doubts_warn(&problem->model, solution, &problem->warnings);
+}
+
+bool problem_recall(Problem *problem, const StoredResult *result, Arena *arena) {
+    const Driver *driver = problem->details->steering;
+    return !driver || driver->recall(problem, result, arena);
+}
