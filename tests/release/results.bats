@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
-# What release 1.0.0 wrote still solves, verifies, plots and warm-starts. $RELEASED is its tree.
+# What an earlier release wrote still solves, verifies, plots and warm-starts. $RELEASE is its
+# version, and $RELEASED its tree.
 # shellcheck disable=SC2154 # bats sets output and stderr
 
 load ../cli/helpers
@@ -17,6 +18,9 @@ setup() {
     released generate completion --rows 400 --rank 4 -q -o problems/factored
     released generate bp --noise 0.01 -q -o problems/ball
     released generate hankel -q -o problems/system
+    if [ "$RELEASE" != 1.0.0 ]; then
+        released generate bp --rows 40 --complex -q -o problems/complex
+    fi
     rm problems/sweep.json
     PROBLEMS=(problems/*.json problems/*/problem.json)
 }
@@ -50,7 +54,9 @@ setup() {
     for problem in "${PROBLEMS[@]}"; do
         released solve "$problem" -q -o old --tol 1e-6 >old.json
         exits 0 falc solve "$problem" -o new --start old
-        holds "$(<old.json) as \$old | .iterations <= 2 + \$old.iterations / 2"
+        # A search for the penalty or for sparse components is many solves, and begins anew.
+        jq -e '.penalty or (.variables | index("X1"))' old.json ||
+            holds "$(<old.json) as \$old | .iterations <= 2 + \$old.iterations / 2"
         exits 0 falc solve "$problem" -o old --tol 1e-6 --resume
         holds ".seconds == $(jq .seconds old.json)"
     done
