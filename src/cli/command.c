@@ -71,6 +71,10 @@ static bool check_operands(const Arguments *arguments, Error *error) {
     if (arguments->operand_count == 0)
         return fail_input(error, "%s needs %s; see 'falc %s --help'", command->name,
                           command->operand, command->name);
+    if (command->optional_operand)
+        return arguments->operand_count <= 2 ||
+               fail_input(error, "%s takes %s and one %s, but '%s' is a third", command->name,
+                          command->operand, command->optional_operand, arguments->operands[2]);
     if (arguments->operand_count > 1 && !command->takes_several)
         return fail_input(error, "%s takes one %s, but '%s' is a second", command->name,
                           command->operand, arguments->operands[1]);

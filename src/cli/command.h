@@ -33,18 +33,19 @@ typedef struct {
 
 struct Command {
     const char *name;
-    const char *operand;     /* as the usage line shows it; the command needs exactly one ... */
-    bool takes_several;      /* ... or at least one */
-    const char *summary;     /* one line for `falc --help` */
-    const char *description; /* paragraphs, which the help wraps */
-    const Option *options;   /* --help is implied */
+    const char *operand; /* as the usage line shows it; the command needs exactly one ... */
+    bool takes_several;  /* ... or at least one */
+    const char *optional_operand; /* a second one that it may be given, or NULL */
+    const char *summary;          /* one line for `falc --help` */
+    const char *description;      /* paragraphs, which the help wraps */
+    const Option *options;        /* --help is implied */
     Index option_count;
     bool uses_blas;
     ExitCode (*run)(const Arguments *arguments, Arena *arena);
 };
 
-extern const Command COMMAND_SOLVE, COMMAND_CHECK, COMMAND_VERIFY, COMMAND_GENERATE, COMMAND_INFO,
-    COMMAND_CAT, COMMAND_PLOT;
+extern const Command COMMAND_SOLVE, COMMAND_CHECK, COMMAND_VERIFY, COMMAND_APPLY, COMMAND_GENERATE,
+    COMMAND_INFO, COMMAND_CAT, COMMAND_PLOT;
 
 /* argv[0] is the command's name. */
 bool arguments_parse(const Command *command, int argc, char **argv, Arena *arena,

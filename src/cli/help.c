@@ -35,6 +35,9 @@ static void write_option(const Option *option, FILE *stream) {
 }
 
 static int write_synopsis(const Command *command, FILE *stream) {
+    if (command->optional_operand)
+        return fprintf(stream, "%s %s [%s]", command->name, command->operand,
+                       command->optional_operand);
     return fprintf(stream, "%s %s%s", command->name, command->operand,
                    command->takes_several ? "..." : "");
 }

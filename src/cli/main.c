@@ -11,8 +11,8 @@
 #include <string.h>
 
 static const Command *const COMMANDS[] = {
-    &COMMAND_SOLVE, &COMMAND_CHECK, &COMMAND_VERIFY, &COMMAND_GENERATE,
-    &COMMAND_INFO,  &COMMAND_CAT,   &COMMAND_PLOT,
+    &COMMAND_SOLVE,    &COMMAND_CHECK, &COMMAND_VERIFY, &COMMAND_APPLY,
+    &COMMAND_GENERATE, &COMMAND_INFO,  &COMMAND_CAT,    &COMMAND_PLOT,
 };
 
 static const Command *find_command(const char *name) {

@@ -24,13 +24,14 @@ static bool check_factors(const Problem *problem, const Value *value, Arena *are
     return agree || *wrong;
 }
 
-/* A result of release 1.0.0 is whole without these, and its summary does not list them. */
+/* A result of an earlier release is whole without the outputs that came later, and its summary does
+ * not list them. */
 static bool may_be_absent(const StoredResult *result, const char *name) {
-    const cJSON *listed;
-    cJSON_ArrayForEach (listed, json_member(result->summary, "variables"))
-        if (cJSON_IsString(listed) && strcmp(listed->valuestring, name) == 0)
-            return false;
-    return strcmp(name, "filled") == 0 || strcmp(name, "explained") == 0;
+    static const char *const later[] = {"filled", "explained", "simulated", "modes"};
+    for (Index k = 0; k < COUNT_OF(later); k++)
+        if (strcmp(name, later[k]) == 0)
+            return !stored_is_listed(result, name);
+    return false;
 }
 
 static bool check_extras(const Problem *problem, const Extras *extras, const StoredResult *result,
@@ -55,6 +56,12 @@ static bool check_extras(const Problem *problem, const Extras *extras, const Sto
     return !wrong || *discrepancy;
 }
 
+/* The summary has null, which is read as NaN, for a figure that is not finite. */
+static bool figure_agrees(double stated, double found) {
+    return isfinite(found) ? fabs(stated - found) <= FIGURE_TOLERANCE * (1 + fabs(found))
+                           : isnan(stated);
+}
+
 /* A figure that the summary lacks is no claim. */
 static bool check_figures(Problem *problem, const StoredResult *result, Arena *arena,
                           const char **discrepancy) {
@@ -65,8 +72,9 @@ static bool check_figures(Problem *problem, const StoredResult *result, Arena *a
         return false;
     for (Index k = 0; k < figures.count; k++) {
         NamedNumber found = figures.items[k];
-        double stated = json_number(result->summary, found.name, found.value);
-        if (fabs(stated - found.value) > FIGURE_TOLERANCE * (1 + fabs(found.value))) {
+        const cJSON *claim = stored_figure(result, found.name);
+        double stated = cJSON_GetNumberValue(claim);
+        if (claim && !figure_agrees(stated, found.value)) {
             *discrepancy =
                 arena_format(arena, "the summary has %s %s, but the files give %s", found.name,
                              number_text(stated).text, number_text(found.value).text);

@@ -27,13 +27,14 @@ typedef struct {
     double relative, rmse;
 } OutputError;
 
-enum { MAX_FIGURES = 8 };
+enum { MAX_FIGURES = 24 };
 
 typedef struct {
     NamedNumber items[MAX_FIGURES];
     Index count;
 } Figures;
 
+/* A name such as "refit.noise" is a member of an object in the summary. */
 static inline void figures_add(Figures *figures, const char *name, double value) {
     figures->items[figures->count++] = (NamedNumber){name, value};
 }

@@ -88,3 +88,20 @@ bool stored_read_array(const char *folder, Format format, const char *name, bool
     array->legend = legend_fitted(legend, array->matrix.shape);
     return true;
 }
+
+bool stored_is_listed(const StoredResult *result, const char *name) {
+    const cJSON *listed;
+    cJSON_ArrayForEach (listed, json_member(result->summary, "variables"))
+        if (cJSON_IsString(listed) && strcmp(listed->valuestring, name) == 0)
+            return true;
+    return false;
+}
+
+const cJSON *stored_figure(const StoredResult *result, const char *name) {
+    const char *dot = strchr(name, '.');
+    if (!dot)
+        return json_member(result->summary, name);
+    char object[32];
+    snprintf(object, sizeof object, "%.*s", (int)(dot - name), name);
+    return json_member(json_member(result->summary, object), dot + 1);
+}

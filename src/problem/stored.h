@@ -13,4 +13,10 @@ bool stored_read(const char *folder, Arena *arena, Outputs *outputs);
 bool stored_read_array(const char *folder, Format format, const char *name, bool with_legend,
                        Arena *arena, Array *array);
 
+/* Whether the summary's `variables` has this name. */
+bool stored_is_listed(const StoredResult *result, const char *name);
+
+/* The summary's member under a name such as "rank" or "refit.noise", or NULL. */
+const cJSON *stored_figure(const StoredResult *result, const char *name);
+
 #endif

@@ -54,10 +54,22 @@ static bool add_errors(cJSON *summary, const OutputError *errors, Index count) {
     return true;
 }
 
+/* "refit.noise" becomes the member noise of the object refit. */
+static bool add_figure(cJSON *summary, NamedNumber figure) {
+    const char *dot = strchr(figure.name, '.');
+    if (!dot)
+        return cJSON_AddNumberToObject(summary, figure.name, figure.value);
+    char name[32];
+    snprintf(name, sizeof name, "%.*s", (int)(dot - figure.name), figure.name);
+    cJSON *object = cJSON_GetObjectItemCaseSensitive(summary, name);
+    return cJSON_AddNumberToObject(object ? object : cJSON_AddObjectToObject(summary, name),
+                                   dot + 1, figure.value);
+}
+
 static bool add_statistics(cJSON *summary, const Statistics *statistics) {
     const Figures *figures = &statistics->figures;
     for (Index i = 0; i < figures->count; i++)
-        if (!cJSON_AddNumberToObject(summary, figures->items[i].name, figures->items[i].value))
+        if (!add_figure(summary, figures->items[i]))
             return false;
     return add_count(summary, "rank", statistics->rank) &&
            add_count(summary, "nonzeros", statistics->nonzeros) &&

@@ -3,6 +3,7 @@
 #ifndef FALC_PROBLEM_TYPES_TYPE_H
 #define FALC_PROBLEM_TYPES_TYPE_H
 
+#include "problem/apply.h"
 #include "problem/builder.h"
 
 typedef bool CreateExtras(const Problem *problem, const Point *point, Arena *arena,
@@ -33,6 +34,7 @@ struct ProblemType {
     bool (*assess)(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures);
     /* Why each variable may come out as zero, and the cure. */
     const char *if_zero[2];
+    const Applier *applier; /* NULL if its results cannot be applied */
 };
 
 extern const ProblemType TYPE_BP, TYPE_PCP, TYPE_SPCP, TYPE_COMPLETION, TYPE_HANKEL, TYPE_SYSID,
@@ -41,7 +43,7 @@ extern const ProblemType TYPE_BP, TYPE_PCP, TYPE_SPCP, TYPE_COMPLETION, TYPE_HAN
 extern const Choice PROBLEM_TYPES[];
 
 /* An Outputs has room for this many beyond one for each variable and term. */
-enum { MAX_EXTRA_OUTPUTS = 16 };
+enum { MAX_EXTRA_OUTPUTS = 32 };
 
 static inline void outputs_add(Outputs *outputs, const char *name, Matrix matrix) {
     outputs->items[outputs->count++] = (NamedMatrix){name, matrix};
