@@ -21,6 +21,7 @@ enum {
     MAX_ITER,
     TIME_LIMIT,
     SCHEDULE,
+    METHOD,
     THREADS,
     SET,
     START,
@@ -46,6 +47,8 @@ static const Option OPTIONS[] = {
     [MAX_ITER] = {0, "max-iter", "N", "stop after N inner steps (100000)"},
     [TIME_LIMIT] = {0, "time-limit", "SECONDS", "stop after this long"},
     [SCHEDULE] = {0, "schedule", "NAME", "auto (the default) or paper"},
+    [METHOD] = {0, "method", "NAME",
+                "auto (the default), or falc for the augmented Lagrangian alone"},
     [THREADS] = {0, "threads", "N", "the threads of each solve"},
     [SET] = OPTION_SET,
     [START] = {0, "start", "DIR", "start from the result in DIR"},
@@ -67,7 +70,8 @@ static const Option OPTIONS[] = {
 static const char *const SOLVER_KEYS[] = {
     [TOL] = "tol",           [FEAS_TOL] = "feas_tol",
     [MAX_ITER] = "max_iter", [TIME_LIMIT] = "time_limit",
-    [SCHEDULE] = "schedule", [THREADS] = "threads",
+    [SCHEDULE] = "schedule", [METHOD] = "method",
+    [THREADS] = "threads",
 };
 
 /* Tries the override on a problem known to be sound: the problem file's own rules then judge the
