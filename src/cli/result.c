@@ -111,6 +111,23 @@ bool summary_add_certificate(cJSON *summary, const Certificate *certificate) {
            cJSON_AddNumberToObject(summary, "dual_residual", certificate->dual_residual);
 }
 
+bool summary_add_sweep(cJSON *summary, const Sweep *sweep, Index step) {
+    if (sweep->count == 0)
+        return true;
+    const SweepAxis *axes = sweep->axes;
+    cJSON *object = cJSON_AddObjectToObject(summary, "sweep");
+    if (sweep->axis_count == 1 &&
+        !(cJSON_AddStringToObject(object, "key", axes->key) &&
+          cJSON_AddNumberToObject(object, "value", sweep_value(axes, step))))
+        return false;
+    cJSON *values = cJSON_AddObjectToObject(object, "values");
+    for (Index k = 0; k < sweep->axis_count; k++)
+        if (!cJSON_AddNumberToObject(values, axes[k].key, sweep_value(&axes[k], step)))
+            return false;
+    return cJSON_AddNumberToObject(object, "index", (double)(step + 1)) &&
+           cJSON_AddNumberToObject(object, "count", (double)sweep->count);
+}
+
 ExitCode exit_code_of_status(Status status) {
     static const ExitCode codes[] = {
         [STATUS_OPTIMAL] = EXIT_OK,

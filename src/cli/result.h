@@ -44,6 +44,9 @@ bool result_read_variable(const char *folder, Format format, const char *name, A
 /* Adds the figures under their names in the summary. False when memory ran out. */
 bool summary_add_certificate(cJSON *summary, const Certificate *certificate);
 
+/* The same for the object `sweep` of a step, if there is a sweep. */
+bool summary_add_sweep(cJSON *summary, const Sweep *sweep, Index step);
+
 ExitCode exit_code_of_status(Status status);
 
 #endif

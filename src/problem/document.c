@@ -3,6 +3,7 @@
 #include "io/path.h"
 #include "io/text.h"
 #include "problem/data.h"
+#include "problem/generated.h"
 #include "problem/solver_keys.h"
 #include "problem/types/type.h"
 
@@ -22,27 +23,12 @@ static bool check_truth(ProblemTree *tree, const cJSON *node) {
     return check_map(tree, node, check_number_or_data);
 }
 
-static bool check_sweep_values(ProblemTree *tree, const cJSON *node) {
-    return check_list(tree, node, check_number) &&
-           check_that(tree, node, node->child, "one number or more");
-}
-
-static bool check_sweep(ProblemTree *tree, const cJSON *node) {
-    return check_map(tree, node, check_sweep_values) &&
-           (cJSON_GetArraySize(node) == 1 ||
-            refuse(tree, node, "takes exactly one key, as in {\"lambda\": [0.2, 0.1]}"));
-}
-
 static const Key COMMON_KEYS[] = {
-    {"type", check_text, REQUIRED},
-    {"$schema", check_text, OPTIONAL},
-    {"version", check_version, OPTIONAL},
-    {"name", check_name, OPTIONAL},
-    {"description", check_text, OPTIONAL},
-    {"solver", check_solver, OPTIONAL},
-    {"truth", check_truth, OPTIONAL},
-    {"sweep", check_sweep, OPTIONAL},
-    {0},
+    {"type", check_text, REQUIRED},        {"$schema", check_text, OPTIONAL},
+    {"version", check_version, OPTIONAL},  {"name", check_name, OPTIONAL},
+    {"description", check_text, OPTIONAL}, {"solver", check_solver, OPTIONAL},
+    {"truth", check_truth, OPTIONAL},      {"generate", check_generate, OPTIONAL},
+    {"sweep", check_sweep, OPTIONAL},      {0},
 };
 
 /* A key that is right elsewhere is better cured by saying where than by its nearest spelling. */
@@ -83,32 +69,6 @@ static bool check_keys(ProblemTree *tree) {
     return check_object(tree, tree->root, COMMON_KEYS, tree->type->keys);
 }
 
-/* Puts a number in the swept key's place, for each step to change. */
-static bool read_sweep(ProblemTree *tree, const cJSON *node, Sweep *sweep) {
-    if (!check_sweep(tree, node))
-        return false;
-    const cJSON *list = node->child;
-    sweep->key = arena_format(tree->arena, "%s", list->string);
-    sweep->values = arena_doubles(tree->arena, cJSON_GetArraySize(list));
-    if (!sweep->key || !sweep->values)
-        return false;
-    for (const cJSON *item = list->child; item; item = item->next)
-        sweep->values[sweep->count++] = item->valuedouble;
-    tree->swept = json_created(cJSON_CreateNumber(0), tree->arena->error);
-    return (tree->swept && tree_set(tree, sweep->key, tree->swept)) ||
-           fail_at(tree->arena->error, "sweep");
-}
-
-/* Backwards, which leaves the tree at the first value. */
-static bool check_each_step(ProblemTree *tree, const Sweep *sweep) {
-    for (Index step = sweep->count - 1; step >= 0; step--) {
-        tree->swept->valuedouble = sweep->values[step];
-        if (!check_keys(tree))
-            return false;
-    }
-    return true;
-}
-
 static bool check_document(ProblemTree *tree, Strings overrides, Document *document) {
     const cJSON *root = tree->root;
     if (!cJSON_IsObject(root))
@@ -125,10 +85,8 @@ static bool check_document(ProblemTree *tree, Strings overrides, Document *docum
         return false;
     document->type = type->name;
     tree->type = type->meaning;
-    const cJSON *sweep = json_member(root, "sweep");
-    if (!sweep)
-        return check_keys(tree);
-    return read_sweep(tree, sweep, &document->sweep) && check_each_step(tree, &document->sweep);
+    return sweep_read(tree) && generated_add_keys(tree, type->name) &&
+           sweep_check_values(tree, check_keys);
 }
 
 /* Leaves room for the problem file itself. */
@@ -152,8 +110,10 @@ bool document_parse(const char *text, size_t length, const char *origin, const c
     tree->root = json_parse(text, length, origin, arena);
     if (!tree->root)
         return false;
-    if (!check_document(tree, overrides, document) || !list_inputs(tree, &document->inputs))
+    if (!check_document(tree, overrides, document) || !list_inputs(tree, &document->inputs) ||
+        !generated_add_files(tree, document->type))
         return fail_at(arena->error, "%s", origin);
+    document->sweep = tree->sweep;
     const cJSON *name = json_member(tree->root, "name");
     document->name = name ? name->valuestring : origin;
     return true;
@@ -169,4 +129,10 @@ bool document_read(const char *path, Strings overrides, Arena *arena, Document *
     if (!json_member(document->tree->root, "name"))
         document->name = path_without_extension(path_name(path), ".json", arena);
     return document->name != NULL;
+}
+
+bool document_select(const Document *document, Index step, Arena *arena) {
+    sweep_select(&document->sweep, step);
+    return generated_load(document->tree, document->type, arena) ||
+           fail_at(arena->error, "%s", document->origin);
 }

@@ -5,6 +5,7 @@
 
 #include "base/arena.h"
 #include "engine/settings.h"
+#include "problem/sweep.h"
 
 /* The version of the problem file and of the summary. */
 enum { FORMAT_VERSION = 1 };
@@ -15,17 +16,11 @@ typedef struct {
 } Strings;
 
 typedef struct {
-    const char *key; /* dotted; NULL if the file has no sweep */
-    double *values;
-    Index count; /* 0 without a sweep */
-} Sweep;
-
-typedef struct {
     const char *origin; /* the file, as messages call it */
     const char *name, *type;
     Sweep sweep;
-    Strings inputs; /* every file that the problem is read from, the problem file included */
-    struct ProblemTree *tree; /* this layer's own */
+    Strings inputs;    /* every file that the problem is read from, the problem file included */
+    ProblemTree *tree; /* this layer's own */
 } Document;
 
 /* Each override is "KEY=VALUE": a dotted key, and JSON or else plain text; `null` removes the key.
@@ -36,6 +31,10 @@ bool document_read(const char *path, Strings overrides, Arena *arena, Document *
  * states one. Its paths are relative to `folder`; "" is the current one. */
 bool document_parse(const char *text, size_t length, const char *origin, const char *folder,
                     Strings overrides, Arena *arena, Document *document);
+
+/* Puts the document at a step of its sweep, from 0; step 0 where there is none. The instance of
+ * `generate` is made here, in `arena`. */
+bool document_select(const Document *document, Index step, Arena *arena);
 
 /* Hexadecimal digits that change with the problem, the bytes of its data files or a setting that
  * bears on the answer, but not with the layout of the file or where it lies. */

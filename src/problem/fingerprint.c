@@ -48,7 +48,7 @@ static uint64_t hash_node(const ProblemTree *tree, const cJSON *node) {
         else if (!is_remark(tree, child))
             below += hash_text(hash_node(tree, child), child->string);
     uint64_t hash = hash_bytes(below, &node->type, sizeof node->type);
-    if (node != tree->swept)
+    if (!tree_is_swept(tree, node) && node != tree->generated_delta)
         hash = hash_bytes(hash, &node->valuedouble, sizeof node->valuedouble);
     return hash_text(hash, node->valuestring);
 }
@@ -58,7 +58,8 @@ const char *document_fingerprint(const Document *document, Arena *arena) {
     uint64_t sum = hash_node(tree, tree->root);
     for (const DataFile *file = tree->files; file; file = file->next) {
         uint64_t hash = hash_node(tree, file->node);
-        if (!hash_data(file, arena, &hash))
+        bool is_generated = !*file->source.path;
+        if (!is_generated && !hash_data(file, arena, &hash))
             return NULL;
         sum += hash;
     }

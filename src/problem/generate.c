@@ -18,13 +18,19 @@ typedef struct {
     Random random;
     Arena *arena;
     Outputs *data, *truth;
-    const char *keys; /* lines of JSON for the problem file, beyond the data and the truth */
+    double delta;
 } Work;
 
 typedef struct {
     bool (*make)(Work *work);
     double noise; /* by default */
+    InstanceKeys keys;
 } Generator;
+
+/* What stands before an option's name in a message. */
+static const char *prefix(const Recipe *recipe) {
+    return recipe->is_from_keys ? "generate." : "--";
+}
 
 static Index size_or(Index given, Index otherwise) {
     return given ? given : index_max(otherwise, 1);
@@ -43,8 +49,8 @@ static Shape matrix_shape(const Recipe *recipe, Index side) {
 static bool check_rank(const Work *work, Index rank, Index most) {
     return rank <= most ||
            fail_input(work->arena->error,
-                      "--rank is %" PRI_INDEX ", but this size allows at most %" PRI_INDEX, rank,
-                      most);
+                      "%srank is %" PRI_INDEX ", but this size allows at most %" PRI_INDEX,
+                      prefix(&work->recipe), rank, most);
 }
 
 static bool check_memory(const Work *work, double doubles) {
@@ -54,20 +60,16 @@ static bool check_memory(const Work *work, double doubles) {
 
 static bool check_observed(const Work *work, Index count) {
     return count > 0 ||
-           fail_input(work->arena->error, "--density leaves no entry observed; raise it");
-}
-
-static bool set_ball(Work *work, double delta, const char *norm) {
-    work->keys = arena_format(work->arena, "  \"delta\": %s,\n  \"norm\": \"%s\",\n",
-                              number_text(delta).text, norm);
-    return work->keys != NULL;
+           fail_input(work->arena->error, "%sdensity leaves no entry observed; raise it",
+                      prefix(&work->recipe));
 }
 
 /* A has columns of about unit length, and x Gaussian nonzeros. */
 static bool make_bp(Work *work) {
     const Recipe *recipe = &work->recipe;
     if (recipe->rank)
-        return fail_input(work->arena->error, "bp has no --rank; --density sets the nonzeros");
+        return fail_input(work->arena->error, "bp has no %srank; %sdensity sets the nonzeros",
+                          prefix(recipe), prefix(recipe));
     Index n = size_or(recipe->cols, index_min(4 * size_or(recipe->rows, 256), MAX_DIMENSION));
     Index m = size_or(recipe->rows, n / 4);
     Index nonzeros = share_of(n, recipe->density, fmax(1, (double)m / 8) / (double)n);
@@ -89,7 +91,8 @@ static bool make_bp(Work *work) {
     outputs_add(work->data, "A", a);
     outputs_add(work->data, "b", b);
     outputs_add(work->truth, "x", x);
-    return set_ball(work, planted_noise(recipe->noise, &work->random, &b), "l2");
+    work->delta = planted_noise(recipe->noise, &work->random, &b);
+    return true;
 }
 
 /* Section 5.1 of the paper. */
@@ -115,11 +118,8 @@ static bool make_pcp(Work *work) {
     outputs_add(work->data, "D", d);
     outputs_add(work->truth, "L", l);
     outputs_add(work->truth, "S", s);
+    work->delta = recipe->noise;
     return true;
-}
-
-static bool make_spcp(Work *work) {
-    return make_pcp(work) && set_ball(work, work->recipe.noise, "linf");
 }
 
 /* By default six entries are seen for each degree of freedom. X is never formed. */
@@ -142,14 +142,16 @@ static bool make_completion(Work *work) {
     factors_sample(&factors, count, m.positions, m.values);
     outputs_add(work->data, "M", m);
     factor_outputs_add((FactorNames){"U", "sigma", "V"}, &factors, work->truth);
-    return set_ball(work, planted_noise(recipe->noise, &work->random, &m), "l2");
+    work->delta = planted_noise(recipe->noise, &work->random, &m);
+    return true;
 }
 
 /* --rows counts the samples, and --rank is the system's order. */
 static bool make_hankel(Work *work) {
     const Recipe *recipe = &work->recipe;
     if (recipe->cols)
-        return fail_input(work->arena->error, "hankel has no --cols; --rows sets the samples");
+        return fail_input(work->arena->error, "hankel has no %scols; %srows sets the samples",
+                          prefix(recipe), prefix(recipe));
     Index n = size_or(recipe->rows, 100), order = size_or(recipe->rank, index_min(5, n / 4));
     Index count = share_of(n, recipe->density, 1);
     Matrix x, h, seen;
@@ -167,15 +169,17 @@ static bool make_hankel(Work *work) {
     }
     outputs_add(work->data, "h", h);
     outputs_add(work->truth, "x", x);
-    return set_ball(work, recipe->noise, "linf");
+    work->delta = recipe->noise;
+    return true;
 }
 
 static const Choice GENERATORS[] = {
-    {"bp", &(const Generator){make_bp, 0}, NULL},
-    {"pcp", &(const Generator){make_pcp, 0}, NULL},
-    {"spcp", &(const Generator){make_spcp, 1e-4}, NULL},
-    {"completion", &(const Generator){make_completion, 0}, NULL},
-    {"hankel", &(const Generator){make_hankel, 0.01}, NULL},
+    {"bp", &(const Generator){make_bp, 0, {{"A", "b"}, {"x"}, "l2"}}, NULL},
+    {"pcp", &(const Generator){make_pcp, 0, {{"D"}, {"L", "S"}, NULL}}, NULL},
+    {"spcp", &(const Generator){make_pcp, 1e-4, {{"D"}, {"L", "S"}, "linf"}}, NULL},
+    {"completion", &(const Generator){make_completion, 0, {{"M"}, {"U", "sigma", "V"}, "l2"}},
+     NULL},
+    {"hankel", &(const Generator){make_hankel, 0.01, {{"h"}, {"x"}, "linf"}}, NULL},
     {0},
 };
 
@@ -188,7 +192,7 @@ static bool check_recipe(const Recipe *recipe, Error *error) {
     if (recipe->density < 0 || recipe->density > 1)
         return fail_input(error, "--density is a share, so it must lie from 0 to 1");
     return (recipe->noise >= 0 && recipe->noise <= 1e30) ||
-           fail_input(error, "--noise must lie from 0 to 1e30");
+           fail_input(error, "%snoise must lie from 0 to 1e30", prefix(recipe));
 }
 
 /* A line "NAME": "FILE:NAME" for each matrix, with commas between. */
@@ -201,30 +205,46 @@ static const char *references(const Outputs *matrices, const char *indent, const
     return text;
 }
 
-static const char *problem_text(const char *type, const Work *work) {
+static const char *problem_text(const char *type, const char *norm, const Work *work) {
+    const char *ball = norm ? arena_format(work->arena, "  \"delta\": %s,\n  \"norm\": \"%s\",\n",
+                                           number_text(work->delta).text, norm)
+                            : "";
     const char *data = references(work->data, "  ", INSTANCE_DATA_FILE, work->arena);
     const char *truth = references(work->truth, "    ", INSTANCE_TRUTH_FILE, work->arena);
-    if (!data || !truth)
+    if (!ball || !data || !truth)
         return NULL;
     return arena_format(work->arena,
                         "{\n  \"type\": \"%s\",\n  \"description\": \"A random instance from seed "
                         "%" PRIu64 ".\",\n%s,\n%s  \"truth\": {\n%s\n  }\n}\n",
-                        type, work->recipe.seed, data, work->keys, truth);
+                        type, work->recipe.seed, data, ball, truth);
+}
+
+static const Choice *find_generator(const char *type, Error *error) {
+    const Choice *choice = choice_find(GENERATORS, type);
+    if (!choice)
+        error_set(error, ERROR_INPUT, "cannot generate \"%s\"; %s", type,
+                  choice_advice(GENERATORS, type).text);
+    return choice;
+}
+
+const InstanceKeys *instance_keys(const char *type, Error *error) {
+    const Choice *choice = find_generator(type, error);
+    return choice ? &((const Generator *)choice->meaning)->keys : NULL;
 }
 
 bool generate_instance(const char *type, Recipe recipe, Arena *arena, Instance *instance) {
-    const Choice *choice = choice_find(GENERATORS, type);
+    const Choice *choice = find_generator(type, arena->error);
     if (!choice)
-        return fail_input(arena->error, "cannot generate \"%s\"; %s", type,
-                          choice_advice(GENERATORS, type).text);
+        return false;
     const Generator *generator = choice->meaning;
     recipe.noise = isnan(recipe.noise) ? generator->noise : recipe.noise;
     *instance = (Instance){.data.items = ARENA_NEW(arena, NamedMatrix, MOST_MATRICES),
                            .truth.items = ARENA_NEW(arena, NamedMatrix, MOST_MATRICES)};
-    Work work = {recipe, {recipe.seed}, arena, &instance->data, &instance->truth, ""};
+    Work work = {recipe, {recipe.seed}, arena, &instance->data, &instance->truth, 0};
     if (!instance->data.items || !instance->truth.items || !check_recipe(&recipe, arena->error) ||
         !generator->make(&work))
         return false;
-    instance->problem = problem_text(choice->name, &work);
+    instance->delta = work.delta;
+    instance->problem = problem_text(choice->name, generator->keys.norm, &work);
     return instance->problem != NULL;
 }

@@ -6,10 +6,18 @@
 /* Kept in valueint, which cJSON leaves unused in a string. */
 enum { FROM_COMMAND_LINE = 1 };
 
+bool tree_is_swept(const ProblemTree *tree, const cJSON *node) {
+    for (Index k = 0; k < tree->sweep.axis_count; k++)
+        if (node == tree->sweep.axes[k].node)
+            return true;
+    return false;
+}
+
 void tree_locate(const ProblemTree *tree, const cJSON *node) {
     JsonText path = json_path(tree->root, node);
     if (*path.text)
-        error_prefix(tree->arena->error, "%s%s", node == tree->swept ? "sweep: " : "", path.text);
+        error_prefix(tree->arena->error, "%s%s", tree_is_swept(tree, node) ? "sweep: " : "",
+                     path.text);
 }
 
 static bool find_item(const ProblemTree *tree, const cJSON *list, const char *step, cJSON **item) {
@@ -39,14 +47,36 @@ static bool add_member(const ProblemTree *tree, cJSON *object, const char *key, 
     return cJSON_AddItemToObject(object, key, value) || json_created(NULL, tree->arena->error);
 }
 
+/* The names in a sweep have dots of their own. The step is the name that `text` starts with; if
+ * there is none, all of it is a new name. */
+static size_t swept_name_length(const cJSON *sweep, const char *text) {
+    for (const cJSON *member = sweep->child; member; member = member->next) {
+        size_t length = strlen(member->string);
+        if (length > 0 && strncmp(text, member->string, length) == 0 && strchr(".[", text[length]))
+            return length;
+    }
+    return strlen(text);
+}
+
+/* Cuts the next step, which is to be taken from `parent`, off the front of *rest. */
+static const char *next_step(const ProblemTree *tree, const cJSON *parent, char **rest) {
+    char *step = *rest + strspn(*rest, ".[]");
+    bool in_sweep = cJSON_IsObject(parent) && parent == json_member(tree->root, "sweep");
+    char *end = step + (in_sweep ? swept_name_length(parent, step) : strcspn(step, ".[]"));
+    *rest = end + strspn(end, ".[]");
+    *end = '\0';
+    return step;
+}
+
 /* Follows every step of the key but the last, which it returns in *last. */
-static cJSON *find_parent(const ProblemTree *tree, char *steps, const char **last) {
-    char *rest = NULL;
+static cJSON *find_parent(const ProblemTree *tree, const char *key, const char **last) {
+    char *rest = arena_format(tree->arena, "%s", key);
     cJSON *parent = tree->root, *child = NULL;
-    *last = strtok_r(steps, ".[]", &rest);
-    for (int depth = 1; *last && depth < MAX_JSON_DEPTH; depth++) {
-        const char *next = strtok_r(NULL, ".[]", &rest);
-        if (!next)
+    if (!rest)
+        return NULL;
+    for (int depth = 1; depth < MAX_JSON_DEPTH && *(*last = next_step(tree, parent, &rest));
+         depth++) {
+        if (!*rest)
             return parent;
         if (!find_child(tree, parent, *last, &child))
             return NULL;
@@ -54,7 +84,6 @@ static cJSON *find_parent(const ProblemTree *tree, char *steps, const char **las
                        : json_created(cJSON_AddObjectToObject(parent, *last), tree->arena->error);
         if (!parent)
             return NULL;
-        *last = next;
     }
     error_set(tree->arena->error, ERROR_INPUT,
               "the key is empty or nests too deep; write one such as lambda or solver.tol");
@@ -63,8 +92,7 @@ static cJSON *find_parent(const ProblemTree *tree, char *steps, const char **las
 
 bool tree_set(ProblemTree *tree, const char *key, cJSON *value) {
     const char *last = NULL;
-    char *steps = arena_format(tree->arena, "%s", key);
-    cJSON *parent = steps ? find_parent(tree, steps, &last) : NULL, *old = NULL;
+    cJSON *parent = find_parent(tree, key, &last), *old = NULL;
     bool found = parent && find_child(tree, parent, last, &old), removes = cJSON_IsNull(value);
     if (found && cJSON_IsArray(parent) && !removes)
         return cJSON_ReplaceItemViaPointer(parent, old, value);
@@ -73,6 +101,14 @@ bool tree_set(ProblemTree *tree, const char *key, cJSON *value) {
         return true;
     cJSON_Delete(value);
     return found && removes;
+}
+
+cJSON *tree_number(ProblemTree *tree, const char *key) {
+    const char *last = NULL;
+    cJSON *parent = find_parent(tree, key, &last), *node = NULL;
+    if (parent && find_child(tree, parent, last, &node) && !cJSON_IsNumber(node))
+        error_set(tree->arena->error, ERROR_INPUT, "%s overlaps another key; keep one", key);
+    return cJSON_IsNumber(node) ? node : NULL;
 }
 
 static void mark_strings(cJSON *node) {
@@ -101,9 +137,13 @@ bool tree_override(ProblemTree *tree, const char *assignment) {
         mark_strings(value);
     if (!value || !tree_set(tree, key, value))
         return fail_at(error, "--set %s", assignment);
-    /* One value for the swept key takes the place of the sweep. */
-    if (json_member(json_member(tree->root, "sweep"), key))
-        cJSON_DeleteItemFromObjectCaseSensitive(tree->root, "sweep");
+    /* One value for a swept key takes the key out of the sweep. */
+    cJSON *sweep = cJSON_GetObjectItemCaseSensitive(tree->root, "sweep");
+    if (json_member(sweep, key)) {
+        cJSON_DeleteItemFromObjectCaseSensitive(sweep, key);
+        if (!sweep->child)
+            cJSON_DeleteItemFromObjectCaseSensitive(tree->root, "sweep");
+    }
     return true;
 }
 

@@ -2,7 +2,7 @@
 #ifndef FALC_PROBLEM_TREE_H
 #define FALC_PROBLEM_TREE_H
 
-#include "problem/json.h"
+#include "problem/sweep.h"
 
 typedef struct ProblemType ProblemType;
 typedef struct DataFile DataFile;
@@ -10,15 +10,17 @@ typedef struct DataFile DataFile;
 /* Whether .npy files are read whole. If not, a rank holds its share of D, or nothing: shares.h. */
 typedef enum { SHARES_NONE, SHARES_HELD, SHARES_IN_FILE } Sharing;
 
-typedef struct ProblemTree {
+struct ProblemTree {
     Arena *arena;
     cJSON *root;
     const char *folder; /* that paths are relative to */
     const ProblemType *type;
-    cJSON *swept;    /* the number that a sweep changes, or NULL */
-    DataFile *files; /* a list */
+    Sweep sweep;
+    cJSON *swept;
+    cJSON *generated_delta; /* the number that follows the noise of a generated instance, or NULL */
+    DataFile *files;        /* a list */
     Sharing sharing;
-} ProblemTree;
+};
 
 /* Puts the path to the node before the error's message. */
 void tree_locate(const ProblemTree *tree, const cJSON *node);
@@ -31,6 +33,11 @@ void tree_locate(const ProblemTree *tree, const cJSON *node);
 /* Gives a dotted key, such as solver.tol or minimize[1].weight, a new value, and creates the
  * objects on the way to it. A null removes the key. Takes the value over, even on failure. */
 bool tree_set(ProblemTree *tree, const char *key, cJSON *value);
+
+/* The number that a dotted key was set to. It is an error if a later key took its place. */
+cJSON *tree_number(ProblemTree *tree, const char *key);
+
+bool tree_is_swept(const ProblemTree *tree, const cJSON *node);
 
 /* Applies KEY=VALUE from the command line. */
 bool tree_override(ProblemTree *tree, const char *assignment);
