@@ -34,7 +34,7 @@ all: $(BUILD)/falc
 
 # Building
 
-LIBRARIES := lapacke openblas libcjson hdf5-serial libzip fftw3 zlib
+LIBRARIES := lapacke openblas libcjson hdf5-serial libzip libtiff-4 fftw3 zlib
 library_flags = $(or $(shell pkg-config --$1 $(LIBRARIES)), \
 	$(error a library is missing; on Debian or Ubuntu, `make deps` installs it))
 # The program loads these by dlopen, so --as-needed leaves them out of the link.
@@ -42,8 +42,10 @@ library_file = $(shell $(CC) -print-file-name=$2.so \
 	$$(pkg-config --libs-only-L $1 2>/dev/null | sed s/-L/-B/g) 2>/dev/null)
 HDF5 := $(call library_file,hdf5-serial,libhdf5)
 ZIP := $(call library_file,libzip,libzip)
+TIFF := $(call library_file,libtiff-4,libtiff)
 soname = $(shell objdump -p $1 2>/dev/null | awk '$$1 == "SONAME" { print $$2 }')
-SONAMES := -DHDF5_SONAME='"$(call soname,$(HDF5))"' -DZIP_SONAME='"$(call soname,$(ZIP))"'
+SONAMES := -DHDF5_SONAME='"$(call soname,$(HDF5))"' -DZIP_SONAME='"$(call soname,$(ZIP))"' \
+	-DTIFF_SONAME='"$(call soname,$(TIFF))"'
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wformat=2 -Wvla -Wundef -Wno-missing-field-initializers
 # -fopenmp-simd only honours `omp simd`, which lets sums vectorise; no OpenMP runtime is linked.
@@ -92,7 +94,7 @@ demo: $(BUILD)/falc
 # Packages: a goal that needs more than the build does lists them as PACKAGES_goal.
 
 PACKAGES := gcc libc6-dev pkgconf libopenblas-pthread-dev liblapacke-dev libcjson-dev \
-	libhdf5-dev libzip-dev libfftw3-dev libsuitesparse-dev zlib1g-dev libxxhash-dev
+	libhdf5-dev libzip-dev libtiff-dev libfftw3-dev libsuitesparse-dev zlib1g-dev libxxhash-dev
 GOALS := test
 
 deps:

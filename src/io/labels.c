@@ -28,7 +28,26 @@ static const Labels *if_it_fits(const Labels *labels, Index count) {
 }
 
 Legend legend_fitted(Legend legend, Shape shape) {
-    return (Legend){if_it_fits(legend.rows, shape.rows), if_it_fits(legend.columns, shape.cols),
-                    shape_size(legend.frame) == shape.rows ? legend.frame : (Shape){0},
-                    legend.bits};
+    legend.rows = if_it_fits(legend.rows, shape.rows);
+    legend.columns = if_it_fits(legend.columns, shape.cols);
+    if (legend.frame.rows > 0 ? legend_frame_length(legend) == shape.rows
+                              : shape.rows % legend_planes(legend) == 0)
+        return legend;
+    return (Legend){legend.rows, legend.columns, .bits = legend.bits};
+}
+
+Legend legend_merged(Legend a, Legend b) {
+    Legend merged = a.frame.rows > 0 || a.color ? a : b;
+    merged.rows = a.rows ? a.rows : b.rows;
+    merged.columns = a.columns ? a.columns : b.columns;
+    merged.bits = a.bits ? a.bits : b.bits;
+    return merged;
+}
+
+PixelLayout legend_pixel_layout(Legend legend, Shape shape) {
+    Index planes = legend_planes(legend);
+    if (legend.frame.rows > 0)
+        return (PixelLayout){legend.frame, planes, legend.frame.rows, shape_size(legend.frame)};
+    return (PixelLayout){
+        {shape.rows / planes, shape.cols}, planes, shape.rows, shape.rows / planes};
 }

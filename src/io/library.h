@@ -1,11 +1,11 @@
-/* Libraries that are loaded when a file first needs them. HDF5 and libzip bring dozens of shared
- * objects, which would otherwise take most of the time and memory that falc needs to start. */
+/* Libraries that are loaded when a file first needs them. matio, libtiff and libzip bring dozens of
+ * shared objects, which would otherwise take most of the time and memory that falc needs to start.
+ */
 #ifndef FALC_IO_LIBRARY_H
 #define FALC_IO_LIBRARY_H
 
+#include "base/error.h"
 #include "base/index.h"
-
-#include <stdbool.h>
 
 typedef struct {
     const char *name;
@@ -18,7 +18,7 @@ typedef struct {
 #define LIBRARY_FUNCTION(function) {LIBRARY_SYMBOL(function), (void *)&library->function},
 #define LIBRARY_SYMBOL(function) #function
 
-/* NULL, or why it failed. The library stays loaded. */
-const char *library_load(const char *soname, const LibraryFunction *functions, Index count);
+/* The library stays loaded. */
+bool library_load(const char *soname, const LibraryFunction *functions, Index count, Error *error);
 
 #endif

@@ -41,6 +41,7 @@ bool path_expand(const char *path, Arena *arena, Paths *paths);
 
 bool path_exists(const char *path);
 bool path_is_folder(const char *path);
+bool path_is_file(const char *path); /* a regular one, and so no pipe */
 
 /* Whether both exist and are one file, by whatever links. */
 bool path_same_file(const char *a, const char *b);

@@ -1,5 +1,6 @@
 #include "io/read.h"
 
+#include "io/frames.h"
 #include "io/path.h"
 #include "io/read/choose.h"
 #include "io/read/detect.h"
@@ -44,10 +45,12 @@ static bool scan(Reader *reader) {
     if (path_is_pattern(reader->source->path))
         return path_expand(reader->source->path, reader->scratch, &files) &&
                video_scan_files(reader, files);
-    if (video_is_numbered(reader->source->path) && !path_exists(reader->source->path))
+    if (frames_are_numbered(reader->source->path) && !path_exists(reader->source->path))
         return reader_fail(reader,
                            "no such file; to read numbered pictures, write * for the number");
     Bytes bytes;
+    reader->is_plain_file =
+        strcmp(reader->source->path, "-") != 0 && path_is_file(reader->source->path);
     return bytes_read(reader->source->path, reader->scratch, &bytes) &&
            detect_and_scan(reader, bytes);
 }

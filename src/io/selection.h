@@ -18,8 +18,19 @@ typedef struct {
 
 typedef enum { ANSWER_UNSAID, ANSWER_YES, ANSWER_NO } Answer;
 
+/* Further marks of a missing value. */
+typedef struct {
+    const char **words;
+    double *numbers;
+    Index word_count, number_count;
+} MissingMarks;
+
 /* Starts zeroed, which takes everything as it is. */
 typedef struct {
+    Index first_line, last_line; /* of a text file, from 1; 0 if not given */
+    MissingMarks missing;
+    Index axis;           /* that counts frames or samples, from 1; 0 for the last */
+    Answer pages, color;  /* whether to read all of a TIFF; whether to keep red, green and blue */
     Answer header, index; /* whether a table's first row, or column, holds names */
     Picks rows, columns, except;
     Picks categories;
@@ -28,8 +39,10 @@ typedef struct {
 } Selection;
 
 static inline bool selection_is_blank(const Selection *s) {
-    return !s->header && !s->index && !s->rows.items && !s->columns.items && !s->except.items &&
-           !s->categories.items && !s->triplets.items && !s->transpose;
+    return !s->first_line && !s->missing.word_count && !s->missing.number_count && !s->axis &&
+           !s->pages && !s->color && !s->header && !s->index && !s->rows.items &&
+           !s->columns.items && !s->except.items && !s->categories.items && !s->triplets.items &&
+           !s->transpose;
 }
 
 #endif

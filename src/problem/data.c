@@ -2,13 +2,14 @@
 
 #include "io/npy/windows.h"
 #include "io/number.h"
+#include "io/path.h"
+#include "io/select/axes.h"
 #include "problem/data_source.h"
 #include "problem/inline_array.h"
 #include "problem/shares.h"
 
 #include <math.h>
 #include <stdio.h>
-#include <sys/stat.h>
 
 static const double SMALLEST_SCALE = 1e-60, LARGEST_SCALE = 1e60;
 enum { LARGE_DATA = 1 << 19 }; /* entries */
@@ -94,11 +95,13 @@ static bool check_not_finite(const Array *array, Index k, DataRole role, Error *
     return role == DATA_BOUND || refuse_infinite(matrix, stored, error);
 }
 
-static bool check_entries(const Array *array, DataRole role, Error *error) {
+bool data_check_entries(const Array *array, DataRole role, Error *error) {
     const Matrix *matrix = &array->matrix;
     if (shape_size(matrix->shape) == 0)
         return fail_input(error, "the data is empty (" PRI_SHAPE "); it needs at least one entry",
                           SHAPE_SIDES(matrix->shape));
+    if (role == DATA_ANY)
+        return true;
     if (matrix->shape.is_complex && (role == DATA_BOUND || role == DATA_MARKS))
         return fail_input(error, "the data is complex, but bounds, masks and indices must be real");
     double largest = 0;
@@ -122,7 +125,7 @@ static bool read_once(DataFile *file, DataRole role) {
     file->source.as_list = role == DATA_LIST;
     if (!read_array(&file->source, arena, &file->warnings, &file->array))
         return false;
-    file->was_read = check_entries(&file->array, role, arena->error);
+    file->was_read = data_check_entries(&file->array, role, arena->error);
     return file->was_read || fail_at(arena->error, "%s", file->source.path);
 }
 
@@ -142,7 +145,7 @@ static const Array *read_file(Builder *builder, DataFile *file, DataRole role) {
 static const Array *read_inline(const cJSON *node, DataRole role, Arena *arena) {
     Array *array = ARENA_NEW(arena, Array, 1);
     bool read = array && inline_array_read(node, arena, &array->matrix) &&
-                check_entries(array, role, arena->error);
+                data_check_entries(array, role, arena->error);
     return read ? array : NULL;
 }
 
@@ -154,8 +157,7 @@ DataFile *data_file_of(const ProblemTree *tree, const cJSON *node) {
 }
 
 bool data_can_be_read_again(const DataFile *file) {
-    struct stat status;
-    return stat(file->source.path, &status) == 0 && S_ISREG(status.st_mode);
+    return path_is_file(file->source.path);
 }
 
 void data_put_aside(ProblemTree *tree, const cJSON *node) {
@@ -174,6 +176,17 @@ const Array *data_read_array(Builder *builder, const cJSON *node, DataRole role)
     if (!array)
         tree_locate(builder->tree, node);
     return array;
+}
+
+bool data_check_time_axis(Builder *builder, const char *key) {
+    const DataFile *file = data_file_of(builder->tree, json_member(builder->root, key));
+    if (!file || file->source.selection.axis || !axes_suggest_time_first(&file->array))
+        return true;
+    return warnings_add(
+        &builder->problem->warnings,
+        "%s: its last axis is taken for time, but the first looks more like it; set "
+        "\"axis\": 1, or \"axis\": %d to end this warning",
+        file->source.path, file->array.axes.count);
 }
 
 bool data_read(Builder *builder, const cJSON *object, const char *key, DataRole role,

@@ -27,7 +27,11 @@ typedef enum {
     DATA_BOUND,     /* real, or infinite */
     DATA_MARKS,     /* real and finite, of any scale: masks, labels and indices */
     DATA_LIST,      /* triplets, left as a list; a value may be NaN */
+    DATA_ANY,       /* unchecked: the reader checks the entries that it comes to use */
 } DataRole;
+
+/* Refuses entries that the role does not allow. */
+bool data_check_entries(const Array *array, DataRole role, Error *error);
 
 /* NULL on failure. The data is never empty, and is not to be changed. */
 const Array *data_read_array(Builder *builder, const cJSON *node, DataRole role);
@@ -44,6 +48,10 @@ bool data_read_shaped(Builder *builder, const cJSON *object, const char *key, Da
 /* For data that was scanned elsewhere: refuses its first infinite entry, if that is not NONE, and
  * a largest magnitude that is out of range. */
 bool data_check_extremes(const Matrix *matrix, Index infinite, double largest, Error *error);
+
+/* Warns if the data under a key, once read, is an array of frames with time on another axis than
+ * the last. False only when memory ran out. */
+bool data_check_time_axis(Builder *builder, const char *key);
 
 /* NULL for inline data. */
 DataFile *data_file_of(const ProblemTree *tree, const cJSON *node);

@@ -38,17 +38,13 @@ static bool check_triplets(ProblemTree *tree, const cJSON *node) {
 }
 
 static const Key FILE_KEYS[] = {
-    {"file", check_path, REQUIRED},
-    {"var", check_text, OPTIONAL},
-    {"columns", check_picks, OPTIONAL},
-    {"rows", check_picks, OPTIONAL},
-    {"except", check_picks, OPTIONAL},
-    {"transpose", check_flag, OPTIONAL},
-    {"header", check_flag, OPTIONAL},
-    {"index", check_flag, OPTIONAL},
-    {"categories", check_picks, OPTIONAL},
-    {"triplets", check_triplets, OPTIONAL},
-    {0},
+    {"file", check_path, REQUIRED},        {"var", check_text, OPTIONAL},
+    {"columns", check_picks, OPTIONAL},    {"rows", check_picks, OPTIONAL},
+    {"except", check_picks, OPTIONAL},     {"transpose", check_flag, OPTIONAL},
+    {"header", check_flag, OPTIONAL},      {"index", check_flag, OPTIONAL},
+    {"categories", check_picks, OPTIONAL}, {"triplets", check_triplets, OPTIONAL},
+    {"axis", check_size, OPTIONAL},        {"pages", check_flag, OPTIONAL},
+    {"color", check_flag, OPTIONAL},       {0},
 };
 
 /* `true` gives a list without picks. */
@@ -72,7 +68,11 @@ static Answer read_answer(const cJSON *object, const char *key) {
 
 static bool read_selection(ProblemTree *tree, const cJSON *object, Selection *selection) {
     Arena *arena = tree->arena;
-    *selection = (Selection){.header = read_answer(object, "header"),
+    const cJSON *axis = json_member(object, "axis");
+    *selection = (Selection){.axis = axis ? (Index)axis->valuedouble : 0,
+                             .pages = read_answer(object, "pages"),
+                             .color = read_answer(object, "color"),
+                             .header = read_answer(object, "header"),
                              .index = read_answer(object, "index"),
                              .rows = read_picks(object, "rows", arena),
                              .columns = read_picks(object, "columns", arena),

@@ -31,12 +31,6 @@ Legend legend_assigned(const Details *details, const char *output) {
     return (Legend){0};
 }
 
-/* What the first lacks comes from the second. */
-static Legend merged(Legend a, Legend b) {
-    return (Legend){a.rows ? a.rows : b.rows, a.columns ? a.columns : b.columns,
-                    a.frame.rows ? a.frame : b.frame, a.bits ? a.bits : b.bits};
-}
-
 /* The legends of the variables, as they spread over the graph from the data in it. */
 typedef struct {
     const ProblemTree *tree;
@@ -63,12 +57,13 @@ static Legend of_factor(const Flow *flow, const Matrix *matrix) {
 static Legend pass(const Flow *flow, const Operator *op, bool outwards, Legend given) {
     const OperatorArgs *args = &op->args;
     if (op->kind == &OP_SCALE)
-        return merged(given, of_data(flow, args->matrix, op->input));
+        return legend_merged(given, of_data(flow, args->matrix, op->input));
     if (op->kind == &OP_TRANSPOSE)
         return legend_transposed(given);
     if (op->kind == &OP_MATRIX) {
         Legend a = of_factor(flow, args->matrix);
-        return outwards ? (Legend){a.rows, NULL, a.frame, a.bits} : (Legend){.rows = a.columns};
+        return outwards ? (Legend){a.rows, NULL, a.frame, a.bits, a.color}
+                        : (Legend){.rows = a.columns};
     }
     if (op->kind != &OP_MULTIPLY)
         return (Legend){0};
@@ -88,14 +83,14 @@ static Legend flow_out(const Flow *flow, const Expr *expr) {
     if (expr->kind == EXPR_OPERATOR)
         legend = pass(flow, expr->op, true, flow_out(flow, expr->inputs[0]));
     for (Index k = 0; expr->kind == EXPR_SUM && k < expr->input_count; k++)
-        legend = merged(legend, flow_out(flow, expr->inputs[k]));
+        legend = legend_merged(legend, flow_out(flow, expr->inputs[k]));
     return legend_fitted(legend, expr->shape);
 }
 
 static void flow_in(const Flow *flow, const Expr *expr, Legend legend) {
     legend = legend_fitted(legend, expr->shape);
     if (expr->kind == EXPR_VARIABLE)
-        flow->variables[expr->variable] = merged(flow->variables[expr->variable], legend);
+        flow->variables[expr->variable] = legend_merged(flow->variables[expr->variable], legend);
     if (expr->kind == EXPR_OPERATOR)
         flow_in(flow, expr->inputs[0], pass(flow, expr->op, false, legend));
     for (Index k = 0; expr->kind == EXPR_SUM && k < expr->input_count; k++)
@@ -107,8 +102,8 @@ static Legend of_term(const Flow *flow, const Term *term) {
     const Matrix *data[] = {term->minus, f->coefficients, f->lower, f->upper};
     Legend legend = {0};
     for (Index k = 0; k < COUNT_OF(data); k++)
-        legend = merged(legend, of_data(flow, data[k], term->of->shape));
-    return merged(legend, flow_out(flow, term->of));
+        legend = legend_merged(legend, of_data(flow, data[k], term->of->shape));
+    return legend_merged(legend, flow_out(flow, term->of));
 }
 
 static Legend inferred(const Problem *problem, const Flow *flow, const char *output) {
@@ -116,7 +111,7 @@ static Legend inferred(const Problem *problem, const Flow *flow, const char *out
     FactorNames factors = problem->details->factor_names;
     Legend whole = flow->variables[0];
     if (factors.u && strcmp(output, factors.u) == 0)
-        return (Legend){.rows = whole.rows, .frame = whole.frame};
+        return (Legend){.rows = whole.rows, .frame = whole.frame, .color = whole.color};
     if (factors.u && strcmp(output, factors.v) == 0)
         return (Legend){.rows = whole.columns};
     for (Index j = 0; j < model->variable_count; j++)
@@ -153,7 +148,7 @@ bool legends_attach(const Problem *problem, Arena *arena, Outputs *outputs) {
         NamedMatrix *output = &outputs->items[k];
         Legend legend = legend_assigned(details, output->name);
         if (flows)
-            legend = merged(legend, inferred(problem, &flow, output->name));
+            legend = legend_merged(legend, inferred(problem, &flow, output->name));
         legends[k] = legend_fitted(legend, output->matrix.shape);
         output->legend = &legends[k];
     }

@@ -1,5 +1,6 @@
 #include "problem/stored_legends.h"
 
+#include "io/number.h"
 #include "io/path.h"
 #include "io/text.h"
 
@@ -48,6 +49,10 @@ static void put_legend(const NamedMatrix *output, AxisList *axes, FILE *stream) 
                 legend->frame.cols);
     if (legend->bits > 0)
         fprintf(stream, ", \"bits\": %d", legend->bits);
+    if (legend->color)
+        fputs(", \"color\": true", stream);
+    if (legend->rate > 0)
+        fprintf(stream, ", \"rate\": %s", number_text(legend->rate).text);
     fputc('}', stream);
 }
 
@@ -154,7 +159,11 @@ Shape stored_frame(const cJSON *legends) {
 
 bool stored_legend(const cJSON *legends, const char *output, Arena *arena, Legend *legend) {
     const cJSON *entry = entry_of(legends, output), *bits = json_member(entry, "bits");
-    *legend = (Legend){.frame = frame_of(entry), .bits = bits ? bits->valueint : 0};
+    const cJSON *rate = json_member(entry, "rate");
+    *legend = (Legend){.frame = frame_of(entry),
+                       .bits = bits ? bits->valueint : 0,
+                       .color = cJSON_IsTrue(json_member(entry, "color")),
+                       .rate = rate ? rate->valuedouble : 0};
     return read_side(legends, json_member(entry, "rows"), arena, &legend->rows) &&
            read_side(legends, json_member(entry, "columns"), arena, &legend->columns);
 }

@@ -1,7 +1,8 @@
 /* The file that keeps the legends of a result's outputs:
  *
  *     {"in_tables": false,
- *      "variables": {"X": {"rows": [0], "columns": [1]}, "L": {"frame": [24, 32], "bits": 8}},
+ *      "variables": {"X": {"rows": [0], "columns": [1]},
+ *                    "L": {"frame": [24, 32], "bits": 8, "color": true, "rate": 25}},
  *      "axes": [{"title": "user", "names": ["u1", "u2"]}, {"names": ["a", "b"]}]}
  *
  * An axis is stored once, however many outputs share it. */

@@ -50,16 +50,70 @@ pixel() {
     refuses 'no file matches' falc cat 'frames/*.jpg'
 }
 
-@test "an animated PNG is read whole, and a TIFF stack is not cut short in silence" {
+@test "an animated PNG is read whole, and a photograph without the picture appended to it" {
     film a.apng 3
     contains "$(falc info a.apng)" 6x8x3
-    film a.tif 1
-    exits 0 falc cat a.tif
-    same "$stderr" ''
-    # ffmpeg ends the file with the offset of a next page.
-    { head -c -4 a.tif && printf '\10\0\0\0'; } >stack.tif
-    exits 0 falc cat stack.tif
-    contains "$stderr" 'only the first of its pages'
+    film a.jpg 1
+    cat a.jpg a.jpg | tee two.mjpeg >phone.jpg
+    same "$(falc cat phone.jpg)" "$(falc cat a.jpg)"
+    contains "$(falc info two.mjpeg)" 6x8x2
+}
+
+@test "a video that was cut short is not read in silence" {
+    for extension in y4m gif; do
+        film "a.$extension" 4
+        exits 0 falc cat "{\"file\": \"a.$extension\", \"color\": false}"
+        same "$stderr" ''
+        head -c -9 "a.$extension" >"cut.$extension"
+        run falc cat "cut.$extension"
+        [[ $output == *'cut short'* || $output == *truncated* ]]
+    done
+}
+
+@test "colour is kept on request, and a result remembers it with the frame rate" {
+    # Red, green and blue of 200, 150 + x and 100 + y, and a black pixel that moves along row 2.
+    ffmpeg -nostdin -loglevel error -f lavfi -i 'nullsrc=size=8x6:rate=30000/1001,format=gbrp' -frames:v 8 \
+        -vf "geq=r='200*not(eq(X,N)*eq(Y,1))':g='(150+X)*not(eq(X,N)*eq(Y,1))':b='(100+Y)*not(eq(X,N)*eq(Y,1))'" \
+        -c:v ffv1 c.mkv
+    exits 0 falc info c.mkv
+    contains "$stderr" '"color": true'
+    same "$(falc cat '{"file": "c.mkv", "color": true, "columns": [1], "rows": [9, 57, 105]}' | xargs)" '200 151 102'
+    echo '{"type": "pcp", "D": {"file": "c.mkv", "color": true}}' >c.json
+    falc solve c.json -q
+    falc cat c.out:S -o S.mkv
+    same "$(falc cat '{"file": "S.mkv", "color": true, "columns": [2], "rows": [8, 56, 104]}' | xargs)" '200 151 101'
+    contains "$(ffprobe -v error -show_entries stream=r_frame_rate S.mkv)" 30000/1001
+    falc cat c.out:S --threshold 180 -o mask.mkv
+    same "$(pixel mask.mkv 8)" '0 255 0 0 0 0 0 0'
+    same "$(falc cat c.out:S --threshold 180)" "$(falc cat mask.mkv)"
+    falc cat '{"file": "c.out:L", "columns": [1]}' -o L.png
+    same "$(falc cat '{"file": "L.png", "color": true, "columns": [2], "rows": [3, 9, 15]}' | xargs)" '200 151 102'
+    falc cat '{"file": "L.png", "color": true}' -o again.tif
+    same "$(falc cat '{"file": "again.tif", "color": true}')" "$(falc cat '{"file": "L.png", "color": true}')"
+}
+
+@test "an ffmpeg from before -fps_mode serves too" {
+    film a.png 1
+    mkdir old
+    cat >old/ffmpeg <<END
+#!/bin/sh
+case " \$* " in *' -fps_mode '*) echo "Unrecognized option 'fps_mode'." >&2 && exit 1 ;; esac
+exec $(command -v ffmpeg) \$(echo "\$*" | sed 's/-vsync passthrough//')
+END
+    chmod +x old/ffmpeg
+    same "$(PATH=$PWD/old:$PATH falc cat a.png)" "$(falc cat a.png)"
+}
+
+@test "a series of frames is replaced only once all of it is written" {
+    film v.mkv 4 -c:v ffv1
+    # The third of these frames is too large for the limit on a file's size.
+    "$PYTHON" -c 'import numpy as np; np.save("n.npy", np.random.default_rng(0).integers(0, 256, (99, 99, 3)) * [0, 0, 1])'
+    falc cat v.mkv -o frames/%d.png
+    falc cat v.mkv -o before/%d.png
+    exits 1 bash -c "ulimit -f 4; '$FALC' cat n.npy -o frames/%d.png"
+    diff -r before frames
+    exits 0 falc cat n.npy -o frames/%d.png
+    contains "$stderr" 'frames/4.png and those after it'
 }
 
 @test "a result remembers the frames' size, for pictures, video and the figure" {
@@ -73,7 +127,7 @@ pixel() {
         falc cat v.out:L -o "L.$extension"
         contains "$(falc info "L.$extension")" 6x8x4
     done
-    refuses 'there are 4 frames' falc cat v.out:L -o L.png
+    refuses 'there are several frames' falc cat v.out:L -o L.png
     falc plot v.out --frame 2 >figure.gp
     falc cat v.mkv -o v.csv
     refuses 'give --frame-size' falc cat v.csv -o v.mp4

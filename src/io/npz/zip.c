@@ -21,11 +21,7 @@ static Library libzip;
 static bool load_library(Error *error) {
     Library *library = &libzip;
     const LibraryFunction functions[] = {FUNCTIONS(LIBRARY_FUNCTION)};
-    const char *failure = library_load(ZIP_SONAME, functions, COUNT_OF(functions));
-    return !failure || fail_system(error,
-                                   "an archive is read by libzip, which did not load (%s); "
-                                   "install it, or unpack the file",
-                                   failure);
+    return library_load(ZIP_SONAME, functions, COUNT_OF(functions), error);
 }
 
 static void close_archive(void *archive) {

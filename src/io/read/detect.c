@@ -1,5 +1,6 @@
 #include "io/read/detect.h"
 
+#include "io/frames.h"
 #include "io/libsvm/libsvm.h"
 #include "io/mat/mat.h"
 #include "io/mtx/mtx.h"
@@ -30,12 +31,12 @@ static bool scan_text(Reader *reader, Bytes bytes) {
 /* MATLAB's save -ascii writes a table, whatever the name. */
 static bool should_be_binary(const char *path, Bytes bytes) {
     return path_has_extension(path, ".npy") || path_has_extension(path, ".npz") ||
-           video_can_write(path) ||
+           frames_can_write(path) ||
            (path_has_extension(path, ".mat") &&
             (bytes_start_with(bytes, "MATLAB") || memchr(bytes.at, 0, (size_t)bytes.size)));
 }
 
-static bool scan_unpacked(Reader *reader, Bytes bytes, bool packed) {
+static bool scan_unpacked(Reader *reader, Bytes bytes) {
     if (bytes.size == 0)
         return reader_fail(reader, "the file is empty; save the data again");
     if (npy_detect(bytes))
@@ -45,7 +46,7 @@ static bool scan_unpacked(Reader *reader, Bytes bytes, bool packed) {
     if (mat5_detect(bytes))
         return mat5_scan(reader, bytes);
     if (mat73_detect(bytes))
-        return mat73_scan(reader, packed);
+        return mat73_scan(reader, !reader->is_plain_file);
     if (video_detect(bytes))
         return video_scan(reader, bytes);
     if (zip_detect(bytes))
@@ -70,12 +71,13 @@ static bool scan_archive(Reader *reader, Bytes bytes) {
         return reader_fail(reader, "this is a zip archive of %" PRI_INDEX " files; unpack it",
                            zip.count);
     return zip_unpack(zip.members, zip.members->size, reader->scratch, &bytes) &&
-           scan_unpacked(reader, bytes, true);
+           scan_unpacked(reader, bytes);
 }
 
 bool detect_and_scan(Reader *reader, Bytes bytes) {
     bool packed = inflate_detect_gzip(bytes);
     if (packed && !inflate_gzip(bytes, reader->scratch, &bytes))
         return false;
-    return zip_detect(bytes) ? scan_archive(reader, bytes) : scan_unpacked(reader, bytes, packed);
+    reader->is_plain_file &= !packed && !zip_detect(bytes);
+    return zip_detect(bytes) ? scan_archive(reader, bytes) : scan_unpacked(reader, bytes);
 }

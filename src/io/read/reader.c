@@ -1,9 +1,18 @@
 #include "io/read/reader.h"
 
+#include "io/program.h"
+#include "io/select/axes.h"
 #include "io/select/select.h"
 
 #include <stdarg.h>
 #include <stdio.h>
+
+const char *reader_path_of(Reader *reader, Bytes bytes) {
+    if (reader->is_plain_file)
+        return reader->source->path;
+    int file = memory_file(bytes.at, (size_t)bytes.size, reader->scratch);
+    return file < 0 ? NULL : arena_format(reader->scratch, "/proc/self/fd/%d", file);
+}
 
 static bool check_depth(Reader *reader, int depth) {
     return depth <= MAX_NESTING ||
@@ -63,9 +72,8 @@ bool reader_load(Reader *reader, const FileVariable *variable, Arena *arena, Arr
         return false;
     if (array->axes.count == 0)
         array->axes = (Axes){2, {array->matrix.shape.rows, array->matrix.shape.cols}};
-    if (array->axes.count == 3)
-        array->legend.frame = (Shape){array->axes.sizes[0], array->axes.sizes[1]};
-    return select_apply(reader, variable->is_table, arena, array);
+    return axes_arrange(reader, arena, array) &&
+           select_apply(reader, variable->is_table, arena, array);
 }
 
 void array_replace(Array *array, Matrix matrix, Arena *arena) {

@@ -30,7 +30,12 @@ struct Reader {
     Arena *scratch;      /* lasts until the last load */
     Warnings *warnings;
     FileVariable *first, *last;
+    bool is_plain_file; /* the bytes being scanned are those of a regular file at the source's path
+                         */
 };
+
+/* For a library or a program that opens files itself: the path of a file with these bytes. */
+const char *reader_path_of(Reader *reader, Bytes bytes);
 
 /* Lists a variable, unless it lies too deep. `name` must last as long as the scratch; NULL, from an
  * earlier failure, gives NULL. */

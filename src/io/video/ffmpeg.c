@@ -1,80 +1,96 @@
 #include "io/video/ffmpeg.h"
 
-#include "base/machine.h"
 #include "io/program.h"
+#include "io/write/failure.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
-enum { MAX_ARGUMENTS = 48, FIRST_CAPACITY = 1 << 16 };
+enum { MAX_ARGUMENTS = 48 };
 
-static const char COMMAND[] = "ffmpeg -nostdin -loglevel error -protocol_whitelist file";
+static const char COMMAND[] = "ffmpeg -nostdin -loglevel error -protocol_whitelist file,pipe";
 
-static bool collect(int pipe_end, Arena *arena, Bytes *output) {
-    unsigned char *bytes = NULL;
-    for (Index size = 0, capacity = 0;;) {
-        if (size == capacity) {
-            capacity = index_max(2 * capacity, FIRST_CAPACITY);
-            if (!machine_can_hold((double)size * sizeof(double), "the part of it decoded so far",
-                                  arena->error) ||
-                !(bytes = arena_resize(arena, bytes, capacity, 1)))
-                return false;
-        }
-        ssize_t got = read(pipe_end, bytes + size, (size_t)(capacity - size));
-        if (got < 0 && errno != EINTR)
-            return fail_system(arena->error, "cannot read from ffmpeg: %s", strerror(errno));
-        if (got == 0) {
-            bytes[size] = '\0';
-            *output = (Bytes){bytes, size};
-            return true;
-        }
-        size += index_max(got, 0);
+static void stop(void *resource) {
+    Ffmpeg *ffmpeg = resource;
+    if (ffmpeg->child) {
+        kill(ffmpeg->child, SIGKILL);
+        program_wait(ffmpeg->child);
     }
+    if (ffmpeg->socket)
+        fclose(ffmpeg->socket);
 }
 
-/* Without the "[png @ 0x55...] " or the name of the input before it. */
-static void read_complaint(int log, Ffmpeg *job) {
-    char text[sizeof job->complaint] = "";
-    if (pread(log, text, sizeof text - 1, 0) <= 0)
-        return;
-    text[strcspn(text, "\n")] = '\0';
-    const char *tag_end = text[0] == '[' ? strstr(text, "] ") : NULL;
-    if (strncmp(text, FFMPEG_INPUT ": ", sizeof FFMPEG_INPUT + 1) == 0)
-        tag_end = text + sizeof FFMPEG_INPUT - 1;
-    snprintf(job->complaint, sizeof job->complaint, "%s", tag_end ? tag_end + 2 : text);
+/* Returns 0, or the number of the error. A socket serves both ways, and unlike a pipe it can be
+ * written without the risk of SIGPIPE. */
+static int spawn(Ffmpeg *ffmpeg, const char *const *arguments, const char *input,
+                 const char *folder) {
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+        return errno;
+    ffmpeg->socket = fdopen(ends[0], "r");
+    int file = input ? open(input, O_RDONLY | O_CLOEXEC) : ends[1];
+    Program program = {arguments, {file, ends[1], ffmpeg->log}, folder};
+    int failure = ffmpeg->socket && file >= 0 ? program_start(&program, &ffmpeg->child) : errno;
+    if (failure)
+        ffmpeg->child = 0;
+    if (!ffmpeg->socket)
+        close(ends[0]);
+    if (input && file >= 0)
+        close(file);
+    close(ends[1]);
+    return failure;
 }
 
-bool ffmpeg_run(Ffmpeg *job, Arena *arena) {
+Ffmpeg *ffmpeg_start(const char *options, const char *input, const char *folder, Arena *arena) {
+    char *words = options ? arena_format(arena, "%s %s", COMMAND, options) : NULL;
+    Ffmpeg *ffmpeg = words ? ARENA_NEW(arena, Ffmpeg, 1) : NULL;
+    if (!ffmpeg || (ffmpeg->log = memory_file(NULL, 0, arena)) < 0 ||
+        !arena_defer(arena, stop, ffmpeg))
+        return NULL;
     const char *arguments[MAX_ARGUMENTS + 1] = {0};
-    char *words = job->options ? arena_format(arena, "%s %s", COMMAND, job->options) : NULL;
-    int input = memory_file(job->input.at, (size_t)job->input.size, arena);
-    int log = memory_file(NULL, 0, arena), ends[2];
-    if (!words || input < 0 || log < 0)
-        return false;
     for (Index k = 0; words && k < MAX_ARGUMENTS; k++)
         arguments[k] = strsep(&words, " ");
-    if (pipe2(ends, O_CLOEXEC) != 0)
-        return fail_system(arena->error, "cannot open a pipe to ffmpeg: %s", strerror(errno));
-    pid_t child;
-    int failure = program_start(&(Program){arguments, {input, ends[1], log}, job->folder}, &child);
-    close(ends[1]);
-    bool collected = !failure && collect(ends[0], arena, &job->output);
-    close(ends[0]);
+    int failure = spawn(ffmpeg, arguments, input, folder);
     if (failure)
-        return fail_system(arena->error,
-                           "pictures and video need the program ffmpeg, which cannot be run (%s); "
-                           "install it",
-                           strerror(failure));
-    if (!collected)
-        kill(child, SIGKILL);
-    job->succeeded = program_wait(child);
-    read_complaint(log, job);
-    return collected;
+        error_set(
+            arena->error, ERROR_SYSTEM,
+            "pictures and video need the program ffmpeg, which cannot be run (%s); install it",
+            strerror(failure));
+    return failure ? NULL : ffmpeg;
+}
+
+bool ffmpeg_feed(Ffmpeg *ffmpeg, Bytes bytes) {
+    while (bytes.size > 0) {
+        ssize_t sent = send(fileno(ffmpeg->socket), bytes.at, (size_t)bytes.size, MSG_NOSIGNAL);
+        if (sent < 0 && errno != EINTR)
+            return false;
+        bytes_take(&bytes, index_max(sent, 0));
+    }
+    return true;
+}
+
+/* Without the "[png @ 0x55...] " or the "file:/dev/stdin: " before it. */
+static void read_complaint(Ffmpeg *ffmpeg) {
+    char text[sizeof ffmpeg->complaint] = "";
+    if (pread(ffmpeg->log, text, sizeof text - 1, 0) <= 0)
+        return;
+    text[strcspn(text, "\n")] = '\0';
+    bool has_tag = text[0] == '[' || strncmp(text, "file:", 5) == 0;
+    const char *tag_end = has_tag ? strstr(text, text[0] == '[' ? "] " : ": ") : NULL;
+    snprintf(ffmpeg->complaint, sizeof ffmpeg->complaint, "%s", tag_end ? tag_end + 2 : text);
+}
+
+bool ffmpeg_finish(Ffmpeg *ffmpeg) {
+    shutdown(fileno(ffmpeg->socket), SHUT_RDWR);
+    bool succeeded = program_wait(ffmpeg->child);
+    ffmpeg->child = 0;
+    read_complaint(ffmpeg);
+    return succeeded;
 }
 
 static void remove_folder(void *path) {
@@ -86,14 +102,10 @@ static void remove_folder(void *path) {
     rmdir(path);
 }
 
-const char *ffmpeg_folder(Arena *arena) {
-    const char *parent = getenv("TMPDIR");
-    if (!parent || !*parent)
-        parent = P_tmpdir;
-    char *path = arena_format(arena, "%s/falc-frames-XXXXXX", parent);
+const char *ffmpeg_folder(const char *parent, Arena *arena) {
+    char *path = arena_format(arena, "%s/.falc-frames-XXXXXX", parent);
     if (path && !mkdtemp(path)) {
-        error_set(arena->error, ERROR_SYSTEM, "cannot make a folder in %s: %s; set TMPDIR", parent,
-                  strerror(errno));
+        error_set_write(arena->error, parent, errno);
         return NULL;
     }
     return path && arena_defer(arena, remove_folder, path) ? path : NULL;

@@ -5,22 +5,28 @@
 
 #include "io/bytes.h"
 
-#define FFMPEG_INPUT "file:/dev/stdin"
+#include <stdio.h>
+#include <sys/types.h>
 
 typedef struct {
-    const char *options; /* separated by single spaces */
-    Bytes input;
-    const char *folder; /* or NULL */
-
-    bool succeeded;
-    Bytes output;        /* a NUL follows it */
-    char complaint[160]; /* the first thing that it said, or "" */
+    pid_t child;         /* 0 once it has ended */
+    FILE *socket;        /* its standard output, and its input unless that is a file */
+    int log;             /* its standard error */
+    char complaint[160]; /* after ffmpeg_finish: the first thing that it said, or "" */
 } Ffmpeg;
 
-/* Fails only if it cannot be run, or if its output would be too large to hold as doubles. */
-bool ffmpeg_run(Ffmpeg *job, Arena *arena);
+/* `options` are separated by single spaces; NULL, from an earlier failure, gives NULL. `input` is a
+ * file for its standard input, and `folder` one to run in; either may be NULL. Freeing the arena
+ * stops it. */
+Ffmpeg *ffmpeg_start(const char *options, const char *input, const char *folder, Arena *arena);
 
-/* An empty folder, which is removed with the arena. */
-const char *ffmpeg_folder(Arena *arena);
+/* False if it no longer reads. */
+bool ffmpeg_feed(Ffmpeg *ffmpeg, Bytes bytes);
+
+/* Ends its input, and waits. Returns whether it succeeded. */
+bool ffmpeg_finish(Ffmpeg *ffmpeg);
+
+/* An empty, hidden folder in `parent`, which is removed with the arena. */
+const char *ffmpeg_folder(const char *parent, Arena *arena);
 
 #endif

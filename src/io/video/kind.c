@@ -1,5 +1,6 @@
 #include "io/video/kind.h"
 
+#include "io/path.h"
 #include "io/read/numbers.h"
 
 #include <ctype.h>
@@ -7,8 +8,26 @@
 /* In a signature, ? stands for any byte. */
 #define SIGNATURE(text) text, sizeof(text) - 1
 
-static const VideoKind PNG = {"png_pipe", "png"}, ANIMATED_PNG = {"apng", NULL};
-static const VideoKind TIFF = {"tiff_pipe", "tiff"}, QUICKTIME = {"mov", NULL};
+/* Frames are of one length, and each starts with a line FRAME. */
+static bool y4m_is_cut(Bytes file) {
+    static const char mark[] = "FRAME\n";
+    const unsigned char *end = file.at + file.size;
+    const unsigned char *first = memmem(file.at, (size_t)file.size, mark, strlen(mark));
+    const unsigned char *second =
+        first ? memmem(first + 1, (size_t)(end - first - 1), mark, strlen(mark)) : NULL;
+    return second && (end - first) % (second - first) != 0;
+}
+
+/* An empty block ends the last frame, and a semicolon the file. */
+static bool gif_is_cut(Bytes file) {
+    return memcmp(file.at + file.size - 2, "\0;", 2) != 0;
+}
+
+#define KIND(...) (&(const VideoKind){__VA_ARGS__})
+
+static const VideoKind PNG = {"png_pipe", HOLDS_PICTURES, "png"}, ANIMATED_PNG = {"apng"};
+static const VideoKind JPEG = {"jpeg_pipe", HOLDS_ONE_PICTURE, "jpg"}, MOTION_JPEG = {"jpeg_pipe"};
+static const VideoKind TIFF = {NULL, HOLDS_PICTURES}, QUICKTIME = {"mov"};
 
 static const struct {
     const char *signature;
@@ -16,30 +35,34 @@ static const struct {
     const VideoKind *kind;
 } SIGNED[] = {
     {SIGNATURE("\x89PNG\r\n"), &PNG},
-    {SIGNATURE("\xFF\xD8\xFF"), &(const VideoKind){"jpeg_pipe", "jpg"}},
-    {SIGNATURE("BM????\0\0\0\0"), &(const VideoKind){"bmp_pipe", "bmp"}},
-    {SIGNATURE("RIFF????WEBP"), &(const VideoKind){"webp_pipe", "webp"}},
+    {SIGNATURE("\xFF\xD8\xFF"), &JPEG},
+    {SIGNATURE("BM????\0\0\0\0"), KIND("bmp_pipe", HOLDS_PICTURES, "bmp")},
+    {SIGNATURE("RIFF????WEBP"), KIND("webp_pipe", HOLDS_PICTURES, "webp")},
     {SIGNATURE("II*\0"), &TIFF},
     {SIGNATURE("MM\0*"), &TIFF},
-    {SIGNATURE("GIF87a"), &(const VideoKind){"gif", "gif"}},
-    {SIGNATURE("GIF89a"), &(const VideoKind){"gif", "gif"}},
+    {SIGNATURE("II+\0"), &TIFF},
+    {SIGNATURE("MM\0+"), &TIFF},
+    {SIGNATURE("GIF87a"), KIND("gif", HOLDS_PICTURES, NULL, gif_is_cut)},
+    {SIGNATURE("GIF89a"), KIND("gif", HOLDS_PICTURES, NULL, gif_is_cut)},
+    {SIGNATURE("\0???ftypavif"), KIND("mov", HOLDS_ONE_PICTURE)},
     {SIGNATURE("\0???ftyp"), &QUICKTIME},
     {SIGNATURE("\0???moov"), &QUICKTIME},
     {SIGNATURE("\0???wide"), &QUICKTIME},
-    {SIGNATURE("RIFF????AVI "), &(const VideoKind){"avi", NULL}},
-    {SIGNATURE("\x1A\x45\xDF\xA3"), &(const VideoKind){"matroska", NULL}},
-    {SIGNATURE("\0\0\1\xBA"), &(const VideoKind){"mpeg", NULL}},
-    {SIGNATURE("\x30\x26\xB2\x75"), &(const VideoKind){"asf", NULL}},
-    {SIGNATURE("OggS\0"), &(const VideoKind){"ogg", NULL}},
-    {SIGNATURE("FLV\1"), &(const VideoKind){"flv", NULL}},
-    {SIGNATURE("YUV4MPEG2 "), &(const VideoKind){"yuv4mpegpipe", NULL}},
+    {SIGNATURE("RIFF????AVI "), KIND("avi")},
+    {SIGNATURE("\x1A\x45\xDF\xA3"), KIND("matroska")},
+    {SIGNATURE("\0\0\1\xBA"), KIND("mpeg")},
+    {SIGNATURE("\x30\x26\xB2\x75"), KIND("asf")},
+    {SIGNATURE("OggS\0"), KIND("ogg")},
+    {SIGNATURE("FLV\1"), KIND("flv")},
+    {SIGNATURE("YUV4MPEG2 "), KIND("yuv4mpegpipe", HOLDS_VIDEO, NULL, y4m_is_cut)},
 };
 
 /* P1 to P6, and then a size or a comment. A table's column may have such a name, but then its first
  * row is one number, and no size. */
 static const VideoKind *netpbm_kind_of(Bytes bytes) {
-    static const VideoKind kinds[] = {
-        {"pbm_pipe", "pbm"}, {"pgm_pipe", "pgm"}, {"ppm_pipe", "ppm"}};
+    static const VideoKind kinds[] = {{"pbm_pipe", HOLDS_PICTURES, "pbm"},
+                                      {"pgm_pipe", HOLDS_PICTURES, "pgm"},
+                                      {"ppm_pipe", HOLDS_PICTURES, "ppm"}};
     const char *c = (const char *)bytes.at;
     if (bytes.size < 3 || c[0] != 'P' || c[1] < '1' || c[1] > '6' || !isspace(bytes.at[2]))
         return NULL;
@@ -62,7 +85,7 @@ static bool png_is_animated(Bytes bytes) {
     return false;
 }
 
-const VideoKind *video_kind_of(Bytes bytes) {
+static const VideoKind *signed_kind_of(Bytes bytes) {
     for (Index k = 0; k < COUNT_OF(SIGNED); k++) {
         const char *signature = SIGNED[k].signature;
         Index at = 0;
@@ -70,22 +93,16 @@ const VideoKind *video_kind_of(Bytes bytes) {
                (signature[at] == '?' || (unsigned char)signature[at] == bytes.at[at]))
             at++;
         if (at == SIGNED[k].length)
-            return SIGNED[k].kind == &PNG && png_is_animated(bytes) ? &ANIMATED_PNG
-                                                                    : SIGNED[k].kind;
+            return SIGNED[k].kind;
     }
-    return netpbm_kind_of(bytes);
+    return NULL;
 }
 
-/* A page is a count of 12-byte fields, those fields, and the offset of the next page. */
-bool video_has_more_pages(Bytes bytes) {
-    enum { FIRST_PAGE = 4, FIELD_BYTES = 12 };
-    if (video_kind_of(bytes) != &TIFF || bytes.size < FIRST_PAGE + 4)
-        return false;
-    bool big_endian = bytes.at[0] == 'M';
-    Index page = word_at(bytes, FIRST_PAGE, big_endian);
-    if (page + 2 > bytes.size)
-        return false;
-    Index fields = bytes.at[page + big_endian] | bytes.at[page + !big_endian] << 8;
-    Index next = page + 2 + fields * FIELD_BYTES;
-    return next + 4 <= bytes.size && word_at(bytes, next, big_endian) != 0;
+const VideoKind *video_kind_of(Bytes bytes, const char *path) {
+    const VideoKind *kind = signed_kind_of(bytes);
+    if (kind == &PNG && png_is_animated(bytes))
+        return &ANIMATED_PNG;
+    if (kind == &JPEG && (path_has_extension(path, ".mjpg") || path_has_extension(path, ".mjpeg")))
+        return &MOTION_JPEG;
+    return kind ? kind : netpbm_kind_of(bytes);
 }

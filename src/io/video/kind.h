@@ -5,14 +5,17 @@
 #include "io/bytes.h"
 
 typedef struct {
-    const char *demuxer;   /* ffmpeg's name for it */
-    const char *extension; /* of a picture; NULL for a video */
+    const char *demuxer; /* ffmpeg's name for it; NULL for TIFF, which libtiff reads */
+    enum {
+        HOLDS_VIDEO,
+        HOLDS_PICTURES,    /* usually one; several are a video */
+        HOLDS_ONE_PICTURE, /* what follows it is a gain map, a depth map or a thumbnail */
+    } holds;
+    const char *extension;      /* under which ffmpeg reads numbered files of it; or NULL */
+    bool (*is_cut)(Bytes file); /* where ffmpeg does not notice; or NULL */
 } VideoKind;
 
-/* NULL for any other format. */
-const VideoKind *video_kind_of(Bytes bytes);
-
-/* Whether it is a TIFF stack, of which ffmpeg reads only the first picture. */
-bool video_has_more_pages(Bytes bytes);
+/* NULL for any other format. The name only tells a stream of JPEGs from a photograph. */
+const VideoKind *video_kind_of(Bytes bytes, const char *path);
 
 #endif

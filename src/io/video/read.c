@@ -1,189 +1,152 @@
-/* ffmpeg gives each frame as a binary PGM: "P5", its width, height and white, and its rows. */
-#include "io/number.h"
-#include "io/read/reader.h"
+/* Frames as numbers: all at once for read_array, or one at a time. */
+#include "base/machine.h"
+#include "io/frames.h"
 #include "io/select/picks.h"
-#include "io/video/ffmpeg.h"
+#include "io/video/decoder.h"
 #include "io/video/kind.h"
 #include "io/video/video.h"
 
-#include <errno.h>
-#include <unistd.h>
-
-/* Each frame once, whatever the frame rate, in the depth that loses nothing. */
-#define AS_GREY_FRAMES                                                                             \
-    "-map 0:v:0 -vsync passthrough -vf format=gray|gray16be -f image2pipe -c:v pgm pipe:1"
-
+/* The frames stay as they were decoded until their number is known. */
 typedef struct {
-    Shape size;
-    int bits;
+    FrameFormat format;
+    Raster *rasters;
     Index count;
-    const unsigned char **pixels; /* of each frame */
-    const char **names;           /* of the file that each came from, or NULL */
-    bool is_picture;
-} Frames;
+    const char **names; /* of the file that each came from, or NULL */
+} Clip;
 
-static bool take_frame(Bytes *stream, Shape *size, int *bits, const unsigned char **pixels) {
-    const char *start = (const char *)stream->at;
-    const char *c = bytes_start_with(*stream, "P5") ? start + 2 : NULL;
-    Index white, *fields[] = {&size->cols, &size->rows, &white};
-    for (Index k = 0; c && k < COUNT_OF(fields); k++)
-        c = *c ? number_scan_natural(c + 1, fields[k]) : NULL;
-    if (!c || !*c || index_max(size->rows, size->cols) > MAX_DIMENSION)
+static bool keep(Clip *clip, Raster raster, Arena *scratch) {
+    double entries = (double)(clip->count + 1) * (double)legend_frame_length(clip->format.legend);
+    bool is_full = (clip->count & (clip->count - 1)) == 0;
+    if (is_full &&
+        !(clip->rasters = arena_resize(scratch, clip->rasters, 2 * clip->count + 1, sizeof raster)))
         return false;
-    *bits = white > UINT8_MAX ? 16 : 8;
-    bytes_take(stream, c + 1 - start);
-    if (shape_size(*size) > stream->size / (*bits / 8))
+    Bytes *bytes = &raster.samples.bytes;
+    void *copy =
+        machine_can_hold(entries * sizeof(double), "the part of it decoded so far", scratch->error)
+            ? arena_alloc(scratch, bytes->size, 1)
+            : NULL;
+    if (!copy)
         return false;
-    *pixels = bytes_take(stream, shape_size(*size) * (*bits / 8)).at;
+    bytes->at = memcpy(copy, bytes->at, (size_t)bytes->size);
+    clip->rasters[clip->count++] = raster;
     return true;
-}
-
-static bool add_frames(Reader *reader, Bytes stream, Frames *frames) {
-    Shape size = {0};
-    int bits;
-    for (const unsigned char *pixels; take_frame(&stream, &size, &bits, &pixels);) {
-        if (frames->count > 0 && (!shape_equal(size, frames->size) || bits != frames->bits))
-            return reader_fail(reader,
-                               "it is %" PRI_INDEX " x %" PRI_INDEX " of %d bits, but those before "
-                               "are %" PRI_INDEX " x %" PRI_INDEX " of %d; make all frames alike",
-                               size.rows, size.cols, bits, frames->size.rows, frames->size.cols,
-                               frames->bits);
-        bool is_full = (frames->count & (frames->count - 1)) == 0;
-        if (is_full && !(frames->pixels = arena_resize(reader->scratch, (void *)frames->pixels,
-                                                       2 * frames->count + 1, sizeof pixels)))
-            return false;
-        frames->size = size;
-        frames->bits = bits;
-        frames->pixels[frames->count++] = pixels;
-    }
-    return true;
-}
-
-/* A long video is decoded only as far as the columns that are picked by number. */
-static Index frames_wanted(const Selection *selection, const VideoKind *kind) {
-    Index last = picks_last_number(selection->columns);
-    bool picks_others = selection->except.items || selection->categories.items;
-    return last > 0 && !picks_others && !kind->extension ? index_min(last, MAX_DIMENSION)
-                                                         : MAX_DIMENSION;
-}
-
-static bool decode(Reader *reader, Bytes bytes, const VideoKind *kind, Frames *frames) {
-    Ffmpeg job = {.input = bytes,
-                  .options = arena_format(
-                      reader->scratch, "-f %s -i " FFMPEG_INPUT " -frames:v %" PRI_INDEX " %s",
-                      kind->demuxer, frames_wanted(&reader->selection, kind), AS_GREY_FRAMES)};
-    Index before = frames->count;
-    if (!ffmpeg_run(&job, reader->scratch) || !add_frames(reader, job.output, frames))
-        return false;
-    if (!job.succeeded || frames->count == before || (kind->extension && job.complaint[0]))
-        return reader_fail(reader,
-                           "the file is truncated or corrupt, or holds no picture of 8 or 16 bits "
-                           "(ffmpeg: %s); copy it again, or save it as .png or .npy",
-                           job.complaint[0] ? job.complaint : "no frame");
-    return !job.complaint[0] ||
-           reader_warn(reader, "it may be damaged or cut short (ffmpeg: %s)", job.complaint);
 }
 
 static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
     (void)reader;
-    const Frames *frames = variable->data;
-    Shape size = frames->size;
+    const Clip *clip = variable->data;
+    array->legend = clip->format.legend;
+    if (clip->format.is_picture)
+        array->legend = (Legend){.bits = array->legend.bits, .color = array->legend.color};
     if (!matrix_create(array->matrix.shape, arena, &array->matrix))
         return false;
-    double *entry = array->matrix.values;
-    for (Index k = 0; k < frames->count; k++)
-        for (Index j = 0; j < size.cols; j++)
-            for (Index i = 0; i < size.rows; i++) {
-                const unsigned char *grey =
-                    frames->pixels[k] + (i * size.cols + j) * frames->bits / 8;
-                *entry++ = frames->bits == 8 ? grey[0] : grey[0] << 8 | grey[1];
-            }
-    array->legend.bits = frames->bits;
-    Labels *names = frames->names ? labels_create(frames->count, NULL, arena) : NULL;
-    for (Index k = 0; names && k < frames->count; k++)
-        names->names[k] = arena_format(arena, "%s", path_name(frames->names[k]));
+    PixelLayout layout = legend_pixel_layout(array->legend, array->matrix.shape);
+    for (Index k = 0; k < clip->count; k++)
+        raster_convert(&clip->rasters[k], layout,
+                       array->matrix.values + k * array->matrix.shape.rows);
+    Labels *names = clip->names ? labels_create(clip->count, NULL, arena) : NULL;
+    for (Index k = 0; names && k < clip->count; k++)
+        names->names[k] = arena_format(arena, "%s", path_name(clip->names[k]));
     array->legend.columns = names;
     return !arena->exhausted;
 }
 
-static bool attach(Reader *reader, const Frames *frames) {
+static Axes axes_of(const Clip *clip) {
+    Legend legend = clip->format.legend;
+    Shape size = legend.frame;
+    if (clip->format.is_picture)
+        return (Axes){2, {size.rows * legend_planes(legend), size.cols}};
+    return legend.color ? (Axes){4, {size.rows, size.cols, COLORS, clip->count}}
+                        : (Axes){3, {size.rows, size.cols, clip->count}};
+}
+
+/* A long video is decoded only as far as the columns that are picked by number. */
+static Index frames_wanted(const Selection *selection) {
+    enum { SEVERAL = 2 }; /* which tells a video from a picture, whose columns are pixels */
+    Index last = picks_last_number(selection->columns);
+    bool needs_all = selection->except.items || selection->categories.items || selection->axis;
+    return last > 0 && !needs_all ? index_min(index_max(last, SEVERAL), MAX_DIMENSION)
+                                  : MAX_DIMENSION;
+}
+
+static bool scan(Reader *reader, Paths files, bool is_pattern) {
+    Clip clip = {0};
+    Decoder *decoder = decoder_open(reader, files, frames_wanted(&reader->selection), &clip.format);
+    const Raster *raster;
+    do {
+        if (!decoder || !decoder_next(decoder, &raster) ||
+            (raster && !keep(&clip, *raster, reader->scratch)))
+            return false;
+    } while (raster);
+    clip.format.is_picture &=
+        clip.count == 1 && !is_pattern && reader->selection.pages != ANSWER_YES;
+    clip.names = is_pattern && clip.count == files.count ? files.items : NULL;
     FileVariable *variable = reader_add(reader, "", 0);
     if (!variable)
         return false;
-    variable->entry.class_name = frames->bits == 8 ? "uint8" : "uint16";
-    variable->entry.axes =
-        (Axes){frames->is_picture ? 2 : 3, {frames->size.rows, frames->size.cols, frames->count}};
-    return reader_set_loader(reader, variable, load, frames, sizeof *frames);
+    variable->entry.class_name = number_type_name(clip.format.type);
+    variable->entry.axes = axes_of(&clip);
+    return reader_set_loader(reader, variable, load, &clip, sizeof clip);
 }
 
 bool video_detect(Bytes bytes) {
-    return video_kind_of(bytes) != NULL;
+    return video_kind_of(bytes, "") != NULL;
 }
 
 bool video_scan(Reader *reader, Bytes bytes) {
-    const VideoKind *kind = video_kind_of(bytes);
-    Frames frames = {0};
-    if (!decode(reader, bytes, kind, &frames))
-        return false;
-    frames.is_picture = kind->extension && frames.count == 1;
-    return attach(reader, &frames) &&
-           (!video_has_more_pages(bytes) ||
-            reader_warn(
-                reader,
-                "read only the first of its pages; save a stack as a file a page, or as .npy"));
-}
-
-/* With `frames` NULL, it only finds the kind. */
-static const VideoKind *open_file(Reader *reader, const char *path, Frames *frames) {
-    Arena file = arena_create(reader->scratch->error);
-    Bytes bytes;
-    const VideoKind *kind = bytes_read(path, &file, &bytes) ? video_kind_of(bytes) : NULL;
-    bool ok = kind ? !frames || decode(reader, bytes, kind, frames)
-                   : reader_fail(reader, "this is no picture, and a pattern takes only those");
-    arena_free(&file);
-    if (!ok)
-        error_prefix(reader->scratch->error, "%s", path_name(path));
-    return ok ? kind : NULL;
-}
-
-/* Starting ffmpeg costs more than decoding a picture, so one run takes them all, by numbered links.
- * It drops a frame that is unlike the first; no frames are added then. */
-static bool decode_together(Reader *reader, Paths files, const char *extension, Frames *frames) {
-    Arena *scratch = reader->scratch;
-    Ffmpeg job = {.folder = ffmpeg_folder(scratch),
-                  .options = arena_format(
-                      scratch, "-flags +drop_changed -f image2 -start_number 0 -i %%d.%s %s",
-                      extension, AS_GREY_FRAMES)};
-    for (Index k = 0; job.folder && k < files.count; k++) {
-        const char *target = path_real(files.items[k], scratch);
-        const char *link = arena_format(scratch, "%s/%" PRI_INDEX ".%s", job.folder, k, extension);
-        if (!target || !link)
-            return false;
-        if (symlink(target, link) != 0)
-            return fail_system(scratch->error, "cannot make %s: %s", link, strerror(errno));
-    }
-    if (!job.folder || !ffmpeg_run(&job, scratch) || !add_frames(reader, job.output, frames))
-        return false;
-    if (!job.succeeded || job.complaint[0] || frames->count != files.count)
-        *frames = (Frames){0};
-    return true;
+    const char *path = reader_path_of(reader, bytes);
+    return path && scan(reader, (Paths){&path, 1}, false);
 }
 
 bool video_scan_files(Reader *reader, Paths files) {
-    const VideoKind *common = NULL;
-    for (Index k = 0; k < files.count; k++) {
-        const VideoKind *kind = open_file(reader, files.items[k], NULL);
-        if (!kind)
-            return false;
-        common = k == 0 || kind == common ? kind : NULL;
-    }
-    Frames frames = {0};
-    if (common && common->extension && strcmp(common->extension, "gif") != 0 &&
-        !decode_together(reader, files, common->extension, &frames))
+    return scan(reader, files, true);
+}
+
+struct FrameReader {
+    DataSource source;
+    Reader reader;
+    Decoder *decoder;
+    PixelLayout layout;
+};
+
+bool frames_can_stream(const DataSource *source) {
+    Selection rest = source->selection;
+    rest.color = rest.pages = ANSWER_UNSAID;
+    if (source->variable || !selection_is_blank(&rest))
         return false;
-    for (Index k = frames.count; k < files.count; k++)
-        if (!open_file(reader, files.items[k], &frames))
-            return false;
-    frames.names = frames.count == files.count ? files.items : NULL;
-    return attach(reader, &frames);
+    Arena arena = arena_create(&(Error){0});
+    Bytes bytes;
+    bool can = path_is_pattern(source->path) ||
+               (path_is_file(source->path) && bytes_read(source->path, &arena, &bytes) &&
+                video_detect(bytes));
+    arena_free(&arena);
+    return can;
+}
+
+FrameReader *frames_open(const DataSource *source, Arena *arena, Warnings *warnings,
+                         Legend *legend) {
+    FrameReader *frames = ARENA_NEW(arena, FrameReader, 1);
+    if (!frames)
+        return NULL;
+    *frames = (FrameReader){*source, {&frames->source, source->selection, arena, warnings}};
+    Paths files;
+    FrameFormat format;
+    if (!path_expand(source->path, arena, &files) ||
+        !(frames->decoder = decoder_open(&frames->reader, files, MAX_DIMENSION, &format))) {
+        error_prefix(arena->error, "%s", source->path);
+        return NULL;
+    }
+    *legend = format.legend;
+    frames->layout = legend_pixel_layout(format.legend, (Shape){0});
+    return frames;
+}
+
+bool frames_next(FrameReader *frames, double *column, bool *ended) {
+    const Raster *raster;
+    if (!decoder_next(frames->decoder, &raster))
+        return fail_at(frames->reader.scratch->error, "%s", frames->source.path);
+    if (raster)
+        raster_convert(raster, frames->layout, column);
+    *ended = !raster;
+    return true;
 }

@@ -1,15 +1,22 @@
-/* A matrix as grey levels, which ffmpeg encodes. */
-#include "io/write.h"
+/* Numbers as levels of grey or colour. ffmpeg encodes them into a hidden folder beside their place,
+ * as 1.png, 2.png, ... or as 1.mp4, and the files move only when all are whole. */
+#include "io/folder.h"
+#include "io/frames.h"
 #include "io/number.h"
+#include "io/path.h"
 #include "io/video/ffmpeg.h"
-#include "io/video/video.h"
+#include "io/write/failure.h"
+#include "linalg/entry.h"
 
+#include <errno.h>
 #include <math.h>
+#include <unistd.h>
 
-/* Entries beyond this cannot be 8-bit grey levels that a fit overshot. */
+/* Entries beyond this cannot be 8-bit levels that a fit overshot. */
 static const double BEYOND_8_BITS = 2 * UINT8_MAX;
-/* How far an entry may lie outside the grey levels without a warning, as a share of white. */
+/* How far an entry may lie outside the levels without a warning, as a share of white. */
 static const double OVERSHOOT = 0.02;
+static const double DEFAULT_RATE = 25;
 
 typedef struct {
     const char *extension;
@@ -18,10 +25,15 @@ typedef struct {
 } Target;
 
 static const Target TARGETS[] = {
-    {".png", true, true, ""},           {".tif", true, true, ""},
-    {".tiff", true, true, ""},          {".pgm", true, true, ""},
-    {".jpg", true, false, " -q:v 2"},   {".gif", false, false, ""},
-    {".mp4", false, false, " -crf 12"}, {".mkv", false, true, " -c:v ffv1"},
+    {".png", true, true, ""},
+    {".tif", true, true, ""},
+    {".tiff", true, true, ""},
+    {".pgm", true, true, ""},
+    {".ppm", true, true, ""},
+    {".jpg", true, false, " -q:v 2"},
+    {".gif", false, false, ""},
+    {".mp4", false, false, " -crf 12"},
+    {".mkv", false, true, " -c:v ffv1"},
 };
 
 static const Target *target_of(const char *path) {
@@ -31,7 +43,7 @@ static const Target *target_of(const char *path) {
     return NULL;
 }
 
-bool video_can_write(const char *path) {
+bool frames_can_write(const char *path) {
     return target_of(path) != NULL;
 }
 
@@ -51,130 +63,238 @@ static Counter counter_of(const char *path) {
     return (Counter){0};
 }
 
-bool video_is_numbered(const char *path) {
+bool frames_are_numbered(const char *path) {
     const Target *target = target_of(path);
     return target && target->is_picture && counter_of(path).begin;
 }
 
-typedef struct {
-    const Matrix *matrix;
-    Shape size;
+struct FrameWriter {
+    const char *path, *folder;
+    const Target *target;
+    Arena *arena;
+    Ffmpeg *ffmpeg;
+    PixelLayout layout;
+    Shading shading;
+    Index planes, sample_bytes; /* of what ffmpeg is given */
+    unsigned char *samples;
+    double white;       /* the entry that shows so */
+    double least, most; /* of the entries so far */
     Index count;
-    int bits;
-    double scale; /* grey levels for an entry of 1 */
-} Film;
-
-static double level_at(const Matrix *matrix, Index k) {
-    const double *values = matrix->values;
-    return matrix->shape.is_complex ? hypot(values[2 * k], values[2 * k + 1]) : values[k];
-}
+};
 
 /* Data that never was a picture has no known white: it is 1, 255 or 65535. */
-static bool choose_greys(const char *path, const Target *target, int source_bits, Film *film,
-                         Warnings *warnings) {
-    double least = 0, most = 0;
-    for (Index k = 0; k < film->matrix->count; k++) {
-        least = fmin(least, level_at(film->matrix, k));
-        most = fmax(most, level_at(film->matrix, k));
-    }
-    bool deep = source_bits ? source_bits > 8 : most > BEYOND_8_BITS;
-    bool unit = !source_bits && most > 0 && most < 2;
-    double white = unit ? 1 : deep ? UINT16_MAX : UINT8_MAX;
-    film->bits = deep && target->holds_16_bits ? 16 : 8;
-    film->scale = (film->bits == 16 ? UINT16_MAX : UINT8_MAX) / white;
-    return (least >= -OVERSHOOT * white && most <= (1 + OVERSHOOT) * white) ||
-           warnings_add(warnings, "%s: entries from %.3g to %.3g were clipped to 0 to %g", path,
-                        least, most, white);
+static double white_of(int bits, Shading shading) {
+    if (shading.as_mask || bits > 0)
+        return !shading.as_mask && bits > 8 ? UINT16_MAX : UINT8_MAX;
+    if (shading.largest > BEYOND_8_BITS)
+        return UINT16_MAX;
+    return shading.largest > 0 && shading.largest < 2 ? 1 : UINT8_MAX;
 }
 
-/* Frame by frame and row by row, the high byte first. NaN is black. */
-static bool render(const Film *film, Arena *arena, Bytes *raw) {
-    const Matrix *matrix = film->matrix;
-    Index width = film->bits / 8, pixels = shape_size(film->size);
-    unsigned char *bytes = arena_alloc(arena, pixels * film->count, (size_t)width);
-    double white = film->bits == 16 ? UINT16_MAX : UINT8_MAX;
-    for (Index k = 0; bytes && k < matrix->count; k++) {
-        Index position = matrix_position(matrix, k), within = position % pixels;
-        Index pixel = position - within + within % film->size.rows * film->size.cols +
-                      within / film->size.rows;
-        long grey = lround(fmin(fmax(level_at(matrix, k) * film->scale, 0), white));
-        for (Index byte = width - 1; byte >= 0; byte--, grey >>= 8)
-            bytes[pixel * width + byte] = (unsigned char)grey;
-    }
-    *raw = (Bytes){bytes, pixels * film->count * width};
-    return bytes != NULL;
+/* Players want 4:2:0 in an .mp4, which cannot have an odd side. A GIF has 256 colours a frame. */
+static const char *color_options(const FrameWriter *writer) {
+    Shape size = writer->layout.size;
+    if (strcmp(writer->target->extension, ".mp4") == 0)
+        return size.rows % 2 || size.cols % 2 ? " -pix_fmt yuv444p" : " -pix_fmt yuv420p";
+    if (strcmp(writer->target->extension, ".gif") == 0 && writer->planes == COLORS)
+        return " -vf split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1";
+    return "";
 }
 
-/* Players want 4:2:0 in an .mp4, which cannot have an odd side. */
-static const char *colours_for(const Target *target, Shape size) {
-    if (strcmp(target->extension, ".mp4") != 0)
-        return "";
-    return size.rows % 2 || size.cols % 2 ? " -pix_fmt yuv444p" : " -pix_fmt yuv420p";
+static bool start(FrameWriter *writer, double rate) {
+    static const char *const formats[2][2] = {{"gray", "gray16be"}, {"rgb24", "rgb48be"}};
+    Arena *arena = writer->arena;
+    const Target *target = writer->target;
+    Shape size = writer->layout.size;
+    const char *real = path_real(writer->path, arena);
+    const char *parent = real ? path_folder(real, arena) : NULL;
+    if (!parent || (frames_are_numbered(writer->path) && !path_create_folders(parent, arena)) ||
+        !(writer->folder = ffmpeg_folder(parent, arena)))
+        return false;
+    const char *options = arena_format(
+        arena, "-f rawvideo -pix_fmt %s -s %" PRI_INDEX "x%" PRI_INDEX " -r %s -i pipe:0%s%s %s%s",
+        formats[writer->planes > 1][writer->sample_bytes > 1], size.cols, size.rows,
+        number_text(rate).text, target->options, color_options(writer),
+        target->is_picture ? "%d" : "1", target->extension);
+    writer->samples =
+        arena_alloc(arena, shape_size(size), (size_t)(writer->planes * writer->sample_bytes));
+    return writer->samples &&
+           ((writer->ffmpeg = ffmpeg_start(options, NULL, writer->folder, arena)) ||
+            fail_at(arena->error, "%s", writer->path));
 }
 
-/* Into a folder of its own, as 1.png, 2.png, ... or as 1.mp4. */
-static const char *encode(const Film *film, const Target *target, Arena *arena) {
-    Ffmpeg job = {.folder = ffmpeg_folder(arena),
-                  .options = arena_format(arena,
-                                          "-f rawvideo -pix_fmt %s -s %" PRI_INDEX "x%" PRI_INDEX
-                                          " -i " FFMPEG_INPUT "%s%s %s%s",
-                                          film->bits == 16 ? "gray16be" : "gray", film->size.cols,
-                                          film->size.rows, target->options,
-                                          colours_for(target, film->size),
-                                          target->is_picture ? "%d" : "1", target->extension)};
-    if (!job.folder || !render(film, arena, &job.input) || !ffmpeg_run(&job, arena))
+static FrameWriter *create(const char *path, Legend legend, PixelLayout layout, Shading shading,
+                           Arena *arena) {
+    FrameWriter *writer = ARENA_NEW(arena, FrameWriter, 1);
+    if (!writer)
         return NULL;
-    if (!job.succeeded)
-        error_set(arena->error, ERROR_SYSTEM, "ffmpeg cannot write it: %s", job.complaint);
-    return job.succeeded ? job.folder : NULL;
+    *writer = (FrameWriter){.path = path,
+                            .target = target_of(path),
+                            .arena = arena,
+                            .layout = layout,
+                            .shading = shading,
+                            .planes = shading.as_mask ? 1 : layout.planes,
+                            .white = white_of(legend.bits, shading)};
+    writer->sample_bytes = writer->white > UINT8_MAX && writer->target->holds_16_bits ? 2 : 1;
+    return start(writer, legend.rate > 0 ? legend.rate : DEFAULT_RATE) ? writer : NULL;
 }
 
-static bool deliver(const char *folder, const Target *target, Index number, const char *path,
-                    Error *error) {
-    Arena arena = arena_create(error);
-    Counter counter = target->is_picture ? counter_of(path) : (Counter){0};
-    const char *made =
-        arena_format(&arena, "%s/%" PRI_INDEX "%s", folder, number, target->extension);
-    if (counter.begin)
-        path = arena_format(&arena, "%.*s%0*" PRI_INDEX "%s", (int)(counter.begin - path), path,
-                            counter.digits, number, counter.end);
+FrameWriter *frames_create(const char *path, Legend legend, Shading shading, Arena *arena) {
+    return create(path, legend, legend_pixel_layout(legend, (Shape){0}), shading, arena);
+}
+
+static double mask_level(PixelLayout layout, const double *pixel, double threshold) {
+    for (Index c = 0; c < layout.planes; c++)
+        if (fabs(pixel[c * layout.plane_stride]) > threshold)
+            return UINT8_MAX;
+    return 0;
+}
+
+/* NaN is black. */
+static unsigned shade(FrameWriter *writer, double entry, double scale) {
+    if (writer->shading.by_size)
+        entry = fabs(entry);
+    writer->least = entry < writer->least ? entry : writer->least;
+    writer->most = entry > writer->most ? entry : writer->most;
+    double clipped = entry > writer->white ? writer->white : entry > 0 ? entry : 0;
+    return (unsigned)lround(clipped * scale);
+}
+
+/* Row by row, the high byte first. */
+static Bytes render(FrameWriter *writer, const double *entries) {
+    PixelLayout layout = writer->layout;
+    Shading shading = writer->shading;
+    double scale = (writer->sample_bytes > 1 ? UINT16_MAX : UINT8_MAX) / writer->white;
+    unsigned char *out = writer->samples;
+    for (Index i = 0; i < layout.size.rows; i++)
+        for (Index j = 0; j < layout.size.cols; j++)
+            for (Index c = 0; c < writer->planes; c++) {
+                const double *entry = entries + pixel_position(layout, i, j, c);
+                unsigned level = shade(
+                    writer, shading.as_mask ? mask_level(layout, entry, shading.threshold) : *entry,
+                    scale);
+                if (writer->sample_bytes > 1)
+                    *out++ = (unsigned char)(level >> 8);
+                *out++ = (unsigned char)level;
+            }
+    return (Bytes){writer->samples, out - writer->samples};
+}
+
+/* Some versions report a full disk, and yet end with the status 0. */
+static bool end_encoding(FrameWriter *writer, bool was_fed) {
+    const char *complaint = writer->ffmpeg->complaint;
+    return (ffmpeg_finish(writer->ffmpeg) && was_fed && !*complaint) ||
+           fail_system(writer->arena->error, "%s: cannot write (ffmpeg: %s)", writer->path,
+                       *complaint ? complaint : "it was stopped");
+}
+
+bool frames_put(FrameWriter *writer, const double *column) {
+    if (writer->count++ > 0 && writer->target->is_picture && !frames_are_numbered(writer->path))
+        return fail_input(writer->arena->error,
+                          "%s: there are several frames; number the files, as in frames/%%04d%s, "
+                          "write an .mp4, or pick one frame by \"columns\"",
+                          writer->path, writer->target->extension);
+    return ffmpeg_feed(writer->ffmpeg, render(writer, column)) || end_encoding(writer, false);
+}
+
+static const char *path_of_file(const FrameWriter *writer, Index number, Arena *arena) {
+    const char *path = writer->path;
+    Counter counter = writer->target->is_picture ? counter_of(path) : (Counter){0};
+    return counter.begin
+               ? arena_format(arena, "%.*s%0*" PRI_INDEX "%s", (int)(counter.begin - path), path,
+                              counter.digits, number, counter.end)
+               : path;
+}
+
+/* A link stays a link. A pipe, a device or a file on another disk gets a copy. */
+static bool deliver(const FrameWriter *writer, Index number) {
+    Arena arena = arena_create(writer->arena->error);
+    const char *path = path_of_file(writer, number, &arena);
+    const char *real = path ? path_real(path, &arena) : NULL;
+    const char *made = arena_format(&arena, "%s/%" PRI_INDEX "%s", writer->folder, number,
+                                    writer->target->extension);
     Bytes bytes;
-    bool ok = made && path && (bytes_read(made, &arena, &bytes) || fail_at(error, "%s", made)) &&
-              write_bytes(path, bytes.at, (size_t)bytes.size, &arena);
+    bool ok = real && made;
+    bool may_move = ok && (!path_exists(real) || (path_is_file(real) && access(real, W_OK) == 0));
+    if (ok && !(may_move && rename(made, real) == 0))
+        ok = (bytes_read(made, &arena, &bytes) || fail_at(arena.error, "%s", made)) &&
+             write_bytes(path, bytes.at, (size_t)bytes.size, &arena);
     arena_free(&arena);
     return ok;
 }
 
-static bool check_film(const Film *film, const Target *target, const char *path, bool has_frames,
-                       Error *error) {
-    bool is_series = video_is_numbered(path);
-    if (shape_size(film->matrix->shape) == 0)
-        return fail_input(error, "the matrix is empty, so there is no picture");
-    if (!has_frames &&
-        (is_series || (!target->is_picture && strcmp(target->extension, ".gif") != 0)))
-        return fail_input(error, "the size of a frame is not known; give --frame-size ROWSxCOLS");
-    return film->count == 1 || is_series || !target->is_picture ||
-           fail_input(error,
-                      "there are %" PRI_INDEX " frames; number the files, as in frames/%%04d%s, "
-                      "write an .mp4, or pick one frame by \"columns\"",
-                      film->count, target->extension);
+bool frames_finish(FrameWriter *writer, Warnings *warnings) {
+    Arena *arena = writer->arena;
+    Index files = writer->target->is_picture ? writer->count : 1;
+    const char *first = path_of_file(writer, 1, arena),
+               *next = path_of_file(writer, files + 1, arena);
+    bool ok = first && next && end_encoding(writer, true) &&
+              (!path_exists(first) || folder_sync(writer->folder, arena->error));
+    for (Index number = 1; ok && number <= files; number++)
+        ok = deliver(writer, number);
+    if (ok && frames_are_numbered(writer->path) && path_exists(next))
+        ok = warnings_add(
+            warnings, "%s and those after it are of an earlier, longer series; remove them", next);
+    double white = writer->white;
+    return ok &&
+           ((writer->least >= -OVERSHOOT * white && writer->most <= (1 + OVERSHOOT) * white) ||
+            warnings_add(warnings, "%s: entries from %.3g to %.3g were clipped to 0 to %g",
+                         writer->path, writer->least, writer->most, white));
 }
 
-bool video_write(const char *path, const Array *array, Arena *arena, Warnings *warnings) {
-    const Target *target = target_of(path);
-    bool has_frames = array->legend.frame.rows > 0;
-    Film film = {.matrix = &array->matrix,
-                 .size = has_frames ? array->legend.frame : array->matrix.shape,
-                 .count = has_frames ? array->matrix.shape.cols : 1};
-    const char *folder = check_film(&film, target, path, has_frames, arena->error) &&
-                                 choose_greys(path, target, array->legend.bits, &film, warnings)
-                             ? encode(&film, target, arena)
-                             : NULL;
-    if (!folder)
-        return fail_at(arena->error, "%s", path);
-    const char *parent = path_folder(path, arena);
-    bool ok = parent && (!video_is_numbered(path) || path_create_folders(parent, arena));
-    for (Index number = 1; ok && number <= (target->is_picture ? film.count : 1); number++)
-        ok = deliver(folder, target, number, path, arena->error);
-    return ok;
+static double real_or_modulus(const Matrix *matrix, Index stored) {
+    const double *entry = matrix->values + stored * shape_parts(matrix->shape);
+    return matrix->shape.is_complex ? hypot(entry[0], entry[1]) : *entry;
+}
+
+/* The `count` entries from a position on. */
+static void take_entries(const Matrix *matrix, Index first, Index count, double *out) {
+    memset(out, 0, (size_t)count * sizeof *out);
+    for (Index k = matrix->positions ? matrix_first_from(matrix, first) : first;
+         k < matrix->count && matrix_position(matrix, k) < first + count; k++)
+        out[matrix_position(matrix, k) - first] = real_or_modulus(matrix, k);
+}
+
+bool frames_write(const char *path, const Array *array, Shading shading, Arena *arena,
+                  Warnings *warnings) {
+    const Matrix *matrix = &array->matrix;
+    if (shape_size(matrix->shape) == 0)
+        return fail_input(arena->error, "%s: the matrix is empty, so there is no picture", path);
+    bool takes_a_picture = (target_of(path)->is_picture && !frames_are_numbered(path)) ||
+                           path_has_extension(path, ".gif");
+    if (array->legend.frame.rows == 0 && !takes_a_picture)
+        return fail_input(arena->error,
+                          "%s: the size of a frame is not known; give --frame-size ROWSxCOLS",
+                          path);
+    for (Index k = 0; k < matrix->count; k++) {
+        double entry = real_or_modulus(matrix, k);
+        shading.largest = fmax(shading.largest, shading.by_size ? fabs(entry) : entry);
+    }
+    PixelLayout layout = legend_pixel_layout(array->legend, matrix->shape);
+    Index length = shape_size(layout.size) * layout.planes;
+    double *entries = arena_doubles(arena, length);
+    FrameWriter *writer = entries ? create(path, array->legend, layout, shading, arena) : NULL;
+    for (Index first = 0; writer && first < shape_size(matrix->shape); first += length) {
+        take_entries(matrix, first, length, entries);
+        if (!frames_put(writer, entries))
+            return false;
+    }
+    return writer && frames_finish(writer, warnings);
+}
+
+bool frames_mask(Array *array, double threshold, Arena *arena) {
+    const Matrix *from = &array->matrix;
+    Index rows = from->shape.rows / legend_planes(array->legend);
+    Matrix mask;
+    if (!matrix_create((Shape){rows, from->shape.cols}, arena, &mask))
+        return false;
+    for (Index k = 0; k < from->count; k++) {
+        Index position = matrix_position(from, k);
+        if (fabs(real_or_modulus(from, k)) > threshold)
+            mask.values[position % rows + position / from->shape.rows * rows] = UINT8_MAX;
+    }
+    array->matrix = mask;
+    array->legend.color = false;
+    array->legend.bits = 8;
+    return true;
 }

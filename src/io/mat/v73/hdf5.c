@@ -25,11 +25,7 @@ static Library h5;
 bool hdf5_load(Error *error) {
     Library *library = &h5;
     const LibraryFunction functions[] = {FUNCTIONS(LIBRARY_FUNCTION)};
-    const char *failure = library_load(HDF5_SONAME, functions, COUNT_OF(functions));
-    return !failure || fail_system(error,
-                                   "a version 7.3 .mat is read by HDF5, which did not load (%s); "
-                                   "install it, or save the file with -v7",
-                                   failure);
+    return library_load(HDF5_SONAME, functions, COUNT_OF(functions), error);
 }
 
 hid_t hdf5_open_file(const char *path) {
