@@ -90,6 +90,31 @@ static Index own_step(const Document *document, const char *folder, Arena *arena
     return index >= 1 && index <= (double)document->sweep.count ? (Index)index - 1 : NONE;
 }
 
+/* A sweep over one key ends where it was interrupted. The cells of a grid are independent, and one
+ * that failed, or whose shard has not run, has no folder. */
+static bool verify_all(const Document *document, Strings overrides, const char *output,
+                       Error *error, ExitCode *code) {
+    bool ok = true, is_grid = document->sweep.is_grid;
+    Index count = result_step_count(document), absent = 0;
+    Status status = STATUS_OPTIMAL;
+    for (Index step = 0; ok && step < count && (is_grid || status != STATUS_INTERRUPTED); step++) {
+        Arena scratch = arena_create(error);
+        const char *folder = result_step_folder(output, document, step, &scratch);
+        if (folder && is_grid && !path_is_folder(folder))
+            absent++;
+        else if ((ok = verify_step(document, overrides, folder, step, &scratch, &status)))
+            *code = exit_code_worst(*code, exit_code_of_status(status));
+        arena_free(&scratch);
+    }
+    if (ok && absent > 0) {
+        message_error("%s: %" PRI_INDEX " of %" PRI_INDEX " cells have no result; see " SWEEP_FILE
+                      ", and go on with --resume",
+                      output, absent, count);
+        *code = exit_code_worst(*code, EXIT_UNPROVED);
+    }
+    return ok;
+}
+
 static bool verify(const Arguments *arguments, Arena *arena, ExitCode *code) {
     const char *path, *output;
     Strings overrides = {0};
@@ -98,21 +123,14 @@ static bool verify(const Arguments *arguments, Arena *arena, ExitCode *code) {
         !problem_file_read(path, overrides, arena, &document))
         return false;
 
-    bool ok = true;
-    Status status = STATUS_OPTIMAL;
     Index own = own_step(&document, output, arena);
-    Index end = own == NONE ? result_step_count(&document) : own + 1;
-    for (Index step = own == NONE ? 0 : own; ok && step < end; step++) {
-        if (status == STATUS_INTERRUPTED) /* the sweep went no further */
-            break;
-        Arena scratch = arena_create(arena->error);
-        const char *folder =
-            own == NONE ? result_step_folder(output, &document, step, &scratch) : output;
-        ok = verify_step(&document, overrides, folder, step, &scratch, &status);
-        *code = exit_code_worst(*code, exit_code_of_status(status));
-        arena_free(&scratch);
-    }
-    return ok;
+    Status status;
+    if (own == NONE)
+        return verify_all(&document, overrides, output, arena->error, code);
+    if (!verify_step(&document, overrides, output, own, arena, &status))
+        return false;
+    *code = exit_code_of_status(status);
+    return true;
 }
 
 static ExitCode run(const Arguments *arguments, Arena *arena) {

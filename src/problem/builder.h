@@ -25,6 +25,7 @@ typedef struct Details {
     struct Path *path;               /* NULL without the key */
     const double *penalty;           /* the one that the steering chose, or NULL */
     NamedMatrix truth;               /* of one output, where other data implies it */
+    Warnings unchecked; /* what verify takes on trust, each as "output or key: what of it" */
 } Details;
 
 typedef struct {

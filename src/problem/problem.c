@@ -99,8 +99,8 @@ static bool build(Builder *builder) {
 
 bool problem_load(const Document *document, Index step, Arena *arena, Problem *problem) {
     ProblemTree *tree = document->tree;
-    if (tree->swept)
-        tree->swept->valuedouble = document->sweep.values[step];
+    if (!document_select(document, step, arena))
+        return false;
     *problem = (Problem){.origin = document->origin,
                          .name = document->name,
                          .type = document->type,
@@ -116,7 +116,8 @@ bool problem_load(const Document *document, Index step, Arena *arena, Problem *p
                        .variables = ARENA_NEW(arena, const Expr *, declared + NAMED_VARIABLES)};
     if (!builder.details || !builder.variables)
         return false;
-    *builder.details = (Details){.tree = tree, .type = tree->type, .residual_term = -1};
+    *builder.details =
+        (Details){.tree = tree, .type = tree->type, .residual_term = -1, .unchecked.arena = arena};
     return build(&builder) || fail_at(arena->error, "%s", problem->origin);
 }
 

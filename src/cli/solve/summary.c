@@ -15,15 +15,6 @@ static bool add_count(cJSON *object, const char *key, Index count) {
     return count < 0 || cJSON_AddNumberToObject(object, key, (double)count);
 }
 
-static bool add_sweep(cJSON *summary, const Sweep *sweep, Index step) {
-    if (sweep->count == 0)
-        return true;
-    cJSON *object = cJSON_AddObjectToObject(summary, "sweep");
-    return cJSON_AddStringToObject(object, "key", sweep->key) &&
-           cJSON_AddNumberToObject(object, "value", sweep->values[step]) &&
-           add_count(object, "index", step + 1) && add_count(object, "count", sweep->count);
-}
-
 static bool add_identity(cJSON *summary, const Run *run, RunStep *step) {
     const Document *document = &run->document;
     const char *output = result_step_folder(run->output, document, step->index, &step->arena);
@@ -32,11 +23,13 @@ static bool add_identity(cJSON *summary, const Run *run, RunStep *step) {
            cJSON_AddStringToObject(summary, "type", document->type) &&
            cJSON_AddStringToObject(summary, "status", status_name(step->solution.status)) &&
            cJSON_AddStringToObject(summary, "output", output) &&
-           add_sweep(summary, &document->sweep, step->index);
+           summary_add_sweep(summary, &document->sweep, step->index);
 }
 
 static bool add_work(cJSON *summary, const Run *run, const Solution *solution) {
-    return add_count(summary, "outer_iterations", solution->counts.outer_iterations) &&
+    const MethodNames *methods = &solution->methods;
+    return json_add_strings(summary, "methods", methods->names, methods->count) &&
+           add_count(summary, "outer_iterations", solution->counts.outer_iterations) &&
            add_count(summary, "iterations", solution->counts.iterations) &&
            add_count(summary, "svds", solution->counts.svds) &&
            cJSON_AddNumberToObject(summary, "seconds",

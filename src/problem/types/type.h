@@ -29,6 +29,11 @@ struct ProblemType {
     const Key *keys;
     bool (*build)(Builder *builder);
     const Extras *extras; /* or NULL */
+    /* Optional: these two take the place of driver_solve and driver_recall, and call them. They are
+     * for work that goes with every way of solving, such as a refit. */
+    bool (*solve)(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
+                  Solution *solution);
+    bool (*recall)(Problem *problem, const StoredResult *result, Arena *arena);
     /* Optional: adds figures to the summary, and perhaps warnings to the problem. It is also given
      * the stored outputs of a result that is being verified, once `extras` has checked them. */
     bool (*assess)(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures);
