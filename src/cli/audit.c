@@ -2,8 +2,8 @@
 
 #include "cli/result.h"
 #include "io/number.h"
+#include "problem/builder.h"
 #include "problem/doubts.h"
-#include "problem/outputs.h"
 
 #include <math.h>
 
@@ -54,6 +54,17 @@ static bool check_resolution(Audit *audit, const Problem *problem) {
     return require(audit, !*fault.text || audit->status != STATUS_OPTIMAL, fault.text);
 }
 
+/* Results stored no ray before summaries had `methods`. */
+static bool check_ray(Audit *audit, const Problem *problem, const Point *point,
+                      const cJSON *summary, Arena *arena) {
+    bool proved = false;
+    if (!point->ray && !json_member(summary, "methods"))
+        return warnings_add(&problem->details->unchecked,
+                            "ray: the release that wrote this result stored none");
+    return (!point->ray || engine_verify_unbounded(&problem->model, point, arena, &proved)) &&
+           require(audit, proved, "no stored ray proves it");
+}
+
 static bool check_claims(Audit *audit, const Problem *problem, const Point *point,
                          const cJSON *summary, Arena *arena) {
     const Settings *settings = &problem->settings;
@@ -65,7 +76,8 @@ static bool check_claims(Audit *audit, const Problem *problem, const Point *poin
     case STATUS_UNBOUNDED:
         return require(audit, audit->certificate.infeasibility <= settings->feas_tol,
                        "the point is not feasible") &&
-               require(audit, !isfinite(audit->certificate.dual_bound), "there is a lower bound");
+               require(audit, !isfinite(audit->certificate.dual_bound), "there is a lower bound") &&
+               check_ray(audit, problem, point, summary, arena);
     default:
         proved = certificate_meets_tolerances(&audit->certificate, settings);
         return compare_point(audit, summary, settings) && compare_bound(audit, summary, settings) &&
@@ -75,18 +87,35 @@ static bool check_claims(Audit *audit, const Problem *problem, const Point *poin
     }
 }
 
+static bool recheck(Audit *audit, Problem *problem, const StoredResult *result,
+                    const Outputs *stored, Arena *arena) {
+    Point point;
+    return problem_recall(problem, result, arena) &&
+           outputs_take_point(problem, result->folder, stored, READ_TO_VERIFY, arena, &point) &&
+           engine_verify(&problem->model, &problem->settings, &point, arena, &audit->certificate) &&
+           check_claims(audit, problem, &point, result->summary, arena) &&
+           outputs_check(problem, result, stored, &point, arena, &audit->discrepancies);
+}
+
+/* Files that can be read, but have NaN or a wrong shape, were altered. */
+static bool blame_the_files(Audit *audit, Arena *arena) {
+    Error cause = *arena->error;
+    if (cause.kind != ERROR_INPUT || arena->exhausted)
+        return false;
+    *arena->error = (Error){0};
+    return warnings_add(&audit->discrepancies, "%s", cause.message);
+}
+
 bool audit_result(Problem *problem, const char *folder, const cJSON *summary, Arena *arena,
                   Audit *audit) {
-    *audit = (Audit){.discrepancies.arena = arena, .status = summary_status(summary)};
-    StoredResult result = {folder, summary};
-    Point point;
-    const char *mismatch;
-    if (!problem_recall(problem, &result, arena) ||
-        !outputs_read_point(problem, folder, READ_TO_VERIFY, arena, &point) ||
-        !engine_verify(&problem->model, &problem->settings, &point, arena, &audit->certificate) ||
-        !check_claims(audit, problem, &point, summary, arena) ||
-        !outputs_check(problem, &result, &point, arena, &mismatch) ||
-        (mismatch && !warnings_add(&audit->discrepancies, "%s", mismatch)))
+    *audit = (Audit){.certificate = certificate_estimate(NAN, NAN, NAN),
+                     .discrepancies.arena = arena,
+                     .unchecked = &problem->details->unchecked,
+                     .status = summary_status(summary)};
+    Outputs stored;
+    if (!outputs_read(problem, folder, arena, &stored) ||
+        !(recheck(audit, problem, &(StoredResult){folder, summary}, &stored, arena) ||
+          blame_the_files(audit, arena)))
         return false;
     if (audit->discrepancies.count)
         audit->status = STATUS_UNCERTIFIED;

@@ -8,10 +8,11 @@
 typedef struct {
     Certificate certificate; /* recomputed */
     Warnings discrepancies;
-    Status status; /* the summary's; uncertified if there is any discrepancy */
+    const Warnings *unchecked; /* what was taken on trust */
+    Status status;             /* the summary's; uncertified if there is any discrepancy */
 } Audit;
 
-/* False only if the files cannot be read as a point of the problem. */
+/* False only if the files cannot be read, or the machine fails. */
 bool audit_result(Problem *problem, const char *folder, const cJSON *summary, Arena *arena,
                   Audit *audit);
 

@@ -29,6 +29,7 @@ static bool print_audit(const Document *document, Strings overrides, const char 
         cJSON_AddBoolToObject(report, "verified", discrepancies->count == 0) &&
         summary_add_certificate(report, &audit->certificate) &&
         json_add_strings(report, "discrepancies", discrepancies->texts, discrepancies->count) &&
+        json_add_strings(report, "unchecked", audit->unchecked->texts, audit->unchecked->count) &&
         json_add_strings(report, "set", overrides.items, overrides.count);
     if (!json_built(added, arena->error))
         return false;
@@ -143,9 +144,10 @@ const Command COMMAND_VERIFY = {
     .operand = "PROBLEM.json",
     .summary = "recheck a result from its files",
     .description =
-        "Recompute the objective, the infeasibility and the bound from the files of a result, and "
-        "compare them with its summary. The overrides that the solve was given apply again. The "
-        "result folder may stand in place of its problem.\n\n"
+        "Recompute the objective, the infeasibility, the bound and all else that follows from the "
+        "files of a result, and compare them with its summary. What does not follow from them is "
+        "listed as unchecked. The overrides that the solve was given apply again. The result "
+        "folder may stand in place of its problem.\n\n"
         "Exit status: 0 proved optimal; 2 bad usage or unreadable files; 3 altered, or never "
         "proved; 4 infeasible or unbounded, as the summary says.",
     .options = OPTIONS,

@@ -2,7 +2,7 @@
 
 #include "linalg/decompose.h"
 #include "linalg/lazy.h"
-#include "problem/course.h"
+#include "problem/driver.h"
 #include "problem/factor_outputs.h"
 
 #include <float.h>
@@ -16,7 +16,7 @@ const Matrix *outputs_find(const Outputs *outputs, const char *name) {
 }
 
 static bool make_room(const Model *model, Arena *arena, Outputs *outputs) {
-    Index room = model->variable_count + model->term_count + MAX_EXTRA_OUTPUTS;
+    Index room = 2 * model->variable_count + model->term_count + MAX_EXTRA_OUTPUTS;
     *outputs = (Outputs){ARENA_NEW(arena, NamedMatrix, room), 0};
     return outputs->items != NULL;
 }
@@ -33,8 +33,8 @@ bool outputs_foresee(const Problem *problem, Arena *arena, Outputs *outputs) {
                            outputs);
     if (details->type->extras)
         details->type->extras->foresee(problem, outputs);
-    if (steering_extras(details))
-        steering_extras(details)->foresee(problem, outputs);
+    if (driver_extras(details))
+        driver_extras(details)->foresee(problem, outputs);
     /* The engine keeps no dual for the nuclear norm of a variable that it never forms. */
     for (Index i = 0; i < model->term_count; i++)
         if (!problem->explanation.factored || model->terms[i].of->kind != EXPR_VARIABLE)
@@ -76,10 +76,26 @@ static bool add_duals(const Problem *problem, const Point *point, Arena *arena, 
     return true;
 }
 
+/* ray_x, unless that is too long for a .mat or names a variable. None of those starts with dual. */
+const char *outputs_ray_name(const Model *model, Index j, Arena *arena) {
+    enum { LONGEST_MATLAB_NAME = 63 };
+    const char *name = arena_format(arena, "ray_%s", model->variables[j].name);
+    for (Index k = 0; name && k < model->variable_count; k++)
+        if (strcmp(model->variables[k].name, name) == 0 || strlen(name) > LONGEST_MATLAB_NAME)
+            return arena_format(arena, "dual_ray_%" PRI_INDEX, j + 1);
+    return name;
+}
+
+static bool add_ray(const Model *model, const Matrix *ray, Arena *arena, Outputs *outputs) {
+    for (Index j = 0; j < model->variable_count; j++)
+        outputs_add(outputs, outputs_ray_name(model, j, arena), ray[j]);
+    return !arena->exhausted;
+}
+
 bool outputs_create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
     const Model *model = &problem->model;
     const Details *details = problem->details;
-    const Extras *extras = details->type->extras, *more = steering_extras(details);
+    const Extras *extras = details->type->extras, *more = driver_extras(details);
     if (!make_room(model, arena, outputs))
         return false;
     for (Index j = details->factors_only; j < model->variable_count; j++)
@@ -89,5 +105,6 @@ bool outputs_create(const Problem *problem, const Point *point, Arena *arena, Ou
             add_factors(details->factor_names, &point->variables[0], arena, outputs)) &&
            (!extras || extras->create(problem, point, arena, outputs)) &&
            (!more || more->create(problem, point, arena, outputs)) &&
+           (!point->ray || add_ray(model, point->ray, arena, outputs)) &&
            add_duals(problem, point, arena, outputs);
 }

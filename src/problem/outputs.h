@@ -51,14 +51,20 @@ typedef struct {
  * `positions` if sparse. A side that only the solve decides, such as a rank, is given as 0. */
 bool outputs_foresee(const Problem *problem, Arena *arena, Outputs *outputs);
 
-/* What a result holds: the variables, what the type derives from them, the duals and
- * lambda. The matrices borrow from the point and the problem. */
+/* What a result holds: the variables, what the type derives from them, the duals, lambda
+ * and any ray. The matrices borrow from the point and the problem. */
 bool outputs_create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs);
 
 /* NULL if there is none of that name. */
 const Matrix *outputs_find(const Outputs *outputs, const char *name);
 
-/* Also adds to problem->warnings what is odd about an optimal answer. */
+/* The output that holds variable j's part of the ray of an unbounded model. NULL on failure. */
+const char *outputs_ray_name(const Model *model, Index j, Arena *arena);
+
+bool outputs_measure(Problem *problem, const Point *point, const Outputs *outputs, Arena *arena,
+                     Statistics *statistics);
+
+/* The same after a solve. It also adds to problem->warnings what is odd about the answer. */
 bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *outputs,
                     Arena *arena, Statistics *statistics);
 
@@ -67,13 +73,21 @@ typedef enum {
     READ_TO_VERIFY, /* needs every variable */
 } ReadPurpose;
 
-/* The point of a result folder in any format. */
+/* Those of the problem's outputs that a result folder holds, in any format. It fails if the files
+ * cannot be read or hold no variable, and does not look at shapes or values. */
+bool outputs_read(const Problem *problem, const char *folder, Arena *arena, Outputs *stored);
+
+/* The point in what outputs_read gave. It fails on a wrong shape, and on NaN or infinity. */
+bool outputs_take_point(const Problem *problem, const char *folder, const Outputs *stored,
+                        ReadPurpose purpose, Arena *arena, Point *point);
+
+/* Both steps. */
 bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose purpose,
                         Arena *arena, Point *point);
 
-/* Whether a result's other matrices, and its type's figures, follow from its point. *discrepancy is
- * NULL if they do, else a sentence on the first that does not. False only on an error. */
-bool outputs_check(Problem *problem, const StoredResult *result, const Point *point, Arena *arena,
-                   const char **discrepancy);
+/* Adds a discrepancy for each of a result's other matrices and figures that does not follow from
+ * its point, and to details->unchecked what it cannot tell. False only on an error. */
+bool outputs_check(Problem *problem, const StoredResult *result, const Outputs *stored,
+                   const Point *point, Arena *arena, Warnings *discrepancies);
 
 #endif

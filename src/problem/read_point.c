@@ -3,6 +3,7 @@
 #include "problem/factor_outputs.h"
 #include "problem/shares.h"
 #include "problem/stored.h"
+#include "problem/types/type.h"
 
 #include <math.h>
 #include <string.h>
@@ -21,12 +22,8 @@ typedef struct {
     Dictionary names;
 } Catalogue;
 
-static bool catalogue_read(const Problem *problem, const char *folder, Arena *arena,
-                           Catalogue *stored) {
-    Outputs *outputs = &stored->outputs;
-    stored->names = (Dictionary){.pool.arena = arena};
-    if (!outputs_foresee(problem, arena, outputs) || !stored_read(folder, arena, outputs))
-        return false;
+static bool catalogue_create(const Outputs *outputs, Arena *arena, Catalogue *stored) {
+    *stored = (Catalogue){*outputs, {.pool.arena = arena}};
     for (const NamedMatrix *item = outputs->items; item < outputs->items + outputs->count; item++)
         if (dictionary_add(&stored->names, item->name, strlen(item->name)) == NONE)
             return false;
@@ -74,6 +71,13 @@ static bool take_factors(const Problem *problem, const Outputs *stored, Arena *a
     return factor_outputs_gather(problem, stored, arena, factors);
 }
 
+static bool fail_without(const char *variable, Error *error) {
+    return fail_input(error,
+                      "holds no variable %s; give a result of this problem (of a sweep, one of its "
+                      "numbered folders)",
+                      variable);
+}
+
 static bool take_variables(const Problem *problem, const Catalogue *stored, ReadPurpose purpose,
                            Arena *arena, Value *values) {
     const Model *model = &problem->model;
@@ -84,17 +88,14 @@ static bool take_variables(const Problem *problem, const Catalogue *stored, Read
         if (!take(stored, variable->name, variable->shape, arena, &values[j].dense) ||
             (j == 0 && !take_factors(problem, &stored->outputs, arena, &values[j].factors)))
             return false;
-        if (values[j].dense.values || values[j].factors.sigma)
+        bool factors_serve = purpose == READ_TO_START || problem->details->factors_only;
+        if (values[j].dense.values || (values[j].factors.sigma && factors_serve))
             present++;
         else if (!absent)
             absent = variable->name;
     }
-    if (!absent || (purpose == READ_TO_START && present > 0))
-        return true;
-    return fail_input(arena->error,
-                      "holds no variable %s; give a result of this problem (of a sweep, one of its "
-                      "numbered folders)",
-                      absent);
+    return !absent || (purpose == READ_TO_START && present > 0) ||
+           fail_without(absent, arena->error);
 }
 
 /* A start does without the dual of a term that has changed size, as under a new mask. */
@@ -115,18 +116,75 @@ static bool take_duals(const Problem *problem, const Catalogue *stored, ReadPurp
     return true;
 }
 
+/* Leaves point->ray NULL unless every variable has its part. */
+static bool take_ray(const Model *model, const Catalogue *stored, Arena *arena, Point *point) {
+    Matrix *ray = ARENA_NEW(arena, Matrix, model->variable_count);
+    for (Index j = 0; ray && j < model->variable_count; j++) {
+        const char *name = outputs_ray_name(model, j, arena);
+        if (!name || !take(stored, name, model->variables[j].shape, arena, &ray[j]))
+            return false;
+        if (!ray[j].values)
+            return true;
+    }
+    point->ray = ray;
+    return ray != NULL;
+}
+
+static bool create_point(const Model *model, Arena *arena, Point *point) {
+    *point = (Point){.variables = ARENA_NEW(arena, Value, model->variable_count),
+                     .duals = ARENA_NEW(arena, Matrix, model->term_count)};
+    return point->variables && point->duals;
+}
+
+/* Matrices that ranks shared stay in their files. */
+static bool open_shares(const Problem *problem, const char *folder, ReadPurpose purpose,
+                        Arena *arena, Point *point) {
+    return create_point(&problem->model, arena, point) &&
+           shares_read_point(problem, folder, purpose, arena, point);
+}
+
+static bool is_shared(const Problem *problem) {
+    return problem->details->tree->sharing != SHARES_NONE;
+}
+
+bool outputs_read(const Problem *problem, const char *folder, Arena *arena, Outputs *stored) {
+    const Model *model = &problem->model;
+    Point point;
+    if (is_shared(problem))
+        return open_shares(problem, folder, READ_TO_VERIFY, arena, &point) &&
+               outputs_create(problem, &point, arena, stored);
+    if (!outputs_foresee(problem, arena, stored))
+        return false;
+    for (Index j = 0; j < model->variable_count; j++)
+        outputs_promise(stored, outputs_ray_name(model, j, arena), model->variables[j].shape);
+    if (arena->exhausted || !stored_read(folder, arena, stored))
+        return false;
+    const char *sigma = problem->details->factor_names.sigma;
+    bool has_variable = sigma && outputs_find(stored, sigma);
+    for (Index j = 0; !has_variable && j < model->variable_count; j++)
+        has_variable = outputs_find(stored, model->variables[j].name);
+    return has_variable || fail_without(model->variables[0].name, arena->error) ||
+           fail_at(arena->error, "%s", folder);
+}
+
+bool outputs_take_point(const Problem *problem, const char *folder, const Outputs *outputs,
+                        ReadPurpose purpose, Arena *arena, Point *point) {
+    Catalogue stored;
+    if (is_shared(problem))
+        return open_shares(problem, folder, purpose, arena, point);
+    return create_point(&problem->model, arena, point) &&
+           catalogue_create(outputs, arena, &stored) &&
+           take_variables(problem, &stored, purpose, arena, point->variables) &&
+           take_duals(problem, &stored, purpose, arena, point) &&
+           (purpose == READ_TO_START || take_ray(&problem->model, &stored, arena, point));
+}
+
 bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose purpose,
                         Arena *arena, Point *point) {
-    Catalogue stored;
-    *point = (Point){.variables = ARENA_NEW(arena, Value, problem->model.variable_count),
-                     .duals = ARENA_NEW(arena, Matrix, problem->model.term_count)};
-    if (!point->variables || !point->duals)
-        return false;
-    if (problem->details->tree->sharing != SHARES_NONE)
-        return shares_read_point(problem, folder, purpose, arena, point);
-    if (!catalogue_read(problem, folder, arena, &stored))
-        return false;
-    return (take_variables(problem, &stored, purpose, arena, point->variables) &&
-            take_duals(problem, &stored, purpose, arena, point)) ||
-           fail_at(arena->error, "%s", folder);
+    Outputs stored = {0};
+    if (is_shared(problem))
+        return open_shares(problem, folder, purpose, arena, point);
+    return outputs_read(problem, folder, arena, &stored) &&
+           (outputs_take_point(problem, folder, &stored, purpose, arena, point) ||
+            fail_at(arena->error, "%s", folder));
 }

@@ -3,13 +3,26 @@
 #include "problem/truth.h"
 #include "problem/types/type.h"
 
+#include <string.h>
+
+static Index count_in(Index count, Index parts, const double *values) {
+    Index nonzeros = 0;
+    for (Index k = 0; k < count; k++)
+        nonzeros += !entry_is_zero(parts, values, k);
+    return nonzeros;
+}
+
 static Index count_nonzeros(const Matrix *matrix) {
-    if (matrix->lazy)
-        return matrix->lazy->nonzeros;
-    Index count = 0;
-    for (Index k = 0; k < matrix->count; k++)
-        count += !entry_is_zero(shape_parts(matrix->shape), matrix->values, k);
-    return count;
+    return matrix->lazy ? matrix->lazy->nonzeros
+                        : count_in(matrix->count, shape_parts(matrix->shape), matrix->values);
+}
+
+/* Nobody has counted those of a result that stays in its file. */
+static bool count_in_file(const Matrix *matrix, Arena *arena, Index *nonzeros) {
+    Pieces pieces = pieces_of(matrix, window_of_all(matrix->shape), arena);
+    for (*nonzeros = 0; pieces_next(&pieces);)
+        *nonzeros += count_in(shape_size(pieces.piece.shape), 1, pieces.values);
+    return !pieces.failed;
 }
 
 static Index find_rank(const Problem *problem, const Point *point, const Outputs *outputs) {
@@ -34,13 +47,17 @@ static Index sparse_variable(const Term *term) {
     return promotes_zeros && !term->minus && expr->kind == EXPR_VARIABLE ? expr->variable : -1;
 }
 
-static Index find_nonzeros(const Model *model, const Point *point) {
-    for (Index i = 0; i < model->term_count; i++) {
+static bool find_nonzeros(const Model *model, const Point *point, Arena *arena, Index *nonzeros) {
+    *nonzeros = -1;
+    for (Index i = 0; *nonzeros < 0 && i < model->term_count; i++) {
         Index j = sparse_variable(&model->terms[i]);
-        if (j >= 0 && matrix_exists(&point->variables[j].dense))
-            return count_nonzeros(&point->variables[j].dense);
+        const Matrix *values = j >= 0 ? &point->variables[j].dense : NULL;
+        if (values && origin_of(values))
+            return count_in_file(values, arena, nonzeros);
+        if (values && matrix_exists(values))
+            *nonzeros = count_nonzeros(values);
     }
-    return -1;
+    return true;
 }
 
 static bool is_zero(const Value *value) {
@@ -91,17 +108,38 @@ static bool advise_a_fit(Problem *problem) {
                details->type == &TYPE_BP ? ", or \"path\": {\"folds\": 10} to choose one" : "");
 }
 
+/* Where the type gives a count as a figure of its own, that one holds. */
+static void take_count(Figures *figures, const char *name, Index *count) {
+    Index kept = 0;
+    for (Index k = 0; k < figures->count; k++)
+        if (strcmp(figures->items[k].name, name) == 0)
+            *count = (Index)figures->items[k].value;
+        else
+            figures->items[kept++] = figures->items[k];
+    figures->count = kept;
+}
+
+bool outputs_measure(Problem *problem, const Point *point, const Outputs *outputs, Arena *arena,
+                     Statistics *statistics) {
+    const Details *details = problem->details;
+    Figures *figures = &statistics->figures;
+    *statistics = (Statistics){.rank = find_rank(problem, point, outputs)};
+    if (details->penalty)
+        figures_add(figures, "penalty", *details->penalty);
+    if (!find_nonzeros(&problem->model, point, arena, &statistics->nonzeros) ||
+        (details->type->assess && !details->type->assess(problem, outputs, arena, figures)))
+        return false;
+    take_count(figures, "rank", &statistics->rank);
+    take_count(figures, "nonzeros", &statistics->nonzeros);
+    return truth_measure(problem, outputs, arena, statistics);
+}
+
 bool outputs_assess(Problem *problem, const Solution *solution, const Outputs *outputs,
                     Arena *arena, Statistics *statistics) {
     const Point *point = &solution->point;
-    *statistics = (Statistics){.rank = find_rank(problem, point, outputs),
-                               .nonzeros = find_nonzeros(&problem->model, point)};
-    const Details *details = problem->details;
-    if (details->penalty)
-        figures_add(&statistics->figures, "penalty", *details->penalty);
-    return (!details->type->assess ||
-            details->type->assess(problem, outputs, arena, &statistics->figures)) &&
-           truth_measure(problem, outputs, arena, statistics) &&
+    const ProblemType *type = problem->details->type;
+    return outputs_measure(problem, point, outputs, arena, statistics) &&
+           (!type->advise || type->advise(problem, solution, statistics, arena)) &&
            (solution->status != STATUS_INFEASIBLE || advise_a_fit(problem)) &&
            (solution->status != STATUS_OPTIMAL || warn_of_zeros(problem, point));
 }

@@ -19,8 +19,9 @@ numpy.save(sys.argv[1], a)' "$@"
 }
 
 is_rejected() {
-    exits 3 falc verify "$@" && holds '.verified == false and .status == "uncertified"' &&
-        contains "$stderr" "not verified"
+    exits 3 falc verify "$@"
+    holds '.verified == false and .status == "uncertified"'
+    contains "$stderr" "not verified"
 }
 
 @test "a result is verified in every format, by its problem or by its folder" {
@@ -43,9 +44,52 @@ is_rejected() {
     done
 }
 
+@test "NaN, a wrong shape and a missing matrix are alterations" {
+    local name
+    falc solve "$ROOT/problems/pcp.json" -o kept --format npy
+    for name in L S U dual dual_lambda; do
+        cp -r kept $name-nan
+        scale_entry $name-nan/$name.npy nan
+        is_rejected $name-nan
+        contains "$stderr" "of $name is NaN"
+    done
+    cp -r kept shape
+    cp kept/sigma.npy shape/S.npy
+    is_rejected shape
+    rm kept/L.npy
+    is_rejected kept
+}
+
+@test "the rank of a variable that has no stored factors is checked" {
+    echo '{"type": "composite", "variables": {"X": [3, 3]}, "minimize": [{"fn": "nuclear", "of": "X"},
+        {"fn": "sum_squares", "of": "X", "minus": [[5, 1, 0], [1, 3, 0], [0, 0, 0.1]]}]}' >p.json
+    falc solve p.json
+    exits 0 falc verify p.json
+    holds '.unchecked == []'
+    edit_summary '.rank = 3' p.out
+    is_rejected p.json
+    contains "$stderr" "rank 3, but the files give 2"
+}
+
+@test "the ray of an unbounded problem is stored and proved" {
+    echo '{"type": "composite", "variables": {"x": [2]},
+        "minimize": [{"fn": "l1", "of": "x"}, {"fn": "linear", "of": "x", "coefficients": [2, 0.5]}]}' >p.json
+    exits 4 falc solve p.json --format npy
+    exits 4 falc verify p.json
+    holds '.verified and .unchecked == []'
+    scale_entry p.out/ray_x.npy -1
+    is_rejected p.json
+    rm p.out/ray_x.npy
+    is_rejected p.json
+    edit_summary 'del(.methods)' p.out
+    exits 4 falc verify p.json
+    holds '.verified and (.unchecked[0] | startswith("ray"))'
+}
+
 @test "an altered summary is rejected" {
     local filter
-    for filter in '.objective *= 0.99999' '.dual_bound *= 1.001' '.gap = 0.01' '.infeasibility = 1'; do
+    for filter in '.objective *= 0.99999' '.dual_bound *= 1.001' '.gap = 0.01' '.infeasibility = 1' \
+        '.rank += 1' '.nonzeros -= 1' '.rank = null' '.errors.L += 0.01'; do
         falc solve "$ROOT/problems/pcp.json" -o out
         edit_summary "$filter" out
         is_rejected out

@@ -37,6 +37,9 @@ struct ProblemType {
     /* Optional: adds figures to the summary, and perhaps warnings to the problem. It is also given
      * the stored outputs of a result that is being verified, once `extras` has checked them. */
     bool (*assess)(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures);
+    /* Optional: adds the warnings that go by the status, the rank or the nonzeros. */
+    bool (*advise)(Problem *problem, const Solution *solution, const Statistics *statistics,
+                   Arena *arena);
     /* Why each variable may come out as zero, and the cure. */
     const char *if_zero[2];
     const Applier *applier; /* NULL if its results cannot be applied */
@@ -47,7 +50,7 @@ extern const ProblemType TYPE_BP, TYPE_PCP, TYPE_SPCP, TYPE_COMPLETION, TYPE_HAN
 
 extern const Choice PROBLEM_TYPES[];
 
-/* An Outputs has room for this many beyond one for each variable and term. */
+/* An Outputs has room for this many beyond the variables, their rays and the duals. */
 enum { MAX_EXTRA_OUTPUTS = 32 };
 
 static inline void outputs_add(Outputs *outputs, const char *name, Matrix matrix) {
