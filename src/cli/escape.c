@@ -31,7 +31,8 @@ static Character escape_next(const char **text, Dialect dialect) {
     const unsigned char *bytes = (const unsigned char *)*text;
     unsigned code;
     int length = decode(bytes, &code);
-    bool unprintable = length == 0 || code < 0x20 || (code >= 0x7F && code < 0xA0);
+    bool unprintable = length == 0 || code < 0x20 || (code >= 0x7F && code < 0xA0) ||
+                       code == 0xFFFE || code == 0xFFFF;
     Character out = {{0}};
     if (unprintable && dialect == DIALECT_JSON) {
         snprintf(out.text, sizeof out.text, "\\u%04x", length ? code : 0xFFFD);
@@ -39,7 +40,10 @@ static Character escape_next(const char **text, Dialect dialect) {
         snprintf(out.text, sizeof out.text, dialect == DIALECT_DOT ? "\\\\x%02x" : "\\x%02x",
                  bytes[0]);
         length = 1;
-    } else if (dialect != DIALECT_PLAIN && (code == '"' || code == '\\')) {
+    } else if (dialect == DIALECT_FIGURE && strncmp(*text, "]]>", 3) == 0) {
+        out = (Character){"] "};
+    } else if ((dialect == DIALECT_JSON || dialect == DIALECT_DOT) &&
+               (code == '"' || code == '\\')) {
         out = (Character){{'\\', (char)code}};
     } else if (dialect == DIALECT_DOT && code == '&') {
         out = (Character){"&amp;"};

@@ -5,9 +5,10 @@
 #include <stdio.h>
 
 typedef enum {
-    DIALECT_PLAIN, /* a terminal or a TSV cell: control characters and invalid UTF-8 as \xNN */
-    DIALECT_JSON,  /* within a string; invalid UTF-8 as U+FFFD */
-    DIALECT_DOT,   /* within a quoted label, which then shows what DIALECT_PLAIN would */
+    DIALECT_PLAIN,  /* a terminal or a TSV cell: control characters and invalid UTF-8 as \xNN */
+    DIALECT_JSON,   /* within a string; invalid UTF-8 as U+FFFD */
+    DIALECT_DOT,    /* within a quoted label, which then shows what DIALECT_PLAIN would */
+    DIALECT_FIGURE, /* as plain, with ]]> broken by a space: gnuplot copies it into an SVG */
 } Dialect;
 
 void escape_write(const char *text, Dialect dialect, FILE *stream);

@@ -8,8 +8,9 @@
 /* No more of `threads` than leave most of the limit to the problem. */
 int ulimit_cap_threads(int threads);
 
-/* BLAS starts its threads before main. If they are too many for the ulimit, or for a container's
- * CPU quota, which they would use up by spinning, this starts the program again. */
+/* The first call of main. BLAS has started its threads by then, no more than the ulimit allows. If
+ * they are too many for a container's CPU quota, which they would use up by spinning, this starts
+ * the program again. */
 void ulimit_shed_threads(char **argv);
 
 /* Takes the calling thread's buffer now, while a refusal can still be reported. */

@@ -206,6 +206,11 @@ FILE *folder_open(Folder *folder, const char *name) {
     return folder->stream;
 }
 
+bool folder_adopt_numbered(Folder *folder) {
+    return !ranks_first() || manifest_add(folder->stage.manifest, MANIFEST_NUMBERED) ||
+           fail_to_write(folder->path, errno, folder->arena->error);
+}
+
 static bool publish(Folder *folder) {
     bool stored = !folder->durable || fsync(folder->stage.manifest) == 0 || errno == EINVAL;
     return (stored && stage_publish(&folder->stage)) ||

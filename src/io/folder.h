@@ -31,6 +31,9 @@ bool folder_write_matrices(Folder *folder, const char *name, const NamedMatrix *
  * write did. */
 FILE *folder_open(Folder *folder, const char *name);
 
+/* The results that are later committed into its subfolders 1, 2, ... will be replaced with it. */
+bool folder_adopt_numbered(Folder *folder);
+
 bool folder_commit(Folder *folder);
 
 /* Waits until the file system that holds `path` has stored everything. */

@@ -72,7 +72,7 @@ bool write_text(const char *path, const char *text, Arena *arena) {
 bool write_rows(FILE *stream, const NamedMatrix *variable, Arena *arena) {
     Sink sink;
     sink_open(&sink, stream, false);
-    bool ok = shape_size(variable->matrix.shape) == 0 || table_write(&sink, variable, '\t', arena);
+    bool ok = shape_size(variable->matrix.shape) == 0 || table_show(&sink, variable, arena);
     int cause = sink_close(&sink);
     return cause ? fail_to_write("stdout", cause, arena->error) : ok;
 }

@@ -12,6 +12,7 @@ typedef struct {
     const char *name; /* a letter, then letters, digits and _ */
     Matrix matrix;
     const Legend *legend; /* if set, a table gets a first row and a first column of labels */
+    bool without_header;  /* leaves out that row */
 } NamedMatrix;
 
 /* These four replace the file whole or leave it as it was. */
@@ -25,7 +26,8 @@ bool write_mat(const char *path, const NamedMatrix *variables, Index count, Aren
 bool write_bytes(const char *path, const void *bytes, size_t size, Arena *arena);
 bool write_text(const char *path, const char *text, Arena *arena);
 
-/* Tab-separated rows, flushed. On failure errno holds the cause, such as EPIPE. */
+/* Tab-separated rows, flushed. A terminal may show them, so a control character in a label is
+ * spelled out, as \x1b. On failure errno holds the cause, such as EPIPE. */
 bool write_rows(FILE *stream, const NamedMatrix *variable, Arena *arena);
 
 #endif

@@ -17,9 +17,8 @@ static Index place_by_number(const char *id, Index side) {
     return end && !*end && number >= 1 && number <= side ? number - 1 : NONE;
 }
 
-/* places[k] is where the id k lies along an axis. Of equal names, the first counts. */
-static bool match_ids(const Labels *ids, const Labels *axis, Index side, Arena *scratch,
-                      Index *places) {
+bool labels_locate(const Labels *ids, const Labels *axis, Index side, Arena *scratch,
+                   Index *places) {
     Dictionary known = {.pool.arena = scratch};
     for (Index k = 0; k < ids->count; k++) {
         places[k] = axis ? NONE : place_by_number(ids->names[k], side);
@@ -41,7 +40,7 @@ static Labels *locate(const Matrix *list, Index column, const Labels *ids, const
     Arena scratch = arena_create(arena->error);
     Index *places = ARENA_NEW(&scratch, Index, ids->count), *found = ARENA_NEW(arena, Index, count);
     Labels *spelled = labels_create(count, ids->title, arena);
-    bool ok = places && found && spelled && match_ids(ids, axis, side, &scratch, places);
+    bool ok = places && found && spelled && labels_locate(ids, axis, side, &scratch, places);
     for (Index k = 0; ok && k < count; k++) {
         Index code = (Index)list->values[(k + column * count) * parts];
         found[k] = places[code];
@@ -80,8 +79,7 @@ static int count_shared_titles(Legend ids, Legend wanted) {
     return share_a_title(ids.rows, wanted.rows) + share_a_title(ids.columns, wanted.columns);
 }
 
-/* Where the user has not listed the columns, their names tell: film,user serves for user,film. */
-static bool is_transposed(const Selection *selection, Legend ids, Legend wanted) {
+bool ids_are_transposed(const Selection *selection, Legend ids, Legend wanted) {
     int straight = count_shared_titles(ids, wanted);
     int crossed = count_shared_titles(legend_transposed(ids), wanted);
     return selection->triplets.count == 0 && straight != crossed ? crossed > straight
@@ -97,8 +95,8 @@ bool entry_list_read(Builder *builder, const char *key, Shape shape, Legend lege
     Shape listed = array->matrix.shape;
     Index count = listed.rows;
     *list = (EntryList){.count = count};
-    bool transposed =
-        is_transposed(&data_file_of(builder->tree, node)->source.selection, array->legend, legend);
+    bool transposed = ids_are_transposed(&data_file_of(builder->tree, node)->source.selection,
+                                         array->legend, legend);
     Legend ids = transposed ? legend_transposed(array->legend) : array->legend;
     Labels *rows = locate(&array->matrix, transposed, ids.rows, legend.rows, shape.rows,
                           builder->arena, &list->rows);

@@ -3,6 +3,7 @@
 #define FALC_PROBLEM_ENTRY_LIST_H
 
 #include "io/labels.h"
+#include "io/selection.h"
 #include "problem/builder.h"
 
 typedef struct {
@@ -14,6 +15,14 @@ typedef struct {
 
 /* Whether checked data, or NULL, is given as triplets. */
 bool data_is_triplets(const cJSON *node);
+
+/* places[k] is where the id k lies along an axis of `side` places, or NONE. Of equal names, the
+ * first counts. */
+bool labels_locate(const Labels *ids, const Labels *axis, Index side, Arena *scratch,
+                   Index *places);
+
+/* Where the user has not listed the columns, their names tell: film,user serves for user,film. */
+bool ids_are_transposed(const Selection *selection, Legend ids, Legend wanted);
 
 /* Reads the triplets under a key of the problem, and finds their ids among the labels of a matrix.
  * Along an axis without names, an id is a number from 1. */

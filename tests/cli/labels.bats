@@ -131,3 +131,10 @@ END
     same "$(falc solve p.json -q --print x --labels | cut -f 1 | xargs)" '1 2 3'
     [ ! -e p.out/labels.json ]
 }
+
+@test "a label's control characters are spelled out on stdout, and kept in a file" {
+    printf 'name,x\na\033[2Jb,1.5\n\302\233c\302\260,2.5\n' >t.csv
+    same "$(falc cat t.csv --labels | cut -f 1 | tr '\n' ' ')" 'name a\x1b[2Jb \xc2\x9bc° '
+    falc cat t.csv --labels -o copy.csv
+    cmp t.csv copy.csv
+}

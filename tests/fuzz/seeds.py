@@ -84,6 +84,15 @@ def problem() -> Iterator[bytes]:
     yield json.dumps(sorted({word for word in schema.split('"') if word.isidentifier()})).encode()
 
 
+def formula() -> Iterator[bytes]:
+    yield b"huber(A @ x + c - b, threshold=1.5) + mu * l1(diff(x)) + l2(x)^2 / sqrt(2) - b' @ x"
+    yield b"nuclear(A @ X' @ S) + l21(gradient(W .* X)) + trace(S @ X) + sum(X) + linf(A' @ b) * l1(x)"
+    yield b"l2(select(fft(X) - M, mask=W)) <= 1.5"
+    yield b"-1 <= real(wavelet(reshape(z, shape=[2, 2]), family=db2)) <= 1e999"
+    yield b"soc(stack(c, 1, conv(x, kernel=[1, 2])))"
+    yield b"psd(hankel(x, rows=2))"
+
+
 def table() -> Iterator[bytes]:
     for text in (
         "1,2.5\n-3e2,NA\n",
@@ -101,7 +110,7 @@ def table() -> Iterator[bytes]:
 
 
 if __name__ == "__main__":
-    for target in (mat, mtx, npy, npz, libsvm, problem, table):
+    for target in (mat, mtx, npy, npz, libsvm, problem, formula, table):
         folder = Path(sys.argv[1], target.__name__)
         folder.mkdir(parents=True, exist_ok=True)
         for number, seed in enumerate(target()):

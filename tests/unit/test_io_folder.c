@@ -1,6 +1,9 @@
 /* Result folders: whole or not at all, and never at the cost of a user's file. */
+#include "io/bytes.h"
 #include "io/folder.h"
 #include "io/path.h"
+#include "io/write/shares.h"
+#include "linalg/lazy.h"
 #include "support/files.h"
 
 #include <errno.h>
@@ -181,6 +184,29 @@ static void works_where_folders_cannot_be_swapped(void **state) {
     can_swap = true;
 }
 
+/* Gives the length of the lock that the writer holds, which is 0 for none or for the whole file. */
+static bool read_length_of_lock(const Lazy *lazy, Window window, double *out) {
+    (void)lazy, (void)window;
+    struct flock lock = {.l_type = F_WRLCK};
+    int descriptor = open("share", O_RDWR);
+    bool asked = fcntl(descriptor, F_OFD_GETLK, &lock) == 0;
+    *out = (double)lock.l_len;
+    return close(descriptor) == 0 && asked;
+}
+
+/* Only then does NFS leave alone the bytes of other ranks. */
+static void a_share_is_written_under_a_lock_of_part_of_the_file(void **state) {
+    Fixture *f = *state;
+    Window all = window_of_all((Shape){1, 1});
+    Lazy lazy = {.read = read_length_of_lock, .shares = &all, .share_count = 1};
+    Matrix matrix = matrix_lazy(all.shape, &lazy);
+    put_text("share", "");
+    assert_true(shares_write("share", &matrix, false, "share", &f->arena));
+    Bytes written;
+    assert_true(bytes_read("share", &f->arena, &written));
+    assert_memory_equal(written.at + written.size - sizeof(double), &(double){1}, sizeof(double));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         FILES_TEST(appears_only_at_the_commit),
@@ -190,6 +216,7 @@ int main(void) {
         FILES_TEST(refuses_a_place_that_is_not_its_own),
         FILES_TEST(a_kill_at_any_step_loses_nothing),
         FILES_TEST(racing_runs_leave_one_whole_result),
+        FILES_TEST(a_share_is_written_under_a_lock_of_part_of_the_file),
         FILES_TEST(works_where_folders_cannot_be_swapped),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -16,4 +16,7 @@ bool table_list_columns(Reader *reader, const FileVariable *table, Arena *arena,
 
 bool table_write(Sink *sink, const NamedMatrix *variable, char separator, Arena *arena);
 
+/* The same with tabs, and with no control character that a terminal would act on. */
+bool table_show(Sink *sink, const NamedMatrix *variable, Arena *arena);
+
 #endif

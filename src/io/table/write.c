@@ -6,6 +6,7 @@ typedef struct {
     const Matrix *matrix;
     const Legend *legend;
     char separator;
+    bool is_shown;
     Index *next; /* if sparse: each column's first unwritten entry */
 } Writer;
 
@@ -19,6 +20,12 @@ static bool needs_quotes(const char *name, char separator) {
                      name[strlen(name) - 1] == ' ');
 }
 
+/* Of U+0001 to U+001F but tab and newline, or of U+007F to U+009F, which UTF-8 starts with C2. */
+static bool is_control(const unsigned char *byte, bool has_previous) {
+    return (*byte < ' ' && *byte != '\t' && *byte != '\n') || *byte == 0x7F ||
+           (*byte == 0xC2 && byte[1] < 0xA0) || (has_previous && byte[-1] == 0xC2 && *byte < 0xA0);
+}
+
 static void put_name(const Writer *writer, const char *name, char end) {
     Sink *sink = writer->sink;
     bool quoted = needs_quotes(name, writer->separator);
@@ -29,7 +36,10 @@ static void put_name(const Writer *writer, const char *name, char end) {
     for (const char *c = name; *c; c++) {
         if (*c == '"')
             put_char(sink, '"');
-        put_char(sink, *c);
+        if (writer->is_shown && is_control((const unsigned char *)c, c > name))
+            sink_format(sink, "\\x%02x", (unsigned char)*c);
+        else
+            put_char(sink, *c);
     }
     if (quoted)
         put_char(sink, '"');
@@ -93,19 +103,20 @@ static const double *take_entry(const Writer *writer, Index row, Index column) {
     return stored ? matrix->values + (*next)++ * parts : zero;
 }
 
-bool table_write(Sink *sink, const NamedMatrix *variable, char separator, Arena *arena) {
+static bool put_table(Sink *sink, const NamedMatrix *variable, char separator, bool is_shown,
+                      Arena *arena) {
     const Matrix *matrix = &variable->matrix;
     Shape shape = matrix->shape;
     if (shape_size(shape) == 0) {
         sink_format(sink, TABLE_EMPTY "%" PRI_INDEX " x %" PRI_INDEX "\n", shape.rows, shape.cols);
         return true;
     }
-    Writer writer = {sink, matrix, variable->legend, separator, NULL};
+    Writer writer = {sink, matrix, variable->legend, separator, is_shown, NULL};
     if (matrix->positions && !(writer.next = ARENA_NEW(arena, Index, shape.cols)))
         return false;
     for (Index k = matrix->count - 1; writer.next && k >= 0; k--)
         writer.next[matrix->positions[k] / shape.rows] = k;
-    if (writer.legend)
+    if (writer.legend && !variable->without_header)
         put_header(&writer, variable->name);
     for (Index i = 0; i < shape.rows && !sink->cause; i++) {
         if (writer.legend)
@@ -116,4 +127,12 @@ bool table_write(Sink *sink, const NamedMatrix *variable, char separator, Arena 
     }
     arena_release(arena, writer.next);
     return true;
+}
+
+bool table_write(Sink *sink, const NamedMatrix *variable, char separator, Arena *arena) {
+    return put_table(sink, variable, separator, false, arena);
+}
+
+bool table_show(Sink *sink, const NamedMatrix *variable, Arena *arena) {
+    return put_table(sink, variable, '\t', true, arena);
 }

@@ -87,6 +87,21 @@ static bool hand_over(const char *from, const char *to) {
     return rename(from, free_name) == 0;
 }
 
+static bool is_numbered_result(List list, const char *name, const char *path) {
+    return !name[strspn(name, "0123456789")] && is_listed(list, MANIFEST_NUMBERED) &&
+           manifest_exists(path);
+}
+
+static bool retire_inner(const char *folder, const char *heir) {
+    int manifest;
+    manifest_lock(folder, true, &manifest);
+    if (manifest >= 0) {
+        manifest_retire(manifest, folder, heir);
+        close(manifest);
+    }
+    return !path_exists(folder);
+}
+
 /* `top` is the length of the retired folder's own path and its slash. True if all is gone. */
 static bool clear(List list, size_t top, const char *folder, const char *heir) {
     DIR *entries = opendir(folder);
@@ -99,6 +114,8 @@ static bool clear(List list, size_t top, const char *folder, const char *heir) {
             cleared = false;
         else if (!strcmp(name, ".") || !strcmp(name, "..") || !strcmp(from + top, MANIFEST))
             continue;
+        else if (S_ISDIR(status.st_mode) && is_numbered_result(list, from + top, from))
+            cleared &= retire_inner(from, to);
         else if (!is_listed(list, from + top))
             cleared &= (mkdir(heir, 0777) == 0 || errno == EEXIST) && hand_over(from, to);
         else if (S_ISDIR(status.st_mode))

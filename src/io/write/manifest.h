@@ -14,6 +14,9 @@ typedef enum {
     LOCK_FAILED,      /* see errno */
 } Lock;
 
+/* Listed, it stands for every subfolder that has a number for its name and is a result itself. */
+#define MANIFEST_NUMBERED "[0-9]*/"
+
 bool manifest_exists(const char *folder);
 
 /* Opens the folder's manifest, or an empty one, and locks it until `*manifest` is closed. */

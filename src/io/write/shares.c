@@ -1,5 +1,6 @@
 #include "io/write/shares.h"
 
+#include "base/ranks.h"
 #include "io/npy/npy.h"
 #include "io/write/failure.h"
 
@@ -39,9 +40,21 @@ static bool write_windows(int descriptor, const Matrix *matrix, const char *show
     return true;
 }
 
+/* An NFS client rounds a write up to whole pages, and so overwrites what other ranks put beside it,
+ * unless the process has locked a part of the file, or writes synchronously. Each rank locks a byte
+ * of its own, which makes nobody wait. */
+static int open_shared(const char *path) {
+    int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    struct flock byte = {.l_type = F_WRLCK, .l_start = ranks().own, .l_len = 1};
+    if (descriptor < 0 || fcntl(descriptor, F_SETLK, &byte) == 0)
+        return descriptor;
+    close(descriptor);
+    return open(path, O_WRONLY | O_DSYNC | O_CLOEXEC);
+}
+
 bool shares_write(const char *path, const Matrix *matrix, bool durable, const char *shown,
                   Arena *arena) {
-    int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    int descriptor = open_shared(path);
     if (descriptor < 0 && errno == ENOENT)
         return fail_input(
             arena->error,

@@ -5,6 +5,7 @@
 #include "linalg/augmented/normal.h"
 #include "linalg/vector.h"
 
+#include <cblas.h>
 #include <dlfcn.h>
 #include <math.h>
 #include <string.h>
@@ -42,9 +43,11 @@ static bool find(void *library, const char *name, void *function) {
 
 static bool load(Cholmod *c) {
     void *library = dlopen(SONAME(CHOLMOD_MAIN_VERSION), RTLD_LAZY);
-    /* Its OpenMP threads would fight those of BLAS for the cores. */
+    /* Its OpenMP threads would fight those of BLAS for the cores. The limit holds for the whole
+     * process, though, and a BLAS that runs on OpenMP would then wait for its threads for ever. */
     void (*limit_parallel_levels)(int);
-    if (library && find(library, "omp_set_max_active_levels", &limit_parallel_levels))
+    if (library && openblas_get_parallel() != OPENBLAS_OPENMP &&
+        find(library, "omp_set_max_active_levels", &limit_parallel_levels))
         limit_parallel_levels(0);
 #define FIND(name) &&find(library, "cholmod_l_" #name, &c->name)
     return library CHOLMOD_FUNCTIONS(FIND);
