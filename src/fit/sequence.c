@@ -38,15 +38,31 @@ static Counts add_counts(Counts a, Counts b) {
                     .svds = a.svds + b.svds};
 }
 
-static bool report(void *context, const Progress *progress) {
-    Sequence *sequence = context;
+void sequence_report(Sequence *sequence, const Progress *progress) {
     const Monitor *monitor = sequence->monitor;
     Progress overall = *progress;
-    overall.counts = add_counts(sequence->counts, progress->counts);
     overall.seconds = seconds_spent(sequence);
     if (monitor && !monitor->report(monitor->context, &overall))
         sequence->stop = STATUS_INTERRUPTED;
+}
+
+static bool report(void *context, const Progress *progress) {
+    Sequence *sequence = context;
+    Progress overall = *progress;
+    overall.counts = add_counts(sequence->counts, progress->counts);
+    sequence_report(sequence, &overall);
     return sequence->stop != STATUS_INTERRUPTED;
+}
+
+void sequence_add_solve(Sequence *sequence, const Solution *solution) {
+    for (Index k = 0; k < solution->methods.count; k++)
+        method_names_add(&sequence->methods, solution->methods.names[k]);
+    sequence->done++;
+    /* The engine also stops when it foresees that the next step will not fit. */
+    if (solution->status == STATUS_TIME_LIMIT && sequence->stop == STATUS_OPTIMAL)
+        sequence->stop = STATUS_TIME_LIMIT;
+    if (solution->status != STATUS_OPTIMAL)
+        sequence_continues(sequence);
 }
 
 bool sequence_solve_in(Sequence *sequence, Series *series, const Model *model,
@@ -59,14 +75,7 @@ bool sequence_solve_in(Sequence *sequence, Series *series, const Model *model,
     if (!engine_solve_in(series, model, &left, start, &monitor, arena, solution))
         return false;
     sequence->counts = add_counts(sequence->counts, solution->counts);
-    for (Index k = 0; k < solution->methods.count; k++)
-        method_names_add(&sequence->methods, solution->methods.names[k]);
-    sequence->done++;
-    /* The engine also stops when it foresees that the next step will not fit. */
-    if (solution->status == STATUS_TIME_LIMIT && sequence->stop == STATUS_OPTIMAL)
-        sequence->stop = STATUS_TIME_LIMIT;
-    if (solution->status != STATUS_OPTIMAL)
-        sequence_continues(sequence);
+    sequence_add_solve(sequence, solution);
     return true;
 }
 

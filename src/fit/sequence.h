@@ -41,6 +41,12 @@ bool sequence_solve_in(Sequence *sequence, Series *series, const Model *model,
  * whether it continues. */
 bool sequence_count_step(Sequence *sequence);
 
+/* For solves that run side by side, whose caller keeps `counts` and lets one thread in at a time.
+ * The first tells the monitor of a step, with the counts given. The second notes a solve's methods,
+ * and whether a limit ended it. */
+void sequence_report(Sequence *sequence, const Progress *progress);
+void sequence_add_solve(Sequence *sequence, const Solution *solution);
+
 /* Gives the solution that stands for them all the steps and the time of all, and the status of a
  * limit or an interrupt. */
 void sequence_end(const Sequence *sequence, Solution *solution);

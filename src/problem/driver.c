@@ -4,6 +4,12 @@
 #include "problem/doubts.h"
 
 #include <math.h>
+#include <string.h>
+
+bool stored_has_status(const StoredResult *result, Status status) {
+    const char *name = cJSON_GetStringValue(json_member(result->summary, "status"));
+    return name && strcmp(name, status_name(status)) == 0;
+}
 
 bool stored_penalty(const StoredResult *result, Error *error, double *penalty) {
     *penalty = json_number(result->summary, "penalty", NAN);
@@ -42,12 +48,11 @@ static bool run_driver(Problem *problem, const Start *start, const Monitor *moni
                     : !driver->solve(&(Course){problem, &sequence}, start, arena, solution))
         return false;
     sequence_end(&sequence, solution);
-    problem->solves.done = sequence.done;
     return true;
 }
 
-bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
-                   Solution *solution) {
+bool driver_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
+                  Solution *solution) {
     bool is_driven = problem->details->steering != NULL;
     problem->settings.lazy_answer = !is_driven;
     bool solved = is_driven ? run_driver(problem, start, monitor, arena, solution)
@@ -56,7 +61,33 @@ bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor,
     return solved && doubts_warn(&problem->model, solution, &problem->warnings);
 }
 
-bool problem_recall(Problem *problem, const StoredResult *result, Arena *arena) {
+bool driver_recall(Problem *problem, const StoredResult *result, Arena *arena) {
     const Driver *driver = problem->details->steering;
-    return !driver || driver->recall(problem, result, arena);
+    return !driver || !driver->recall || driver->recall(problem, result, arena);
+}
+
+bool driver_verify(const Problem *problem, const Point *point, Arena *arena,
+                   Certificate *certificate) {
+    const Driver *driver = problem->details->steering;
+    return driver && driver->verify
+               ? driver->verify(problem, point, arena, certificate)
+               : engine_verify(&problem->model, &problem->settings, point, arena, certificate);
+}
+
+bool driver_explain(Problem *problem, bool closely, Arena *arena) {
+    const Driver *driver = problem->details->steering;
+    return driver && driver->explain ? driver->explain(problem, closely, arena)
+                                     : engine_explain(&problem->model, &problem->settings, closely,
+                                                      arena, &problem->explanation);
+}
+
+bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
+                   Solution *solution) {
+    const ProblemType *type = problem->details->type;
+    return (type->solve ? type->solve : driver_solve)(problem, start, monitor, arena, solution);
+}
+
+bool problem_recall(Problem *problem, const StoredResult *result, Arena *arena) {
+    const ProblemType *type = problem->details->type;
+    return (type->recall ? type->recall : driver_recall)(problem, result, arena);
 }

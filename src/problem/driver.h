@@ -13,8 +13,14 @@ typedef struct Steering {
      * whatever the limits. */
     bool (*run)(Problem *problem, Sequence *sequence, const Start *start, Arena *arena,
                 Solution *solution);
-    /* Leaves problem->model as `run` did for that result, without solving. */
+    /* Leaves problem->model as `run` did for that result, without solving. NULL if `run` leaves it
+     * as it was built. */
     bool (*recall)(Problem *problem, const StoredResult *result, Arena *arena);
+    /* Optional, where problem->model is not what the engine solves: in place of engine_verify on
+     * it, and of engine_explain. */
+    bool (*verify)(const Problem *problem, const Point *point, Arena *arena,
+                   Certificate *certificate);
+    bool (*explain)(Problem *problem, bool closely, Arena *arena);
     const Extras *extras; /* what the driver itself writes, or NULL */
     bool (*solve)(Course *course, const Start *start, Arena *arena, Solution *solution);
 } Driver;
@@ -28,6 +34,17 @@ static inline void driver_set(Details *details, const Driver *driver, const doub
 static inline const Extras *driver_extras(const Details *details) {
     return details->steering ? details->steering->extras : NULL;
 }
+
+/* Each by the problem's driver, or without one by the engine alone. driver_explain sets
+ * problem->explanation. */
+bool driver_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
+                  Solution *solution);
+bool driver_recall(Problem *problem, const StoredResult *result, Arena *arena);
+bool driver_verify(const Problem *problem, const Point *point, Arena *arena,
+                   Certificate *certificate);
+bool driver_explain(Problem *problem, bool closely, Arena *arena);
+
+bool stored_has_status(const StoredResult *result, Status status);
 
 /* For `recall`: the penalty that the summary says was chosen. */
 bool stored_penalty(const StoredResult *result, Error *error, double *penalty);

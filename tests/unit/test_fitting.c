@@ -1,7 +1,7 @@
 /* Regressions, offsets, paths and sparse components, against closed forms and plain loops. */
-#include "problem/types/bp/deviations.h"
+#include "fit/components/support_search.h"
+#include "fit/regression/deviations.h"
 #include "problem/types/completion/offsets.h"
-#include "problem/types/spca/search.h"
 #include "support/models.h"
 #include "support/problems.h"
 
@@ -101,30 +101,33 @@ static void low_rank_paths_begin_at_zero(void **state) {
 }
 
 /* Over the rows outside a fold, in long double. */
-static double plain_deviation(const Matrix *a, Index column, const Index *fold_of, Index fold) {
+static double plain_deviation(const Matrix *a, Index column, const double *weights,
+                              const Index *fold_of, Index fold) {
     long double count = 0, mean = 0, squares = 0;
     for (int pass = 0; pass < 2; pass++) {
         for (Index i = 0; i < a->shape.rows; i++) {
             long double value = matrix_entry(a, i + column * a->shape.rows);
-            if (fold_of[i] != fold && pass == 0)
-                count++, mean += value;
-            else if (fold_of[i] != fold)
-                squares += (value - mean) * (value - mean);
+            long double weight = fold_of[i] == fold ? 0 : weights ? weights[i] : 1;
+            if (pass == 0)
+                count += weight, mean += weight * value;
+            else
+                squares += weight * (value - mean) * (value - mean);
         }
         mean /= pass == 0 ? count : 1;
     }
     return (double)sqrtl(squares / count);
 }
 
-static void assert_deviations(Fixture *f, const Matrix *a) {
-    Index fold_of[12] = {0, 1, 2, 0, 1, 2, 0, 1, 2, 0, 0, 1}, sizes[] = {5, 4, 3};
-    Folds folds = {.count = 3, .samples = 12, .of_sample = fold_of, .sizes = sizes};
-    const double *whole = deviations_of_columns(a, &f->arena);
-    const double *parts = deviations_without_folds(a, &folds, &f->arena);
+static void assert_deviations(Fixture *f, const Matrix *a, const double *weights) {
+    Index fold_of[12] = {0, 1, 2, 0, 1, 2, 0, 1, 2, 0, 0, 1};
+    Folds folds = {.count = 3, .samples = 12, .of_sample = fold_of};
+    assert_true(folds_measure(&folds, weights, &f->arena));
+    const double *whole = deviations_of_columns(a, weights, &f->arena);
+    const double *parts = deviations_without_folds(a, weights, &folds, &f->arena);
     for (Index j = 0; j < a->shape.cols; j++)
         for (Index fold = NONE; fold < folds.count; fold++) {
             double found = fold == NONE ? whole[j] : parts[j + fold * a->shape.cols];
-            double wanted = plain_deviation(a, j, fold_of, fold);
+            double wanted = plain_deviation(a, j, weights, fold_of, fold);
             assert_true(fabs(found - wanted) <= 1e-6 * wanted);
         }
 }
@@ -138,8 +141,11 @@ static void deviations_survive_levels_outliers_and_constants(void **state) {
         a->values[i + 24] = i == 4;
     }
     a->values[36] = 1e12;
-    assert_deviations(f, a);
-    assert_deviations(f, test_sparse_matrix(f, 12, 20, 0.2));
+    const double *weights[] = {NULL, (double[]){1, 0.5, 3, 2, 2, 0.25, 1, 7, 1, 4, 0.75, 1}};
+    for (Index k = 0; k < COUNT_OF(weights); k++) {
+        assert_deviations(f, a, weights[k]);
+        assert_deviations(f, test_sparse_matrix(f, 12, 20, 0.2), weights[k]);
+    }
 }
 
 /* They minimise the squared residuals plus 5 times their own squares, so the residuals of each row
@@ -214,7 +220,7 @@ static void the_search_finds_the_best_pair(void **state) {
             if (k % N != k / N)
                 best = fmax(best, largest_eigenvalue_of_pair(sigma, k % N, k / N));
         Index support[2];
-        assert_true(search_support(sigma, 2, &f->error, support));
+        assert_true(search_support(sigma, 2, INFINITY, &f->error, support));
         assert_close(largest_eigenvalue_of_pair(sigma, support[0], support[1]), best, 1e-8);
     }
 }

@@ -1,5 +1,7 @@
 #include "problem/types/measurements.h"
 
+#include "io/number.h"
+#include "linalg/entry.h"
 #include "problem/expression.h"
 #include "problem/types/fit.h"
 
@@ -23,24 +25,93 @@ static bool add_variable(Builder *builder, const char *name, Shape shape, bool c
     return m->variable != NULL;
 }
 
-static bool read_expression(Builder *builder, const char *name, Shape shape, DataRole role,
-                            Measurements *m) {
+static bool drops_missing(const Builder *builder) {
+    return cJSON_IsTrue(json_member(builder->root, "drop_missing"));
+}
+
+static bool refuse_gaps(Builder *builder, const char *key, const Matrix *data, const char *cure) {
+    for (Index k = 0; k < data->count; k++)
+        if (isnan(data->values[k * shape_parts(data->shape)]))
+            return refuse(builder->tree, json_member(builder->root, key),
+                          "%s%s is missing (NaN or null); give it a value, or in bp set "
+                          "\"drop_missing\"",
+                          data_entry_name(data, k).text, cure);
+    return true;
+}
+
+/* A column of the entries at the rows' positions. NULL on failure. */
+static const Matrix *pick_rows(const Matrix *data, const Samples *rows, Arena *arena) {
+    Matrix *picked = ARENA_NEW(arena, Matrix, 1);
+    if (!picked || !matrix_create(shape_resized(data->shape, rows->count, 1), arena, picked))
+        return NULL;
+    for (Index k = 0; k < rows->count; k++)
+        entry_copy(shape_parts(data->shape),
+                   matrix_find(data, rows->positions ? rows->positions[k] : k), 0, picked->values,
+                   k);
+    return picked;
+}
+
+/* Where A ends in a selection, b may be as large as what that selects from. */
+static bool match_b_to_expression(Builder *builder, Measurements *m) {
+    const Operator *op = m->measured->op;
+    Shape given = m->b->shape, wanted = m->measured->shape;
+    bool selects = op && op->kind == &OP_SELECT;
+    bool is_picked = is_row_or_column(given) && shape_size(given) == shape_size(wanted);
+    if (selects && !is_picked) {
+        if (!shapes_agree(given, op->input))
+            return refuse(builder->tree, json_member(builder->root, "b"),
+                          "is " PRI_SHAPE " but what A gives is " PRI_SHAPE
+                          "; give those entries, or all " PRI_SHAPE " that A selects from",
+                          SHAPE_SIDES(given), SHAPE_SIDES(wanted), SHAPE_SIDES(op->input));
+        m->rows.count = op->args.count;
+        m->rows.shape = given;
+        m->rows.positions = op->args.positions;
+        return (m->b = pick_rows(m->b, &m->rows, builder->arena)) &&
+               (drops_missing(builder) || refuse_gaps(builder, "b", m->b, " of those selected"));
+    }
+    m->rows.count = shape_size(m->rows.shape = wanted);
+    return data_read_shaped(builder, builder->root, "b", DATA_WITH_GAPS, "what A gives", wanted,
+                            &m->b) &&
+           (drops_missing(builder) || refuse_gaps(builder, "b", m->b, ""));
+}
+
+static bool read_expression(Builder *builder, const char *name, Shape shape, Measurements *m) {
     const cJSON *node = json_member(builder->root, "A");
     if (shape_size(shape) == 0)
         return refuse(builder->tree, node,
                       "is an expression, so the size of %s is not known; add \"shape\"", name);
     bool is_complex;
     if (!expression_is_complex(builder, node, &is_complex) ||
-        !data_read(builder, builder->root, "b", role, &m->b) ||
+        !data_read(builder, builder->root, "b", DATA_WITH_GAPS, &m->b) ||
         !add_variable(builder, name, shape, is_complex, m))
         return false;
     m->measured = expression_read(builder, node);
-    return m->measured && data_read_shaped(builder, builder->root, "b", role, "what A gives",
-                                           m->measured->shape, &m->b);
+    return m->measured && match_b_to_expression(builder, m);
 }
 
-static bool read_matrix(Builder *builder, const char *name, Shape shape, DataRole role,
-                        Measurements *m) {
+static bool match_b_to_matrix(Builder *builder, Measurements *m) {
+    Shape of_a = m->a->shape, of_b = m->b->shape;
+    m->rows.count = of_a.rows;
+    m->rows.shape = (Shape){of_a.rows, 1};
+    if (shapes_agree(of_b, m->rows.shape))
+        return true;
+    if (of_b.rows != of_a.rows || is_row_or_column(of_b))
+        return refuse(builder->tree, json_member(builder->root, "b"),
+                      "is " PRI_SHAPE " but A is " PRI_SHAPE
+                      "; b must be a vector with an entry for each row of A%s",
+                      SHAPE_SIDES(of_b), SHAPE_SIDES(of_a),
+                      is_row_or_column(of_b) ? "" : ", or in bp have such vectors as its columns");
+    Matrix *dense = ARENA_NEW(builder->arena, Matrix, 1);
+    if (!dense)
+        return false;
+    *dense = *m->b;
+    m->b = dense;
+    m->responses = of_b.cols;
+    return matrix_make_dense(dense, builder->arena);
+}
+
+static bool read_matrix(Builder *builder, const char *name, Shape shape, Measurements *m) {
+    DataRole role = drops_missing(builder) ? DATA_WITH_GAPS : DATA_PLAIN;
     if (!data_read(builder, builder->root, "A", role, &m->a))
         return false;
     Shape of_a = m->a->shape;
@@ -51,14 +122,40 @@ static bool read_matrix(Builder *builder, const char *name, Shape shape, DataRol
                       "is " PRI_SHAPE " but A is " PRI_SHAPE
                       "; A needs a column for each entry of %s",
                       SHAPE_SIDES(shape), SHAPE_SIDES(of_a), name);
-    if (!data_read(builder, builder->root, "b", role, &m->b))
+    return data_read(builder, builder->root, "b", role, &m->b) && match_b_to_matrix(builder, m) &&
+           add_variable(builder, name, shape, of_a.is_complex, m);
+}
+
+bool check_weights(Builder *builder, const char *key, const Matrix *weights) {
+    const cJSON *node = json_member(builder->root, key);
+    if (weights->shape.is_complex)
+        return refuse(builder->tree, node,
+                      "is complex, but a weight must be real; give the moduli");
+    for (Index k = 0; k < weights->count; k++)
+        if (weights->values[k] < 0)
+            return refuse(builder->tree, node, "%s is %s, but a weight must be 0 or more",
+                          data_entry_name(weights, k).text, number_text(weights->values[k]).text);
+    return true;
+}
+
+/* A dense column with a weight for each row; NULL without the key. They may be shaped as b was. */
+static bool read_row_weights(Builder *builder, const Samples *rows, const Matrix **weights) {
+    static const char KEY[] = "row_weights";
+    if (!data_read(builder, builder->root, KEY, DATA_WITH_GAPS, weights))
         return false;
-    if (!shapes_agree(m->b->shape, (Shape){of_a.rows, 1}))
-        return refuse(builder->tree, json_member(builder->root, "b"),
-                      "is " PRI_SHAPE " but A is " PRI_SHAPE
-                      "; b must be a vector with an entry for each row of A",
-                      SHAPE_SIDES(m->b->shape), SHAPE_SIDES(of_a));
-    return add_variable(builder, name, shape, of_a.is_complex, m);
+    if (!*weights)
+        return true;
+    Shape shape = (*weights)->shape;
+    bool is_picked = is_row_or_column(shape) && shape_size(shape) == rows->count;
+    if (!is_picked && !shapes_agree(shape, rows->shape))
+        return refuse(builder->tree, json_member(builder->root, KEY),
+                      "is " PRI_SHAPE " but there are %" PRI_INDEX " rows; give a weight for each",
+                      SHAPE_SIDES(shape), rows->count);
+    if (!check_weights(builder, KEY, *weights))
+        return false;
+    *weights =
+        pick_rows(*weights, is_picked ? &(Samples){.count = rows->count} : rows, builder->arena);
+    return *weights && (drops_missing(builder) || refuse_gaps(builder, KEY, *weights, ""));
 }
 
 /* In these two, the matrix is read as one of `rows` rows, and places[i] is where row i goes. */
@@ -88,54 +185,66 @@ static const Matrix *keep_rows(const Matrix *matrix, Index rows, const Index *pl
     return out;
 }
 
-static bool drop_rows(Builder *builder, Measurements *m) {
-    Arena *arena = builder->arena;
+/* Sets places[i] to NONE for each row that has a NaN. */
+static bool strike_out_missing(Builder *builder, const Measurements *m, const Matrix *weights,
+                               Index *places) {
+    const Matrix *data[] = {m->a, m->b, weights};
     Index rows = m->rows.count, count = 0;
-    Index *places = ARENA_NEW(arena, Index, rows), *kept = ARENA_NEW(arena, Index, rows);
-    if (!places || !kept)
-        return false;
-    strike_out_gaps(m->b, rows, places);
-    if (m->a)
-        strike_out_gaps(m->a, rows, places);
+    for (Index k = 0; k < COUNT_OF(data); k++)
+        if (data[k])
+            strike_out_gaps(data[k], rows, places);
     for (Index i = 0; i < rows; i++)
-        if (places[i] != NONE)
-            kept[places[i] = count++] = i;
+        count += places[i] == NONE;
     if (count == rows)
-        return true;
-    if (count == 0)
         return refuse(builder->tree, json_member(builder->root, "drop_missing"),
                       "leaves no row, since each has a missing value; leave out the emptiest "
                       "columns of A with \"except\"");
-    m->rows.count = count;
-    m->rows.positions = kept;
-    m->b = keep_rows(m->b, rows, places, count, arena);
-    if (m->a)
-        m->a = keep_rows(m->a, rows, places, count, arena);
-    else
-        m->measured = expr_apply(&OP_SELECT, (OperatorArgs){.positions = kept, .count = count},
-                                 m->measured, arena);
-    return !arena->exhausted &&
+    return count == 0 ||
            warnings_add(&builder->problem->warnings,
-                        "drop_missing leaves out %" PRI_INDEX " of the %" PRI_INDEX " rows",
-                        rows - count, rows);
+                        "drop_missing leaves out %" PRI_INDEX " of the %" PRI_INDEX " rows", count,
+                        rows);
 }
 
-bool measurements_read(Builder *builder, const char *name, bool drop_missing, Measurements *m) {
+static bool drop_rows(Builder *builder, const Matrix *weights, Measurements *m) {
+    Arena *arena = builder->arena;
+    Index rows = m->rows.count, count = 0;
+    Index *places = ARENA_NEW(arena, Index, rows), *kept = ARENA_NEW(arena, Index, rows);
+    Index *positions = ARENA_NEW(arena, Index, rows);
+    if (arena->exhausted ||
+        (drops_missing(builder) && !strike_out_missing(builder, m, weights, places)))
+        return false;
+    for (Index i = 0; i < rows; i++) {
+        places[i] = places[i] == NONE || (weights && weights->values[i] == 0) ? NONE : count;
+        if (places[i] != NONE) {
+            positions[count] = m->rows.positions ? m->rows.positions[i] : i;
+            kept[count++] = i;
+        }
+    }
+    if (count == 0)
+        return refuse(builder->tree, json_member(builder->root, "row_weights"),
+                      "leaves no row; give some a weight above 0");
+    if (count < rows) {
+        m->rows.count = count;
+        m->rows.positions = positions;
+        m->b = keep_rows(m->b, rows, places, count, arena);
+        weights = weights ? keep_rows(weights, rows, places, count, arena) : NULL;
+        if (m->a)
+            m->a = keep_rows(m->a, rows, places, count, arena);
+        else
+            m->measured = expr_apply(&OP_SELECT, (OperatorArgs){.positions = kept, .count = count},
+                                     m->measured, arena);
+    }
+    m->rows.weights = weights ? weights->values : NULL;
+    return !arena->exhausted;
+}
+
+bool measurements_read(Builder *builder, const char *name, Measurements *m) {
     Shape shape = shape_read(json_member(builder->root, "shape"));
-    DataRole role = drop_missing ? DATA_WITH_GAPS : DATA_PLAIN;
-    *m = (Measurements){0};
-    if (!(is_expression(json_member(builder->root, "A"))
-              ? read_expression(builder, name, shape, role, m)
-              : read_matrix(builder, name, shape, role, m)))
+    const Matrix *weights;
+    *m = (Measurements){.responses = 1, .rows.name = "rows"};
+    if (!(is_expression(json_member(builder->root, "A")) ? read_expression(builder, name, shape, m)
+                                                         : read_matrix(builder, name, shape, m)) ||
+        !read_row_weights(builder, &m->rows, &weights))
         return false;
-    m->rows = (Samples){.name = "rows", .count = shape_size(m->b->shape), .shape = m->b->shape};
-    if (drop_missing && !drop_rows(builder, m))
-        return false;
-    if (m->a)
-        m->measured =
-            expr_apply(&OP_MATRIX, (OperatorArgs){.matrix = m->a}, m->variable, builder->arena);
-    if (m->b->shape.is_complex)
-        m->measured = expr_complex(m->measured, builder->arena);
-    return m->measured &&
-           (!m->measured->shape.is_complex || matrix_borrow_complex(&m->b, builder->arena));
+    return (!weights && !drops_missing(builder)) || drop_rows(builder, weights, m);
 }

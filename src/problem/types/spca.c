@@ -1,10 +1,11 @@
-/* Sparse PCA: min |X - Sigma|_F + mu |X|_1 + nu tr X over semidefinite X; or see spca/counted.h. */
+/* Sparse PCA: min |X - Sigma|_F + mu |X|_1 + nu tr X over semidefinite X; or by counts. */
+#include "fit/components/loadings.h"
 #include "linalg/compare.h"
 #include "linalg/decompose.h"
 #include "problem/data.h"
 #include "problem/legends.h"
 #include "problem/types/spca/counted.h"
-#include "problem/types/spca/loadings.h"
+#include "problem/types/type.h"
 
 #include <math.h>
 
@@ -124,6 +125,19 @@ static bool create(const Problem *problem, const Point *point, Arena *arena, Out
     return true;
 }
 
+/* Sets *wrong if a stored `explained` is not that of the stored `loadings`. */
+static bool check_explained(const Matrix *sigma, const Outputs *stored, Arena *arena,
+                            const char **wrong) {
+    const Matrix *written = outputs_find(stored, "explained");
+    Matrix explained;
+    if (!loadings_explain(sigma, outputs_find(stored, "loadings"), arena, &explained))
+        return false;
+    if (written && written->count + explained.count > 0 &&
+        !(compare_matrices(written, &explained) <= ROUNDING))
+        *wrong = "explained";
+    return true;
+}
+
 /* Equal variances leave their loadings free to rotate, so the matrices they make are compared. */
 static bool check(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
                   const char **wrong) {
@@ -140,7 +154,7 @@ static bool check(const Problem *problem, const Point *point, const Outputs *sto
         return false;
     if (!(difference <= ROUNDING))
         *wrong = "loadings";
-    return *wrong || loadings_check_explained(problem->details->state, stored, arena, wrong);
+    return *wrong || check_explained(problem->details->state, stored, arena, wrong);
 }
 
 static Index rank(const Problem *problem, const Outputs *outputs) {

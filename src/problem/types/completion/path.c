@@ -1,16 +1,15 @@
 /* A completion's path: where it begins, and its folds. */
+#include "fit/path/origin.h"
 #include "linalg/entry.h"
-#include "problem/path/origin.h"
 #include "problem/types/completion/completion.h"
 
 #include <math.h>
 
 /* K'y is the centred data itself, and stays sparse. */
-static bool find_origin(Course *course, Arena *arena, Origin *origin) {
-    const Problem *problem = course->problem;
-    const Completion *completion = problem->details->state;
-    return origin_create_point(problem, arena, &origin->point) &&
-           origin_spectral_norm(problem, &completion->centred, arena, &origin->penalty);
+static bool find_origin(PenaltyPath *path, Sequence *sequence, Arena *arena, double *penalty) {
+    const Completion *completion = path->data;
+    return origin_create(path, arena) &&
+           origin_spectral_norm(&completion->centred, sequence->settings->seed, arena, penalty);
 }
 
 typedef struct {
@@ -46,9 +45,10 @@ static void lend_offsets(const Offsets *whole, const Matrix *training, Offsets *
 
 /* The noise that the penalty must outweigh has a spectral norm that grows as the root of the
  * number of entries. */
-static bool train(const Problem *problem, Index fold, Arena *arena, PathFit *fit) {
-    const Completion *completion = problem->details->state;
-    const Folds *folds = &problem->details->path->folds;
+static bool train(PenaltyPath *path, Index fold, Arena *arena) {
+    PathFit *fit = &path->training[fold];
+    const Completion *completion = path->data;
+    const Folds *folds = &path->folds;
     HeldOut *held = fit->held_out = ARENA_NEW(arena, HeldOut, 1);
     Matrix training, centred;
     if (!held || !split(completion->observed, folds, fold, arena, &training, &held->entries) ||
@@ -61,8 +61,8 @@ static bool train(const Problem *problem, Index fold, Arena *arena, PathFit *fit
     held->estimates = arena_doubles(arena, held->entries.count * shape_parts(completion->shape));
     held->target = matrix_view(shape_resized(centred.shape, centred.count, 1), centred.values);
 
-    const Model *whole = &problem->model;
-    Term norm = whole->terms[0], residual = whole->terms[problem->details->residual_term];
+    const Model *whole = &path->whole.model;
+    Term norm = whole->terms[0], residual = whole->terms[path->residual_term];
     OperatorArgs kept = {.positions = centred.positions, .count = centred.count};
     norm.function.weight = sqrt(folds_training_share(folds, fold));
     residual.of = expr_apply(&OP_SELECT, kept, norm.of, arena);
@@ -73,8 +73,9 @@ static bool train(const Problem *problem, Index fold, Arena *arena, PathFit *fit
 }
 
 /* In the deviations of all the data, so that every fold has the same units. */
-static double score(const Problem *problem, const PathFit *fit) {
-    const Completion *completion = problem->details->state;
+static double score(const PenaltyPath *path, Index fold) {
+    const PathFit *fit = &path->training[fold];
+    const Completion *completion = path->data;
     const HeldOut *held = fit->held_out;
     const Matrix *entries = &held->entries;
     const double *scales = completion->offsets.scales;

@@ -1,6 +1,5 @@
-#include "problem/path/folds.h"
+#include "problem/folds.h"
 
-#include "base/random.h"
 #include "linalg/entry.h"
 #include "problem/data.h"
 #include "problem/entry_list.h"
@@ -9,19 +8,13 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Sample k is dealt to fold k mod count, and changes places with any before it (Fisher-Yates). */
 static bool deal(Builder *builder, const cJSON *node, const Samples *samples, Folds *folds) {
     folds->count = (Index)node->valuedouble;
     if (folds->count > samples->count)
         return refuse(builder->tree, node,
                       "is %" PRI_INDEX " but there are only %" PRI_INDEX " %s; take fewer folds",
                       folds->count, samples->count, samples->name);
-    Random random = {builder->problem->settings.seed};
-    for (Index k = 0; k < samples->count; k++) {
-        Index other = random_below(&random, k + 1);
-        folds->of_sample[k] = folds->of_sample[other];
-        folds->of_sample[other] = k % folds->count;
-    }
+    folds_deal(folds, builder->problem->settings.seed);
     return true;
 }
 
@@ -117,11 +110,8 @@ static bool read_marks(Builder *builder, const cJSON *node, const Samples *sampl
 bool folds_read(Builder *builder, const cJSON *node, const Samples *samples, Folds *folds) {
     *folds = (Folds){.samples = samples->count,
                      .of_sample = ARENA_NEW(builder->arena, Index, samples->count)};
-    if (!folds->of_sample || !(cJSON_IsNumber(node) ? deal(builder, node, samples, folds)
-                                                    : read_marks(builder, node, samples, folds)))
-        return false;
-    folds->sizes = ARENA_NEW(builder->arena, Index, folds->count);
-    for (Index k = 0; folds->sizes && k < samples->count; k++)
-        folds->sizes[folds->of_sample[k]]++;
-    return folds->sizes != NULL;
+    return folds->of_sample &&
+           (cJSON_IsNumber(node) ? deal(builder, node, samples, folds)
+                                 : read_marks(builder, node, samples, folds)) &&
+           folds_measure(folds, samples->weights, builder->arena);
 }

@@ -1,6 +1,5 @@
-#include "problem/types/spca/loadings.h"
+#include "fit/components/loadings.h"
 
-#include "linalg/compare.h"
 #include "linalg/entry.h"
 #include "linalg/vector.h"
 #include "ops/coefficient.h"
@@ -46,17 +45,5 @@ bool loadings_explain(const Matrix *sigma, const Matrix *loadings, Arena *arena,
     blas_gemm(TRANSPOSED, PLAIN, (Shape){r, r}, n, 1 / total_variance(sigma), loadings->values,
               image, 0, covariance);
     eliminate(r, covariance, explained->values);
-    return true;
-}
-
-bool loadings_check_explained(const Matrix *sigma, const Outputs *stored, Arena *arena,
-                              const char **wrong) {
-    const Matrix *written = outputs_find(stored, "explained");
-    Matrix explained;
-    if (!loadings_explain(sigma, outputs_find(stored, "loadings"), arena, &explained))
-        return false;
-    if (written && written->count + explained.count > 0 &&
-        !(compare_matrices(written, &explained) <= ROUNDING))
-        *wrong = "explained";
     return true;
 }

@@ -1,8 +1,8 @@
 /* What both forms of sparse PCA do with their components. */
-#ifndef FALC_PROBLEM_TYPES_SPCA_LOADINGS_H
-#define FALC_PROBLEM_TYPES_SPCA_LOADINGS_H
+#ifndef FALC_FIT_COMPONENTS_LOADINGS_H
+#define FALC_FIT_COMPONENTS_LOADINGS_H
 
-#include "problem/types/type.h"
+#include "linalg/matrix.h"
 
 /* A share of the variance that is no more than rounding. */
 #define NO_VARIANCE 1e-12
@@ -16,9 +16,5 @@ double total_variance(const Matrix *sigma);
 /* A column: each component's share of the variance, less what those before it explain. That is
  * diag(R)^2 / trace(Sigma) for R'R = V' Sigma V (Zou, Hastie and Tibshirani). */
 bool loadings_explain(const Matrix *sigma, const Matrix *loadings, Arena *arena, Matrix *explained);
-
-/* Sets *wrong if a stored `explained` is not that of the stored `loadings`. */
-bool loadings_check_explained(const Matrix *sigma, const Outputs *stored, Arena *arena,
-                              const char **wrong);
 
 #endif

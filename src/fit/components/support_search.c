@@ -1,5 +1,7 @@
-#include "problem/types/spca/search.h"
+#include "fit/components/support_search.h"
 
+#include "base/machine.h"
+#include "base/ranking.h"
 #include "linalg/blas.h"
 #include "linalg/vector.h"
 
@@ -18,24 +20,20 @@ typedef struct {
     Index *places;
     double *values;
     double variance;
-} Candidate;
-
-typedef struct {
-    double score;
-    Index place;
-} Ranked;
+} SparseVector;
 
 typedef struct {
     Index n, k;
     const double *m;
+    double deadline;
     double *variances; /* its diagonal */
-    Candidate best, current, trial;
+    SparseVector best, current, trial;
     double *image, *short_image; /* M v, n long; its k entries on the support */
     bool *is_inside;
     Ranked *ranking, *starts;
-} Search;
+} SupportSearch;
 
-static double entry(const Search *s, Index i, Index j) {
+static double entry(const SupportSearch *s, Index i, Index j) {
     return s->m[i + j * s->n];
 }
 
@@ -43,10 +41,10 @@ static int by_falling_score(const void *first, const void *second) {
     const Ranked *a = first, *b = second;
     if (a->score != b->score)
         return a->score < b->score ? 1 : -1;
-    return (a->place > b->place) - (a->place < b->place);
+    return (a->index > b->index) - (a->index < b->index);
 }
 
-static void copy_candidate(Index k, const Candidate *from, Candidate *to) {
+static void copy_candidate(Index k, const SparseVector *from, SparseVector *to) {
     memcpy(to->places, from->places, (size_t)k * sizeof *to->places);
     vector_copy(k, from->values, to->values);
     to->variance = from->variance;
@@ -58,8 +56,8 @@ static void normalise(Index count, const double *in, double *out) {
 }
 
 /* Power steps within the trial's support. */
-static void refine_trial(Search *s) {
-    Candidate *c = &s->trial;
+static void refine_trial(SupportSearch *s) {
+    SparseVector *c = &s->trial;
     vector_copy(s->k, c->values, s->short_image);
     c->variance = 0;
     for (int step = 0; step < POWER_STEPS; step++) {
@@ -77,13 +75,13 @@ static void refine_trial(Search *s) {
 }
 
 /* The trial is the k largest entries of a vector. */
-static void truncate_to_trial(Search *s, const double *vector) {
+static void truncate_to_trial(SupportSearch *s, const double *vector) {
     for (Index i = 0; i < s->n; i++)
         s->ranking[i] = (Ranked){fabs(vector[i]), i};
     qsort(s->ranking, (size_t)s->n, sizeof *s->ranking, by_falling_score);
     for (Index a = 0; a < s->k; a++) {
-        s->trial.places[a] = s->ranking[a].place;
-        s->trial.values[a] = vector[s->ranking[a].place];
+        s->trial.places[a] = s->ranking[a].index;
+        s->trial.values[a] = vector[s->ranking[a].index];
     }
     refine_trial(s);
 }
@@ -101,8 +99,8 @@ static Plane best_in_plane(double first, double coupling, double second) {
 }
 
 /* The trial is the best mix of v, less one of its entries, with one entry from outside. */
-static void exchange_to_trial(Search *s) {
-    const Candidate *v = &s->current;
+static void exchange_to_trial(SupportSearch *s) {
+    const SparseVector *v = &s->current;
     Plane best = {.variance = v->variance};
     Index leaves = NONE, enters = NONE;
     for (Index a = 0; a < s->k; a++) {
@@ -128,7 +126,7 @@ static void exchange_to_trial(Search *s) {
     refine_trial(s);
 }
 
-static void accept_trial(Search *s) {
+static void accept_trial(SupportSearch *s) {
     copy_candidate(s->k, &s->trial, &s->current);
     vector_fill(s->n, 0, s->image);
     memset(s->is_inside, 0, (size_t)s->n * sizeof *s->is_inside);
@@ -139,14 +137,16 @@ static void accept_trial(Search *s) {
     }
 }
 
-static bool gains(const Candidate *candidate, const Candidate *over) {
+static bool gains(const SparseVector *candidate, const SparseVector *over) {
     return candidate->variance > over->variance + LEAST_GAIN * fabs(over->variance);
 }
 
-static void climb_from(Search *s, const double *start) {
+static void climb_from(SupportSearch *s, const double *start) {
     truncate_to_trial(s, start);
     for (int move = 0; move < MOST_MOVES; move++) {
         accept_trial(s);
+        if (clock_seconds() > s->deadline)
+            break;
         truncate_to_trial(s, s->image);
         if (!gains(&s->trial, &s->current))
             exchange_to_trial(s);
@@ -159,7 +159,7 @@ static void climb_from(Search *s, const double *start) {
 
 /* From the variances; from the columns of the variables that explain most; and from the leading
  * eigenvector, which the first of those leads to. */
-static void climb_from_each_start(Search *s, double *start) {
+static void climb_from_each_start(SupportSearch *s, double *start) {
     Index n = s->n;
     for (Index j = 0; j < n; j++) {
         const double *column = s->m + j * n;
@@ -170,9 +170,9 @@ static void climb_from_each_start(Search *s, double *start) {
     qsort(s->starts, (size_t)n, sizeof *s->starts, by_falling_score);
     double affordable = WORK_OF_ALL_STARTS / ((double)n * (double)(s->k * s->k));
     Index count = index_min(n, (Index)fmin(fmax(affordable, LEAST_STARTS), MOST_STARTS));
-    for (Index j = 0; j < count; j++)
-        climb_from(s, s->m + s->starts[j].place * n);
-    vector_copy(n, s->m + s->starts[0].place * n, start);
+    for (Index j = 0; j < count && clock_seconds() <= s->deadline; j++)
+        climb_from(s, s->m + s->starts[j].index * n);
+    vector_copy(n, s->m + s->starts[0].index * n, start);
     for (int step = 0; step < POWER_STEPS; step++) {
         blas_gemv(PLAIN, (Shape){n, n}, 1, s->m, start, 0, s->image);
         normalise(n, s->image, start);
@@ -180,29 +180,30 @@ static void climb_from_each_start(Search *s, double *start) {
     climb_from(s, start);
 }
 
-static Candidate create_candidate(Index k, Arena *arena) {
-    return (Candidate){ARENA_NEW(arena, Index, k), arena_doubles(arena, k), -DBL_MAX / 2};
+static SparseVector create_candidate(Index k, Arena *arena) {
+    return (SparseVector){ARENA_NEW(arena, Index, k), arena_doubles(arena, k), -DBL_MAX / 2};
 }
 
-bool search_support(const Matrix *m, Index k, Error *error, Index *support) {
+bool search_support(const Matrix *m, Index k, double seconds, Error *error, Index *support) {
     Index n = m->shape.rows;
     for (Index i = 0; k == n && i < n; i++)
         support[i] = i;
     if (k == n)
         return true;
     Arena scratch = arena_create(error);
-    Search s = {.n = n,
-                .k = k,
-                .m = m->values,
-                .variances = arena_doubles(&scratch, n),
-                .best = create_candidate(k, &scratch),
-                .current = create_candidate(k, &scratch),
-                .trial = create_candidate(k, &scratch),
-                .image = arena_doubles(&scratch, n),
-                .short_image = arena_doubles(&scratch, k),
-                .is_inside = ARENA_NEW(&scratch, bool, n),
-                .ranking = ARENA_NEW(&scratch, Ranked, n),
-                .starts = ARENA_NEW(&scratch, Ranked, n)};
+    SupportSearch s = {.n = n,
+                       .k = k,
+                       .m = m->values,
+                       .deadline = clock_seconds() + seconds,
+                       .variances = arena_doubles(&scratch, n),
+                       .best = create_candidate(k, &scratch),
+                       .current = create_candidate(k, &scratch),
+                       .trial = create_candidate(k, &scratch),
+                       .image = arena_doubles(&scratch, n),
+                       .short_image = arena_doubles(&scratch, k),
+                       .is_inside = ARENA_NEW(&scratch, bool, n),
+                       .ranking = ARENA_NEW(&scratch, Ranked, n),
+                       .starts = ARENA_NEW(&scratch, Ranked, n)};
     double *start = arena_doubles(&scratch, n);
     bool ready = !scratch.exhausted;
     if (ready) {
