@@ -19,6 +19,7 @@ bool labels_pick(const Labels *labels, Index count, const Index *which, Arena *a
         return false;
     for (Index k = 0; k < count; k++)
         chosen->names[k] = labels->names[which[k]];
+    chosen->baselines = labels->baselines;
     *picked = chosen;
     return labels_pick(labels->inner, count, which, arena, &chosen->inner);
 }

@@ -10,6 +10,8 @@ struct Labels {
     const char **names;
     const char *title;   /* of the axis, such as "date"; or NULL */
     const Labels *inner; /* further names of the same rows, such as an entry's second id; or NULL */
+    /* Of each category among the columns, the level that has no column: "League=A". Or NULL. */
+    const Labels *baselines;
 };
 
 enum { COLORS = 3 };

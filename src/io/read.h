@@ -31,6 +31,9 @@ typedef struct {
     /* Triplets stay a list, with a row an entry: the places of its two ids in the legend, and its
      * value if the file gives values. Nothing is then chosen from them, or transposed. */
     bool as_list;
+    /* The columns of an earlier fit, or NULL. Data with names then gives exactly these, found by
+     * name, with its categories coded as they were. The array's legend borrows them. */
+    const Labels *like;
 } DataSource;
 
 typedef struct {

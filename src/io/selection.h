@@ -4,6 +4,9 @@
 
 #include "base/index.h"
 
+#include <float.h>
+#include <math.h>
+
 /* A row or column, or a range of them. */
 typedef struct {
     const char *text; /* a name, or else a number or a range such as 1:64; NULL for `number` */
@@ -20,10 +23,21 @@ typedef enum { ANSWER_UNSAID, ANSWER_YES, ANSWER_NO } Answer;
 
 /* Further marks of a missing value. */
 typedef struct {
-    const char **words;
+    const char **words; /* up to a NULL; or NULL if there are no marks at all */
     double *numbers;
-    Index word_count, number_count;
+    Index number_count;
 } MissingMarks;
+
+/* A mark such as -9999.9 or 1e20 may have been stored in single precision. */
+static inline bool marks_hold_number(const MissingMarks *marks, double value) {
+    for (Index k = 0; k < marks->number_count; k++) {
+        double mark = marks->numbers[k];
+        bool is_integer = mark == floor(mark) && fabs(mark) < 1 / DBL_EPSILON;
+        if (value == mark || (!is_integer && fabs(mark) <= FLT_MAX && value == (float)mark))
+            return true;
+    }
+    return false;
+}
 
 /* Starts zeroed, which takes everything as it is. */
 typedef struct {
@@ -39,10 +53,9 @@ typedef struct {
 } Selection;
 
 static inline bool selection_is_blank(const Selection *s) {
-    return !s->first_line && !s->missing.word_count && !s->missing.number_count && !s->axis &&
-           !s->pages && !s->color && !s->header && !s->index && !s->rows.items &&
-           !s->columns.items && !s->except.items && !s->categories.items && !s->triplets.items &&
-           !s->transpose;
+    return !s->first_line && !s->missing.words && !s->axis && !s->pages && !s->color &&
+           !s->header && !s->index && !s->rows.items && !s->columns.items && !s->except.items &&
+           !s->categories.items && !s->triplets.items && !s->transpose;
 }
 
 #endif

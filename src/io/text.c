@@ -140,8 +140,23 @@ bool text_read(const char *path, Arena *arena, Text *text) {
     return ok || fail_at(arena->error, "%s", bytes_origin(path));
 }
 
+bool text_keep_lines(Text *text, Index first, Index last, Arena *arena) {
+    const char *begin = text->chars, *end = begin;
+    for (Index line = 1; line <= index_max(first, last); line++) {
+        if (!*end)
+            return fail_input(arena->error, "\"lines\": the file has only %" PRI_INDEX, line - 1);
+        begin = line == first ? end : begin;
+        end = text_next_line(end);
+    }
+    Index length = (last > 0 ? end : text->chars + text->length) - begin;
+    char *kept = ARENA_NEW(arena, char, length + 1);
+    if (kept)
+        *text = (Text){memcpy(kept, begin, (size_t)length), length, text->garbled, first - 1};
+    return kept != NULL;
+}
+
 Index text_line_number(Text text, const char *place) {
-    Index line = 1;
+    Index line = text.lines_before + 1;
     for (const char *c = text.chars; c < place; c++)
         line += *c == '\n';
     return line;

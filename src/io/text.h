@@ -8,7 +8,8 @@
 typedef struct {
     const char *chars;
     Index length;
-    bool garbled; /* its code page was not Windows-1252, so only the ASCII in it is right */
+    bool garbled;       /* its code page was not Windows-1252, so only the ASCII in it is right */
+    Index lines_before; /* where it is a part of a file */
 } Text;
 
 /* Reads a whole file, or standard input for "-". Errors name the file. UTF-16 and UTF-32 are
@@ -17,6 +18,9 @@ bool text_read(const char *path, Arena *arena, Text *text);
 
 /* Decodes bytes that a NUL follows. Text that needs no change is not copied. */
 bool text_decode(Bytes bytes, Arena *arena, Text *text);
+
+/* Keeps the lines from `first` to `last`, counted from 1; a `last` of 0 is the end. */
+bool text_keep_lines(Text *text, Index first, Index last, Arena *arena);
 
 /* The number, from 1, of the line that holds `place`. */
 Index text_line_number(Text text, const char *place);

@@ -4,6 +4,7 @@
 #include "io/number.h"
 #include "io/path.h"
 #include "io/select/axes.h"
+#include "linalg/entry.h"
 #include "problem/data_source.h"
 #include "problem/inline_array.h"
 #include "problem/shares.h"
@@ -124,6 +125,10 @@ static bool read_once(DataFile *file, DataRole role) {
     file->source.duplicates = role == DATA_SAMPLES ? DUPLICATES_AGREE : DUPLICATES_SUM;
     file->source.as_list = role == DATA_LIST;
     if (!read_array(&file->source, arena, &file->warnings, &file->array))
+        return false;
+    /* Among samples, an entry that is not stored is not observed; a category's zeros are. */
+    if (role == DATA_SAMPLES && file->source.selection.categories.items &&
+        !matrix_make_dense(&file->array.matrix, arena))
         return false;
     file->was_read = data_check_entries(&file->array, role, arena->error);
     return file->was_read || fail_at(arena->error, "%s", file->source.path);

@@ -1,6 +1,8 @@
 #include "problem/data_source.h"
 
+#include "io/number.h"
 #include "io/path.h"
+#include "io/text.h"
 #include "problem/keys.h"
 
 #include <string.h>
@@ -37,12 +39,40 @@ static bool check_triplets(ProblemTree *tree, const cJSON *node) {
                                   check_picks(tree, node));
 }
 
+/* "3:120", or "3:" to the end, which gives a `last` of 0. */
+static bool parse_lines(const char *text, Index *first, Index *last) {
+    const char *colon = text ? number_scan_natural(text_skip_blanks(text), first) : NULL;
+    if (!colon || *(colon = text_skip_blanks(colon)) != ':' || *first < 1)
+        return false;
+    const char *end = text_skip_blanks(colon + 1);
+    *last = 0;
+    return !*end ||
+           ((end = number_scan_natural(end, last)) && !*text_skip_blanks(end) && *last >= *first);
+}
+
+static bool check_lines(ProblemTree *tree, const cJSON *node) {
+    Index first, last;
+    return check_that(tree, node, parse_lines(cJSON_GetStringValue(node), &first, &last),
+                      "a range of lines from 1, such as \"3:120\", or \"3:\" to the end");
+}
+
+/* One mark may stand without its list. */
+static bool check_marks(ProblemTree *tree, const cJSON *node) {
+    bool is_list = cJSON_IsArray(node);
+    for (const cJSON *mark = is_list ? node->child : node; mark; mark = is_list ? mark->next : NULL)
+        if (!check_that(tree, mark, cJSON_IsString(mark) || cJSON_IsNumber(mark),
+                        "a word or a number that marks a missing value"))
+            return false;
+    return true;
+}
+
 static const Key FILE_KEYS[] = {
     {"file", check_path, REQUIRED},        {"var", check_text, OPTIONAL},
     {"columns", check_picks, OPTIONAL},    {"rows", check_picks, OPTIONAL},
     {"except", check_picks, OPTIONAL},     {"transpose", check_flag, OPTIONAL},
     {"header", check_flag, OPTIONAL},      {"index", check_flag, OPTIONAL},
     {"categories", check_picks, OPTIONAL}, {"triplets", check_triplets, OPTIONAL},
+    {"lines", check_lines, OPTIONAL},      {"missing", check_marks, OPTIONAL},
     {"axis", check_size, OPTIONAL},        {"pages", check_flag, OPTIONAL},
     {"color", check_flag, OPTIONAL},       {0},
 };
@@ -59,6 +89,24 @@ static Picks read_picks(const cJSON *object, const char *key, Arena *arena) {
     for (Index k = 0; items && k < count; k++, item = item->next)
         items[k] = (Pick){item->valuestring, (Index)item->valuedouble};
     return (Picks){items, count};
+}
+
+/* A word that spells a number counts as that number too. */
+static MissingMarks read_marks(const cJSON *node, Arena *arena) {
+    if (!node)
+        return (MissingMarks){0};
+    Index count = cJSON_IsArray(node) ? cJSON_GetArraySize(node) : 1, words = 0;
+    MissingMarks marks = {ARENA_NEW(arena, const char *, count + 1), arena_doubles(arena, count)};
+    const cJSON *mark = cJSON_IsArray(node) ? node->child : node;
+    for (Index k = 0; marks.words && marks.numbers && k < count; k++, mark = mark->next) {
+        double value = mark->valuedouble;
+        const char *end = mark->valuestring ? number_scan(mark->valuestring, '.', &value) : "";
+        if (end && !*end)
+            marks.numbers[marks.number_count++] = value;
+        if (mark->valuestring)
+            marks.words[words++] = text_skip_blanks(mark->valuestring);
+    }
+    return marks;
 }
 
 static Answer read_answer(const cJSON *object, const char *key) {
@@ -80,6 +128,9 @@ static bool read_selection(ProblemTree *tree, const cJSON *object, Selection *se
                              .categories = read_picks(object, "categories", arena),
                              .triplets = read_picks(object, "triplets", arena),
                              .transpose = read_answer(object, "transpose") == ANSWER_YES};
+    selection->missing = read_marks(json_member(object, "missing"), arena);
+    parse_lines(cJSON_GetStringValue(json_member(object, "lines")), &selection->first_line,
+                &selection->last_line);
     if (selection->triplets.items && selection->categories.items)
         return refuse(tree, json_member(object, "categories"),
                       "triplets have no categories, and their ids may be words anyway; remove it");

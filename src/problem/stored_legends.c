@@ -56,15 +56,22 @@ static void put_legend(const NamedMatrix *output, AxisList *axes, FILE *stream) 
     fputc('}', stream);
 }
 
-static void put_axis(const Labels *labels, FILE *stream) {
-    fputs("\n  {\"title\": ", stream);
-    put_string(labels->title ? labels->title : "", stream);
-    fputs(", \"names\": [", stream);
+static void put_names(const char *key, const Labels *labels, FILE *stream) {
+    fprintf(stream, ", \"%s\": [", key);
     for (Index k = 0; k < labels->count; k++) {
         fputs_unlocked(k ? ", " : "", stream);
         put_string(labels->names[k], stream);
     }
-    fputs("]}", stream);
+    fputc(']', stream);
+}
+
+static void put_axis(const Labels *labels, FILE *stream) {
+    fputs("\n  {\"title\": ", stream);
+    put_string(labels->title ? labels->title : "", stream);
+    put_names("names", labels, stream);
+    if (labels->baselines)
+        put_names("baselines", labels->baselines, stream);
+    fputc('}', stream);
 }
 
 bool stored_legends_write(const Outputs *outputs, bool in_tables, Arena *arena, FILE *stream) {
@@ -117,24 +124,31 @@ static bool fail_altered(Error *error) {
     return fail_input(error, LABELS_FILE " is not as falc wrote it; solve again");
 }
 
+static Labels *read_names(const cJSON *names, const char *title, Arena *arena) {
+    Labels *labels =
+        labels_create(cJSON_GetArraySize(names), title && *title ? title : NULL, arena);
+    Index count = 0;
+    for (const cJSON *name = names ? names->child : NULL; labels && cJSON_IsString(name);
+         name = name->next)
+        labels->names[count++] = name->valuestring;
+    return labels && ((names && count == labels->count) || fail_altered(arena->error)) ? labels
+                                                                                       : NULL;
+}
+
 static bool read_side(const cJSON *legends, const cJSON *numbers, Arena *arena,
                       const Labels **side) {
     const cJSON *number;
     Index length = NONE;
     cJSON_ArrayForEach (number, numbers) {
         const cJSON *axis = cJSON_GetArrayItem(json_member(legends, "axes"), number->valueint);
-        const cJSON *names = json_member(axis, "names"), *name;
-        const char *title = cJSON_GetStringValue(json_member(axis, "title"));
-        Labels *labels =
-            labels_create(cJSON_GetArraySize(names), title && *title ? title : NULL, arena);
-        if (!labels)
+        const cJSON *baselines = json_member(axis, "baselines");
+        Labels *labels = read_names(json_member(axis, "names"),
+                                    cJSON_GetStringValue(json_member(axis, "title")), arena);
+        if (!labels || (baselines && !(labels->baselines = read_names(baselines, NULL, arena))))
             return false;
-        if (!names || (length != NONE && labels->count != length))
+        if (length != NONE && labels->count != length)
             return fail_altered(arena->error);
-        length = 0;
-        cJSON_ArrayForEach (name, names)
-            if (!(labels->names[length++] = cJSON_GetStringValue(name)))
-                return fail_altered(arena->error);
+        length = labels->count;
         *side = labels;
         side = &labels->inner;
     }

@@ -3,7 +3,8 @@
  *     {"in_tables": false,
  *      "variables": {"X": {"rows": [0], "columns": [1]},
  *                    "L": {"frame": [24, 32], "bits": 8, "color": true, "rate": 25}},
- *      "axes": [{"title": "user", "names": ["u1", "u2"]}, {"names": ["a", "b"]}]}
+ *      "axes": [{"title": "user", "names": ["u1", "u2"]},
+ *               {"names": ["age", "side=port"], "baselines": ["side=hill"]}]}
  *
  * An axis is stored once, however many outputs share it. */
 #ifndef FALC_PROBLEM_STORED_LEGENDS_H

@@ -16,6 +16,11 @@ static bool scan_text(Reader *reader, Bytes bytes) {
     Text text;
     if (!text_decode(bytes, reader->scratch, &text))
         return false;
+    const Selection *selection = &reader->selection;
+    if (selection->first_line)
+        return text_keep_lines(&text, selection->first_line, selection->last_line,
+                               reader->scratch) &&
+               table_scan(reader, text);
     Format named;
     if (mtx_detect(text) || (format_from_path(reader->source->path, &named) &&
                              (named == FORMAT_MTX || named == FORMAT_MTX_GZ)))

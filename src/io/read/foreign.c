@@ -2,13 +2,26 @@
 
 #include <ctype.h>
 
+static const char NETCDF[] = "this is NetCDF; convert a variable in Python: numpy.save('x.npy', "
+                             "xarray.open_dataset(FILE)[NAME])";
+static const char SOUND[] =
+    "this is compressed sound; convert it in Python: numpy.save('x.npy', soundfile.read(FILE)[0])";
+
 static const struct {
     const char *magic, *refusal;
 } BINARY[] = {
     {"Octave-1-", "this is Octave's own binary format; write it with save -v7"},
-    {"\x89HDF", "this is plain HDF5, not a .mat; write it with save -v7, or as .npy"},
+    {"\x89HDF", "this is plain HDF5 or NetCDF-4, not a .mat; write it with save -v7, or as .npy"},
     {"\xD0\xCF\x11\xE0", "this is an Excel workbook; save the sheet as .csv"},
     {"PAR1\x15", "this is Parquet; save the table as .csv"},
+    {"CDF\1", NETCDF},
+    {"CDF\2", NETCDF},
+    {"CDF\5", NETCDF},
+    {"SIMPLE  =",
+     "this is FITS; convert it in Python: numpy.save('x.npy', astropy.io.fits.getdata(FILE))"},
+    {"fLaC", SOUND},
+    {"ID3\3", SOUND},
+    {"ID3\4", SOUND},
     {"BZh9", "this is compressed with bzip2; unpack it, or use gzip"},
     {"\xFD\x37zXZ", "this is compressed with xz; unpack it, or use gzip"},
     {"\x28\xB5\x2F\xFD", "this is compressed with zstd; unpack it, or use gzip"},
@@ -16,6 +29,10 @@ static const struct {
 };
 
 const char *foreign_binary(Bytes bytes) {
+    if (bytes.size > 12 && memcmp(bytes.at + 8, "WAVE", 4) == 0 &&
+        (bytes_start_with(bytes, "RIFF") || bytes_start_with(bytes, "RF64")))
+        return "this is WAV sound; convert it in Python: numpy.save('x.npy', "
+               "scipy.io.wavfile.read(FILE)[1])";
     for (Index i = 0; i < COUNT_OF(BINARY); i++)
         if (bytes_start_with(bytes, BINARY[i].magic))
             return BINARY[i].refusal;

@@ -1,7 +1,6 @@
 #include "io/read/reader.h"
 
 #include "io/program.h"
-#include "io/select/axes.h"
 #include "io/select/select.h"
 
 #include <stdarg.h>
@@ -65,6 +64,8 @@ static Shape shape_of(Axes axes) {
 }
 
 bool reader_load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
+    if (reader->selection.first_line && !variable->is_table)
+        return reader_fail(reader, "\"lines\" is for a text table; choose from this by \"rows\"");
     Shape shape = shape_of(variable->entry.axes);
     shape.is_complex = variable->entry.complex;
     *array = (Array){.matrix.shape = shape, .axes = variable->entry.axes};
@@ -72,8 +73,7 @@ bool reader_load(Reader *reader, const FileVariable *variable, Arena *arena, Arr
         return false;
     if (array->axes.count == 0)
         array->axes = (Axes){2, {array->matrix.shape.rows, array->matrix.shape.cols}};
-    return axes_arrange(reader, arena, array) &&
-           select_apply(reader, variable->is_table, arena, array);
+    return select_apply(reader, variable->is_table, arena, array);
 }
 
 void array_replace(Array *array, Matrix matrix, Arena *arena) {

@@ -30,6 +30,7 @@ struct Reader {
     Arena *scratch;      /* lasts until the last load */
     Warnings *warnings;
     FileVariable *first, *last;
+    const Labels *like; /* the source's, once the selection is made to follow it */
     bool is_plain_file; /* the bytes being scanned are those of a regular file at the source's path
                          */
 };

@@ -44,7 +44,7 @@ bool axes_arrange(Reader *reader, Arena *arena, Array *array) {
         array->legend.color = true;
     if (axes->count == 3 + array->legend.color)
         array->legend.frame = (Shape){axes->sizes[0], axes->sizes[1]};
-    return array->legend.color == wants_color ||
+    return !wants_color || array->legend.color ||
            reader_fail(reader, "\"color\" is for pictures, video, or an array of rows x columns x "
                                "3 x frames");
 }

@@ -16,7 +16,7 @@ typedef struct {
 } Finder;
 
 typedef struct {
-    Index first, last;
+    Index first, last, step;
 } Range;
 
 static bool index_names(Finder *finder) {
@@ -82,12 +82,14 @@ static const char *scan_number(const char *text, Index *number) {
     return end ? text_skip_blanks(end) : NULL;
 }
 
-/* 7, or 1:64 */
+/* 7, 1:64 or 1:5:157 */
 static bool parse_numbers(const char *text, Range *numbers) {
-    const char *end = scan_number(text, &numbers->first);
-    numbers->last = numbers->first;
-    if (end && *end == ':')
-        end = scan_number(end + 1, &numbers->last);
+    Index parts[3], count = 0;
+    const char *end = scan_number(text, &parts[count++]);
+    while (end && *end == ':' && count < COUNT_OF(parts))
+        end = scan_number(end + 1, &parts[count++]);
+    if (end && !*end)
+        *numbers = (Range){parts[0], parts[count - 1], count == 3 ? parts[1] : 1};
     return end && !*end;
 }
 
@@ -99,29 +101,75 @@ static bool find_name(const Finder *finder, const char *name, Index *place) {
     return *place != NONE || refuse_name(finder, name);
 }
 
+/* A range's ends as names, and its step. */
+typedef struct {
+    const char *first, *last;
+    Index step;
+} Ends;
+
+static Ends split_range(const Finder *finder, const char *text) {
+    const char *colon = strchr(text, ':');
+    if (!colon || place_of_name(finder, text) != NONE)
+        return (Ends){text, text, 1};
+    Ends ends = {arena_format(finder->scratch, "%.*s", (int)(colon - text), text), colon + 1, 1};
+    Index step;
+    const char *after_step = scan_number(ends.last, &step);
+    if (after_step && *after_step == ':' && place_of_name(finder, ends.last) == NONE)
+        ends = (Ends){ends.first, after_step + 1, step};
+    return ends;
+}
+
+/* For numbers that are names too. They go by name, unless the range would then run backwards. */
+static bool settle_rivals(Finder *finder, const char *text, Range numbers, Range *named) {
+    Axis axis = finder->axis;
+    Range placed = {axis.unnumbered + numbers.first - 1,
+                    axis.unnumbered + index_min(numbers.last, axis.count + 1) - 1, numbers.step};
+    if (numbers.first < 1 || numbers.first > numbers.last || placed.last >= axis.count ||
+        (placed.first == named->first && placed.last == named->last))
+        return true;
+    if (named->first <= named->last)
+        return reader_warn(
+            axis.reader, "'%s' takes the %ss of those names; to take them by position, write '0%s'",
+            text, axis.noun, text);
+    *named = placed;
+    return reader_warn(axis.reader,
+                       "'%s' takes %ss by position, since by name it would run "
+                       "backwards; write '0%s' to end this warning",
+                       text, axis.noun, text);
+}
+
 static bool find_text(Finder *finder, const char *text, Range *range) {
-    if (!index_names(finder))
+    Ends ends = index_names(finder) ? split_range(finder, text) : (Ends){0};
+    if (!ends.first)
         return false;
     Range numbers;
-    bool is_name = place_of_name(finder, text) != NONE;
-    if (!is_name && parse_numbers(text, &numbers))
+    bool is_range = ends.first != text, are_numbers = parse_numbers(text, &numbers);
+    bool are_names =
+        is_range ? place_of_name(finder, ends.first) >= 0 && place_of_name(finder, ends.last) >= 0
+                 : place_of_name(finder, text) != NONE;
+    range->step = ends.step;
+    if (are_numbers && !are_names)
         return find_number(finder, numbers.first, &range->first) &&
                find_number(finder, numbers.last, &range->last);
-    const char *colon = is_name ? NULL : strchr(text, ':');
-    const char *first =
-        colon ? arena_format(finder->scratch, "%.*s", (int)(colon - text), text) : text;
-    return first && find_name(finder, first, &range->first) &&
-           find_name(finder, colon ? colon + 1 : text, &range->last);
+    return find_name(finder, ends.first, &range->first) &&
+           find_name(finder, ends.last, &range->last) &&
+           (!are_numbers || !is_range || settle_rivals(finder, text, numbers, range));
 }
 
 static bool find_range(Finder *finder, Pick pick, Range *range) {
+    Error *error = finder->scratch->error;
+    range->step = 1;
     if (!pick.text)
         return find_number(finder, pick.number, &range->first) &&
                find_number(finder, pick.number, &range->last);
-    return find_text(finder, pick.text, range) &&
-           (range->first <= range->last ||
-            fail_input(finder->scratch->error, "'%s' runs backwards; put the earlier %s first",
-                       text_excerpt_of(pick.text).text, finder->axis.noun));
+    if (!find_text(finder, pick.text, range))
+        return false;
+    if (range->step < 1 || range->step > MAX_DIMENSION)
+        return fail_input(error, "the step of '%s' must be from 1 to %" PRI_INDEX,
+                          text_excerpt_of(pick.text).text, MAX_DIMENSION);
+    return range->first <= range->last ||
+           fail_input(error, "'%s' runs backwards; put the earlier %s first",
+                      text_excerpt_of(pick.text).text, finder->axis.noun);
 }
 
 static bool resolve(Finder *finder, Picks picks, Arena *arena, Places *places) {
@@ -130,14 +178,14 @@ static bool resolve(Finder *finder, Picks picks, Arena *arena, Places *places) {
     for (Index k = 0; ranges && k < picks.count; k++) {
         if (!find_range(finder, picks.items[k], &ranges[k]))
             return false;
-        count += ranges[k].last - ranges[k].first + 1;
+        count += (ranges[k].last - ranges[k].first) / ranges[k].step + 1;
         if (count > MAX_DIMENSION)
             return fail_input(arena->error, "too large: the limit is %" PRI_INDEX " %ss",
                               MAX_DIMENSION, finder->axis.noun);
     }
     *places = (Places){ranges ? ARENA_NEW(arena, Index, count) : NULL, 0};
     for (Index k = 0; places->at && k < picks.count; k++)
-        for (Index at = ranges[k].first; at <= ranges[k].last; at++)
+        for (Index at = ranges[k].first; at <= ranges[k].last; at += ranges[k].step)
             places->at[places->count++] = at;
     return places->at != NULL;
 }

@@ -2,10 +2,10 @@
 #ifndef FALC_IO_SELECT_PICKS_H
 #define FALC_IO_SELECT_PICKS_H
 
-#include "io/labels.h"
-#include "io/selection.h"
+#include "io/read/reader.h"
 
 typedef struct {
+    Reader *reader;   /* for warnings */
     const char *noun; /* "row" or "column" */
     Index count;
     const Labels *labels;

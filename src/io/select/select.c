@@ -2,7 +2,9 @@
 
 #include "io/number.h"
 #include "io/read/entries.h"
+#include "io/select/axes.h"
 #include "io/select/choice.h"
+#include "io/select/like.h"
 #include "linalg/entry.h"
 
 #include <math.h>
@@ -40,17 +42,8 @@ static bool transpose(Arena *arena, Array *array) {
 
 /* The first stored entry at or after the top of a column. */
 static Index column_start(const Matrix *matrix, Index column) {
-    Index position = column * matrix->shape.rows, low = 0, high = matrix->count;
-    if (!matrix->positions)
-        return position;
-    while (low < high) {
-        Index middle = low + (high - low) / 2;
-        if (matrix->positions[middle] < position)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    Index position = column * matrix->shape.rows;
+    return matrix->positions ? matrix_first_from(matrix, position) : position;
 }
 
 static bool gather_columns(const Matrix *from, Places places, Arena *arena, Matrix *to) {
@@ -103,15 +96,15 @@ static bool encode(Dictionary *words, Index column, Matrix *matrix) {
     return true;
 }
 
-static Axis columns_of(const Array *array, const char *noun) {
-    return (Axis){.noun = noun, .count = array->matrix.shape.cols, .labels = array->legend.columns};
+static Axis columns_of(Reader *reader, const Array *array, const char *noun) {
+    return (Axis){reader, noun, array->matrix.shape.cols, array->legend.columns};
 }
 
 static bool choose_columns(Reader *reader, const Selection *selection, Arena *arena, Array *array) {
     bool coded = selection->categories.items || selection->triplets.items;
     if (!coded && !selection->columns.items && !selection->except.items)
         return true;
-    Axis axis = columns_of(array, "column");
+    Axis axis = columns_of(reader, array, "column");
     ColumnChoice choice;
     if (!choice_make(selection, axis, axis.count, reader->scratch, &choice) ||
         !keep_columns(choice.places, arena, array) ||
@@ -126,16 +119,33 @@ static bool choose_columns(Reader *reader, const Selection *selection, Arena *ar
 static bool choose_rows(Reader *reader, Arena *arena, Array *array) {
     Places places;
     return transpose(arena, array) &&
-           picks_resolve(reader->selection.rows, NULL, columns_of(array, "row"), reader->scratch,
-                         &places) &&
+           picks_resolve(reader->selection.rows, NULL, columns_of(reader, array, "row"),
+                         reader->scratch, &places) &&
            keep_columns(places, arena, array);
+}
+
+static void blank_out_marks(const MissingMarks *marks, Matrix *matrix) {
+    Index parts = shape_parts(matrix->shape);
+    for (Index k = 0; marks->number_count > 0 && k < matrix->count; k++) {
+        double *entry = matrix->values + k * parts;
+        if ((parts == 1 || entry[1] == 0) && marks_hold_number(marks, *entry))
+            *entry = NAN;
+    }
+}
+
+/* What a table's loader does as it reads. */
+static bool mark_and_choose(Reader *reader, Arena *arena, Array *array) {
+    blank_out_marks(&reader->selection.missing, &array->matrix);
+    return like_select(reader, array->legend.columns) &&
+           choose_columns(reader, &reader->selection, arena, array);
 }
 
 bool select_apply(Reader *reader, bool columns_are_chosen, Arena *arena, Array *array) {
     const Selection *selection = &reader->selection;
     Selection of_triplets = {.columns = selection->columns, .except = selection->except};
     bool by_rows = selection->rows.items != NULL; /* which leaves the array transposed */
-    if (!columns_are_chosen && !choose_columns(reader, selection, arena, array))
+    if (!axes_arrange(reader, arena, array) ||
+        (!columns_are_chosen && !mark_and_choose(reader, arena, array)))
         return false;
     if (reader->source->as_list)
         return true;

@@ -4,8 +4,9 @@
 
 #include "io/read/reader.h"
 
-/* Columns, with their categories or triplets, unless the loader has seen to those; then the rows
- * and columns of a matrix that triplets made; then rows; then the transpose. */
+/* The axes; then the marks of missing values and the columns, with their categories or triplets,
+ * unless the loader has seen to those; then the columns of a matrix that triplets made; then rows;
+ * then the transpose. */
 bool select_apply(Reader *reader, bool columns_are_chosen, Arena *arena, Array *array);
 
 #endif

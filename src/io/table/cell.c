@@ -81,4 +81,7 @@ void cell_read(const char **at, Dialect dialect, Cell *cell) {
         cell_split(at, dialect, cell);
         cell_interpret(cell, dialect.mark);
     }
+    if (dialect.missing && cell_is_marked(cell, dialect))
+        *cell = (Cell){cell->begin,       cell->end, CELL_MISSING, NAN, .quoted = cell->quoted,
+                       .last = cell->last};
 }

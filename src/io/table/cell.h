@@ -2,11 +2,13 @@
 #ifndef FALC_IO_TABLE_CELL_H
 #define FALC_IO_TABLE_CELL_H
 
+#include "io/selection.h"
 #include "io/text.h"
 
 typedef struct {
     char separator; /* ' ' stands for any run of spaces and tabs, and ':' for two colons */
     char mark;      /* the decimal one; 0 while either may be */
+    const MissingMarks *missing; /* the user's own; or NULL */
 } Dialect;
 
 typedef enum {
@@ -42,6 +44,9 @@ void cell_interpret(Cell *cell, char mark);
 
 /* Whether it is empty, NaN, or a word for that. */
 bool cell_is_gap(const Cell *cell);
+
+/* Whether it is one of the user's marks of a missing value. */
+bool cell_is_marked(const Cell *cell, Dialect dialect);
 
 /* #DIV/0!, #NAME? and their translations. */
 bool cell_is_spreadsheet_error(const Cell *cell);

@@ -16,7 +16,7 @@ static void count_cells(const Layout *layout, ContentsEntry *entries) {
             cell_split(&at, layout->dialect, &cell);
             if (j < layout->width) {
                 entries[j].axes.sizes[0] = ++entries[j].stored;
-                entries[j].missing += cell_is_gap(&cell);
+                entries[j].missing += cell_is_gap(&cell) || cell_is_marked(&cell, layout->dialect);
             }
         }
     }

@@ -22,10 +22,10 @@ static bool is_anything(const Row *row) {
 }
 
 /* Among the first rows with a digit, the share that a separator splits into cells that pass. */
-static double share_fitting(const char *start, char separator, RowTest *passes) {
+static double share_fitting(const Layout *layout, char separator, RowTest *passes) {
     Index fitting = 0, sampled = 0;
     const char *first = NULL;
-    for (const char *line = start;
+    for (const char *line = layout->start;
          (!first || row_is_sampled(first, line, sampled)) && *(line = row_find(line));
          line = text_next_line(line)) {
         if (passes != is_anything && !row_has_digit(line))
@@ -34,7 +34,7 @@ static double share_fitting(const char *start, char separator, RowTest *passes) 
         sampled++;
         if (separator != ' ' && !memchr(line, separator, (size_t)(text_line_end(line) - line)))
             continue;
-        Row row = row_survey(line, (Dialect){separator, 0});
+        Row row = row_survey(line, (Dialect){separator, 0, layout->dialect.missing});
         fitting += row.filled - row.blank > 1 && passes(&row);
     }
     return sampled ? (double)fitting / (double)sampled : 0;
@@ -49,15 +49,16 @@ static char any_separator(const char *line) {
 }
 
 /* Where columns are left out or hold ids, they may hold anything, spaces and digits included. */
-static char likeliest_separator(const char *start, bool holds_anything) {
+static char likeliest_separator(const Layout *layout, bool holds_anything) {
     double most = 0;
     char best = 0;
     for (const char *separator = SEPARATORS; *separator; separator++) {
-        if (*separator == ' ' && holds_anything && share_fitting(start, ' ', is_all_numbers) <= 0.5)
+        if (*separator == ' ' && holds_anything &&
+            share_fitting(layout, ' ', is_all_numbers) <= 0.5)
             for (const char *other = SEPARATORS; *other != ' '; other++)
-                if (share_fitting(start, *other, is_anything) > 0.5)
+                if (share_fitting(layout, *other, is_anything) > 0.5)
                     return *other;
-        double share = share_fitting(start, *separator, is_clean);
+        double share = share_fitting(layout, *separator, is_clean);
         if (share > 0.5)
             return *separator;
         if (share > most) {
@@ -65,7 +66,7 @@ static char likeliest_separator(const char *start, bool holds_anything) {
             best = *separator;
         }
     }
-    return (char)(most > 0 ? best : any_separator(row_find(start)));
+    return (char)(most > 0 ? best : any_separator(row_find(layout->start)));
 }
 
 /* Lines such as 1,5 are two columns, unless all of them could be one and some look the part: 1,05,
@@ -95,7 +96,7 @@ bool dialect_find_separator(Reader *reader, Layout *layout) {
     }
     const Selection *s = &reader->selection;
     layout->dialect.separator = likeliest_separator(
-        c, s->columns.items || s->except.items || s->categories.items || s->triplets.items);
+        layout, s->columns.items || s->except.items || s->categories.items || s->triplets.items);
     const char *line =
         layout->dialect.separator == ',' && !s->triplets.items ? decimal_comma_suspect(c) : NULL;
     return !line || reader_fail_on_line(reader, layout->text, line,

@@ -70,12 +70,14 @@ static bool top_stands_out(const Glance *glance) {
 
 /* An empty corner is pandas' index, or a first entry that is missing. It is the entry unless the
  * edges look more like names than chance would make them. */
-static Guess guess_beside_empty_corner(const Layout *layout, const Glance *glance) {
+static Guess guess_beside_empty_corner(const Layout *layout, const Row *first,
+                                       const Glance *glance) {
     const Series *top = &glance->top, *side = &glance->side;
     if (layout->kinds[0] == COLUMN_EMPTY)
         return SURELY_NOT;
+    bool gaps_only_lead = top->gaps < first->blank; /* as over several columns of labels */
     if (top->gaps > 0 || top->repeats)
-        return (Guess){.sure = top->gaps > 0 || side->gaps > 0};
+        return (Guess){.sure = !gaps_only_lead || side->gaps > 0};
     bool from_pandas = top->counts_up && top->first == 0;
     if (layout->kinds[0] == COLUMN_WORDS || (counts_from_start(top) && counts_from_start(side)) ||
         (top_stands_out(glance) && (from_pandas || series_could_name(side))))
@@ -153,7 +155,7 @@ Guess guess_header(const Layout *layout, const Selection *selection, const Row *
     if (corner->begin == corner->end)
         return selection->index == ANSWER_YES || only_edges_are_quoted(layout, first)
                    ? SURELY
-                   : guess_beside_empty_corner(layout, &glance);
+                   : guess_beside_empty_corner(layout, first, &glance);
     if (corner->kind != CELL_LABEL || listed)
         return SURELY_NOT;
     if (layout->kinds[0] == COLUMN_WORDS)

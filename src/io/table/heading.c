@@ -59,14 +59,21 @@ static bool could_name_columns(const Layout *layout, const Row *row) {
            (row->filled == row->width || row->filled > 1);
 }
 
+/* A line such as ----- or ===== =====. */
+static bool is_rule(const char *line) {
+    size_t length = strspn(line, "-=_*+| \t");
+    return line + length == text_line_end(line) &&
+           (memmem(line, length, "---", 3) || memmem(line, length, "===", 3));
+}
+
 /* Units follow a header, so the earlier of two rows wins, unless it is emptier or set apart. A
  * single column's title looks like its header, and comes first. */
 static bool is_likelier(const Layout *layout, const Row *row, const Headings *headings) {
     const Row *best = &headings->names;
-    if (!could_name_columns(layout, row))
+    if (!could_name_columns(layout, row) || is_rule(row->begin))
         return false;
-    return !best->begin || row->begin != headings->after || layout->width == 1 ||
-           count_names(row) > count_names(best) + (best->blank == 1);
+    return !best->begin || row->begin != headings->after || is_rule(headings->last) ||
+           layout->width == 1 || count_names(row) > count_names(best) + (best->blank == 1);
 }
 
 /* A single column's empty row may be written "", as its missing value is. */
@@ -226,13 +233,18 @@ static bool tell_skipped(Reader *reader, const Layout *layout, const Headings *h
     if (!headings->first || (headings->first == header && headings->last == header))
         return true;
     Index from = text_line_number(layout->text, headings->first);
-    Excerpt excerpt = row_excerpt(headings->first);
     if (headings->first == headings->last)
-        return reader_warn(reader, "skipped line %" PRI_INDEX " as a title: '%s'", from,
-                           excerpt.text);
+        return reader_warn(reader,
+                           "skipped line %" PRI_INDEX " as a title: '%s'; \"lines\": \"%" PRI_INDEX
+                           ":\" ends this warning",
+                           from, row_excerpt(headings->first).text, from + 1);
     return reader_warn(reader,
-                       "took lines %" PRI_INDEX " to %" PRI_INDEX " as a title and header: '%s'",
-                       from, text_line_number(layout->text, headings->last), excerpt.text);
+                       "took lines %" PRI_INDEX " to %" PRI_INDEX
+                       " as a title%s '%s'; to say where the "
+                       "table starts, give \"lines\"",
+                       from, text_line_number(layout->text, headings->last),
+                       header ? " and header, with the names" : ", from",
+                       row_excerpt(header ? header : headings->first).text);
 }
 
 /* Over a single column, several words and then an empty row are a title, where one word is a

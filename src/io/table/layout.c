@@ -15,10 +15,19 @@ static bool comment_is_row(const Layout *layout, const char *line) {
            stray <= (layout->dialect.separator == ' ' ? 0 : others);
 }
 
+static bool starts_with_a_mark(const Layout *layout, const char *line) {
+    Cell first;
+    cell_split(&line, layout->dialect, &first);
+    return cell_is_marked(&first, layout->dialect);
+}
+
 const char *layout_next_row(const Layout *layout, const char *line) {
     const char *row = row_find(line);
-    for (; layout->has_labels && line < row; line = text_next_line(line))
-        if (row_is_comment(text_skip_blanks(line)) && comment_is_row(layout, line))
+    for (; (layout->has_labels || layout->dialect.missing) && line < row;
+         line = text_next_line(line))
+        if (row_is_comment(text_skip_blanks(line)) &&
+            (starts_with_a_mark(layout, line) ||
+             (layout->has_labels && comment_is_row(layout, line))))
             return line;
     return row;
 }
@@ -140,6 +149,7 @@ static void find_labels(const Selection *selection, Layout *layout) {
                       : layout->leading > 0          ? (Guess){false, true}
                                                      : guess_index(layout);
         layout->index_doubt = !guess.sure && !listed;
+        layout->index_is_sure = guess.yes;
         if (guess.yes)
             layout->index = layout->leading++;
         for (Index end = listed ? 0 : skip_words(layout, layout->leading); layout->leading < end;
@@ -151,7 +161,7 @@ static void find_labels(const Selection *selection, Layout *layout) {
          j--)
         if (layout->kinds[j] == COLUMN_WORDS)
             layout->end = j;
-    layout->has_labels = layout->index != NONE || (listed && layout->has_labels);
+    layout->has_labels |= layout->index != NONE;
 }
 
 static bool lay_out_as_written(Index label_columns, Arena *scratch, Layout *layout) {
@@ -166,6 +176,8 @@ static bool lay_out_as_written(Index label_columns, Arena *scratch, Layout *layo
 
 bool layout_find(Reader *reader, Text text, Layout *layout) {
     *layout = (Layout){.text = text, .start = text.chars};
+    if (reader->selection.missing.words)
+        layout->dialect.missing = &reader->selection.missing;
     if (reader->source->label_columns > 0)
         return lay_out_as_written(reader->source->label_columns, reader->scratch, layout);
     Sample sample;

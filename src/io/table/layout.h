@@ -15,15 +15,17 @@ typedef struct {
     Index width;       /* cells in a row */
     ColumnKind *kinds;
     Index word_columns;
-    bool has_labels; /* so a line that starts like a comment may be a row */
+    bool has_labels; /* or other words in the first column, so a row may start like a comment */
 
-    Row header;       /* `begin` is NULL without one */
-    Index unnamed;    /* 1 if it is one cell short */
-    Cell index_title; /* from a row of its own, under a header of several rows; or blank */
-    Index index;      /* the column of the rows' labels, or NONE */
-    Index leading;    /* the columns before the data: labels, and empty ones */
-    Index end;        /* the column after the data: only words and empty ones follow */
-    bool index_doubt; /* the first column is read as data, but may be labels */
+    Row header;         /* `begin` is NULL without one */
+    Index unnamed;      /* 1 if it is one cell short */
+    Cell index_title;   /* from a row of its own, under a header of several rows; or blank */
+    Index index;        /* the column of the rows' labels, or NONE */
+    Index leading;      /* the columns before the data: labels, and empty ones */
+    Index end;          /* the column after the data: only words and empty ones follow */
+    bool index_doubt;   /* the first column is read as data, but may be labels */
+    bool index_is_sure; /* the user or the header says that it holds labels, and not only its words
+                         */
 } Layout;
 
 /* All but the decimal mark. Warns of the rows that are skipped, and of a header in doubt. */

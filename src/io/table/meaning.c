@@ -31,6 +31,16 @@ bool cell_is_gap(const Cell *cell) {
            cell_is_one_of(cell, (const char *const[]){"NaN", NULL});
 }
 
+bool cell_is_marked(const Cell *cell, Dialect dialect) {
+    if (!dialect.missing)
+        return false;
+    Cell read = *cell;
+    if (read.kind != CELL_NUMBER)
+        cell_interpret(&read, dialect.mark);
+    return cell_is_one_of(cell, dialect.missing->words) ||
+           (read.imaginary == 0 && marks_hold_number(dialect.missing, read.value));
+}
+
 bool cell_names_a_total(Cell cell) {
     static const char *const words[] = {"total", "totals",  "grand total", "sum",
                                         "mean",  "average", NULL};

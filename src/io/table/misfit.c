@@ -3,36 +3,65 @@
 #define refuse(misfit, place, ...)                                                                 \
     reader_fail_on_line((misfit)->reader, (misfit)->plan->layout.text, place, __VA_ARGS__)
 
-static const char *cure_for(const Misfit *misfit, Cell cell, Index column) {
+#define OR_LINES "if the table is only a part of the file, give its \"lines\""
+
+/* Whether this row, or one soon after it, is of words alone, as a header below an instrument's
+ * settings or the title of a second table is. */
+static bool heading_is_near(const Misfit *misfit) {
     const Layout *layout = &misfit->plan->layout;
-    if (cell.kind == CELL_LABEL && layout->kinds[column] == COLUMN_WORDS &&
-        misfit->reader->selection.triplets.items)
-        return "list the columns of row id, column id and value under \"triplets\"";
-    if (cell_is_spreadsheet_error(&cell))
-        return "mend the formula, or write NaN";
-    if (cell.kind == CELL_LABEL && layout->kinds[column] == COLUMN_WORDS)
-        return "list a column of words under \"categories\", or leave it out by \"except\"";
-    if (cell.kind == CELL_LABEL && !misfit->follows_data && !layout->header.begin)
+    const char *line = misfit->line;
+    for (Index k = 0; k < (misfit->follows_data ? 1 : SAMPLE_ROWS) && *(line = row_find(line));
+         k++) {
+        Row row = row_survey(line, layout->dialect);
+        if (row.of_kind[CELL_NUMBER] == 0 && row.of_kind[CELL_LABEL] > layout->word_columns)
+            return true;
+        line = row.next;
+    }
+    return false;
+}
+
+static const char *cure_for_word(const Misfit *misfit, Index column) {
+    const Layout *layout = &misfit->plan->layout;
+    if (layout->kinds[column] == COLUMN_WORDS)
+        return misfit->reader->selection.triplets.items
+                   ? "list the columns of row id, column id and value under \"triplets\""
+                   : "list a column of words under \"categories\", or leave it out by \"except\"; "
+                     "a "
+                     "word for a missing value goes under \"missing\"";
+    if (heading_is_near(misfit))
+        return "list a word for a missing value under \"missing\"; " OR_LINES;
+    if (!misfit->follows_data && !layout->header.begin)
         return column == 0 ? "if the row holds names, set \"header\": true, and if the column "
-                             "does, \"index\": true"
-                           : "if the row holds names, set \"header\": true";
+                             "does, \"index\": true; a row is left out by \"lines\", and a missing "
+                             "value named in \"missing\""
+                           : "if the row holds names, set \"header\": true; a word for a missing "
+                             "value goes under \"missing\"";
+    return column == 0
+               ? "write a number, or list it under \"missing\"; if the column holds names, set "
+                 "\"index\": true, and " OR_LINES
+               : "write a number, list it under \"missing\", or leave the column out by \"except\"";
+}
+
+static const char *cure_for(const Misfit *misfit, Cell cell, Index column) {
+    if (cell_is_spreadsheet_error(&cell))
+        return "mend the formula, or list it under \"missing\"";
     if (cell.kind == CELL_LABEL)
-        return column == 0
-                   ? "write a number or NaN, or if the column holds names, set \"index\": true"
-                   : "write a number or NaN, or leave the column out by \"except\"";
+        return cure_for_word(misfit, column);
     cell_interpret(&cell, 0);
-    return cell.kind == CELL_NUMBER ? "the table mixes decimal points and commas; use one of them"
-                                    : "write it plainly, as in -1234.5, or NaN if it is missing";
+    return cell.kind == CELL_NUMBER
+               ? "the table mixes decimal points and commas; use one of them"
+               : "write it plainly, as in -1234.5, or list it under \"missing\"";
 }
 
 static bool refuse_cell(const Misfit *misfit, const Cell *cell, Index column) {
     ColumnName name = plan_name_column(misfit->plan, column);
     if (cell->kind == CELL_NUMBER)
-        return refuse(misfit, cell->begin,
-                      "%s has a number here, but %s elsewhere; write NaN for those, or list it "
-                      "under \"except\" or \"categories\"",
-                      name.text,
-                      misfit->plan->layout.kinds[column] == COLUMN_WORDS ? "words" : "empty cells");
+        return refuse(
+            misfit, cell->begin,
+            "%s has a number here, but %s elsewhere; list those under \"missing\", or the column "
+            "under \"except\" or \"categories\"; " OR_LINES,
+            name.text,
+            misfit->plan->layout.kinds[column] == COLUMN_WORDS ? "words" : "empty cells");
     return refuse(misfit, cell->begin, "'%s' in %s is not a number; %s",
                   text_excerpt(cell->begin, cell->end).text, name.text,
                   cure_for(misfit, *cell, column));
@@ -65,7 +94,7 @@ bool misfit_skip(const Misfit *misfit, const Cell *bad, Index column, const char
         !misfit->follows_data && !layout->header.begin && row.width == layout->width - 1;
     return refuse(misfit, row.begin,
                   "the row has %" PRI_INDEX " cell%s, but others have %" PRI_INDEX
-                  "; give every row the same number, with NaN for a missing entry%s",
+                  "; give every row the same number, with NaN for a missing entry%s; " OR_LINES,
                   row.width, row.width == 1 ? "" : "s", layout->width,
                   could_be_header ? ", or if it holds names, set \"header\": true" : "");
 }

@@ -1,5 +1,6 @@
 #include "io/table/plan.h"
 
+#include "io/select/like.h"
 #include "io/table/dialect.h"
 #include "io/table/guess.h"
 
@@ -10,8 +11,12 @@ ColumnName plan_name_column(const Plan *plan, Index column) {
     const char *given = plan->names ? plan->names->names[column] : "";
     if (*given)
         snprintf(name.text, sizeof name.text, "column '%s'", text_excerpt_of(given).text);
+    else if (column >= plan->layout.leading)
+        snprintf(name.text, sizeof name.text, "column %" PRI_INDEX,
+                 column - plan->layout.leading + 1);
     else
-        snprintf(name.text, sizeof name.text, "column %" PRI_INDEX, column + 1);
+        snprintf(name.text, sizeof name.text, "column %" PRI_INDEX " (under \"index\": false)",
+                 column + 1);
     return name;
 }
 
@@ -88,6 +93,30 @@ static bool tell_doubt_of_second_index(Reader *reader, const Plan *plan) {
         plan_name_column(plan, layout->leading).text);
 }
 
+/* 1.4, <0.5 or #DIV/0! */
+static bool is_measurement(const char *label) {
+    Cell cell = {.begin = label + strspn(label, "<>=~≤≥ "), .end = label + strlen(label)};
+    cell_interpret(&cell, 0);
+    return (cell.kind == CELL_NUMBER && !isnan(cell.value)) || cell_is_spreadsheet_error(&cell);
+}
+
+bool plan_doubt_labels(Reader *reader, const Plan *plan, const Labels *labels) {
+    const Layout *layout = &plan->layout;
+    const Selection *selection = &reader->selection;
+    if (!labels || layout->index_is_sure || picks_last_number(selection->columns) == NONE ||
+        plan->choice.left_out[layout->index])
+        return true;
+    for (Index i = 0; i < labels->count; i++)
+        if (is_measurement(labels->names[i]))
+            return reader_warn(
+                reader,
+                "read %s as labels, though it holds '%s'; if it is data, set \"index\": "
+                "false and list its words under \"missing\", and if not, set \"index\": true",
+                labels->title ? plan_name_column(plan, layout->index).text : "the first column",
+                text_excerpt_of(labels->names[i]).text);
+    return true;
+}
+
 static bool find_mark(Reader *reader, Plan *plan) {
     bool *is_numeric = ARENA_NEW(reader->scratch, bool, plan->layout.width);
     for (Index j = 0; is_numeric && j < plan->layout.width; j++)
@@ -95,18 +124,35 @@ static bool find_mark(Reader *reader, Plan *plan) {
     return is_numeric && dialect_find_mark(reader, is_numeric, &plan->layout);
 }
 
+/* The selection depends on the header, and the layout on the selection. So the header is first
+ * sought in silence, as if the fit's names were picked. */
+static bool follow_earlier_fit(Reader *reader, Text text) {
+    Arena *scratch = reader->scratch;
+    if (!reader->source->like)
+        return true;
+    Reader trial = {reader->source, reader->selection, scratch, &(Warnings){.arena = scratch}};
+    Layout layout;
+    const Labels *names;
+    if (!like_guess_picks(reader->source->like, scratch, &trial.selection.columns))
+        return false;
+    trial.selection.categories = trial.selection.columns;
+    return layout_find(&trial, text, &layout) && layout_read_names(&layout, scratch, &names) &&
+           like_select(reader, names);
+}
+
 bool plan_make(Reader *reader, Text text, Arena *arena, Plan *plan) {
     const Layout *layout = &plan->layout;
-    if (!layout_find(reader, text, &plan->layout) ||
+    if (!follow_earlier_fit(reader, text) || !layout_find(reader, text, &plan->layout) ||
         !layout_read_names(layout, arena, &plan->names))
         return false;
-    Axis axis = {"column", layout->width, plan->names, layout->leading};
+    Axis axis = {reader, "column", layout->width, plan->names, layout->leading};
     plan->uses = ARENA_NEW(reader->scratch, Use, layout->width);
     plan->targets = ARENA_NEW(reader->scratch, Index, layout->width);
     if (!plan->uses || !plan->targets ||
         !choice_make(&reader->selection, axis, layout->end, reader->scratch, &plan->choice))
         return false;
     assign_uses(&reader->selection, plan);
+    plan->layout.has_labels |= plan->uses[0] == USE_CODE && !reader->selection.triplets.items;
     return tell_words_left_out(reader, plan) && tell_doubt_of_index(reader, plan) &&
            tell_doubt_of_second_index(reader, plan) && find_mark(reader, plan);
 }

@@ -24,7 +24,10 @@ typedef struct {
 /* Warns of columns left out unasked, and of labels in doubt. The names are `arena`'s. */
 bool plan_make(Reader *reader, Text text, Arena *arena, Plan *plan);
 
-/* "column 3", or "column 'League'" */
+/* Once the rows are read: warns if the column that became their labels holds measurements. */
+bool plan_doubt_labels(Reader *reader, const Plan *plan, const Labels *labels);
+
+/* "column 'League'", or "column 3", numbered as the keys number it. */
 typedef struct {
     char text[sizeof(Excerpt) + 16];
 } ColumnName;

@@ -68,6 +68,8 @@ static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Arr
         return false;
     if (rows.count == 0)
         return fail_without_numbers(reader);
+    if (!plan_doubt_labels(reader, &plan, rows.labels))
+        return false;
     fill_repeats(&plan, &rows.room);
     Index first = trim_edges(&reader->selection, &rows, &plan);
     Places kept = plan.choice.places;

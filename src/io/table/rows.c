@@ -25,6 +25,7 @@ typedef struct {
     /* The first of each thing that is worth a warning: */
     const char *empty_row, *commented_row;
     Cell grouped; /* a number with separators of thousands */
+    Cell none;    /* a category that may be a level, and not missing */
 } Table;
 
 static bool put_complex(Table *table, Index position, const Cell *cell) {
@@ -49,7 +50,12 @@ static inline bool put(Table *table, Index column, const Cell *cell) {
 
 /* NA is a missing category, but as an id it is a name like any other. */
 static void note_word(Table *table, Index column, const Cell *cell) {
-    bool is_gap = !table->reader->selection.triplets.items && cell_is_gap(cell);
+    bool is_id = table->reader->selection.triplets.items;
+    bool is_marked = !is_id && cell_is_marked(cell, table->plan->layout.dialect);
+    bool is_gap = is_marked || (!is_id && cell_is_gap(cell));
+    if (is_gap && !is_marked && !table->none.begin &&
+        cell_is_one_of(cell, (const char *const[]){"None", NULL}))
+        table->none = *cell;
     Word word = {cell->begin, is_gap ? 0 : (size_t)(cell->end - cell->begin), table->rows->count,
                  table->plan->targets[column]};
     dictionary_expect(table->plan->choice.words[word.target], word.text, word.length);
@@ -153,13 +159,20 @@ static bool tell(const Table *table) {
     if (table->empty_row &&
         !reader_warn(reader,
                      "skipped empty rows, the first on line %" PRI_INDEX "; write NaN for a "
-                     "row that is missing",
+                     "row that is missing, or give \"lines\" if the table ends there",
                      text_line_number(text, table->empty_row)))
         return false;
     if (table->commented_row &&
         !reader_warn(
             reader, "read line %" PRI_INDEX ", '%s', as a row; if it is a comment, remove it",
             text_line_number(text, table->commented_row), row_excerpt(table->commented_row).text))
+        return false;
+    if (table->none.begin &&
+        !reader_warn(reader,
+                     "read the category '%s' on line %" PRI_INDEX " as missing; if it is a level, "
+                     "rename it, and if not, list it under \"missing\"",
+                     text_excerpt(table->none.begin, table->none.end).text,
+                     text_line_number(text, table->none.begin)))
         return false;
     return !grouped->begin || reader_warn(reader, "read '%s' as %s, with a separator of thousands",
                                           text_excerpt(grouped->begin, grouped->end).text,
@@ -169,7 +182,7 @@ static bool tell(const Table *table) {
 /* A row takes a line, and a character for each cell. One more is for a row that fails. */
 static Index most_rows(const Layout *layout) {
     Text text = layout->text;
-    return index_min(text_line_number(text, text.chars + text.length),
+    return index_min(text_line_number(text, text.chars + text.length) - text.lines_before,
                      (text.length + 1) / layout->width + 1);
 }
 
