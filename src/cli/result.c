@@ -1,10 +1,12 @@
 #include "cli/result.h"
 
 #include "cli/signals.h"
+#include "io/number.h"
 #include "io/path.h"
 #include "io/text.h"
 #include "problem/stored.h"
 
+#include <dirent.h>
 #include <string.h>
 
 const char *result_default_folder(const char *problem_path, const Document *document,
@@ -29,12 +31,27 @@ const char *result_step_folder(const char *folder, const Document *document, Ind
     return name ? path_join(folder, name, arena) : NULL;
 }
 
+/* A grid has no folder for a cell that failed, or whose shard has not run. 0 if there is none. */
+static Index lowest_numbered(const char *folder) {
+    DIR *entries = opendir(folder);
+    Index lowest = 0, number;
+    for (const struct dirent *entry; entries && lowest != 1 && (entry = readdir(entries));) {
+        const char *end = number_scan_natural(entry->d_name, &number);
+        if (end && !*end && number > 0 && (lowest == 0 || number < lowest))
+            lowest = number;
+    }
+    if (entries)
+        closedir(entries);
+    return lowest;
+}
+
 const char *result_first_step(const char *folder, Arena *arena) {
-    const char *first = path_join(folder, "1", arena),
-               *own = path_join(folder, SUMMARY_FILE, arena);
-    if (!first || !own)
-        return NULL;
-    return !path_exists(own) && path_is_folder(first) ? first : folder;
+    const char *own = path_join(folder, SUMMARY_FILE, arena);
+    if (!own || path_exists(own))
+        return own ? folder : NULL;
+    const char *name = arena_format(arena, "%" PRI_INDEX, lowest_numbered(folder));
+    const char *first = name ? path_join(folder, name, arena) : NULL;
+    return !first || path_is_folder(first) ? first : folder;
 }
 
 const char *result_variable_file(const char *folder, Format format, const char *name,
@@ -62,14 +79,42 @@ Format summary_format(const cJSON *summary) {
     return format_from_name(json_string(summary, "format"), &format) ? format : FORMAT_MAT;
 }
 
+bool summary_has_variables(const cJSON *summary) {
+    return cJSON_GetArraySize(json_member(summary, "variables")) > 0;
+}
+
+bool summary_is_proved(const cJSON *summary) {
+    Status status = summary_status(summary);
+    return status == STATUS_OPTIMAL || status == STATUS_INFEASIBLE || status == STATUS_UNBOUNDED;
+}
+
+bool summary_is_error(const cJSON *summary) {
+    return strcmp(json_string(summary, "status"), "error") == 0;
+}
+
+Index summary_step(const cJSON *summary, Index count) {
+    double index = json_figure(json_member(summary, "sweep"), "index");
+    return index >= 1 && index <= (double)count ? (Index)index - 1 : NONE;
+}
+
+static bool refuse_summary_only(const char *folder, Error *error) {
+    return fail_input(error,
+                      "%s holds no variables, as after --keep summary, so there is nothing to "
+                      "check or to use; solve again without that option",
+                      folder);
+}
+
 static bool read_summary(const char *folder, Arena *arena, cJSON **summary) {
     const char *path = path_join(folder, SUMMARY_FILE, arena);
-    if (!path)
+    const char *journal = path_join(folder, JOURNAL_FILE, arena);
+    if (!path || !journal)
         return false;
     const char *first = result_first_step(folder, arena);
     if (first && first != folder)
         return fail_input(arena->error, "%s holds a sweep; name one of its values, such as %s",
                           folder, first);
+    if (path_exists(journal) && !path_exists(path))
+        return refuse_summary_only(folder, arena->error);
     if (!path_exists(path))
         return fail_input(
             arena->error,
@@ -89,9 +134,16 @@ static bool read_summary(const char *folder, Arena *arena, cJSON **summary) {
                       FORMAT_VERSION);
 }
 
-cJSON *result_read_summary(const char *folder, Arena *arena) {
+cJSON *result_read_any_summary(const char *folder, Arena *arena) {
     cJSON *summary = NULL;
     return read_summary(folder, arena, &summary) ? summary : NULL;
+}
+
+cJSON *result_read_summary(const char *folder, Arena *arena) {
+    cJSON *summary = result_read_any_summary(folder, arena);
+    bool is_bare =
+        cJSON_IsArray(json_member(summary, "variables")) && !summary_has_variables(summary);
+    return !is_bare || refuse_summary_only(folder, arena->error) ? summary : NULL;
 }
 
 bool result_read_variable(const char *folder, Format format, const char *name, Arena *arena,

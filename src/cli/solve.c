@@ -16,6 +16,7 @@ enum { MOST_WORKERS = 4096 };
 enum {
     OUTPUT,
     FORMAT,
+    KEEP,
     TOL,
     FEAS_TOL,
     MAX_ITER,
@@ -41,6 +42,8 @@ static const Option OPTIONS[] = {
     [FORMAT] = {0, "format", "FORMAT",
                 "mat, for one solution.mat (the default); or mtx, npy or csv, for a file a "
                 "variable"},
+    [KEEP] = {0, "keep", "WHAT",
+              "all (the default), or summary for no variables, traces or subfolders"},
     [TOL] = {0, "tol", "GAP", "the relative duality gap to prove (1e-4)"},
     [FEAS_TOL] = {0, "feas-tol", "SHARE",
                   "the relative infeasibility allowed (the smaller of tol and 1e-6)"},
@@ -57,11 +60,14 @@ static const Option OPTIONS[] = {
                 "with --print and --format csv, put the names of the columns and rows before them"},
     [TRACE] = {0, "trace", "FILE",
                "write a row a step to FILE as it runs; - is stdout, in place of the summary"},
-    [JOBS] = {'j', "jobs", "N", "solve N problems at once, on one thread each; 0 is one a core"},
+    [JOBS] = {'j', "jobs", "N",
+              "solve N problems, or cells of a grid, at once, on one thread each; 0 is one a core"},
     [RESUME] =
         {0, "resume", NULL,
          "skip what is already solved with the same inputs, and go on with what was interrupted"},
-    [SHARD] = {0, "shard", "I/N", "solve every Nth problem from the Ith, in sorted order"},
+    [SHARD] =
+        {0, "shard", "I/N",
+         "solve every Nth problem from the Ith, in sorted order; or every Nth cell of a lone grid"},
     [QUIET] = OPTION_QUIET,
     [VERBOSE] = {'v', "verbose", NULL, "the iteration log on stderr"},
 };
@@ -109,6 +115,12 @@ static bool read_format(const char *text, Error *error, Format *format) {
     return fail_input(error, "--format: '%s' is not one of mat, mtx, npy and csv", text);
 }
 
+static bool read_keep(const char *text, Error *error, Request *request) {
+    request->summary_only = text && strcasecmp(text, "summary") == 0;
+    return !text || request->summary_only || strcasecmp(text, "all") == 0 ||
+           fail_input(error, "--keep: '%s' is neither all nor summary", text);
+}
+
 static bool read_shard(const char *text, Error *error, Request *request) {
     if (!text)
         return true;
@@ -124,6 +136,8 @@ static bool read_shard(const char *text, Error *error, Request *request) {
 static bool check_combination(const Request *request, Error *error) {
     if (request->print && request->trace && strcmp(request->trace, "-") == 0)
         return fail_input(error, "--print and --trace - both need stdout; give --trace a file");
+    if (request->print && request->summary_only)
+        return fail_input(error, "--print needs the variables that --keep summary leaves out");
     if (request->is_batch && request->print)
         return fail_input(error, "--print takes one problem; after a batch, use 'falc cat' on "
                                  "each result");
@@ -151,6 +165,7 @@ static bool read_request(const Arguments *arguments, Arena *arena, Request *requ
     if (request->workers == 0)
         request->workers = machine_cores();
     return read_format(option_text(arguments, FORMAT), arena->error, &request->format) &&
+           read_keep(option_text(arguments, KEEP), arena->error, request) &&
            read_shard(option_text(arguments, SHARD), arena->error, request) &&
            sharing_adapt(arguments->operands[0], option_text(arguments, FORMAT), arena->error,
                          request) &&
@@ -164,10 +179,6 @@ static ExitCode run(const Arguments *arguments, Arena *arena) {
         return report_failure(arena->error);
     if (request.is_batch)
         return batch_run(&request, arguments->operands, arguments->operand_count, arena);
-    if (request.shard > 0) {
-        message_line("nothing to do: the only problem belongs to shard 1");
-        return EXIT_OK;
-    }
     Job job = {.problem = arguments->operands[0], .output = request.output, .start = request.start};
     return job_run(&request, &job, stdout).code;
 }
@@ -181,7 +192,7 @@ const Command COMMAND_SOLVE = {
         "Solve each problem, write its result folder, and print its summary as JSON. A folder "
         "stands for the problem files below it, and - is stdin.\n\nExit status: 0 optimal; 1 a "
         "write error or no memory; 2 bad usage or input; 3 stopped without a proof; 4 infeasible "
-        "or unbounded; 128 + N interrupted by signal N. A batch exits with the highest.",
+        "or unbounded; 128 + N interrupted by signal N. A batch or a sweep exits with the highest.",
     .options = OPTIONS,
     .option_count = COUNT_OF(OPTIONS),
     .uses_blas = true,

@@ -114,6 +114,7 @@ bool document_parse(const char *text, size_t length, const char *origin, const c
         !generated_add_files(tree, document->type))
         return fail_at(arena->error, "%s", origin);
     document->sweep = tree->sweep;
+    document->is_generated = json_member(tree->root, "generate");
     const cJSON *name = json_member(tree->root, "name");
     document->name = name ? name->valuestring : origin;
     return true;

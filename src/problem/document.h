@@ -19,6 +19,7 @@ typedef struct {
     const char *origin; /* the file, as messages call it */
     const char *name, *type;
     Sweep sweep;
+    bool is_generated; /* its data is made anew for each step */
     Strings inputs;    /* every file that the problem is read from, the problem file included */
     ProblemTree *tree; /* this layer's own */
 } Document;

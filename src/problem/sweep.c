@@ -1,5 +1,6 @@
 #include "problem/sweep.h"
 
+#include "io/number.h"
 #include "problem/keys.h"
 
 #include <math.h>
@@ -175,6 +176,16 @@ static double range_value(const SweepAxis *axis, Index i) {
 double sweep_value(const SweepAxis *axis, Index step) {
     Index i = step / axis->stride % axis->count;
     return axis->list ? axis->list[i] : range_value(axis, i);
+}
+
+JsonText sweep_describe(const Sweep *sweep, Index step) {
+    JsonText out = {""};
+    for (Index k = 0; k < sweep->axis_count; k++) {
+        size_t length = strlen(out.text);
+        snprintf(out.text + length, sizeof out.text - length, "%s%s = %s", k ? ", " : "",
+                 sweep->axes[k].key, number_text(sweep_value(&sweep->axes[k], step)).text);
+    }
+    return out;
 }
 
 void sweep_select(const Sweep *sweep, Index step) {

@@ -41,6 +41,9 @@ bool sweep_check_values(ProblemTree *tree, bool (*check)(ProblemTree *tree));
 /* Steps count from 0. */
 double sweep_value(const SweepAxis *axis, Index step);
 
+/* "lambda = 0.2, delta = 1" */
+JsonText sweep_describe(const Sweep *sweep, Index step);
+
 /* Sets the swept numbers of the tree to those of the step. */
 void sweep_select(const Sweep *sweep, Index step);
 

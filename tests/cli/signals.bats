@@ -75,6 +75,25 @@ first_objective_over() {
     same "$(snapshot p.out)" "$before"
 }
 
+@test "an interrupted solve does not replace a proved result of the same problem" {
+    endless_problem hard
+    launch falc solve hard/problem.json -o out
+    eventually solving out
+    kill -TERM "$pid"
+    ends 143
+    # No solve of this problem ends, so the proof is feigned.
+    sed -i 's/"interrupted"/"optimal"/' out/result.json
+    local before
+    before=$(snapshot out)
+    launch falc solve hard/problem.json -o out
+    eventually solving out
+    kill -TERM "$pid"
+    ends 143
+    holds '.status == "interrupted"'
+    contains "$stderr" "the proved result of an earlier run stays in out"
+    same "$(snapshot out)" "$before"
+}
+
 @test "an interrupted sweep keeps the values that it finished" {
     endless_problem hard
     launch falc solve hard/problem.json -o out --set 'sweep={"solver.tol": [0.1, 1e-14, 0.1]}'

@@ -66,7 +66,7 @@ on_terminal() {
     echo '{"type": "bp", "A": [[1, 0, 1], [0, 1, 1]], "b": [1, 1], "solver": {"tol": 0.01, "seed": 7}}' >p.json
     exits 0 falc solve p.json --tol 1e-8 --feas-tol=1e-7 --max-iter 1e4 --time-limit 600 --threads 2
     holds '.settings == {tol: 1e-8, feas_tol: 1e-7, max_iter: 10000, time_limit: 600, threads: 2,
-                         seed: 7, schedule: "auto"}'
+                         seed: 7, method: "auto", schedule: "auto"}'
     run --separate-stderr falc solve p.json --schedule paper
     holds '.settings.schedule == "paper"'
     exits 0 falc solve p.json --set 'b=[9, 9]' --set 'b=[3, 3]' --set solver.tol=1e-7
@@ -136,6 +136,12 @@ on_terminal() {
     holds "2 * .iterations < ($cold).iterations and (.objective | near(($cold).objective; 2e-4))"
     refuses "--start: out: holds no variable x" falc solve "$ROOT/problems/bp.json" -o bp --start out
     refuses "no such folder" falc solve "$ROOT/problems/bp.json" -o bp --start absent
+}
+
+@test "--method falc runs the augmented Lagrangian alone" {
+    exits 0 falc solve "$ROOT/problems/pcp.json" -o out --method falc
+    holds '.methods == ["falc"] and .settings.method == "falc"'
+    refuses "--method" falc solve "$ROOT/problems/pcp.json" -o out --method newton
 }
 
 @test "a sweep has a summary, a folder and a block of rows for each value" {

@@ -1,4 +1,4 @@
-/* Many problems, each in a worker process, so that one that crashes does not stop the rest. */
+/* Many problem files, each solved in a worker process. */
 #ifndef FALC_CLI_SOLVE_BATCH_H
 #define FALC_CLI_SOLVE_BATCH_H
 

@@ -5,6 +5,7 @@
 #include "cli/messages.h"
 #include "cli/problem_file.h"
 #include "cli/result.h"
+#include "cli/solve/grid.h"
 #include "cli/solve/resume.h"
 #include "cli/solve/steps.h"
 #include "cli/solve/summary.h"
@@ -48,7 +49,7 @@ static bool print_variable(const Run *run, const cJSON *summary, FILE *out) {
 static bool print_results(const Run *run, FILE *out) {
     const cJSON *summary;
     cJSON_ArrayForEach (summary, run->summaries) {
-        if (run->request->print && !print_variable(run, summary, out))
+        if (run->request->print && !run->spared && !print_variable(run, summary, out))
             return false;
         if (!run->request->print && run->trace != stdout)
             json_print(summary, out);
@@ -56,30 +57,35 @@ static bool print_results(const Run *run, FILE *out) {
     return trace_finish(run) && stream_flush(out, "stdout", run->arena->error);
 }
 
-/* A batch has its closing count, and speaks only of the exceptions. */
-static Tally conclude(const Run *run, bool resumed) {
-    Tally tally = {0};
-    const cJSON *summary;
-    cJSON_ArrayForEach (summary, run->summaries) {
-        Status status = summary_status(summary);
-        tally.code = exit_code_worst(tally.code, exit_code_of_status(status));
-        tally.statuses[status]++;
-        tally.resumed += resumed;
-        if (!run->request->is_batch || run->request->verbose || status != STATUS_OPTIMAL)
-            verdict_tell(summary, resumed);
+/* A problem that is no grid. */
+static bool solve_whole(Run *run, FILE *out, Tally *tally) {
+    if (run->request->shard > 0 && !run->request->is_batch) {
+        message_line("nothing to do: the only problem belongs to shard 1");
+        return true;
     }
-    return tally;
+    Error ignored = {0};
+    Arena scratch = arena_create(&ignored);
+    run->end = result_step_count(&run->document);
+    if (run->document.sweep.count > 0)
+        run->journal = journal_open(run->output, run->fingerprint, run->end, &scratch);
+    bool resumed = run->request->resume && resume_find(run);
+    bool done = (resumed ? trace_replay(run) : steps_solve(run)) && print_results(run, out) &&
+                ranks_agree(true, run->arena->error);
+    if (done)
+        *tally = verdict_conclude(run, resumed);
+    arena_free(&scratch);
+    return done;
 }
 
 Tally job_run(const Request *request, const Job *job, FILE *out) {
     Error error = {0};
     Arena arena = arena_create(&error);
     Run run = {.request = request, .job = job, .arena = &arena, .started = clock_seconds()};
-    bool prepared = prepare(&run), resumed = prepared && request->resume && resume_find(&run);
-    bool done = prepared && (resumed ? trace_replay(&run) : steps_solve(&run));
-    Tally tally = done && print_results(&run, out) && ranks_agree(true, &error)
-                      ? conclude(&run, resumed)
-                      : job_fail(request, job, prepared ? run.document.name : NULL, &error, out);
+    Tally tally = {0};
+    bool prepared = prepare(&run);
+    if (!prepared || !(run.document.sweep.is_grid ? grid_solve(&run, out, &tally)
+                                                  : solve_whole(&run, out, &tally)))
+        tally = job_fail(request, job, prepared ? run.document.name : NULL, &error, out);
     if (run.abandoned)
         tally.code = exit_code_of_status(STATUS_INTERRUPTED);
     arena_free(&arena);

@@ -2,9 +2,8 @@
 #ifndef FALC_CLI_SOLVE_JOB_H
 #define FALC_CLI_SOLVE_JOB_H
 
-#include "cli/exit_code.h"
 #include "cli/solve/request.h"
-#include "engine/engine.h"
+#include "cli/solve/tally.h"
 
 #include <stdio.h>
 
@@ -13,13 +12,6 @@ typedef struct {
     const char *output;  /* the result folder, or NULL for the default */
     const char *start;   /* a result to start from, or NULL */
 } Job;
-
-/* What became of one job or of many. */
-typedef struct {
-    ExitCode code;
-    Index statuses[STATUS_INTERRUPTED + 1]; /* how many summaries have each */
-    Index errors, resumed;
-} Tally;
 
 /* `out` gets what is meant for stdout. */
 Tally job_run(const Request *request, const Job *job, FILE *out);

@@ -28,9 +28,9 @@ static Cell rank_after(const char *label, Index rank) {
     return cell;
 }
 
-/* The logs of a batch's workers mix, so there each line says whose it is. */
+/* The logs of workers mix, so there each line says whose it is. */
 static const char *log_owner(const Watcher *watcher) {
-    return watcher->run->request->is_batch ? watcher->step->name : "";
+    return watcher->run->request->is_batch || run_is_cell(watcher->run) ? watcher->step->name : "";
 }
 
 static void log_heading(const Watcher *watcher) {
@@ -89,29 +89,52 @@ static void show_bar(Watcher *watcher, const Progress *progress) {
                    watcher->step->name);
 }
 
-bool watcher_start(const Run *run, RunStep *step, Watcher *watcher) {
+static bool open_stored_trace(const Run *run, RunStep *step, Watcher *watcher) {
     const char *file = path_join(step->folder, TRACE_FILE, &step->arena);
+    watcher->stored_trace = file ? folder_open(run->folder, file) : NULL;
+    if (watcher->stored_trace)
+        fputs(TRACE_HEADER, watcher->stored_trace);
+    return watcher->stored_trace != NULL;
+}
+
+bool watcher_start(const Run *run, RunStep *step, Watcher *watcher) {
     bool trace_on_screen = run->trace && isatty(fileno(run->trace));
-    *watcher = (Watcher){.run = run,
-                         .step = step,
-                         .stored_trace = file ? folder_open(run->folder, file) : NULL,
-                         .shows_bar = live_line_wanted() && !trace_on_screen};
-    if (!watcher->stored_trace)
+    *watcher =
+        (Watcher){.run = run, .step = step, .shows_bar = live_line_wanted() && !trace_on_screen};
+    if (run_writes_variables(run) && !open_stored_trace(run, step, watcher))
         return false;
-    fputs(TRACE_HEADER, watcher->stored_trace);
-    if (run->trace && step->index > 0)
+    if (run->trace && step->index > run->first)
         fputs(BLOCK_SEPARATOR, run->trace);
     if (run->request->verbose)
         log_heading(watcher);
     return true;
 }
 
+bool progress_tell_warnings(RunStep *step, bool aloud) {
+    const Warnings *all = &step->problem.warnings;
+    Warnings *told = &step->told;
+    Index before = told->count;
+    for (Index i = 0; i < all->count; i++)
+        if (!warnings_add(told, "%s", all->texts[i]))
+            return false;
+    if (aloud && told->count > before)
+        message_warnings(step->name,
+                         &(Warnings){.texts = told->texts + before, .count = told->count - before});
+    return true;
+}
+
 bool watcher_report(void *context, const Progress *progress) {
     Watcher *watcher = context;
     const Run *run = watcher->run;
+    if (!progress_tell_warnings(watcher->step, run_shows_warnings(run)))
+        return false;
+    if (!progress)
+        return !signals_noted();
     TraceRow row;
-    trace_format(progress, &row);
-    fputs(row.text, watcher->stored_trace);
+    if (watcher->stored_trace || run->trace)
+        trace_format(progress, &row);
+    if (watcher->stored_trace)
+        fputs(row.text, watcher->stored_trace);
     if (run->trace) {
         fputs(row.text, run->trace);
         fflush(run->trace);

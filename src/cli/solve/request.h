@@ -12,6 +12,7 @@ typedef struct {
     Index workers;
     Index shard, shard_count; /* from 0; no shards is a count of 0 */
     bool is_batch;            /* the operands may stand for several problems */
+    bool summary_only;        /* --keep summary */
     bool single_threaded, resume, verbose, labels;
 } Request;
 

@@ -9,18 +9,16 @@
 #include "cli/solve/store.h"
 #include "cli/solve/trace.h"
 #include "cli/ulimit.h"
-#include "io/number.h"
 
 #include <signal.h>
 
 static bool load(const Run *run, RunStep *step) {
     const Document *document = &run->document;
     const Sweep *sweep = &document->sweep;
-    step->name = sweep->count
-                     ? arena_format(&step->arena, "%s, %s = %s", document->name, sweep->key,
-                                    number_text(sweep->values[step->index]).text)
-                     : document->name;
-    step->folder = result_step_folder("", document, step->index, &step->arena);
+    step->name = arena_format(&step->arena, "%s%s%s", document->name, sweep->count ? ", " : "",
+                              sweep_describe(sweep, step->index).text);
+    step->folder =
+        run_is_cell(run) ? "" : result_step_folder("", document, step->index, &step->arena);
     if (!step->name || !step->folder ||
         !problem_load(document, step->index, &step->arena, &step->problem))
         return false;
@@ -44,7 +42,7 @@ static bool read_start(const Run *run, RunStep *step, Arena *scratch, Start *sta
 /* Leaves *start zeroed for a cold start. The point of a step that had no optimum is no guide. */
 static bool choose_start(const Run *run, const RunStep *previous, RunStep *step, Arena *scratch,
                          Start *start) {
-    if (step->index == 0)
+    if (step->index == run->first)
         return !run->job->start || read_start(run, step, scratch, start);
     return exit_code_of_status(previous->solution.status) == EXIT_NO_OPTIMUM ||
            problem_carry_over(&step->problem, &previous->problem.model, &previous->solution.point,
@@ -60,18 +58,13 @@ static bool abandon(Run *run) {
 /* Until here a signal could simply end the program: there was nothing to save or to remove. */
 static bool open_outputs(Run *run) {
     signals_defer();
-    FolderRequest request = {.path = run->output,
-                             .inputs = run->document.inputs.items,
-                             .input_count = run->document.inputs.count,
-                             .sync_later = run->request->is_batch};
-    run->folder = folder_begin(&request, run->arena);
-    return run->folder && trace_open(run) && (!signals_noted() || abandon(run));
+    return store_begin(run) && trace_open(run) && (!signals_noted() || abandon(run));
 }
 
 static bool solve(Run *run, RunStep *step, const Start *start) {
     Problem *problem = &step->problem;
     Watcher watcher;
-    if (run->document.sweep.count > 1 && !run->series && !(run->series = series_create(run->arena)))
+    if (run->end - run->first > 1 && !run->series && !(run->series = series_create(run->arena)))
         return false;
     problem->series = run->series;
     if (!watcher_start(run, step, &watcher))
@@ -85,20 +78,13 @@ static bool solve(Run *run, RunStep *step, const Start *start) {
     return signals_noted() != SIGPIPE || abandon(run);
 }
 
-static void tell_warnings(const RunStep *step, Index first) {
-    const Warnings *all = &step->problem.warnings;
-    if (first < all->count)
-        message_warnings(step->name,
-                         &(Warnings){.texts = all->texts + first, .count = all->count - first});
-}
-
 static bool start_and_solve(Run *run, const RunStep *previous, RunStep *step) {
     Error ignored = {0};
     Arena scratch = arena_create(&ignored);
     Start start = {0};
     bool resumed = run->request->resume && resume_start(run, step, &scratch, &start);
     bool solved = (resumed || choose_start(run, previous, step, &scratch, &start)) &&
-                  (step->index > 0 || open_outputs(run)) && solve(run, step, &start);
+                  (step->index > run->first || open_outputs(run)) && solve(run, step, &start);
     arena_free(&scratch);
     return solved;
 }
@@ -106,15 +92,16 @@ static bool start_and_solve(Run *run, const RunStep *previous, RunStep *step) {
 static bool run_step(Run *run, RunStep *previous, RunStep *step) {
     if (!load(run, step))
         return false;
-    if (step->index == 0)
-        tell_warnings(step, 0);
-    Index warnings_of_loading = step->problem.warnings.count;
+    step->told.arena = &step->arena;
+    if (!progress_tell_warnings(step, step->index == run->first && run_shows_warnings(run)))
+        return false;
     if (!start_and_solve(run, previous, step))
         return false;
     arena_free(&previous->arena);
-    if (!store_step(run, step))
+    run->spared =
+        step->solution.status == STATUS_INTERRUPTED && resume_finds_proof(run, step->index);
+    if (!store_step(run, step) || !progress_tell_warnings(step, run_shows_warnings(run)))
         return false;
-    tell_warnings(step, warnings_of_loading);
     run->started = clock_seconds();
     return true;
 }
@@ -122,7 +109,7 @@ static bool run_step(Run *run, RunStep *previous, RunStep *step) {
 /* A sweep's later value that cannot be loaded or written is found before any solve. */
 static bool check_later_steps(const Run *run) {
     bool ok = true;
-    for (Index i = 1; ok && i < result_step_count(&run->document); i++) {
+    for (Index i = run->first + 1; ok && i < run->end; i++) {
         RunStep step = {.index = i, .arena = arena_create(run->arena->error)};
         ok = load(run, &step);
         arena_free(&step.arena);
@@ -134,7 +121,7 @@ bool steps_solve(Run *run) {
     Error *error = run->arena->error;
     RunStep steps[2] = {0}; /* in turn the current one and the one it starts from */
     bool ok = check_later_steps(run), interrupted = false;
-    for (Index i = 0; ok && !interrupted && i < result_step_count(&run->document); i++) {
+    for (Index i = run->first; ok && !interrupted && i < run->end; i++) {
         RunStep *current = &steps[i % 2];
         *current = (RunStep){.index = i, .arena = arena_create(error)};
         ok = run_step(run, &steps[(i + 1) % 2], current);

@@ -1,10 +1,9 @@
 #include "cli/solve/store.h"
 
-#include "cli/escape.h"
 #include "cli/result.h"
 #include "cli/solve/summary.h"
+#include "cli/solve/sweep_table.h"
 #include "cli/stream.h"
-#include "io/number.h"
 #include "io/path.h"
 #include "problem/legends.h"
 #include "problem/stored_legends.h"
@@ -20,6 +19,8 @@ static bool refuse_print(const char *name, const Outputs *outputs, Arena *arena)
 bool store_foresee(const Run *run, RunStep *step) {
     const Request *request = run->request;
     Outputs outputs;
+    if (request->summary_only)
+        return true;
     if (!outputs_foresee(&step->problem, &step->arena, &outputs))
         return false;
     if (request->print && !outputs_find(&outputs, request->print))
@@ -32,6 +33,20 @@ bool store_foresee(const Run *run, RunStep *step) {
             return fail_at(step->arena.error, "%s", step->problem.origin);
     }
     return true;
+}
+
+bool store_begin(Run *run) {
+    const Request *request = run->request;
+    bool is_cell = run_is_cell(run);
+    if (is_cell && request->summary_only)
+        return true;
+    FolderRequest place = {
+        .path = is_cell ? result_step_folder(run->output, &run->document, run->first, run->arena)
+                        : run->output,
+        .inputs = run->document.inputs.items,
+        .input_count = run->document.inputs.count,
+        .sync_later = request->is_batch || is_cell};
+    return place.path && (run->folder = folder_begin(&place, run->arena));
 }
 
 /* Leaves each output its legend only if its table is to show it. */
@@ -65,8 +80,7 @@ static bool write_variables(const Run *run, RunStep *step) {
     return true;
 }
 
-static bool write_summary(const Run *run, RunStep *step) {
-    const cJSON *summary = summary_append(run, step);
+static bool write_summary(const Run *run, RunStep *step, const cJSON *summary) {
     const char *file = path_join(step->folder, SUMMARY_FILE, &step->arena);
     MemoryStream *memory = memory_stream_open(&step->arena);
     if (!summary || !file || !memory)
@@ -76,65 +90,57 @@ static bool write_summary(const Run *run, RunStep *step) {
     return text && folder_write_text(run->folder, file, text);
 }
 
+/* The summary lists no variables. A sweep's has no folder of its own, and waits for the journal. */
+static bool store_summary_alone(const Run *run, RunStep *step) {
+    step->outputs.count = 0;
+    const cJSON *summary = summary_append(run, step);
+    if (run->document.sweep.count == 0)
+        return write_summary(run, step, summary);
+    return summary &&
+           json_built(cJSON_SetValuestring(cJSON_GetObjectItemCaseSensitive(summary, "output"),
+                                           run->output),
+                      step->arena.error);
+}
+
 bool store_step(Run *run, RunStep *step) {
-    return outputs_create(&step->problem, &step->solution.point, &step->arena, &step->outputs) &&
-           outputs_assess(&step->problem, &step->solution, &step->outputs, &step->arena,
-                          &step->statistics) &&
-           write_legends(run, step) && write_variables(run, step) && write_summary(run, step);
-}
-
-/* A column for each output that the first summary has an error for: errors.X, ..., rmse.X, ...
- * Without a summary, their names. */
-static void write_errors(const Run *run, const cJSON *summary, FILE *table) {
-    static const char *const measures[] = {"errors", "rmse"};
-    for (Index i = 0; i < COUNT_OF(measures); i++) {
-        const cJSON *values = json_member(summary, measures[i]), *output;
-        cJSON_ArrayForEach (output, json_member(run->summaries->child, measures[i]))
-            if (summary)
-                fprintf(table, "\t%s", number_text(json_figure(values, output->string)).text);
-            else
-                fprintf(table, "\t%s.%s", measures[i], output->string);
-    }
-}
-
-/* Likewise for the figures that only some problems have. */
-static void write_choices(const Run *run, const cJSON *summary, FILE *table) {
-    static const char *const keys[] = {"order", "misfit", "penalty"};
-    for (Index i = 0; i < COUNT_OF(keys); i++)
-        if (json_member(run->summaries->child, keys[i]))
-            fprintf(table, "\t%s",
-                    summary ? number_text(json_figure(summary, keys[i])).text : keys[i]);
+    if (!outputs_create(&step->problem, &step->solution.point, &step->arena, &step->outputs) ||
+        !outputs_assess(&step->problem, &step->solution, &step->outputs, &step->arena,
+                        &step->statistics))
+        return false;
+    if (!run_writes_variables(run))
+        return store_summary_alone(run, step);
+    return write_legends(run, step) && write_variables(run, step) &&
+           write_summary(run, step, summary_append(run, step));
 }
 
 static bool write_sweep_table(const Run *run) {
-    static const char *const figures[] = {"objective", "gap",      "infeasibility",
-                                          "rank",      "nonzeros", "iterations"};
-    FILE *table = folder_open(run->folder, SWEEP_FILE);
-    if (!table)
+    SweepTable table = {&run->document.sweep, run->summaries->child,
+                        folder_open(run->folder, SWEEP_FILE)};
+    if (!table.stream)
         return false;
-    fputs("index\t", table);
-    escape_write(run->document.sweep.key, DIALECT_PLAIN, table);
-    fputs("\tstatus", table);
-    for (Index i = 0; i < COUNT_OF(figures); i++)
-        fprintf(table, "\t%s", figures[i]);
-    write_errors(run, NULL, table);
-    write_choices(run, NULL, table);
-
+    sweep_table_write_header(&table);
     Index step = 0;
     const cJSON *summary;
-    cJSON_ArrayForEach (summary, run->summaries) {
-        fprintf(table, "\n%" PRI_INDEX "\t%s\t%s", step + 1,
-                number_text(run->document.sweep.values[step]).text, json_string(summary, "status"));
-        for (Index i = 0; i < COUNT_OF(figures); i++)
-            fprintf(table, "\t%s", number_text(json_figure(summary, figures[i])).text);
-        write_errors(run, summary, table);
-        write_choices(run, summary, table);
-        step++;
-    }
-    fputc('\n', table);
+    cJSON_ArrayForEach (summary, run->summaries)
+        sweep_table_write_row(&table, step++, summary);
+    return true;
+}
+
+static bool write_journal(const Run *run) {
+    FILE *journal = folder_open(run->folder, JOURNAL_FILE);
+    if (!journal)
+        return false;
+    const cJSON *summary;
+    cJSON_ArrayForEach (summary, run->summaries)
+        json_write(summary, false, journal);
     return true;
 }
 
 bool store_commit(Run *run) {
-    return (run->document.sweep.count == 0 || write_sweep_table(run)) && folder_commit(run->folder);
+    if (!run->folder || run->spared)
+        return true;
+    if (run->document.sweep.count > 0 && !run_is_cell(run) &&
+        (!write_sweep_table(run) || (run->request->summary_only && !write_journal(run))))
+        return false;
+    return folder_commit(run->folder);
 }

@@ -67,6 +67,8 @@ bool trace_replay(Run *run) {
         return false;
     for (const cJSON *summary = run->summaries->child; run->trace && summary;
          summary = summary->next) {
+        if (!summary_has_variables(summary)) /* nor a trace */
+            continue;
         const char *path = path_join(json_string(summary, "output"), TRACE_FILE, run->arena);
         Text text;
         if (!path || !text_read(path, run->arena, &text))

@@ -2,7 +2,6 @@
 
 #include "cli/messages.h"
 #include "cli/result.h"
-#include "io/number.h"
 
 #include <math.h>
 
@@ -28,16 +27,10 @@ static const char *whereabouts(const cJSON *summary, Status status) {
         [STATUS_TIME_LIMIT] = "raise --time-limit; what was reached is in",
         [STATUS_INTERRUPTED] = "go on with --resume; what was reached is in",
     };
+    if (!summary_has_variables(summary))
+        return "summary in";
     return json_member(summary, "penalty") && OF_PATH[status] ? OF_PATH[status]
                                                               : WHEREABOUTS[status];
-}
-
-static Phrase swept_value(const cJSON *sweep) {
-    Phrase phrase = {""};
-    if (sweep)
-        snprintf(phrase.text, sizeof phrase.text, ", %s = %s", json_string(sweep, "key"),
-                 number_text(json_figure(sweep, "value")).text);
-    return phrase;
 }
 
 static Phrase finding(const cJSON *summary, Status status) {
@@ -57,12 +50,36 @@ static Phrase finding(const cJSON *summary, Status status) {
     return phrase;
 }
 
-void verdict_tell(const cJSON *summary, bool resumed) {
+static void tell(const Run *run, const cJSON *summary, bool resumed) {
+    const Sweep *sweep = &run->document.sweep;
     Status status = summary_status(summary);
     double steps = json_figure(summary, "iterations");
-    message_line("%s%s: %s%s: %s (%.0f step%s, %.3g s); %s %s", json_string(summary, "name"),
-                 swept_value(json_member(summary, "sweep")).text, status_name(status),
+    Index step = index_max(summary_step(summary, sweep->count), 0);
+    const char *where = run->spared ? "the proved result of an earlier run stays in"
+                        : run_is_cell(run) && status == STATUS_INTERRUPTED
+                            ? "go on with --resume; what was reached is in"
+                            : whereabouts(summary, status);
+    message_line("%s%s%s: %s%s: %s (%.0f step%s, %.3g s); %s %s", json_string(summary, "name"),
+                 sweep->count ? ", " : "", sweep_describe(sweep, step).text, status_name(status),
                  resumed ? " in an earlier run" : "", finding(summary, status).text, steps,
-                 steps == 1 ? "" : "s", json_figure(summary, "seconds"),
-                 whereabouts(summary, status), json_string(summary, "output"));
+                 steps == 1 ? "" : "s", json_figure(summary, "seconds"), where,
+                 json_string(summary, "output"));
+}
+
+Tally verdict_conclude(const Run *run, bool resumed) {
+    const Request *request = run->request;
+    bool is_terse = (request->is_batch || run_is_cell(run)) && !request->verbose;
+    Tally tally = {0};
+    const cJSON *summary;
+    cJSON_ArrayForEach (summary, run->summaries) {
+        Status status = summary_status(summary);
+        tally.code = exit_code_worst(tally.code, exit_code_of_status(status));
+        tally.statuses[status]++;
+        tally.resumed += resumed;
+        tally.warned +=
+            !run_shows_warnings(run) && cJSON_GetArraySize(json_member(summary, "warnings")) > 0;
+        if (run->spared ? !summary->next : !is_terse || status != STATUS_OPTIMAL)
+            tell(run, summary, resumed);
+    }
+    return tally;
 }

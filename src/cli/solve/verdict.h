@@ -1,9 +1,11 @@
-/* The verdict: what came of a solve, in one line for a person. */
+/* The line on stderr that says how a solve ended, and what to do next. */
 #ifndef FALC_CLI_SOLVE_VERDICT_H
 #define FALC_CLI_SOLVE_VERDICT_H
 
-#include "cli/json.h"
+#include "cli/solve/run.h"
 
-void verdict_tell(const cJSON *summary, bool resumed);
+/* Tells and counts the run's summaries. A batch or a grid has its closing count, and so speaks
+ * only of those that are not optimal. */
+Tally verdict_conclude(const Run *run, bool resumed);
 
 #endif
