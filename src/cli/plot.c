@@ -2,11 +2,10 @@
 #include "cli/command.h"
 #include "cli/messages.h"
 #include "cli/plot/figure.h"
-#include "cli/plot/render.h"
 
 #include <string.h>
 
-enum { OUTPUT, FRAME_SIZE, FRAME };
+enum { OUTPUT, FRAME_SIZE, FRAME, AXIS_X, AXIS_Y, AXIS_Z };
 
 static const Option OPTIONS[] = {
     [OUTPUT] = {'o', "output", "FILE",
@@ -15,6 +14,11 @@ static const Option OPTIONS[] = {
         {0, "frame-size", "ROWSxCOLS",
          "each column is a picture of this size: show one in place of a heat map (a video's own)"},
     [FRAME] = {0, "frame", "N", "the column to show, from 1 (the middle one)"},
+    [AXIS_X] = {0, "x", "COLUMN", "the column of sweep.tsv to draw across (the first key)"},
+    [AXIS_Y] = {0, "y", "COLUMN", "the one to draw upwards (the next key that is no seed)"},
+    [AXIS_Z] = {0, "z", "COLUMN",
+                "the one whose mean gives the colour (with a truth, the share of errors under "
+                "1e-3; else the objective)"},
 };
 
 static bool read_frame(const Arguments *arguments, Error *error, Frame *frame) {
@@ -29,12 +33,15 @@ static bool plot(const Arguments *arguments, Arena *arena) {
     if (!read_frame(arguments, arena->error, &frame) ||
         (output && strcmp(output, "-") != 0 && !(medium = medium_of(output, arena->error))))
         return false;
-    const char *script = figure_script(arguments->operands[0], frame, arena);
-    if (script && medium)
+    StudyAxes axes = {option_text(arguments, AXIS_X), option_text(arguments, AXIS_Y),
+                      option_text(arguments, AXIS_Z)};
+    Script script;
+    if (!figure_script(arguments->operands[0], frame, axes, arena, &script))
+        return false;
+    if (medium)
         return render(script, medium, output, arena);
-    if (script)
-        fputs(script, stdout);
-    return script != NULL;
+    fputs(script.text, stdout);
+    return true;
 }
 
 static ExitCode run(const Arguments *arguments, Arena *arena) {
@@ -46,7 +53,8 @@ const Command COMMAND_PLOT = {
     .operand = "DIR",
     .summary = "draw a result, through gnuplot",
     .description = "Print a gnuplot script, with its data inline, that shows the result in DIR: "
-                   "its variables, their spectrum and the convergence, or the curves of a sweep. "
+                   "its variables, their spectrum and the convergence, the curves of a sweep, or "
+                   "the heat map of a grid. "
                    "Large matrices are thinned.",
     .options = OPTIONS,
     .option_count = COUNT_OF(OPTIONS),

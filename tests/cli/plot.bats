@@ -124,6 +124,32 @@ block() {
     [ ! -e ran ]
 }
 
+@test "no name breaks an SVG" {
+    tiny_problem p.json
+    falc solve --quiet p.json --set 'name=a]]>b]]]>c'
+    draws p.out "]>b" "]>c"
+}
+
+@test "a scan is drawn in greys from black, with all its pixels" {
+    awk 'BEGIN { for (i = 0; i < 256; i++) for (j = 0; j < 256; j++) printf "%d%s", i + j, j < 255 ? " " : "\n" }' >scan.txt
+    echo '{"type": "composite", "variables": {"X": [256, 256]},
+           "minimize": [{"fn": "sum_squares", "of": "X", "minus": "scan.txt"}]}' >p.json
+    falc solve --quiet p.json
+    exits 0 falc plot p.out
+    same "$(block 1 | wc -w)" 65536
+    contains "$output" "0 'black', 1 'white'"
+}
+
+@test "a video in colour is drawn in colour" {
+    ffmpeg -v error -f lavfi -i color=0xff8000:8x6,format=rgb24 -frames:v 9 f%d.png
+    echo '{"type": "pcp", "D": {"file": "f*.png", "color": true}}' >p.json
+    falc solve --quiet p.json
+    draws p.out "L, frame 5"
+    exits 0 falc plot p.out
+    same "$(block 2 | wc -l)" 48
+    same "$(block 2 | awk '{ print ($3 > 250), ($4 > 120 && $4 < 135), ($5 < 5) }' | uniq)" "1 1 1"
+}
+
 @test "the name of the picture stays text" {
     solved bp
     falc plot bp.out -o "| touch ran; 'a' b.png"

@@ -12,7 +12,7 @@ enum { LONGEST_TEXT = 120 };
  * macro. A long text is cut. */
 static void canvas_quote(Canvas *canvas, const char *text) {
     char plain[LONGEST_TEXT];
-    escape_copy(text, DIALECT_PLAIN, plain, sizeof plain);
+    escape_copy(text, DIALECT_FIGURE, plain, sizeof plain);
     fputc('"', canvas->out);
     for (const char *c = plain; *c; c++) {
         if (strchr("`@\\", *c))

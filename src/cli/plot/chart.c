@@ -125,8 +125,7 @@ static void set_logarithmic(char name, Range range, FILE *out) {
             fprintf(out, "%ce%d%s", *digit, power, digit[1] || power < ceil(high) ? ", " : ")\n");
 }
 
-/* 1, 2 or 5 times a power of ten, for about five tics. */
-static double tic_step(double span) {
+double tic_step(double span) {
     double decade = pow(10, floor(log10(span / 5))), ratio = span / 5 / decade;
     return decade * (ratio < 1.5 ? 1 : ratio < 3.5 ? 2 : ratio < 7.5 ? 5 : 10);
 }

@@ -50,6 +50,9 @@ typedef struct {
 /* Whether a logarithmic axis suits the values. */
 bool spans_a_decade(Index count, const double *values);
 
+/* 1, 2 or 5 times a power of ten, for about five tics. */
+double tic_step(double span);
+
 /* Does nothing to a chart that is full. */
 void chart_add(Chart *chart, Series series);
 

@@ -1,13 +1,15 @@
 #include "cli/plot/figure.h"
 
 #include "cli/plot/panels.h"
+#include "cli/result.h"
 #include "cli/stream.h"
+#include "io/path.h"
 #include "problem/stored_legends.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { ROWS = 2, MAX_IN_ROW = 3 };
+enum { ROWS = 2, MAX_IN_ROW = 3, MAX_STEPS_AS_CURVES = 10000 };
 
 typedef struct {
     Panel *draw;
@@ -23,12 +25,13 @@ typedef struct {
 #define CONVERGENCE {panel_convergence, NULL}
 #define SIGMA {panel_sigma, "sigma"}
 #define SPLIT {{panel_sum, "L"}, {panel_variable, "L"}, {panel_variable, "S"}}
+#define COMPLETED {{panel_factors, "sigma"}, {panel_variable, "X_refit"}, SIGMA}
 
 static const Layout LAYOUTS[] = {
-    {"bp", {{{panel_variable, "x"}}, {CONVERGENCE, {panel_magnitudes, "x"}}}},
+    {"bp", {{{panel_variable, "x"}, {panel_variable, "x_refit"}}, {CONVERGENCE, {panel_magnitudes, "x"}}}},
     {"pcp", {SPLIT, {CONVERGENCE, SIGMA}}},
     {"spcp", {SPLIT, {CONVERGENCE, SIGMA}}},
-    {"completion", {{{panel_factors, "sigma"}, SIGMA}, {CONVERGENCE}}},
+    {"completion", {COMPLETED, {CONVERGENCE}}},
     {"nuclear", {{{panel_variable, "X"}, SIGMA}, {CONVERGENCE}}},
     {"hankel", {{{panel_fit, "x"}}, {CONVERGENCE, SIGMA}}},
     {"sysid", {{{panel_simulation, "simulated"}}, {CONVERGENCE, SIGMA}}},
@@ -40,9 +43,9 @@ static const Layout LAYOUTS[] = {
 #define PATH_ROW {{panel_path_error, NULL}, {panel_path_size, NULL}}
 
 static const Layout PATH_LAYOUTS[] = {
-    {"bp", {{{panel_path_coefficients, "x_path"}, {panel_variable, "x"}}, PATH_ROW}},
+    {"bp", {{{panel_path_coefficients, "x_path"}, {panel_variable, "x"}, {panel_variable, "x_refit"}}, PATH_ROW}},
     {"spcp", {SPLIT, PATH_ROW}},
-    {"completion", {{{panel_factors, "sigma"}, SIGMA}, PATH_ROW}},
+    {"completion", {COMPLETED, PATH_ROW}},
     {"nuclear", {{{panel_variable, "X"}, SIGMA}, PATH_ROW}},
 };
 
@@ -86,16 +89,15 @@ static Layout layout_of_sweep(const Subject *sweep) {
     Layout layout = SWEEP;
     if (has_trade_off(sweep))
         layout.rows[0][0] = (Slot){panel_trade_off, NULL};
-    if (subject_is(sweep, "type", "bp")) { /* which has no rank, and needs room for a key */
+    if (subject_is(sweep, "type", "bp") &&
+        subject_has(sweep, "x")) { /* which has no rank, and needs room for a key */
         layout.rows[1][0] = (Slot){panel_sweep_coefficients, "x"};
         layout.rows[1][2] = (Slot){0};
     }
     return layout;
 }
 
-static Layout choose_layout(const Subject *subject) {
-    if (subject->step_count > 0)
-        return layout_of_sweep(subject);
+static Layout layout_of_type(const Subject *subject) {
     for (Index i = 0; subject_has(subject, "path") && i < COUNT_OF(PATH_LAYOUTS); i++)
         if (subject_is(subject, "type", PATH_LAYOUTS[i].type))
             return PATH_LAYOUTS[i];
@@ -103,6 +105,18 @@ static Layout choose_layout(const Subject *subject) {
         if (subject_is(subject, "type", LAYOUTS[i].type))
             return LAYOUTS[i];
     return layout_of_variables(subject);
+}
+
+/* Where L was refitted, that and the outliers are the answer that was asked for. */
+static Layout choose_layout(const Subject *subject) {
+    if (subject->step_count > 0)
+        return layout_of_sweep(subject);
+    Layout layout = layout_of_type(subject);
+    if (layout.rows[0][0].draw == panel_sum && subject_has(subject, "L_refit")) {
+        layout.rows[0][1].name = "L_refit";
+        layout.rows[0][2].name = "outliers";
+    }
+    return layout;
 }
 
 static bool applies(const Slot *slot, const Subject *subject) {
@@ -156,37 +170,87 @@ static const char *describe(const Subject *subject) {
 /* A result remembers the frames of the video that it came from. */
 static bool recall_frame(Figure *figure) {
     const Subject *subject = &figure->subject;
-    const cJSON *legends;
-    if (shape_size(figure->frame.size) > 0)
-        return true;
-    if (!stored_legends_read(subject->folder, subject->arena, &legends))
+    if (!stored_legends_read(subject->folder, subject->arena, &figure->legends))
         return false;
-    figure->frame.size = stored_frame(legends);
+    if (shape_size(figure->frame.size) == 0)
+        figure->frame.size = stored_frame(figure->legends);
     return figure->frame.number == 0 || shape_size(figure->frame.size) > 0 ||
            fail_input(subject->arena->error, "--frame needs --frame-size ROWSxCOLS too");
 }
 
-const char *figure_script(const char *folder, Frame frame, Arena *arena) {
-    Figure figure = {.frame = frame};
-    const Subject *subject = &figure.subject;
-    MemoryStream *script = memory_stream_open(arena);
-    if (!script || !subject_open(folder, arena, &figure.subject) || !recall_frame(&figure))
-        return NULL;
+bool figure_frame(const Figure *figure, const char *name, Frame *frame) {
+    Legend legend = {0};
+    bool found = stored_legend(figure->legends, name, figure->subject.arena, &legend);
+    *frame = figure->frame;
+    frame->color = legend.color;
+    return found;
+}
+
+/* A lone picture stands beside its convergence, where it has the height of the page. */
+static bool draw_panels(Figure *figure) {
+    Layout layout = choose_layout(&figure->subject);
+    const Slot *top = layout.rows[0];
+    bool is_lone = !layout.type && top->draw == panel_variable && !top[1].draw;
+    Matrix lone = {0};
+    if (is_lone && !subject_read(&figure->subject, top->name, &lone))
+        return false;
+    if (shape_short_side(lone.shape) <= 1)
+        return draw_row(figure, top, 0) && draw_row(figure, layout.rows[1], 1);
+    canvas_move_to(&figure->canvas, (Cell){0, 0, 0.62, 1});
+    if (!panel_variable(figure, top->name))
+        return false;
+    canvas_move_to(&figure->canvas, (Cell){0.62, 0.2, 0.38, 0.6});
+    return panel_convergence(figure, NULL);
+}
+
+static bool draw_figure(Figure *figure, FILE *out) {
+    const Subject *subject = &figure->subject;
     const char *subtitle = subject->step_count > 0 ? describe_sweep(subject) : describe(subject);
-    if (!subtitle)
-        return NULL;
-    figure.canvas = canvas_begin(script->stream, json_string(subject->summary, "name"), subtitle);
-    Layout layout = choose_layout(subject);
-    for (Index row = 0; row < ROWS; row++)
-        if (!draw_row(&figure, layout.rows[row], row))
-            return NULL;
-    canvas_end(&figure.canvas);
-    if (shape_size(frame.size) > 0 && !figure.frame_shown) {
-        error_set(arena->error, ERROR_INPUT,
-                  "--frame-size: the figure shows no variable with %" PRI_INDEX
-                  " rows; 'falc info' gives the shapes in a result",
-                  shape_size(frame.size));
-        return NULL;
+    if (!subtitle || !recall_frame(figure))
+        return false;
+    figure->canvas = canvas_begin(out, json_string(subject->summary, "name"), subtitle);
+    if (!draw_panels(figure))
+        return false;
+    canvas_end(&figure->canvas);
+    return true;
+}
+
+/* A sweep of one key has panels of curves, unless columns of its table are asked for. */
+static bool draw(const char *folder, StudyAxes axes, Arena *arena, Figure *figure, FILE *out,
+                 Page *page) {
+    const char *table_path = path_join(folder, SWEEP_FILE, arena),
+               *summary_path = path_join(folder, SUMMARY_FILE, arena);
+    bool names_columns = axes.x || axes.y || axes.z;
+    if (!table_path || !summary_path)
+        return false;
+    if (!path_exists(table_path) || path_exists(summary_path)) {
+        if (names_columns)
+            return fail_input(
+                arena->error,
+                "--x, --y and --z name columns of " SWEEP_FILE ", but %s holds no sweep", folder);
+        return subject_open(folder, arena, &figure->subject) && draw_figure(figure, out);
     }
-    return memory_stream_text(script);
+    Tsv table;
+    if (!tsv_read(folder, SWEEP_FILE, arena, &table))
+        return false;
+    bool is_study =
+        names_columns || study_key_count(&table) > 1 || table.rows > MAX_STEPS_AS_CURVES;
+    *page = is_study ? PAGE_SMALL : PAGE_WIDE;
+    return subject_open_sweep(folder, &table, is_study ? 1 : table.rows, arena, &figure->subject) &&
+           (is_study ? study_draw(&figure->subject, &table, axes, out) : draw_figure(figure, out));
+}
+
+bool figure_script(const char *folder, Frame frame, StudyAxes axes, Arena *arena, Script *script) {
+    Figure figure = {.frame = frame};
+    MemoryStream *text = memory_stream_open(arena);
+    *script = (Script){.page = PAGE_WIDE};
+    if (!text || !draw(folder, axes, arena, &figure, text->stream, &script->page))
+        return false;
+    if (shape_size(frame.size) > 0 && !figure.frame_shown)
+        return fail_input(arena->error,
+                          "--frame-size: the figure shows no variable with %" PRI_INDEX
+                          " rows; 'falc info' gives the shapes in a result",
+                          shape_size(frame.size));
+    script->text = memory_stream_text(text);
+    return script->text != NULL;
 }

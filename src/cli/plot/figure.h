@@ -3,8 +3,9 @@
 #define FALC_CLI_PLOT_FIGURE_H
 
 #include "cli/plot/picture.h"
+#include "cli/plot/render.h"
+#include "cli/plot/study.h"
 
-/* The whole gnuplot script, which sets no terminal; NULL on an error. */
-const char *figure_script(const char *folder, Frame frame, Arena *arena);
+bool figure_script(const char *folder, Frame frame, StudyAxes axes, Arena *arena, Script *script);
 
 #endif

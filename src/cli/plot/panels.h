@@ -8,9 +8,13 @@
 typedef struct {
     Subject subject;
     Canvas canvas;
+    const cJSON *legends; /* as stored; or NULL */
     Frame frame;
     bool frame_shown;
 } Figure;
+
+/* The figure's frame, in colour if the variable is. */
+bool figure_frame(const Figure *figure, const char *name, Frame *frame);
 
 /* `name` is the variable to show, or for a sweep the key of the summary. */
 typedef bool Panel(Figure *figure, const char *name);

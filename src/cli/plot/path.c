@@ -1,7 +1,7 @@
 /* Panels against the penalties of a path, with the chosen one marked. */
 #include "cli/plot/coefficients.h"
 #include "cli/plot/panels.h"
-#include "problem/path/columns.h"
+#include "fit/path/columns.h"
 
 #include <math.h>
 

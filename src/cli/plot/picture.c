@@ -5,10 +5,10 @@
 
 #include <math.h>
 
-enum { MATRIX_SIDE = 200, FRAME_SIDE = 400 };
+/* The most cells along a side. */
+enum { MATRIX_SIDE = 200, FRAME_SIDE = 400, IMAGE_SIDE = 640, LARGEST_IMAGE = 8 * IMAGE_SIDE };
 
 #define SIGNED_COLOURS "0 '#053061', 1 '#2f79b5', 2 '#ffffff', 3 '#d6604d', 4 '#67001f'"
-#define PLAIN_COLOURS "0 '#ffffff', 1 '#9ecae1', 2 '#2f79b5', 3 '#053061'"
 #define GREYS "0 'black', 1 'white'"
 
 typedef Scalar EntryReader(const void *source, Index position);
@@ -34,22 +34,32 @@ static Index divide_up(Index a, Index b) {
 }
 
 bool frame_fits(Frame frame, Shape matrix) {
-    return shape_size(frame.size) == matrix.rows;
+    return shape_size(frame.size) * (frame.color ? COLORS : 1) == matrix.rows;
 }
 
-static bool choose_cells(Shape shape, Frame frame, Arena *arena, Picture *picture) {
-    *picture = (Picture){.whole = shape};
-    picture->stride =
-        (Shape){divide_up(shape.rows, MATRIX_SIDE), divide_up(shape.cols, MATRIX_SIDE)};
+static bool is_squat(Shape shape) {
+    return index_max(shape.rows, shape.cols) <= 2 * shape_short_side(shape);
+}
+
+/* `side` is the most cells along a side of a whole matrix. */
+static bool choose_cells(Shape shape, Frame frame, Index side, Arena *arena, Picture *picture) {
+    *picture = (Picture){.whole = shape, .planes = frame.color ? COLORS : 1};
     if (frame_fits(frame, shape)) {
         if (frame.number > shape.cols)
             return fail_input(arena->error, "--frame: the last frame is %" PRI_INDEX, shape.cols);
         Index stride = divide_up(index_max(frame.size.rows, frame.size.cols), FRAME_SIDE);
-        *picture = (Picture){.whole = frame.size, .stride = {stride, stride}};
+        picture->whole = frame.size;
+        picture->stride = (Shape){stride, stride};
         picture->column = frame.number ? frame.number : divide_up(shape.cols, 2);
+    } else {
+        if (shape_size(frame.size) > 0 || shape.rows % COLORS != 0)
+            picture->planes = 1;
+        picture->whole.rows /= picture->planes;
+        picture->stride =
+            (Shape){divide_up(picture->whole.rows, side), divide_up(shape.cols, side)};
     }
     Shape cells = {divide_up(picture->whole.rows, picture->stride.rows),
-                   divide_up(picture->whole.cols, picture->stride.cols)};
+                   divide_up(picture->whole.cols, picture->stride.cols) * picture->planes};
     return matrix_create(cells, arena, &picture->cells);
 }
 
@@ -62,19 +72,33 @@ static Range colour_range(const Matrix *cells) {
     return (Range){-range.low > 0.1 * size ? -size : 0, size};
 }
 
+static void fill_cells(EntryReader *entry, const void *source, Shape shape, Picture *picture) {
+    Legend legend = {.frame = picture->column ? picture->whole : (Shape){0},
+                     .color = picture->planes > 1};
+    PixelLayout layout = legend_pixel_layout(legend, shape);
+    Index first = index_max(picture->column - 1, 0) * shape.rows;
+    double *cell = picture->cells.values;
+    for (Index plane = 0; plane < picture->planes; plane++)
+        for (Index j = 0; j < picture->whole.cols; j += picture->stride.cols)
+            for (Index i = 0; i < picture->whole.rows; i += picture->stride.rows) {
+                Scalar value = entry(source, first + pixel_position(layout, i, j, plane));
+                *cell++ = shape.is_complex ? cabs(value) : creal(value);
+            }
+    picture->range = colour_range(&picture->cells);
+}
+
+/* A matrix of one sign and of a picture's proportions may be an image, which is sampled finely. */
 static bool sample(EntryReader *entry, const void *source, Shape shape, Frame frame, Arena *arena,
                    Picture *picture) {
-    if (!choose_cells(shape, frame, arena, picture))
+    if (!choose_cells(shape, frame, MATRIX_SIDE, arena, picture))
         return false;
-    Index first = index_max(picture->column - 1, 0) * shape.rows;
-    Shape stride = picture->stride;
-    double *cell = picture->cells.values;
-    for (Index j = 0; j < picture->whole.cols; j += stride.cols)
-        for (Index i = 0; i < picture->whole.rows; i += stride.rows) {
-            Scalar value = entry(source, first + i + j * picture->whole.rows);
-            *cell++ = shape.is_complex ? cabs(value) : creal(value);
-        }
-    picture->range = colour_range(&picture->cells);
+    fill_cells(entry, source, shape, picture);
+    if (picture->column || picture->range.low < 0 || !is_squat(picture->whole) ||
+        index_max(shape.rows, shape.cols) > LARGEST_IMAGE)
+        return true;
+    if (!choose_cells(shape, frame, IMAGE_SIDE, arena, picture))
+        return false;
+    fill_cells(entry, source, shape, picture);
     return true;
 }
 
@@ -126,8 +150,7 @@ static void set_axes(const Picture *picture, FILE *out) {
     Shape whole = picture->whole;
     fprintf(out, "set xrange [0.5:%" PRI_INDEX ".5]\nset yrange [%" PRI_INDEX ".5:0.5]\n",
             whole.cols, whole.rows);
-    bool squat = index_max(whole.rows, whole.cols) <= 2 * shape_short_side(whole);
-    if (picture->column || squat)
+    if (picture->column || is_squat(whole))
         fputs("set size ratio -1\n", out);
     if (picture->column)
         fputs("unset xtics\nunset ytics\nset lmargin 2\nset bmargin 1\n", out);
@@ -138,11 +161,33 @@ static void set_axes(const Picture *picture, FILE *out) {
                 whole.cols, whole.rows);
 }
 
+static void draw_in_colour(const Picture *picture, Canvas *canvas) {
+    const Matrix *cells = &picture->cells;
+    Index rows = cells->shape.rows, size = cells->count / COLORS,
+          block = canvas_begin_block(canvas);
+    double scale = picture->range.high > 0 ? 255 / picture->range.high : 0;
+    for (Index k = 0; k < size; k++) {
+        fprintf(canvas->out, "%" PRI_INDEX " %" PRI_INDEX, k / rows, k % rows);
+        for (Index plane = 0; plane < COLORS; plane++)
+            fprintf(canvas->out, " %.0f", fmin(255, scale * fabs(cells->values[k + plane * size])));
+        fputc('\n', canvas->out);
+    }
+    canvas_end_block(canvas);
+    fprintf(canvas->out,
+            "plot $data%" PRI_INDEX " using (0.5 + ($1 + 0.5) * %" PRI_INDEX
+            "):(0.5 + ($2 + 0.5) * %" PRI_INDEX "):3:4:5 with rgbimage notitle\n",
+            block, picture->stride.cols, picture->stride.rows);
+}
+
 void picture_draw(const Picture *picture, const char *title, Canvas *canvas) {
     Range range = picture->range.high > 0 ? picture->range : (Range){-1, 1};
-    const char *colours = range.low < 0 ? SIGNED_COLOURS : picture->column ? GREYS : PLAIN_COLOURS;
+    const char *colours = range.low < 0 ? SIGNED_COLOURS : GREYS;
     set_title(picture, title, canvas);
     set_axes(picture, canvas->out);
+    if (picture->planes > 1) {
+        draw_in_colour(picture, canvas);
+        return;
+    }
     Index block = write_cells(&picture->cells, canvas);
     fprintf(canvas->out,
             "set border linecolor rgb '#777777'\nset palette defined (%s)\n"

@@ -10,10 +10,14 @@
 #include <unistd.h>
 
 static const Medium MEDIA[] = {
-    {".png", "pngcairo size 1200, 760 font 'sans,11'"},
-    {".svg", "svg size 1200, 760 dynamic font 'sans-serif,14' background 'white'"},
-    {".pdf", "pdfcairo size 12in, 7.6in font 'sans,11' fontscale 0.7"},
-    {".gp", NULL},
+    {".png", {"pngcairo size 1200, 760 font 'sans,11'", "pngcairo size 760, 600 font 'sans,13'"}},
+    {".svg",
+     {"svg size 1200, 760 dynamic font 'sans-serif,14' background 'white'",
+      "svg size 760, 600 dynamic font 'sans-serif,16' background 'white'"}},
+    {".pdf",
+     {"pdfcairo size 12in, 7.6in font 'sans,11' fontscale 0.7",
+      "pdfcairo size 4.56in, 3.6in font 'sans,13' fontscale 0.42"}},
+    {".gp", {NULL}},
 };
 
 const Medium *medium_of(const char *path, Error *error) {
@@ -47,10 +51,11 @@ static bool save(int output, const char *path, Arena *arena) {
     return bytes && write_bytes(path, bytes, (size_t)size, arena);
 }
 
-bool render(const char *script, const Medium *medium, const char *path, Arena *arena) {
-    if (!medium->terminal)
-        return write_text(path, script, arena);
-    const char *whole = arena_format(arena, "set terminal %s\n%s", medium->terminal, script);
+bool render(Script script, const Medium *medium, const char *path, Arena *arena) {
+    const char *terminal = medium->terminals[script.page];
+    if (!terminal)
+        return write_text(path, script.text, arena);
+    const char *whole = arena_format(arena, "set terminal %s\n%s", terminal, script.text);
     int input = whole ? memory_file(whole, strlen(whole), arena) : -1;
     int output = memory_file(NULL, 0, arena);
     return input >= 0 && output >= 0 && run_gnuplot(input, output, arena->error) &&

@@ -2,39 +2,69 @@
 
 #include "cli/result.h"
 #include "io/path.h"
-#include "io/text.h"
 #include "linalg/entry.h"
 #include "problem/stored.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static bool open_single(const char *folder, Arena *arena, Subject *subject) {
+bool subject_open(const char *folder, Arena *arena, Subject *subject) {
     *subject = (Subject){folder, result_read_summary(folder, arena), arena, NULL, 0};
     return subject->summary != NULL;
 }
 
-/* An interrupted sweep has fewer folders than values. */
-static bool open_steps(Subject *sweep) {
+static bool add_step(Subject *sweep, Index number, const cJSON *summary) {
     Arena *arena = sweep->arena;
-    for (;;) {
-        const char *name = arena_format(arena, "%" PRI_INDEX, sweep->step_count + 1);
-        const char *folder = name ? path_join(sweep->folder, name, arena) : NULL;
-        if (!folder || !path_is_folder(folder))
-            return folder != NULL;
-        sweep->steps = arena_resize(arena, sweep->steps, sweep->step_count + 1, sizeof(Subject));
-        if (!sweep->steps || !open_single(folder, arena, &sweep->steps[sweep->step_count++]))
-            return false;
-    }
+    const char *name = arena_format(arena, "%" PRI_INDEX, number);
+    const char *folder = name ? path_join(sweep->folder, name, arena) : NULL;
+    Index count = sweep->step_count;
+    if ((count & (count - 1)) == 0) /* the room doubles at each power of two */
+        sweep->steps = arena_resize(arena, sweep->steps, 2 * count + 1, sizeof(Subject));
+    if (!folder || !sweep->steps || (!summary && !(summary = result_read_summary(folder, arena))))
+        return false;
+    sweep->steps[sweep->step_count++] = (Subject){folder, summary, arena, NULL, 0};
+    return true;
 }
 
-bool subject_open(const char *folder, Arena *arena, Subject *subject) {
-    const char *first = result_first_step(folder, arena);
-    if (!first || !open_single(first, arena, subject))
+/* Skips the cells that failed. */
+static bool read_journal(Subject *sweep, const char *path, Index most) {
+    Error *error = sweep->arena->error;
+    FILE *journal = fopen(path, "re");
+    if (!journal)
+        return fail_input(error, "%s: cannot read: %s", path, strerror(errno));
+    char *line = NULL;
+    size_t room = 0;
+    bool ok = true;
+    for (ssize_t length;
+         ok && sweep->step_count < most && (length = getline(&line, &room, journal)) > 0;) {
+        const cJSON *summary = json_parse(line, (size_t)length, path, sweep->arena);
+        ok = summary && (summary_is_error(summary) ||
+                         add_step(sweep, summary_step(summary, MAX_DIMENSION) + 1, summary));
+    }
+    free(line);
+    fclose(journal);
+    return ok;
+}
+
+bool subject_open_sweep(const char *folder, const Tsv *table, Index most, Arena *arena,
+                        Subject *sweep) {
+    *sweep = (Subject){.folder = folder, .arena = arena};
+    const char *journal = path_join(folder, JOURNAL_FILE, arena);
+    bool has_journal = journal && path_exists(journal);
+    if (!journal || (has_journal && table->rows > 0 && !read_journal(sweep, journal, most)))
         return false;
-    subject->folder = folder;
-    return strcmp(first, folder) == 0 || open_steps(subject);
+    while (!has_journal && sweep->step_count < index_min(table->rows, most))
+        if (!add_step(sweep, sweep->step_count + 1, NULL))
+            return false;
+    if (sweep->step_count == 0)
+        return fail_input(
+            arena->error,
+            "%s has no solved row yet; wait for the solve to end, or go on with --resume",
+            table->path);
+    sweep->summary = sweep->steps[0].summary;
+    return true;
 }
 
 bool subject_is(const Subject *subject, const char *key, const char *text) {
@@ -103,42 +133,15 @@ bool subject_read_factors(const Subject *subject, const char *prefix, Factors *f
            subject_refuse(subject, "sigma");
 }
 
-/* The cell after this one on its line, or NULL. */
-static const char *next_cell(const char *cell) {
-    cell += strcspn(cell, "\t\n");
-    return *cell == '\t' ? cell + 1 : NULL;
-}
-
-static bool read_column(const char *table, const char *name, Index rows, double *values) {
-    Index column = 0;
-    const char *cell = table;
-    for (;
-         cell && (strcspn(cell, "\t\n") != strlen(name) || strncmp(cell, name, strlen(name)) != 0);
-         column++)
-        cell = next_cell(cell);
-    const char *line = table;
-    for (Index i = 0; cell && i < rows; i++) {
-        cell = line = strchr(line, '\n') + 1;
-        for (Index j = 0; cell && j < column; j++)
-            cell = next_cell(cell);
-        values[i] = cell ? strtod(cell, NULL) : 0;
-    }
-    return cell != NULL;
-}
-
 bool subject_read_trace(const Subject *subject, const char *const *names, Index count,
                         Matrix *columns) {
-    const char *path = path_join(subject->folder, TRACE_FILE, subject->arena);
-    Text text;
-    if (!path || !text_read(path, subject->arena, &text))
-        return false;
-    Index rows = 0;
-    for (Index i = 0; i + 1 < text.length; i++)
-        rows += text.chars[i] == '\n';
-    if (!matrix_create((Shape){rows, count}, subject->arena, columns))
+    Tsv trace;
+    if (!tsv_read(subject->folder, TRACE_FILE, subject->arena, &trace) ||
+        !matrix_create((Shape){trace.rows, count}, subject->arena, columns))
         return false;
     for (Index k = 0; k < count; k++)
-        if (!read_column(text.chars, names[k], rows, columns->values + k * rows))
-            return subject_refuse(subject, TRACE_FILE);
+        if (!tsv_column(&trace, tsv_find(&trace, names[k]), subject->arena->error,
+                        columns->values + k * trace.rows))
+            return false;
     return true;
 }

@@ -3,6 +3,7 @@
 #define FALC_CLI_PLOT_SUBJECT_H
 
 #include "cli/json.h"
+#include "cli/plot/tsv.h"
 #include "io/read.h"
 
 typedef struct Subject Subject;
@@ -16,6 +17,10 @@ struct Subject {
 };
 
 bool subject_open(const char *folder, Arena *arena, Subject *subject);
+
+/* With at most that many of its steps, and at least one. `table` is its sweep.tsv. */
+bool subject_open_sweep(const char *folder, const Tsv *table, Index most, Arena *arena,
+                        Subject *sweep);
 
 /* Whether the summary has that text under `key`. */
 bool subject_is(const Subject *subject, const char *key, const char *text);

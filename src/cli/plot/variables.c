@@ -44,13 +44,14 @@ static bool show_vector(Figure *figure, const char *name, const char *title) {
 bool panel_variable(Figure *figure, const char *name) {
     Matrix matrix;
     Picture picture;
-    if (!subject_read(&figure->subject, name, &matrix))
+    Frame frame;
+    if (!subject_read(&figure->subject, name, &matrix) || !figure_frame(figure, name, &frame))
         return false;
     const char *title = subject_title(&figure->subject, name, matrix.shape);
     if (shape_short_side(matrix.shape) == 0 ||
-        (shape_short_side(matrix.shape) == 1 && !frame_fits(figure->frame, matrix.shape)))
+        (shape_short_side(matrix.shape) == 1 && !frame_fits(frame, matrix.shape)))
         return show_vector(figure, name, title);
-    return picture_of_matrix(&matrix, figure->frame, figure->subject.arena, &picture) &&
+    return picture_of_matrix(&matrix, frame, figure->subject.arena, &picture) &&
            show(figure, &picture, title);
 }
 
@@ -62,11 +63,13 @@ bool panel_factors(Figure *figure, const char *name) {
     const char *title = length ? arena_format(arena, "%.*s", length - 1, name) : whole;
     Factors factors;
     Picture picture;
-    if (!prefix || !title || !subject_read_factors(&figure->subject, prefix, &factors))
+    Frame frame;
+    if (!prefix || !title || !figure_frame(figure, length ? title : "X", &frame) ||
+        !subject_read_factors(&figure->subject, prefix, &factors))
         return false;
     if (shape_size(factors.shape) == 0)
         return show_empty(figure, title);
-    return picture_of_factors(&factors, figure->frame, arena, &picture) &&
+    return picture_of_factors(&factors, frame, arena, &picture) &&
            show(figure, &picture, subject_title(&figure->subject, title, factors.shape));
 }
 
@@ -74,7 +77,9 @@ bool panel_sum(Figure *figure, const char *name) {
     const Subject *subject = &figure->subject;
     Matrix terms[2];
     Picture sum;
-    if (!subject_read(subject, name, &terms[0]) || !subject_read(subject, "S", &terms[1]))
+    Frame frame;
+    if (!figure_frame(figure, name, &frame) || !subject_read(subject, name, &terms[0]) ||
+        !subject_read(subject, "S", &terms[1]))
         return false;
     Shape shape = terms[0].shape;
     if (!shape_equal(shape, terms[1].shape) || shape_size(shape) == 0)
@@ -82,7 +87,7 @@ bool panel_sum(Figure *figure, const char *name) {
     const char *title =
         arena_format(subject->arena, shape.is_complex ? "|D| %s |L + S|" : "D %s L + S",
                      subject_is(subject, "type", "pcp") ? "=" : "\u2248");
-    return picture_of_sum(terms, figure->frame, subject->arena, &sum) && show(figure, &sum, title);
+    return picture_of_sum(terms, frame, subject->arena, &sum) && show(figure, &sum, title);
 }
 
 /* A scalar sequence is a column; otherwise each row is a channel. */
