@@ -1,15 +1,15 @@
 #!/bin/sh
-# Solves a folder of problems with GNU parallel, one shard a job:
+# Solves a folder of problems, or one problem with a grid, with GNU parallel, one shard a job:
 #
 #     gnu-parallel.sh SHARDS PROBLEMS RESULTS [SOLVE OPTION]... >summaries.jsonl
 #
-# On one machine `falc solve -j` does the same. For several that share both folders and have falc
+# On one machine `falc solve -j` does the same. For several that share both paths and have falc
 # on the PATH, name them in parallel's own variable:
 #
 #     PARALLEL='--sshloginfile hosts --workdir .' gnu-parallel.sh 64 problems results
 #
-# Run it again after a failure: finished problems are skipped, and interrupted ones go on from
-# their best point. The exit status is parallel's: the number of shards that did not exit with 0.
+# Run it again after a failure: finished problems or cells are skipped, and interrupted ones go on
+# from their best point. The exit status is parallel's: the number of shards that did not exit with 0.
 set -eu
 
 if [ $# -lt 3 ] || ! [ "$1" -ge 1 ] 2>/dev/null; then

@@ -1,12 +1,13 @@
 #!/bin/sh
-# Solves a folder of problems as a Slurm job array, one shard a task:
+# Solves a folder of problems, or one problem with a grid, as a Slurm job array, one shard a task:
 #
 #     sbatch --array=1-20 --cpus-per-task=4 slurm-array.sh PROBLEMS RESULTS [SOLVE OPTION]...
 #
-# Both folders must be shared by the nodes, and falc must be on the PATH. After a cancellation or a
-# time limit, submit it again, with any number of tasks: finished problems are skipped, and
+# Both paths must be shared by the nodes, and falc must be on the PATH. After a cancellation or a
+# time limit, submit it again, with any number of tasks: finished problems or cells are skipped, and
 # interrupted ones go on from their best point. Each task leaves its summaries in
-# falc-JOB-TASK.jsonl and its messages in falc-JOB-TASK.log.
+# falc-JOB-TASK.jsonl and its messages in falc-JOB-TASK.log. A grid's RESULTS/sweep.tsv is whole when
+# the last task ends; for a large one, add --keep summary.
 #
 #SBATCH --job-name=falc
 #SBATCH --array=1-8
