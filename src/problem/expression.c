@@ -2,7 +2,7 @@
 
 #include "io/number.h"
 #include "linalg/daubechies.h"
-#include "problem/data.h"
+#include "linalg/entry.h"
 #include "problem/observed.h"
 #include "problem/spelling.h"
 
@@ -11,7 +11,7 @@
 #include <strings.h>
 
 static bool check_parts(ProblemTree *tree, const cJSON *node) {
-    return check_list(tree, node, check_expression) &&
+    return check_one_or_list(tree, node, check_expression) &&
            check_that(tree, node, node->child, "one expression or more");
 }
 
@@ -42,21 +42,15 @@ static const Key AXIS_KEYS[] = {{"axis", check_axis, OPTIONAL}, {0}};
 static const Key WAVELET_KEYS[] = {
     {"family", check_family, OPTIONAL}, {"levels", check_size, OPTIONAL}, {0}};
 
-/* Sums and stacks join several inputs, so they are no kind of operator. */
-typedef struct {
-    const Expr *(*join)(const Expr *const *inputs, Index count, Arena *arena);
-} Junction;
-static const Junction SUM = {expr_sum}, STACK = {expr_stack};
-
-static const Choice OPERATORS[] = {
+const Choice OPERATORS[] = {
     {"matrix", &OP_MATRIX, KEYS({"A", check_data, REQUIRED})},
     {"multiply", &OP_MULTIPLY,
      KEYS({"left", check_data, OPTIONAL}, {"right", check_data, OPTIONAL})},
     {"scale", &OP_SCALE, KEYS({"by", check_number_or_data, REQUIRED})},
     {"select", &OP_SELECT,
      KEYS({"indices", check_number_or_data, OPTIONAL}, {"mask", check_data, OPTIONAL})},
-    {"sum", &SUM, KEYS({"of", check_parts, REQUIRED})},
-    {"stack", &STACK, KEYS({"of", check_parts, REQUIRED})},
+    {"sum", NULL, KEYS({"of", check_parts, REQUIRED})},
+    {"stack", NULL, KEYS({"of", check_parts, REQUIRED})},
     {"transpose", &OP_TRANSPOSE, NULL},
     {"reshape", &OP_RESHAPE, KEYS({"shape", check_shape, REQUIRED})},
     {"hankel", &OP_HANKEL, KEYS({"rows", check_size, OPTIONAL}, {"block", check_shape, OPTIONAL})},
@@ -94,6 +88,12 @@ static const Expr *read_variable(Builder *builder, const cJSON *node) {
     for (Index j = 0; j < model->variable_count; j++)
         if (compare(model->variables[j].name, node->valuestring) == 0)
             return builder->variables[j];
+    if (json_member(builder->root, "variables") && strpbrk(node->valuestring, "+-*@('")) {
+        (void)refuse(builder->tree, node,
+                     "is a variable's name, not a formula; write the whole term or constraint as "
+                     "one, such as \"l1(A @ x - b)\"");
+        return NULL;
+    }
     Speller speller = {.typed = node->valuestring};
     for (Index j = 0; j < model->variable_count; j++)
         speller_offer(&speller, model->variables[j].name);
@@ -126,51 +126,53 @@ static bool convert_indices(const Matrix *indices, Shape input, Arena *arena, Op
     return positions != NULL;
 }
 
-static bool read_selection(Builder *builder, const cJSON *node, Shape input, OperatorArgs *args) {
-    const Matrix *indices, *mask;
-    if (!json_member(node, "indices") == !json_member(node, "mask"))
-        return refuse(builder->tree, node, "select takes either \"indices\" or \"mask\"; give one");
-    if (!data_read(builder, node, "indices", DATA_MARKS, &indices) ||
-        !data_read_shaped(builder, node, "mask", DATA_MARKS, "its input", input, &mask))
-        return false;
-    if (indices)
-        return convert_indices(indices, input, builder->arena, args) ||
-               fail_in(builder->tree, json_member(node, "indices"));
+static bool convert_mask(const Matrix *mask, Shape input, Arena *arena, OperatorArgs *args) {
+    bool flattened = is_row_or_column(mask->shape) && shape_size(mask->shape) == shape_size(input);
+    if (!flattened && !shape_equal(mask->shape, input))
+        return fail_input(arena->error,
+                          "is " PRI_SHAPE " but its input is " PRI_SHAPE "; give them one shape",
+                          SHAPE_SIDES(mask->shape), SHAPE_SIDES(input));
     Matrix marked;
-    if (!entries_marked(mask, builder->arena, &marked))
+    if (!entries_marked(mask, arena, &marked))
         return false;
     args->positions = marked.positions;
     args->count = marked.count;
-    return marked.count > 0 || refuse(builder->tree, json_member(node, "mask"),
-                                      "is 0 everywhere; mark the entries to select with 1");
+    return marked.count > 0 ||
+           fail_input(arena->error, "is 0 everywhere; mark the entries to select with 1");
 }
 
-/* The first of the keys that the node has. */
-static const char *key_among(const cJSON *node, const char *first, const char *second) {
-    return json_member(node, first) ? first : second;
-}
-
-static bool read_matrices(Builder *builder, const cJSON *node, OperatorArgs *args) {
-    const char *matrix = key_among(node, "A", key_among(node, "by", "kernel"));
-    return data_read(builder, node, matrix, DATA_PLAIN, &args->matrix) &&
-           data_read(builder, node, "left", DATA_PLAIN, &args->left) &&
-           data_read(builder, node, "right", DATA_PLAIN, &args->right);
+static bool read_selection(const Call *call, Shape input, Arena *arena, OperatorArgs *args) {
+    const Matrix *indices = call_data(call, "indices"), *mask = call_data(call, "mask");
+    if (!indices == !mask)
+        return refuse(call->tree, call->keys,
+                      "select takes either \"indices\" or \"mask\"; give one");
+    return (mask ? convert_mask(mask, input, arena, args)
+                 : convert_indices(indices, input, arena, args)) ||
+           fail_in(call->tree, json_member(call->keys, mask ? "mask" : "indices"));
 }
 
 /* The tables let each kind have only its own keys, so one reader serves them all. */
-static bool read_args(Builder *builder, const cJSON *node, const OperatorKind *kind, Shape input,
-                      OperatorArgs *args) {
-    *args = (OperatorArgs){
-        .shape = shape_read(json_member(node, key_among(node, "shape", "block"))),
-        .rows = json_index(node, "rows", 0),
-        .axis = (int)json_index(node, "axis", 0),
-        .moments = *(const int *)choice_read(node, "family", FAMILIES, FAMILIES[0].meaning),
-        .levels = (int)json_index(node, "levels", 0)};
-    if (!read_matrices(builder, node, args))
-        return false;
+static OperatorArgs read_args(const Call *call) {
+    const cJSON *keys = call->keys, *block = json_member(keys, "block");
+    const Matrix *a = call_data(call, "A"), *by = call_data(call, "by");
+    return (OperatorArgs){
+        .matrix = a ? a : (by ? by : call_data(call, "kernel")),
+        .left = call_data(call, "left"),
+        .right = call_data(call, "right"),
+        .shape = shape_read(block ? block : json_member(keys, "shape")),
+        .rows = json_index(keys, "rows", 0),
+        .axis = (int)json_index(keys, "axis", 0),
+        .moments = *(const int *)choice_read(keys, "family", FAMILIES, FAMILIES[0].meaning),
+        .levels = (int)json_index(keys, "levels", 0)};
+}
+
+bool operator_args(const Call *call, Shape input, Arena *arena, OperatorArgs *args) {
+    const OperatorKind *kind = call->choice->meaning;
+    *args = read_args(call);
     if (kind == &OP_MULTIPLY && !args->left && !args->right)
-        return refuse(builder->tree, node, "multiply needs \"left\", \"right\" or both; add one");
-    return kind != &OP_SELECT || read_selection(builder, node, input, args);
+        return refuse(call->tree, call->keys,
+                      "multiply needs \"left\", \"right\" or both; add one");
+    return kind != &OP_SELECT || read_selection(call, input, arena, args);
 }
 
 static const Expr *located(Builder *builder, const cJSON *node, const Expr *expr) {
@@ -179,51 +181,87 @@ static const Expr *located(Builder *builder, const cJSON *node, const Expr *expr
     return expr;
 }
 
-static const Expr *read_operator(Builder *builder, const cJSON *node, const OperatorKind *kind) {
+static const Expr *read_operator(Builder *builder, const Call *call) {
     OperatorArgs args;
-    const Expr *input = expression_read(builder, json_member(node, "of"));
-    if (!input || !read_args(builder, node, kind, input->shape, &args))
+    const Expr *input = expression_read(builder, json_member(call->keys, "of"));
+    if (!input || !operator_args(call, input->shape, builder->arena, &args))
         return NULL;
-    return located(builder, node, expr_apply(kind, args, input, builder->arena));
+    return located(builder, call->keys,
+                   expr_apply(call->choice->meaning, args, input, builder->arena));
 }
 
-static const Expr *read_junction(Builder *builder, const cJSON *node, const Junction *junction) {
-    const cJSON *list = json_member(node, "of");
+static const Expr *read_sum_or_stack(Builder *builder, const Call *call) {
+    const cJSON *list = json_member(call->keys, "of");
     const Expr **parts = ARENA_NEW(builder->arena, const Expr *, cJSON_GetArraySize(list));
     if (!parts)
         return NULL;
     Index count = 0;
-    for (const cJSON *item = list->child; item; item = item->next, count++) {
+    for (const cJSON *item = json_first(list); item; item = json_next(list, item), count++) {
         parts[count] = expression_read(builder, item);
         if (!parts[count])
             return NULL;
     }
-    return located(builder, node, junction->join(parts, count, builder->arena));
+    bool adds = strcmp(call->choice->name, "sum") == 0;
+    return located(builder, call->keys,
+                   (adds ? expr_sum : expr_stack)(parts, count, builder->arena));
 }
 
 const Expr *expression_read(Builder *builder, const cJSON *node) {
+    Call call;
     if (cJSON_IsString(node))
         return read_variable(builder, node);
-    const void *meaning = choice_read(node, "op", OPERATORS, NULL);
-    return meaning == &SUM || meaning == &STACK ? read_junction(builder, node, meaning)
-                                                : read_operator(builder, node, meaning);
+    if (!call_read(builder, node, "op", OPERATORS, &call))
+        return NULL;
+    return call.choice->meaning ? read_operator(builder, &call) : read_sum_or_stack(builder, &call);
 }
 
 bool expression_is_complex(Builder *builder, const cJSON *node, bool *is_complex) {
+    Call call;
     *is_complex = false;
     if (cJSON_IsString(node))
         return true;
-    const void *meaning = choice_read(node, "op", OPERATORS, NULL);
-    const cJSON *of = json_member(node, "of");
-    if (meaning == &SUM || meaning == &STACK) {
-        for (const cJSON *item = of->child; item && !*is_complex; item = item->next)
-            if (!expression_is_complex(builder, item, is_complex))
-                return false;
-        return true;
-    }
-    OperatorArgs args = {0};
-    if (!read_matrices(builder, node, &args))
+    if (!call_read(builder, node, "op", OPERATORS, &call))
         return false;
-    *is_complex = operator_needs_complex(meaning, &args);
-    return *is_complex || expression_is_complex(builder, of, is_complex);
+    OperatorArgs args = read_args(&call);
+    *is_complex = call.choice->meaning && operator_needs_complex(call.choice->meaning, &args);
+    const cJSON *of = json_member(node, "of");
+    for (const cJSON *item = json_first(of); item && !*is_complex; item = json_next(of, item))
+        if (!expression_is_complex(builder, item, is_complex))
+            return false;
+    return true;
+}
+
+bool selects_from(const Expr *of, Shape data) {
+    return of->op && of->op->kind == &OP_SELECT && shapes_agree(data, of->op->input) &&
+           !shapes_agree(data, of->shape);
+}
+
+const Matrix *select_entries(const OperatorArgs *select, const Matrix *data, Arena *arena) {
+    Matrix *picked = ARENA_NEW(arena, Matrix, 1);
+    if (!picked || !matrix_create(shape_resized(data->shape, select->count, 1), arena, picked))
+        return NULL;
+    for (Index k = 0; k < select->count; k++)
+        entry_copy(shape_parts(data->shape), matrix_find(data, select->positions[k]), 0,
+                   picked->values, k);
+    return picked;
+}
+
+bool expression_read_target(Builder *builder, const cJSON *object, const char *key, DataRole role,
+                            const Expr *of, const Matrix **target) {
+    const cJSON *node = json_member(object, key);
+    Error *error = builder->arena->error;
+    bool selects = of->op && of->op->kind == &OP_SELECT;
+    if (!check_not_a_name(builder, node) ||
+        !data_read(builder, object, key, selects ? DATA_ANY : role, target))
+        return false;
+    if (!*target)
+        return true;
+    bool is_whole = selects_from(of, (*target)->shape);
+    if (is_whole && !(*target = select_entries(&of->op->args, *target, builder->arena)))
+        return false;
+    if (data_check_entries(&(Array){.matrix = **target}, role, error))
+        return true;
+    if (is_whole)
+        error_prefix(error, "of the entries selected");
+    return fail_in(builder->tree, node);
 }

@@ -33,6 +33,15 @@ static inline Index json_index(const cJSON *object, const char *key, Index other
     return (Index)json_number(object, key, (double)otherwise);
 }
 
+/* The items of a list, where anything else is a list of one. Both give NULL after the last. */
+static inline const cJSON *json_first(const cJSON *list) {
+    return cJSON_IsArray(list) ? list->child : list;
+}
+
+static inline const cJSON *json_next(const cJSON *list, const cJSON *item) {
+    return item == list ? NULL : item->next;
+}
+
 typedef struct {
     char text[1024];
 } JsonText;

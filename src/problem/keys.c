@@ -129,6 +129,10 @@ bool check_list(ProblemTree *tree, const cJSON *list, Check *check_item) {
     return true;
 }
 
+bool check_one_or_list(ProblemTree *tree, const cJSON *list, Check *check_item) {
+    return cJSON_IsObject(list) ? check_item(tree, list) : check_list(tree, list, check_item);
+}
+
 bool check_nothing(ProblemTree *tree, const cJSON *node) {
     (void)tree, (void)node;
     return true;

@@ -52,6 +52,8 @@ bool check_tagged(ProblemTree *tree, const cJSON *object, const char *tag, const
 bool check_map(ProblemTree *tree, const cJSON *object, Check *check_member);
 
 bool check_list(ProblemTree *tree, const cJSON *list, Check *check_item);
+/* A lone object may stand for a list of one, as MATLAB's jsonencode writes it. */
+bool check_one_or_list(ProblemTree *tree, const cJSON *list, Check *check_item);
 bool check_choice(ProblemTree *tree, const cJSON *node, const Choice *choices);
 bool check_whole(ProblemTree *tree, const cJSON *node, Index least, Index most);
 

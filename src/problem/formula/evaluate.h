@@ -1,0 +1,40 @@
+/* The expressions of a formula as affine values. */
+#ifndef FALC_PROBLEM_FORMULA_EVALUATE_H
+#define FALC_PROBLEM_FORMULA_EVALUATE_H
+
+#include "problem/call.h"
+#include "problem/formula/affine.h"
+#include "problem/formula/formula.h"
+#include "problem/formula/syntax.h"
+
+typedef struct {
+    Scope *scope;
+    Arena *arena;      /* the model's */
+    Arena *scratch;    /* for what only this formula needs */
+    const char *fault; /* the place of the first failure */
+} Evaluator;
+
+/* Both are false: one places a failure that was reported, the other reports an input error. The
+ * innermost place is kept. */
+static inline bool fail_on(Evaluator *e, const Syntax *node) {
+    e->fault = e->fault ? e->fault : node->place;
+    return false;
+}
+#define refuse_on(e, node, ...)                                                                    \
+    (error_set((e)->arena->error, ERROR_INPUT, __VA_ARGS__), fail_on(e, node))
+
+bool names_a_variable(const Evaluator *e, const Syntax *node);
+
+bool evaluate(Evaluator *e, const Syntax *node, Affine *value);
+
+/* For a node that must come to one real number; `what` names it in the refusal. */
+bool evaluate_number(Evaluator *e, const Syntax *node, const char *what, double *number);
+
+/* 1 over a number that must not be 0. */
+bool evaluate_reciprocal(Evaluator *e, const Syntax *divisor, double *reciprocal);
+
+/* The call of a function or a set, and its operand. */
+bool evaluate_function(Evaluator *e, const Syntax *node, const Choice *choice,
+                       FunctionSpec *function, Affine *operand);
+
+#endif
