@@ -19,10 +19,10 @@ typedef struct {
     Arena *arena;
     Outputs *data, *truth;
     double delta;
-} Work;
+} Planting;
 
 typedef struct {
-    bool (*make)(Work *work);
+    bool (*make)(Planting *work);
     double noise; /* by default */
     InstanceKeys keys;
 } Generator;
@@ -46,26 +46,26 @@ static Shape matrix_shape(const Recipe *recipe, Index side) {
     return (Shape){rows, size_or(recipe->cols, rows), recipe->is_complex};
 }
 
-static bool check_rank(const Work *work, Index rank, Index most) {
+static bool check_rank(const Planting *work, Index rank, Index most) {
     return rank <= most ||
            fail_input(work->arena->error,
                       "%srank is %" PRI_INDEX ", but this size allows at most %" PRI_INDEX,
                       prefix(&work->recipe), rank, most);
 }
 
-static bool check_memory(const Work *work, double doubles) {
+static bool check_memory(const Planting *work, double doubles) {
     return machine_can_hold((work->recipe.is_complex ? 2 : 1) * doubles * sizeof(double),
                             "the instance", work->arena->error);
 }
 
-static bool check_observed(const Work *work, Index count) {
+static bool check_observed(const Planting *work, Index count) {
     return count > 0 ||
            fail_input(work->arena->error, "%sdensity leaves no entry observed; raise it",
                       prefix(&work->recipe));
 }
 
 /* A has columns of about unit length, and x Gaussian nonzeros. */
-static bool make_bp(Work *work) {
+static bool make_bp(Planting *work) {
     const Recipe *recipe = &work->recipe;
     if (recipe->rank)
         return fail_input(work->arena->error, "bp has no %srank; %sdensity sets the nonzeros",
@@ -96,7 +96,7 @@ static bool make_bp(Work *work) {
 }
 
 /* Section 5.1 of the paper. */
-static bool make_pcp(Work *work) {
+static bool make_pcp(Planting *work) {
     const Recipe *recipe = &work->recipe;
     Shape shape = matrix_shape(recipe, 500);
     Index rank = size_or(recipe->rank, (shape_short_side(shape) + 10) / 20);
@@ -123,7 +123,7 @@ static bool make_pcp(Work *work) {
 }
 
 /* By default six entries are seen for each degree of freedom. X is never formed. */
-static bool make_completion(Work *work) {
+static bool make_completion(Planting *work) {
     const Recipe *recipe = &work->recipe;
     Shape shape = matrix_shape(recipe, 500);
     Index rank = size_or(recipe->rank, index_min(10, shape_short_side(shape) / 20));
@@ -147,7 +147,7 @@ static bool make_completion(Work *work) {
 }
 
 /* --rows counts the samples, and --rank is the system's order. */
-static bool make_hankel(Work *work) {
+static bool make_hankel(Planting *work) {
     const Recipe *recipe = &work->recipe;
     if (recipe->cols)
         return fail_input(work->arena->error, "hankel has no %scols; %srows sets the samples",
@@ -205,7 +205,7 @@ static const char *references(const Outputs *matrices, const char *indent, const
     return text;
 }
 
-static const char *problem_text(const char *type, const char *norm, const Work *work) {
+static const char *problem_text(const char *type, const char *norm, const Planting *work) {
     const char *ball = norm ? arena_format(work->arena, "  \"delta\": %s,\n  \"norm\": \"%s\",\n",
                                            number_text(work->delta).text, norm)
                             : "";
@@ -240,7 +240,7 @@ bool generate_instance(const char *type, Recipe recipe, Arena *arena, Instance *
     recipe.noise = isnan(recipe.noise) ? generator->noise : recipe.noise;
     *instance = (Instance){.data.items = ARENA_NEW(arena, NamedMatrix, MOST_MATRICES),
                            .truth.items = ARENA_NEW(arena, NamedMatrix, MOST_MATRICES)};
-    Work work = {recipe, {recipe.seed}, arena, &instance->data, &instance->truth, 0};
+    Planting work = {recipe, {recipe.seed}, arena, &instance->data, &instance->truth, 0};
     if (!instance->data.items || !instance->truth.items || !check_recipe(&recipe, arena->error) ||
         !generator->make(&work))
         return false;

@@ -49,7 +49,7 @@ Canvas canvas_begin(FILE *out, const char *title, const char *subtitle) {
     return canvas;
 }
 
-void canvas_move_to(Canvas *canvas, Cell cell) {
+void canvas_move_to(Canvas *canvas, Region cell) {
     double page = 1 - TITLE_HEIGHT;
     fprintf(canvas->out,
             "\nreset\nset origin %.4f, %.4f\nset size %.4f, %.4f\n"

@@ -14,16 +14,16 @@ typedef struct {
 /* Shares of the page, from its lower left corner. */
 typedef struct {
     double left, bottom, width, height;
-} Cell;
+} Region;
 
 typedef struct {
     double low, high;
-} Range;
+} Extremes;
 
 Canvas canvas_begin(FILE *out, const char *title, const char *subtitle);
 
 /* Starts a panel, with none of the settings of the one before. */
-void canvas_move_to(Canvas *canvas, Cell cell);
+void canvas_move_to(Canvas *canvas, Region cell);
 
 /* Starts the block $dataN, and gives N. Its rows follow, then canvas_end_block. */
 Index canvas_begin_block(Canvas *canvas);

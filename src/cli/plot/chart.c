@@ -28,12 +28,12 @@ static const char *const KEY_PLACES[] = {
 
 typedef struct {
     Index count; /* of the points that can be shown */
-    Range x, y;
+    Extremes x, y;
 } Extent;
 
 static const Extent NOTHING = {0, {INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
 
-void chart_add(Chart *chart, Series series) {
+void chart_add(Chart *chart, Curve series) {
     if (chart->series_count < MAX_SERIES)
         chart->series[chart->series_count++] = series;
 }
@@ -47,29 +47,29 @@ bool spans_a_decade(Index count, const double *values) {
     return least > 0 && most >= 10 * least;
 }
 
-static double x_at(const Series *series, Index i) {
+static double x_at(const Curve *series, Index i) {
     return series->x ? series->x[i] : (double)(i + 1);
 }
 
-static double y_at(const Series *series, Index i) {
+static double y_at(const Curve *series, Index i) {
     return series->y[i * index_max(series->y_stride, 1)];
 }
 
-static bool fits(const Axis *axis, double value) {
+static bool fits(const ChartAxis *axis, double value) {
     return isfinite(value) && (value > 0 || !axis->logarithmic);
 }
 
-static bool is_shown(const Chart *chart, const Series *series, Index i) {
+static bool is_shown(const Chart *chart, const Curve *series, Index i) {
     double y = y_at(series, i);
     return fits(&chart->x, x_at(series, i)) && fits(&chart->y, y) &&
            (y != 0 || series->mark != MARK_STEMS);
 }
 
-static Range widened(Range range, double value) {
-    return (Range){fmin(range.low, value), fmax(range.high, value)};
+static Extremes widened(Extremes range, double value) {
+    return (Extremes){fmin(range.low, value), fmax(range.high, value)};
 }
 
-static Extent extended(Extent extent, const Chart *chart, const Series *series) {
+static Extent extended(Extent extent, const Chart *chart, const Curve *series) {
     for (Index i = 0; i < series->count; i++)
         if (is_shown(chart, series, i))
             extent = (Extent){extent.count + 1, widened(extent.x, x_at(series, i)),
@@ -79,11 +79,11 @@ static Extent extended(Extent extent, const Chart *chart, const Series *series) 
     return extent;
 }
 
-static void write_point(const Series *series, Index i, FILE *out) {
+static void write_point(const Curve *series, Index i, FILE *out) {
     fprintf(out, "%.10g %.10g\n", x_at(series, i), y_at(series, i));
 }
 
-static void write_extremes(const Chart *chart, const Series *series, Index start, Index end,
+static void write_extremes(const Chart *chart, const Curve *series, Index start, Index end,
                            FILE *out) {
     Index least = -1, most = -1;
     for (Index i = start; i < end; i++) {
@@ -98,7 +98,7 @@ static void write_extremes(const Chart *chart, const Series *series, Index start
         write_point(series, index_max(least, most), out);
 }
 
-static Index write_series(const Chart *chart, const Series *series, Index shown, Canvas *canvas) {
+static Index write_series(const Chart *chart, const Curve *series, Index shown, Canvas *canvas) {
     Index block = canvas_begin_block(canvas);
     Index stretch = shown <= 2 * MAX_STRETCHES ? 1 : 1 + series->count / MAX_STRETCHES;
     for (Index start = 0; start < series->count; start += stretch)
@@ -109,7 +109,7 @@ static Index write_series(const Chart *chart, const Series *series, Index shown,
 }
 
 /* Whole decades where the data spans several; else tics at 1 and 3, or at 1, 2 and 5. */
-static void set_logarithmic(char name, Range range, FILE *out) {
+static void set_logarithmic(char name, Extremes range, FILE *out) {
     double low = log10(range.low), high = log10(range.high),
            margin = fmax(0.05 * (high - low), 0.1);
     fprintf(out, "set logscale %c\nunset m%ctics\nset %crange [%g:%g]\n", name, name, name,
@@ -130,7 +130,7 @@ double tic_step(double span) {
     return decade * (ratio < 1.5 ? 1 : ratio < 3.5 ? 2 : ratio < 7.5 ? 5 : 10);
 }
 
-static void set_linear(char name, Range range, bool whole, FILE *out) {
+static void set_linear(char name, Extremes range, bool whole, FILE *out) {
     double size = fmax(fabs(range.low), fabs(range.high)), span = range.high - range.low;
     double margin = span * (name == 'x' ? 0.025 : 0.06);
     if (span <= 1e-5 * size) /* as good as constant */
@@ -150,7 +150,7 @@ static void name_tics(const Labels *names, Canvas *canvas) {
     }
 }
 
-static void set_axis(char name, const Axis *axis, Range range, Canvas *canvas) {
+static void set_axis(char name, const ChartAxis *axis, Extremes range, Canvas *canvas) {
     if (axis->include.low != 0 || axis->include.high != 0)
         range = widened(widened(range, axis->include.low), axis->include.high);
     if (axis->logarithmic)
@@ -163,7 +163,7 @@ static void set_axis(char name, const Axis *axis, Range range, Canvas *canvas) {
         canvas_label(canvas, name == 'x' ? "xlabel" : "ylabel", axis->title);
 }
 
-static void write_clause(const Series *series, Index block, Mark mark, Canvas *canvas) {
+static void write_clause(const Curve *series, Index block, Mark mark, Canvas *canvas) {
     fprintf(canvas->out, "$data%" PRI_INDEX " with %s linecolor rgb '#%s' title ", block,
             STYLES[mark],
             series->colour == COLOUR_GREY ? "8c8c8c" : COLOURS[series->colour % COLOUR_COUNT]);
@@ -179,7 +179,7 @@ static void plot_series(const Chart *chart, Canvas *canvas) {
     }
     const char *lead = "plot ";
     for (Index k = 0; k < chart->series_count; k++) {
-        const Series *series = &chart->series[k];
+        const Curve *series = &chart->series[k];
         if (!shown[k])
             continue;
         fputs(lead, canvas->out);

@@ -27,23 +27,24 @@ typedef struct {
     Index count;
     const double *x, *y; /* without x, the points lie at 1, 2, ... */
     Index y_stride;      /* 0 stands for 1 */
-} Series;
+} Curve;
+typedef Curve Series;
 
 typedef struct {
     const char *title;
     bool logarithmic;
     bool whole;          /* its values are counts */
-    Range include;       /* it spans at least this, unless both ends are 0 */
+    Extremes include;    /* it spans at least this, unless both ends are 0 */
     const Labels *names; /* of the places 1, 2, ... along x, shown if they are few; or NULL */
-} Axis;
+} ChartAxis;
 
 typedef struct {
     const char *title;
     const char *if_empty; /* stands in the place of no points at all */
     KeyPlace key;
-    Axis x, y;
+    ChartAxis x, y;
     double upright; /* a dashed line stands at this x, if it is above 0 */
-    Series series[MAX_SERIES];
+    Curve series[MAX_SERIES];
     Index series_count;
 } Chart;
 
@@ -54,7 +55,7 @@ bool spans_a_decade(Index count, const double *values);
 double tic_step(double span);
 
 /* Does nothing to a chart that is full. */
-void chart_add(Chart *chart, Series series);
+void chart_add(Chart *chart, Curve series);
 
 /* Of a long series, only the least and the greatest of each short stretch are written. */
 void chart_draw(const Chart *chart, Canvas *canvas);

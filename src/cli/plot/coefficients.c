@@ -6,11 +6,11 @@
 typedef struct {
     Index entry, nonzeros;
     double peak;
-} Standing;
+} RankedEntry;
 
 /* Sizes only break ties, since the entries may be in different units. */
 static int by_falling_standing(const void *first, const void *second) {
-    const Standing *a = first, *b = second;
+    const RankedEntry *a = first, *b = second;
     if (a->nonzeros != b->nonzeros)
         return a->nonzeros < b->nonzeros ? 1 : -1;
     if (a->peak != b->peak)
@@ -18,13 +18,13 @@ static int by_falling_standing(const void *first, const void *second) {
     return a->entry > b->entry ? 1 : -1;
 }
 
-static Standing *rank_entries(const Matrix *history, Arena *arena) {
+static RankedEntry *rank_entries(const Matrix *history, Arena *arena) {
     Index rows = history->shape.rows;
-    Standing *standings = ARENA_NEW(arena, Standing, rows);
+    RankedEntry *standings = ARENA_NEW(arena, RankedEntry, rows);
     if (!standings)
         return NULL;
     for (Index k = 0; k < history->count; k++) {
-        Standing *standing = &standings[k % rows];
+        RankedEntry *standing = &standings[k % rows];
         standing->entry = k % rows;
         standing->nonzeros += history->values[k] != 0;
         standing->peak = fmax(standing->peak, fabs(history->values[k]));
@@ -35,7 +35,7 @@ static Standing *rank_entries(const Matrix *history, Arena *arena) {
 
 static bool add_lines(const Matrix *history, const Labels *names, const double *x, Arena *arena,
                       Chart *chart) {
-    const Standing *standings = rank_entries(history, arena);
+    const RankedEntry *standings = rank_entries(history, arena);
     if (!standings)
         return false;
     Index rows = history->shape.rows, shown = 0;
@@ -46,8 +46,8 @@ static bool add_lines(const Matrix *history, const Labels *names, const double *
     for (Index turn = 0; turn < shown; turn++) {
         Index k = shown > COLOUR_COUNT ? (turn + COLOUR_COUNT) % shown : turn; /* grey goes below */
         Index entry = standings[k].entry;
-        Series line = {
-            NULL, MARK_LINE, COLOUR_GREY, history->shape.cols, x, history->values + entry, rows};
+        Curve line = {NULL, MARK_LINE, COLOUR_GREY, history->shape.cols, x, history->values + entry,
+                      rows};
         if (k < COLOUR_COUNT) {
             line.colour = k;
             line.title =

@@ -16,7 +16,7 @@ static const char *const COLUMNS[] = {
 };
 
 /* Blanks the column's other rows. A gap of 0 is shown as the rounding error that it is. */
-static Series series_of(Matrix *trace, Index column, bool checked, const char *title) {
+static Curve series_of(Matrix *trace, Index column, bool checked, const char *title) {
     Index rows = trace->shape.rows;
     double *y = trace->values + column * rows;
     for (Index i = 0; i < rows; i++) {
@@ -25,12 +25,12 @@ static Series series_of(Matrix *trace, Index column, bool checked, const char *t
         else if (checked && y[i] == 0)
             y[i] = DBL_EPSILON;
     }
-    return (Series){.title = title,
-                    .mark = checked ? MARK_BIG_DOTS : MARK_LINE,
-                    .colour = column - GAP,
-                    .count = rows,
-                    .x = trace->values + ITERATION * rows,
-                    .y = y};
+    return (Curve){.title = title,
+                   .mark = checked ? MARK_BIG_DOTS : MARK_LINE,
+                   .colour = column - GAP,
+                   .count = rows,
+                   .x = trace->values + ITERATION * rows,
+                   .y = y};
 }
 
 bool panel_convergence(Figure *figure, const char *name) {
@@ -52,8 +52,7 @@ bool panel_convergence(Figure *figure, const char *name) {
     if (trace.shape.rows > 0)
         chart_add(
             &chart,
-            (Series){
-                .mark = MARK_DASHES, .colour = COLOUR_GREY, .count = 2, .x = ends, .y = level});
+            (Curve){.mark = MARK_DASHES, .colour = COLOUR_GREY, .count = 2, .x = ends, .y = level});
     chart_draw(&chart, &figure->canvas);
     return true;
 }

@@ -14,12 +14,12 @@ enum { ROWS = 2, MAX_IN_ROW = 3, MAX_STEPS_AS_CURVES = 10000 };
 typedef struct {
     Panel *draw;
     const char *name; /* the panel is left out if the result has no such thing; or NULL */
-} Slot;
+} PanelSlot;
 
 typedef struct {
     const char *type;
-    Slot rows[ROWS][MAX_IN_ROW];
-} Layout;
+    PanelSlot rows[ROWS][MAX_IN_ROW];
+} Arrangement;
 
 /* clang-format off */
 #define CONVERGENCE {panel_convergence, NULL}
@@ -27,7 +27,7 @@ typedef struct {
 #define SPLIT {{panel_sum, "L"}, {panel_variable, "L"}, {panel_variable, "S"}}
 #define COMPLETED {{panel_factors, "sigma"}, {panel_variable, "X_refit"}, SIGMA}
 
-static const Layout LAYOUTS[] = {
+static const Arrangement LAYOUTS[] = {
     {"bp", {{{panel_variable, "x"}, {panel_variable, "x_refit"}}, {CONVERGENCE, {panel_magnitudes, "x"}}}},
     {"pcp", {SPLIT, {CONVERGENCE, SIGMA}}},
     {"spcp", {SPLIT, {CONVERGENCE, SIGMA}}},
@@ -42,14 +42,14 @@ static const Layout LAYOUTS[] = {
 /* The steps of many solves, end to end, would show nothing. */
 #define PATH_ROW {{panel_path_error, NULL}, {panel_path_size, NULL}}
 
-static const Layout PATH_LAYOUTS[] = {
+static const Arrangement PATH_LAYOUTS[] = {
     {"bp", {{{panel_path_coefficients, "x_path"}, {panel_variable, "x"}, {panel_variable, "x_refit"}}, PATH_ROW}},
     {"spcp", {SPLIT, PATH_ROW}},
     {"completion", {COMPLETED, PATH_ROW}},
     {"nuclear", {{{panel_variable, "X"}, SIGMA}, PATH_ROW}},
 };
 
-static const Layout SWEEP = {NULL, {
+static const Arrangement SWEEP = {NULL, {
     {{NULL, NULL}, {panel_sweep_figure, "objective"}, {panel_sweep_errors, "errors"}},
     {{panel_sweep_figure, "rank"}, {panel_sweep_figure, "nonzeros"},
      {panel_sweep_figure, "iterations"}}}};
@@ -71,33 +71,33 @@ static const char *sigma_of_factored(const cJSON *variables) {
 }
 
 /* For the general model: its first few variables. */
-static Layout layout_of_variables(const Subject *subject) {
+static Arrangement layout_of_variables(const Subject *subject) {
     const cJSON *variables = json_member(subject->summary, "variables"), *item;
     const char *sigma = sigma_of_factored(variables);
     if (sigma)
-        return (Layout){NULL, {{{panel_factors, sigma}, {panel_sigma, sigma}}, {CONVERGENCE}}};
-    Layout layout = {.rows[1] = {CONVERGENCE}};
+        return (Arrangement){NULL, {{{panel_factors, sigma}, {panel_sigma, sigma}}, {CONVERGENCE}}};
+    Arrangement layout = {.rows[1] = {CONVERGENCE}};
     Index count = 0;
     cJSON_ArrayForEach (item, variables) {
         if (count < MAX_IN_ROW && cJSON_IsString(item) && !starts_with(item->valuestring, "dual"))
-            layout.rows[0][count++] = (Slot){panel_variable, item->valuestring};
+            layout.rows[0][count++] = (PanelSlot){panel_variable, item->valuestring};
     }
     return layout;
 }
 
-static Layout layout_of_sweep(const Subject *sweep) {
-    Layout layout = SWEEP;
+static Arrangement layout_of_sweep(const Subject *sweep) {
+    Arrangement layout = SWEEP;
     if (has_trade_off(sweep))
-        layout.rows[0][0] = (Slot){panel_trade_off, NULL};
+        layout.rows[0][0] = (PanelSlot){panel_trade_off, NULL};
     if (subject_is(sweep, "type", "bp") &&
         subject_has(sweep, "x")) { /* which has no rank, and needs room for a key */
-        layout.rows[1][0] = (Slot){panel_sweep_coefficients, "x"};
-        layout.rows[1][2] = (Slot){0};
+        layout.rows[1][0] = (PanelSlot){panel_sweep_coefficients, "x"};
+        layout.rows[1][2] = (PanelSlot){0};
     }
     return layout;
 }
 
-static Layout layout_of_type(const Subject *subject) {
+static Arrangement layout_of_type(const Subject *subject) {
     for (Index i = 0; subject_has(subject, "path") && i < COUNT_OF(PATH_LAYOUTS); i++)
         if (subject_is(subject, "type", PATH_LAYOUTS[i].type))
             return PATH_LAYOUTS[i];
@@ -108,10 +108,10 @@ static Layout layout_of_type(const Subject *subject) {
 }
 
 /* Where L was refitted, that and the outliers are the answer that was asked for. */
-static Layout choose_layout(const Subject *subject) {
+static Arrangement choose_layout(const Subject *subject) {
     if (subject->step_count > 0)
         return layout_of_sweep(subject);
-    Layout layout = layout_of_type(subject);
+    Arrangement layout = layout_of_type(subject);
     if (layout.rows[0][0].draw == panel_sum && subject_has(subject, "L_refit")) {
         layout.rows[0][1].name = "L_refit";
         layout.rows[0][2].name = "outliers";
@@ -119,12 +119,12 @@ static Layout choose_layout(const Subject *subject) {
     return layout;
 }
 
-static bool applies(const Slot *slot, const Subject *subject) {
+static bool applies(const PanelSlot *slot, const Subject *subject) {
     return slot->draw && (!slot->name || subject_has(subject, slot->name) ||
                           (subject->step_count > 0 && json_member(subject->summary, slot->name)));
 }
 
-static bool draw_row(Figure *figure, const Slot *slots, Index row) {
+static bool draw_row(Figure *figure, const PanelSlot *slots, Index row) {
     Index count = 0, drawn = 0;
     for (Index i = 0; i < MAX_IN_ROW; i++)
         count += applies(&slots[i], &figure->subject);
@@ -132,7 +132,7 @@ static bool draw_row(Figure *figure, const Slot *slots, Index row) {
         if (!applies(&slots[i], &figure->subject))
             continue;
         double width = 1 / (double)count, height = 1.0 / ROWS;
-        Cell cell = {(double)drawn++ * width, 1 - (double)(row + 1) * height, width, height};
+        Region cell = {(double)drawn++ * width, 1 - (double)(row + 1) * height, width, height};
         canvas_move_to(&figure->canvas, cell);
         if (!slots[i].draw(figure, slots[i].name))
             return false;
@@ -188,18 +188,18 @@ bool figure_frame(const Figure *figure, const char *name, Frame *frame) {
 
 /* A lone picture stands beside its convergence, where it has the height of the page. */
 static bool draw_panels(Figure *figure) {
-    Layout layout = choose_layout(&figure->subject);
-    const Slot *top = layout.rows[0];
+    Arrangement layout = choose_layout(&figure->subject);
+    const PanelSlot *top = layout.rows[0];
     bool is_lone = !layout.type && top->draw == panel_variable && !top[1].draw;
     Matrix lone = {0};
     if (is_lone && !subject_read(&figure->subject, top->name, &lone))
         return false;
     if (shape_short_side(lone.shape) <= 1)
         return draw_row(figure, top, 0) && draw_row(figure, layout.rows[1], 1);
-    canvas_move_to(&figure->canvas, (Cell){0, 0, 0.62, 1});
+    canvas_move_to(&figure->canvas, (Region){0, 0, 0.62, 1});
     if (!panel_variable(figure, top->name))
         return false;
-    canvas_move_to(&figure->canvas, (Cell){0.62, 0.2, 0.38, 0.6});
+    canvas_move_to(&figure->canvas, (Region){0.62, 0.2, 0.38, 0.6});
     return panel_convergence(figure, NULL);
 }
 

@@ -5,9 +5,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MAX_BINS = 200, MAX_TICS = 10 };
+enum { MAX_BINS = 200, MAX_TICS = 12, AXIS_CHARACTERS = 50 };
 
-/* Samples of viridis, whose lightness rises evenly, so that it also prints in grey. */
+#define TIC_FORMAT "%.6g"
+
+/* Nine colours of viridis, whose lightness rises evenly, so that it also prints in grey. */
 #define COLOURS                                                                                    \
     "0 '#440154', 1 '#472d7b', 2 '#3b528b', 3 '#2c728e', 4 '#21918c', 5 '#28ae80', "               \
     "6 '#5ec962', 7 '#addc30', 8 '#fde725'"
@@ -52,7 +54,7 @@ static Index bin_of(const Bins *bins, double value) {
 }
 
 /* With x running fastest; NaN where there is no sample. */
-static double *average(const Samples *samples, const Bins *columns, const Bins *rows,
+static double *average(const MapSamples *samples, const Bins *columns, const Bins *rows,
                        Arena *arena) {
     Index size = columns->count * rows->count;
     double *means = arena_doubles(arena, size), *counts = arena_doubles(arena, size);
@@ -71,51 +73,70 @@ static double *average(const Samples *samples, const Bins *columns, const Bins *
     return means;
 }
 
-static bool is_evenly_spaced(const Bins *bins, double spacing) {
-    for (Index i = 1; i < bins->count; i++)
-        if (fabs(bins->starts[i] - bins->starts[i - 1] - spacing) > 1e-3 * spacing)
-            return false;
-    return true;
+/* Whether the bins lie more evenly on a logarithmic axis: the middle one decides. */
+static bool suits_logarithm(const Bins *bins) {
+    double low = bins->starts[0], high = bins->starts[bins->count - 1];
+    return spans_a_decade(bins->count, bins->starts) &&
+           bins->starts[(bins->count - 1) / 2] < (sqrt(low * high) + (low + high) / 2) / 2;
 }
 
-static void add_tic(char name, double value, double place, FILE *out) {
-    fprintf(out, "set %ctics add ('%.*g' %g)\n", name, value == trunc(value) ? 9 : 4, value, place);
+/* Whether each bin can have its value for a label. */
+static bool labels_fit(const Bins *bins) {
+    int widest = 0;
+    for (Index i = 0; i < bins->count; i++)
+        widest = (int)index_max(widest, snprintf(NULL, 0, TIC_FORMAT, bins->starts[i]));
+    return bins->count <= MAX_TICS && bins->count * (widest + 1) <= AXIS_CHARACTERS;
 }
 
-/* Bin i lies at i. Each has a tic if they are few. Of many, every few do; or if they are evenly
- * spaced, the tics stand at round numbers. */
+/* Bin i lies at i, and other values lie between the bins. */
+static double place_of(const Bins *bins, double value) {
+    Index i = index_min(bin_of(bins, value), bins->count - 2);
+    double below = bins->starts[i], above = bins->starts[i + 1];
+    return (double)i + (suits_logarithm(bins) ? log(value / below) / log(above / below)
+                                              : (value - below) / (above - below));
+}
+
+/* The kth round number, from one that is not above the first bin. */
+static double round_value(const Bins *bins, Index k) {
+    double low = bins->starts[0], high = bins->starts[bins->count - 1];
+    if (!suits_logarithm(bins))
+        return (floor(low / tic_step(high - low)) + (double)k) * tic_step(high - low);
+    if (high > 500 * low)
+        return pow(10, floor(log10(low)) + (double)k);
+    Index decade = k / 3;
+    return (double[]){1, 2, 5}[k % 3] * pow(10, floor(log10(low)) + (double)decade);
+}
+
 static void set_axis(char name, const Bins *bins, FILE *out) {
-    Index count = bins->count;
-    double low = bins->starts[0], high = bins->starts[count - 1];
-    double spacing = (high - low) / (double)index_max(count - 1, 1);
-    fprintf(out, "set %crange [-0.5:%g]\nset %ctics ()\n", name, (double)count - 0.5, name);
-    if (count <= MAX_TICS || !is_evenly_spaced(bins, spacing)) {
-        for (Index i = 0; i < count; i += (count + MAX_TICS - 1) / MAX_TICS)
-            add_tic(name, bins->starts[i], (double)i, out);
-        return;
-    }
-    double step = tic_step(high - low), first = ceil((low - spacing / 2) / step);
-    for (Index k = 0; k <= MAX_TICS; k++) { /* gnuplot leaves out those beyond the range */
-        double value = (first + (double)k) * step;
-        add_tic(name, value, (value - low) / spacing, out);
+    double end = (double)bins->count - 0.5, free_from = -0.5;
+    bool labels_each = labels_fit(bins);
+    fprintf(out, "set %crange [-0.5:%g]\nset %ctics ()\n", name, end, name);
+    for (Index k = 0; k < (labels_each ? bins->count : MAX_BINS); k++) {
+        double value = labels_each ? bins->starts[k] : round_value(bins, k);
+        double place = labels_each ? (double)k : place_of(bins, value);
+        if (place < free_from || !(place < end))
+            continue;
+        fprintf(out, "set %ctics add ('" TIC_FORMAT "' %g)\n", name, value, place);
+        free_from = place + (labels_each ? 0 : (double)bins->count / MAX_TICS);
     }
 }
 
-static Range range_of(Index count, const double *values) {
-    Range range = {INFINITY, -INFINITY};
+static Extremes range_of(Index count, const double *values) {
+    Extremes range = {INFINITY, -INFINITY};
     for (Index k = 0; k < count; k++)
-        range = (Range){fmin(range.low, values[k]), fmax(range.high, values[k])};
+        range = (Extremes){fmin(range.low, values[k]), fmax(range.high, values[k])};
     return range;
 }
 
-static bool spans_two_decades(Range range) {
+static bool spans_two_decades(Extremes range) {
     return range.low > 0 && range.high >= 100 * range.low;
 }
 
-static void set_colours(Range range, FILE *out) {
+static void set_colours(Extremes range, FILE *out) {
     double size = fmax(fabs(range.low), fabs(range.high));
     if (range.high - range.low <= 1e-5 * size) /* as good as constant */
-        range = size > 0 ? (Range){range.low - 0.1 * size, range.high + 0.1 * size} : (Range){0, 1};
+        range = size > 0 ? (Extremes){range.low - 0.1 * size, range.high + 0.1 * size}
+                         : (Extremes){0, 1};
     fprintf(out, "set palette defined (" COLOURS ")\nset cbrange [%.10g:%.10g]\n%s\n", range.low,
             range.high,
             spans_two_decades(range) ? "set logscale cb\nunset mcbtics\nset format cb '10^{%T}'"
@@ -123,8 +144,8 @@ static void set_colours(Range range, FILE *out) {
 }
 
 /* As boxes, since viewers of PDF and SVG would blur an image of so few pixels. */
-static void draw_cells(const Samples *samples, const Bins *columns, const Bins *rows,
-                       const double *means, Range range, Canvas *canvas) {
+static void draw_cells(const MapSamples *samples, const Bins *columns, const Bins *rows,
+                       const double *means, Extremes range, Canvas *canvas) {
     Index block = canvas_begin_block(canvas);
     for (Index k = 0; k < columns->count * rows->count; k++)
         if (!isnan(means[k]))
@@ -146,15 +167,8 @@ static void draw_cells(const Samples *samples, const Bins *columns, const Bins *
             block);
 }
 
-/* Whether the bins lie more evenly on a logarithmic axis: the middle one decides. */
-static bool suits_logarithm(const Bins *bins) {
-    double low = bins->starts[0], high = bins->starts[bins->count - 1];
-    return spans_a_decade(bins->count, bins->starts) &&
-           bins->starts[(bins->count - 1) / 2] < (sqrt(low * high) + (low + high) / 2) / 2;
-}
-
-static void draw_curve(const Samples *samples, const Bins *bins, const double *means, Range range,
-                       Canvas *canvas) {
+static void draw_curve(const MapSamples *samples, const Bins *bins, const double *means,
+                       Extremes range, Canvas *canvas) {
     Chart chart = {.title = "",
                    .x = {.title = samples->x.title, .logarithmic = suits_logarithm(bins)},
                    .y = {.title = samples->z.title,
@@ -162,11 +176,11 @@ static void draw_curve(const Samples *samples, const Bins *bins, const double *m
                          .include.high = samples->is_share}};
     chart_add(
         &chart,
-        (Series){.mark = MARK_JOINED_DOTS, .count = bins->count, .x = bins->starts, .y = means});
+        (Curve){.mark = MARK_JOINED_DOTS, .count = bins->count, .x = bins->starts, .y = means});
     chart_draw(&chart, canvas);
 }
 
-bool heat_map_draw(const Samples *samples, Arena *arena, Canvas *canvas) {
+bool heat_map_draw(const MapSamples *samples, Arena *arena, Canvas *canvas) {
     Bins columns, rows;
     if (!bins_create(samples->count, samples->x.values, arena, &columns) ||
         !bins_create(samples->count, samples->y.values, arena, &rows))
@@ -174,11 +188,11 @@ bool heat_map_draw(const Samples *samples, Arena *arena, Canvas *canvas) {
     const double *means = average(samples, &columns, &rows, arena);
     if (!means)
         return false;
-    Range range = range_of(columns.count * rows.count, means);
+    Extremes range = range_of(columns.count * rows.count, means);
     if (!(range.low <= range.high))
         return fail_input(arena->error, "no cell has a value of %s to draw", samples->z.title);
     if (samples->is_share)
-        range = (Range){0, 1};
+        range = (Extremes){0, 1};
     if (samples->y.values)
         draw_cells(samples, &columns, &rows, means, range, canvas);
     else

@@ -13,10 +13,10 @@ typedef struct {
     Index count; /* of samples; those with a value that is not finite are left out */
     Quantity x, y, z;
     bool is_share; /* z lies from 0 to 1 */
-} Samples;
+} MapSamples;
 
 /* Each distinct value has a row or a column of the same width, and a pair without samples stays
  * blank. If y has no values, the means are drawn as a curve. */
-bool heat_map_draw(const Samples *samples, Arena *arena, Canvas *canvas);
+bool heat_map_draw(const MapSamples *samples, Arena *arena, Canvas *canvas);
 
 #endif

@@ -8,7 +8,7 @@
 typedef struct {
     Matrix table;
     Chart chart;
-    Series line; /* lacks only its y */
+    Curve line; /* lacks only its y */
 } PathChart;
 
 static const double *column_of(const PathChart *path, PathColumn column) {
@@ -25,9 +25,9 @@ static bool begin(const Subject *subject, const char *title, PathChart *path) {
                           .if_empty = "no penalty was finished",
                           .x = {.title = "penalty", .logarithmic = true},
                           .upright = json_figure(subject->summary, "penalty")};
-    path->line = (Series){.mark = MARK_JOINED_DOTS,
-                          .count = path->table.count / PATH_COLUMNS,
-                          .x = column_of(path, PATH_PENALTY)};
+    path->line = (Curve){.mark = MARK_JOINED_DOTS,
+                         .count = path->table.count / PATH_COLUMNS,
+                         .x = column_of(path, PATH_PENALTY)};
     return true;
 }
 
@@ -56,7 +56,7 @@ bool panel_path_size(Figure *figure, const char *name) {
     PathChart path;
     if (!begin(subject, subject_has(subject, "sigma") ? "Rank" : "Nonzeros", &path))
         return false;
-    path.chart.y = (Axis){.whole = true, .include = {0, 1}};
+    path.chart.y = (ChartAxis){.whole = true, .include = {0, 1}};
     path.line.y = column_of(&path, PATH_SIZE);
     chart_add(&path.chart, path.line);
     chart_draw(&path.chart, &figure->canvas);
@@ -65,11 +65,11 @@ bool panel_path_size(Figure *figure, const char *name) {
 
 /* The error, moved by that many standard errors. */
 static bool add_spread(PathChart *path, double spreads, Arena *arena) {
-    Series edge = path->line;
+    Curve edge = path->line;
     double *y = arena_doubles(arena, edge.count);
     for (Index k = 0; y && k < edge.count; k++)
         y[k] = edge.y[k] + spreads * column_of(path, PATH_CV_SPREAD)[k];
-    chart_add(&path->chart, (Series){NULL, MARK_DASHES, COLOUR_GREY, edge.count, edge.x, y, 1});
+    chart_add(&path->chart, (Curve){NULL, MARK_DASHES, COLOUR_GREY, edge.count, edge.x, y, 1});
     return y != NULL;
 }
 

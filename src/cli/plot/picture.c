@@ -64,12 +64,12 @@ static bool choose_cells(Shape shape, Frame frame, Index side, Arena *arena, Pic
 }
 
 /* From 0; and as far to either side of it, unless what lies below is hardly anything. */
-static Range colour_range(const Matrix *cells) {
-    Range range = {0, 0};
+static Extremes colour_range(const Matrix *cells) {
+    Extremes range = {0, 0};
     for (Index k = 0; k < cells->count; k++)
-        range = (Range){fmin(range.low, cells->values[k]), fmax(range.high, cells->values[k])};
+        range = (Extremes){fmin(range.low, cells->values[k]), fmax(range.high, cells->values[k])};
     double size = fmax(-range.low, range.high);
-    return (Range){-range.low > 0.1 * size ? -size : 0, size};
+    return (Extremes){-range.low > 0.1 * size ? -size : 0, size};
 }
 
 static void fill_cells(EntryReader *entry, const void *source, Shape shape, Picture *picture) {
@@ -180,7 +180,7 @@ static void draw_in_colour(const Picture *picture, Canvas *canvas) {
 }
 
 void picture_draw(const Picture *picture, const char *title, Canvas *canvas) {
-    Range range = picture->range.high > 0 ? picture->range : (Range){-1, 1};
+    Extremes range = picture->range.high > 0 ? picture->range : (Extremes){-1, 1};
     const char *colours = range.low < 0 ? SIGNED_COLOURS : GREYS;
     set_title(picture, title, canvas);
     set_axes(picture, canvas->out);

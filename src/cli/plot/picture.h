@@ -16,8 +16,8 @@ typedef struct {
     Matrix cells; /* the planes side by side */
     Index planes;
     Shape whole, stride;
-    Index column; /* of a frame, from 1; else 0 */
-    Range range;  /* of the colours */
+    Index column;   /* of a frame, from 1; else 0 */
+    Extremes range; /* of the colours */
 } Picture;
 
 bool frame_fits(Frame frame, Shape matrix);

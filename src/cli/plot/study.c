@@ -114,7 +114,7 @@ static bool read_axis(const Study *study, Index column, Quantity *axis) {
 }
 
 /* Whether the first output with a truth was recovered; a cell that failed stays NaN. */
-static bool read_recovery(const Study *study, Index column, Samples *samples) {
+static bool read_recovery(const Study *study, Index column, MapSamples *samples) {
     double *errors = read_column(study, column);
     for (Index i = 0; errors && i < samples->count; i++)
         errors[i] = isnan(errors[i]) ? NAN : (double)(errors[i] < RECOVERED);
@@ -126,7 +126,7 @@ static bool read_recovery(const Study *study, Index column, Samples *samples) {
     return errors && samples->z.title;
 }
 
-static bool read_colour(const Study *study, Samples *samples) {
+static bool read_colour(const Study *study, MapSamples *samples) {
     const Tsv *table = study->table;
     for (Index j = 0; study->z == NONE && j < table->columns; j++)
         if (starts_with(table->names[j], "errors."))
@@ -161,7 +161,7 @@ static const char *describe(const Study *study) {
 
 bool study_draw(const Subject *sweep, const Tsv *table, StudyAxes chosen, FILE *out) {
     Study study = {.sweep = sweep, .table = table, .arena = sweep->arena};
-    Samples samples = {.count = table->rows};
+    MapSamples samples = {.count = table->rows};
     if (study_key_count(table) < 1)
         return subject_refuse(sweep, "sweep.tsv");
     if (!choose_axes(&study, chosen) || !read_axis(&study, study.x, &samples.x) ||
@@ -171,7 +171,7 @@ bool study_draw(const Subject *sweep, const Tsv *table, StudyAxes chosen, FILE *
     if (!subtitle || study.arena->error->kind)
         return false;
     Canvas canvas = canvas_begin(out, json_string(sweep->summary, "name"), subtitle);
-    canvas_move_to(&canvas, (Cell){0, 0, 1, 1});
+    canvas_move_to(&canvas, (Region){0, 0, 1, 1});
     if (!heat_map_draw(&samples, study.arena, &canvas))
         return false;
     canvas_end(&canvas);

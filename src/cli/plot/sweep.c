@@ -16,10 +16,10 @@ static double *collect(const Subject *sweep, const char *within, const char *key
 }
 
 /* Starts the chart, and gives the series that its lines are made from. */
-static bool begin(const Subject *sweep, const char *title, Chart *chart, Series *line) {
-    *line = (Series){.mark = MARK_JOINED_DOTS,
-                     .count = sweep->step_count,
-                     .x = collect(sweep, "sweep", "value")};
+static bool begin(const Subject *sweep, const char *title, Chart *chart, Curve *line) {
+    *line = (Curve){.mark = MARK_JOINED_DOTS,
+                    .count = sweep->step_count,
+                    .x = collect(sweep, "sweep", "value")};
     if (!line->x)
         return false;
     *chart = (Chart){.title = title,
@@ -29,20 +29,20 @@ static bool begin(const Subject *sweep, const char *title, Chart *chart, Series 
 }
 
 /* Orange marks each value whose status is not optimal. */
-static bool mark_unproved(const Subject *sweep, Series line, Chart *chart) {
+static bool mark_unproved(const Subject *sweep, Curve line, Chart *chart) {
     double *y = arena_doubles(sweep->arena, line.count);
     if (!y)
         return false;
     for (Index i = 0; i < line.count; i++)
         y[i] = subject_is(&sweep->steps[i], "status", "optimal") ? NAN : line.y[i];
-    chart_add(chart, (Series){NULL, MARK_BIG_DOTS, 1, line.count, line.x, y, 1});
+    chart_add(chart, (Curve){NULL, MARK_BIG_DOTS, 1, line.count, line.x, y, 1});
     return true;
 }
 
 bool panel_sweep_figure(Figure *figure, const char *name) {
     const Subject *sweep = &figure->subject;
     Chart chart;
-    Series line;
+    Curve line;
     if (!begin(sweep, name, &chart, &line) || !(line.y = collect(sweep, NULL, name)))
         return false;
     chart.y.whole = strcmp(name, "objective") != 0;
@@ -58,7 +58,7 @@ bool panel_sweep_errors(Figure *figure, const char *name) {
     const Subject *sweep = &figure->subject;
     const cJSON *errors = json_member(sweep->summary, name), *error;
     Chart chart;
-    Series line;
+    Curve line;
     if (!begin(sweep, "relative error", &chart, &line))
         return false;
     chart.key = KEY_HIGH_CENTRE;
@@ -97,7 +97,7 @@ bool panel_sweep_coefficients(Figure *figure, const char *name) {
     const Subject *sweep = &figure->subject;
     Array history;
     Chart chart;
-    Series line;
+    Curve line;
     if (!read_history(sweep, name, &history) || !begin(sweep, "entries of x", &chart, &line) ||
         !coefficients_add(&sweep->steps[0], &history, line.x, &chart))
         return false;

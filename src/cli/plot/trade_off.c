@@ -55,7 +55,7 @@ bool panel_trade_off(Figure *figure, const char *name) {
     (void)name;
     const Subject *sweep = &figure->subject;
     const Measure *x = across(sweep), *y = upward(sweep);
-    Series curve = {.mark = MARK_JOINED_DOTS, .count = sweep->step_count};
+    Curve curve = {.mark = MARK_JOINED_DOTS, .count = sweep->step_count};
     if (!y || !(curve.x = measure_steps(sweep, x)) || !(curve.y = measure_steps(sweep, y)))
         return false;
     Chart chart = {.title = "trade-off", .x = {.title = x->title}, .y = {.title = y->title}};

@@ -34,9 +34,9 @@ static bool show_vector(Figure *figure, const char *name, const char *title) {
                    .if_empty = "all zero",
                    .x = {.title = "entry", .whole = true, .include = {1, (double)vector->count}}};
     chart.x.names = vector->shape.cols == 1 ? array.legend.rows : array.legend.columns;
-    chart_add(&chart, (Series){.mark = stems ? MARK_STEMS : MARK_LINE,
-                               .count = vector->count,
-                               .y = vector->values});
+    chart_add(&chart, (Curve){.mark = stems ? MARK_STEMS : MARK_LINE,
+                              .count = vector->count,
+                              .y = vector->values});
     chart_draw(&chart, &figure->canvas);
     return true;
 }
@@ -111,10 +111,10 @@ bool panel_fit(Figure *figure, const char *name) {
                    .y = {.title = drawn}};
     for (Index k = 0; k < shown; k++) {
         Index colour = channels > 1 ? k : 1;
-        chart_add(&chart, (Series){k ? NULL : "record h", MARK_RINGS, colour, h.count / channels,
-                                   NULL, h.values + k, channels});
-        chart_add(&chart, (Series){k ? NULL : "fit x", MARK_LINE, k, x.count / channels, NULL,
-                                   x.values + k, channels});
+        chart_add(&chart, (Curve){k ? NULL : "record h", MARK_RINGS, colour, h.count / channels,
+                                  NULL, h.values + k, channels});
+        chart_add(&chart, (Curve){k ? NULL : "fit x", MARK_LINE, k, x.count / channels, NULL,
+                                  x.values + k, channels});
     }
     if (chart.title)
         chart_draw(&chart, &figure->canvas);
@@ -140,7 +140,7 @@ bool panel_columns(Figure *figure, const char *name) {
         double *x = places + k * rows;
         for (Index i = 0; i < rows; i++) /* side by side */
             x[i] = (double)(i + 1) + 0.2 * ((double)k - (double)(shown - 1) / 2);
-        chart_add(&chart, (Series){titles[k], MARK_STEMS, k, rows, x, matrix.values + k * rows, 1});
+        chart_add(&chart, (Curve){titles[k], MARK_STEMS, k, rows, x, matrix.values + k * rows, 1});
     }
     chart_draw(&chart, &figure->canvas);
     return true;

@@ -11,15 +11,15 @@ typedef struct {
     const Request *request;
     JobList list;
     Error *error;
-} Batch;
+} JobBatch;
 
 static Tally run_job(void *context, Index task, FILE *out) {
-    const Batch *batch = context;
+    const JobBatch *batch = context;
     return job_run(batch->request, &batch->list.jobs[task], out);
 }
 
 static Tally fail_job(void *context, Index task, Error *death, FILE *out) {
-    const Batch *batch = context;
+    const JobBatch *batch = context;
     const Job *job = &batch->list.jobs[task];
     error_prefix(death, "%s", job->problem);
     return job_fail(batch->request, job, NULL, death, out);
@@ -27,7 +27,7 @@ static Tally fail_job(void *context, Index task, Error *death, FILE *out) {
 
 /* The workers did not wait for the disk. One wait for each file system makes up for that. */
 static void sync_results(void *context, Index begun) {
-    const Batch *batch = context;
+    const JobBatch *batch = context;
     dev_t synced = 0;
     for (Index i = 0; i < begun; i++) {
         const Job *job = &batch->list.jobs[i];
@@ -41,7 +41,7 @@ static void sync_results(void *context, Index begun) {
 }
 
 ExitCode batch_run(const Request *request, char *const *operands, Index count, Arena *arena) {
-    Batch batch = {.request = request, .error = arena->error};
+    JobBatch batch = {.request = request, .error = arena->error};
     if (!job_list_create(request, operands, count, arena, &batch.list))
         return report_failure(arena->error);
     Tasks tasks = {"problem", batch.list.count, 1, &batch, run_job, fail_job, NULL, sync_results};

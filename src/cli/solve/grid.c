@@ -15,8 +15,10 @@
 #include <malloc.h>
 #include <string.h>
 
-/* Summaries wait this long for the journal, so that many small cells share one turn at its lock. */
+/* Summaries wait for the journal until this time or size is reached, so that many small cells share
+ * one turn at its lock. */
 #define APPEND_SECONDS 0.5
+enum { APPEND_BYTES = 1 << 17 };
 
 enum { CELLS_AT_ONCE = 8 };
 
@@ -25,7 +27,7 @@ typedef struct {
     Index first, stride; /* this shard's cells are first, first + stride, ... */
     MemoryStream *waiting;
     double append_due;
-} Grid;
+} Shard;
 
 /* The summary of a cell that failed. */
 static bool print_error(const Run *run, Index cell, const Error *error, FILE *out) {
@@ -44,22 +46,22 @@ static bool print_error(const Run *run, Index cell, const Error *error, FILE *ou
 }
 
 static Tally fail_cell(void *context, Index task, Error *error, FILE *out) {
-    const Grid *grid = context;
-    Index cell = grid->first + task * grid->stride;
-    if (!print_error(&grid->run, cell, error, out))
+    const Shard *shard = context;
+    Index cell = shard->first + task * shard->stride;
+    if (!print_error(&shard->run, cell, error, out))
         message_error("out of memory: cell %" PRI_INDEX " has no row", cell + 1);
     error_prefix(error, "cell %" PRI_INDEX " (%s)", cell + 1,
-                 sweep_describe(&grid->run.document.sweep, cell).text);
+                 sweep_describe(&shard->run.document.sweep, cell).text);
     return (Tally){.code = report_failure(error), .errors = 1};
 }
 
 static Tally solve_cell(void *context, Index task, FILE *out) {
-    Grid *grid = context;
-    Error *error = grid->run.arena->error;
+    Shard *shard = context;
+    Error *error = shard->run.arena->error;
     Arena arena = arena_create(error);
-    Run run = grid->run;
+    Run run = shard->run;
     run.arena = &arena;
-    run.first = grid->first + task * grid->stride;
+    run.first = shard->first + task * shard->stride;
     run.end = run.first + 1;
     run.started = clock_seconds();
     run.summaries = json_own(cJSON_CreateArray(), &arena);
@@ -69,36 +71,36 @@ static Tally solve_cell(void *context, Index task, FILE *out) {
         json_write(run.summaries->child, false, out);
         tally = verdict_conclude(&run, resumed);
     } else if (!run.abandoned) {
-        tally = fail_cell(grid, task, error, out);
-        grid->run.series = NULL; /* the failure may have left it half made */
+        tally = fail_cell(shard, task, error, out);
+        shard->run.series = NULL; /* the failure may have left it half made */
     }
     arena_free(&arena);
     *error = (Error){0};
     return tally;
 }
 
-static void append_waiting(Grid *grid) {
-    const char *lines = memory_stream_text(grid->waiting);
+static void append_waiting(Shard *shard) {
+    const char *lines = memory_stream_text(shard->waiting);
     if (lines && *lines) {
-        grid_folder_append(&grid->run, lines);
-        memset(grid->waiting->text, 0, (size_t)grid->waiting->length);
-        grid->waiting->length = 0;
+        grid_folder_append(&shard->run, lines);
+        memset(shard->waiting->text, 0, (size_t)shard->waiting->length);
+        shard->waiting->length = 0;
     }
-    grid->append_due = clock_seconds() + APPEND_SECONDS;
+    shard->append_due = clock_seconds() + APPEND_SECONDS;
 }
 
 static void record(void *context, const char *printed) {
-    Grid *grid = context;
-    fputs(printed, grid->waiting->stream);
-    if (clock_seconds() >= grid->append_due)
-        append_waiting(grid);
+    Shard *shard = context;
+    fputs(printed, shard->waiting->stream);
+    if (shard->waiting->length >= APPEND_BYTES || clock_seconds() >= shard->append_due)
+        append_waiting(shard);
 }
 
 /* The cells did not wait for the disk. One wait makes up for that. */
 static void finish(void *context, Index begun) {
-    Grid *grid = context;
-    const Run *run = &grid->run;
-    append_waiting(grid);
+    Shard *shard = context;
+    const Run *run = &shard->run;
+    append_waiting(shard);
     if (grid_folder_tabulate(run) && begun > 0 && !run->request->summary_only)
         folder_sync(run->output, run->arena->error);
 }
@@ -151,20 +153,20 @@ bool grid_solve(const Run *run, FILE *out, Tally *tally) {
         request.shard = request.shard_count = 0;
     }
     Index cells = run->document.sweep.count;
-    Grid grid = {.run = *run,
-                 .first = request.shard,
-                 .stride = index_min(index_max(request.shard_count, 1), cells),
-                 .waiting = memory_stream_open(run->arena)};
-    if (!grid.waiting || !(grid.run.series = series_create(run->arena)) || !check_request(run) ||
+    Shard shard = {.run = *run,
+                   .first = request.shard,
+                   .stride = index_min(index_max(request.shard_count, 1), cells),
+                   .waiting = memory_stream_open(run->arena)};
+    if (!shard.waiting || !(shard.run.series = series_create(run->arena)) || !check_request(run) ||
         !some_cell_loads(run))
         return false;
     signals_defer();
     if (!grid_folder_open(run) ||
         (request.resume &&
-         !(grid.run.journal = journal_open(run->output, run->fingerprint, cells, run->arena))))
+         !(shard.run.journal = journal_open(run->output, run->fingerprint, cells, run->arena))))
         return false;
-    Index count = grid.first < cells ? 1 + (cells - 1 - grid.first) / grid.stride : 0;
-    Tasks tasks = {"cell", count, CELLS_AT_ONCE, &grid, solve_cell, fail_cell, record, finish};
+    Index count = shard.first < cells ? 1 + (cells - 1 - shard.first) / shard.stride : 0;
+    Tasks tasks = {"cell", count, CELLS_AT_ONCE, &shard, solve_cell, fail_cell, record, finish};
     keep_freed_memory();
     *tally = pool_run(&tasks, &request, out, run->arena);
     return true;

@@ -15,20 +15,20 @@ typedef struct {
     const char *stem; /* that without .json */
     const char *tail; /* the end of the stem that tells it from the other problems */
     const char *label;
-} Entry;
+} ListedProblem;
 
 static const char *previous_component(const char *path, const char *end) {
     const char *slash = memrchr(path, '/', (size_t)index_max(end - path - 1, 0));
     return slash ? slash + 1 : path;
 }
 
-static bool entry_create(const char *problem, Index order, Arena *arena, Entry *entry) {
+static bool entry_create(const char *problem, Index order, Arena *arena, ListedProblem *entry) {
     const char *path = strcmp(problem, "-") == 0 ? "stdin" : problem;
     const char *folder = path_folder(path, arena);
     char real[PATH_MAX];
     if (folder && realpath(folder, real))
         folder = real;
-    *entry = (Entry){.problem = problem, .order = order};
+    *entry = (ListedProblem){.problem = problem, .order = order};
     if (!folder || !(entry->file = path_join(folder, path_name(path), arena)) ||
         !(entry->stem = path_without_extension(entry->file, ".json", arena)))
         return false;
@@ -37,35 +37,35 @@ static bool entry_create(const char *problem, Index order, Arena *arena, Entry *
 }
 
 static int by_order(const void *a, const void *b) {
-    Index first = ((const Entry *)a)->order, second = ((const Entry *)b)->order;
+    Index first = ((const ListedProblem *)a)->order, second = ((const ListedProblem *)b)->order;
     return (first > second) - (first < second);
 }
 
 static int by_stem(const void *a, const void *b) {
-    int sign = strcmp(((const Entry *)a)->stem, ((const Entry *)b)->stem);
+    int sign = strcmp(((const ListedProblem *)a)->stem, ((const ListedProblem *)b)->stem);
     return sign ? sign : by_order(a, b);
 }
 
 static int by_label(const void *a, const void *b) {
-    return strcmp(((const Entry *)a)->label, ((const Entry *)b)->label);
+    return strcmp(((const ListedProblem *)a)->label, ((const ListedProblem *)b)->label);
 }
 
 static int by_label_and_tail(const void *a, const void *b) {
     int sign = by_label(a, b);
-    return sign ? sign : strcmp(((const Entry *)a)->tail, ((const Entry *)b)->tail);
+    return sign ? sign : strcmp(((const ListedProblem *)a)->tail, ((const ListedProblem *)b)->tail);
 }
 
-static bool refuse_pair(const Entry *a, const Entry *b, Error *error) {
+static bool refuse_pair(const ListedProblem *a, const ListedProblem *b, Error *error) {
     return fail_input(error, "%s and %s would share a result folder; rename one", a->problem,
                       b->problem);
 }
 
 /* A file that was named twice is solved once. */
-static bool drop_repeats(Entry *entries, Index *count, Error *error) {
+static bool drop_repeats(ListedProblem *entries, Index *count, Error *error) {
     qsort(entries, (size_t)*count, sizeof *entries, by_stem);
     Index kept = 1;
     for (Index i = 1; i < *count; i++) {
-        const Entry *last = &entries[kept - 1];
+        const ListedProblem *last = &entries[kept - 1];
         if (strcmp(last->stem, entries[i].stem) != 0)
             entries[kept++] = entries[i];
         else if (strcmp(last->file, entries[i].file) != 0)
@@ -75,7 +75,7 @@ static bool drop_repeats(Entry *entries, Index *count, Error *error) {
     return true;
 }
 
-static bool lengthen_label(Entry *entry, Arena *arena) {
+static bool lengthen_label(ListedProblem *entry, Arena *arena) {
     entry->tail = previous_component(entry->stem, entry->tail);
     char *label = arena_format(arena, "%s", entry->tail);
     for (char *slash = label; slash && (slash = strchr(slash, '/'));)
@@ -85,7 +85,7 @@ static bool lengthen_label(Entry *entry, Arena *arena) {
 }
 
 /* Namesakes take on the names of their folders until they differ: a-problem and b-problem. */
-static bool make_labels_unique(Entry *entries, Index count, Arena *arena) {
+static bool make_labels_unique(ListedProblem *entries, Index count, Arena *arena) {
     for (bool clash = true; clash;) {
         qsort(entries, (size_t)count, sizeof *entries, by_label_and_tail);
         clash = false;
@@ -109,14 +109,14 @@ static bool make_labels_unique(Entry *entries, Index count, Arena *arena) {
 }
 
 /* --start names one result for all, or the -o of an earlier batch, which may lack some. */
-static const char *start_of(const char *start, const Entry *entry, Arena *arena) {
+static const char *start_of(const char *start, const ListedProblem *entry, Arena *arena) {
     if (!start || !path_is_folder(start) || folder_is_result(start))
         return start;
     const char *own = path_join(start, entry->label, arena);
     return own && path_is_folder(own) ? own : NULL;
 }
 
-static Job job_of(const Request *request, const Entry *entry, Arena *arena) {
+static Job job_of(const Request *request, const ListedProblem *entry, Arena *arena) {
     const char *output = strcmp(entry->problem, "-") == 0 ? "stdin.out" : NULL;
     return (Job){.problem = entry->problem,
                  .output =
@@ -132,7 +132,7 @@ bool job_list_create(const Request *request, char *const *operands, Index count,
     if (request->shard_count)
         sort_paths(paths);
     Index total = paths.count;
-    Entry *entries = ARENA_NEW(arena, Entry, total);
+    ListedProblem *entries = ARENA_NEW(arena, ListedProblem, total);
     *list = (JobList){.jobs = ARENA_NEW(arena, Job, total)};
     for (Index i = 0; i < total; i++)
         if (arena->exhausted || !entry_create(paths.items[i], i, arena, &entries[i]))

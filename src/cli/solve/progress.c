@@ -12,17 +12,17 @@
 
 typedef struct {
     char text[32];
-} Cell;
+} LogCell;
 
-static Cell figure(double value, int decimals) {
-    Cell cell = {"-"};
+static LogCell figure(double value, int decimals) {
+    LogCell cell = {"-"};
     if (!isnan(value))
         snprintf(cell.text, sizeof cell.text, "%.*e", decimals, value);
     return cell;
 }
 
-static Cell rank_after(const char *label, Index rank) {
-    Cell cell = {""};
+static LogCell rank_after(const char *label, Index rank) {
+    LogCell cell = {""};
     if (rank >= 0)
         snprintf(cell.text, sizeof cell.text, "%s%" PRI_INDEX, label, rank);
     return cell;
