@@ -2,8 +2,8 @@
 
 #include "cli/result.h"
 #include "io/number.h"
-#include "problem/builder.h"
 #include "problem/doubts.h"
+#include "problem/driver.h"
 
 #include <math.h>
 
@@ -92,7 +92,7 @@ static bool recheck(Audit *audit, Problem *problem, const StoredResult *result,
     Point point;
     return problem_recall(problem, result, arena) &&
            outputs_take_point(problem, result->folder, stored, READ_TO_VERIFY, arena, &point) &&
-           engine_verify(&problem->model, &problem->settings, &point, arena, &audit->certificate) &&
+           driver_verify(problem, &point, arena, &audit->certificate) &&
            check_claims(audit, problem, &point, result->summary, arena) &&
            outputs_check(problem, result, stored, &point, arena, &audit->discrepancies);
 }

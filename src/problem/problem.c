@@ -5,7 +5,7 @@
 #include "problem/data.h"
 #include "problem/legends.h"
 #include "problem/observed.h"
-#include "problem/path/path.h"
+#include "problem/path.h"
 #include "problem/shares.h"
 #include "problem/solver_keys.h"
 #include "problem/truth.h"
@@ -35,7 +35,7 @@ static double bytes_of_expansion(const Problem *problem) {
 }
 
 bool problem_explain(Problem *problem, bool closely, Arena *arena) {
-    if (!engine_explain(&problem->model, &problem->settings, closely, arena, &problem->explanation))
+    if (!driver_explain(problem, closely, arena))
         return false;
     problem->explanation.bytes = fmax(problem->explanation.bytes, bytes_of_expansion(problem));
     problem->explanation.bytes += path_bytes(problem);

@@ -1,7 +1,7 @@
 /* Principal component pursuit: min |L|_* + lambda |S|_1 subject to L + S = D, and its stable form,
  * subject to |L + S - D| <= delta. */
 #include "problem/legends.h"
-#include "problem/path/path.h"
+#include "problem/path.h"
 #include "problem/shares.h"
 #include "problem/types/fit.h"
 

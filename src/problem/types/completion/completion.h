@@ -3,7 +3,7 @@
 #define FALC_PROBLEM_TYPES_COMPLETION_COMPLETION_H
 
 #include "problem/entry_list.h"
-#include "problem/path/path.h"
+#include "problem/path.h"
 #include "problem/types/completion/offsets.h"
 
 typedef struct {
