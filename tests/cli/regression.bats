@@ -88,3 +88,18 @@ numpy_agrees() {
     printf '1,2\n3,4\n' >narrow.csv
     refuses "2 x 2 but x is 3 x 1" falc apply out narrow.csv
 }
+
+@test "apply finds a table's columns by name, and codes its categories as the fit did" {
+    printf '%s\n' size,town,price 1,a,2 2,a,4 1,b,12 2,b,14 1,c,22 >old.csv
+    echo '{"type": "bp", "b": "old.csv:price", "penalty": 0.1, "intercept": true, "refit": true,
+           "A": {"file": "old.csv", "except": ["price"], "categories": ["town"]}}' >p.json
+    falc solve -q p.json -o out --format csv >/dev/null
+    rm old.csv p.json
+    printf '%s\n' id,town,note,size h1,c,new,5 h2,a,old,3 >new.csv
+    same "$(falc apply out new.csv --labels | awk '{ print $1, NR == 1 ? $2 : sprintf("%.3f", $2) }' | xargs)" \
+        "id predicted h1 30.000 h2 6.000"
+    printf '%s\n' town,size d,1 >stranger.csv
+    refuses "'d'" falc apply out stranger.csv
+    printf '%s\n' town,area a,1 >other.csv
+    refuses size falc apply out other.csv
+}

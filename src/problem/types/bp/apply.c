@@ -33,6 +33,7 @@ static bool read_fit(const Application *application, Arena *arena, StoredFit *fi
 static bool read_rows(const Application *application, const StoredFit *fit, Arena *arena,
                       Array *rows) {
     Index columns = fit->x.matrix.shape.rows;
+    application->data->like = fit->x.legend.rows;
     if (!application->read(application, arena, rows))
         return false;
     Shape *shape = &rows->matrix.shape;
