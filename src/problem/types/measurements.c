@@ -29,50 +29,32 @@ static bool drops_missing(const Builder *builder) {
     return cJSON_IsTrue(json_member(builder->root, "drop_missing"));
 }
 
-static bool refuse_gaps(Builder *builder, const char *key, const Matrix *data, const char *cure) {
-    for (Index k = 0; k < data->count; k++)
-        if (isnan(data->values[k * shape_parts(data->shape)]))
-            return refuse(builder->tree, json_member(builder->root, key),
-                          "%s%s is missing (NaN or null); give it a value, or in bp set "
-                          "\"drop_missing\"",
-                          data_entry_name(data, k).text, cure);
-    return true;
-}
-
-/* A column of the entries at the rows' positions. NULL on failure. */
-static const Matrix *pick_rows(const Matrix *data, const Samples *rows, Arena *arena) {
-    Matrix *picked = ARENA_NEW(arena, Matrix, 1);
-    if (!picked || !matrix_create(shape_resized(data->shape, rows->count, 1), arena, picked))
-        return NULL;
-    for (Index k = 0; k < rows->count; k++)
-        entry_copy(shape_parts(data->shape),
-                   matrix_find(data, rows->positions ? rows->positions[k] : k), 0, picked->values,
-                   k);
-    return picked;
+static DataRole role_of_rows(const Builder *builder) {
+    return drops_missing(builder) ? DATA_WITH_GAPS : DATA_PLAIN;
 }
 
 /* Where A ends in a selection, b may be as large as what that selects from. */
 static bool match_b_to_expression(Builder *builder, Measurements *m) {
+    const cJSON *node = json_member(builder->root, "b");
     const Operator *op = m->measured->op;
     Shape given = m->b->shape, wanted = m->measured->shape;
-    bool selects = op && op->kind == &OP_SELECT;
-    bool is_picked = is_row_or_column(given) && shape_size(given) == shape_size(wanted);
-    if (selects && !is_picked) {
-        if (!shapes_agree(given, op->input))
-            return refuse(builder->tree, json_member(builder->root, "b"),
-                          "is " PRI_SHAPE " but what A gives is " PRI_SHAPE
-                          "; give those entries, or all " PRI_SHAPE " that A selects from",
-                          SHAPE_SIDES(given), SHAPE_SIDES(wanted), SHAPE_SIDES(op->input));
-        m->rows.count = op->args.count;
+    m->rows.count = shape_size(wanted);
+    if (selects_from(m->measured, given)) {
         m->rows.shape = given;
         m->rows.positions = op->args.positions;
-        return (m->b = pick_rows(m->b, &m->rows, builder->arena)) &&
-               (drops_missing(builder) || refuse_gaps(builder, "b", m->b, " of those selected"));
+        return expression_read_target(builder, builder->root, "b", role_of_rows(builder),
+                                      m->measured, &m->b);
     }
-    m->rows.count = shape_size(m->rows.shape = wanted);
-    return data_read_shaped(builder, builder->root, "b", DATA_WITH_GAPS, "what A gives", wanted,
-                            &m->b) &&
-           (drops_missing(builder) || refuse_gaps(builder, "b", m->b, ""));
+    if (op && op->kind == &OP_SELECT && !shapes_agree(given, wanted))
+        return refuse(builder->tree, node,
+                      "is " PRI_SHAPE " but what A gives is " PRI_SHAPE
+                      "; give those entries, or all " PRI_SHAPE " that A selects from",
+                      SHAPE_SIDES(given), SHAPE_SIDES(wanted), SHAPE_SIDES(op->input));
+    m->rows.shape = wanted;
+    if (!data_check_entries(&(Array){.matrix = *m->b}, role_of_rows(builder),
+                            builder->arena->error))
+        return fail_in(builder->tree, node);
+    return data_read_shaped(builder, builder->root, "b", DATA_ANY, "what A gives", wanted, &m->b);
 }
 
 static bool read_expression(Builder *builder, const char *name, Shape shape, Measurements *m) {
@@ -82,11 +64,19 @@ static bool read_expression(Builder *builder, const char *name, Shape shape, Mea
                       "is an expression, so the size of %s is not known; add \"shape\"", name);
     bool is_complex;
     if (!expression_is_complex(builder, node, &is_complex) ||
-        !data_read(builder, builder->root, "b", DATA_WITH_GAPS, &m->b) ||
+        !data_read(builder, builder->root, "b", DATA_ANY, &m->b) ||
         !add_variable(builder, name, shape, is_complex, m))
         return false;
     m->measured = expression_read(builder, node);
     return m->measured && match_b_to_expression(builder, m);
+}
+
+/* NULL on failure. */
+static const Matrix *borrow_dense(const Matrix *matrix, Arena *arena) {
+    Matrix *dense = ARENA_NEW(arena, Matrix, 1);
+    if (dense)
+        *dense = *matrix;
+    return dense && matrix_make_dense(dense, arena) ? dense : NULL;
 }
 
 static bool match_b_to_matrix(Builder *builder, Measurements *m) {
@@ -101,17 +91,12 @@ static bool match_b_to_matrix(Builder *builder, Measurements *m) {
                       "; b must be a vector with an entry for each row of A%s",
                       SHAPE_SIDES(of_b), SHAPE_SIDES(of_a),
                       is_row_or_column(of_b) ? "" : ", or in bp have such vectors as its columns");
-    Matrix *dense = ARENA_NEW(builder->arena, Matrix, 1);
-    if (!dense)
-        return false;
-    *dense = *m->b;
-    m->b = dense;
     m->responses = of_b.cols;
-    return matrix_make_dense(dense, builder->arena);
+    return (m->b = borrow_dense(m->b, builder->arena)) != NULL;
 }
 
 static bool read_matrix(Builder *builder, const char *name, Shape shape, Measurements *m) {
-    DataRole role = drops_missing(builder) ? DATA_WITH_GAPS : DATA_PLAIN;
+    DataRole role = role_of_rows(builder);
     if (!data_read(builder, builder->root, "A", role, &m->a))
         return false;
     Shape of_a = m->a->shape;
@@ -138,24 +123,26 @@ bool check_weights(Builder *builder, const char *key, const Matrix *weights) {
     return true;
 }
 
-/* A dense column with a weight for each row; NULL without the key. They may be shaped as b was. */
+/* Dense, with a weight for each row; NULL without the key. They may be as large as b was. */
 static bool read_row_weights(Builder *builder, const Samples *rows, const Matrix **weights) {
-    static const char KEY[] = "row_weights";
-    if (!data_read(builder, builder->root, KEY, DATA_WITH_GAPS, weights))
+    const cJSON *node = json_member(builder->root, "row_weights");
+    Arena *arena = builder->arena;
+    if (!data_read(builder, builder->root, "row_weights", role_of_rows(builder), weights))
         return false;
     if (!*weights)
         return true;
     Shape shape = (*weights)->shape;
-    bool is_picked = is_row_or_column(shape) && shape_size(shape) == rows->count;
-    if (!is_picked && !shapes_agree(shape, rows->shape))
-        return refuse(builder->tree, json_member(builder->root, KEY),
+    bool is_listed = is_row_or_column(shape) && shape_size(shape) == rows->count;
+    if (!is_listed && !shapes_agree(shape, rows->shape))
+        return refuse(builder->tree, node,
                       "is " PRI_SHAPE " but there are %" PRI_INDEX " rows; give a weight for each",
                       SHAPE_SIDES(shape), rows->count);
-    if (!check_weights(builder, KEY, *weights))
+    if (!check_weights(builder, "row_weights", *weights))
         return false;
-    *weights =
-        pick_rows(*weights, is_picked ? &(Samples){.count = rows->count} : rows, builder->arena);
-    return *weights && (drops_missing(builder) || refuse_gaps(builder, KEY, *weights, ""));
+    OperatorArgs selected = {.positions = rows->positions, .count = rows->count};
+    *weights = !is_listed && rows->positions ? select_entries(&selected, *weights, arena)
+                                             : borrow_dense(*weights, arena);
+    return *weights != NULL;
 }
 
 /* In these two, the matrix is read as one of `rows` rows, and places[i] is where row i goes. */

@@ -1,2 +1,0 @@
-/* Moved. */
-#include "fit/path/columns.h"
