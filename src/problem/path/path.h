@@ -1,2 +1,0 @@
-/* Moved. */
-#include "problem/path.h"
