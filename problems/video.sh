@@ -3,9 +3,9 @@
 #
 #     video.sh [VIDEO [FOLDER]]
 #
-# Leaves frame.png, background.png, foreground.png, figure.png and background.mp4 in FOLDER (video).
-# Needs falc, ffmpeg and gnuplot. The default VIDEO, people crossing a square, comes with Debian's
-# opencv-doc.
+# Leaves frame.png, background.png, foreground.png, mask.png, figure.png and background.mp4 in FOLDER
+# (video). Needs falc, ffmpeg and gnuplot. The default VIDEO, people crossing a square, comes with
+# Debian's opencv-doc.
 set -euo pipefail
 
 video=${1:-/usr/share/doc/opencv-doc/examples/data/vtest.avi}
@@ -39,6 +39,7 @@ middle() {
 
 middle frames.mkv -o frame.png
 middle video.out:L -o background.png
+middle video.out:S --threshold 20 -o mask.png
 # The frame where S is clearly not 0, on white.
 paste <(middle frames.mkv) <(middle video.out:S) | awk '{ print ($2 * $2 > 20 * 20 ? $1 : 255) }' |
     falc cat - --frame-size "${height}x$width" -o foreground.png

@@ -108,6 +108,17 @@ static void fill_files(ProblemTree *tree, const cJSON *object, const Outputs *ma
     }
 }
 
+/* The true x of a hankel has the default length, 2n - 1. The problem may ask for less of it: by
+ * `length`, or by "penalty": "auto", which fits the n samples of h. */
+static void shorten_response(const cJSON *root, Instance *instance) {
+    const Matrix *h = outputs_find(&instance->data, "h");
+    if (!h)
+        return;
+    Matrix *x = &instance->truth.items[0].matrix;
+    Index usual = cJSON_IsString(json_member(root, "penalty")) ? h->count : x->count;
+    x->count = x->shape.rows = index_min(json_index(root, "length", usual), x->count);
+}
+
 bool generated_load(ProblemTree *tree, const char *type, Arena *arena) {
     const cJSON *node = json_member(tree->root, "generate");
     Instance instance;
@@ -115,6 +126,7 @@ bool generated_load(ProblemTree *tree, const char *type, Arena *arena) {
         return true;
     if (!generate_instance(type, read_recipe(node), arena, &instance))
         return false;
+    shorten_response(tree->root, &instance);
     fill_files(tree, tree->root, &instance.data);
     fill_files(tree, json_member(tree->root, "truth"), &instance.truth);
     if (tree->generated_delta)

@@ -131,11 +131,7 @@ bool sweep_read(ProblemTree *tree) {
     }
     if (!count_steps(tree, node, sweep))
         return false;
-    bool placed = place_numbers(tree, sweep) || fail_at(tree->arena->error, "sweep");
-    sweep->key = sweep->title;
-    sweep->values = sweep->axes->list;
-    tree->swept = sweep->axes->node;
-    return placed;
+    return place_numbers(tree, sweep) || fail_at(tree->arena->error, "sweep");
 }
 
 /* The checks ask for an interval, and perhaps for whole numbers. So of a long range, the first
@@ -198,5 +194,5 @@ Index sweep_sample_count(const Sweep *sweep) {
 }
 
 Index sweep_sample(const Sweep *sweep, Index k) {
-    return k == 0 ? 0 : k * (sweep->count - 1) / (sweep_sample_count(sweep) - 1);
+    return k * (sweep->count - 1) / index_max(sweep_sample_count(sweep) - 1, 1);
 }

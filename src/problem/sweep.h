@@ -26,8 +26,6 @@ typedef struct {
      * turn, each from the answer before. A grid has several keys, or makes new data at each step.
      */
     bool is_grid;
-    const char *key;
-    double *values;
 } Sweep;
 
 bool check_sweep(ProblemTree *tree, const cJSON *node);

@@ -16,7 +16,6 @@ struct ProblemTree {
     const char *folder; /* that paths are relative to */
     const ProblemType *type;
     Sweep sweep;
-    cJSON *swept;
     cJSON *generated_delta; /* the number that follows the noise of a generated instance, or NULL */
     DataFile *files;        /* a list */
     Sharing sharing;

@@ -38,6 +38,12 @@ column() {
     refuses 'cannot generate "spca"' falc solve p.json --set type=spca
 }
 
+@test "the truth of a generated hankel follows its length" {
+    echo '{"type": "hankel", "generate": {"rows": 30, "rank": 2}, "length": 40}' >p.json
+    exits 0 falc solve p.json
+    holds '.errors.x < 0.1'
+}
+
 @test "a grid runs its last key fastest, and each cell is a result" {
     phases
     exits 0 falc solve p.json -j 2

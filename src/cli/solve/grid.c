@@ -11,6 +11,7 @@
 #include "cli/solve/steps.h"
 #include "cli/solve/verdict.h"
 #include "cli/stream.h"
+#include "linalg/blas.h"
 
 #include <malloc.h>
 #include <string.h>
@@ -138,6 +139,16 @@ static bool some_cell_loads(const Run *run) {
     return false;
 }
 
+/* On one thread: once an OpenMP build of BLAS has started its threads, it hangs in a forked child.
+ */
+static bool load_before_fork(const Run *run) {
+    int threads = blas_info().threads;
+    blas_set_threads(1);
+    bool loaded = some_cell_loads(run);
+    blas_set_threads(threads);
+    return loaded;
+}
+
 /* Else each small cell returns its pages to the system, and the next spends a sixth of its time on
  * getting them back. */
 static void keep_freed_memory(void) {
@@ -158,7 +169,7 @@ bool grid_solve(const Run *run, FILE *out, Tally *tally) {
                    .stride = index_min(index_max(request.shard_count, 1), cells),
                    .waiting = memory_stream_open(run->arena)};
     if (!shard.waiting || !(shard.run.series = series_create(run->arena)) || !check_request(run) ||
-        !some_cell_loads(run))
+        !load_before_fork(run))
         return false;
     signals_defer();
     if (!grid_folder_open(run) ||

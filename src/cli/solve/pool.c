@@ -78,6 +78,8 @@ static bool serve_task(int socket, const Tasks *tasks, Index task) {
     if (out)
         reply.tally = tasks->run(tasks->context, task, out->stream);
     const char *text = out ? memory_stream_text(out) : NULL;
+    if (!text)
+        report_failure(&error);
     reply.length = text ? out->length : 0;
     bool sent = text && send_all(socket, &reply, sizeof reply) &&
                 send_all(socket, text, (size_t)reply.length);
