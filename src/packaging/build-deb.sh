@@ -17,7 +17,7 @@ Package: falc
 Architecture: any
 Depends: \${shlibs:Depends}
 Recommends: gnuplot-nox | gnuplot
-Suggests: ffmpeg, graphviz, jq, parallel
+Suggests: ffmpeg, graphviz, jq, octave, parallel
 Description: solver for composite norm minimisation
  falc solves basis pursuit, robust PCA, matrix completion, system
  identification and general sums of norms under conic constraints, from a JSON

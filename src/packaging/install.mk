@@ -1,5 +1,5 @@
 # make man         the manual pages, in build/man
-# make install     the program, manual, schemas, examples and bash completion, in DESTDIR and PREFIX
+# make install     the program, manual, schemas, examples, falc_solve.m and completion, in DESTDIR and PREFIX
 # make uninstall   remove them again
 # make deb         a Debian package, in build
 
@@ -19,6 +19,11 @@ INTO = $(DESTDIR)$(PREFIX)
 # falc-mpi is installed if it was built. The Debian package leaves it out, and so needs no MPI.
 MPI_PROGRAM := $(if $(filter mpi,$(MAKECMDGOALS))$(wildcard $(BUILD)/falc-mpi),$(BUILD)/falc-mpi)
 
+# Octave looks below the prefix that it has itself. Debian's has /usr, so for /usr/local it gets a
+# link there, unless a package already put the file in that place.
+OCTAVE_FILE := share/octave/site/m/falc_solve.m
+OCTAVE_LINK = $(if $(filter /usr/local,$(PREFIX)),$(DESTDIR)/usr/$(OCTAVE_FILE))
+
 .PHONY: man install uninstall deb
 
 man: $(MAN_PAGES)
@@ -33,6 +38,7 @@ each_installed = \
 	$(call $1,$(BUILD)/falc,bin/falc,755) \
 	$(if $(MPI_PROGRAM),$(call $1,$(MPI_PROGRAM),bin/falc-mpi,755)) \
 	$(call $1,src/packaging/completion.bash,share/bash-completion/completions/falc,644) \
+	$(call $1,src/clients/matlab/falc_solve.m,$(OCTAVE_FILE),644) \
 	$(foreach page,$(MAN_PAGES), \
 		$(call $1,$(page),share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page)),644)) \
 	$(foreach file,$(SHARED_FILES), \
@@ -42,11 +48,14 @@ remove = $(RM) '$(INTO)/$2' &&
 
 install: $(BUILD)/falc $(MPI_PROGRAM) $(MAN_PAGES)
 	@$(call each_installed,copy) echo 'Installed in $(INTO)'
+	@link='$(OCTAVE_LINK)'; if [ -w "$${link%/*}" ] && [ ! -e "$$link" ]; then \
+		ln -sf ../../../../local/$(OCTAVE_FILE) "$$link"; fi
 
 # Results that were written beside the examples stay.
 uninstall: MPI_PROGRAM := $(BUILD)/falc-mpi
 uninstall:
 	@$(call each_installed,remove) echo 'Removed from $(INTO)'
+	@if [ -L '$(OCTAVE_LINK)' ]; then $(RM) '$(OCTAVE_LINK)'; fi
 	@if [ -d '$(INTO)/share/falc' ]; then find '$(INTO)/share/falc' -type d -empty -delete; fi
 
 deb: $(BUILD)/falc $(MAN_PAGES)

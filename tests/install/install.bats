@@ -25,6 +25,15 @@ works_from() {
     [ -f "$(dirname "$example")/$(jq -r '."$schema"' "$example")" ]
     [ -f "$1/share/falc/schemas/summary.schema.json" ]
     [ -f "$1/share/bash-completion/completions/falc" ]
+    octave_works_from "$1" "$falc"
+}
+
+# octave_works_from PREFIX PROGRAM: an Octave with that prefix would find falc_solve, which works.
+octave_works_from() {
+    FALC=$2 PREFIX=$1 exits 0 octave-cli --quiet --no-history --norc --eval "
+        addpath(strrep(__octave_config_info__('localfcnfiledir'), OCTAVE_HOME, getenv('PREFIX')));
+        out = falc_solve(struct('type', 'bp', 'A', [1 0 1; 0 1 1], 'b', [2; 2]));
+        assert(out.x, [0; 0; 2], 1e-3)"
 }
 
 @test "install honours DESTDIR and PREFIX, and uninstall removes only what it put there" {
@@ -39,6 +48,14 @@ works_from() {
     touch "$prefix/share/falc/problems/mine.json"
     make_here uninstall DESTDIR="$PWD/stage area" PREFIX=/opt/falc
     [ "$(find "$prefix" -type f)" = "$prefix/share/falc/problems/mine.json" ]
+}
+
+@test "an installation in /usr/local is found by the Octave in /usr" {
+    mkdir -p stage/usr/share/octave/site/m
+    make_here install DESTDIR="$PWD/stage"
+    octave_works_from "$PWD/stage/usr" "$PWD/stage/usr/local/bin/falc"
+    make_here uninstall DESTDIR="$PWD/stage"
+    same "$(find stage ! -type d)" ""
 }
 
 @test "the package names every library that the program needs, and works" {
