@@ -34,25 +34,29 @@ all: $(BUILD)/falc
 
 # Building
 
-LIBRARIES := lapacke openblas libcjson hdf5-serial libzip libtiff-4 fftw3 zlib
-library_flags = $(or $(shell pkg-config --$1 $(LIBRARIES)), \
-	$(error a library is missing; on Debian or Ubuntu, `make deps` installs it))
+# pkg-config finds the libraries: Debian's, or conda-forge's where PKG_CONFIG_PATH leads there. On
+# conda-forge LAPACKE is part of OpenBLAS, and HDF5 and matio lie beside it.
+if_installed = $(shell pkg-config --exists $1 2>/dev/null && echo $1)
+LIBRARIES := openblas libcjson libzip libtiff-4 fftw3 zlib \
+	$(call if_installed,lapacke) $(call if_installed,hdf5-serial)
+library_flags = $(filter-out -fopenmp,$(or $(shell pkg-config --$1 $(LIBRARIES)), \
+	$(error a library is missing; on Debian or Ubuntu, `make deps` installs it)))
+LIBRARY_FOLDERS := $(patsubst -L%,%,$(shell pkg-config --libs-only-L $(LIBRARIES) 2>/dev/null))
+RUN_PATH := $(addprefix -Xlinker -rpath=,$(filter-out /usr/% /lib/%,$(LIBRARY_FOLDERS)))
 # The program loads these by dlopen, so --as-needed leaves them out of the link.
-library_file = $(shell $(CC) -print-file-name=$2.so \
-	$$(pkg-config --libs-only-L $1 2>/dev/null | sed s/-L/-B/g) 2>/dev/null)
-HDF5 := $(call library_file,hdf5-serial,libhdf5)
-ZIP := $(call library_file,libzip,libzip)
-TIFF := $(call library_file,libtiff-4,libtiff)
+library_file = $(shell $(CC) $(LIBRARY_FOLDERS:%=-B%) -print-file-name=$1.so 2>/dev/null)
+MATIO := $(call library_file,libmatio)
+TIFF := $(call library_file,libtiff)
+ZIP := $(call library_file,libzip)
 soname = $(shell objdump -p $1 2>/dev/null | awk '$$1 == "SONAME" { print $$2 }')
-SONAMES := -DHDF5_SONAME='"$(call soname,$(HDF5))"' -DZIP_SONAME='"$(call soname,$(ZIP))"' \
-	-DTIFF_SONAME='"$(call soname,$(TIFF))"'
+SONAMES := $(foreach name,MATIO TIFF ZIP,-D$(name)_SONAME='"$(call soname,$($(name)))"')
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 	-Wmissing-prototypes -Wformat=2 -Wvla -Wundef -Wno-missing-field-initializers
 # -fopenmp-simd only honours `omp simd`, which lets sums vectorise; no OpenMP runtime is linked.
 LANGUAGE = -std=c11 -D_GNU_SOURCE -DFALC_VERSION='"$(VERSION)"' -Isrc -pthread -fopenmp-simd \
 	$(SONAMES) -fno-math-errno -fno-trapping-math -ffp-contract=fast \
 	$(patsubst -I%,-isystem %,$(call library_flags,cflags))
-LINK_LIBRARIES = -Wl,--as-needed $(call library_flags,libs) -lm -ldl -pthread
+LINK_LIBRARIES = -Wl,--as-needed $(call library_flags,libs) $(RUN_PATH) -lm -ldl -pthread
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 MPI_SOURCE := src/base/network/mpi.c
@@ -94,7 +98,8 @@ demo: $(BUILD)/falc
 # Packages: a goal that needs more than the build does lists them as PACKAGES_goal.
 
 PACKAGES := gcc libc6-dev pkgconf libopenblas-pthread-dev liblapacke-dev libcjson-dev \
-	libhdf5-dev libzip-dev libtiff-dev libfftw3-dev libsuitesparse-dev zlib1g-dev libxxhash-dev
+	libmatio-dev libhdf5-dev libzip-dev libtiff-dev libfftw3-dev libsuitesparse-dev \
+	zlib1g-dev libxxhash-dev
 GOALS := test
 
 deps:

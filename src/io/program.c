@@ -36,11 +36,15 @@ static void close_file(void *descriptor) {
     close(*(int *)descriptor);
 }
 
-static bool fill(int descriptor, const char *bytes, size_t size) {
+static bool fail_in_memory(Error *error) {
+    return fail_system(error, "cannot make a file in memory: %s", strerror(errno));
+}
+
+bool memory_file_append(int descriptor, const void *bytes, size_t size, Error *error) {
     for (size_t done = 0; done < size;) {
-        ssize_t written = pwrite(descriptor, bytes + done, size - done, (off_t)done);
+        ssize_t written = write(descriptor, (const char *)bytes + done, size - done);
         if (written < 0)
-            return false;
+            return fail_in_memory(error);
         done += (size_t)written;
     }
     return true;
@@ -48,13 +52,14 @@ static bool fill(int descriptor, const char *bytes, size_t size) {
 
 int memory_file(const void *bytes, size_t size, Arena *arena) {
     int *descriptor = ARENA_NEW(arena, int, 1);
-    if (!descriptor)
-        return -1;
-    *descriptor = memfd_create("falc", MFD_CLOEXEC);
-    if (*descriptor >= 0 && !arena_defer(arena, close_file, descriptor))
-        return -1;
-    if (*descriptor >= 0 && fill(*descriptor, bytes, size))
-        return *descriptor;
-    error_set(arena->error, ERROR_SYSTEM, "cannot make a file in memory: %s", strerror(errno));
-    return -1;
+    bool made =
+        descriptor &&
+        ((*descriptor = memfd_create("falc", MFD_CLOEXEC)) >= 0 || fail_in_memory(arena->error)) &&
+        arena_defer(arena, close_file, descriptor) &&
+        memory_file_append(*descriptor, bytes, size, arena->error);
+    return made ? *descriptor : -1;
+}
+
+const char *memory_file_path(int descriptor, Arena *arena) {
+    return descriptor < 0 ? NULL : arena_format(arena, "/proc/self/fd/%d", descriptor);
 }

@@ -21,4 +21,9 @@ bool program_wait(pid_t child);
 /* A file in memory that starts with these bytes, and is closed with the arena. -1 on failure. */
 int memory_file(const void *bytes, size_t size, Arena *arena);
 
+bool memory_file_append(int descriptor, const void *bytes, size_t size, Error *error);
+
+/* By which this process can open it again. A descriptor of -1 gives NULL. */
+const char *memory_file_path(int descriptor, Arena *arena);
+
 #endif

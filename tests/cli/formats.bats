@@ -33,13 +33,13 @@ spoil() {
     export LD_LIBRARY_PATH=$PWD/broken
 }
 
-@test ".mat: only version 7.3 needs HDF5, and says so if that is broken" {
+@test "only a .mat needs matio, and says so if that is broken" {
     printf '%-124s\0\2IM%400s' 'MATLAB 7.3 MAT-file' '' >new.mat
     refuses 'HDF5 cannot read it' falc cat new.mat
-    spoil libhdf5
-    gives "$DATA/octave-v7.mat:small" '-3 4'
-    exits 1 falc cat new.mat
-    contains "$stderr" new.mat 'HDF5, which did not load' -v7
+    spoil libmatio
+    echo '1 2' | falc cat - -o written.mat
+    exits 1 falc cat written.mat
+    contains "$stderr" written.mat libmatio 'did not load'
 }
 
 @test ".mat: version 7.3 from h5py, with functions among the numbers" {
@@ -48,6 +48,10 @@ spoil() {
 
 @test ".mat: no damage to version 7.3 crashes falc" {
     python_agrees mat_damaged_73
+}
+
+@test ".mat: objects among the numbers" {
+    python_agrees mat_objects
 }
 
 @test ".mat: big-endian" {
@@ -118,6 +122,14 @@ spoil() {
     python_agrees npz_sparse
 }
 
+@test "TIFF: samples are read as they are stored" {
+    python_agrees tiff_samples
+}
+
+@test "TIFF: a stack gives all its pages, or a warning" {
+    python_agrees tiff_stacks
+}
+
 @test ".zip: one file is read, and others are named" {
     python_agrees zip_archives
 }
@@ -128,7 +140,7 @@ spoil() {
     spoil libzip
     gives "$DATA/octave-v7.mat:small" '-3 4'
     exits 1 falc cat cut.npz
-    contains "$stderr" cut.npz 'libzip, which did not load'
+    contains "$stderr" cut.npz libzip 'did not load'
 }
 
 @test "LIBSVM: a sparse A and its b, whatever the file is called" {

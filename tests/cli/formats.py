@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import scipy.io
 import scipy.sparse
+import tifffile
 
 RANDOM = np.random.default_rng(5)
 DENSE = RANDOM.standard_normal((7, 5)) * 10.0 ** RANDOM.integers(-20, 20, (7, 5))
@@ -62,7 +63,7 @@ def mat_classes():
 
 def mat_version_4():
     variables = {"dense": DENSE, "holes": SPARSE, "f4": extremes("f4"), "i2": extremes("i2")}
-    variables |= {"turned": TURNED, "turned_holes": TURNED_SPARSE}
+    variables |= {"turned": TURNED, "turned_holes": TURNED_SPARSE, "by_rows": SPARSE.tocsr()}
     scipy.io.savemat("x.mat", {"words": "ab", **variables}, format="4")
     for name, value in variables.items():
         reads(f"x.mat:{name}", value)
@@ -70,10 +71,33 @@ def mat_version_4():
     refuses("cut.mat:dense", "truncated")
 
 
-def mat_big_endian():
-    def element(kind, data):
-        return struct.pack(">2I", kind, len(data)) + data + bytes(-len(data) % 8)
+def element(kind, data):
+    return struct.pack(">2I", kind, len(data)) + data + bytes(-len(data) % 8)
 
+
+def mat_objects():
+    """A table, as MATLAB saves it, among numbers; and sizes and names of unusual types."""
+
+    def variable(kind, name, *parts, sizes=(1, 1)):
+        shape = element(6, struct.pack(">2I", *sizes)) if sizes else b""
+        return element(14, element(6, struct.pack(">2I", kind, 0)) + shape + element(16, name) + b"".join(parts))
+
+    def number(name, value):
+        return variable(6, name, element(9, struct.pack(">d", value)))
+
+    def table(name):
+        return variable(17, name, element(1, b"MCOS"), element(1, b"table"), number(b"", 0), sizes=())
+
+    cell = variable(1, b"c", table(b""), number(b"", 7), sizes=(1, 2))
+    workspace = table(b"people") + cell + number(b"x", 8) + number(b"", 9)
+    Path("x.mat").write_bytes(b"MATLAB 5.0".ljust(124) + b"\1\0MI" + workspace)
+    reads("x.mat", [[8]])
+    reads("x.mat:c{2}", [[7]])
+    refuses("x.mat:c{1}", "c{1} is of class object")
+    refuses("x.mat:people", "people is of class object")
+
+
+def mat_big_endian():
     Path("4.mat").write_bytes(struct.pack(">5i2s2d", 1000, 1, 2, 0, 2, b"x", 1.5, -2))
     reads("4.mat", [[1.5, -2]])
     # As MATLAB does, it stores doubles that are whole as integers, and a short name in its tag.
@@ -110,6 +134,7 @@ def save_73(path):
     with h5py.File(path, "w", userblock_size=512) as file:
         put(file, "dense", DENSE, np.bytes_("double"))
         put(file, "large", np.tile(DENSE, (30, 30)), "double", compression="gzip")
+        put(file, "packed", np.zeros((30, 30)), "double", compression="lzf")
         put(file, "bare", extremes(">i2"), None)
         put(file, "flags", DENSE > 0, np.bytes_("logical"))
         put(file, "turned", TURNED, np.bytes_("double"))
@@ -136,7 +161,8 @@ def mat_version_73():
     variables |= {"options.start": DENSE[:, :1], "cells{2}": DENSE[:2]}
     for name, value in variables.items():
         reads(f"x.mat:{name}", value)
-    assert "none\t0x3\tdouble" in falc("info", "x.mat").stdout
+    assert "none\t0x3\tdouble" in falc("info", "x.mat:none").stdout
+    refuses("x.mat:packed", "lzf")
     refuses("x.mat:cost", "cost is of class function")
     refuses("x.mat:when", "when is of class object")
     refuses("x.mat:elsewhere", "no variable")
@@ -160,8 +186,9 @@ def mat_damaged_73():
 
 
 def npz_arrays():
+    wide = np.zeros(1, [(f"field {k}", "f8") for k in range(2000)])
     for save in (np.savez, np.savez_compressed):
-        save("x.npz", X=DENSE, turned=np.asfortranarray(TURNED), names=["a", "b"], notes={})
+        save("x.npz", X=DENSE, turned=np.asfortranarray(TURNED), names=["a", "b"], notes={}, wide=wide)
         reads("x.npz:X", DENSE)
         reads("x.npz:turned", TURNED)
         refuses("x.npz", "several variables (X, turned)")
@@ -182,8 +209,42 @@ def npz_sparse():
         for stored in (value, value.tocsr(), value.tocoo(), value.todia(), value.tobsr((3, 2))):
             scipy.sparse.save_npz("x.npz", stored)
             reads("x.npz", value)
+    np.savez("x.npz", format="coo", shape=[2, 3], data=[5, 6], coords=[[0, 1], [2, 0]])
+    reads("x.npz", [[0, 0, 5], [6, 0, 0]])
     np.savez("x.npz", format="csr", shape=[1, 2], data=[1], indices=[2], indptr=[0, 1])
     refuses("x.npz", "do not add up")
+
+
+def tiff_samples():
+    for dtype in ("u1", "i2", "u4", "f2", "f4", "f8"):
+        picture = RANDOM.uniform(0 if dtype[0] == "u" else -99, 99, (20, 35)).astype(dtype)
+        for options in ({"tile": (16, 16)}, {"rowsperstrip": 7, "byteorder": ">"}, {"bigtiff": True, "compression": "zlib"}):
+            tifffile.imwrite("x.tif", picture, **options)
+            reads("x.tif", picture)
+    colours = RANDOM.integers(0, 256, (3, 20, 35), "u1")
+    tifffile.imwrite("x.tif", colours, photometric="rgb", planarconfig="separate", tile=(16, 16))
+    reads('{"file": "x.tif", "color": true}', np.vstack(colours))
+    assert '"color": true' in falc("cat", "x.tif").stderr
+    tifffile.imwrite("x.tif", colours[0], photometric="miniswhite")
+    reads("x.tif", 255 - colours[0])
+    tifffile.imwrite("x.tif", colours[0] > 99, photometric="minisblack")
+    reads("x.tif", 255 * (colours[0] > 99))
+
+
+def tiff_stacks():
+    stack = RANDOM.integers(0, 4000, (5, 2, 6), "u2")
+    columns = stack.transpose(1, 2, 0).reshape(12, 5, order="F")
+    for name in ("a.tif", "b.tif"):
+        with tifffile.TiffWriter(name) as file:
+            for page in stack:
+                file.write(page)
+    reads('{"file": "a.tif", "pages": true}', columns)
+    reads('{"file": "*.tif", "pages": true}', np.hstack([columns, columns]))
+    reads("a.tif", stack[0])
+    for source in ("a.tif", "*.tif"):
+        assert '"pages": true' in falc("cat", source).stderr
+    Path("a.tif").write_bytes(Path("b.tif").read_bytes()[:-300])
+    refuses('{"file": "a.tif", "pages": true}', "truncated")
 
 
 def zip_archives():

@@ -67,6 +67,19 @@ static void reads_each_kind_of_variable(void **state) {
     assert_string_equal(read_variable(f, "turn"), "1+2j");
 }
 
+static void lists_what_it_holds(void **state) {
+    Fixture *f = *state;
+    write_variables();
+    Contents contents;
+    assert_true(read_contents(&(DataSource){.path = "x.mat"}, &f->arena,
+                              &(Warnings){.arena = &f->arena}, &contents));
+    Index stored = 0;
+    for (Index k = 0; k < contents.count; k++)
+        stored += contents.entries[k].stored;
+    assert_int_equal(contents.count, 11);
+    assert_int_equal(stored, 14);
+}
+
 static void refuses_a_cut_file(void **state) {
     Fixture *f = *state;
     write_variables();
@@ -82,6 +95,7 @@ static void refuses_a_cut_file(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         FILES_TEST(reads_each_kind_of_variable),
+        FILES_TEST(lists_what_it_holds),
         FILES_TEST(refuses_a_cut_file),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,23 +1,25 @@
-/* MATLAB's and Octave's files. Versions 4 and 5 (which -v6 and -v7 also write) are decoded by the
- * walk that checks them, since matio takes a cut or corrupt file for a whole one. Version 7.3 is
- * HDF5, and is read through that library, since matio gives up at a function handle. */
+/* MATLAB's and Octave's files. matio decodes the binary ones, behind a guard for each version,
+ * since it takes a cut or corrupt file for a whole one. The writer is our own, because matio's
+ * needs a variable whole in memory and does not report a full disk. */
 #ifndef FALC_IO_MAT_MAT_H
 #define FALC_IO_MAT_MAT_H
 
 #include "io/read/reader.h"
 #include "io/write/sink.h"
 
+#include <matio.h>
+
 enum { MAT_MAX_NAME = 63, MAT_MAX_READ_NAME = 2048 };
+enum { MAT_HEADER_BYTES = 128, MAT_VERSION_OFFSET = 124, MAT_TAG_BYTES = 8 };
 
 bool mat4_detect(Bytes bytes);
 bool mat4_scan(Reader *reader, Bytes bytes);
 
-bool mat5_detect(Bytes bytes);
-bool mat5_scan(Reader *reader, Bytes bytes);
+/* MAT_FT_MAT5 or MAT_FT_MAT73, from the header that both have; or 0. */
+int mat_version(Bytes file);
 
-/* HDF5 opens the source's path itself, so it cannot read a pipe or a file `packed` by gzip. */
-bool mat73_detect(Bytes bytes);
-bool mat73_scan(Reader *reader, bool packed);
+bool mat5_scan(Reader *reader, Bytes bytes);
+bool mat73_scan(Reader *reader, Bytes bytes);
 
 /* The text that Octave's save writes by default. */
 bool octave_detect(Text text);

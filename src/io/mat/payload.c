@@ -55,9 +55,11 @@ static bool load_sparse(Reader *reader, const Payload *payload, Arena *arena, Ma
     return entries_settle(reader, arena, matrix);
 }
 
-bool payload_load(Reader *reader, const Payload *payload, bool sparse, Arena *arena,
+bool payload_load(Reader *reader, const Payload *payload, const ContentsEntry *entry, Arena *arena,
                   Matrix *matrix) {
-    if (sparse)
+    if (!payload_check(payload, entry, arena->error))
+        return false;
+    if (entry->sparse)
         return load_sparse(reader, payload, arena, matrix);
     if (!matrix_create(matrix->shape, arena, matrix))
         return false;
@@ -65,11 +67,13 @@ bool payload_load(Reader *reader, const Payload *payload, bool sparse, Arena *ar
     return true;
 }
 
-static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
-    return payload_load(reader, variable->data, variable->entry.sparse, arena, &array->matrix);
-}
-
-bool payload_attach(Reader *reader, const Payload *payload, FileVariable *variable) {
-    return payload_check(payload, &variable->entry, reader->scratch->error) &&
-           reader_set_loader(reader, variable, load, payload, sizeof *payload);
+bool payload_load_from_source(Reader *reader, const FileVariable *variable, Arena *arena,
+                              Array *array) {
+    const PayloadSource *source = variable->data;
+    Arena scratch = arena_create(arena->error);
+    Payload payload;
+    bool ok = source->read(variable, &scratch, &payload) &&
+              payload_load(reader, &payload, &variable->entry, arena, &array->matrix);
+    arena_free(&scratch);
+    return ok;
 }

@@ -13,11 +13,15 @@ typedef struct {
 /* Whether the counts agree with one another and with the entry's axes. */
 bool payload_check(const Payload *payload, const ContentsEntry *entry, Error *error);
 
-/* For a payload that passed the check. */
-bool payload_load(Reader *reader, const Payload *payload, bool sparse, Arena *arena,
+/* Checks it, and makes a matrix of it. */
+bool payload_load(Reader *reader, const Payload *payload, const ContentsEntry *entry, Arena *arena,
                   Matrix *matrix);
 
-/* Checks a payload and makes a copy of it the variable's data. */
-bool payload_attach(Reader *reader, const Payload *payload, FileVariable *variable);
+/* What the `data` of a numeric variable starts with. The payload lasts as long as the arena. */
+typedef struct {
+    bool (*read)(const FileVariable *variable, Arena *arena, Payload *payload);
+} PayloadSource;
+
+Loader payload_load_from_source;
 
 #endif

@@ -1,7 +1,7 @@
-/* Version 4: each variable is five words (type, rows, columns, whether complex, length of the
- * name), the name, and the numbers. */
+/* The guard of version 4. Each variable is five words (type, rows, columns, whether complex, length
+ * of the name), the name, and the numbers. */
 #include "io/mat/mat.h"
-#include "io/mat/payload.h"
+#include "io/mat/variables.h"
 #include "io/read/entries.h"
 
 #include <math.h>
@@ -37,7 +37,7 @@ static bool parse_header(Bytes bytes, Header *header) {
 }
 
 /* A sparse matrix is a table of row, column, value and perhaps imaginary part, whose last line
- * gives the shape. */
+ * gives the shape. matio would take the lines to be sorted by column, which SciPy's are not. */
 typedef struct {
     Numbers numbers;
     Index lines;
@@ -75,29 +75,18 @@ static bool attach_sparse(Reader *reader, const Header *header, FileVariable *va
     return reader_set_loader(reader, variable, load_sparse, &table, sizeof table);
 }
 
-static bool scan_variable(Reader *reader, Bytes *rest) {
-    Header header;
-    if (!parse_header(*rest, &header))
-        return fail_damaged(reader->scratch->error, "a variable has no valid header");
+/* Leaves the variable's real numbers in the header. */
+static bool check_variable(Bytes *rest, Error *error, Header *header) {
+    if (!parse_header(*rest, header))
+        return fail_damaged(error, "a variable has no valid header");
     bytes_take(rest, HEADER_BYTES);
-    Index count = axes_size(&header.axes), size = number_type_size(header.numbers.type);
-    Index room = rest->size - header.name_bytes;
-    if (room < 0 || count > room / size / (1 + header.complex) || rest->at[header.name_bytes - 1])
-        return fail_damaged(reader->scratch->error, "a variable ends too soon");
-    FileVariable *variable =
-        reader_add(reader, (const char *)bytes_take(rest, header.name_bytes).at, 0);
-    if (!variable)
-        return false;
-    header.numbers.bytes = bytes_take(rest, count * size);
-    Payload payload = {.values = header.numbers, .imaginary = header.numbers};
-    payload.imaginary.bytes = bytes_take(rest, header.complex * count * size);
-    variable->entry.axes = header.axes;
-    variable->entry.complex = header.complex;
-    if (header.kind == KIND_SPARSE)
-        return attach_sparse(reader, &header, variable);
-    variable->entry.class_name =
-        header.kind == KIND_TEXT ? "char" : number_type_name(header.numbers.type);
-    return header.kind == KIND_TEXT || payload_attach(reader, &payload, variable);
+    Index count = axes_size(&header->axes), size = number_type_size(header->numbers.type);
+    Index room = rest->size - header->name_bytes, parts = 1 + header->complex;
+    if (room < 0 || count > room / size / parts || rest->at[header->name_bytes - 1] || !rest->at[0])
+        return fail_damaged(error, "a variable ends too soon");
+    bytes_take(rest, header->name_bytes);
+    header->numbers.bytes = (Bytes){bytes_take(rest, parts * count * size).at, count * size};
+    return true;
 }
 
 bool mat4_detect(Bytes bytes) {
@@ -106,8 +95,19 @@ bool mat4_detect(Bytes bytes) {
 }
 
 bool mat4_scan(Reader *reader, Bytes bytes) {
-    while (bytes.size > 0)
-        if (!scan_variable(reader, &bytes))
+    mat_t *file = NULL;
+    for (Bytes rest = bytes; rest.size > 0;) {
+        Header header;
+        bool ended;
+        if (!check_variable(&rest, reader->scratch->error, &header) ||
+            !(file =
+                  file ? file : variables_open(reader_path_of(reader, bytes), reader->scratch)) ||
+            !variables_list_next(reader, file, &ended))
             return false;
+        if (ended)
+            return fail_damaged(reader->scratch->error, "matio cannot read it");
+        if (header.kind == KIND_SPARSE && !attach_sparse(reader, &header, reader->last))
+            return false;
+    }
     return true;
 }

@@ -1,188 +1,269 @@
-#include "io/mat/element.h"
+/* The guard of version 5, which -v6 and -v7 write too. matio takes a cut file, damaged compressed
+ * data and sizes that disagree for sound, so every tag is checked before it sees them.
+ *
+ * After the header come elements: each a type, a size and that many bytes, padded to a multiple of
+ * 8. A variable is an element made of elements: flags, sizes, a name, and its data or members. */
 #include "io/mat/mat.h"
-#include "io/mat/payload.h"
+#include "io/mat/variables.h"
+#include "io/program.h"
 #include "io/read/choose.h"
 #include "io/read/inflate.h"
 
-enum { CLASS_MASK = 0xFF };
+enum { CLASS_MASK = 0xFF, TYPE_MASK = 0xFFFF };
 
-/* What every variable starts with. */
 typedef struct {
-    Index flags, class_code;
+    Reader *reader;
+    Error *error;
+    bool big_endian;
+    /* matio gets a copy of the file if that is compressed, since the guard has inflated it anyway,
+     * or holds what matio would misread, which is mended there. */
+    bool needs_copy, is_copying;
+} Guard;
+
+typedef struct {
+    Index type;
+    Bytes bytes;
+} Element;
+
+typedef struct {
+    Bytes flags, name;
+    Index class_code;
     Axes axes;
-    Bytes name;
 } Heading;
 
-static bool scan_variable(Reader *reader, Element element, const char *name, int depth);
+int mat_version(Bytes file) {
+    const unsigned char *end = file.size >= MAT_HEADER_BYTES ? file.at + MAT_VERSION_OFFSET : NULL;
+    if (end && memcmp(end + 2, "MI", 2) == 0)
+        return end[0] << 8 | end[1];
+    return end && memcmp(end + 2, "IM", 2) == 0 ? end[1] << 8 | end[0] : 0;
+}
 
-static bool read_axes(Elements *parts, Error *error, Axes *axes) {
-    Numbers sizes;
-    if (!elements_next_numbers(parts, error, &sizes))
+static bool next_element(const Guard *guard, Bytes *rest, Element *element) {
+    if (rest->size < MAT_TAG_BYTES)
+        return fail_damaged(guard->error, "a variable ends too soon");
+    /* Up to 4 bytes may stand within the tag, whose first word then holds both size and type. */
+    Index first = word_at(*rest, 0, guard->big_endian), type = first & TYPE_MASK;
+    bool small = first >> 16 != 0;
+    Index size = small ? first >> 16 : word_at(*rest, 4, guard->big_endian);
+    bytes_take(rest, small ? 4 : MAT_TAG_BYTES);
+    if (size > (small ? 4 : rest->size))
+        return fail_damaged(guard->error, "a variable ends too soon");
+    *element = (Element){type, bytes_take(rest, size)};
+    Index padding = small ? 4 - size : type == MAT_T_COMPRESSED ? 0 : -size & 7;
+    bytes_take(rest, index_min(padding, rest->size));
+    return true;
+}
+
+static bool next_numbers(const Guard *guard, Bytes *rest, Numbers *numbers) {
+    Element element;
+    if (!next_element(guard, rest, &element))
         return false;
-    bool valid = numbers_count(sizes) > 0 && sizes.type <= NUMBER_UINT32;
+    *numbers = (Numbers){element.bytes, variables_number_type(element.type), guard->big_endian};
+    return (numbers->type != NUMBER_NONE &&
+            element.bytes.size % number_type_size(numbers->type) == 0) ||
+           fail_damaged(guard->error, "numbers are of no known type");
+}
+
+/* Only the copy may be changed. */
+static bool may_mend(Guard *guard) {
+    guard->needs_copy = true;
+    return guard->is_copying;
+}
+
+static void put_word(const Guard *guard, const unsigned char *at, Index value) {
+    uint32_t word = (uint32_t)value;
+    word = guard->big_endian == HOST_IS_BIG_ENDIAN ? word : __builtin_bswap32(word);
+    memcpy((unsigned char *)at, &word, sizeof word);
+}
+
+/* matio wants sizes to be signed, and a name to be of plain bytes; others write them otherwise. */
+static void relabel(Guard *guard, const unsigned char *tag, Index type) {
+    Index first = word_at((Bytes){tag, MAT_TAG_BYTES}, 0, guard->big_endian);
+    if ((first & TYPE_MASK) != type && may_mend(guard))
+        put_word(guard, tag, (first & ~(Index)TYPE_MASK) | type);
+}
+
+static bool check_axes(Guard *guard, Bytes *rest, Axes *axes) {
+    const unsigned char *tag = rest->at;
+    Numbers sizes;
+    if (!next_numbers(guard, rest, &sizes))
+        return false;
+    relabel(guard, tag, MAT_T_INT32);
+    bool valid =
+        numbers_count(sizes) > 0 && (sizes.type == NUMBER_INT32 || sizes.type == NUMBER_UINT32);
     for (Index i = 0; valid && i < numbers_count(sizes); i++) {
         Index size = (Index)numbers_at(sizes, i);
-        valid = size >= 0 && axes_append(axes, size, error);
+        valid = size >= 0 && axes_append(axes, size, guard->error);
     }
-    return valid || fail_damaged(error, "a variable has no valid shape");
+    return valid || fail_damaged(guard->error, "a variable has no valid shape");
 }
 
-static bool read_heading(Elements *parts, Error *error, Heading *heading) {
+static bool check_heading(Guard *guard, Bytes *rest, Heading *heading) {
     Element flags, name;
-    if (!elements_next(parts, error, &flags))
+    if (!next_element(guard, rest, &flags))
         return false;
-    if (flags.numbers.bytes.size == 8)
-        heading->flags = word_at(flags.numbers.bytes, 0, parts->big_endian);
-    heading->class_code = heading->flags & CLASS_MASK;
-    if (!mat_class_name(heading->class_code))
-        return fail_damaged(error, "a variable is of no known class");
-    if ((heading->class_code != MAT_C_OPAQUE && !read_axes(parts, error, &heading->axes)) ||
-        !elements_next(parts, error, &name))
+    *heading = (Heading){.flags = flags.bytes};
+    if (flags.type == MAT_T_UINT32 && flags.bytes.size == 8)
+        heading->class_code = word_at(flags.bytes, 0, guard->big_endian) & CLASS_MASK;
+    if (!variables_class_name(heading->class_code))
+        return fail_damaged(guard->error, "a variable is of no known class");
+    if (heading->class_code != MAT_C_OPAQUE && !check_axes(guard, rest, &heading->axes))
         return false;
-    heading->name = name.numbers.bytes;
-    return heading->name.size <= MAT_MAX_READ_NAME || fail_damaged(error, "a name has no end");
+    const unsigned char *tag = rest->at;
+    if (!next_element(guard, rest, &name))
+        return false;
+    relabel(guard, tag, MAT_T_INT8);
+    heading->name = name.bytes;
+    return name.bytes.size <= MAT_MAX_READ_NAME || fail_damaged(guard->error, "a name has no end");
 }
 
-/* MATLAB labels the bytes of a sparse logical matrix as doubles. */
-static bool read_sparse_values(Elements *parts, bool logical, Error *error, Payload *payload) {
-    Element values;
-    if (!elements_next_numbers(parts, error, &payload->starts) ||
-        !elements_next(parts, error, &values))
-        return false;
-    payload->values = values.numbers;
-    if (logical && values.numbers.bytes.size <= numbers_count(payload->rows))
-        payload->values.type = NUMBER_UINT8;
-    return true;
+/* Octave's logical values are true doubles, which matio would read as MATLAB's bytes. */
+static void narrow_to_bytes(Numbers values) {
+    for (Index k = 0; k < numbers_count(values); k++)
+        ((unsigned char *)values.bytes.at)[k] = numbers_at(values, k) != 0;
 }
 
-static bool scan_numbers(Reader *reader, Elements parts, const Heading *heading,
-                         FileVariable *variable) {
-    Error *error = reader->scratch->error;
-    ContentsEntry *entry = &variable->entry;
-    bool logical = heading->flags & MAT_F_LOGICAL;
-    if (logical)
-        entry->class_name = "logical";
-    entry->complex = heading->flags & MAT_F_COMPLEX;
+static bool check_numbers(Guard *guard, Bytes rest, const Heading *heading) {
+    Index flags = word_at(heading->flags, 0, guard->big_endian);
+    bool logical = flags & MAT_F_LOGICAL;
     Payload payload = {0};
-    if (!elements_next_numbers(&parts, error, &payload.values))
+    if (!next_numbers(guard, &rest, &payload.values))
         return false;
     /* Octave gives a sparse logical matrix a dense class: only its further parts tell. */
-    entry->sparse = heading->class_code == MAT_C_SPARSE || (logical && parts.bytes.size > 0);
-    if (entry->sparse) {
+    ContentsEntry entry = {.axes = heading->axes,
+                           .sparse =
+                               heading->class_code == MAT_C_SPARSE || (logical && rest.size > 0),
+                           .complex = flags & MAT_F_COMPLEX};
+    if (entry.sparse) {
         payload.rows = payload.values;
-        if (!read_sparse_values(&parts, logical, error, &payload))
+        Element values;
+        if (!next_numbers(guard, &rest, &payload.starts) || !next_element(guard, &rest, &values))
             return false;
+        /* MATLAB labels the bytes of a sparse logical matrix as doubles. */
+        bool are_bytes = logical && values.bytes.size <= numbers_count(payload.rows);
+        payload.values =
+            (Numbers){values.bytes, are_bytes ? NUMBER_UINT8 : variables_number_type(values.type),
+                      guard->big_endian};
+        if (heading->class_code != MAT_C_SPARSE && may_mend(guard))
+            put_word(guard, heading->flags.at, (flags & ~(Index)CLASS_MASK) | MAT_C_SPARSE);
+        if (logical && payload.values.type == NUMBER_DOUBLE && may_mend(guard))
+            narrow_to_bytes(payload.values);
     }
-    if (entry->complex && !elements_next_numbers(&parts, error, &payload.imaginary))
+    if (entry.complex && !next_numbers(guard, &rest, &payload.imaginary))
         return false;
-    if (parts.bytes.size > 0)
-        return fail_damaged(error, "stray bytes follow a variable");
-    return payload_attach(reader, &payload, variable);
+    return (rest.size == 0 || fail_damaged(guard->error, "stray bytes follow a variable")) &&
+           payload_check(&payload, &entry, guard->error);
 }
 
-static bool scan_member(Reader *reader, Elements *parts, const FileVariable *parent,
-                        const char *name) {
-    Element member;
-    return name && elements_next(parts, reader->scratch->error, &member) &&
-           scan_variable(reader, member, name, parent->depth + 1);
-}
-
-static bool scan_cells(Reader *reader, Elements parts, const FileVariable *cell) {
-    for (Index i = 0, count = axes_size(&cell->entry.axes); i < count; i++)
-        if (!scan_member(reader, &parts, cell, reader_cell_name(reader, cell, i)))
-            return false;
-    return true;
-}
-
-/* The fields' names stand in slots of one width; then come all fields of each struct in turn. */
-static bool scan_fields(Reader *reader, Elements parts, const FileVariable *parent) {
-    Error *error = reader->scratch->error;
+/* A struct's field names stand in slots of one width. */
+static bool count_fields(const Guard *guard, Bytes *rest, Index *fields) {
     Numbers slot, names;
-    if (!elements_next_numbers(&parts, error, &slot) ||
-        !elements_next_numbers(&parts, error, &names))
+    if (!next_numbers(guard, rest, &slot) || !next_numbers(guard, rest, &names))
         return false;
-    if (names.bytes.size == 0)
+    Index width = slot.bytes.size == 4 ? word_at(slot.bytes, 0, guard->big_endian) : 0;
+    *fields = width > 0 ? names.bytes.size / width : 0;
+    return (width <= MAT_MAX_READ_NAME && *fields * width == names.bytes.size) ||
+           fail_damaged(guard->error, "a struct has no valid field names");
+}
+
+/* What an object or a function holds is not checked, so matio must not look: its class is blanked.
+ * An opaque object has no sizes, and matio would lose its name; it gets 1 x 1 before that. */
+static bool hide_contents(Guard *guard, Bytes contents, Heading *heading) {
+    static const Index sizes[] = {MAT_T_INT32, 8, 1, 1}, added = 4 * COUNT_OF(sizes);
+    if (heading->class_code == MAT_C_OPAQUE && contents.size < added)
+        return fail_damaged(guard->error, "a variable ends too soon");
+    if (!may_mend(guard))
         return true;
-    Index width = slot.bytes.size == 4 ? word_at(slot.bytes, 0, slot.big_endian) : 0;
-    if (width == 0 || width > MAT_MAX_READ_NAME || names.bytes.size % width != 0)
-        return fail_damaged(error, "a struct has no valid field names");
-    char field[MAT_MAX_READ_NAME + 1];
-    field[width] = '\0';
-    for (Index i = 0, count = axes_size(&parent->entry.axes); i < count; i++)
-        for (Index at = 0; at < names.bytes.size; at += width) {
-            memcpy(field, names.bytes.at + at, (size_t)width);
-            if (!scan_member(reader, &parts, parent, reader_field_name(reader, parent, i, field)))
-                return false;
-        }
+    put_word(guard, heading->flags.at, MAT_C_EMPTY);
+    if (heading->class_code != MAT_C_OPAQUE)
+        return true;
+    unsigned char *name = (unsigned char *)heading->flags.at + heading->flags.size;
+    memmove(name + added, name, (size_t)(contents.at - name));
+    heading->name.at += added;
+    for (Index k = 0; k < COUNT_OF(sizes); k++)
+        put_word(guard, name + 4 * k, sizes[k]);
     return true;
 }
 
-static bool scan_empty(Reader *reader, const char *name, int depth) {
-    FileVariable *variable = reader_add(reader, name, depth);
-    if (!variable)
-        return false;
-    variable->entry.axes = (Axes){.count = 2};
-    return payload_attach(reader, &(Payload){0}, variable);
-}
-
-/* At the top level, `name` is NULL and the variable brings its own. */
-static bool scan_variable(Reader *reader, Element element, const char *name, int depth) {
-    Elements parts = {element.numbers.bytes, element.numbers.big_endian};
+static bool check_variable(Guard *guard, Element element, int depth, Heading *heading) {
+    Bytes rest = element.bytes;
     if (element.type != MAT_T_MATRIX)
-        return fail_damaged(reader->scratch->error, "something else stands for a variable");
-
-    if (name && parts.bytes.size == 0)
-        return scan_empty(reader, name, depth);
-    Heading heading = {0};
-    if (!read_heading(&parts, reader->scratch->error, &heading))
+        return fail_damaged(guard->error, "something else stands for a variable");
+    if (depth > 0 && rest.size == 0)
+        return true;
+    if (!reader_check_depth(guard->reader, depth) || !check_heading(guard, &rest, heading))
         return false;
-    if (!name && heading.name.size == 0)
-        return true; /* MATLAB's own store for objects and functions */
-    if (!name)
-        name = arena_format(reader->scratch, "%.*s", (int)heading.name.size, heading.name.at);
-    FileVariable *variable = reader_add(reader, name, depth);
-    if (!variable)
+    if (variables_are_numeric(heading->class_code))
+        return check_numbers(guard, rest, heading);
+    if (heading->class_code == MAT_C_OBJECT || heading->class_code >= MAT_C_FUNCTION)
+        return hide_contents(guard, rest, heading);
+    Index fields = heading->class_code == MAT_C_CELL;
+    if (heading->class_code == MAT_C_STRUCT && !count_fields(guard, &rest, &fields))
         return false;
-    variable->entry.axes = heading.axes;
-    variable->entry.class_name = mat_class_name(heading.class_code);
-    if (heading.class_code == MAT_C_CELL)
-        return scan_cells(reader, parts, variable);
-    if (heading.class_code == MAT_C_STRUCT)
-        return scan_fields(reader, parts, variable);
-    return !mat_class_is_numeric(heading.class_code) ||
-           scan_numbers(reader, parts, &heading, variable);
-}
-
-static bool scan_compressed(Reader *reader, Numbers packed) {
-    unsigned char tag[MAT_TAG_BYTES];
-    inflate_peek(packed.bytes, MAT_TAG_BYTES, tag);
-    Index size = MAT_TAG_BYTES + word_at((Bytes){tag, MAT_TAG_BYTES}, 4, packed.big_endian);
-    Bytes inflated;
-    if (!inflate_zlib(packed.bytes, size, reader->scratch, &inflated))
-        return false;
-    FileVariable *const *added = reader->last ? &reader->last->next : &reader->first;
-    Element element;
-    if (!elements_next(&(Elements){inflated, packed.big_endian}, reader->scratch->error,
-                       &element) ||
-        !scan_variable(reader, element, NULL, 0))
-        return false;
-    if (!*added || !choose_may_need(reader, (*added)->entry.name))
-        arena_release(reader->scratch, (void *)inflated.at);
+    for (Index i = 0; fields > 0 && i < axes_size(&heading->axes); i++)
+        for (Index k = 0; k < fields; k++)
+            if (!next_element(guard, &rest, &element) ||
+                !check_variable(guard, element, depth + 1, &(Heading){0}))
+                return false;
     return true;
 }
 
-bool mat5_detect(Bytes bytes) {
-    Elements elements;
-    return elements_open(bytes, &elements) == MAT_FT_MAT5;
+/* A top-level element as a block of the scratch, inflated up to its checksum. */
+static bool unpack(const Guard *guard, Bytes whole, Element element, Bytes *unpacked) {
+    Arena *scratch = guard->reader->scratch;
+    if (element.type != MAT_T_COMPRESSED) {
+        void *copy = arena_alloc(scratch, whole.size, 1);
+        *unpacked = (Bytes){copy ? memcpy(copy, whole.at, (size_t)whole.size) : NULL, whole.size};
+        return copy != NULL;
+    }
+    unsigned char tag[MAT_TAG_BYTES];
+    inflate_peek(element.bytes, MAT_TAG_BYTES, tag);
+    Index size = MAT_TAG_BYTES + word_at((Bytes){tag, MAT_TAG_BYTES}, 4, guard->big_endian);
+    return inflate_zlib(element.bytes, size, scratch, unpacked);
+}
+
+/* Appends the next variable to the copy, if `all` are wanted or the source may name it. */
+static bool copy_variable(Guard *guard, Bytes *rest, bool all, int copy) {
+    Arena *scratch = guard->reader->scratch;
+    Bytes whole = *rest, unpacked, after;
+    Element element;
+    Heading heading;
+    if (!next_element(guard, rest, &element) ||
+        !unpack(guard, bytes_take(&whole, whole.size - rest->size), element, &unpacked) ||
+        !next_element(guard, (after = unpacked, &after), &element) ||
+        !check_variable(guard, element, 0, &heading))
+        return false;
+    const char *name = arena_format(scratch, "%.*s", (int)heading.name.size, heading.name.at);
+    bool ok =
+        name && (!(all || choose_may_need(guard->reader, name)) ||
+                 memory_file_append(copy, unpacked.at, (size_t)(MAT_TAG_BYTES + element.bytes.size),
+                                    guard->error));
+    arena_release(scratch, (void *)unpacked.at);
+    return ok;
+}
+
+static bool list_copy(Guard *guard, Bytes bytes, bool all) {
+    Arena *scratch = guard->reader->scratch;
+    int copy = memory_file(bytes_take(&bytes, MAT_HEADER_BYTES).at, MAT_HEADER_BYTES, scratch);
+    guard->is_copying = true;
+    while (copy >= 0 && bytes.size > 0)
+        if (!copy_variable(guard, &bytes, all, copy))
+            return false;
+    return copy >= 0 && variables_list_all(guard->reader, memory_file_path(copy, scratch));
 }
 
 bool mat5_scan(Reader *reader, Bytes bytes) {
-    Elements elements = {0};
-    elements_open(bytes, &elements);
-    for (Element element; elements.bytes.size > 0;)
-        if (!elements_next(&elements, reader->scratch->error, &element) ||
-            !(element.type == MAT_T_COMPRESSED ? scan_compressed(reader, element.numbers)
-                                               : scan_variable(reader, element, NULL, 0)))
+    Guard guard = {reader, reader->scratch->error, bytes.at[MAT_HEADER_BYTES - 1] == 'I'};
+    Bytes rest = {bytes.at + MAT_HEADER_BYTES, bytes.size - MAT_HEADER_BYTES};
+    for (Element element; rest.size > 0 && !guard.needs_copy;) {
+        if (!next_element(&guard, &rest, &element))
             return false;
-    return true;
+        guard.needs_copy = element.type == MAT_T_COMPRESSED;
+        if (!guard.needs_copy && !check_variable(&guard, element, 0, &(Heading){0}))
+            return false;
+    }
+    if (!guard.needs_copy)
+        return variables_list_all(reader, reader_path_of(reader, bytes));
+    /* Where no variable has the name sought, the refusal lists them all. */
+    return list_copy(&guard, bytes, false) && (reader->first || list_copy(&guard, bytes, true));
 }

@@ -1,4 +1,3 @@
-#include "io/mat/element.h"
 #include "io/mat/mat.h"
 
 #include <math.h>
@@ -8,7 +7,7 @@ static void put_word(Sink *sink, Index value) {
     sink_bytes(sink, &word, sizeof word);
 }
 
-static void put_tag(Sink *sink, ElementType type, Index size) {
+static void put_tag(Sink *sink, enum matio_types type, Index size) {
     put_word(sink, type);
     put_word(sink, size);
 }
@@ -17,7 +16,7 @@ static void pad(Sink *sink, Index size) {
     sink_bytes(sink, (char[8]){0}, -size & 7);
 }
 
-static void put_element(Sink *sink, ElementType type, const void *data, Index size) {
+static void put_element(Sink *sink, enum matio_types type, const void *data, Index size) {
     put_tag(sink, type, size);
     sink_bytes(sink, data, size);
     pad(sink, size);

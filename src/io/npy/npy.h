@@ -16,6 +16,11 @@ typedef struct {
     bool by_rows; /* the last axis runs fastest, as in C */
 } NpyData;
 
+/* Where the numbers start, from the first NPY_PREAMBLE_BYTES of a file; 0 if those are not valid.
+ */
+enum { NPY_PREAMBLE_BYTES = 12 };
+Index npy_data_start(Bytes bytes);
+
 bool npy_detect(Bytes bytes);
 bool npy_scan(Reader *reader, Bytes bytes);
 

@@ -101,17 +101,27 @@ static bool parse_type(const char *c, Arena *arena, ContentsEntry *entry, Number
     return entry->class_name != NULL;
 }
 
+enum { VERSION_OFFSET = sizeof NPY_MAGIC - 1, LENGTH_OFFSET = VERSION_OFFSET + 2 };
+
 /* The header's length takes two bytes in version 1, and four in versions 2 and 3. */
+static Index header_start(Bytes bytes) {
+    return LENGTH_OFFSET + (bytes.at[VERSION_OFFSET] == 1 ? 2 : 4);
+}
+
+Index npy_data_start(Bytes bytes) {
+    if (bytes.size < NPY_PREAMBLE_BYTES || bytes.at[VERSION_OFFSET] < 1 ||
+        bytes.at[VERSION_OFFSET] > 3)
+        return 0;
+    Index mask = bytes.at[VERSION_OFFSET] == 1 ? UINT16_MAX : INT32_MAX;
+    return header_start(bytes) + (word_at(bytes, LENGTH_OFFSET, false) & mask);
+}
+
 static bool take_header(Bytes *bytes, Bytes *header) {
-    enum { VERSION = sizeof NPY_MAGIC - 1, LENGTH = VERSION + 2 };
-    if (bytes->size < LENGTH + 4 || bytes->at[VERSION] < 1 || bytes->at[VERSION] > 3)
+    Index end = npy_data_start(*bytes);
+    if (end < NPY_PREAMBLE_BYTES || end > bytes->size)
         return false;
-    bool is_short = bytes->at[VERSION] == 1;
-    Index length = word_at(*bytes, LENGTH, false) & (is_short ? UINT16_MAX : INT32_MAX);
-    bytes_take(bytes, LENGTH + (is_short ? 2 : 4));
-    if (length > bytes->size)
-        return false;
-    *header = bytes_take(bytes, length);
+    *header = bytes_take(bytes, end);
+    bytes_take(header, header_start(*header));
     return true;
 }
 

@@ -1,10 +1,11 @@
 #include "io/npz/member.h"
 
-enum { HEAD_BYTES = 1 << 14 }; /* NumPy itself refuses a header beyond 10000 */
+enum { FIRST_BYTES = 64 }; /* of the data, which is enough for the name of a sparse format */
 
 bool member_describe(const ZipMember *member, Arena *arena, ContentsEntry *entry, NpyData *data) {
     Bytes head;
-    return (zip_unpack(member, HEAD_BYTES, arena, &head) &&
+    return (zip_unpack(member, NPY_PREAMBLE_BYTES, arena, &head) &&
+            zip_unpack(member, npy_data_start(head) + FIRST_BYTES, arena, &head) &&
             npy_describe(head, arena, entry, data)) ||
            fail_at(arena->error, "%s", member->name);
 }

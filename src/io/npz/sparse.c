@@ -31,7 +31,19 @@ static bool add(Assembly *assembly, double row, double column, Index value) {
     return entries_place(matrix, matrix->count++, row + 1, column + 1);
 }
 
+/* Newer versions of SciPy save one array of 2 x count. */
+static bool assemble_pairs(Assembly *assembly) {
+    Matrix pairs;
+    bool ok = load_indices(assembly, "coords.npy", &pairs) &&
+              shape_equal(pairs.shape, (Shape){2, assembly->values.matrix.count});
+    for (Index k = 0; ok && k < pairs.shape.cols; k++)
+        ok = add(assembly, pairs.values[2 * k], pairs.values[2 * k + 1], k);
+    return ok;
+}
+
 static bool assemble_coordinates(Assembly *assembly) {
+    if (zip_find(assembly->zip, "coords.npy"))
+        return assemble_pairs(assembly);
     Matrix rows, columns;
     bool ok = load_indices(assembly, "row.npy", &rows) &&
               load_indices(assembly, "col.npy", &columns) && rows.count == columns.count &&

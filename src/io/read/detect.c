@@ -48,10 +48,10 @@ static bool scan_unpacked(Reader *reader, Bytes bytes) {
         return npy_scan(reader, bytes);
     if (mat4_detect(bytes))
         return mat4_scan(reader, bytes);
-    if (mat5_detect(bytes))
+    if (mat_version(bytes) == MAT_FT_MAT5)
         return mat5_scan(reader, bytes);
-    if (mat73_detect(bytes))
-        return mat73_scan(reader, !reader->is_plain_file);
+    if (mat_version(bytes) == MAT_FT_MAT73)
+        return mat73_scan(reader, bytes);
     if (video_detect(bytes))
         return video_scan(reader, bytes);
     if (zip_detect(bytes))

@@ -9,19 +9,20 @@
 const char *reader_path_of(Reader *reader, Bytes bytes) {
     if (reader->is_plain_file)
         return reader->source->path;
-    int file = memory_file(bytes.at, (size_t)bytes.size, reader->scratch);
-    return file < 0 ? NULL : arena_format(reader->scratch, "/proc/self/fd/%d", file);
+    return memory_file_path(memory_file(bytes.at, (size_t)bytes.size, reader->scratch),
+                            reader->scratch);
 }
 
-static bool check_depth(Reader *reader, int depth) {
+bool reader_check_depth(Reader *reader, int depth) {
     return depth <= MAX_NESTING ||
            reader_fail(reader, "structs and cells nest more than %d deep; save the matrix alone",
                        MAX_NESTING);
 }
 
 FileVariable *reader_add(Reader *reader, const char *name, int depth) {
-    FileVariable *variable =
-        name && check_depth(reader, depth) ? ARENA_NEW(reader->scratch, FileVariable, 1) : NULL;
+    FileVariable *variable = name && reader_check_depth(reader, depth)
+                                 ? ARENA_NEW(reader->scratch, FileVariable, 1)
+                                 : NULL;
     if (!variable)
         return NULL;
     *variable = (FileVariable){.entry = {.name = name, .class_name = "double"}, .depth = depth};

@@ -53,6 +53,9 @@ const char *reader_field_name(Reader *reader, const FileVariable *parent, Index 
 /* "c{2}" */
 const char *reader_cell_name(Reader *reader, const FileVariable *parent, Index index);
 
+/* Refuses more than MAX_NESTING. */
+bool reader_check_depth(Reader *reader, int depth);
+
 /* Whether a Matrix can have it. */
 bool reader_check_shape(Reader *reader, Shape shape);
 
