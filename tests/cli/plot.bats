@@ -210,6 +210,16 @@ block() {
     draws spcp.out "D ≈ L + S" Objective Rank
 }
 
+@test "refits and the answers of several responses are drawn, and resumed" {
+    solved regression --set path.count=5 --set path.folds=3 --set refit=true
+    draws regression.out x_refit "Standardised coefficients"
+    echo '{"type": "bp", "A": [[2, 0], [0, 2], [1, 1]], "b": [[4, 0], [0, 6], [2, 3]], "penalty": 1, "refit": true}' >p.json
+    falc solve --quiet p.json
+    draws p.out x_refit Convergence
+    exits 0 falc solve p.json --resume
+    contains "$stderr" "in an earlier run"
+}
+
 @test "a path that was stopped before its first row is drawn" {
     for format in mat csv; do
         exits 3 solved regression --max-iter 1 --format "$format"

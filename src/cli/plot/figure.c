@@ -43,7 +43,7 @@ static const Arrangement LAYOUTS[] = {
 #define PATH_ROW {{panel_path_error, NULL}, {panel_path_size, NULL}}
 
 static const Arrangement PATH_LAYOUTS[] = {
-    {"bp", {{{panel_path_coefficients, "x_path"}, {panel_variable, "x"}, {panel_variable, "x_refit"}}, PATH_ROW}},
+    {"bp", {{{panel_path_coefficients, "x_path"}, {panel_variable, "x"}}, PATH_ROW}},
     {"spcp", {SPLIT, PATH_ROW}},
     {"completion", {COMPLETED, PATH_ROW}},
     {"nuclear", {{{panel_variable, "X"}, SIGMA}, PATH_ROW}},
@@ -107,7 +107,7 @@ static Arrangement layout_of_type(const Subject *subject) {
     return layout_of_variables(subject);
 }
 
-/* Where L was refitted, that and the outliers are the answer that was asked for. */
+/* Where there is no room for both, a refit is shown in place of the proved variable. */
 static Arrangement choose_layout(const Subject *subject) {
     if (subject->step_count > 0)
         return layout_of_sweep(subject);
@@ -116,6 +116,8 @@ static Arrangement choose_layout(const Subject *subject) {
         layout.rows[0][1].name = "L_refit";
         layout.rows[0][2].name = "outliers";
     }
+    if (layout.rows[0][0].draw == panel_path_coefficients && subject_has(subject, "x_refit"))
+        layout.rows[0][1].name = "x_refit";
     return layout;
 }
 
