@@ -56,6 +56,8 @@ static uint64_t hash_node(const ProblemTree *tree, const cJSON *node) {
 const char *document_fingerprint(const Document *document, Arena *arena) {
     const ProblemTree *tree = document->tree;
     uint64_t sum = hash_node(tree, tree->root);
+    if (tree->sweep.axis_count > 1) /* the order of its keys numbers the cells */
+        sum = hash_text(sum, tree->sweep.title);
     for (const DataFile *file = tree->files; file; file = file->next) {
         uint64_t hash = hash_node(tree, file->node);
         bool is_generated = !*file->source.path;

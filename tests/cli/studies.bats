@@ -135,6 +135,7 @@ column() {
     before=$(snapshot p.out)
     refuses "bp has no generate.rank" falc solve p.json --set generate.rank=2
     refuses "must be a whole number" falc solve p.json --set 'sweep.generate.rows={"from": 2, "to": 3, "count": 3}'
+    refuses "would replace p.out/3" falc solve p.json --tol 1e-6 --start p.out/3
     refuses "--print takes one solve" falc solve p.json --print x
     same "$(snapshot p.out)" "$before"
     tiny_problem p.json

@@ -148,6 +148,8 @@ static void fingerprints_follow_the_meaning_and_not_the_layout(void **state) {
     assert_false(same_fingerprint(f, PCP(""), PCP(", 'solver': {'tol': 0.1}")));
     assert_false(same_fingerprint(f, PCP(", 'sweep': {'lambda': [1, 2]}"),
                                   PCP(", 'sweep': {'lambda': [2, 1]}")));
+    assert_false(same_fingerprint(f, PCP(", 'sweep': {'lambda': [1, 2], 'solver.seed': [1, 2]}"),
+                                  PCP(", 'sweep': {'solver.seed': [1, 2], 'lambda': [1, 2]}")));
 }
 
 int main(void) {

@@ -11,6 +11,7 @@
 #include "cli/solve/steps.h"
 #include "cli/solve/verdict.h"
 #include "cli/stream.h"
+#include "io/path.h"
 #include "linalg/blas.h"
 
 #include <malloc.h>
@@ -117,6 +118,22 @@ static bool check_request(const Run *run) {
            fail_input(run->arena->error, "%s is a grid, and %s", run->document.origin, obstacle);
 }
 
+/* The cells read it only after the result folder has been replaced. */
+static bool check_start(const Run *run) {
+    const char *start = run->job->start;
+    if (!start)
+        return true;
+    const char *above = path_join(start, "..", run->arena);
+    if (!path_is_folder(start))
+        return fail_input(run->arena->error, "--start: %s is no result folder", start);
+    return above &&
+           ((!path_same_file(start, run->output) && !path_same_file(above, run->output)) ||
+            fail_input(
+                run->arena->error,
+                "--start: the grid would replace %s; give -o another folder, or use --resume",
+                start));
+}
+
 /* Bad data fails every cell, and must not cost an earlier result. This also reads the data once for
  * all workers. */
 static bool some_cell_loads(const Run *run) {
@@ -139,8 +156,7 @@ static bool some_cell_loads(const Run *run) {
     return false;
 }
 
-/* On one thread: once an OpenMP build of BLAS has started its threads, it hangs in a forked child.
- */
+/* On one thread: an OpenMP build of BLAS hangs in a forked child if its threads ran before. */
 static bool load_before_fork(const Run *run) {
     int threads = blas_info().threads;
     blas_set_threads(1);
@@ -168,8 +184,9 @@ bool grid_solve(const Run *run, FILE *out, Tally *tally) {
                    .first = request.shard,
                    .stride = index_min(index_max(request.shard_count, 1), cells),
                    .waiting = memory_stream_open(run->arena)};
-    if (!shard.waiting || !(shard.run.series = series_create(run->arena)) || !check_request(run) ||
-        !load_before_fork(run))
+    bool shares_data = !run->document.is_generated;
+    if (!shard.waiting || (shares_data && !(shard.run.series = series_create(run->arena))) ||
+        !check_request(run) || !check_start(run) || !load_before_fork(run))
         return false;
     signals_defer();
     if (!grid_folder_open(run) ||

@@ -20,15 +20,20 @@ static const char *const WHEREABOUTS[] = {
     [STATUS_INTERRUPTED] = "go on with --start",
 };
 
-/* A start holds one penalty's answer, so it cannot spare a path the others. */
-static const char *whereabouts(const cJSON *summary, Status status) {
+/* A start holds one penalty's answer, so it cannot spare a path the others; nor a grid its cells.
+ */
+static const char *whereabouts(const Run *run, const cJSON *summary, Status status) {
     static const char *const OF_PATH[STATUS_INTERRUPTED + 1] = {
         [STATUS_ITERATION_LIMIT] = "raise --max-iter; what was reached is in",
         [STATUS_TIME_LIMIT] = "raise --time-limit; what was reached is in",
         [STATUS_INTERRUPTED] = "go on with --resume; what was reached is in",
     };
+    if (run->spared)
+        return "the proved result of an earlier run stays in";
     if (!summary_has_variables(summary))
         return "summary in";
+    if (run_is_cell(run) && status == STATUS_INTERRUPTED)
+        return OF_PATH[status];
     return json_member(summary, "penalty") && OF_PATH[status] ? OF_PATH[status]
                                                               : WHEREABOUTS[status];
 }
@@ -55,15 +60,11 @@ static void tell(const Run *run, const cJSON *summary, bool resumed) {
     Status status = summary_status(summary);
     double steps = json_figure(summary, "iterations");
     Index step = index_max(summary_step(summary, sweep->count), 0);
-    const char *where = run->spared ? "the proved result of an earlier run stays in"
-                        : run_is_cell(run) && status == STATUS_INTERRUPTED
-                            ? "go on with --resume; what was reached is in"
-                            : whereabouts(summary, status);
     message_line("%s%s%s: %s%s: %s (%.0f step%s, %.3g s); %s %s", json_string(summary, "name"),
                  sweep->count ? ", " : "", sweep_describe(sweep, step).text, status_name(status),
                  resumed ? " in an earlier run" : "", finding(summary, status).text, steps,
-                 steps == 1 ? "" : "s", json_figure(summary, "seconds"), where,
-                 json_string(summary, "output"));
+                 steps == 1 ? "" : "s", json_figure(summary, "seconds"),
+                 whereabouts(run, summary, status), json_string(summary, "output"));
 }
 
 Tally verdict_conclude(const Run *run, bool resumed) {
