@@ -1,8 +1,8 @@
 #include "linalg/eigenvalues.h"
 
+#include "linalg/scalar.h"
 #include "linalg/vector.h"
 
-#include <complex.h>
 #include <float.h>
 #include <lapacke.h>
 #include <math.h>
@@ -16,10 +16,10 @@ static int by_descending_modulus(const void *a, const void *b) {
 
 /* One complex routine serves both fields: these matrices are small. `left` and `right` get the
  * eigenvectors, unless they are NULL. */
-static bool decompose(const Matrix *matrix, Arena *arena, double complex *values,
-                      double complex *left, double complex *right) {
+static bool decompose(const Matrix *matrix, Arena *arena, Scalar *values, Scalar *left,
+                      Scalar *right) {
     Index n = matrix->shape.rows, parts = shape_parts(matrix->shape);
-    double *copy = arena_doubles(arena, 2 * n * n);
+    double *copy = arena_doubles(arena, 2 * n * (n + 1)); /* zgemv may read a column too far */
     if (!copy)
         return false;
     for (Index k = 0; k < matrix_doubles(matrix); k++)
@@ -41,31 +41,40 @@ bool eigenvalues_find(const Matrix *matrix, Arena *arena, Matrix *eigenvalues) {
     return true;
 }
 
-/* Adds change v w' / (w' v). Its imaginary part cancels that of the conjugate eigenvalue. */
-static void shift_eigenvalue(double complex change, const double complex *w,
-                             const double complex *v, Matrix *matrix) {
+bool eigenvalues_decompose(const Matrix *matrix, Arena *arena, Eigensystem *found) {
     Index n = matrix->shape.rows;
-    double complex overlap = 0;
-    for (Index i = 0; i < n; i++)
-        overlap += conj(w[i]) * v[i];
-    for (Index j = 0; j < n && cabs(overlap) > DBL_EPSILON; j++)
-        for (Index i = 0; i < n; i++)
-            matrix->values[i + j * n] += creal(change / overlap * v[i] * conj(w[j]));
+    Shape square = {n, n, .is_complex = true};
+    return matrix_create(shape_resized(square, n, 1), arena, &found->values) &&
+           matrix_create(square, arena, &found->right) &&
+           matrix_create(square, arena, &found->left) &&
+           decompose(matrix, arena, (void *)found->values.values, (void *)found->left.values,
+                     (void *)found->right.values);
 }
 
-bool eigenvalues_confine(Matrix *matrix, Arena *arena, bool *moved) {
+/* Adds change v w^T / (w^T v). In a real matrix, its imaginary part cancels that of the conjugate
+ * eigenvalue. */
+static void shift_eigenvalue(Scalar change, const Scalar *w, const Scalar *v, Matrix *matrix) {
+    Index n = matrix->shape.rows, parts = shape_parts(matrix->shape);
+    Scalar overlap = 0;
+    for (Index i = 0; i < n; i++)
+        overlap += conj(w[i]) * v[i];
+    for (Index k = 0; k < n * n && cabs(overlap) > DBL_EPSILON; k++)
+        scalar_put(parts,
+                   scalar_at(parts, matrix->values, k) +
+                       change / overlap * v[k % n] * conj(w[k / n]),
+                   matrix->values, k);
+}
+
+bool eigenvalues_confine(Matrix *matrix, Arena *arena) {
     Index n = matrix->shape.rows;
-    double complex *values = ARENA_NEW(arena, double complex, n);
-    double complex *left = ARENA_NEW(arena, double complex, n *n);
-    double complex *right = ARENA_NEW(arena, double complex, n *n);
-    if (!values || !left || !right || !decompose(matrix, arena, values, left, right))
+    Eigensystem found;
+    if (!eigenvalues_decompose(matrix, arena, &found))
         return false;
-    *moved = false;
-    for (Index k = 0; k < n; k++)
-        if (cabs(values[k]) > 1) {
-            shift_eigenvalue(values[k] / cabs(values[k]) - values[k], left + k * n, right + k * n,
-                             matrix);
-            *moved = true;
-        }
+    const Scalar *left = (void *)found.left.values, *right = (void *)found.right.values;
+    for (Index k = 0; k < n; k++) {
+        Scalar z = scalar_at(2, found.values.values, k);
+        if (cabs(z) > 1)
+            shift_eigenvalue(z / cabs(z) - z, left + k * n, right + k * n, matrix);
+    }
     return true;
 }

@@ -7,8 +7,15 @@
 /* Of a dense matrix, real or complex: a complex column, by descending modulus. */
 bool eigenvalues_find(const Matrix *matrix, Arena *arena, Matrix *eigenvalues);
 
-/* Moves those of a real matrix that lie outside the unit circle onto it, and keeps every
- * eigenvector. Tells whether there were any. */
-bool eigenvalues_confine(Matrix *matrix, Arena *arena, bool *moved);
+/* A v = z v and w^T A = z w^T, for each value z and the columns v and w in its place. All three are
+ * complex, and in no order. */
+typedef struct {
+    Matrix values, right, left;
+} Eigensystem;
+
+bool eigenvalues_decompose(const Matrix *matrix, Arena *arena, Eigensystem *found);
+
+/* Moves those that lie outside the unit circle onto it, and keeps every eigenvector. */
+bool eigenvalues_confine(Matrix *matrix, Arena *arena);
 
 #endif

@@ -408,3 +408,45 @@ void convolution_add(const Convolution *convolution, Orientation of_k, const dou
     filter(fft->size, convolution->response, of_k, fft->data);
     fft_give(fft, to, 1, true, y);
 }
+
+static bool plan_padded(PaddedFft *fft, double *signal, fftw_complex *spectrum, Arena *arena) {
+    int n = (int)fft->length;
+    fftw_complex *pairs = (fftw_complex *)signal;
+    fft->forward = fft->is_complex
+                       ? fftw_plan_dft_1d(n, pairs, spectrum, FFTW_FORWARD, FFTW_ESTIMATE)
+                       : fftw_plan_dft_r2c_1d(n, signal, spectrum, FFTW_ESTIMATE);
+    if (!keep_plan(fft->forward, arena))
+        return false;
+    fft->inverse = fft->is_complex
+                       ? fftw_plan_dft_1d(n, spectrum, pairs, FFTW_BACKWARD, FFTW_ESTIMATE)
+                       : fftw_plan_dft_c2r_1d(n, spectrum, signal, FFTW_ESTIMATE);
+    return keep_plan(fft->inverse, arena);
+}
+
+bool padded_fft_create(Shape signal, Arena *arena, PaddedFft *fft) {
+    Shape padded = shape_resized(signal, smooth_length(signal.rows), 1);
+    Index doubles = (2 * spectrum_rows(padded) + LINE - 1) / LINE * LINE;
+    *fft = (PaddedFft){padded.rows, doubles, signal.is_complex};
+    Fft from, to = {0};
+    if (!fft_allocate(padded, arena, &from))
+        return false;
+    bool planned = fft_allocate(padded, arena, &to) &&
+                   plan_padded(fft, from.data, (fftw_complex *)to.data, arena);
+    arena_release(arena, from.data);
+    arena_release(arena, to.data);
+    return planned;
+}
+
+void padded_fft_forward(const PaddedFft *fft, double *signal, double *spectrum) {
+    if (fft->is_complex)
+        fftw_execute_dft(fft->forward, (fftw_complex *)signal, (fftw_complex *)spectrum);
+    else
+        fftw_execute_dft_r2c(fft->forward, signal, (fftw_complex *)spectrum);
+}
+
+void padded_fft_inverse(const PaddedFft *fft, double *spectrum, double *signal) {
+    if (fft->is_complex)
+        fftw_execute_dft(fft->inverse, (fftw_complex *)spectrum, (fftw_complex *)signal);
+    else
+        fftw_execute_dft_c2r(fft->inverse, (fftw_complex *)spectrum, signal);
+}

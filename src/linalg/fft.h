@@ -30,6 +30,22 @@ void spectrum_take(const Spectrum *spectrum, const double *x);
 /* x becomes the picture that has the values, which are lost. */
 void spectrum_give(const Spectrum *spectrum, double *x);
 
+/* A transform for convolutions of many signals, each padded with zeros to a length that is quick.
+ * Of a real signal the spectrum is the half that implies the rest. Unlike the other objects it has
+ * no work space, so threads may share it. Its arrays must start at a cache line. */
+typedef struct {
+    Index length;           /* of a padded signal, in entries */
+    Index spectrum_doubles; /* a whole number of cache lines, and room enough for a signal too */
+    bool is_complex;
+    void *forward, *inverse;
+} PaddedFft;
+
+bool padded_fft_create(Shape signal, Arena *arena, PaddedFft *fft);
+
+/* Neither is scaled. The inverse overwrites the spectrum. */
+void padded_fft_forward(const PaddedFft *fft, double *signal, double *spectrum);
+void padded_fft_inverse(const PaddedFft *fft, double *spectrum, double *signal);
+
 typedef struct Dct Dct;
 
 Dct *dct_create(Index length, Arena *arena);

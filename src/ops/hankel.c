@@ -2,7 +2,8 @@
  *
  * Stack column b of every sample into one long "channel". Column j m + b of the result is then a
  * contiguous window of channel b, from sample j on. With m = 1 the input is the only channel. */
-#include "ops/operator.h"
+#include "ops/hankel.h"
+
 #include "ops/shape.h"
 #include "ops/span.h"
 
@@ -10,9 +11,9 @@ typedef struct {
     Shape block;
     Index length;
     double *channels; /* (p length) x m, or NULL when m = 1 */
-} Sequence;
+} Samples;
 
-static bool find_samples(const Operator *op, Error *error, Sequence *sequence) {
+static bool find_samples(const Operator *op, Error *error, Samples *sequence) {
     Shape block = op->args.shape;
     bool scalar = shape_size(block) <= 1 && is_row_or_column(op->input);
     if (shape_size(block) == 0)
@@ -22,13 +23,13 @@ static bool find_samples(const Operator *op, Error *error, Sequence *sequence) {
                           "a block is " PRI_SHAPE " but the sequence is " PRI_SHAPE
                           "; it needs %" PRI_INDEX " rows, and a column for each sample",
                           SHAPE_SIDES(block), SHAPE_SIDES(op->input), shape_size(block));
-    *sequence = (Sequence){shape_resized(op->input, block.rows, block.cols),
-                           shape_size(op->input) / shape_size(block), NULL};
+    *sequence = (Samples){shape_resized(op->input, block.rows, block.cols),
+                          shape_size(op->input) / shape_size(block), NULL};
     return true;
 }
 
 static bool prepare(Operator *op, Arena *arena) {
-    Sequence *s = op->state = ARENA_NEW(arena, Sequence, 1);
+    Samples *s = op->state = ARENA_NEW(arena, Samples, 1);
     if (!s || !find_samples(op, arena->error, s))
         return false;
     Index rows = op->args.rows ? op->args.rows : (s->length + 1) / 2;
@@ -49,12 +50,12 @@ static bool prepare(Operator *op, Arena *arena) {
 
 /* Where the window that is column `col` of the result starts. Column `col` of the samples, laid
  * side by side, is kept there too. */
-static Index window(const Sequence *s, Index col) {
+static Index window(const Samples *s, Index col) {
     return (col / s->block.cols + col % s->block.cols * s->length) * shape_column(s->block);
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
-    const Sequence *s = op->state;
+    const Samples *s = op->state;
     Index p = shape_column(s->block), rows = shape_column(op->output);
     if (s->channels) {
         for (Index col = 0; col < s->length * s->block.cols; col++)
@@ -66,7 +67,7 @@ static void apply(const Operator *op, const double *in, double *out) {
 }
 
 static void add_adjoint(const Operator *op, const double *out, double *in) {
-    const Sequence *s = op->state;
+    const Samples *s = op->state;
     Index p = shape_column(s->block), rows = shape_column(op->output);
     double *sums = s->channels ? s->channels : in;
     if (s->channels)
@@ -79,12 +80,20 @@ static void add_adjoint(const Operator *op, const double *out, double *in) {
 }
 
 static Source source(const Operator *op, Index position) {
-    const Sequence *s = op->state;
+    const Samples *s = op->state;
     Index i = position % op->output.rows, j = position / op->output.rows;
     if (!s->channels)
         return (Source){i + j * s->block.rows, 1};
     Index p = s->block.rows;
     return (Source){i % p + (j + i / p * s->block.cols) * p, 1};
+}
+
+bool operator_is_hankel(const Operator *op, HankelLayout *layout) {
+    if (!op || op->kind != &OP_HANKEL)
+        return false;
+    const Samples *s = op->state;
+    *layout = (HankelLayout){s->block, s->length, op->output.rows / s->block.rows};
+    return true;
 }
 
 const OperatorKind OP_HANKEL = {"hankel", prepare, apply, add_adjoint, source};

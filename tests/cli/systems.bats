@@ -18,6 +18,8 @@ solved() {
 }
 
 SYSID='"type": "sysid", "u": "u.npy", "y": "y.npy"'
+HANKEL='"type": "hankel", "h": "h.npy"'
+VALIDATE='"validate": {"u": "later_u.npy", "y": "later_y.npy"}'
 OVEN=$ROOT/problems/sysid.json
 
 @test "hankel keeps a weak mode that lies behind the widest gap" {
@@ -33,6 +35,110 @@ np.save("h.npy", 0.95**k + 0.04 * 0.96**k * np.cos(1.1 * k) + 0.002 * random.ran
     holds '.order == 2 and .misfit > 0.2 and (.warnings[0] | test("poor.*another order"))'
     solved '"type": "hankel", "h": [1, 2, 4, 8, 16], "length": 5'
     holds '.order == 1 and .misfit < 1e-4 and (.warnings[0] | test("unstable.*modulus 2"))'
+}
+
+@test "hankel finds the least order of an exact record that lasts, and continues it" {
+    local order record
+    while read -r order record; do
+        numpy "k = np.arange(120.0); np.save('truth.npy', $record); np.save('h.npy', ($record)[:48])"
+        solved "$HANKEL"
+        holds ".order == $order"
+        falc apply p.out --steps 120 -o forecast.npy
+        numpy 'assert distance(np.load("forecast.npy").ravel(), np.load("truth.npy")) < 1e-4'
+    done <<'END'
+2 np.cos(0.5 * k)
+1 1.02**k
+1 np.exp(0.5j * k)
+2 k + 1
+END
+    numpy 'assert any("x departs from the model" in text for text in summary["warnings"])
+assert np.allclose(found["modes"], [[0, 0, np.nan]] * 2, atol=1e-8, equal_nan=True)'
+}
+
+@test "hankel finds the noise level, and the modes as well as that allows" {
+    numpy 'np.save("h.npy", ringing(2001) + 0.1 * random.randn(2001))'
+    solved "$HANKEL"', "penalty": "auto"'
+    holds '.order == 6 and (.noise | near(0.1; 0.05)) and .penalty > 0 and .warnings == []'
+    numpy 'assert np.linalg.norm(found["simulated"].ravel() - ringing(2001)) < 0.1 * 1.5 * np.sqrt(12)
+assert np.allclose(found["modes"], MODES / [1, 2001, 1], rtol=0.05) and found["x"].size == 2001'
+}
+
+@test "hankel refits blocks of either shape, through gaps that a mask marks" {
+    local block
+    for block in "3, 1" "1, 3" "2, 2"; do
+        numpy "p, m = $block"'
+gains = np.einsum("ak,bk->bak", random.randn(p, 2), random.randn(m, 2) + 1j).reshape(p * m, 2)
+clean = gains @ np.array([[0.98j], [0.97 + 0.1j]]) ** np.arange(150)
+mask = random.rand(*clean.shape) < 0.8
+np.save("truth.npy", clean), np.save("mask.npy", mask)
+np.save("h.npy", mask * (clean + 0.02 * random.randn(*clean.shape)))'
+        solved "$HANKEL, \"block\": [$block]"', "mask": "mask.npy", "penalty": "auto"'
+        holds '.order == 2 and (.noise | near(0.02; 0.15))'
+        numpy 'assert distance(found["simulated"], np.load("truth.npy")) < 0.01'
+    done
+}
+
+@test "under the l1 norm, outliers do not bend the model" {
+    numpy 'spikes = 20.0 * (random.rand(150) < 0.06)
+np.save("h.npy", ringing(150) + spikes), open("delta", "w").write(str(spikes.sum()))'
+    solved "$HANKEL"', "norm": "l1", "length": 150, "delta": '"$(<delta)"
+    holds '.order == 6'
+    numpy 'assert distance(found["simulated"].ravel(), ringing(150)) < 1e-3'
+}
+
+@test "verify notices a realization, a response or modes that were changed" {
+    falc solve --quiet "$ROOT/problems/hankel.json" -o right --format csv
+    local name
+    for name in A B C sigma simulated modes; do
+        cp -r right "$name"
+        sed -i '$s/^[^,]*/0.123/' "$name/$name.csv"
+        exits 3 falc verify "$ROOT/problems/hankel.json" -o "$name"
+    done
+}
+
+@test "hankel says before it starts that a large noisy matrix is slow" {
+    numpy 'np.save("h.npy", random.randn(4000))'
+    echo "{$HANKEL, \"delta\": 1}" >p.json
+    exits 0 falc check p.json
+    contains "$stderr" '"auto" takes seconds, and so does a smaller length or rows'
+}
+
+@test "sysid works from a working point, and is judged on a second record" {
+    numpy 'for name in "", "later_":
+    u, y = plant(800)
+    np.save(name + "u.npy", u + 50), np.save(name + "y.npy", y + 350)'
+    solved "$SYSID, $VALIDATE"', "center": true'
+    holds '.order <= 3 and .fit > 0.95 and .validation_fit > 0.93 and .rows == 15'
+    falc apply p.out later_u.npy -o answer.npy
+    numpy 'y = np.load("y.npy")
+assert np.isclose(summary["fit"], 1 - np.linalg.norm(found["simulated"].ravel() - y) / np.linalg.norm(y - y.mean()))
+assert np.isclose(found["y_offsets"], y.mean()) and abs(found["y"].ravel() - y).max() < 0.2
+assert abs(np.load("answer.npy").ravel() - np.load("later_y.npy"))[60:].max() < 0.2'
+    numpy 'np.save("wide.npy", np.ones((5, 2)))'
+    refuses "is 5 x 2, but the model takes real inputs of n x 1" falc apply p.out wide.npy
+}
+
+@test "sysid names center for pure noise on a level" {
+    numpy 'np.save("u.npy", plant(400)[0]), np.save("y.npy", 350 + random.randn(400))'
+    solved "$SYSID"
+    holds '.misfit < 0.01 and .fit < 0.1 and (.warnings[0] | test("poor.*set center"))'
+}
+
+@test "sysid takes more rows for a dead time" {
+    numpy 'for name in "", "later_":
+    u, y = plant(800, delay=20)
+    np.save(name + "u.npy", u), np.save(name + "y.npy", y)'
+    solved "$SYSID, $VALIDATE"
+    holds '.rows == 30 and .validation_fit > 0.96'
+}
+
+@test "sysid finds the pole of an unstable plant under feedback" {
+    numpy 'reference, noise = random.randn(500), 0.02 * random.randn(500)
+y = signal.lfilter([0, 1], [1, -0.5], reference - 0.6 * noise) + noise
+np.save("u.npy", reference - 0.6 * y), np.save("y.npy", y)'
+    solved "$SYSID"
+    holds '.order == 1 and (.warnings[0] | test("one-step predictions"))'
+    numpy 'assert np.isclose(found["A"], 1.1, atol=0.01) and np.isclose(found["B"] * found["C"], 1, atol=0.02)'
 }
 
 @test "sysid recovers an exact system, with its start" {
@@ -78,7 +184,7 @@ y = signal.lfilter([0, 1], [1, -0.7], u) + 2 + np.arange(200) / 500 + 0.3 * rand
 np.save("u.npy", u), np.save("y.npy", y)'
     for order in "" ', "order": 2' ', "order": 3'; do
         solved "$SYSID$order"
-        holds '.misfit < 0.25 and .warnings == []'
+        holds '.misfit < 0.25 and (.warnings | length == 1 and (.[0] | test("unit circle.*set center")))'
         numpy 'assert max(abs(np.linalg.eigvals(found["A"]))) < 1 + 1e-9'
     done
 }
@@ -93,7 +199,8 @@ np.save("u.npy", u), np.save("y.npy", y)'
 @test "sysid names the cure for bad input" {
     refuses "a row for each sample" falc check "$OVEN" --set 'u=[1, 2, 3]'
     refuses "allows at most 120" falc check "$OVEN" --set rows=121
-    refuses "allow at most 14" falc check "$OVEN" --set order=15
+    refuses "allow at most 14" falc check "$OVEN" --set order=15 --set rows=15
+    refuses "give it the same columns" falc check "$OVEN" --set 'validate={"u": [1, 2], "y": [[1, 2], [3, 4]]}'
     refuses "u: " falc check "$OVEN" --set "u=$ROOT/problems/data/oven.csv:temperature"
     refuses "column 2 has no value" falc check "$OVEN" --set 'u=[1, 2]' --set 'y=[[1, null], [2, null]]'
 }

@@ -15,11 +15,11 @@ static void show_sizes(Figure *figure, const char *title, Index count, const dou
                    .if_empty = "all zero",
                    .x = {.title = "index", .whole = true},
                    .y = {.logarithmic = !alike}};
-    Series series = {.mark = alike ? MARK_STEMS : MARK_DOTS, .count = count, .y = sizes};
+    Curve series = {.mark = alike ? MARK_STEMS : MARK_DOTS, .count = count, .y = sizes};
     if (order < count) {
         series.colour = COLOUR_GREY;
         chart_add(&chart, series);
-        series = (Series){
+        series = (Curve){
             .title = "in the realization", .mark = series.mark, .count = order, .y = sizes};
     }
     chart_add(&chart, series);

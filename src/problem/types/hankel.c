@@ -1,40 +1,37 @@
 /* Realization of an impulse response: min |H(x)|_* subject to |x(1..n) - h| <= delta. */
+#include "problem/types/system/hankel.h"
+
 #include "base/machine.h"
-#include "linalg/compare.h"
-#include "linalg/decompose.h"
+#include "fit/system/noise.h"
+#include "ops/hankel.h"
+#include "problem/driver.h"
 #include "problem/legends.h"
 #include "problem/types/fit.h"
-#include "problem/types/system/realization.h"
 
 #include <math.h>
+#include <string.h>
+
+/* The work of a full decomposition, as the long side times the square of the short one, from which
+ * a noisy record takes minutes. */
+static const double MINUTES_OF_WORK = 4e10;
+
+/* Any solve holds at least so many arrays as long as x. */
+enum { LEAST_COPIES = 50 };
+
+static bool check_penalty(ProblemTree *tree, const cJSON *node) {
+    if (cJSON_IsNumber(node))
+        return check_positive(tree, node);
+    return check_that(tree, node, cJSON_IsString(node) && strcmp(node->valuestring, "auto") == 0,
+                      "a number above 0 or \"auto\"");
+}
 
 static const Key HANKEL_KEYS[] = {
-    {"h", check_data, REQUIRED},
-    FIT_KEYS,
-    REAL_KEY,
-    {"length", check_size, OPTIONAL},
-    {"rows", check_size, OPTIONAL},
-    {"block", check_shape, OPTIONAL},
-    {"order", check_size, OPTIONAL},
-    {0},
+    {"h", check_data, REQUIRED},          BALL_KEYS,
+    {"penalty", check_penalty, OPTIONAL}, REAL_KEY,
+    {"mask", check_data, OPTIONAL},       {"length", check_size, OPTIONAL},
+    {"rows", check_size, OPTIONAL},       {"block", check_shape, OPTIONAL},
+    {"order", check_size, OPTIONAL},      {0},
 };
-
-/* A poor model misses h by POOR_MISFIT, or by NOTABLE_MISFIT and twice as much as x does. */
-static const double POOR_MISFIT = 0.2, NOTABLE_MISFIT = 0.05;
-
-typedef struct {
-    Matrix h;    /* laid out as x is */
-    Shape block; /* in the field of x */
-    const Operator *hankel;
-    const Matrix *observed; /* sparse: the entries of h that are known */
-    Index order;            /* or NONE */
-} Record;
-
-/* A scalar sequence is a column; a block sequence has a column for each sample. */
-static Shape sequence_shape(Shape block, Index samples) {
-    return shape_size(block) == 1 ? shape_resized(block, samples, 1)
-                                  : shape_resized(block, shape_size(block), samples);
-}
 
 static Shape default_block(const Array *h) {
     if (h->axes.count == 3)
@@ -42,27 +39,21 @@ static Shape default_block(const Array *h) {
     return (Shape){is_row_or_column(h->matrix.shape) ? 1 : h->matrix.shape.rows, 1};
 }
 
-static bool read_record(Builder *builder, Record *record) {
-    const cJSON *block = json_member(builder->root, "block"),
-                *node = json_member(builder->root, "h");
-    const Array *h = data_read_array(builder, node, DATA_WITH_GAPS);
-    const Matrix *samples = h ? &h->matrix : NULL;
-    Shape shape;
-    if (!h || !fit_choose_field(builder, &samples, &shape))
-        return false;
-    record->h = *samples;
-    record->block = block ? shape_read(block) : default_block(h);
-    record->block.is_complex = shape.is_complex;
-    record->h.shape = sequence_shape(record->block, shape_size(shape) / shape_size(record->block));
-    record->h.shape.is_complex = samples->shape.is_complex;
-    if (!shape_equal(shape, record->h.shape) &&
-        !(shape_size(record->block) == 1 && is_row_or_column(shape)))
-        return refuse(builder->tree, node,
-                      "is " PRI_SHAPE " but block is " PRI_SHAPE
-                      "; h needs a row for each entry of a block, and a column for each sample",
-                      SHAPE_SIDES(shape), SHAPE_SIDES(record->block));
-    return block || h->axes.count == 3 || is_row_or_column(shape) ||
-           warnings_add(&builder->problem->warnings,
+/* Time is seldom the axis that is several times shorter than the first. */
+static bool warn_of_layout(Builder *builder, const cJSON *node, const Array *h) {
+    Warnings *warnings = &builder->problem->warnings;
+    const DataFile *file = data_file_of(builder->tree, node);
+    const Index *sizes = h->axes.sizes;
+    Shape shape = h->matrix.shape;
+    if (h->axes.count == 3)
+        return (file && file->source.selection.axis) || sizes[0] < 3 * sizes[2] ||
+               warnings_add(warnings,
+                            "h is %" PRI_INDEX " x %" PRI_INDEX " x %" PRI_INDEX
+                            ", and its last axis is taken for the samples; if the first is time, "
+                            "give h \"axis\": 1, and else \"axis\": 3",
+                            sizes[0], sizes[1], sizes[2]);
+    return is_row_or_column(shape) ||
+           warnings_add(warnings,
                         "h is " PRI_SHAPE " and there is no block, so each column is taken for one "
                         "sample of %" PRI_INDEX " outputs; set block to confirm it%s",
                         SHAPE_SIDES(shape), shape.rows,
@@ -71,142 +62,157 @@ static bool read_record(Builder *builder, Record *record) {
                             : "");
 }
 
-static Index largest_order(const Record *record) {
-    return realization_largest_order(record->hankel->output, record->block);
+static bool read_record(Builder *builder, HankelProblem *hankel) {
+    const cJSON *given = json_member(builder->root, "block");
+    const cJSON *node = json_member(builder->root, "h");
+    const Array *h = data_read_array(builder, node, DATA_WITH_GAPS);
+    const Matrix *samples = h ? &h->matrix : NULL;
+    Shape shape;
+    if (!h || !fit_choose_field(builder, &samples, &shape))
+        return false;
+    Shape block = given ? shape_read(given) : default_block(h);
+    block.is_complex = shape.is_complex;
+    hankel->response =
+        (ImpulseResponse){block, shape_size(shape) / shape_size(block), .deadline = INFINITY};
+    hankel->h = *samples;
+    hankel->h.shape = sequence_shape(block, hankel->response.samples);
+    hankel->h.shape.is_complex = samples->shape.is_complex;
+    if (!shape_equal(shape, hankel->h.shape) &&
+        !(shape_size(block) == 1 && is_row_or_column(shape)))
+        return refuse(builder->tree, node,
+                      "is " PRI_SHAPE " but block is " PRI_SHAPE
+                      "; h needs a row for each entry of a block, and a column for each sample",
+                      SHAPE_SIDES(shape), SHAPE_SIDES(block));
+    return given || warn_of_layout(builder, node, h);
 }
 
-static bool read_order(Builder *builder, Record *record) {
-    record->order = json_index(builder->root, "order", NONE);
-    return record->order <= largest_order(record) ||
+/* The rows that falc chooses for a noisy record do not limit the order. */
+static bool read_order(Builder *builder, HankelProblem *hankel) {
+    HankelLayout layout = hankel->layout;
+    if (hankel->finds_noise && !json_member(builder->root, "rows"))
+        layout.rows = (layout.length + 1) / 2;
+    hankel->order = json_index(builder->root, "order", NONE);
+    return hankel->order <= realization_largest_order(layout) ||
            refuse(builder->tree, json_member(builder->root, "order"),
                   "is %" PRI_INDEX ", but a Hankel matrix of " PRI_SHAPE
                   " allows at most %" PRI_INDEX "; lower it, or change rows or length",
-                  record->order, SHAPE_SIDES(record->hankel->output), largest_order(record));
+                  hankel->order, SHAPE_SIDES(hankel_shape(layout)),
+                  realization_largest_order(layout));
 }
 
-static bool read_length(Builder *builder, const Record *record, Index *length) {
-    Index samples = shape_size(record->h.shape) / shape_size(record->block);
-    *length = json_index(builder->root, "length", index_min(2 * samples - 1, MAX_DIMENSION));
-    return *length >= samples ||
-           refuse(builder->tree, json_member(builder->root, "length"),
-                  "is %" PRI_INDEX ", but must be at least the %" PRI_INDEX " samples of h",
-                  *length, samples);
+/* Adds x, and returns H(x). NULL on failure. */
+static const Expr *add_matrix(Builder *builder, HankelProblem *hankel) {
+    Index samples = hankel->response.samples;
+    Index length =
+        json_index(builder->root, "length",
+                   hankel->finds_noise ? samples : index_min(2 * samples - 1, MAX_DIMENSION));
+    if (length < samples) {
+        (void)refuse(builder->tree, json_member(builder->root, "length"),
+                     "is %" PRI_INDEX ", but must be at least the %" PRI_INDEX " samples of h",
+                     length, samples);
+        return NULL;
+    }
+    Shape block = hankel->response.block;
+    Index rows =
+        json_index(builder->root, "rows", hankel->finds_noise ? noisy_record_rows(length) : 0);
+    const Expr *x = builder_add_variable(builder, "x", sequence_shape(block, length));
+    const Expr *matrix =
+        expr_apply(&OP_HANKEL, (OperatorArgs){.shape = block, .rows = rows}, x, builder->arena);
+    return matrix && operator_is_hankel(matrix->op, &hankel->layout) ? matrix : NULL;
 }
+
+/* The observed entries in place, in x's field, with NaN between them. Under a mask that is what the
+ * result holds as h. */
+static bool spell_out(Builder *builder, HankelProblem *hankel) {
+    const Matrix *observed = hankel->observed;
+    Matrix all;
+    if (!matrix_create(sequence_shape(hankel->response.block, hankel->response.samples),
+                       builder->arena, &all))
+        return false;
+    Index parts = shape_parts(all.shape);
+    for (Index k = 0; k < all.count; k++)
+        all.values[k * parts] = NAN;
+    for (Index k = 0; k < observed->count; k++)
+        entry_copy(parts, observed->values + k * shape_parts(observed->shape), 0, all.values,
+                   matrix_position(observed, k));
+    hankel->response.measured = all.values;
+    if (json_member(builder->root, "mask"))
+        hankel->h = all;
+    return true;
+}
+
+static bool warn_if_slow(const HankelProblem *hankel, Warnings *warnings) {
+    Shape shape = hankel_shape(hankel->layout);
+    double work = (double)shape_doubles(shape) * (double)shape_short_side(shape);
+    return hankel->response.is_exact || hankel->finds_noise || work < MINUTES_OF_WORK ||
+           warnings_add(warnings,
+                        "under noise a Hankel matrix of " PRI_SHAPE
+                        " has a high rank, and may take minutes and gigabytes; \"penalty\": "
+                        "\"auto\" takes seconds, and so does a smaller length or rows",
+                        SHAPE_SIDES(shape));
+}
+
+static double *penalty_of(const Problem *problem) {
+    return &problem->model.terms[0].function.weight;
+}
+
+/* The model that gives the noise level may take half of the time. */
+static bool denoise(Problem *problem, Sequence *sequence, const Start *start, Arena *arena,
+                    Solution *solution) {
+    HankelProblem *hankel = problem->details->state;
+    ImpulseResponse response = hankel->response;
+    response.deadline = clock_seconds() + sequence_seconds_left(sequence) / 2;
+    return noisy_record_penalty(&response, hankel->layout, hankel->order, arena,
+                                &hankel->first_model, penalty_of(problem)) &&
+           sequence_solve(sequence, &problem->model, NULL, start_point(start), arena, solution);
+}
+
+static bool recall_penalty(Problem *problem, const StoredResult *result, Arena *arena) {
+    return stored_penalty(result, arena->error, penalty_of(problem));
+}
+
+static const Driver DENOISING = {.run = denoise, .recall = recall_penalty};
 
 static bool build(Builder *builder) {
     Fit fit;
-    Index length;
-    Record *record = builder->details->state = ARENA_NEW(builder->arena, Record, 1);
-    if (!record || !fit_read(builder, &FN_LINF, &fit) || !read_record(builder, record) ||
-        !read_length(builder, record, &length))
+    HankelProblem *hankel = builder->details->state = ARENA_NEW(builder->arena, HankelProblem, 1);
+    if (!hankel || !fit_read(builder, &FN_LINF, &fit) || !read_record(builder, hankel))
         return false;
-    const Expr *x = builder_add_variable(builder, "x", sequence_shape(record->block, length));
-    OperatorArgs args = {.shape = record->block, .rows = json_index(builder->root, "rows", 0)};
-    const Expr *matrix = expr_apply(&OP_HANKEL, args, x, builder->arena);
-    if (!matrix)
-        return false;
-    record->hankel = matrix->op;
+    hankel->finds_noise = cJSON_IsString(json_member(builder->root, "penalty"));
+    hankel->response.by_l1 = fit.function.norm == &FN_L1;
+    hankel->response.is_exact = fit.function.kind == &SET_ZERO;
+    const Expr *matrix = add_matrix(builder, hankel);
     /* A sparse h is spelt out below, so a vast one must be refused first. */
-    if (!read_order(builder, record) ||
-        !machine_can_hold((double)shape_doubles(matrix->shape) * sizeof(double),
-                          "its Hankel matrix", builder->arena->error))
+    if (!matrix || !read_order(builder, hankel) ||
+        !machine_can_hold(LEAST_COPIES * (double)hankel_sequence_doubles(hankel->layout) *
+                              sizeof(double),
+                          "a sequence of that length", builder->arena->error) ||
+        !(hankel->observed = fit_read_observed(builder, "h", &hankel->h, UNSTORED_IS_ZERO)) ||
+        !spell_out(builder, hankel) ||
+        !builder_add_term(builder, &FN_NUCLEAR, hankel->finds_noise ? 1 : fit.weight, matrix) ||
+        !fit_add_observed(builder, &fit, builder->variables[0], hankel->observed))
         return false;
-    const Matrix *observed = record->observed =
-        fit_read_observed(builder, "h", &record->h, UNSTORED_IS_ZERO);
+    if (hankel->finds_noise)
+        driver_set(builder->details, &DENOISING, penalty_of(builder->problem));
+    static const char *columns[] = {"frequency", "decay", "amplitude"};
+    static const Labels of_modes = {COUNT_OF(columns), columns};
     Legend legend = legend_of_key(builder, "h");
-    return observed && legend_assign(builder, "x", legend) && legend_assign(builder, "h", legend) &&
-           builder_add_term(builder, &FN_NUCLEAR, fit.weight, matrix) &&
-           fit_add_observed(builder, &fit, x, observed);
+    return legend_assign(builder, "x", legend) && legend_assign(builder, "h", legend) &&
+           legend_assign(builder, "simulated", legend) &&
+           legend_assign(builder, "modes", (Legend){.columns = &of_modes}) &&
+           warn_if_slow(hankel, &builder->problem->warnings);
 }
 
-static void foresee(const Problem *problem, Outputs *outputs) {
-    const Record *record = problem->details->state;
-    Index order = index_max(record->order, 0);
-    outputs_promise(outputs, "sigma", (Shape){shape_short_side(record->hankel->output), 1});
-    outputs_promise(outputs, "A", shape_square(record->block, order));
-    outputs_promise(outputs, "B", shape_resized(record->block, order, record->block.cols));
-    outputs_promise(outputs, "C", shape_resized(record->block, record->block.rows, order));
-    outputs_add(outputs, "h",
-                (Matrix){record->h.shape, record->h.count, NULL, record->h.positions});
-}
-
-static bool analyse(const Record *record, const Point *point, Index order, Arena *arena,
-                    Matrix *sigma, StateSpace *system) {
-    ImpulseResponse response = {
-        .block = record->block, .observed = record->observed, .fitted = &point->variables[0].dense};
-    Matrix *matrix = &response.hankel;
-    if (!matrix_create(record->hankel->output, arena, matrix))
-        return false;
-    record->hankel->kind->apply(record->hankel, response.fitted->values, matrix->values);
-    *sigma = response.sigma = matrix_view((Shape){shape_short_side(matrix->shape), 1},
-                                          decompose_singular_values(matrix, arena));
-    bool realized = sigma->values && realization_create(&response, order, arena, system);
-    arena_release(arena, matrix->values);
-    return realized;
-}
-
-static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
-    const Record *record = problem->details->state;
-    Matrix sigma;
-    StateSpace system = {0};
-    if (!analyse(record, point, record->order, arena, &sigma, &system))
-        return false;
-    outputs_add(outputs, "sigma", sigma);
-    outputs_add(outputs, "A", system.a);
-    outputs_add(outputs, "B", system.b);
-    outputs_add(outputs, "C", system.c);
-    outputs_add(outputs, "h", record->h);
-    return true;
-}
-
-/* Where falc chose the order, the stored one stands: rounding can tip a close choice. */
-static bool check(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
-                  const char **wrong) {
-    const Record *record = problem->details->state;
-    Matrix sigma;
-    double difference;
-    StateSpace system = {0}, written = state_space_of(stored);
-    Index order = record->order != NONE
-                      ? record->order
-                      : index_min(state_space_order(&written), largest_order(record));
-    if (!analyse(record, point, order, arena, &sigma, &system) ||
-        !realization_compare(&written, &system, arena, &difference))
-        return false;
-    if (!(compare_matrices(outputs_find(stored, "sigma"), &sigma) <= ROUNDING))
-        *wrong = "sigma";
-    else if (!(difference <= MODEL_ROUNDING))
-        *wrong = "the realization A, B, C";
-    else if (compare_matrices(outputs_find(stored, "h"), &record->h) != 0)
-        *wrong = "h";
-    return true;
-}
-
-static bool warn_if_poor(const Record *record, double misfit, double of_x, Warnings *warnings) {
-    bool is_to_blame = !(misfit <= 2 * of_x);
-    if (misfit <= (is_to_blame ? NOTABLE_MISFIT : POOR_MISFIT))
-        return true;
-    return warnings_add(warnings, "the model is poor: its response misses h by %.3g%%; %s",
-                        100 * fmin(misfit, INFINITY),
-                        !is_to_blame            ? "unless that is noise, lower delta or penalty"
-                        : record->order == NONE ? "if h is noisy, raise delta or penalty"
-                                                : "try another order, or leave it to falc");
-}
-
-static bool assess(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures) {
-    const Record *record = problem->details->state;
-    StateSpace system = state_space_of(outputs);
-    double misfit, of_x = misfit_of(outputs_find(outputs, "x"), record->observed);
-    if (!realization_misfit(&system, record->observed, arena->error, &misfit))
-        return false;
-    figures_add(figures, "order", (double)state_space_order(&system));
-    figures_add(figures, "misfit", misfit);
-    Index samples = shape_size(record->h.shape) / shape_size(record->block);
-    return warn_if_poor(record, misfit, of_x, &problem->warnings) &&
-           state_space_warn_if_unstable(&system, samples, &problem->warnings);
+static bool solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
+                  Solution *solution) {
+    HankelProblem *hankel = problem->details->state;
+    return system_solve(problem, start, monitor, arena, solution, &hankel->response.deadline);
 }
 
 const ProblemType TYPE_HANKEL = {.keys = HANKEL_KEYS,
                                  .build = build,
-                                 .extras = &(const Extras){foresee, create, check, hankel_rank},
-                                 .assess = assess,
-                                 .if_zero = {IF_FIT_IS_LOOSE}};
+                                 .extras = &HANKEL_EXTRAS,
+                                 .solve = solve,
+                                 .assess = hankel_assess,
+                                 .if_zero = {IF_FIT_IS_LOOSE},
+                                 .applier = &HANKEL_APPLIER};

@@ -2,24 +2,25 @@
 #ifndef FALC_PROBLEM_TYPES_SYSTEM_SYSID_H
 #define FALC_PROBLEM_TYPES_SYSTEM_SYSID_H
 
-#include "problem/course.h"
-#include "problem/types/system/identification.h"
+#include "fit/system/identification.h"
+#include "problem/types/system/outputs.h"
 
 /* The model's first term is the nuclear norm. */
 typedef struct {
     Experiment experiment;
-    bool standardized; /* the variable is y, with each output over its level */
-    Matrix observed;   /* sparse: the measured outputs, in the variable's units */
-    Index order;       /* or NONE */
+    Signals validation; /* empty without the key */
+    Index order;        /* or NONE */
+    double deadline;    /* of the model, from the solve on */
+    Identified model;   /* once the outputs are made; zeroed in a verification */
 } Sysid;
 
-/* The fitted outputs of a point, in the user's units. */
-bool sysid_fitted(const Sysid *sysid, const Point *point, Arena *arena, Matrix *fitted);
-
-/* Chooses the penalty by the model that it leads to. */
-extern const Steering SYSID_STEERING;
+/* Whether the variable is y_scaled, from which y follows. */
+static inline bool sysid_is_rescaled(const Sysid *sysid) {
+    return sysid->experiment.standardized || sysid->experiment.offsets.y.count > 0;
+}
 
 extern const Extras SYSID_EXTRAS;
+extern const Applier SYSID_APPLIER;
 
 bool sysid_assess(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures);
 

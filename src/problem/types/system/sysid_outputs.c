@@ -1,5 +1,4 @@
 /* What sysid writes beside its variable, and what its summary says of the model. */
-#include "linalg/blas.h"
 #include "linalg/compare.h"
 #include "linalg/decompose.h"
 #include "problem/observed.h"
@@ -7,26 +6,19 @@
 
 #include <math.h>
 
-/* An output that is missed by more than this share of its level gets a warning. */
-static const double POOR_MISFIT = 0.3;
+/* An output whose fit is below this gets a warning. */
+static const double POOR_FIT = 0.7;
 
-bool sysid_fitted(const Sysid *sysid, const Point *point, Arena *arena, Matrix *fitted) {
-    const Matrix *variable = &point->variables[0].dense;
-    *fitted = *variable;
-    if (!sysid->standardized)
-        return true;
-    if (!matrix_create(variable->shape, arena, fitted))
-        return false;
-    scale_columns(variable->shape, variable->values, sysid->experiment.levels, fitted->values);
-    return true;
-}
+/* So does a second record that is missed by more than NOTABLE_ERROR, and twice as much as the
+ * first. */
+static const double NOTABLE_ERROR = 0.1;
 
 static void foresee(const Problem *problem, Outputs *outputs) {
     const Sysid *sysid = problem->details->state;
     const Experiment *experiment = &sysid->experiment;
-    Shape y = experiment->y.shape;
-    Index order = index_max(sysid->order, 0), inputs = experiment->u.shape.cols;
-    if (sysid->standardized)
+    Shape y = experiment->measured.y.shape;
+    Index order = index_max(sysid->order, 0), inputs = experiment->measured.u.shape.cols;
+    if (sysid_is_rescaled(sysid))
         outputs_promise(outputs, "y", y);
     outputs_promise(outputs, "sigma", (Shape){shape_short_side(experiment->projected->shape), 1});
     outputs_promise(outputs, "A", (Shape){order, order});
@@ -36,110 +28,185 @@ static void foresee(const Problem *problem, Outputs *outputs) {
     outputs_promise(outputs, "x0", (Shape){order, 1});
     outputs_promise(outputs, "simulated", y);
     outputs_promise(outputs, "measured", y);
+    if (experiment->offsets.y.count > 0) {
+        outputs_promise(outputs, "u_offsets", experiment->offsets.u.shape);
+        outputs_promise(outputs, "y_offsets", experiment->offsets.y.shape);
+    }
 }
 
-typedef struct {
-    Matrix fitted, sigma;
-    Identified model;
-} Analysis;
-
-static bool analyse(const Sysid *sysid, const Point *point, Index order, Arena *arena,
-                    Analysis *found) {
-    Matrix projected;
-    if (!experiment_project(&sysid->experiment, point->variables[0].dense.values, arena,
-                            &projected))
+/* All that follows from the point and a model. */
+static bool add_outputs(const Sysid *sysid, const Point *point, const StateSpace *system,
+                        Arena *arena, Outputs *outputs) {
+    const Experiment *experiment = &sysid->experiment;
+    const Matrix *variable = &point->variables[0].dense;
+    Matrix fitted, projected, simulated;
+    if (!experiment_from_variable(experiment, variable, arena, &fitted) ||
+        !experiment_project(experiment, variable->values, arena, &projected) ||
+        !simulate_signals(system, &experiment->offsets, &experiment->measured.u, arena, &simulated))
         return false;
-    found->sigma = matrix_view((Shape){shape_short_side(projected.shape), 1},
+    Matrix sigma = matrix_view((Shape){shape_short_side(projected.shape), 1},
                                decompose_singular_values(&projected, arena));
     arena_release(arena, projected.values);
-    return found->sigma.values && sysid_fitted(sysid, point, arena, &found->fitted) &&
-           identify(&sysid->experiment, &found->fitted, order, arena, &found->model);
-}
-
-static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
-    const Sysid *sysid = problem->details->state;
-    Analysis found;
-    if (!analyse(sysid, point, sysid->order, arena, &found))
-        return false;
-    const StateSpace *system = &found.model.system;
-    if (sysid->standardized)
-        outputs_add(outputs, "y", found.fitted);
-    outputs_add(outputs, "sigma", found.sigma);
+    if (sysid_is_rescaled(sysid))
+        outputs_add(outputs, "y", fitted);
+    outputs_add(outputs, "sigma", sigma);
     outputs_add(outputs, "A", system->a);
     outputs_add(outputs, "B", system->b);
     outputs_add(outputs, "C", system->c);
     outputs_add(outputs, "D", system->d);
     outputs_add(outputs, "x0", system->x0);
-    outputs_add(outputs, "simulated", found.model.simulated);
-    outputs_add(outputs, "measured", sysid->experiment.y);
-    return true;
+    outputs_add(outputs, "simulated", simulated);
+    outputs_add(outputs, "measured", experiment->measured.y);
+    if (experiment->offsets.y.count > 0) {
+        outputs_add(outputs, "u_offsets", experiment->offsets.u);
+        outputs_add(outputs, "y_offsets", experiment->offsets.y);
+    }
+    return sigma.values != NULL;
 }
 
-static bool is_near(const Outputs *stored, const char *name, const Matrix *wanted, double within) {
-    return compare_matrices(outputs_find(stored, name), wanted) <= within;
+static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
+    Sysid *sysid = problem->details->state;
+    IdentifyGoal goal = {sysid->order, .refits = true, sysid->deadline};
+    return identify(&sysid->experiment, &point->variables[0].dense, goal, arena, &sysid->model) &&
+           add_outputs(sysid, point, &sysid->model.system, arena, outputs);
 }
 
-/* Models are compared by their simulations, which no change of basis alters. */
+static bool take_system(const Sysid *sysid, const Outputs *outputs, StateSpace *system) {
+    const Signals *measured = &sysid->experiment.measured;
+    return system_of_outputs(outputs, (Shape){measured->y.shape.cols, 1}, measured->u.shape.cols,
+                             system) &&
+           (sysid->order == NONE || sysid->order == state_space_order(system));
+}
+
 static bool check(const Problem *problem, const Point *point, const Outputs *stored, Arena *arena,
                   const char **wrong) {
     const Sysid *sysid = problem->details->state;
-    const Experiment *experiment = &sysid->experiment;
-    StateSpace written = state_space_of(stored);
-    Index order = sysid->order != NONE ? sysid->order
-                                       : index_min(state_space_order(&written),
-                                                   experiment_largest_order(experiment));
-    Analysis found;
-    Matrix simulated = {0};
-    if (!analyse(sysid, point, order, arena, &found) ||
-        (state_space_same_shapes(&written, &found.model.system) &&
-         !state_space_simulate(&written, &experiment->u, arena, &simulated)))
-        return false;
-    if (sysid->standardized && !is_near(stored, "y", &found.fitted, ROUNDING))
-        *wrong = "y";
-    else if (!is_near(stored, "sigma", &found.sigma, ROUNDING))
-        *wrong = "sigma";
-    else if (!(compare_matrices(&simulated, &found.model.simulated) <= MODEL_ROUNDING))
+    NamedMatrix items[MAX_EXTRA_OUTPUTS];
+    Outputs wanted = {items, 0};
+    StateSpace system;
+    if (!take_system(sysid, stored, &system)) {
         *wrong = "the model A, B, C, D, x0";
-    else if (!is_near(stored, "simulated", &simulated, MODEL_ROUNDING))
-        *wrong = "simulated";
-    else if (!is_near(stored, "measured", &experiment->y, 0))
-        *wrong = "measured";
-    return true;
+        return true;
+    }
+    if (!add_outputs(sysid, point, &system, arena, &wanted))
+        return false;
+    for (const NamedMatrix *item = items; item < items + wanted.count && !*wrong; item++) {
+        bool is_simulated = &item->matrix == outputs_find(&wanted, "simulated");
+        if (item->matrix.count > 0 &&
+            !(compare_matrices(outputs_find(stored, item->name), &item->matrix) <=
+              (is_simulated ? MODEL_ROUNDING : ROUNDING)))
+            *wrong = item->name;
+    }
+    return system_note_unchecked(problem);
 }
 
-const Extras SYSID_EXTRAS = {foresee, create, check, hankel_rank};
+const Extras SYSID_EXTRAS = {foresee, create, check, system_rank};
 
-static bool warn_if_poor(const Experiment *experiment, const Matrix *simulated,
-                         Warnings *warnings) {
-    Index worst = 0;
-    double most = 0;
-    for (Index i = 0; i < simulated->shape.cols; i++) {
-        double misfit = sqrt(experiment_error(experiment, simulated, i).mean_square);
-        if (isnan(misfit))
-            return warnings_add(warnings, "the model is poor: its simulation diverges");
-        if (misfit > most) {
-            most = misfit;
-            worst = i;
-        }
+/* 1 - |y - simulated| / |y - its mean|, of all outputs and of the worst. NaN if it diverges. */
+typedef struct {
+    double overall, least;
+    Index worst;
+} Fits;
+
+static double fit_from(double error, double spread) {
+    return error == 0 ? 1 : 1 - sqrt(error / spread);
+}
+
+static Fits fits_of(const Matrix *measured, const Matrix *simulated) {
+    Fits fits = {.least = INFINITY};
+    double errors = 0, spreads = 0;
+    for (Index i = 0; i < measured->shape.cols; i++) {
+        double error = column_error(measured, simulated, i);
+        double spread = column_spread(measured, i).squares, fit = fit_from(error, spread);
+        if (fit < fits.least || isnan(fit))
+            fits = (Fits){.least = fit, .worst = i};
+        errors += error;
+        spreads += spread;
     }
-    return most <= POOR_MISFIT ||
-           warnings_add(
-               warnings,
-               "the model is poor: its simulation misses output %" PRI_INDEX
-               " by %.0f%%; unless that is noise, try another order or count of rows, and take "
-               "offsets and trends out of u and y",
-               worst + 1, 100 * most);
+    fits.overall = fit_from(errors, spreads);
+    return fits;
+}
+
+/* Whether a column's mean exceeds its deviation. */
+static bool has_offset(const Matrix *signal) {
+    for (Index j = 0; j < signal->shape.cols; j++) {
+        ColumnSpread spread = column_spread(signal, j);
+        if (spread.mean * spread.mean * (double)spread.count > spread.squares)
+            return true;
+    }
+    return false;
+}
+
+static bool warn_of_fit(const Sysid *sysid, Fits fits, const char *cure, Warnings *warnings) {
+    if (sysid->model.predicted)
+        return warnings_add(warnings, "the model cannot be simulated over the record, as a plant "
+                                      "that needs feedback cannot; it was fitted by its one-step "
+                                      "predictions, and fit says nothing of it");
+    if (isnan(fits.least))
+        return warnings_add(warnings, "the model is poor: its simulation diverges");
+    return fits.least >= POOR_FIT ||
+           warnings_add(warnings,
+                        "the model is poor: its fit to output %" PRI_INDEX
+                        " is %.0f%%; unless that is noise, try another order or count of rows, "
+                        "and %s",
+                        fits.worst + 1, 100 * fits.least, cure);
+}
+
+/* An offset costs a state, whose pole is 1. */
+static bool warn_of_poles(const Sysid *sysid, const StateSpace *system, bool off_centre,
+                          const char *cure, Warnings *warnings) {
+    Index samples = sysid->experiment.measured.y.shape.rows;
+    double radius;
+    if (sysid->model.confined)
+        return warnings_add(warnings,
+                            "poles outside the unit circle were moved onto it, since their growth "
+                            "explains little; %s",
+                            cure);
+    if (!state_space_radius(system, warnings->arena, &radius))
+        return false;
+    return (!off_centre || fabs(1 - radius) * (double)samples > 1 ||
+            warnings_add(warnings, "the model has a pole on the unit circle, which an offset may "
+                                   "have put there; unless the system integrates, set center")) &&
+           system_warn_if_unstable(system, samples, warnings);
+}
+
+static bool assess_validation(const Sysid *sysid, const StateSpace *system, Fits first,
+                              Arena *arena, Figures *figures, Warnings *warnings) {
+    Matrix simulated;
+    if (!simulate_validation(&sysid->experiment, system, &sysid->validation, arena, &simulated))
+        return false;
+    Fits fits = fits_of(&sysid->validation.y, &simulated);
+    figures_add(figures, "validation_fit", fits.overall);
+    bool holds = 1 - fits.least <= fmax(NOTABLE_ERROR, fmin(2 * (1 - first.least), 1 - POOR_FIT));
+    return holds || !(first.least >= POOR_FIT) ||
+           warnings_add(warnings,
+                        "the model does not carry over: its fit to output %" PRI_INDEX
+                        " of the second record is %.0f%%; try a lower order, or a longer record",
+                        fits.worst + 1, 100 * fits.least);
 }
 
 bool sysid_assess(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures) {
-    const Experiment *experiment = &((const Sysid *)problem->details->state)->experiment;
+    const Sysid *sysid = problem->details->state;
+    const Signals *measured = &sysid->experiment.measured;
     const Matrix *simulated = outputs_find(outputs, "simulated");
-    StateSpace system = state_space_of(outputs);
+    StateSpace system;
     Matrix observed;
-    if (!entries_observed(&experiment->y, NULL, UNSTORED_IS_ZERO, arena, &observed))
+    if (!simulated || !take_system(sysid, outputs, &system))
+        return fail_input(arena->error, "the model or its simulation is not usable");
+    if (!entries_observed(&measured->y, NULL, UNSTORED_IS_ZERO, arena, &observed))
+        return false;
+    Fits fits = fits_of(&measured->y, simulated);
+    figures_add(figures, "rows", (double)sysid->experiment.rows);
+    figures_add(figures, "fit", fits.overall);
+    if (sysid->validation.y.count > 0 &&
+        !assess_validation(sysid, &system, fits, arena, figures, &problem->warnings))
         return false;
     figures_add(figures, "order", (double)state_space_order(&system));
     figures_add(figures, "misfit", misfit_of(simulated, &observed));
-    return warn_if_poor(experiment, simulated, &problem->warnings) &&
-           state_space_warn_if_unstable(&system, simulated->shape.rows, &problem->warnings);
+    bool off_centre = sysid->experiment.offsets.y.count == 0 &&
+                      (has_offset(&measured->u) || has_offset(&measured->y));
+    const char *cure = off_centre ? "set center to take out the offsets of u and y"
+                                  : "take any trend out of u and y";
+    return warn_of_fit(sysid, fits, cure, &problem->warnings) &&
+           warn_of_poles(sysid, &system, off_centre, cure, &problem->warnings);
 }
