@@ -15,16 +15,16 @@ typedef struct NamedLegend NamedLegend;
 typedef struct Details {
     ProblemTree *tree;
     const ProblemType *type;
-    void *state;                     /* the type's own */
-    FactorNames factor_names;        /* of the first variable; NULL if they are not written */
-    bool factors_only;               /* the variable itself is too large to write */
-    Index residual_term;             /* the term that fits the data, or -1 */
-    const char **dual_names;         /* one a term */
-    NamedLegend *legends;            /* of the outputs: a list */
-    const struct Steering *steering; /* NULL for one plain solve */
-    struct Path *path;               /* NULL without the key */
-    const double *penalty;           /* the one that the steering chose, or NULL */
-    NamedMatrix truth;               /* of one output, where other data implies it */
+    void *state;                 /* the type's own */
+    FactorNames factor_names;    /* of the first variable; NULL if they are not written */
+    bool factors_only;           /* the variable itself is too large to write */
+    Index residual_term;         /* the term that fits the data, or -1 */
+    const char **dual_names;     /* one a term */
+    NamedLegend *legends;        /* of the outputs: a list */
+    const struct Driver *driver; /* NULL for one plain solve */
+    struct PenaltyPath *path;    /* NULL without the key */
+    const double *penalty;       /* the one that the driver chose, or NULL */
+    NamedMatrix truth;           /* of one output, where other data implies it */
     Warnings unchecked; /* what verify takes on trust, each as "output or key: what of it" */
 } Details;
 

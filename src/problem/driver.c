@@ -1,6 +1,5 @@
 #include "problem/driver.h"
 
-#include "problem/course.h"
 #include "problem/doubts.h"
 
 #include <math.h>
@@ -34,7 +33,7 @@ static bool relay_report(void *context, const Progress *progress) {
 
 static bool run_driver(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
                        Solution *solution) {
-    const Driver *driver = problem->details->steering;
+    const Driver *driver = problem->details->driver;
     const cJSON *solver = json_member(problem->details->tree->root, "solver");
     if (!problem->series && !(problem->series = series_create(arena)))
         return false;
@@ -44,8 +43,7 @@ static bool run_driver(Problem *problem, const Start *start, const Monitor *moni
     Monitor relay = {.report = relay_report, .context = &(Relay){problem, &sequence, monitor}};
     sequence.monitor = &relay;
     sequence_begin(&sequence);
-    if (driver->run ? !driver->run(problem, &sequence, start, arena, solution)
-                    : !driver->solve(&(Course){problem, &sequence}, start, arena, solution))
+    if (!driver->run(problem, &sequence, start, arena, solution))
         return false;
     sequence_end(&sequence, solution);
     return true;
@@ -53,7 +51,7 @@ static bool run_driver(Problem *problem, const Start *start, const Monitor *moni
 
 bool driver_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
                   Solution *solution) {
-    bool is_driven = problem->details->steering != NULL;
+    bool is_driven = problem->details->driver != NULL;
     problem->settings.lazy_answer = !is_driven;
     bool solved = is_driven ? run_driver(problem, start, monitor, arena, solution)
                             : engine_solve_in(problem->series, &problem->model, &problem->settings,
@@ -62,20 +60,20 @@ bool driver_solve(Problem *problem, const Start *start, const Monitor *monitor, 
 }
 
 bool driver_recall(Problem *problem, const StoredResult *result, Arena *arena) {
-    const Driver *driver = problem->details->steering;
+    const Driver *driver = problem->details->driver;
     return !driver || !driver->recall || driver->recall(problem, result, arena);
 }
 
 bool driver_verify(const Problem *problem, const Point *point, Arena *arena,
                    Certificate *certificate) {
-    const Driver *driver = problem->details->steering;
+    const Driver *driver = problem->details->driver;
     return driver && driver->verify
                ? driver->verify(problem, point, arena, certificate)
                : engine_verify(&problem->model, &problem->settings, point, arena, certificate);
 }
 
 bool driver_explain(Problem *problem, bool closely, Arena *arena) {
-    const Driver *driver = problem->details->steering;
+    const Driver *driver = problem->details->driver;
     return driver && driver->explain ? driver->explain(problem, closely, arena)
                                      : engine_explain(&problem->model, &problem->settings, closely,
                                                       arena, &problem->explanation);

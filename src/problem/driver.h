@@ -6,9 +6,7 @@
 #include "fit/sequence.h"
 #include "problem/types/type.h"
 
-typedef struct Course Course;
-
-typedef struct Steering {
+typedef struct Driver {
     /* Leaves problem->model as the model that `solution` solves. There must be a point to write,
      * whatever the limits. */
     bool (*run)(Problem *problem, Sequence *sequence, const Start *start, Arena *arena,
@@ -22,17 +20,16 @@ typedef struct Steering {
                    Certificate *certificate);
     bool (*explain)(Problem *problem, bool closely, Arena *arena);
     const Extras *extras; /* what the driver itself writes, or NULL */
-    bool (*solve)(Course *course, const Start *start, Arena *arena, Solution *solution);
 } Driver;
 
 /* `penalty` is where the driver keeps the one it chose, for the summary; or NULL. */
 static inline void driver_set(Details *details, const Driver *driver, const double *penalty) {
-    details->steering = driver;
+    details->driver = driver;
     details->penalty = penalty;
 }
 
 static inline const Extras *driver_extras(const Details *details) {
-    return details->steering ? details->steering->extras : NULL;
+    return details->driver ? details->driver->extras : NULL;
 }
 
 /* Each by the problem's driver, or without one by the engine alone. driver_explain sets

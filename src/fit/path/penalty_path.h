@@ -8,7 +8,7 @@
 #include "fit/path/folds.h"
 #include "fit/sequence.h"
 
-typedef struct Path PenaltyPath;
+typedef struct PenaltyPath PenaltyPath;
 
 /* The model on all the samples, or on those outside one fold. */
 typedef struct {
@@ -37,7 +37,7 @@ enum { MAX_PATH_VARIABLES = 2, LOW_RANK_PATH_COUNT = 20 };
 
 /* The caller sets the fields up to `whole.model`, which is at a penalty of 1. Its terms stay shared
  * with the caller, so the caller's model follows the penalty. */
-struct Path {
+struct PenaltyPath {
     const PathKind *kind;
     const void *data;    /* the kind's own */
     Index residual_term; /* half the sum of squares of K x - b */
