@@ -31,7 +31,7 @@ block() {
     draws spcp.out "D ≈ L + S"
     draws completion.out X "Singular values"
     draws nuclear.out X "Singular values"
-    draws hankel.out "record h" "fit x" "in the realization"
+    draws hankel.out "record h" "fit x" "in the realization" Poles
     draws sysid.out measured simulated "in the realization"
     draws spca.out loadings first
     draws composite.out "composite: optimal" Convergence

@@ -28,7 +28,6 @@ typedef struct {
     const double *x, *y; /* without x, the points lie at 1, 2, ... */
     Index y_stride;      /* 0 stands for 1 */
 } Curve;
-typedef Curve Series;
 
 typedef struct {
     const char *title;

@@ -24,6 +24,7 @@ typedef struct {
 /* clang-format off */
 #define CONVERGENCE {panel_convergence, NULL}
 #define SIGMA {panel_sigma, "sigma"}
+#define POLES {panel_poles, "A"}
 #define SPLIT {{panel_sum, "L"}, {panel_variable, "L"}, {panel_variable, "S"}}
 #define COMPLETED {{panel_factors, "sigma"}, {panel_variable, "X_refit"}, SIGMA}
 
@@ -33,8 +34,8 @@ static const Arrangement LAYOUTS[] = {
     {"spcp", {SPLIT, {CONVERGENCE, SIGMA}}},
     {"completion", {COMPLETED, {CONVERGENCE}}},
     {"nuclear", {{{panel_variable, "X"}, SIGMA}, {CONVERGENCE}}},
-    {"hankel", {{{panel_fit, "x"}}, {CONVERGENCE, SIGMA}}},
-    {"sysid", {{{panel_simulation, "simulated"}}, {CONVERGENCE, SIGMA}}},
+    {"hankel", {{{panel_response, "x"}}, {CONVERGENCE, SIGMA, POLES}}},
+    {"sysid", {{{panel_simulation, "simulated"}}, {CONVERGENCE, SIGMA, POLES}}},
     {"spca", {{{panel_variable, "X"}, {panel_columns, "loadings"}},
               {CONVERGENCE, {panel_spectrum, "X"}}}},
 };
@@ -155,8 +156,8 @@ static const char *describe(const Subject *subject) {
     static const struct {
         const char *key;
         int digits;
-    } figures[] = {{"penalty", 4},   {"objective", 8}, {"gap", 2},   {"rank", 15},
-                   {"nonzeros", 15}, {"order", 15},    {"misfit", 2}};
+    } figures[] = {{"penalty", 4}, {"objective", 8}, {"gap", 2}, {"rank", 15}, {"nonzeros", 15},
+                   {"order", 15},  {"misfit", 2},    {"fit", 3}, {"noise", 3}};
     const cJSON *summary = subject->summary;
     const char *text = arena_format(subject->arena, "%s: %s", json_string(summary, "type"),
                                     json_string(summary, "status"));

@@ -37,8 +37,9 @@ Panel panel_sigma, panel_spectrum;
 /* The sizes of a vector's entries, largest first. */
 Panel panel_magnitudes;
 
-/* The fitted sequence over the record h. */
-Panel panel_fit;
+/* A model's impulse response and the fitted sequence, over the record h; the eigenvalues of its A.
+ */
+Panel panel_response, panel_poles;
 
 /* The outputs of an identified model over the measured ones. */
 Panel panel_simulation;

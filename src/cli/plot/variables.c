@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { MAX_CHANNELS = 4, MAX_COLUMNS = 3 };
+enum { MAX_COLUMNS = 3 };
 
 static bool show(Figure *figure, const Picture *picture, const char *title) {
     if (!title)
@@ -88,37 +88,6 @@ bool panel_sum(Figure *figure, const char *name) {
         arena_format(subject->arena, shape.is_complex ? "|D| %s |L + S|" : "D %s L + S",
                      subject_is(subject, "type", "pcp") ? "=" : "\u2248");
     return picture_of_sum(terms, frame, subject->arena, &sum) && show(figure, &sum, title);
-}
-
-/* A scalar sequence is a column; otherwise each row is a channel. */
-bool panel_fit(Figure *figure, const char *name) {
-    const Subject *subject = &figure->subject;
-    Matrix x, h;
-    if (!subject_read(subject, name, &x) || !matrix_make_dense(&x, subject->arena) ||
-        !subject_read_dense(subject, "h", &h))
-        return false;
-    const char *drawn = x.shape.is_complex ? "modulus" : NULL;
-    take_moduli(&x);
-    Index channels = x.shape.cols > 1 ? x.shape.rows : 1, shown = index_min(channels, MAX_CHANNELS);
-    if (channels == 0)
-        return subject_refuse(subject, name);
-    Chart chart = {.title = shown == channels ? "The fit over the record"
-                                              : arena_format(subject->arena,
-                                                             "The fit over the record, %" PRI_INDEX
-                                                             " of %" PRI_INDEX " channels",
-                                                             shown, channels),
-                   .x = {.title = "sample", .whole = true},
-                   .y = {.title = drawn}};
-    for (Index k = 0; k < shown; k++) {
-        Index colour = channels > 1 ? k : 1;
-        chart_add(&chart, (Curve){k ? NULL : "record h", MARK_RINGS, colour, h.count / channels,
-                                  NULL, h.values + k, channels});
-        chart_add(&chart, (Curve){k ? NULL : "fit x", MARK_LINE, k, x.count / channels, NULL,
-                                  x.values + k, channels});
-    }
-    if (chart.title)
-        chart_draw(&chart, &figure->canvas);
-    return chart.title != NULL;
 }
 
 bool panel_columns(Figure *figure, const char *name) {
