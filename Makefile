@@ -35,7 +35,7 @@ all: $(BUILD)/falc
 # Building
 
 # pkg-config finds the libraries: Debian's, or conda-forge's where PKG_CONFIG_PATH leads there. On
-# conda-forge LAPACKE is part of OpenBLAS, and HDF5 and matio lie beside it.
+# conda-forge LAPACKE is part of OpenBLAS, HDF5 and matio lie beside it, and iconv is not libc's.
 if_installed = $(shell pkg-config --exists $1 2>/dev/null && echo $1)
 LIBRARIES := openblas libcjson libzip libtiff-4 fftw3 zlib \
 	$(call if_installed,lapacke) $(call if_installed,hdf5-serial)
@@ -43,6 +43,7 @@ library_flags = $(filter-out -fopenmp,$(or $(shell pkg-config --$1 $(LIBRARIES))
 	$(error a library is missing; on Debian or Ubuntu, `make deps` installs it)))
 LIBRARY_FOLDERS := $(patsubst -L%,%,$(shell pkg-config --libs-only-L $(LIBRARIES) 2>/dev/null))
 RUN_PATH := $(addprefix -Xlinker -rpath=,$(filter-out /usr/% /lib/%,$(LIBRARY_FOLDERS)))
+ICONV := $(if $(wildcard $(LIBRARY_FOLDERS:%=%/libiconv.so)),-liconv)
 # The program loads these by dlopen, so --as-needed leaves them out of the link.
 library_file = $(shell $(CC) $(LIBRARY_FOLDERS:%=-B%) -print-file-name=$1.so 2>/dev/null)
 MATIO := $(call library_file,libmatio)
@@ -56,7 +57,7 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
 LANGUAGE = -std=c11 -D_GNU_SOURCE -DFALC_VERSION='"$(VERSION)"' -Isrc -pthread -fopenmp-simd \
 	$(SONAMES) -fno-math-errno -fno-trapping-math -ffp-contract=fast \
 	$(patsubst -I%,-isystem %,$(call library_flags,cflags))
-LINK_LIBRARIES = -Wl,--as-needed $(call library_flags,libs) $(RUN_PATH) -lm -ldl -pthread
+LINK_LIBRARIES = -Wl,--as-needed $(call library_flags,libs) $(RUN_PATH) $(ICONV) -lm -ldl -pthread
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 MPI_SOURCE := src/base/network/mpi.c

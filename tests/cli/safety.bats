@@ -186,6 +186,21 @@ vast_problem() {
     exits 0 limited -d 100000 falc --version
 }
 
+@test "a BLAS that takes its buffers as it is loaded does not hang under a ulimit" {
+    skip_if_sanitized
+    # As OpenBLAS 0.3.29 does: a buffer a thread, and it tries again for ever.
+    cc -shared -fPIC -x c -o eager.so - <<'END'
+#include <stdlib.h>
+__attribute__((constructor)) static void take_buffers(void) {
+    for (int left = atoi(getenv("OPENBLAS_NUM_THREADS")); left > 0;)
+        left -= malloc(129 << 20) != NULL;
+}
+END
+    local eager=(env OPENBLAS_NUM_THREADS=2 LD_PRELOAD="$PWD/eager.so" falc --version)
+    (($(nproc --all) == 1)) || exits 0 limited -d 200000 "${eager[@]}"
+    refuses "BLAS needs more memory to start" limited -d 100000 "${eager[@]}"
+}
+
 @test "a variable too large for a .mat is refused before the solve" {
     echo '{"type": "composite", "variables": {"x": [270000000]},
            "minimize": [{"fn": "l1", "of": "x"}]}' >long.json

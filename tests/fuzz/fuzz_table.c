@@ -8,13 +8,19 @@ static bool scan(Reader *reader, Bytes bytes) {
 
 /* The input's length picks the keys, so that every mutation may try others. */
 static Selection selection_for(size_t size) {
-    static const Pick picks[] = {{"b"}, {NULL, 1}, {"2:3"}};
+    static const Pick picks[] = {{"b"}, {NULL, 1}, {"2:3"}, {"1:2:3"}};
+    static const char *words[] = {":", "#", NULL};
+    static double numbers[] = {1};
     static const Selection selections[] = {
         {0},
         {.columns = {picks, 2}},
         {.except = {picks + 1, 1}, .transpose = true},
         {.categories = {picks + 1, 1}, .rows = {picks + 2, 1}},
         {.categories = {picks, 1}, .columns = {picks, 3}},
+        {.missing = {words, numbers, 1}, .categories = {picks + 1, 1}},
+        {.columns = {picks + 3, 1}, .missing = {words, numbers, 1}},
+        {.categories = {picks + 1, 1}, .transpose = true},
+        {.rows = {picks + 3, 1}},
         {.triplets = {picks, 0}},
         {.triplets = {picks + 1, 2}, .rows = {picks, 2}},
     };

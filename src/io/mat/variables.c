@@ -70,7 +70,8 @@ static void free_variable(void *variable) {
 mat_t *variables_open(const char *path, Arena *arena) {
     if (!path || !variables_load_library(arena->error))
         return NULL;
-    matio.Mat_LogInitFunc("falc", note_complaint);
+    /* Newer versions declare the message const. */
+    __extension__ matio.Mat_LogInitFunc("falc", (void *)note_complaint);
     *complaint = '\0';
     mat_t *file = matio.Mat_Open(path, MAT_ACC_RDONLY);
     return (!file || arena_defer(arena, close_file, file)) && went_well(file, arena->error) ? file
