@@ -254,7 +254,7 @@ bool expression_read_target(Builder *builder, const cJSON *object, const char *k
     if (!check_not_a_name(builder, node) ||
         !data_read(builder, object, key, selects ? DATA_ANY : role, target))
         return false;
-    if (!*target)
+    if (!*target || !selects)
         return true;
     bool is_whole = selects_from(of, (*target)->shape);
     if (is_whole && !(*target = select_entries(&of->op->args, *target, builder->arena)))

@@ -147,8 +147,10 @@ static const Meaning CONSTRAINTS[] = {
 
 static void assert_meaning(Fixture *f, const char *key, const Meaning *row) {
     Problem read;
-    if (!try_formula(f, key, row->formula, &read))
+    if (!try_formula(f, key, row->formula, &read)) {
         fail_msg("%s: %s", row->formula, f->error.message);
+        return;
+    }
     const char *others = strcmp(key, "minimize") == 0 ? "subject_to" : "minimize";
     Model tree = test_problem(f, arena_format(&f->arena, "{" NAMES ", '%s': [], '%s': [%s]}",
                                               others, key, row->tree))
@@ -220,6 +222,7 @@ static const Refusal BAD_CONSTRAINTS[] = {
     {"-l2(x) <= 1", "character 2,", "convex"},
     {"l2(x) <= c", "character 10,", "soc(stack(t, x))"},
     {"l2(x) <= -1", "character 10,", "infeasible"},
+    {"l2(x) <= select(M, indices=3)", "character 10,", "is NaN"},
     {"sum_squares(x) <= 1", "character 1,", "bound l1, l2"},
     {"2 <= x <= 1", "character 8,", "infeasible"},
     {"0 <= x >= 1", "character 8,", "alike"},

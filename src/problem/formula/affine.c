@@ -29,8 +29,8 @@ static Matrix *reshaped(const Matrix *matrix, Shape sides, Arena *arena) {
     return view;
 }
 
-bool affine_create_column(Index count, Arena *arena, Affine *a) {
-    *a = (Affine){.constant = create_zeros((Shape){count, 1}, arena), .factor = 1};
+bool affine_create_number(double number, Arena *arena, Affine *a) {
+    *a = (Affine){.constant = create_filled((Shape){1, 1}, number, arena), .factor = 1};
     return a->constant != NULL;
 }
 
@@ -296,8 +296,9 @@ bool affine_stack(Affine *parts, Index count, Arena *arena, Affine *stack) {
 const Expr *affine_expr(const Affine *a, Arena *arena) {
     if (a->gain == 1)
         return a->linear;
-    Affine gain = {.constant = create_filled((Shape){1, 1}, a->gain, arena), .factor = 1};
-    const Matrix *by = gain.constant ? affine_data(&gain, DATA_PLAIN, arena) : NULL;
+    Affine gain;
+    const Matrix *by =
+        affine_create_number(a->gain, arena, &gain) ? affine_data(&gain, DATA_PLAIN, arena) : NULL;
     return by ? expr_apply(&OP_SCALE, (OperatorArgs){.matrix = by}, a->linear, arena) : NULL;
 }
 

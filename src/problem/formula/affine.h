@@ -24,8 +24,7 @@ static inline Affine affine_times(Affine a, double number) {
     return a;
 }
 
-/* A dense column of zeros, whose values the caller may set. */
-bool affine_create_column(Index count, Arena *arena, Affine *a);
+bool affine_create_number(double number, Arena *arena, Affine *a);
 
 /* Whether it is one real number, which is then *number. */
 bool affine_is_number(const Affine *a, double *number);

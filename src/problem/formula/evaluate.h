@@ -2,8 +2,6 @@
 #ifndef FALC_PROBLEM_FORMULA_EVALUATE_H
 #define FALC_PROBLEM_FORMULA_EVALUATE_H
 
-#include "problem/call.h"
-#include "problem/formula/affine.h"
 #include "problem/formula/formula.h"
 #include "problem/formula/syntax.h"
 
@@ -14,12 +12,13 @@ typedef struct {
     const char *fault; /* the place of the first failure */
 } Evaluator;
 
-/* Both are false: one places a failure that was reported, the other reports an input error. The
- * innermost place is kept. */
-static inline bool fail_on(Evaluator *e, const Syntax *node) {
+/* Keeps the first place, which is the innermost. */
+static inline void note_fault(Evaluator *e, const Syntax *node) {
     e->fault = e->fault ? e->fault : node->place;
-    return false;
 }
+
+/* Both are false: one places a failure that was reported, the other reports an input error. */
+#define fail_on(e, node) (note_fault(e, node), false)
 #define refuse_on(e, node, ...)                                                                    \
     (error_set((e)->arena->error, ERROR_INPUT, __VA_ARGS__), fail_on(e, node))
 
@@ -32,6 +31,13 @@ bool evaluate_number(Evaluator *e, const Syntax *node, const char *what, double 
 
 /* 1 over a number that must not be 0. */
 bool evaluate_reciprocal(Evaluator *e, const Syntax *divisor, double *reciprocal);
+
+bool evaluate_power(Evaluator *e, const Syntax *base, double exponent, Affine *value);
+
+/* A sum, or the call of stack. */
+bool evaluate_parts(Evaluator *e, const Syntax *node, Affine *value);
+
+bool evaluate_call(Evaluator *e, const Syntax *node, Affine *value);
 
 /* The call of a function or a set, and its operand. */
 bool evaluate_function(Evaluator *e, const Syntax *node, const Choice *choice,

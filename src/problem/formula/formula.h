@@ -1,27 +1,17 @@
 /* The general model as text: "huber(A @ x - b, threshold=1) + mu * l1(x)", "0 <= x <= 1".
  *
- * syntax.c parses the text. evaluate.c turns each expression in it into K x + c, by the algebra of
- * affine.c. read.c makes terms of those, and print.c goes the other way. */
+ * syntax.c parses the text. evaluate.c and calls.c turn each expression in it into K x + c, by the
+ * algebra of affine.c. read.c makes terms of those, and print.c goes the other way. */
 #ifndef FALC_PROBLEM_FORMULA_H
 #define FALC_PROBLEM_FORMULA_H
 
-#include "problem/builder.h"
+#include "problem/formula/scope.h"
 
 /* Of the name at the start of the text: a letter, then letters, digits and _. */
 size_t formula_name_length(const char *text);
 
 /* Of the syntax alone. */
 Check check_formula;
-
-/* What the names in a problem's formulas mean: its variables, and the keys of its `data`. */
-typedef struct {
-    Builder *builder;
-    const cJSON *data;
-    const Matrix **matrices; /* one for each key; NULL until it is first named */
-} Scope;
-
-bool scope_create(Builder *builder, Scope *scope);
-bool scope_warn_of_unused(const Scope *scope);
 
 /* Adds the terms of an objective, or a constraint, to the model. */
 bool formula_read(Scope *scope, const cJSON *text, bool is_constraint);

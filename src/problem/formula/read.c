@@ -39,13 +39,13 @@ static bool add_term(const Evaluator *e, FunctionSpec function, Affine of) {
     return term_add(model, term, e->arena);
 }
 
-/* A value less numbers that multiply it: node = weight x rest. */
+/* weight x rest */
 typedef struct {
     const Syntax *rest;
     double weight;
 } Weighted;
 
-/* A factor that is an array is not taken off: c .* x is no multiple of x. */
+/* Moves signs, and numbers that multiply or divide, from the rest into the weight. */
 static bool take_off_numbers(Evaluator *e, Weighted *w) {
     for (;;) {
         const Syntax *node = w->rest, *rest = node->first;
@@ -83,7 +83,10 @@ static bool is_real_product(const Expr *expr, const OperatorKind *kind) {
 /* A linear term is <C, e>, with C as its coefficients and not as an operator, where it was written
  * as c' @ e, sum(e), sum(C .* e) or trace(C @ e). `coefficients` starts as the number 1. */
 static bool move_into_coefficients(const Expr **of, Affine *coefficients, Arena *arena) {
-    const Expr *expr = *of, *input = expr->op ? expr->inputs[0] : NULL;
+    const Expr *expr = *of;
+    if (!expr->op)
+        return true;
+    const Expr *input = expr->inputs[0];
     if (is_real_product(expr, &OP_MATRIX)) {
         coefficients->constant = expr->op->args.matrix;
         *of = input;
@@ -107,7 +110,7 @@ static bool move_into_coefficients(const Expr **of, Affine *coefficients, Arena 
 
 static bool add_linear(Evaluator *e, const Syntax *node, double weight) {
     Affine value, coefficients;
-    if (!evaluate(e, node, &value) || !affine_create_column(1, e->arena, &coefficients))
+    if (!evaluate(e, node, &value) || !affine_create_number(1, e->arena, &coefficients))
         return false;
     Shape shape = affine_shape(&value);
     if (!value.linear)
@@ -119,7 +122,6 @@ static bool add_linear(Evaluator *e, const Syntax *node, double weight) {
                           SHAPE_SIDES(shape));
     if (shape.is_complex || matrix_is_complex(value.constant))
         return fail_input(e->arena->error, "this term is complex; put it in real(...)");
-    coefficients.constant->values[0] = 1;
     if (!value.constant) {
         weight *= value.gain;
         value.gain = 1;
@@ -241,9 +243,9 @@ static bool add_nonnegative(const Evaluator *e, Affine value) {
 static bool add_comparison(Evaluator *e, SyntaxKind kind, const Syntax *left, const Syntax *right) {
     const Syntax *lesser = kind == SYNTAX_AT_LEAST ? right : left;
     const Syntax *greater = kind == SYNTAX_AT_LEAST ? left : right;
-    Weighted low = {lesser, 1}, high = {greater, 1};
+    Weighted low = {lesser, 1};
     Affine difference;
-    if (!take_off_numbers(e, &low) || !take_off_numbers(e, &high))
+    if (!take_off_numbers(e, &low))
         return false;
     if (kind != SYNTAX_EQUAL && is_function_of_variable(e, low.rest))
         return add_ball(e, low, greater);
