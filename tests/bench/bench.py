@@ -11,10 +11,14 @@ from pathlib import Path
 import comparison
 import machine
 import problem_files
+import shell_rows
+import study_rows
 from measurement import Session
 from report import chosen
 from rows import ROWS, USER_FILE
-from shell_rows import SHELL_ROWS
+
+# The rows that make tables of their own.
+SHELL_ROWS = shell_rows.SHELL_ROWS | study_rows.STUDY_ROWS
 
 
 def parse_options() -> argparse.Namespace:

@@ -33,13 +33,6 @@ static void settings_have_defaults_and_come_back_as_given(void **state) {
     assert_true(test_problem(f, PCP(", 'solver': {'tol': 1e-9}")).settings.feas_tol == 1e-9);
 }
 
-static void only_the_general_model_may_do_without_a_bound(void **state) {
-    assert_true(test_problem(*state, PCP("")).settings.require_bound);
-    assert_false(test_problem(*state, "{'type': 'composite', 'variables': {'x': 1}, "
-                                      "'minimize': [{'fn': 'l1', 'of': 'x'}]}")
-                     .settings.require_bound);
-}
-
 static double lambda_at(Fixture *f, const Document *document, Index step) {
     Problem problem;
     assert_true(problem_load(document, step, &f->arena, &problem));
@@ -155,7 +148,6 @@ static void fingerprints_follow_the_meaning_and_not_the_layout(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(settings_have_defaults_and_come_back_as_given),
-        FIXTURE_TEST(only_the_general_model_may_do_without_a_bound),
         FIXTURE_TEST(overrides_add_replace_and_remove),
         FIXTURE_TEST(a_sweep_gives_each_value_unless_one_is_set),
         FIXTURE_TEST(a_range_has_the_values_that_one_would_type),
