@@ -89,22 +89,25 @@ static bool check_variable(Bytes *rest, Error *error, Header *header) {
     return true;
 }
 
+/* As in matio, the header of a later version comes first. */
 bool mat4_detect(Bytes bytes) {
     Header header;
-    return parse_header(bytes, &header);
+    return mat_version(bytes) != MAT_FT_MAT5 && mat_version(bytes) != MAT_FT_MAT73 &&
+           parse_header(bytes, &header);
 }
 
 bool mat4_scan(Reader *reader, Bytes bytes) {
     mat_t *file = NULL;
     for (Bytes rest = bytes; rest.size > 0;) {
         Header header;
+        const FileVariable *before = reader->last;
         bool ended;
         if (!check_variable(&rest, reader->scratch->error, &header) ||
             !(file =
                   file ? file : variables_open(reader_path_of(reader, bytes), reader->scratch)) ||
             !variables_list_next(reader, file, &ended))
             return false;
-        if (ended)
+        if (reader->last == before)
             return fail_damaged(reader->scratch->error, "matio cannot read it");
         if (header.kind == KIND_SPARSE && !attach_sparse(reader, &header, reader->last))
             return false;
