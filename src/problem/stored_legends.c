@@ -128,7 +128,7 @@ static Labels *read_names(const cJSON *names, const char *title, Arena *arena) {
     Labels *labels =
         labels_create(cJSON_GetArraySize(names), title && *title ? title : NULL, arena);
     Index count = 0;
-    for (const cJSON *name = names ? names->child : NULL; labels && cJSON_IsString(name);
+    for (const cJSON *name = names ? names->child : NULL; labels && name && cJSON_IsString(name);
          name = name->next)
         labels->names[count++] = name->valuestring;
     return labels && ((names && count == labels->count) || fail_altered(arena->error)) ? labels

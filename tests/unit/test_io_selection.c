@@ -100,7 +100,7 @@ static void categories_lose_nothing_in_silence(void **state) {
 
 static void many_levels_are_held_sparse(void **state) {
     Fixture *f = *state;
-    Array array;
+    Array array = {0};
     assert_true(read_with(f, "\"categories\": \"g\"", "x,g\n2,a\n0,b\n0,\n0,d\n0,c\n", NULL,
                           &(Warnings){.arena = &f->arena}, &array));
     assert_non_null(array.matrix.positions);
@@ -112,7 +112,7 @@ static void many_levels_are_held_sparse(void **state) {
 static void new_data_is_read_like_the_old(void **state) {
     Fixture *f = *state;
     Warnings warnings = {.arena = &f->arena};
-    Array fit;
+    Array fit = {0};
     assert_true(read_with(f, "\"categories\": \"g\", \"except\": \"y\"",
                           "x,g,y\n1,a,0\n2,b,0\n3,c,0\n", NULL, &warnings, &fit));
     static const Case cases[] = {
@@ -124,7 +124,7 @@ static void new_data_is_read_like_the_old(void **state) {
     };
     check(f, fit.legend.columns, cases, COUNT_OF(cases));
 
-    Labels without_baselines = {fit.legend.columns->count, fit.legend.columns->names};
+    Labels without_baselines = {3, (const char *[]){"x", "g=b", "g=c"}};
     static const Case older[] = {{"", "x,g\n7,a\n", "7 0 0", NULL},
                                  {"", "x,g\n7,a\n8,d\n", NULL, "level 'd'"}};
     check(f, &without_baselines, older, COUNT_OF(older));

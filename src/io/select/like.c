@@ -44,11 +44,12 @@ static bool pick_columns(Reader *reader, const Labels *like, const Dictionary *k
     Dictionary picked = {.pool.arena = scratch};
     Index category_count = 0;
     for (Index k = 0; columns && categories && k < like->count; k++) {
-        const char *level;
-        Index code = like_find_column(known, like->names[k], &level, scratch),
-              before = picked.count;
-        const char *name =
-            code == NONE ? before_level(like->names[k], scratch) : known->words[code];
+        const char *level, *name = like->names[k];
+        Index before = picked.count;
+        if (like_find_column(known, name, &level, scratch) == NONE)
+            name = before_level(name, scratch);
+        else if (level)
+            name = arena_format(scratch, "%.*s", (int)(level - 1 - name), name);
         if (!name || dictionary_add(&picked, name, strlen(name)) == NONE)
             return false;
         if (picked.count > before)

@@ -18,7 +18,7 @@ typedef struct {
 
 /* It decodes the first frame, for the format, and no more than `most`. The reader's scratch owns
  * it. Errors name the file if the source is a pattern. */
-Decoder *decoder_open(Reader *reader, Paths files, Index most, FrameFormat *format);
+Decoder *decoder_open(Reader *reader, Paths paths, Index most, FrameFormat *format);
 
 /* The samples last until the next call. At the end, *raster is NULL. */
 bool decoder_next(Decoder *decoder, const Raster **raster);
