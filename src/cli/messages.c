@@ -18,6 +18,7 @@ static int live_width; /* of the live line on the screen; 0 if there is none */
 static bool live_line_is_parents;
 
 /* A pipe keeps a write of up to PIPE_BUF bytes in one piece. */
+PRINTF_LIKE(2, 0)
 static void write_message(const char *label, const char *format, va_list arguments) {
     if (!ranks_first())
         return;

@@ -56,7 +56,7 @@ pixel() {
     film a.jpg 1
     cat a.jpg a.jpg | tee two.mjpeg >phone.jpg
     same "$(falc cat phone.jpg)" "$(falc cat a.jpg)"
-    contains "$(falc info two.mjpeg)" 6x8x2
+    contains "$(falc info - <two.mjpeg)" 6x8x2
 }
 
 @test "a video that was cut short is not read in silence" {

@@ -26,7 +26,8 @@ static bool gif_is_cut(Bytes file) {
 #define KIND(...) (&(const VideoKind){__VA_ARGS__})
 
 static const VideoKind PNG = {"png_pipe", HOLDS_PICTURES, "png"}, ANIMATED_PNG = {"apng"};
-static const VideoKind JPEG = {"jpeg_pipe", HOLDS_ONE_PICTURE, "jpg"}, MOTION_JPEG = {"jpeg_pipe"};
+static const VideoKind JPEG = {"jpeg_pipe", HOLDS_ONE_PICTURE, "jpg"},
+                       JPEGS = {"jpeg_pipe", HOLDS_PICTURES, "jpg"};
 static const VideoKind TIFF = {NULL, HOLDS_PICTURES}, QUICKTIME = {"mov"};
 
 static const struct {
@@ -85,6 +86,16 @@ static bool png_is_animated(Bytes bytes) {
     return false;
 }
 
+/* Else it may be a stream of them. A phone lists what it appends in a segment named MPF. */
+static bool jpeg_is_photograph(Bytes bytes, const char *path) {
+    enum { HEADERS_BYTES = 1 << 18 };
+    static const char big_endian[] = "MPF\0MM", little_endian[] = "MPF\0II";
+    size_t size = (size_t)index_min(bytes.size, HEADERS_BYTES);
+    return path_has_extension(path, ".jpg") || path_has_extension(path, ".jpeg") ||
+           memmem(bytes.at, size, big_endian, sizeof big_endian - 1) ||
+           memmem(bytes.at, size, little_endian, sizeof little_endian - 1);
+}
+
 static const VideoKind *signed_kind_of(Bytes bytes) {
     for (Index k = 0; k < COUNT_OF(SIGNED); k++) {
         const char *signature = SIGNED[k].signature;
@@ -102,7 +113,7 @@ const VideoKind *video_kind_of(Bytes bytes, const char *path) {
     const VideoKind *kind = signed_kind_of(bytes);
     if (kind == &PNG && png_is_animated(bytes))
         return &ANIMATED_PNG;
-    if (kind == &JPEG && (path_has_extension(path, ".mjpg") || path_has_extension(path, ".mjpeg")))
-        return &MOTION_JPEG;
+    if (kind == &JPEG && !jpeg_is_photograph(bytes, path))
+        return &JPEGS;
     return kind ? kind : netpbm_kind_of(bytes);
 }
