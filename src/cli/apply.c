@@ -1,18 +1,18 @@
 /* falc apply: use a result on new data. */
 #include "problem/apply.h"
-#include "cli/command.h"
+#include "cli/destination.h"
 #include "cli/messages.h"
 #include "cli/operand.h"
+#include "cli/problem_file.h"
 #include "cli/result.h"
 #include "io/path.h"
 
 #include <string.h>
 
-enum { OUTPUT, LABELS, PRINT, TOP, STEPS, QUIET };
+enum { PRINT = DESTINATION_OPTIONS, TOP, STEPS, QUIET };
 
 static const Option OPTIONS[] = {
-    [OUTPUT] = {'o', "output", "FILE", "write FILE in the format of its extension, as cat does"},
-    [LABELS] = {0, "labels", NULL, "put the names of the columns and rows before them"},
+    OPTIONS_OF_DESTINATION,
     [PRINT] = {0, "print", "NAME", "pcp, spcp: L (the default) or S"},
     [TOP] = {0, "top", "N", "completion: the N highest unobserved entries of each row"},
     [STEPS] = {0, "steps", "N", "hankel: how many samples of the model's response"},
@@ -22,47 +22,70 @@ static const Option OPTIONS[] = {
 /* The two ends of an application. */
 typedef struct {
     Operand data;
-    const char *output; /* NULL for stdout */
-    bool labelled;
-} Ends;
+    Destination destination;
+} ApplyEnds;
 
 static bool read_data(const Application *application, Arena *arena, Array *array) {
-    const Ends *ends = application->context;
+    const ApplyEnds *ends = application->context;
     return operand_read(&ends->data, true, arena, application->warnings, array);
 }
 
+/* An answer without a header is a list, whose ids are shown even without --labels. */
 static bool write_answer(const Application *application, const NamedMatrix *answer, Arena *arena) {
-    const Ends *ends = application->context;
-    NamedMatrix shown = {answer->name, answer->matrix, ends->labelled ? answer->legend : NULL};
-    return ends->output ? write_matrix(ends->output, &shown, arena)
-                        : write_rows(stdout, &shown, arena);
+    const ApplyEnds *ends = application->context;
+    Destination to = ends->destination;
+    to.without_header = answer->without_header && !to.labelled;
+    to.labelled |= answer->without_header;
+    Array array = {answer->matrix, .legend = answer->legend ? *answer->legend : (Legend){0}};
+    return destination_write(&to, answer->name, array, arena);
 }
 
-static bool find_ends(const Arguments *arguments, Arena *arena, Ends *ends) {
-    const char *output = option_text(arguments, OUTPUT);
-    *ends = (Ends){.output = output && strcmp(output, "-") != 0 ? output : NULL,
-                   .labelled = option_text(arguments, LABELS)};
-    if (arguments->operand_count == 1)
-        return true;
-    return operand_parse(arguments->operands[1], arena, &ends->data) &&
-           (!ends->output || !path_same_file(ends->data.source.path, output) ||
-            fail_input(arena->error, "%s is the input; give -o another file", output));
+static bool load_problem(const Application *application, Arena *arena, Problem *problem) {
+    const StoredResult *result = &application->result;
+    const char *path;
+    Strings overrides = {0};
+    Document document;
+    if (!problem_file_recall(result->folder, arena, &path, &overrides))
+        return false;
+    if (!path_exists(path))
+        return fail_input(arena->error,
+                          "%s: its problem (%s) is not at hand; give the rows as DATA",
+                          result->folder, strcmp(path, "-") == 0 ? "stdin" : path);
+    if (!problem_file_read(path, overrides, arena, &document))
+        return false;
+    double index = apply_figure(application, "sweep.index", 1);
+    Index step = (Index)fmin(fmax(index, 1), (double)result_step_count(&document)) - 1;
+    return problem_load(&document, step, arena, problem);
+}
+
+static bool is_table(const char *path) {
+    Format format = FORMAT_TSV;
+    return !path || (format_from_path(path, &format) && format_is_table(format));
 }
 
 static bool apply(const Arguments *arguments, Arena *arena) {
     const char *folder = arguments->operands[0];
     const cJSON *summary = result_read_summary(folder, arena);
-    Ends ends;
-    if (!summary || !find_ends(arguments, arena, &ends))
+    bool has_data = arguments->operand_count > 1;
+    const char *print = option_text(arguments, PRINT);
+    ApplyEnds ends = {0};
+    const Destination *to = &ends.destination;
+    if (!summary || (has_data && !operand_parse(arguments->operands[1], arena, &ends.data)) ||
+        !destination_parse(arguments, ends.data.source.path, print, arena->error,
+                           &ends.destination))
         return false;
     Warnings warnings = {.arena = arena};
     Application application = {.result = {folder, summary},
                                .format = summary_format(summary),
-                               .data = arguments->operand_count > 1 ? &ends.data.source : NULL,
-                               .print = option_text(arguments, PRINT),
+                               .data = has_data ? &ends.data.source : NULL,
+                               .print = print,
+                               .video = to->is_video ? to->path : NULL,
+                               .shading = to->shading,
+                               .as_text = is_table(to->path),
                                .warnings = &warnings,
                                .read = read_data,
                                .write = write_answer,
+                               .load = load_problem,
                                .context = &ends};
     Status status = summary_status(summary);
     if (status != STATUS_OPTIMAL &&

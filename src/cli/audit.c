@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* Two sums of the same terms in different orders differ by this much at most. */
-#define ROUNDING 1e-9
+#define SUM_ROUNDING 1e-9
 
 /* A bound rests on an estimate of a norm from above, and the solver's need not be ours. Figures
  * that are judged by a tolerance may therefore differ by this share of it. */
@@ -32,14 +32,14 @@ static double scale_of(const Certificate *found) {
 
 static bool compare_point(Audit *audit, const cJSON *summary, const Settings *settings) {
     const Certificate *found = &audit->certificate;
-    return compare(audit, summary, "objective", found->objective, ROUNDING * scale_of(found)) &&
+    return compare(audit, summary, "objective", found->objective, SUM_ROUNDING * scale_of(found)) &&
            compare(audit, summary, "infeasibility", found->infeasibility,
-                   ROUNDING + LEEWAY * fmax(found->infeasibility, settings->feas_tol));
+                   SUM_ROUNDING + LEEWAY * fmax(found->infeasibility, settings->feas_tol));
 }
 
 static bool compare_bound(Audit *audit, const cJSON *summary, const Settings *settings) {
     const Certificate *found = &audit->certificate;
-    double allowed = ROUNDING + LEEWAY * fmax(found->gap, settings->tol);
+    double allowed = SUM_ROUNDING + LEEWAY * fmax(found->gap, settings->tol);
     return compare(audit, summary, "dual_bound", found->dual_bound, allowed * scale_of(found)) &&
            compare(audit, summary, "gap", found->gap, allowed);
 }

@@ -37,8 +37,12 @@ static bool gather_one(const Outputs *outputs, const char *name, Shape shape, Ar
 
 bool factor_outputs_gather(const Problem *problem, const Outputs *outputs, Arena *arena,
                            Factors *factors) {
-    FactorNames names = problem->details->factor_names;
-    Shape shape = problem->model.variables[0].shape;
+    return factor_outputs_take(problem->details->factor_names, problem->model.variables[0].shape,
+                               outputs, arena, factors);
+}
+
+bool factor_outputs_take(FactorNames names, Shape shape, const Outputs *outputs, Arena *arena,
+                         Factors *factors) {
     Shape given = outputs_find(outputs, names.sigma)->shape;
     Index rank = shape_size(given) ? index_max(given.rows, given.cols) : 0;
     *factors = (Factors){.shape = shape, .rank = rank};

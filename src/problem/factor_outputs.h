@@ -7,6 +7,10 @@
 void factor_outputs_add(FactorNames names, const Factors *factors, Outputs *outputs);
 
 /* The way back, from a list that has all three. Shapes that do not fit are an error. */
+bool factor_outputs_take(FactorNames names, Shape shape, const Outputs *outputs, Arena *arena,
+                         Factors *factors);
+
+/* The same for the problem's first variable. */
 bool factor_outputs_gather(const Problem *problem, const Outputs *outputs, Arena *arena,
                            Factors *factors);
 

@@ -1,11 +1,10 @@
 #include "problem/outputs.h"
 
-#include "linalg/decompose.h"
+#include "fit/low_rank/value.h"
 #include "linalg/lazy.h"
 #include "problem/driver.h"
 #include "problem/factor_outputs.h"
 
-#include <float.h>
 #include <string.h>
 
 const Matrix *outputs_find(const Outputs *outputs, const char *name) {
@@ -52,14 +51,9 @@ static bool add_variable(const char *name, const Value *value, Arena *arena, Out
 }
 
 static bool add_factors(FactorNames names, const Value *value, Arena *arena, Outputs *outputs) {
-    Factors factors = value->factors;
-    if (!factors.sigma) {
-        if (!decompose_svd(&value->dense, arena, &factors))
-            return false;
-        double noise = (double)factors.rank * DBL_EPSILON * factors.sigma[0];
-        while (factors.rank > 0 && factors.sigma[factors.rank - 1] <= noise)
-            factors.rank--;
-    }
+    Factors factors;
+    if (!value_to_factors(value, arena, &factors))
+        return false;
     factor_outputs_add(names, &factors, outputs);
     return true;
 }

@@ -39,6 +39,9 @@ static inline void figures_add(Figures *figures, const char *name, double value)
     figures->items[figures->count++] = (NamedNumber){name, value};
 }
 
+/* NaN if there is none of that name. */
+double figures_find(const Figures *figures, const char *name);
+
 /* What a summary says beyond the certificate. */
 typedef struct {
     Index rank, nonzeros; /* -1 where they do not apply */
@@ -60,6 +63,9 @@ const Matrix *outputs_find(const Outputs *outputs, const char *name);
 
 /* The output that holds variable j's part of the ray of an unbounded model. NULL on failure. */
 const char *outputs_ray_name(const Model *model, Index j, Arena *arena);
+
+/* Of a lazy matrix, those that its maker has counted. */
+Index count_nonzeros(const Matrix *matrix);
 
 bool outputs_measure(Problem *problem, const Point *point, const Outputs *outputs, Arena *arena,
                      Statistics *statistics);

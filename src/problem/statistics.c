@@ -12,7 +12,7 @@ static Index count_in(Index count, Index parts, const double *values) {
     return nonzeros;
 }
 
-static Index count_nonzeros(const Matrix *matrix) {
+Index count_nonzeros(const Matrix *matrix) {
     return matrix->lazy ? matrix->lazy->nonzeros
                         : count_in(matrix->count, shape_parts(matrix->shape), matrix->values);
 }
@@ -106,6 +106,13 @@ static bool advise_a_fit(Problem *problem) {
            warnings_add(
                &problem->warnings, "nothing fits the data exactly; give delta or penalty%s",
                details->type == &TYPE_BP ? ", or \"path\": {\"folds\": 10} to choose one" : "");
+}
+
+double figures_find(const Figures *figures, const char *name) {
+    for (Index k = 0; k < figures->count; k++)
+        if (strcmp(figures->items[k].name, name) == 0)
+            return figures->items[k].value;
+    return NAN;
 }
 
 /* Where the type gives a count as a figure of its own, that one holds. */

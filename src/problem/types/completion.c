@@ -3,6 +3,7 @@
 #include "problem/types/completion/completion.h"
 
 #include "problem/legends.h"
+#include "problem/refit.h"
 #include "problem/types/fit.h"
 
 #include <math.h>
@@ -22,6 +23,23 @@ static bool check_center(ProblemTree *tree, const cJSON *node) {
     return check_choice(tree, node, CENTERINGS);
 }
 
+static double limit_of(const cJSON *node, double if_null) {
+    return cJSON_IsNull(node) ? if_null : cJSON_GetNumberValue(node);
+}
+
+/* NaN unless the node is a list of two limits. */
+static Clip clip_of(const cJSON *node) {
+    if (!cJSON_IsArray(node) || cJSON_GetArraySize(node) != 2)
+        return (Clip){NAN, NAN};
+    return (Clip){limit_of(node->child, -INFINITY), limit_of(node->child->next, INFINITY)};
+}
+
+static bool check_clip(ProblemTree *tree, const cJSON *node) {
+    Clip clip = clip_of(node);
+    return clip.lower < clip.upper ||
+           refuse(tree, node, "must be [lower, upper], such as [1, 5], with null for no limit");
+}
+
 static const Key COMPLETION_KEYS[] = {
     {"M", check_data, REQUIRED},
     {"mask", check_data, OPTIONAL},
@@ -31,6 +49,8 @@ static const Key COMPLETION_KEYS[] = {
     {"center", check_center, OPTIONAL},
     {"standardize", check_flag, OPTIONAL},
     {"predict", check_data, OPTIONAL},
+    {"refit", check_flag, OPTIONAL},
+    {"clip", check_clip, OPTIONAL},
     {0},
 };
 
@@ -58,6 +78,34 @@ static bool warn_if_complete(Builder *builder, const Matrix *observed) {
                         is_list ? "if its lines are row, column and value, write "
                                   "{\"file\": ..., \"triplets\": true}"
                                 : "mark the missing ones by NaN, or give a mask");
+}
+
+static bool warn_if_all_equal(Builder *builder, const Matrix *observed) {
+    Index parts = shape_parts(observed->shape);
+    for (Index k = parts; k < matrix_doubles(observed); k++)
+        if (observed->values[k] != observed->values[k - parts])
+            return true;
+    return observed->count < 2 || observed->count == shape_size(observed->shape) ||
+           warnings_add(&builder->problem->warnings,
+                        "the observed entries of M are all equal, so the gaps can only come out "
+                        "alike; give ratings that differ, or for clicks or purchases, also list "
+                        "entries of 0 for what was passed over");
+}
+
+static bool read_clip(Builder *builder, Completion *completion) {
+    const cJSON *node = json_member(builder->root, "clip");
+    Clip clip = completion->clip = node ? clip_of(node) : (Clip){-INFINITY, INFINITY};
+    const Matrix *observed = completion->observed;
+    if (node && observed->shape.is_complex)
+        return refuse(builder->tree, node, "M is complex, so its entries have no order; remove it");
+    Index outside = 0;
+    for (Index k = 0; node && k < observed->count; k++)
+        outside += observed->values[k] < clip.lower || observed->values[k] > clip.upper;
+    return outside == 0 ||
+           warnings_add(&builder->problem->warnings,
+                        "%" PRI_INDEX " of the %" PRI_INDEX " observed entries lie outside clip, "
+                        "and are fitted as they are; check its limits",
+                        outside, observed->count);
 }
 
 /* A pattern of ones only marks its entries. */
@@ -128,6 +176,7 @@ static bool assign_legends(Builder *builder, const char *variable) {
     Legend m = legend_of_key(builder, "M");
     return legend_assign(builder, variable, m) && legend_assign(builder, "X", m) &&
            legend_assign(builder, "filled", m) && legend_assign(builder, "predicted", m) &&
+           legend_assign(builder, "X_refit", m) && refit_assign_legends(builder, m) &&
            legend_assign(builder, "row_offsets", (Legend){.rows = m.rows}) &&
            legend_assign(builder, "column_offsets", (Legend){.rows = m.columns}) &&
            legend_assign(builder, "column_scales", (Legend){.rows = m.columns});
@@ -144,23 +193,27 @@ static bool read_data(Builder *builder, Completion *completion) {
     *centering = *(const Centering *)choice_read(root, "center", CENTERINGS, centering);
     centering->standardize = cJSON_IsTrue(json_member(root, "standardize"));
     builder->observed = completion->observed;
+    completion->refits = cJSON_IsTrue(json_member(root, "refit"));
     return warn_if_complete(builder, completion->observed) &&
+           warn_if_all_equal(builder, completion->observed) && read_clip(builder, completion) &&
            offsets_fit(completion->observed, completion->shape, *centering, builder->arena,
                        &completion->offsets, &completion->centred);
 }
 
-/* Under offsets the variable is Z. It is written as its factors, and X is derived from those. */
+/* Under offsets or a clip the variable is Z. It is written as its factors, and X is derived from
+ * those. */
 static bool build(Builder *builder) {
     Fit fit;
     Completion *completion = builder->details->state = ARENA_NEW(builder->arena, Completion, 1);
     if (!completion || !fit_read(builder, &FN_L2, &fit) || !read_data(builder, completion))
         return false;
     const Matrix *observed = completion->observed;
-    bool is_centred = builder->has_offsets = completion->offsets.rows != NULL;
-    const char *name = is_centred ? "Z" : "X";
+    builder->has_offsets = completion->offsets.rows != NULL;
+    completion->derives_x = builder->has_offsets || json_member(builder->root, "clip");
+    const char *name = completion->derives_x ? "Z" : "X";
     const Expr *variable = builder_add_variable(builder, name, completion->shape);
     builder_write_factors(builder);
-    builder->details->factors_only = is_centred || too_large_to_write(observed->shape);
+    builder->details->factors_only = completion->derives_x || too_large_to_write(observed->shape);
     Samples entries = {.name = "observed entries",
                        .count = observed->count,
                        .shape = observed->shape,
@@ -178,4 +231,9 @@ static bool build(Builder *builder) {
 const ProblemType TYPE_COMPLETION = {.keys = COMPLETION_KEYS,
                                      .build = build,
                                      .extras = &COMPLETION_EXTRAS,
-                                     .if_zero = {IF_FIT_IS_LOOSE}};
+                                     .solve = completion_solve,
+                                     .recall = completion_recall,
+                                     .assess = completion_assess,
+                                     .advise = completion_advise,
+                                     .if_zero = {IF_FIT_IS_LOOSE},
+                                     .applier = &COMPLETION_APPLIER};

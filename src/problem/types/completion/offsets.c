@@ -191,3 +191,40 @@ bool offsets_fit(const Matrix *observed, Shape of_x, Centering centering, Arena 
     arena_free(&scratch);
     return ready;
 }
+
+static double weight_of_column(const Offsets *offsets, Index j) {
+    return offsets->scales ? 1 / (offsets->scales[j] * offsets->scales[j]) : 1;
+}
+
+bool offsets_fit_new_rows(const Offsets *fit, Index fitted_rows, const Matrix *rows, Arena *arena,
+                          Offsets *offsets, Matrix *centred) {
+    *offsets = *fit;
+    *centred = *rows;
+    if (!fit->rows)
+        return true;
+    Index n = rows->shape.rows, parts = fit->parts;
+    offsets->rows = arena_doubles(arena, rows->shape.cols * parts);
+    centred->values = arena_doubles(arena, matrix_doubles(rows));
+    bool has_row_offsets = vector_abs_max(fitted_rows * parts, fit->rows) > 0;
+    double prior = 0;
+    for (Index j = 0; j < n; j++)
+        prior += PRIOR_ENTRIES * weight_of_column(fit, j) / (double)n;
+    for (Index i = 0, first = 0, end = 0; !arena->exhausted && i < rows->shape.cols;
+         i++, first = end) {
+        Scalar sum = 0;
+        double total = prior;
+        for (; end < rows->count && rows->positions[end] < (i + 1) * n; end++) {
+            Index j = rows->positions[end] - i * n;
+            sum += weight_of_column(fit, j) *
+                   (conj(scalar_at(parts, rows->values, end)) - scalar_at(parts, fit->columns, j));
+            total += weight_of_column(fit, j);
+        }
+        scalar_put(parts, has_row_offsets ? sum / total : 0, offsets->rows, i);
+        for (Index k = first; k < end; k++) {
+            Index j = rows->positions[k] - i * n;
+            Scalar z = scalar_at(parts, rows->values, k) - conj(offsets_restore(offsets, i, j, 0));
+            scalar_put(parts, fit->scales ? z / fit->scales[j] : z, centred->values, k);
+        }
+    }
+    return !arena->exhausted;
+}

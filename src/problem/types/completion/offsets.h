@@ -24,6 +24,11 @@ typedef struct {
 bool offsets_fit(const Matrix *observed, Shape of_x, Centering centering, Arena *arena,
                  Offsets *offsets, Matrix *centred);
 
+/* The same for new rows, beside the columns' offsets of a fit that had `fitted_rows`. Here the rows
+ * are the columns of a sparse matrix, conjugated. They get offsets only if the fit's rows did. */
+bool offsets_fit_new_rows(const Offsets *fit, Index fitted_rows, const Matrix *rows, Arena *arena,
+                          Offsets *offsets, Matrix *centred);
+
 /* From Z to M. The row or the column may be NONE, for one that M lacks, where Z is 0. */
 static inline Scalar offsets_restore(const Offsets *offsets, Index row, Index column, Scalar z) {
     if (!offsets->rows)

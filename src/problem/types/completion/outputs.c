@@ -1,5 +1,6 @@
 /* What a completion writes in the user's units. */
-#include "linalg/vector.h"
+#include "base/vectorised.h"
+#include "problem/refit.h"
 #include "problem/types/completion/completion.h"
 
 static void restore_entry(const Offsets *offsets, Index row, Index column, double *values,
@@ -18,6 +19,12 @@ void completion_estimate(const Value *variable, const Offsets *offsets, Index co
         entry_copy(shape_parts(dense->shape), dense->values, positions[k], values, k);
     for (Index k = 0; offsets->rows && k < count; k++)
         restore_entry(offsets, positions[k] % rows, positions[k] / rows, values, k);
+}
+
+void clip_entries(Clip clip, Matrix *matrix) {
+    bool has_limit = isfinite(clip.lower) || isfinite(clip.upper);
+    for (Index k = 0; has_limit && !matrix->shape.is_complex && k < matrix->count; k++)
+        matrix->values[k] = clamp(matrix->values[k], clip.lower, clip.upper);
 }
 
 /* Without values. Of no size if nothing is to be predicted. */
@@ -48,37 +55,46 @@ static void foresee(const Problem *problem, Outputs *outputs) {
     Shape shape = completion->observed->shape;
     Matrix predicted = shape_of_predicted(completion);
     if (!too_large_to_write(shape)) {
-        if (completion->offsets.rows)
+        if (completion->derives_x)
             outputs_promise(outputs, "X", completion->shape);
         outputs_promise(outputs, "filled", shape);
+        if (completion->refits)
+            outputs_promise(outputs, "X_refit", completion->shape);
     }
+    if (completion->refits)
+        factor_outputs_add(REFIT_FACTORS, &(Factors){.shape = completion->shape}, outputs);
     if (shape_size(predicted.shape) > 0)
         outputs_add(outputs, "predicted", predicted);
     add_offsets(completion, outputs);
 }
 
-static bool copy_matrix(const Matrix *dense, Arena *arena, Matrix *copy) {
-    if (!matrix_create(dense->shape, arena, copy))
+/* Every entry of M, as the variable, the offsets and the clip give it. */
+static bool estimate_all(const Completion *completion, const Value *variable, Arena *arena,
+                         Matrix *x) {
+    if (!value_to_dense(variable, arena, x))
         return false;
-    vector_copy(matrix_doubles(dense), dense->values, copy->values);
+    for (Index j = 0; completion->offsets.rows && j < x->shape.cols; j++)
+        for (Index i = 0; i < x->shape.rows; i++)
+            restore_entry(&completion->offsets, i, j, x->values, i + j * x->shape.rows);
+    clip_entries(completion->clip, x);
     return true;
 }
 
-static bool add_whole(const Completion *completion, const Value *variable, Arena *arena,
-                      Outputs *outputs) {
-    const Matrix *observed = completion->observed;
-    Matrix filled, x;
-    if (!(variable->dense.values ? copy_matrix(&variable->dense, arena, &filled)
-                                 : factors_expand(&variable->factors, arena, &filled)))
+static bool add_estimate(const Completion *completion, const char *name, const Value *variable,
+                         Arena *arena, Outputs *outputs) {
+    Matrix x;
+    if (!estimate_all(completion, variable, arena, &x))
         return false;
-    if (completion->offsets.rows) {
-        for (Index j = 0; j < filled.shape.cols; j++)
-            for (Index i = 0; i < filled.shape.rows; i++)
-                restore_entry(&completion->offsets, i, j, filled.values, i + j * filled.shape.rows);
-        if (!copy_matrix(&filled, arena, &x))
-            return false;
-        outputs_add(outputs, "X", x);
-    }
+    outputs_add(outputs, name, x);
+    return true;
+}
+
+static bool add_filled(const Completion *completion, const Value *variable, Arena *arena,
+                       Outputs *outputs) {
+    const Matrix *observed = completion->observed;
+    Matrix filled;
+    if (!estimate_all(completion, variable, arena, &filled))
+        return false;
     if (observed->shape.is_complex && !matrix_make_complex(&filled, arena))
         return false;
     for (Index k = 0; k < observed->count; k++)
@@ -113,16 +129,22 @@ static bool add_predicted(const Completion *completion, const Value *variable, A
                             predicted.values);
     else
         predict_list(completion, variable, predicted.values);
+    clip_entries(completion->clip, &predicted);
     outputs_add(outputs, "predicted", predicted);
     return true;
 }
 
 static bool create(const Problem *problem, const Point *point, Arena *arena, Outputs *outputs) {
     const Completion *completion = problem->details->state;
-    const Value *variable = &point->variables[0];
-    if ((!too_large_to_write(completion->observed->shape) &&
-         !add_whole(completion, variable, arena, outputs)) ||
-        !add_predicted(completion, variable, arena, outputs))
+    const Value *variable = &point->variables[0], refit = {.factors = completion->refit};
+    if (!too_large_to_write(completion->observed->shape) &&
+        !((!completion->derives_x || add_estimate(completion, "X", variable, arena, outputs)) &&
+          add_filled(completion, variable, arena, outputs) &&
+          (!completion->refits || add_estimate(completion, "X_refit", &refit, arena, outputs))))
+        return false;
+    if (completion->refits)
+        factor_outputs_add(REFIT_FACTORS, &completion->refit, outputs);
+    if (!add_predicted(completion, completion->refits ? &refit : variable, arena, outputs))
         return false;
     add_offsets(completion, outputs);
     return true;
@@ -134,3 +156,21 @@ static bool check(const Problem *problem, const Point *point, const Outputs *sto
 }
 
 const Extras COMPLETION_EXTRAS = {.foresee = foresee, .create = create, .check = check};
+
+bool completion_assess(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures) {
+    const Completion *completion = problem->details->state;
+    if (json_member(problem->details->tree->root, "clip")) {
+        figures_add(figures, "clip.lower", completion->clip.lower);
+        figures_add(figures, "clip.upper", completion->clip.upper);
+    }
+    if (completion->refits) {
+        Matrix target;
+        double noise;
+        if (!completion_target(completion, arena, &target) ||
+            !refit_sampled_noise(&target, &completion->refit, arena, &noise))
+            return false;
+        figures_add(figures, "refit.noise", noise);
+        figures_add(figures, "refit.rank", (double)completion->refit.rank);
+    }
+    return figures_add_shrinkage(problem, outputs, arena, figures);
+}
