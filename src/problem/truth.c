@@ -5,6 +5,7 @@
 #include "linalg/vector.h"
 #include "problem/data.h"
 #include "problem/factor_outputs.h"
+#include "problem/refit.h"
 #include "problem/spelling.h"
 #include "problem/types/type.h"
 
@@ -118,15 +119,16 @@ static bool measure_by_panels(const Matrix *found, const Matrix *truth, Arena *a
 
 /* A known matrix has its like among the outputs, unless only the factors of that were written. */
 static bool measure_matrix(const Problem *problem, const NamedMatrix *known, const Outputs *outputs,
-                           Arena *arena, OutputError *error) {
+                           FactorNames names, Arena *arena, OutputError *error) {
     const Matrix *found = outputs_find(outputs, known->name), *truth = &known->matrix;
+    Shape shape = problem->model.variables[0].shape;
     Factors factors;
     error->name = known->name;
     if (found && (found->lazy || truth->lazy))
         return measure_by_panels(found, truth, arena, error);
     if (found)
         error->relative = compare_matrices(found, truth);
-    else if (!factor_outputs_gather(problem, outputs, arena, &factors) ||
+    else if (!factor_outputs_take(names, shape, outputs, arena, &factors) ||
              !compare_factors_with_matrix(&factors, truth, arena, &error->relative))
         return false;
     error->rmse =
@@ -151,7 +153,8 @@ static bool measure_implied(const Problem *problem, const Outputs *outputs, Aren
         for (Index k = 0; k < truth->count; k++)
             entry_copy(parts, all->values, truth->positions[k], found.matrix.values, k);
     }
-    return measure_matrix(problem, known, &(Outputs){&found, 1}, arena, error);
+    return measure_matrix(problem, known, &(Outputs){&found, 1}, problem->details->factor_names,
+                          arena, error);
 }
 
 /* |U W'|^2 = <U'U, W'W>, for W = V diag(sigma). Neither factor need be orthonormal. */
@@ -172,11 +175,10 @@ static bool measure_size(const Factors *factors, Arena *arena, double *size) {
 }
 
 static bool measure_factors(const Problem *problem, const Factors *known, const Outputs *outputs,
-                            Arena *arena, OutputError *error) {
+                            FactorNames names, Arena *arena, OutputError *error) {
     Factors factors;
     double size;
-    error->name = problem->model.variables[0].name;
-    if (!factor_outputs_gather(problem, outputs, arena, &factors) ||
+    if (!factor_outputs_take(names, problem->model.variables[0].shape, outputs, arena, &factors) ||
         !compare_factors(&factors, known, arena, &error->relative) ||
         !measure_size(known, arena, &size))
         return false;
@@ -184,22 +186,49 @@ static bool measure_factors(const Problem *problem, const Factors *known, const 
     return true;
 }
 
+/* The truth of NAME serves for NAME_refit too, unless that has its own. */
+static bool measure_refits(const Problem *problem, const Truth *truth, const Outputs *outputs,
+                           Arena *arena, Statistics *statistics) {
+    const char *first = arena_format(arena, "%s_refit", problem->model.variables[0].name);
+    bool has_factors = problem->details->factor_names.u && outputs_find(outputs, REFIT_FACTORS.u);
+    for (Index k = 0; first && k < truth->matrices.count; k++) {
+        NamedMatrix known = truth->matrices.items[k];
+        if (!(known.name = arena_format(arena, "%s_refit", known.name)))
+            return false;
+        bool exists =
+            outputs_find(outputs, known.name) || (has_factors && strcmp(known.name, first) == 0);
+        if (exists && !outputs_find(&truth->matrices, known.name) &&
+            !measure_matrix(problem, &known, outputs, REFIT_FACTORS, arena,
+                            &statistics->errors[statistics->error_count++]))
+            return false;
+    }
+    if (!first || !truth->factors.sigma || !has_factors || outputs_find(&truth->matrices, first))
+        return first != NULL;
+    OutputError *error = &statistics->errors[statistics->error_count++];
+    error->name = first;
+    return measure_factors(problem, &truth->factors, outputs, REFIT_FACTORS, arena, error);
+}
+
 static bool measure(const Problem *problem, const Truth *truth, const Outputs *outputs,
                     Arena *arena, Statistics *statistics) {
     const NamedMatrix *implied = &problem->details->truth;
+    FactorNames names = problem->details->factor_names;
     OutputError *error = statistics->errors =
-        ARENA_NEW(arena, OutputError, truth->matrices.count + 2);
-    if (!error || (truth->factors.sigma &&
-                   !measure_factors(problem, &truth->factors, outputs, arena, error++)))
+        ARENA_NEW(arena, OutputError, 2 * truth->matrices.count + 3);
+    if (!error)
+        return false;
+    error->name = problem->model.variables[0].name;
+    if (truth->factors.sigma &&
+        !measure_factors(problem, &truth->factors, outputs, names, arena, error++))
         return false;
     for (Index k = 0; k < truth->matrices.count; k++)
-        if (!measure_matrix(problem, &truth->matrices.items[k], outputs, arena, error++))
+        if (!measure_matrix(problem, &truth->matrices.items[k], outputs, names, arena, error++))
             return false;
     if (implied->name && !outputs_find(&truth->matrices, implied->name) &&
         !measure_implied(problem, outputs, arena, error++))
         return false;
     statistics->error_count = error - statistics->errors;
-    return true;
+    return measure_refits(problem, truth, outputs, arena, statistics);
 }
 
 static bool demote_to_warning(Error *error, Warnings *warnings) {

@@ -44,6 +44,20 @@ column() {
     holds '.errors.x < 0.1'
 }
 
+@test "a refit is measured against the same truth, and has columns in the table" {
+    echo '{"generate": {"rows": 40, "noise": 0.01}, "refit": true, "sweep": {"generate.seed": [1]}}' >p.json
+    local pair type name
+    for pair in bp:x spcp:L completion:X; do
+        type=${pair%:*} name=${pair#*:}
+        exits 0 falc solve p.json --set "type=$type"
+        holds ".errors | .${name}_refit < 0.1 and .${name}_refit != .$name"
+        contains "$(head -n 1 p.out/sweep.tsv)" "errors.${name}_refit" refit.noise
+        exits 0 falc verify p.out
+        exits 0 falc plot p.out/1
+        contains "$output" "${name}_refit"
+    done
+}
+
 @test "a grid runs its last key fastest, and each cell is a result" {
     phases
     exits 0 falc solve p.json -j 2

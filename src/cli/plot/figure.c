@@ -167,6 +167,9 @@ static const char *describe(const Subject *subject) {
             text = arena_format(subject->arena, "%s, %s %.*g", text, figures[i].key,
                                 figures[i].digits, value);
     }
+    double rank = json_figure(json_member(summary, "refit"), "rank");
+    if (text && isfinite(rank))
+        text = arena_format(subject->arena, "%s; the refit has rank %.0f", text, rank);
     return text;
 }
 
