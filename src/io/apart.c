@@ -22,15 +22,15 @@ static void confine(double seconds) {
         dup2(nowhere, STDERR_FILENO);
 }
 
-static bool serve(const Errand *errand, int pipe_end) {
+static bool serve(const IsolatedTask *task, int pipe_end) {
     Error error = {0};
     Arena arena = arena_create(&error);
-    confine(errand->seconds);
+    confine(task->seconds);
     FILE *answer = fdopen(pipe_end, "w");
     if (!answer)
         return false;
-    if (!errand->run(errand->context, &arena, answer))
-        error_set(&error, ERROR_INPUT, "%s", errand->if_dead);
+    if (!task->run(task->context, &arena, answer))
+        error_set(&error, ERROR_INPUT, "%s", task->if_dead);
     return fwrite(&error, sizeof error, 1, answer) == 1 && fclose(answer) == 0;
 }
 
@@ -43,23 +43,23 @@ static bool take_outcome(Bytes *answer, Error *error) {
     return outcome.kind == ERROR_NONE;
 }
 
-bool apart_run(const Errand *errand, Arena *arena, Bytes *answer) {
+bool apart_run(const IsolatedTask *task, Arena *arena, Bytes *answer) {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
         return fail_system(arena->error, "cannot open a pipe: %s", strerror(errno));
     fcntl(ends[0], F_SETPIPE_SZ, PIPE_BYTES);
     pid_t child = fork();
     if (child == 0)
-        _exit(!serve(errand, ends[1]));
+        _exit(!serve(task, ends[1]));
     bool started =
         child > 0 || fail_system(arena->error, "cannot start a process: %s", strerror(errno));
     close(ends[1]);
-    bool heard = started && bytes_drain(ends[0], errand->likely_bytes + 2 * (Index)sizeof(Error),
-                                        arena, answer);
+    bool heard = started &&
+                 bytes_drain(ends[0], task->likely_bytes + 2 * (Index)sizeof(Error), arena, answer);
     close(ends[0]);
     if (started && !heard)
         kill(child, SIGKILL);
     if (!started || !program_wait(child) || !heard || answer->size < (Index)sizeof(Error))
-        return fail_input(arena->error, "%s", errand->if_dead);
+        return fail_input(arena->error, "%s", task->if_dead);
     return take_outcome(answer, arena->error);
 }

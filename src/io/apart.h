@@ -13,9 +13,9 @@ typedef struct {
     double seconds;      /* of the processor, after which it is stopped */
     Index likely_bytes;  /* of the answer */
     const char *if_dead; /* the input error for a crash or a stop */
-} Errand;
+} IsolatedTask;
 
-/* Passes on the errand's failure. The answer starts a block of the arena. */
-bool apart_run(const Errand *errand, Arena *arena, Bytes *answer);
+/* Passes on the task's failure. The answer starts a block of the arena. */
+bool apart_run(const IsolatedTask *task, Arena *arena, Bytes *answer);
 
 #endif

@@ -225,13 +225,14 @@ static bool unpack(const Guard *guard, Bytes whole, Element element, Bytes *unpa
 /* Appends the next variable to the copy, if `all` are wanted or the source may name it. */
 static bool copy_variable(Guard *guard, Bytes *rest, bool all, int copy) {
     Arena *scratch = guard->reader->scratch;
-    Bytes whole = *rest, unpacked, after;
+    Bytes whole = *rest, unpacked;
     Element element;
-    Heading heading;
     if (!next_element(guard, rest, &element) ||
-        !unpack(guard, bytes_take(&whole, whole.size - rest->size), element, &unpacked) ||
-        !next_element(guard, (after = unpacked, &after), &element) ||
-        !check_variable(guard, element, 0, &heading))
+        !unpack(guard, bytes_take(&whole, whole.size - rest->size), element, &unpacked))
+        return false;
+    Bytes inner = unpacked;
+    Heading heading;
+    if (!next_element(guard, &inner, &element) || !check_variable(guard, element, 0, &heading))
         return false;
     const char *name = arena_format(scratch, "%.*s", (int)heading.name.size, heading.name.at);
     bool ok =

@@ -122,10 +122,10 @@ static bool send_batch(const void *context, Arena *arena, FILE *answer) {
 
 static bool ask(HdfFile *file, bool (*send)(const void *, Arena *, FILE *), double likely_bytes,
                 Arena *arena, Bytes *answer) {
-    Errand errand = {send, file,
-                     PATIENT_SECONDS + (file->bytes + likely_bytes) / SLOWEST_BYTES_A_SECOND,
-                     (Index)likely_bytes, DAMAGED};
-    return apart_run(&errand, arena, answer);
+    IsolatedTask task = {send, file,
+                         PATIENT_SECONDS + (file->bytes + likely_bytes) / SLOWEST_BYTES_A_SECOND,
+                         (Index)likely_bytes, DAMAGED};
+    return apart_run(&task, arena, answer);
 }
 
 /* The other process's memory may have been overwritten, so its answer is not trusted either. */
