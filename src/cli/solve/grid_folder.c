@@ -197,7 +197,7 @@ static bool tabulate(const Run *run, Arena *arena) {
         const cJSON *summary = journal_read(journal, step, &scratch);
         if (summary) {
             sweep_table_write_row(&table, step, summary);
-            json_write(summary, false, lines->stream);
+            journal_copy(journal, step, &scratch, lines->stream);
         }
         arena_free(&scratch);
     }

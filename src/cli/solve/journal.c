@@ -34,6 +34,15 @@ cJSON *journal_read(const Journal *journal, Index step, Arena *arena) {
     return line ? json_parse(line, (size_t)length, journal->path, arena) : NULL;
 }
 
+void journal_copy(const Journal *journal, Index step, Arena *arena, FILE *out) {
+    Index length;
+    const char *line = read_line(journal, journal->places[step] - 1, arena, &length);
+    if (line && length > 0) {
+        fwrite(line, 1, (size_t)length - (line[length - 1] == '\n'), out);
+        fputc('\n', out);
+    }
+}
+
 /* A line that is no JSON leaves an input error in `scratch`. */
 static void note_line(Journal *journal, const char *fingerprint, Index offset, Arena *scratch,
                       Index *length) {

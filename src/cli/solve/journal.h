@@ -19,4 +19,7 @@ Journal *journal_open(const char *folder, const char *fingerprint, Index count, 
 /* NULL if the step has no line, or after an error in `arena`. */
 cJSON *journal_read(const Journal *journal, Index step, Arena *arena);
 
+/* Writes the line of a step that has one, as it stands. */
+void journal_copy(const Journal *journal, Index step, Arena *arena, FILE *out);
+
 #endif
