@@ -70,3 +70,28 @@ setup() {
     exits 0 falc solve "$problem" -o new
     [[ $(head -n 1 new/sweep.tsv) == "$(head -n 1 old/sweep.tsv)"* ]]
 }
+
+# applies_alike EXAMPLE ARGUMENT...: the old result gives nearly what today's does, though models are
+# now refitted.
+applies_alike() {
+    local problem=problems/$1.json result
+    shift
+    released solve "$problem" -q -o old --tol 1e-6 >/dev/null
+    exits 0 falc solve "$problem" -o new --tol 1e-6
+    for result in old new; do
+        exits 0 falc apply "$result" "$@" -o "$result.npy"
+    done
+    "$PYTHON" -c 'import numpy as np
+old, new = np.load("old.npy"), np.load("new.npy")
+np.testing.assert_allclose(old, new, atol=0.05 * np.nanmax(abs(new)), equal_nan=True)'
+}
+
+@test "its results apply to new data" {
+    applies_alike bp problems/data/signs.csv
+    applies_alike pcp problems/data/sensors.csv
+    applies_alike hankel --steps 20
+    if [ "$RELEASE" != 1.0.0 ]; then
+        applies_alike regression problems/data/houses.csv
+        applies_alike imputation problems/data/weather.csv
+    fi
+}
