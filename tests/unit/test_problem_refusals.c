@@ -104,7 +104,7 @@ static const Refusal DATA[] = {
 };
 
 static const Refusal NAMED_TYPES[] = {
-    {SPCP("'lambda': 1"), ": spcp needs 'delta' or 'penalty'", "add one"},
+    {SPCP("'norm': 'l1'"), ": norm: ", "is the norm that delta bounds"},
     {SPCP("'delta': -1"), ": delta: ", "0 or more"},
     {SPCP("'delta': 1, 'penalty': 1"), ": penalty: ", "remove one"},
     {SPCP("'penalty': 1, 'norm': 'l1'"), ": norm: ", "remove norm"},
