@@ -37,8 +37,10 @@ static double bytes_of_expansion(const Problem *problem) {
 bool problem_explain(Problem *problem, bool closely, Arena *arena) {
     if (!driver_explain(problem, closely, arena))
         return false;
-    problem->explanation.bytes = fmax(problem->explanation.bytes, bytes_of_expansion(problem));
-    problem->explanation.bytes += path_bytes(problem);
+    const ProblemType *type = problem->details->type;
+    double bytes = fmax(problem->explanation.bytes, bytes_of_expansion(problem));
+    problem->explanation.bytes =
+        (type->bytes ? type->bytes(problem, bytes) : bytes) + path_bytes(problem);
     return true;
 }
 

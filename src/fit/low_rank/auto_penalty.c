@@ -1,6 +1,7 @@
 #include "fit/low_rank/auto_penalty.h"
 
 #include "base/random.h"
+#include "fit/low_rank/noise.h"
 #include "linalg/vector.h"
 
 /* The solve is repeated while the refit's noise level departs from the one used by these factors.
@@ -27,7 +28,7 @@ void auto_penalty_set(NoisyPcp *problem, double penalty) {
 /* Data that are all 0 have the same answer at any level. */
 static bool find_noise(const Matrix *data, const Factors *l, Arena *arena, double *noise) {
     double size = vector_norm(l->rank, l->sigma) / sqrt((double)shape_size(l->shape));
-    if (!refit_robust_noise(data, l, arena, noise))
+    if (!noise_about(data, l, arena, noise))
         return false;
     *noise = *noise > 0 ? fmax(*noise, LEAST_NOISE * size) : 1;
     return true;
@@ -70,18 +71,29 @@ static bool estimate_noise(const Matrix *data, Deadline *deadline, Arena *arena,
     return found;
 }
 
+static void release_arenas(void *pair) {
+    arena_free(pair);
+    arena_free((Arena *)pair + 1);
+}
+
 bool auto_penalty_solve(NoisyPcp *problem, Sequence *sequence, Deadline *before, Deadline *after,
                         const Point *start, Arena *arena, Solution *solution) {
     const Matrix *data = &problem->data;
     double noise, found;
-    if (!estimate_noise(data, before, arena, &noise))
+    Arena *pair = ARENA_NEW(arena, Arena, 2); /* in turn that of a solve and that of its start */
+    if (!pair || !arena_defer(arena, release_arenas, pair) ||
+        !estimate_noise(data, before, arena, &noise))
         return false;
     Point last;
     for (Index k = 0;; k++) {
+        Arena *own = &pair[k % 2];
+        *own = arena_create(arena->error);
         auto_penalty_set(problem, noise * auto_penalty_per_noise(data->shape, problem->entries));
-        if (!sequence_solve(sequence, problem->model, NULL, start, arena, solution) ||
-            !refit_robust_solution(data, solution, after, arena, &problem->refit) ||
-            !find_noise(data, &problem->refit, arena, &found))
+        if (!sequence_solve(sequence, problem->model, NULL, start, own, solution))
+            return false;
+        arena_free(&pair[(k + 1) % 2]);
+        if (!refit_robust_solution(data, solution, after, own, &problem->refit) ||
+            !find_noise(data, &problem->refit, own, &found))
             return false;
         if (k == COUNT_OF(DEPARTURES) || fmax(found / noise, noise / found) <= DEPARTURES[k] ||
             solution->status != STATUS_OPTIMAL || after->passed || !sequence_continues(sequence))

@@ -87,11 +87,4 @@ bool refit_robust(const Matrix *data, Index max_rank, Deadline *deadline, Arena 
 bool refit_robust_solution(const Matrix *data, const Solution *solution, Deadline *deadline,
                            Arena *arena, Factors *factors);
 
-/* The noise level of those entries about the factors. It is above 0 unless the data are 0. */
-bool refit_robust_noise(const Matrix *data, const Factors *factors, Arena *arena, double *noise);
-
-/* The sparse matrix of data - fit, where that is an outlier. */
-bool refit_outliers(const Matrix *data, const Matrix *fit, double noise, Arena *arena,
-                    Matrix *outliers);
-
 #endif

@@ -234,6 +234,7 @@ const ProblemType TYPE_COMPLETION = {.keys = COMPLETION_KEYS,
                                      .solve = completion_solve,
                                      .recall = completion_recall,
                                      .assess = completion_assess,
+                                     .bytes = completion_bytes,
                                      .advise = completion_advise,
                                      .if_zero = {IF_FIT_IS_LOOSE},
                                      .applier = &COMPLETION_APPLIER};

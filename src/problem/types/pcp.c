@@ -96,7 +96,7 @@ static bool choose_lambda(Builder *builder, Pcp *pcp) {
     const cJSON *given = json_member(builder->root, "lambda");
     Shape shape = pcp->data->shape;
     double share = pcp->entries / (double)shape_size(shape);
-    double standard = 1 / sqrt((double)index_max(shape.rows, shape.cols));
+    double standard = pcp_default_lambda(shape);
     pcp->lambda = is_auto(given) ? standard / sqrt(share) : given ? given->valuedouble : standard;
     return given || share > 1 - MANY_MISSING ||
            warnings_add(&builder->problem->warnings,
@@ -196,6 +196,7 @@ const ProblemType TYPE_PCP = {
     .build = build,
     .extras = &PCP_EXTRAS,
     .assess = pcp_assess,
+    .bytes = pcp_bytes,
     .advise = advise,
     .if_zero = {"all of D went to S; raise lambda", "all of D went to L; lower lambda"},
     .applier = &PCP_APPLIER};
@@ -208,5 +209,6 @@ const ProblemType TYPE_SPCP = {
     .solve = spcp_solve,
     .recall = spcp_recall,
     .assess = pcp_assess,
+    .bytes = pcp_bytes,
     .if_zero = {"raise lambda, or lower delta or penalty", "lower lambda, delta or penalty"},
     .applier = &PCP_APPLIER};

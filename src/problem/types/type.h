@@ -37,6 +37,8 @@ struct ProblemType {
     /* Optional: adds figures to the summary, and perhaps warnings to the problem. It is also given
      * the stored outputs of a result that is being verified, once `extras` has checked them. */
     bool (*assess)(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures);
+    /* Optional: the memory that the type needs beyond its data, given that of the solve. */
+    double (*bytes)(const Problem *problem, double of_solve);
     /* Optional: adds the warnings that go by the status, the rank or the nonzeros. */
     bool (*advise)(Problem *problem, const Solution *solution, const Statistics *statistics,
                    Arena *arena);

@@ -2,14 +2,9 @@
 #ifndef FALC_PROBLEM_TYPES_COMPLETION_COMPLETION_H
 #define FALC_PROBLEM_TYPES_COMPLETION_COMPLETION_H
 
+#include "fit/low_rank/offsets.h"
 #include "problem/entry_list.h"
 #include "problem/path.h"
-#include "problem/types/completion/offsets.h"
-
-/* The range of every estimate; infinite where there is no limit. */
-typedef struct {
-    double lower, upper;
-} Clip;
 
 typedef struct {
     Shape shape;            /* of X, which may be real where M is not */
@@ -30,9 +25,6 @@ typedef struct {
 void completion_estimate(const Value *variable, const Offsets *offsets, Index count,
                          const Index *positions, double *values);
 
-/* Only a real matrix has limits. */
-void clip_entries(Clip clip, Matrix *matrix);
-
 /* What the variable fits, in the variable's field. */
 bool completion_target(const Completion *completion, Arena *arena, Matrix *target);
 
@@ -40,6 +32,7 @@ bool completion_target(const Completion *completion, Arena *arena, Matrix *targe
 bool completion_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
                       Solution *solution);
 bool completion_recall(Problem *problem, const StoredResult *result, Arena *arena);
+double completion_bytes(const Problem *problem, double of_solve);
 bool completion_assess(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures);
 bool completion_advise(Problem *problem, const Solution *solution, const Statistics *statistics,
                        Arena *arena);

@@ -1,5 +1,4 @@
 /* What a completion writes in the user's units. */
-#include "base/vectorised.h"
 #include "problem/refit.h"
 #include "problem/types/completion/completion.h"
 
@@ -19,12 +18,6 @@ void completion_estimate(const Value *variable, const Offsets *offsets, Index co
         entry_copy(shape_parts(dense->shape), dense->values, positions[k], values, k);
     for (Index k = 0; offsets->rows && k < count; k++)
         restore_entry(offsets, positions[k] % rows, positions[k] / rows, values, k);
-}
-
-void clip_entries(Clip clip, Matrix *matrix) {
-    bool has_limit = isfinite(clip.lower) || isfinite(clip.upper);
-    for (Index k = 0; has_limit && !matrix->shape.is_complex && k < matrix->count; k++)
-        matrix->values[k] = clamp(matrix->values[k], clip.lower, clip.upper);
 }
 
 /* Without values. Of no size if nothing is to be predicted. */
@@ -156,6 +149,14 @@ static bool check(const Problem *problem, const Point *point, const Outputs *sto
 }
 
 const Extras COMPLETION_EXTRAS = {.foresee = foresee, .create = create, .check = check};
+
+/* X_refit is one more dense matrix. The refit's own work is over before the solve begins. */
+double completion_bytes(const Problem *problem, double of_solve) {
+    const Completion *completion = problem->details->state;
+    bool writes_refit = completion->refits && !too_large_to_write(completion->shape);
+    return of_solve +
+           (writes_refit ? sizeof(double) * (double)shape_doubles(completion->shape) : 0);
+}
 
 bool completion_assess(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures) {
     const Completion *completion = problem->details->state;

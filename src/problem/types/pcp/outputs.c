@@ -1,6 +1,5 @@
 /* What a robust PCA writes beside its variables, and what its summary says. */
-#include "linalg/entry.h"
-#include "linalg/lazy.h"
+#include "fit/low_rank/noise.h"
 #include "linalg/vector.h"
 #include "problem/refit.h"
 #include "problem/types/pcp/pcp.h"
@@ -69,9 +68,9 @@ static bool add_refit(const Pcp *pcp, Arena *arena, Outputs *outputs) {
     Matrix data, l, outliers;
     double noise;
     bool made = pcp_dense_data(pcp, pcp->refit.shape, &scratch, &data) &&
-                refit_robust_noise(&data, &pcp->refit, &scratch, &noise) &&
+                noise_about(&data, &pcp->refit, &scratch, &noise) &&
                 factors_expand(&pcp->refit, arena, &l) &&
-                refit_outliers(&data, &l, noise, arena, &outliers);
+                noise_outliers(&data, &l, noise, arena, &outliers);
     arena_free_scratch(&scratch, arena);
     if (!made)
         return false;
@@ -94,12 +93,21 @@ static bool check(const Problem *problem, const Point *point, const Outputs *sto
 
 const Extras PCP_EXTRAS = {.foresee = foresee, .create = create, .check = check};
 
+/* In dense matrices: the standardised D, and L and S in the user's units; the two of a refit, and D
+ * with its gaps. */
+double pcp_bytes(const Problem *problem, double of_solve) {
+    const Pcp *pcp = problem->details->state;
+    bool refits = pcp->refits || pcp->finds_penalty;
+    double matrices = (pcp->units.scales ? 3 : 0) + (refits ? 2 + (pcp->observed != NULL) : 0);
+    return of_solve + matrices * sizeof(double) * (double)shape_doubles(pcp->data->shape);
+}
+
 static bool assess_refit(const Pcp *pcp, const Outputs *outputs, Arena *arena, Figures *figures) {
     Arena scratch = arena_create(arena->error);
     Matrix data;
     double noise;
     bool measured = pcp_dense_data(pcp, pcp->refit.shape, &scratch, &data) &&
-                    refit_robust_noise(&data, &pcp->refit, &scratch, &noise);
+                    noise_about(&data, &pcp->refit, &scratch, &noise);
     arena_free_scratch(&scratch, arena);
     if (measured) {
         figures_add(figures, "refit.noise", noise);

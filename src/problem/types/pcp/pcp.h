@@ -19,6 +19,10 @@ typedef struct {
     Factors refit; /* of L, in the units of `data` */
 } Pcp;
 
+static inline double pcp_default_lambda(Shape shape) {
+    return 1 / sqrt((double)index_max(shape.rows, shape.cols));
+}
+
 /* The data as a dense matrix in the field of L, with NaN in its gaps. It borrows what it can. */
 bool pcp_dense_data(const Pcp *pcp, Shape of_l, Arena *arena, Matrix *dense);
 
@@ -29,6 +33,7 @@ double pcp_penalty_per_noise(const Problem *problem);
 bool spcp_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
                 Solution *solution);
 bool spcp_recall(Problem *problem, const StoredResult *result, Arena *arena);
+double pcp_bytes(const Problem *problem, double of_solve);
 bool pcp_assess(Problem *problem, const Outputs *outputs, Arena *arena, Figures *figures);
 
 extern const Driver SPCP_PENALTY_FINDER;

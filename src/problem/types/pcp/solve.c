@@ -19,6 +19,7 @@ static bool find_penalty(Problem *problem, Sequence *sequence, const Start *star
     NoisyPcp noisy = noisy_pcp_of(problem);
     Deadline before = refit_deadline_before(problem, sequence->started, sequence->monitor);
     Deadline after = refit_deadline_after(problem, sequence->started, sequence->monitor);
+    problem->settings.lazy_answer = true; /* the refit takes only the factors */
     if (!pcp_dense_data(pcp, problem->model.variables[0].shape, arena, &noisy.data) ||
         !auto_penalty_solve(&noisy, sequence, &before, &after, start_point(start), arena, solution))
         return false;

@@ -1,8 +1,8 @@
 /* What is taken out of a matrix before it is completed:
  *
  *     M(i, j) = row offset(i) + column offset(j) + column scale(j) Z(i, j) */
-#ifndef FALC_PROBLEM_TYPES_COMPLETION_OFFSETS_H
-#define FALC_PROBLEM_TYPES_COMPLETION_OFFSETS_H
+#ifndef FALC_FIT_LOW_RANK_OFFSETS_H
+#define FALC_FIT_LOW_RANK_OFFSETS_H
 
 #include "linalg/matrix.h"
 #include "linalg/scalar.h"
@@ -25,7 +25,7 @@ bool offsets_fit(const Matrix *observed, Shape of_x, Centering centering, Arena 
                  Offsets *offsets, Matrix *centred);
 
 /* The same for new rows, beside the columns' offsets of a fit that had `fitted_rows`. Here the rows
- * are the columns of a sparse matrix, conjugated. They get offsets only if the fit's rows did. */
+ * are the columns of a sparse matrix. They get offsets only if the fit's rows did. */
 bool offsets_fit_new_rows(const Offsets *fit, Index fitted_rows, const Matrix *rows, Arena *arena,
                           Offsets *offsets, Matrix *centred);
 
@@ -39,5 +39,13 @@ static inline Scalar offsets_restore(const Offsets *offsets, Index row, Index co
     return level + scalar_at(offsets->parts, offsets->columns, column) +
            (offsets->scales ? offsets->scales[column] : 1) * z;
 }
+
+/* The range of every estimate; infinite where there is no limit. */
+typedef struct {
+    double lower, upper;
+} Clip;
+
+/* Only a real matrix has limits. */
+void clip_entries(Clip clip, Matrix *matrix);
 
 #endif

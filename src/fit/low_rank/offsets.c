@@ -1,5 +1,6 @@
-#include "problem/types/completion/offsets.h"
+#include "fit/low_rank/offsets.h"
 
+#include "base/vectorised.h"
 #include "linalg/vector.h"
 
 #include <math.h>
@@ -216,15 +217,21 @@ bool offsets_fit_new_rows(const Offsets *fit, Index fitted_rows, const Matrix *r
         for (; end < rows->count && rows->positions[end] < (i + 1) * n; end++) {
             Index j = rows->positions[end] - i * n;
             sum += weight_of_column(fit, j) *
-                   (conj(scalar_at(parts, rows->values, end)) - scalar_at(parts, fit->columns, j));
+                   (scalar_at(parts, rows->values, end) - scalar_at(parts, fit->columns, j));
             total += weight_of_column(fit, j);
         }
         scalar_put(parts, has_row_offsets ? sum / total : 0, offsets->rows, i);
         for (Index k = first; k < end; k++) {
             Index j = rows->positions[k] - i * n;
-            Scalar z = scalar_at(parts, rows->values, k) - conj(offsets_restore(offsets, i, j, 0));
+            Scalar z = scalar_at(parts, rows->values, k) - offsets_restore(offsets, i, j, 0);
             scalar_put(parts, fit->scales ? z / fit->scales[j] : z, centred->values, k);
         }
     }
     return !arena->exhausted;
+}
+
+void clip_entries(Clip clip, Matrix *matrix) {
+    bool has_limit = isfinite(clip.lower) || isfinite(clip.upper);
+    for (Index k = 0; has_limit && !matrix->shape.is_complex && k < matrix->count; k++)
+        matrix->values[k] = clamp(matrix->values[k], clip.lower, clip.upper);
 }
