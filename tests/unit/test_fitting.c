@@ -1,7 +1,7 @@
 /* Regressions, offsets, paths and sparse components, against closed forms and plain loops. */
 #include "fit/components/support_search.h"
+#include "fit/low_rank/offsets.h"
 #include "fit/regression/deviations.h"
-#include "problem/types/completion/offsets.h"
 #include "support/models.h"
 #include "support/problems.h"
 
