@@ -22,16 +22,23 @@ Index random_below(Random *random, Index bound) {
     return (Index)(bits % range);
 }
 
-/* Marsaglia's polar method: a point of the unit disc gives two. */
+/* Marsaglia's polar method: a point of the unit disc gives two. The points are drawn a batch ahead,
+ * so that a rejection costs no mispredicted branch. */
 void random_normals(Random *random, Index count, double *values) {
+    enum { BATCH = 64 };
+    double a[BATCH], b[BATCH], squares[BATCH];
     for (Index i = 0; i < count;) {
-        double a = 2 * random_uniform(random) - 1, b = 2 * random_uniform(random) - 1;
-        double square = a * a + b * b;
-        if (square >= 1 || square == 0)
-            continue;
-        double factor = sqrt(-2 * log(square) / square);
-        values[i++] = a * factor;
-        if (i < count)
-            values[i++] = b * factor;
+        Index points = index_min((count - i + 1) / 2, BATCH);
+        for (Index k = 0; k < points; k += (squares[k] < 1) & (squares[k] > 0)) {
+            a[k] = 2 * random_uniform(random) - 1;
+            b[k] = 2 * random_uniform(random) - 1;
+            squares[k] = a[k] * a[k] + b[k] * b[k];
+        }
+        for (Index k = 0; k < points; k++) {
+            double factor = sqrt(-2 * log(squares[k]) / squares[k]);
+            values[i++] = a[k] * factor;
+            if (i < count)
+                values[i++] = b[k] * factor;
+        }
     }
 }

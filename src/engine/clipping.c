@@ -1,13 +1,16 @@
-/* The data are clipped about their median, and then about the fit of the round before. A fit that
+/* Solves a problem with gross outliers through its winsorised one (see proof/terms/winsor.h). In
+ * the problem as it is, the fit would be lost in the outliers' rounding errors.
+ *
+ * The data are clipped about their median, and then about the fit of the round before. A fit that
  * has followed a clipped datum makes the next round's reach that much longer. Rough solves find a
  * reach that holds, and the user's own certificate says when the accurate ones are enough. */
-#include "engine/clipping.h"
-
-#include "engine/proof/tolerances.h"
+#include "engine/solver.h"
 #include "model/form_point.h"
+#include "proof/terms/evaluator.h"
+#include "proof/tolerances.h"
 
 /* In spreads, or sizes of the fit. A long reach finds a large fit in fewer rounds, and a short one
- * gives an easier twin. */
+ * gives an easier problem. */
 static const double ROUGH_REACH = 100, REACH = 1.5 * WINSOR_REACH;
 static const double FOLLOWED = 0.25; /* of the reach, for a fit that may have been held back */
 static const double TIGHTENING = 0.1;
@@ -16,136 +19,146 @@ static const double ROUGH_TOL = 1e-2, ROUGH_FEAS_TOL = 1e-3; /* enough to see wh
 
 typedef struct {
     Solver *solver;
-    Model twin;
-    SolveMethod *run;
-    const void *context;
-    Point *point; /* the last round's, as one of the user's problem */
+    const Method *first;
+    TermEvaluator *clipper; /* its own, so that the judge's is not touched */
+    Model clipped;          /* whose offsets are the clipper's, and change with each round */
+    Point *point;           /* the last round's, as one of the user's problem */
 } Rounds;
 
-static bool needs_clipping(const Solver *s) {
-    for (Index i = 0; !s->is_twin && i < s->form->atom_count; i++)
-        if (s->prover.winsor.data[i].wild && s->prover.winsor.data[i].farthest > WILD_DATUM)
+static bool needs_clipping(Solver *s) {
+    const TermEvaluator *terms =
+        s->is_clipped ? NULL : prover_evaluator(s->task.prover, &EVALUATOR_TERMS);
+    for (Index i = 0; terms && i < terms->form->atom_count; i++)
+        if (terms->winsor.data[i].gross && terms->winsor.data[i].farthest > GROSS_DATUM)
             return true;
     return false;
 }
 
-static double total_reach(const Solver *s) {
+static double total_reach(const Rounds *r) {
     double reach = 0;
-    for (Index i = 0; i < s->form->atom_count; i++)
-        reach += s->prover.winsor.data[i].reach;
+    for (Index i = 0; i < r->clipped.term_count; i++)
+        reach += r->clipper->winsor.data[i].reach;
     return reach;
 }
 
-/* Its offsets are the winsor's, and change with each round. */
-static bool twin_create(const Solver *s, Model *twin) {
-    *twin = *s->form->model;
-    twin->terms = ARENA_NEW(s->arena, Term, twin->term_count);
-    Matrix *offsets = ARENA_NEW(s->arena, Matrix, twin->term_count);
-    for (Index i = 0; twin->terms && offsets && i < twin->term_count; i++) {
-        Term *term = &twin->terms[i];
-        *term = s->form->model->terms[i];
-        offsets[i] = matrix_view(term->of->shape, s->prover.winsor.data[i].offset);
+static bool rounds_create(Solver *s, const Method *first, Rounds *r) {
+    const Model *model = s->task.form->model;
+    Arena *arena = s->task.arena;
+    Prover *prover = prover_create(model, s->task.settings, 0, arena);
+    *r = (Rounds){s, first, prover ? prover_evaluator(prover, &EVALUATOR_TERMS) : NULL, *model,
+                  ARENA_NEW(arena, Point, 1)};
+    r->clipped.terms = ARENA_NEW(arena, Term, model->term_count);
+    Matrix *offsets = ARENA_NEW(arena, Matrix, model->term_count);
+    if (!r->clipper || !r->point || !r->clipped.terms || !offsets)
+        return false;
+    for (Index i = 0; i < model->term_count; i++) {
+        Term *term = &r->clipped.terms[i];
+        *term = model->terms[i];
+        offsets[i] = matrix_view(term->of->shape, r->clipper->winsor.data[i].offset);
         term->minus = offsets[i].values ? &offsets[i] : term->minus;
     }
-    return !s->arena->exhausted;
+    return true;
 }
 
-/* The twin's limits become the solver's, unless it is optimal. */
-static bool solve_twin(Rounds *r, Settings *settings, const Point *start, bool rough) {
+/* Whatever ends the round, other than its being solved, ends the solve. */
+static bool solve_clipped(Rounds *r, Settings *settings, const Point *start, bool rough) {
     Solver *s = r->solver;
-    Arena scratch = arena_create(s->arena->error);
-    Solver inner = solver_create(settings, start, &scratch, s->arena);
-    inner.series = s->series;
-    inner.limits = s->limits;
-    inner.is_twin = true;
+    Arena scratch = arena_create(s->task.arena->error);
+    Solver inner = solver_create(settings, start, s->limits, &scratch, s->task.arena);
+    inner.task.series = s->task.series;
+    inner.methods = s->methods;
+    inner.aim_ends = s->aim_ends;
+    inner.is_clipped = true;
     inner.is_rough = rough;
-    inner.content_at = s->content_at;
     Point reached;
-    bool solved = solver_analyse(&inner, &r->twin) && r->run(&inner, r->context) &&
+    bool solved = solver_analyse(&inner, &r->clipped) && loop_run(&inner, r->first) &&
                   solver_hand_over(&inner, &reached);
     arena_free(&scratch);
     if (!solved)
         return false;
     *r->point = reached;
     s->limits.counts = inner.limits.counts;
-    s->context.svds += inner.context.svds;
+    s->task.steps = inner.task.steps;
+    s->methods = inner.methods;
     s->lambda = inner.lambda;
-    s->content_at = inner.content_at;
-    if (inner.limits.status != STATUS_OPTIMAL)
+    s->aim_ends = inner.aim_ends;
+    bool is_near = rough && inner.limits.status == STATUS_UNCERTIFIED &&
+                   certificate_meets_tolerances(&inner.certificate, settings);
+    if (inner.limits.status != STATUS_OPTIMAL && !is_near)
         limits_end(&s->limits, inner.limits.status);
     return true;
 }
 
 /* Feasibility and descent for ever do not depend on the data that were moved. */
-static void take_back(Solver *s, const Point *point) {
-    winsor_undo(&s->prover.winsor, s->form, point);
-    if (!solver_has_answer(s)) {
-        solver_prove(s, point, true);
-        return;
+static bool take_back(Rounds *r) {
+    Solver *s = r->solver;
+    Point point = *r->point;
+    winsor_undo(&r->clipper->winsor, r->clipper->form, &point);
+    bool has_no_optimum = solver_is_proved(s);
+    if ((has_no_optimum && !point_complete(s->task.form, r->point, false, s->task.arena, &point)) ||
+        !solver_prove(s, &point))
+        return false;
+    if (has_no_optimum) {
+        s->answer = *r->point;
+        s->certificate.dual_bound = s->certificate.gap = s->certificate.dual_residual = NAN;
+    } else {
+        solver_weigh(s, true);
     }
-    Point copy;
-    if (point_complete(s->form, point, false, s->arena, &copy))
-        solver_prove(s, &copy, false);
-    s->answer = *point;
-    s->certificate.dual_bound = s->certificate.gap = s->certificate.dual_residual = NAN;
+    return true;
 }
 
-/* Solves the twin, and clips the data anew about its fit. */
+/* Solves the clipped problem, and clips the data anew about its fit. */
 static bool take_round(Rounds *r, Settings settings, const Point *start, bool rough,
                        bool *followed) {
-    Solver *s = r->solver;
-    double reach = total_reach(s), factor = rough ? ROUGH_REACH : REACH;
+    double reach = total_reach(r), factor = rough ? ROUGH_REACH : REACH;
     if (rough) {
         settings.tol = fmax(settings.tol, ROUGH_TOL);
         settings.feas_tol = fmax(settings.feas_tol, ROUGH_FEAS_TOL);
     }
-    if (!solve_twin(r, &settings, start, rough))
+    if (!solve_clipped(r, &settings, start, rough) || !take_back(r) ||
+        !winsorise(r->clipper, r->point, factor))
         return false;
-    take_back(s, r->point);
-    if (!winsorise(&s->prover, r->point, factor))
-        return false;
-    *followed = total_reach(s) / factor > FOLLOWED * reach;
+    *followed = total_reach(r) / factor > FOLLOWED * reach;
     return true;
 }
 
-static bool goes_on(const Solver *s) {
-    return s->prover.winsor.moved && solver_goes_on(s);
+static bool goes_on(const Rounds *r) {
+    return r->clipper->winsor.moved && !r->solver->limits.over;
 }
 
-static bool scout(Rounds *r) {
-    Solver *s = r->solver;
-    if (!winsorise(&s->prover, NULL, ROUGH_REACH))
+static bool find_reach(Rounds *r) {
+    if (!winsorise(r->clipper, NULL, ROUGH_REACH))
         return false;
-    for (bool followed; goes_on(s);) {
-        if (!take_round(r, *s->settings, NULL, true, &followed))
+    for (bool followed; goes_on(r);) {
+        if (!take_round(r, *r->solver->task.settings, NULL, true, &followed))
             return false;
         if (!followed)
-            return winsorise(&s->prover, r->point, REACH);
+            return winsorise(r->clipper, r->point, REACH);
     }
     return true;
 }
 
 /* A fit that has followed is a poor start for the next round, whose scale is another. */
-bool clipping_run(Solver *s, SolveMethod *run, const void *context) {
+bool clipping_run(Solver *s, const Method *first) {
+    Rounds r;
     if (!needs_clipping(s))
-        return true;
-    Rounds r = {s, .run = run, .context = context, .point = ARENA_NEW(s->arena, Point, 1)};
-    Settings settings = *s->settings;
-    if (!r.point || !twin_create(s, &r.twin) || !scout(&r))
+        return !s->task.arena->exhausted;
+    if (!rounds_create(s, first, &r) || !find_reach(&r))
         return false;
-    const Point *start = s->start;
-    for (int tightenings = 0; goes_on(s);) {
+    Settings settings = *s->task.settings;
+    const Point *start = s->task.start;
+    for (int tightenings = 0; goes_on(&r);) {
         bool followed;
         if (!take_round(&r, settings, start, false, &followed))
             return false;
-        start = followed ? NULL : &s->prover.winsor.point;
+        start = followed ? NULL : &r.clipper->winsor.point;
         if (followed)
             continue;
-        s->start = r.point;
+        s->task.start = r.point;
         if (tightenings++ == MOST_TIGHTENINGS)
             limits_end(&s->limits, STATUS_UNCERTIFIED);
         settings.tol *= TIGHTENING;
         settings.feas_tol *= TIGHTENING;
     }
-    return !s->arena->exhausted;
+    return !s->task.arena->exhausted;
 }

@@ -1,8 +1,10 @@
 #include "linalg/blas.h"
 
+#include "base/machine.h"
 #include "base/parallel.h"
 
 #include <cblas.h>
+#include <math.h>
 
 /* A real number as the complex routines take it. */
 #define SCALAR(x) ((const double[]){x, 0})
@@ -91,6 +93,32 @@ BlasInfo blas_info(void) {
     return (BlasInfo){openblas_get_config(), openblas_get_corename(), openblas_get_num_threads()};
 }
 
+/* The best of a few products, which are too small to be shared among threads. */
+static double measure_flops_a_second(void) {
+    enum { ORDER = 48, TRIALS = 20 };
+    double a[ORDER * ORDER] = {0}, c[ORDER * ORDER], least = INFINITY;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        double started = clock_seconds();
+        blas_gemm(PLAIN, PLAIN, (Shape){ORDER, ORDER}, ORDER, 1, a, a, 0, c);
+        least = fmin(least, clock_seconds() - started);
+    }
+    return 2.0 * ORDER * ORDER * ORDER / least;
+}
+
+double blas_seconds(double flops) {
+    static const double NEGLIGIBLE = 1e8;
+    static _Atomic double speed;
+    if (flops <= NEGLIGIBLE)
+        return 0;
+    if (speed == 0)
+        speed = measure_flops_a_second();
+    return flops / speed / sqrt(openblas_get_num_threads());
+}
+
+bool blas_can_finish(double flops, double deadline) {
+    return deadline == 0 || blas_seconds(flops) <= fmax(deadline - clock_seconds(), 0);
+}
+
 /* OpenBLAS lends its threads by this call, which its header does not declare. Threads of our own
  * would have to share the cores with those, since they spin between products. */
 __attribute__((weak)) int gotoblas_pthread(int threads, void (*work)(void *), void *argument,
@@ -100,7 +128,12 @@ static void run_on_blas_threads(int threads, void (*work)(void *), void *argumen
     gotoblas_pthread(threads, work, argument, 0);
 }
 
+/* Solves that run side by side all ask for one thread, and must then write nothing. */
 void blas_set_threads(int threads) {
+    static int last;
+    if (threads == last)
+        return;
+    last = threads;
     openblas_set_num_threads(threads);
     bool lends = gotoblas_pthread && openblas_get_parallel() == OPENBLAS_THREAD;
     parallel_set_team((Team){lends ? openblas_get_num_threads() : 1, run_on_blas_threads});

@@ -40,6 +40,14 @@ typedef struct {
 
 BlasInfo blas_info(void);
 
+/* About how long a large product of so many flops takes. The speed is measured once, when a product
+ * that would take more than a few milliseconds is first asked about; before that the answer is 0.
+ */
+double blas_seconds(double flops);
+
+/* Whether such a product would end before the deadline, which is 0 for none. */
+bool blas_can_finish(double flops, double deadline);
+
 /* The threads of BLAS and of our own passes. */
 void blas_set_threads(int threads);
 

@@ -10,6 +10,7 @@
 /* Scratch that is reused from call to call. Starts zeroed but for the arena. */
 typedef struct {
     Arena *arena;
+    double deadline; /* on clock_seconds, for work that has a cheaper way; or 0 */
     Buffer work, integers, copy, reflectors;
 } Workspace;
 

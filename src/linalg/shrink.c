@@ -31,19 +31,29 @@ static Index width_for(const Shrinker *s, Index rank) {
     return index_min(rank + SPARE + rank / 16, s->subspace.shape.cols);
 }
 
+static bool is_in_time(const Shrinker *s, double flops) {
+    return blas_can_finish(flops, s->subspace.workspace->deadline);
+}
+
 /* Costs are in the flops of a large GEMM that would take as long. */
+static double subspace_cost(const Shrinker *s, Index width) {
+    double m = (double)s->subspace.shape.rows, n = (double)s->subspace.shape.cols;
+    double k = (double)width;
+    return 6 * m * n * k + 12 * (m + n) * k * k + 30 * k * k * k + 8000 * k * k;
+}
+
+/* Just before a deadline, the leading directions have to do. */
 static ShrinkPath cheapest_path(const Shrinker *s, Index width, double threshold) {
     if (s->path != SHRINK_CHEAPEST)
         return s->path;
     double m = (double)s->subspace.shape.rows, n = (double)s->subspace.shape.cols;
-    double k = (double)width;
-    double subspace = 6 * m * n * k + 12 * (m + n) * k * k + 30 * k * k * k + 8000 * k * k;
+    double k = (double)width, subspace = subspace_cost(s, width);
     double gram = m * n * n + fmin(4 * m * n * k, 2 * m * n * n) + 12 * n * n * n + 3500 * n * n;
     double full = 20 * m * n * n + 12 * n * n * n + 8000 * n * n;
     /* Squaring blurs the singular values near the threshold by epsilon x largest^2 / threshold. */
     if (DBL_EPSILON * s->largest * s->largest > s->accuracy * threshold * threshold)
         gram = INFINITY;
-    if (1.2 * subspace < fmin(gram, full) && 2 * k <= n)
+    if ((1.2 * subspace < fmin(gram, full) && 2 * k <= n) || !is_in_time(s, fmin(gram, full)))
         return SHRINK_SUBSPACE;
     return gram < full ? SHRINK_GRAM : SHRINK_FULL;
 }
@@ -134,11 +144,11 @@ static bool iterate(Shrinker *s, const Action *action, double threshold, Index *
                 return false;
             count_above(s, *width, subspace->sigma.values, threshold);
         }
-        if (s->rank + LEAST_SPARE <= *width || *width == action->shape.cols) {
-            *width = 0;
+        Index wider = width_for(s, s->rank == *width ? 2 * s->rank : s->rank);
+        bool is_enough = s->rank + LEAST_SPARE <= *width || *width == action->shape.cols;
+        *width = is_enough || !is_in_time(s, 2 * subspace_cost(s, wider)) ? 0 : wider;
+        if (*width == 0)
             return true;
-        }
-        *width = width_for(s, s->rank == *width ? 2 * s->rank : s->rank);
     }
     return true;
 }

@@ -7,6 +7,7 @@
 #include <math.h>
 
 enum { SMALL = 64 }; /* up to this order, all the eigenvalues cost no more than a test */
+static const double EIGENVALUE_FLOPS = 6; /* times n^3: a product that takes as long as they do */
 
 /* The largest eigenvalue of V^T G V, or NAN. */
 static double ritz_value(Workspace *workspace, Shape square, const double *gram,
@@ -46,6 +47,15 @@ static bool lies_below(Shape square, double *gram, double level, double *diagona
     return false;
 }
 
+/* At least that of the Hermitian matrix with this upper triangle, and so above every eigenvalue. */
+static double frobenius_norm(Shape square, const double *gram) {
+    double squares = 0;
+    for (Index j = 0; j < square.cols; j++)
+        squares +=
+            2 * pow(vector_norm((j + 1) * shape_parts(square), gram + j * shape_column(square)), 2);
+    return sqrt(squares);
+}
+
 double spectral_bound_of_gram(Workspace *workspace, Shape square, double *gram, SpectralHint hint) {
     Index n = square.rows;
     double rounding = 1 + 4 * sqrt((double)shape_column(square)) * DBL_EPSILON;
@@ -57,6 +67,9 @@ double spectral_bound_of_gram(Workspace *workspace, Shape square, double *gram, 
         return NAN;
     if (level > 0 && lies_below(square, gram, level, values))
         return sqrt(level) * rounding;
+    if (!blas_can_finish(EIGENVALUE_FLOPS * pow((double)shape_column(square), 3),
+                         workspace->deadline))
+        return sqrt(frobenius_norm(square, gram)) * rounding;
     if (!lapack_eigen(workspace, square, gram, values, false))
         return NAN;
     return sqrt(fmax(values[n - 1], 0)) * rounding;

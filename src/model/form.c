@@ -217,10 +217,11 @@ double *atom_slope(const Atom *a, Arena *arena) {
     return slope;
 }
 
-double atom_data_scale(const Atom *a) {
-    if (a->function.kind->data_scale)
-        return a->function.kind->data_scale(a->f, a->offset);
-    return a->offset ? vector_norm(a->size, a->offset) : 0;
+Index form_largest_atom(const Form *form) {
+    Index largest = 0;
+    for (Index i = 0; i < form->atom_count; i++)
+        largest = index_max(largest, form->atoms[i].size);
+    return largest;
 }
 
 Index form_start_of(const Form *form, Index variable) {

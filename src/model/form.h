@@ -99,8 +99,8 @@ void atom_scatter(const Atom *atom, const double *t, double *x);
 /* The gradient of a linear atom's function, which is also its one possible multiplier. */
 double *atom_slope(const Atom *atom, Arena *arena);
 
-/* The size against which a miss of the atom's set is judged; 0 if it has no data. */
-double atom_data_scale(const Atom *atom);
+/* In doubles. */
+Index form_largest_atom(const Form *form);
 
 /* Where a variable starts if all lie end to end; for the variable count, their whole length. */
 Index form_start_of(const Form *form, Index variable);

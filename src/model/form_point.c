@@ -70,6 +70,17 @@ bool point_imply_duals(const Form *form, Arena *arena, Point *point) {
     return !arena->exhausted;
 }
 
+bool point_has_dual_factors(const Form *form, const Point *point) {
+    bool found = false;
+    for (Index i = 0; point->dual_factors && i < form->atom_count; i++)
+        found |= point->dual_factors[i].sigma != NULL;
+    return found;
+}
+
+bool point_keeps_dual(const Form *form, const Point *point, Index atom) {
+    return atom_keeps_dual(&form->atoms[atom]) || point_has_dual_factors(form, point);
+}
+
 double point_norm(const Form *form, const Point *point) {
     double norm = 0;
     for (const Value *v = point->variables; v < point->variables + form->variable_count; v++)

@@ -17,6 +17,11 @@ bool point_complete(const Form *form, const Point *given, bool dense, Arena *are
 /* Gives each own atom the multiplier that balances the others. */
 bool point_imply_duals(const Form *form, Arena *arena, Point *point);
 
+bool point_has_dual_factors(const Form *form, const Point *point);
+
+/* As atom_keeps_dual. But a multiplier that is not formed implies none, so then all are kept. */
+bool point_keeps_dual(const Form *form, const Point *point, Index atom);
+
 /* Of all the variables together. */
 double point_norm(const Form *form, const Point *point);
 

@@ -15,6 +15,8 @@ typedef struct {
     /* One for each term, dense, shaped as its expression. The values are NULL where the others
      * imply them: for a term that the engine handles through its variable's prox. */
     Matrix *duals;
+    /* NULL, or one for each term: a multiplier that is never formed has a sigma here instead. */
+    Factors *dual_factors;
     Matrix *ray;   /* of an unbounded model, else NULL: a direction for each variable, dense */
     double lambda; /* the penalty parameter to go on with, or 0 */
 } Point;

@@ -1,5 +1,7 @@
 #include "model/structure.h"
 
+#include "linalg/vector.h"
+
 const Expr *expr_core(const Expr *expr) {
     while (expr->kind == EXPR_OPERATOR ? expr->op->is_identity : expr->input_count == 1)
         expr = expr->inputs[0];
@@ -75,6 +77,31 @@ double expr_cost(const Expr *expr) {
     for (Index k = 0; k < expr->input_count; k++)
         cost += expr_cost(expr->inputs[k]);
     return cost;
+}
+
+double expr_data_entries(const Expr *expr) {
+    const Operator *op = expr->op;
+    double entries = 0;
+    if (op && !op->scaling.applies && !op->scaling.turns) {
+        const Matrix *data[] = {op->args.matrix, op->args.left, op->args.right};
+        for (Index k = 0; k < COUNT_OF(data); k++)
+            entries += data[k] ? (double)data[k]->count : 0;
+    }
+    for (Index k = 0; k < expr->input_count; k++)
+        entries += expr_data_entries(expr->inputs[k]);
+    return entries;
+}
+
+double expr_norm_bound(const Expr *expr) {
+    double bound = expr->kind == EXPR_VARIABLE;
+    for (Index k = 0; k < expr->input_count; k++)
+        bound += expr_norm_bound(expr->inputs[k]);
+    if (!expr->op)
+        return bound;
+    const Matrix *data[] = {expr->op->args.matrix, expr->op->args.left, expr->op->args.right};
+    for (Index k = 0; k < COUNT_OF(data); k++)
+        bound *= data[k] ? vector_norm(matrix_doubles(data[k]), data[k]->values) : 1;
+    return bound;
 }
 
 const Operator *expr_lone_operator(const Expr *expr) {

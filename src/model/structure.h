@@ -48,6 +48,13 @@ bool expr_has_orthonormal_rows(const Expr *expr);
 /* Roughly the multiplications of one product. */
 double expr_cost(const Expr *expr);
 
+/* How many entries its data matrices store. */
+double expr_data_entries(const Expr *expr);
+
+/* At least the norm of K with its entries' signs dropped, but for a small factor: the size of the
+ * terms that may cancel in a product. It takes a pass over the data. */
+double expr_norm_bound(const Expr *expr);
+
 /* The operator, if the expression is one applied to a variable; else NULL. */
 const Operator *expr_lone_operator(const Expr *expr);
 

@@ -4,7 +4,7 @@
 #define FALC_PROBLEM_DOCUMENT_H
 
 #include "base/arena.h"
-#include "engine/settings.h"
+#include "model/settings.h"
 #include "problem/sweep.h"
 
 /* The version of the problem file and of the summary. */

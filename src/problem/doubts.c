@@ -34,10 +34,10 @@ Sentence doubt_of_resolution(const Model *model, const Settings *settings, const
                  r->miss.is_column ? "column" : "row", r->miss.line + 1,
                  name_of(model, r->miss.term).text, r->miss.share);
         break;
-    case POINT_BLURRED:
+    case POINT_TOO_LARGE:
         snprintf(s.text, sizeof s.text,
                  "the point is so large that rounding blurs its residuals by %.2g of the data",
-                 r->blur);
+                 r->rounding);
         break;
     case ALL_RESOLVED:
         break;
@@ -56,18 +56,37 @@ static bool warn_of_far_bound(const Solution *solution, Warnings *warnings) {
                far);
 }
 
+static bool warn_of_cause(const Solution *solution, Warnings *warnings) {
+    static const double SUSPECT_CONDITION = 1e8;
+    const Certificate *c = &solution->certificate;
+    if (solution->first_step_seconds > 0)
+        return warnings_add(warnings,
+                            "no step was begun: one step and its proof would take about %.2g s; "
+                            "raise the time limit",
+                            solution->first_step_seconds);
+    if (status_is_proved(solution->status) || solution->status == STATUS_INTERRUPTED)
+        return true;
+    if (c->condition > SUSPECT_CONDITION)
+        return warnings_add(
+            warnings,
+            "some free columns are so nearly dependent that double precision cannot "
+            "%s; take a common level off them, or leave out those that repeat others",
+            isinf(c->condition) ? "tell whether they are" : "resolve their weights");
+    return solution->status != STATUS_UNCERTIFIED || !isnan(c->dual_bound) ||
+           warnings_add(warnings, "there is no dual bound: no multipliers were found that balance "
+                                  "inside their cones, as where the optimum is not attained or "
+                                  "constraints are nearly dependent");
+}
+
 bool doubts_warn(const Model *model, const Solution *solution, Warnings *warnings) {
     const Certificate *c = &solution->certificate;
     if (solution->status != STATUS_OPTIMAL) {
         Sentence doubt = doubt_of_resolution(model, &solution->settings, c);
         return (!*doubt.text || !certificate_meets_tolerances(c, &solution->settings) ||
                 warnings_add(warnings, "tol and feas_tol are met, but %s", doubt.text)) &&
-               warn_of_far_bound(solution, warnings);
+               warn_of_cause(solution, warnings) && warn_of_far_bound(solution, warnings);
     }
-    return (!isnan(c->dual_bound) ||
-            warnings_add(warnings,
-                         "there is no dual bound, so optimal rests on the dual residual")) &&
-           (!c->resolution.lost_in_rounding ||
+    return (!c->resolution.lost_in_rounding ||
             warnings_add(warnings,
                          "%s is lost in the rounding errors of the others, and may not be at its "
                          "least; bring the weights closer, take a common level off the data, or "

@@ -1,10 +1,10 @@
 #include "problem/factor_outputs.h"
 
-#include "engine/proof/panels/stored.h"
 #include "linalg/compare.h"
 #include "linalg/entry.h"
 #include "linalg/lazy.h"
 #include "problem/types/type.h"
+#include "proof/panels/stored.h"
 
 static Matrix factor_of(Shape shape, double *values, const Lazy *lazy) {
     return lazy ? matrix_lazy(shape, lazy) : matrix_view(shape, values);

@@ -24,6 +24,8 @@ static const char *obstacle_to_sharing(ProblemTree *tree) {
     const DataFile *d = data_file_of(tree, json_member(tree->root, "D"));
     if (!d || !shares_can_read(&d->source))
         return "convert D with 'falc cat DATA -o D.npy'";
+    if (solver_read(tree).method == USE_FALC_ALONE)
+        return "the method falc cannot be shared";
     return solver_read(tree).schedule == SCHEDULE_PAPER ? "the paper's schedule cannot be shared"
                                                         : NULL;
 }

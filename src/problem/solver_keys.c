@@ -2,7 +2,6 @@
 
 #include "io/number.h"
 #include "problem/document.h"
-#include "problem/types/type.h"
 
 #include <math.h>
 
@@ -87,7 +86,6 @@ bool check_solver(ProblemTree *tree, const cJSON *node) {
 Settings solver_read(const ProblemTree *tree) {
     const cJSON *solver = json_member(tree->root, "solver");
     Settings settings = settings_default();
-    settings.require_bound = tree->type != &TYPE_COMPOSITE;
     settings.tol = json_number(solver, "tol", settings.tol);
     settings.feas_tol = json_number(solver, "feas_tol", settings_default_feas_tol(settings.tol));
     settings.max_iter = json_index(solver, "max_iter", settings.max_iter);

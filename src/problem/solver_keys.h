@@ -3,7 +3,7 @@
 #define FALC_PROBLEM_SOLVER_KEYS_H
 
 #include "base/warnings.h"
-#include "engine/settings.h"
+#include "model/settings.h"
 #include "problem/keys.h"
 
 extern const Key SOLVER_KEYS[];

@@ -60,12 +60,12 @@ static double conjugate(const Function *f, const double *y) {
     return f->spec.radius * f->spec.norm->dual_norm(norm_of(f), y);
 }
 
-double ball_data_scale(double radius, double size) {
-    return size > 0 ? clamp(100 * radius, 1e-6 * size, size) : radius;
+static double data_scale(const Function *f, const double *offset) {
+    return offset ? function_value(norm_of(f), offset) : 0;
 }
 
-static double data_scale(const Function *f, const double *offset) {
-    return ball_data_scale(f->spec.radius, offset ? function_value(norm_of(f), offset) : 0);
+static void take_hint(const Function *f, const Function *from) {
+    function_take_hint(norm_of(f), norm_of(from));
 }
 
 /* w = clip(v, t) cap / t, where the part of v that neither w nor s takes up has norm radius. */
@@ -113,6 +113,7 @@ const FunctionKind SET_BALL = {
     .prox = prox,
     .conjugate = conjugate,
     .data_scale = data_scale,
+    .take_hint = take_hint,
     .dual_clamp = dual_clamp,
     .outlier_level = outlier_level,
     .conic = conic,

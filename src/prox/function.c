@@ -36,6 +36,11 @@ Function *function_create(FunctionSpec spec, Shape shape, FunctionContext *conte
     return !spec.kind->prepare || spec.kind->prepare(f) ? f : NULL;
 }
 
+void function_take_hint(const Function *f, const Function *from) {
+    if (f->spec.kind->take_hint)
+        f->spec.kind->take_hint(f, from);
+}
+
 double function_value(const Function *f, const double *x) {
     return f->spec.weight * f->spec.kind->value(f, x);
 }

@@ -82,11 +82,11 @@ typedef struct {
     bool scaled_projection; /* so does a norm's projection */
 } Traits;
 
-/* Whether it is the l1 norm, in either field. */
 static inline bool traits_are_squares(Traits traits) {
     return traits.quadratic && traits.euclidean;
 }
 
+/* Whether it is the l1 norm, in either field. */
 static inline bool traits_are_l1(Traits traits) {
     return traits.sums == SUMS_ENTRIES || traits.sums == SUMS_MODULI;
 }
@@ -165,7 +165,11 @@ struct FunctionKind {
     /* Norms, optional: moves y towards the face of the dual ball that the last prox shows. */
     void (*trim_dual)(const Function *f, Trim trim, double *y);
 
-    /* Sets, optional: the size against which a miss is judged, given the term's offset. */
+    /* Optional: starts from the subspace in which another copy of the function last worked. */
+    void (*take_hint)(const Function *f, const Function *from);
+
+    /* Sets, optional: the size of their data, given the term's offset; for a ball, of its centre.
+     */
     double (*data_scale)(const Function *f, const double *offset);
 
     /* The conjugate's domain, weight included, if it is a cone or is bounded; a norm's follows from
@@ -174,6 +178,10 @@ struct FunctionKind {
      * `overshoot` is y less its projection on the part of the domain that is `margin` deep. */
     double (*excess)(const Function *f, const double *y);
     void (*overshoot)(const Function *f, const double *y, double margin, double *out);
+
+    /* Curved cones, optional: takes off y what the domain forbids once the entries within `level`
+     * of 0 are 0. Sets `is_zero` to 1 at the entries that are thus decided, and else to 0. */
+    void (*clear_face)(const Function *f, double level, double *y, double *is_zero);
 
     /* For a domain that is bounded or a point: the limit of f(t x) / t, if that is not f(x). */
     double (*recession)(const Function *f, const double *x);
@@ -198,9 +206,6 @@ extern const FunctionKind FN_NUCLEAR, FN_SPECTRAL, FN_L1, FN_L2, FN_LINF, FN_L21
     FN_SUM_SQUARES, FN_LINEAR, FN_HUBER, FN_QUANTILE;
 extern const FunctionKind SET_ZERO, SET_NONNEGATIVE, SET_BOX, SET_BALL, SET_PSD, SET_SOC;
 
-/* That of a ball, around data of this norm. */
-double ball_data_scale(double radius, double size);
-
 /* Every kind, then NULL. */
 extern const FunctionKind *const FUNCTION_KINDS[];
 
@@ -210,6 +215,9 @@ Traits function_traits(const FunctionSpec *spec);
 
 /* Takes its memory from the context's arena. */
 Function *function_create(FunctionSpec spec, Shape shape, FunctionContext *context);
+
+/* As the kind's take_hint, if it has one. */
+void function_take_hint(const Function *f, const Function *from);
 
 /* The rest include the weight. */
 double function_value(const Function *f, const double *x);

@@ -26,6 +26,7 @@ const FunctionKind FN_NUCLEAR = {
     .last_value = singular_last_mass,
     .trim_dual = singular_trim,
     .rough_dual_norm = singular_max_estimate,
+    .take_hint = singular_take_hint,
     .conic = conic_nuclear,
     .conic_ball = conic_nuclear_bound,
 };

@@ -93,6 +93,23 @@ static double cone_excess(const Function *f, const double *y) {
     return eigen ? eigen->values[f->shape.rows - 1] : NAN;
 }
 
+/* A semidefinite matrix with a 0 on its diagonal has nothing else in that row and column. The skew
+ * part of y is free, and stays where it is the larger. */
+static void clear_face(const Function *f, double level, double *y, double *is_zero) {
+    Index n = f->shape.rows, parts = shape_parts(f->shape);
+    double *symmetric = ((Eigen *)f->state)->vectors;
+    symmetrise(f->shape, y, symmetric);
+    for (Index k = 0; k < f->size; k++) {
+        Index i = k / parts % n, j = k / parts / n;
+        double least =
+            fmin(fabs(symmetric[i * (n + 1) * parts]), fabs(symmetric[j * (n + 1) * parts]));
+        double skew = y[k] - symmetric[k];
+        is_zero[k] = least <= level;
+        if (least <= level)
+            y[k] = fabs(skew) > 2 * fabs(symmetric[k]) + level ? skew : 0;
+    }
+}
+
 const FunctionKind SET_PSD = {
     .name = "psd",
     .role = ROLE_SET,
@@ -102,5 +119,6 @@ const FunctionKind SET_PSD = {
     .prox = prox,
     .excess = cone_excess,
     .overshoot = project,
+    .clear_face = clear_face,
     .conic = conic_semidefinite,
 };

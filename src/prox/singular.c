@@ -30,6 +30,13 @@ bool singular_prepare(Function *f) {
     return !arena->exhausted;
 }
 
+void singular_take_hint(const Function *f, const Function *from) {
+    const Shrinker *other = shrinker_of(from);
+    Shrinker *own = shrinker_of(f);
+    bool taken = subspace_assign(&own->subspace, other->subspace.width, other->subspace.v.values);
+    own->rank = taken ? other->rank : 0;
+}
+
 double *singular_spare(const Function *f) {
     return ((Singular *)f->state)->spare;
 }

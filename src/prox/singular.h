@@ -17,6 +17,9 @@ void singular_shrink_to_mass(const Function *f, const double *v, double mass, do
 double singular_last_mass(const Function *f);
 double singular_last_cut(const Function *f);
 
+/* As if the last shrinkage had been the other function's. */
+void singular_take_hint(const Function *f, const Function *from);
+
 /* Room for one matrix. */
 double *singular_spare(const Function *f);
 

@@ -41,6 +41,12 @@ static void conic(const Function *f, ConicForm *form) {
     conic_close(form);
 }
 
+static void clear_face(const Function *f, double level, double *y, double *is_zero) {
+    bool is_apex = fabs(y[0]) <= level;
+    vector_fill(f->size, is_apex, is_zero);
+    vector_scale(f->size, !is_apex, y, y);
+}
+
 const FunctionKind SET_SOC = {
     .name = "soc",
     .role = ROLE_SET,
@@ -50,5 +56,6 @@ const FunctionKind SET_SOC = {
     .prox = prox,
     .excess = cone_excess,
     .overshoot = cone_overshoot,
+    .clear_face = clear_face,
     .conic = conic,
 };

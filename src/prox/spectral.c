@@ -34,6 +34,7 @@ const FunctionKind FN_SPECTRAL = {
     .dual_norm = singular_sum,
     .project = project,
     .last_value = singular_last_cut,
+    .take_hint = singular_take_hint,
     .conic = conic,
     .conic_ball = conic_ball,
 };

@@ -44,17 +44,22 @@ only_in() {
 
 @test "only the problem file and the command line know JSON, and only io the formats' libraries" {
     only_in 'problem|cli' 'cJSON'
-    only_in io '<(hdf5|zip)\.h>'
+    only_in io '<(hdf5|zip|matio|tiffio)\.h>'
 }
 
 @test "the engine and the model ask a kind's table, and do not compare with a kind" {
     local comparisons
-    comparisons=$(grep -rnE '[!=]= *&(FN|SET|OP)_|&(FN|SET|OP)_\w+ *[!=]=' engine model || true)
+    comparisons=$(grep -rnE '[!=]= *&(FN|SET|OP)_|&(FN|SET|OP)_\w+ *[!=]=' engine methods proof model || true)
     (($(grep -c . <<<"$comparisons") <= 5)) || fail "$comparisons"
 }
 
-@test "the proof depends on none of the seams" {
-    run grep -rnE '#include "(engine/(iterate|finish|schedule|paper|control)|model/(presolve|metric|lower))/' engine/proof
+@test "only the judge makes up a status that claims a proof" {
+    run grep -rnE '(return|[^=!]=|\?|:|,) *STATUS_(OPTIMAL|INFEASIBLE|UNBOUNDED)' proof methods engine
+    same "$(cut -d: -f1 <<<"$output" | sort -u)" proof/judge.c
+}
+
+@test "a method knows no status, no limit and no clock" {
+    run grep -rnE 'STATUS_|time_limit|clock_seconds|prover_certify' methods
     same "$output" ""
 }
 
@@ -63,5 +68,5 @@ only_in() {
     while read -r file; do
         [ ! -e "${file%.c}.h" ] || file=${file%.c}.h
         [ "$(head -c 2 "$file")" = '/*' ] || fail "$file"
-    done < <(find engine model -name '*.[ch]')
+    done < <(find engine methods proof model -name '*.[ch]')
 }

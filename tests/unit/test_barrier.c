@@ -1,5 +1,5 @@
-#include "engine/finish/barrier/path.h"
 #include "linalg/vector.h"
+#include "methods/barrier/central_path.h"
 #include "support/random_models.h"
 
 #include <math.h>
@@ -53,11 +53,11 @@ static void every_factorisation_solves_the_augmented_system(void **state) {
 }
 
 /* Without a first-order step or a certificate, so that only the conic forms are on trial. */
-static Path *follow_path(Fixture *f, const Model *model) {
+static CentralPath *follow_path(Fixture *f, const Model *model) {
     FunctionContext *context = ARENA_NEW(&f->arena, FunctionContext, 1);
     Form *form = ARENA_NEW(&f->arena, Form, 1);
     Program *program = ARENA_NEW(&f->arena, Program, 1);
-    Path *path = ARENA_NEW(&f->arena, Path, 1);
+    CentralPath *path = ARENA_NEW(&f->arena, CentralPath, 1);
     context->workspace.arena = &f->arena;
     assert_true(form_analyse(model, &f->arena, form) && form_compile(form, context) &&
                 program_create(form, false, &f->arena, program) &&
@@ -68,7 +68,7 @@ static Path *follow_path(Fixture *f, const Model *model) {
     return path;
 }
 
-static double objective_at(const Path *path) {
+static double objective_at(const CentralPath *path) {
     return path->standing.objective * path->program->objective_unit;
 }
 
@@ -85,7 +85,6 @@ static void the_path_leads_to_the_planted_optimum(void **state) {
 static Solution prove_in_few_steps(Fixture *f, const Model *model, double tol) {
     Settings settings = settings_at(tol);
     settings.max_iter = FEW_STEPS;
-    settings.require_bound = true;
     return test_prove(f, model, settings);
 }
 
@@ -211,7 +210,7 @@ static void a_wide_fit_in_a_ball_is_factorised_by_its_rows(void **state) {
     const Expr *variable = test_variable(f, &model, COLS, 1);
     test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = 1}, variable, NULL);
     test_term(f, &model, BALL(FN_L2, radius), test_times(f, a, variable), b);
-    Path *path = follow_path(f, &model);
+    CentralPath *path = follow_path(f, &model);
     assert_ptr_equal(path->newton.schur->kind, &TO_ROWS);
     assert_close(objective_at(path), vector_abs_sum(COLS, x), 1e-6);
 }

@@ -1,5 +1,5 @@
 /* Completion in squares by descent on its factors, against the plain iterate. */
-#include "engine/iterate/bilinear/graph.h"
+#include "methods/bilinear/graph.h"
 #include "model/structure.h"
 #include "support/fast_paths.h"
 

@@ -1,8 +1,8 @@
 /* Parts of the engine that an ordinary solve seldom reaches, or reaches without showing. */
-#include "engine/iterate/factored.h"
-#include "engine/paper/paper.h"
 #include "engine/solver.h"
 #include "linalg/vector.h"
+#include "methods/factors/storage.h"
+#include "methods/falc/paper/paper.h"
 #include "model/form_point.h"
 #include "support/models.h"
 
@@ -57,14 +57,14 @@ static void narrowing_takes_back_the_rank_that_a_step_added(void **state) {
     Fixture *f = *state;
     Planted p = planted_completion(f, (Shape){80, 70}, 6, 0.5, EQUALITY);
     Settings settings = settings_at(1e-6);
-    Solver s = solver_create(&settings, NULL, &f->arena, &f->arena);
+    Solver s = solver_create(&settings, NULL, (Limits){&settings}, &f->arena, &f->arena);
     const MetricKind metric = {.allows_prox = true, .create = create_unit_metric};
     Lowering lowering = {.arena = &f->arena};
     State at = {0};
     Factored factored = {0};
     Iterate next = {0}, zero = {0};
-    assert_true(solver_analyse(&s, &p.model) && solver_compile(&s));
-    assert_true(state_create(&s.given, &FACTORED_STORAGE, &metric, &lowering, &at) &&
+    assert_true(solver_analyse(&s, &p.model) && task_compile(&s.task));
+    assert_true(state_create(&s.task.given, &FACTORED_STORAGE, &metric, &lowering, &at) &&
                 factored_create(&at, &factored) && at.storage->create(&at, &next) &&
                 at.storage->create(&at, &zero));
     vector_scale(p.data->count, -1, p.data->values, at.w);
@@ -139,19 +139,36 @@ static void a_series_factorises_once(void **state) {
     assert_true(taken[0] > 100 && taken[1] < taken[0] - 90);
 }
 
+/* A method whose steps end in NaN. */
+static void *start_nothing(Task *task) {
+    return task;
+}
+
+static StepOutcome stall(void *self, StepReport *report) {
+    (void)self, (void)report;
+    return STALLED;
+}
+
+static bool propose_nan(void *self, Proposal *proposal) {
+    Task *task = self;
+    assert_true(point_complete(task->form, NULL, true, task->arena, &proposal->point));
+    proposal->point.variables[1].dense.values[0] = NAN;
+    return true;
+}
+
 static void a_point_that_has_broken_down_is_not_handed_on(void **state) {
     Fixture *f = *state;
     Model model = planted_pcp(f, (Shape){6, 5}, 1, SQUARES).model;
     Settings settings = settings_default();
+    const Method broken = {"broken", .start = start_nothing, .advance = stall,
+                           .propose = propose_nan};
     Solver *s = ARENA_NEW(&f->arena, Solver, 1);
-    *s = solver_create(&settings, NULL, &f->arena, &f->arena);
-    Point sound, broken;
-    assert_true(solver_analyse(s, &model) && solver_compile(s));
-    assert_true(point_complete(s->form, NULL, true, &f->arena, &sound));
-    assert_true(point_complete(s->form, NULL, true, &f->arena, &broken));
-    broken.variables[1].dense.values[0] = NAN;
-    assert_true(solver_hand_on(s, &sound) && solver_hand_on(s, &broken));
-    assert_ptr_equal(s->start, &sound);
+    *s = solver_create(&settings, NULL, (Limits){&settings}, &f->arena, &f->arena);
+    assert_true(solver_analyse(s, &model) && loop_run(s, &broken));
+    assert_null(s->task.start);
+    assert_int_equal(s->limits.status, STATUS_OPTIMAL);
+    assert_string_equal(s->methods.names[0], "broken");
+    assert_string_equal(s->methods.names[1], "falc");
 }
 
 int main(void) {

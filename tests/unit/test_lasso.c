@@ -1,7 +1,7 @@
 /* The lasso's own solver and its paths, against the plain iterate and the common proof. */
-#include "engine/iterate/lasso/path.h"
 #include "linalg/cholesky.h"
 #include "linalg/vector.h"
+#include "methods/lasso/path.h"
 #include "support/fast_paths.h"
 
 #include <math.h>

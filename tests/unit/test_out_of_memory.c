@@ -121,6 +121,13 @@ static void sweeps_starts_and_other_formats(void **state) {
              "--schedule=paper", "--format=csv", "--max-iter=2");
 }
 
+static void formulas_read_and_printed(void **state) {
+    SURVIVES(COMMAND_CHECK, EXIT_OK, example(*state, "conic"),
+             "--set=minimize=linf(ring') * huber(ring @ X @ ring - sum(X), threshold=2^-1) + "
+             "sum(ring .* X) - trace(ring @ X) + l1(fft(select(ring - X, indices=[1, 7])))",
+             "--set=subject_to=[\"-1 <= X <= ring\", \"soc(stack(2, X - 1))\", \"l2(X) <= 3\"]");
+}
+
 static void every_node_of_json_too(void **state) {
     (void)state;
     cJSON_InitHooks(&(cJSON_Hooks){failing_malloc, free});
@@ -152,6 +159,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(each_kind_of_plan_and_of_output),
         FIXTURE_TEST(sweeps_starts_and_other_formats),
+        FIXTURE_TEST(formulas_read_and_printed),
         FIXTURE_TEST(every_node_of_json_too),
     };
     return cmocka_run_group_tests(tests, enter_folder, remove_folder);

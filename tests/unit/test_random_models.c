@@ -1,11 +1,18 @@
 /* Whatever the model, a solve ends soon, with the right answer and its proof. */
-#include "engine/proof/tolerances.h"
+#include "proof/tolerances.h"
 #include "support/random_models.h"
 
 #include <math.h>
+#include <stdlib.h>
 
-enum { MODELS = 150, MOST_STEPS = 3000 };
+enum { MOST_STEPS = 3000 };
 static const double TOL = 1e-5;
+
+/* FALC_MODELS asks for a longer run. */
+static Index model_count(void) {
+    const char *asked = getenv("FALC_MODELS");
+    return asked ? strtoll(asked, NULL, 10) : 150;
+}
 
 static Solution solve(Fixture *f, const Model *model, Status expected, Index number) {
     Settings settings = settings_at(TOL);
@@ -28,7 +35,7 @@ static void check_optimum(Fixture *f, Known known, double rounding, Index number
 }
 
 static void check_optima(Fixture *f, double decades) {
-    for (Index k = 0; k < MODELS / (1 + f->is_complex); k++)
+    for (Index k = 0; k < model_count() / (1 + f->is_complex); k++)
         check_optimum(f, random_optimal_model(f, decades), 1e-10, k);
 }
 
@@ -42,13 +49,13 @@ static void so_they_are_in_units_that_span_six_decades(void **state) {
 
 /* An optimum that is not attained moves by the root of a change in the data. */
 static void so_they_are_where_the_multipliers_have_no_room(void **state) {
-    for (Index k = 0; k < MODELS / 3; k++)
+    for (Index k = 0; k < model_count() / 3; k++)
         check_optimum(*state, random_degenerate_model(*state), 10 * sqrt(PROOF_ROUNDING), k);
 }
 
 static void infeasible_models_end_with_a_ray_that_verifies(void **state) {
     Fixture *f = *state;
-    for (Index k = 0; k < MODELS / 5; k++) {
+    for (Index k = 0; k < model_count() / 5; k++) {
         const Model *model = random_infeasible_model(f);
         Solution s = solve(f, model, STATUS_INFEASIBLE, k);
         bool proved = false;
@@ -58,7 +65,7 @@ static void infeasible_models_end_with_a_ray_that_verifies(void **state) {
 
 static void unbounded_models_end_at_a_feasible_point(void **state) {
     Fixture *f = *state;
-    for (Index k = 0; k < MODELS / 5; k++) {
+    for (Index k = 0; k < model_count() / 5; k++) {
         Solution s = solve(f, random_unbounded_model(f), STATUS_UNBOUNDED, k);
         assert_true(s.certificate.infeasibility <= s.settings.feas_tol);
     }

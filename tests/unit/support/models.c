@@ -68,7 +68,6 @@ Settings settings_at(double tol) {
     Settings settings = settings_default();
     settings.tol = tol;
     settings.feas_tol = settings_default_feas_tol(tol);
-    settings.require_bound = true;
     settings.threads = 1;
     return settings;
 }

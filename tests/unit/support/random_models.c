@@ -190,14 +190,19 @@ static void add_linear_term(Plot *p, const Matrix *slope) {
     count_value(p, test_dot(matrix_doubles(slope), slope->values, image_of(p, p->all)->values));
 }
 
-/* A random A, changed by y (g - A^T y)^T / ||y||^2 so that A^T y = g. */
+/* A random A, changed by y (g - A^T y)^T / ||y||^2 so that A^T y = g. A column that nearly
+ * cancels in this is far from its own rounding after one pass, and x would then not be optimal. */
 static void balance_by_a_fit(Plot *p) {
     Matrix *g = counterweight(p), *a = test_matrix(p->f, 2 + below(p, 12), g->shape.rows);
     Shape rows = shape_resized(a->shape, a->shape.rows, 1);
     Touch t = any_touch(p, any_penalty(p, rows), rows);
-    blas_gemv(TRANSPOSED, a->shape, -1, a->values, t.y, 1, g->values);
-    blas_gemm(PLAIN, TRANSPOSED, a->shape, 1, 1 / test_dot(shape_doubles(rows), t.y, t.y), t.y,
-              g->values, 1, a->values);
+    double *miss = test_zeros(p->f, matrix_doubles(g));
+    for (int pass = 0; pass < 2; pass++) {
+        vector_copy(matrix_doubles(g), g->values, miss);
+        blas_gemv(TRANSPOSED, a->shape, -1, a->values, t.y, 1, miss);
+        blas_gemm(PLAIN, TRANSPOSED, a->shape, 1, 1 / test_dot(shape_doubles(rows), t.y, t.y), t.y,
+                  miss, 1, a->values);
+    }
     plant(p, test_times(p->f, a, p->all), t);
 }
 

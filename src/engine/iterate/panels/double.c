@@ -1,6 +1,0 @@
-/* The kernels in double precision. */
-typedef double Real;
-
-#include "engine/iterate/panels/kernels_of_real.h"
-
-const Kernels DOUBLE_KERNELS = {blend, advance, correct};

@@ -1,6 +1,0 @@
-/* The kernels in single precision. */
-typedef float Real;
-
-#include "engine/iterate/panels/kernels_of_real.h"
-
-const Kernels SINGLE_KERNELS = {blend, advance, correct};

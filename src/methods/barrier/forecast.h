@@ -1,0 +1,28 @@
+/* What a run of barrier steps will take, told before anything of the problem's size is made. */
+#ifndef FALC_METHODS_BARRIER_FORECAST_H
+#define FALC_METHODS_BARRIER_FORECAST_H
+
+#include "methods/barrier/newton.h"
+
+typedef struct {
+    double setup, step;    /* the work of making the program, and of a step outside its factor */
+    double bytes;          /* outside the factor */
+    Expense factorisation; /* at least: how far a sparse factor fills in is not known yet */
+} Forecast;
+
+/* From the atoms' traits and shapes. The form need not be compiled. */
+Forecast forecast_roughly(const Form *form);
+
+/* From the counts of their conic forms, which takes a pass over them. */
+Forecast forecast_closely(const Form *form);
+
+/* Once the equations are set up, and their factors known. */
+Forecast forecast_revise(Forecast forecast, const Newton *newton);
+
+/* Sets them up only for that. Keeps the rough forecast if memory is short. */
+Forecast forecast_by_trial(const Form *form);
+
+/* Of a typical run. */
+Expense forecast_total(Forecast forecast);
+
+#endif

@@ -1,0 +1,252 @@
+#include "methods/barrier/program.h"
+
+#include "linalg/accumulator.h"
+#include "linalg/vector.h"
+#include "methods/lower/lowering.h"
+#include "model/sparse_map.h"
+#include "prox/conic_norms.h"
+
+static const ConeKind *const CONE_KINDS[] = {[CONE_ORTHANT] = &ORTHANT_CONE,
+                                             [CONE_SECOND_ORDER] = &SECOND_ORDER_CONE,
+                                             [CONE_SEMIDEFINITE] = &SEMIDEFINITE_CONE};
+
+/* Beside an atom's largest offset: what a row without entries may miss, as two sides of a symmetric
+ * matrix do. */
+static const double OFFSET_NOISE = 1e-13;
+
+/* An atom's argument. */
+typedef struct {
+    Sparse rows;
+    const double *offset; /* or NULL */
+    double noise;
+} Argument;
+
+typedef struct {
+    Program *program;
+    Arena *arena;
+    Assembly k;
+    Accumulator sum;                           /* over x */
+    Index next_auxiliary, bounds, cone_slacks; /* how far each kind has been filled */
+} Builder;
+
+static bool is_priced(Multiplier multiplier) {
+    return multiplier.lower == multiplier.upper;
+}
+
+/* Leaves the coefficients of a term's row in the builder's sum, and returns its offset. */
+static double sum_row(Builder *builder, const ConicForm *form, const Argument *of, Index row) {
+    double offset = -form->constants[row];
+    for (Index k = form->rows.starts[row]; k < form->rows.starts[row + 1]; k++) {
+        Index source = form->rows.rows[k];
+        double coefficient = form->rows.values[k];
+        if (source >= form->size) {
+            accumulator_add(&builder->sum, builder->next_auxiliary + source - form->size,
+                            coefficient);
+            continue;
+        }
+        accumulator_add_column(&builder->sum, &of->rows, source, coefficient);
+        offset += of->offset ? coefficient * of->offset[source] : 0;
+    }
+    accumulator_settle(&builder->sum);
+    return builder->sum.count == 0 && fabs(offset) <= of->noise ? 0 : offset;
+}
+
+/* The slack is sign x (y - bound). */
+static void add_bound(Builder *builder, double bound, double sign) {
+    if (isinf(bound))
+        return;
+    builder->program->b[builder->bounds] = -sign * bound;
+    builder->program->places[builder->bounds++] = (Place){builder->k.cols, sign};
+}
+
+static bool add_row(Builder *builder, const ConicForm *form, const Argument *of, Index row) {
+    Program *program = builder->program;
+    Accumulator *sum = &builder->sum;
+    Multiplier multiplier = form->multipliers[row];
+    double offset = sum_row(builder, form, of, row);
+    if (is_priced(multiplier)) {
+        for (Index k = 0; k < sum->count; k++)
+            program->q[sum->positions[k]] += multiplier.lower * sum->values[sum->positions[k]];
+        program->constant -= multiplier.lower * offset;
+        accumulator_clear(sum);
+        return true;
+    }
+    program->c[builder->k.cols] = offset;
+    program->curvature[builder->k.cols] = multiplier.curvature;
+    add_bound(builder, multiplier.lower, 1);
+    add_bound(builder, multiplier.upper, -1);
+    return accumulator_emit(sum, &builder->k, builder->arena);
+}
+
+/* Gives the last rows the union of their patterns. They only grow, so the last moves first. */
+static bool share_pattern(Builder *builder, Index rows) {
+    Assembly *k = &builder->k;
+    Accumulator *all = &builder->sum;
+    Index first = k->cols - rows, start = k->starts[first];
+    for (Index e = start; e < k->count; e++)
+        accumulator_add(all, k->rows[e], 1);
+    accumulator_settle(all);
+    if (!assembly_reserve(k, start + rows * all->count - k->count, builder->arena))
+        return false;
+    k->count = start + rows * all->count;
+    for (Index i = k->cols - 1, to = k->count - 1; i >= first; i--) {
+        Index from = k->starts[i + 1] - 1;
+        k->starts[i + 1] = to + 1;
+        for (Index e = all->count - 1; e >= 0; e--, to--) {
+            bool stored = from >= k->starts[i] && k->rows[from] == all->positions[e];
+            k->values[to] = stored ? k->values[from--] : 0;
+            k->rows[to] = all->positions[e];
+        }
+    }
+    accumulator_clear(all);
+    return true;
+}
+
+/* Its rows are the last that were added. */
+static bool add_cone(Builder *builder, const ConicForm *form, ConeBlock own) {
+    Program *program = builder->program;
+    ConeBlock block = own;
+    block.first_row = builder->k.cols - own.rows;
+    block.first_place = builder->cone_slacks;
+    builder->cone_slacks += own.places;
+    Place *places = program->places + block.first_place;
+    for (Index k = 0; k < own.places; k++) {
+        places[k] = form->places[own.first_place + k];
+        places[k].row += block.first_row;
+    }
+    Cone *cone = &program->cones[program->cone_count++];
+    *cone = (Cone){.kind = CONE_KINDS[own.type], .block = block, .places = places};
+    double *b = program->b + block.first_place;
+    cone->kind->identity(cone, b);
+    vector_scale(own.places, own.radius, b, b);
+    return share_pattern(builder, own.rows);
+}
+
+static bool add_term(Builder *builder, const Atom *atom, ProgramTerm *term) {
+    const ConicForm *form = &term->form;
+    Arena scratch = arena_create(builder->arena->error);
+    Argument of = {.offset = atom->offset};
+    of.noise = of.offset ? OFFSET_NOISE * vector_abs_max(atom->size, of.offset) : 0;
+    bool added = sparse_map_create(builder->program->form, atom->term->of, &scratch, &of.rows);
+    term->first_row = builder->k.cols;
+    const ConeBlock *cone = form->cones, *end = cone + form->count.cones;
+    for (Index row = 0; added && row < form->count.rows; row++) {
+        added = add_row(builder, form, &of, row);
+        if (added && cone < end && row + 1 == cone->first_row + cone->rows)
+            added = add_cone(builder, form, *cone++);
+    }
+    builder->next_auxiliary += form->count.auxiliaries;
+    arena_free_scratch(&scratch, builder->arena);
+    return added;
+}
+
+static bool give_cones_memory(Program *program, Arena *arena) {
+    Index doubles = 0;
+    for (const Cone *cone = program->cones; cone < program->cones + program->cone_count; cone++)
+        doubles += cone->kind->scaling_doubles(cone->block);
+    double *pool = arena_doubles(arena, doubles);
+    Workspace *workspace = ARENA_NEW(arena, Workspace, 1);
+    if (!pool || !workspace)
+        return false;
+    workspace->arena = arena;
+    for (Cone *cone = program->cones; cone < program->cones + program->cone_count; cone++) {
+        cone->scaling = pool;
+        cone->workspace = workspace;
+        pool += cone->kind->scaling_doubles(cone->block);
+    }
+    return true;
+}
+
+static bool allocate(Builder *builder, ConicCounts total, double entries) {
+    Program *p = builder->program;
+    Arena *arena = builder->arena;
+    builder->next_auxiliary = census_of(p->form, true).primal_size;
+    builder->cone_slacks = total.bounds;
+    p->variables = builder->next_auxiliary + total.auxiliaries;
+    p->rows = total.rows - total.priced;
+    p->slacks = total.bounds + total.places;
+    p->q = arena_doubles(arena, p->variables);
+    p->c = arena_doubles(arena, p->rows);
+    p->curvature = arena_doubles(arena, p->rows);
+    p->b = arena_doubles(arena, p->slacks);
+    p->places = ARENA_NEW(arena, Place, p->slacks);
+    p->cones = ARENA_NEW(arena, Cone, total.cones + 1);
+    if (arena->exhausted)
+        return false;
+    p->cones[p->cone_count++] =
+        (Cone){.kind = &ORTHANT_CONE, .block.places = total.bounds, .places = p->places};
+    return assembly_create(p->rows, (Index)entries, arena, &builder->k) &&
+           accumulator_create(p->variables, arena, &builder->sum);
+}
+
+bool atom_splits_norms(const Atom *atom) {
+    SparseSize map = sparse_map_size(atom->term->of);
+    return atom->size > LONGEST_UNSPLIT &&
+           map.reach > fmax(LONGEST_UNSPLIT, PIECE_LENGTH * PIECE_LENGTH * map.width);
+}
+
+bool program_create(const Form *form, bool constraints_only, Arena *arena, Program *program) {
+    ProgramTerm *terms = ARENA_NEW(arena, ProgramTerm, form->atom_count);
+    *program = (Program){.form = form, .terms = terms};
+    ConicCounts total = {0};
+    double entries = 0;
+    for (Index i = 0; terms && i < form->atom_count; i++) {
+        const Atom *a = &form->atoms[i];
+        if (a->dropped || (constraints_only && !atom_is_constraint(a)))
+            continue;
+        if (!conic_form_create(a->f, atom_splits_norms(a), arena, &terms[i].form))
+            return false;
+        conic_counts_add(&total, terms[i].form.count);
+        entries += (double)terms[i].form.count.entries * sparse_map_size(a->term->of).width;
+    }
+    Builder builder = {.program = program, .arena = arena};
+    if (!terms || !allocate(&builder, total, entries))
+        return false;
+    for (Index i = 0; i < form->atom_count; i++)
+        if (terms[i].form.count.rows > 0 && !add_term(&builder, &form->atoms[i], &terms[i]))
+            return false;
+    program->k = assembly_view(&builder.k, program->variables);
+    accumulator_release(&builder.sum, arena);
+    return give_cones_memory(program, arena);
+}
+
+void program_recede(Program *program) {
+    vector_fill(program->rows, 0, program->c);
+    vector_fill(program->rows, 0, program->curvature);
+}
+
+void program_slacks(const Program *program, double tau, const double *y, double *s) {
+    const Place *places = program->places;
+    for (Index k = 0; k < program->slacks; k++)
+        s[k] = tau * program->b[k] + places[k].coefficient * y[places[k].row];
+}
+
+void program_add_forces(const Program *program, double factor, const double *z, double *y) {
+    const Place *places = program->places;
+    for (Index k = 0; k < program->slacks; k++)
+        y[places[k].row] += factor * places[k].coefficient * z[k];
+}
+
+void program_variables(const Program *program, const double *x, double tau, double *const *out) {
+    const double *unit = program->x_units;
+    for (Index j = 0; j < program->form->variable_count; j++)
+        for (Index k = 0; k < program->form->variables[j].size; k++)
+            out[j][k] = *x++ * *unit++ / (tau > 0 ? tau : 1);
+}
+
+void program_multiplier(const Program *program, Index term, const double *y, double tau,
+                        double *out) {
+    const ConicForm *form = &program->terms[term].form;
+    Index i = program->terms[term].first_row;
+    vector_fill(program->form->atoms[term].size, 0, out);
+    for (Index row = 0; row < form->count.rows; row++) {
+        double value = tau > 0 ? form->multipliers[row].lower : 0;
+        if (!is_priced(form->multipliers[row])) {
+            value = y[i] * program->y_units[i] / (tau > 0 ? tau : 1);
+            i++;
+        }
+        for (Index k = form->rows.starts[row]; k < form->rows.starts[row + 1]; k++)
+            if (form->rows.rows[k] < form->size)
+                out[form->rows.rows[k]] += form->rows.values[k] * value;
+    }
+}

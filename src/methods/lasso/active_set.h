@@ -1,0 +1,36 @@
+/* The exact solver. On a support with given signs the objective is a quadratic, whose minimum takes
+ * one solve with a Cholesky factor. The factor is updated as entries come and go, and is kept from
+ * one penalty to the next. */
+#ifndef FALC_METHODS_LASSO_ACTIVE_SET_H
+#define FALC_METHODS_LASSO_ACTIVE_SET_H
+
+#include "base/buffer.h"
+#include "base/ranking.h"
+#include "linalg/cholesky.h"
+#include "methods/lasso/lasso.h"
+
+static const double GRADIENT_ROUNDING = 2e-15; /* beside |a_j| |residual| */
+
+typedef struct {
+    Arena *arena;
+    Subset support;  /* in the order of the factor */
+    Subset outside;  /* the other columns at hand */
+    Cholesky factor; /* of A^T A + diag(ridge) on the support */
+    int8_t *signs;   /* by column; 0 outside the support */
+    double *slope;   /* by column: the objective's derivative, on the support */
+    double *gradient, *direction, *moves;
+    Ranked *newcomers;
+    Buffer panel, products;
+} ActiveSet;
+
+bool active_set_create(Index columns, Arena *arena, ActiveSet *set);
+
+/* In multiplications: what it takes to grow the support to `size` columns that store `length`
+ * values each. Infinite if the factor would be too large. */
+double active_set_cost(const ActiveSet *set, Index size, double length, bool is_sparse);
+
+/* Minimises over these columns, until each optimality condition holds to `accuracy` or to
+ * rounding. False if it gave up or was stopped; the estimate is then no worse than before. */
+bool active_set_solve(ActiveSet *set, Estimate *e, Subset columns, double accuracy, Permit permit);
+
+#endif

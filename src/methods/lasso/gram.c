@@ -1,0 +1,120 @@
+#include "methods/lasso/gram.h"
+
+#include "base/vectorised.h"
+#include "linalg/blas.h"
+#include "linalg/design_rows.h"
+#include "linalg/lapack.h"
+#include "linalg/vector.h"
+
+#include <float.h>
+
+/* A squared pivot below this share of its column's square has lost half its digits. */
+static const double LEAST_PIVOT = 1e-8;
+/* Each square is raised by this share, times the root of the order, so that dependent columns have
+ * pivots above their rounding. */
+static const double DAMPING = 16 * DBL_EPSILON;
+/* Of a column's square, that must lie outside a fold for the whole less the fold to be accurate. */
+static const double LEAST_OUTSIDE = 0.25;
+
+static const double *gram_of(const Grams *g, Index fold) {
+    return g->of_folds + fold * g->order * g->order;
+}
+
+static void add_other_folds(const Grams *g, Index fold, double *sum) {
+    for (Index other = 0; other < g->folds; other++)
+        if (other != fold)
+            vector_combine(g->order * g->order, 1, sum, 1, gram_of(g, other), sum);
+}
+
+bool grams_create(const Lasso *lasso, Index folds, const Index *fold_of, Arena *arena, Grams *g) {
+    Index n = lasso->a.shape.cols + 1;
+    double *whole = arena_doubles(arena, n * n);
+    *g = (Grams){lasso->a.shape.rows, n, index_max(folds, 1), whole,
+                 design_grams(&lasso->a, lasso->b, index_max(folds, 1), fold_of, arena)};
+    if (!arena->exhausted)
+        add_other_folds(g, NONE, whole);
+    return !arena->exhausted;
+}
+
+/* `gram` starts zeroed. */
+static void leave_out(const Grams *g, Index fold, double *gram) {
+    Index n = g->order;
+    bool cancels = false;
+    for (Index k = 0; fold != NONE && k < n * n; k += n + 1)
+        cancels |= g->whole[k] - gram_of(g, fold)[k] < LEAST_OUTSIDE * g->whole[k];
+    if (fold == NONE)
+        vector_copy(n * n, g->whole, gram);
+    else if (cancels)
+        add_other_folds(g, fold, gram);
+    else
+        vector_combine(n * n, 1, g->whole, -1, gram_of(g, fold), gram);
+}
+
+static double damping(Index n) {
+    return DAMPING * sqrt((double)n);
+}
+
+/* Charges keep the other entries from running off along a direction that is blurred. */
+static bool needs_full_rank(const Lasso *lasso, const double *squares) {
+    Index weightless = 0;
+    for (Index j = 0; j < lasso->a.shape.cols; j++)
+        weightless +=
+            squares[j] > 0 && lasso->charges[j].weight == 0 && lasso->charges[j].ridge == 0;
+    return weightless > 1;
+}
+
+/* In place. A column that is 0, as a rare category's may be outside its fold, does no harm. And b
+ * may well be fitted exactly, so its square is doubled for the while. */
+static bool factorise(const Lasso *lasso, double *gram, double *squares) {
+    Index n = lasso->a.shape.cols + 1;
+    for (Index j = 0; j < n; j++) {
+        squares[j] = gram[j + j * n];
+        gram[j + j * n] = squares[j] == 0 ? 1 : (j < n - 1 ? 1 + damping(n) : 2) * squares[j];
+    }
+    double least_pivot = needs_full_rank(lasso, squares) ? LEAST_PIVOT : 0;
+    if (!isfinite(vector_abs_sum(n, squares)) || !lapack_cholesky(n, gram))
+        return false;
+    for (Index j = 0; j < n; j++) {
+        double *pivot = &gram[j + j * n];
+        if (squares[j] == 0)
+            *pivot = 0;
+        else if (j == n - 1)
+            *pivot = sqrt(greater(*pivot * *pivot - squares[j], 0));
+        else if (*pivot * *pivot < least_pivot * squares[j])
+            return false;
+    }
+    return true;
+}
+
+bool grams_stand_in(const Grams *g, Index fold, Arena *arena, Lasso *lasso) {
+    Index n = g->order;
+    double *r = arena_doubles(arena, n * n), *squares = arena_doubles(arena, n);
+    Column *columns = ARENA_NEW(arena, Column, n);
+    if (arena->exhausted)
+        return false;
+    leave_out(g, fold, r);
+    if (!factorise(lasso, r, squares))
+        return false;
+    for (Index j = 0; j < n; j++)
+        columns[j] = (Column){r + j * n, NULL, n};
+    lasso->a = (Design){{n, n - 1}, columns};
+    lasso->b = columns[n - 1].values;
+    lasso->blur = sqrt((double)(g->rows + n)) * DBL_EPSILON / LEAST_OUTSIDE + damping(n);
+    return true;
+}
+
+bool grams_score(const Grams *g, Index fold, Index count, const double *x, Arena *arena,
+                 double *squares) {
+    Index n = g->order;
+    double *longer = arena_doubles(arena, n * count), *image = arena_doubles(arena, n * count);
+    if (!longer || !image)
+        return false;
+    for (Index k = 0; k < count; k++) {
+        vector_copy(n - 1, x + k * (n - 1), longer + k * n);
+        longer[n - 1 + k * n] = -1;
+    }
+    blas_symm((Shape){n, count}, gram_of(g, fold), longer, image);
+    for (Index k = 0; k < count; k++)
+        squares[k] = greater(vector_dot(n, longer + k * n, image + k * n), 0);
+    return true;
+}

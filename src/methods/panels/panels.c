@@ -1,0 +1,159 @@
+/* The method for a large robust PCA. It goes over D a panel of rows at a time, in single precision
+ * for as long as that serves, and only small sums cross the panels: so ranks can share it. */
+#include "methods/method.h"
+#include "methods/panels/pace.h"
+
+/* A smaller problem lies in the cache, and gains more by FALC's acceleration. */
+enum { LEAST_ENTRIES = 200000, LEAST_SIDE = 8 };
+
+enum { MOST_FUTILE_STEPS = 40 }; /* whose residual is only rounding */
+
+static const double FINEST_SINGLE_TOL = 1e-6; /* as a rule */
+
+typedef struct {
+    Task *task;
+    RobustPca *pca; /* this and the packing last as the answers do */
+    Packing packing;
+    Arena work;
+    Stepper stepper;
+    Pace pace;
+    PanelAnswer *latest, *kept;
+    Index futile_steps;
+} PanelMethod;
+
+/* Data in a file can be read in no other way. */
+static bool stays_in_file(const RobustPca *pca, const Form *form) {
+    return form->atoms[pca->fit_term].term->minus->lazy != NULL;
+}
+
+static bool suits(const Form *form, const Settings *settings) {
+    (void)settings;
+    Error ignored = {0};
+    Arena scratch = arena_create(&ignored);
+    RobustPca pca;
+    bool found = robust_pca_find(form, &scratch, &pca);
+    arena_free(&scratch);
+    return found && (stays_in_file(&pca, form) || (shape_size(pca.data.shape) >= LEAST_ENTRIES &&
+                                                   shape_short_side(pca.data.shape) >= LEAST_SIDE));
+}
+
+/* D, X and the multiplier in the working precision; U, which is taken at half the full rank; what
+ * the passes need; and the decompositions. A tight tolerance ends in double precision. */
+static void explain(Explainer *e, Reduction *r) {
+    RobustPca pca;
+    if (!robust_pca_find(&r->form, e->arena, &pca))
+        return;
+    Panels panels = panels_of(pca.data.shape);
+    double share = (double)(panels.rows * panels.cols);
+    Precision last = e->settings->tol < FINEST_SINGLE_TOL ? DOUBLE : SINGLE;
+    EXPLAIN(e, "robust PCA: by panels of %" PRI_INDEX " %s, in single precision while that serves",
+            panels.height, panels.wide ? "columns" : "rows");
+    EXPLAIN(e, "nuclear: shrunk by a warm subspace step or the Gram matrix, by rank");
+    EXPLAIN(e, "proof: in double precision, by panels");
+    e->doubles += (3.0 * last / DOUBLE + 0.5) * share +
+                  (double)(panel_evaluator_memory(&panels) + panels.cols * panels.cols);
+}
+
+static void stop(void *self) {
+    PanelMethod *m = self;
+    if (m->stepper.arena)
+        stepper_free(&m->stepper);
+    m->stepper.arena = NULL;
+}
+
+static void *start(Task *task) {
+    PanelMethod *m = ARENA_NEW(task->arena, PanelMethod, 1);
+    PanelEvaluator *evaluator = prover_evaluator(task->prover, &EVALUATOR_PANELS);
+    if (!m || !evaluator)
+        return NULL;
+    *m = (PanelMethod){.task = task,
+                       .pca = ARENA_NEW(task->answers, RobustPca, 1),
+                       .work = arena_create(task->arena->error),
+                       .latest = answer_create(task->answers),
+                       .kept = answer_create(task->answers)};
+    if (!m->pca || !m->latest || !m->kept || !robust_pca_find(task->form, task->answers, m->pca) ||
+        (m->pca->selects &&
+         !packing_create(&evaluator->panels, &m->pca->data, task->answers, &m->packing)) ||
+        !arena_defer(task->arena, stop, m) ||
+        !stepper_start(m->pca, evaluator, task->start, &m->work, &m->stepper))
+        return NULL;
+    m->pace = pace_create(&m->stepper);
+    return m;
+}
+
+static double lambda_of(const Stepper *s) {
+    return s->tau * s->unit / s->pca->nuclear;
+}
+
+/* Looks at the last step, once it has had its check. Slow progress is left to FALC, unless there is
+ * a proof in hand or no room for that. An L that is still on its way to far data is a worse start
+ * than none. */
+static StepOutcome review(PanelMethod *m) {
+    Stepper *s = &m->stepper;
+    bool at_rounding = m->pace.steps > 0 && pace_at_rounding(&m->pace, s);
+    if (at_rounding && s->precision == SINGLE)
+        return stepper_set_precision(s, DOUBLE) && stepper_restart(s) ? GOING : FAILED;
+    bool is_spent = (m->futile_steps += at_rounding) >= MOST_FUTILE_STEPS;
+    if (!is_spent && !pace_has_stalled(&m->pace))
+        return GOING;
+    bool hands_on = !m->kept->y && task_can_be_dense(m->task);
+    return hands_on && m->pace.chasing ? BROKEN : is_spent || hands_on ? STALLED : GOING;
+}
+
+static StepOutcome advance(void *self, StepReport *report) {
+    PanelMethod *m = self;
+    Stepper *s = &m->stepper;
+    StepOutcome outcome = review(m);
+    if (outcome != GOING) {
+        report->counts.iterations = 0;
+        return outcome;
+    }
+    double sums[ADVANCE_SUMS];
+    Index svds = s->svds;
+    if (!stepper_step(s, &m->pace.move, sums))
+        return FAILED;
+    pace_observe(&m->pace, s, sums);
+    if (pace_loss_has_jumped(&m->pace, s) && !stepper_set_loss(s, m->pace.move.loss))
+        return FAILED;
+    report->counts = (Counts){1, 1, s->svds - svds};
+    report->lambda = lambda_of(s);
+    report->rank = s->shrinkage.rank;
+    report->figures = pace_figures(&m->pace, s);
+    report->interval = m->pace.check_interval;
+    return pace_wants_proof(&m->pace, s) ? READY : GOING;
+}
+
+static bool propose(void *self, Proposal *proposal) {
+    PanelMethod *m = self;
+    Stepper *s = &m->stepper;
+    bool proposed =
+        answer_take(m->latest, s) && answer_trim(m->latest, s, pace_trimming(&m->pace, s)) &&
+        answer_as_point(m->latest, m->pca, &m->packing, m->task->form, &proposal->point);
+    proposal->point.lambda = lambda_of(s);
+    return proposed;
+}
+
+static void learn(void *self, const Certificate *certificate) {
+    PanelMethod *m = self;
+    pace_learn(&m->pace, &m->stepper, certificate);
+}
+
+static void keep(void *self, const Certificate *certificate) {
+    PanelMethod *m = self;
+    PanelAnswer *best = m->latest;
+    best->y_scale *= 1 - certificate->dual_residual;
+    best->sparse.lazy.nonzeros = certificate->nonzeros;
+    m->latest = m->kept;
+    m->kept = best;
+}
+
+const Method METHOD_PANELS = {.name = "panels",
+                              .layout = LAYOUT_LAZY,
+                              .suits = suits,
+                              .explain = explain,
+                              .start = start,
+                              .advance = advance,
+                              .propose = propose,
+                              .learn = learn,
+                              .keep = keep,
+                              .stop = stop};

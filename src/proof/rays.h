@@ -1,0 +1,19 @@
+/* The sums over a ray, from which the judge tells that a model has no optimum. */
+#ifndef FALC_PROOF_RAYS_H
+#define FALC_PROOF_RAYS_H
+
+#include "proof/prover.h"
+
+/* False where the structure shows that the constraints can be met. */
+bool may_be_infeasible(const Form *form, Arena *arena);
+
+/* Repairs the constraints' multipliers into a Farkas ray, in at most so many steps of conjugate
+ * gradients, and has it judged. If that is STATUS_INFEASIBLE, *ray is the ray until the next call.
+ */
+Status prove_infeasible(Prover *prover, const Matrix *multipliers, Index steps, Matrix **ray);
+
+/* STATUS_UNBOUNDED if the certificate is that of a feasible point, and the objective falls for ever
+ * along the direction, one matrix a variable, while the constraints stay met. */
+Status prove_unbounded(Prover *prover, const Certificate *from, const Matrix *direction);
+
+#endif
