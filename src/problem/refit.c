@@ -18,7 +18,7 @@ bool refit_conclude(Problem *problem, const Factors *refit, double started,
                     const Deadline *deadline, Solution *solution) {
     solution->seconds = clock_seconds() - started;
     if (!deadline->passed)
-        return refit->rank > 0 ||
+        return refit->rank > 0 || solution->point.variables[0].factors.rank == 0 ||
                warnings_add(&problem->warnings,
                             "the refit has rank 0: no direction stands out of the noise; "
                             "\"refit\": false leaves the estimates to the convex answer");
