@@ -15,7 +15,7 @@ PROBLEM, SUMMARY = (
     for name in ("problem", "summary")
 )
 DEFINITIONS = PROBLEM.schema["definitions"]
-MANUAL = (ROOT / "man/falc-problem.5.md").read_text()
+MANUAL = "".join(page.read_text() for page in sorted(ROOT.glob("man/falc-*.[57].md")))
 SQUARE = [[2, 1], [1, 2]]
 
 
@@ -65,6 +65,10 @@ def parser_offers(problem):
     return choices(falc("check", "-", problem=problem))
 
 
+def generated_types():
+    return choices(falc("generate", "?", "-o", "none"))
+
+
 def vocabulary():
     manual = set(re.findall(r"`([^`]+)`", MANUAL))
 
@@ -80,6 +84,7 @@ def vocabulary():
         return listed["enum"]
 
     types = PROBLEM.schema["properties"]["type"]["anyOf"][0]["enum"]
+    generated = generated_types()
     for schema, tag, place in (
         (PROBLEM.schema, "type", dict),
         (DEFINITIONS["term"], "fn", model),
@@ -92,6 +97,9 @@ def vocabulary():
             keys = parser_offers(
                 place({"?": 1, tag: word, **({"of": ["X"]} if word in ("sum", "stack") else {})})
             )
+            # Every type reads the key generate, and those without a generator then refuse it.
+            if word not in generated:
+                keys.discard("generate")
             same(keys, rule["propertyNames"]["enum"])
             every_key |= keys
         same(every_key, schema["properties"])
@@ -101,6 +109,9 @@ def vocabulary():
     same(set(solver), SUMMARY.schema["properties"]["settings"]["properties"])
     same(set(types), SUMMARY.schema["properties"]["type"]["enum"])
     same_words(solver["schedule"], {"type": "pcp", "solver": {"schedule": "?"}})
+    same_words(solver["method"], {"type": "pcp", "solver": {"method": "?"}})
+    same(parser_offers({"type": "pcp", "generate": {"?": 1}}), DEFINITIONS["generate"]["properties"])
+    same(parser_offers({"type": "pcp", "sweep": {"lambda": {"?": 1}}}), DEFINITIONS["range"]["properties"])
     same_words(PROBLEM.schema["properties"]["norm"], {"type": "bp", "norm": "?"})
     same(parser_offers({"type": "pcp", "D": {"?": 1}}), DEFINITIONS["file"]["properties"])
     path = DEFINITIONS["path"]["properties"]
@@ -110,14 +121,28 @@ def vocabulary():
     same_words(DEFINITIONS["constraint"]["properties"]["norm"], model(constraint={"in": "ball", "norm": "?"}))
 
 
+OVEN = {"u": f"{ROOT}/problems/data/oven.csv:heater", "y": f"{ROOT}/problems/data/oven.csv:temperature"}
+WITH_RARE_FIGURES = [
+    {"type": "bp", "A": SQUARE, "b": SQUARE, "refit": True},
+    {"type": "spcp", "generate": {"rows": 20}, "penalty": "auto"},
+    {"type": "completion", "generate": {"rows": 20}, "clip": [-9, None], "refit": True},
+    {"type": "hankel", "generate": {"rows": 60}, "penalty": "auto"},
+    {"type": "sysid", **OVEN, "validate": OVEN, "penalty": 1},
+]
+
+
 def examples():
     shown = re.findall(r'^    (\{"type".*?)\n\n', MANUAL, re.MULTILINE | re.DOTALL)
     assert shown
     for text in shown:
         PROBLEM.validate(json.loads(text))
-    for kind in choices(falc("generate", "?", "-o", "none")):
+    for kind in generated_types():
         assert falc("generate", kind, "--rows", "20", "-o", kind).returncode == 0
-    files = [*ROOT.glob("problems/*.json"), *Path().glob("*/problem.json")]
+    for file in ROOT.glob("problems/studies/*.json"):
+        PROBLEM.validate(json.loads(file.read_text()))
+    for number, problem in enumerate(WITH_RARE_FIGURES):
+        Path(f"rare-{number}.json").write_text(json.dumps(problem))
+    files = [*ROOT.glob("problems/*.json"), *Path().glob("*/problem.json"), *Path().glob("rare-*.json")]
     seen = set()
     for number, file in enumerate(files):
         PROBLEM.validate(json.loads(file.read_text()))
@@ -140,12 +165,16 @@ def statuses():
     for status, problem in problems.items():
         Path(f"{status}.json").write_text(json.dumps(problem))
     assert {s["name"]: s["status"] for s in summaries(".")} == {status: status for status in problems}
+    grid = {"type": "pcp", "generate": {"cols": 4}, "sweep": {"generate.rows": [4], "generate.rank": [1, 9]}}
+    Path("grid.json").write_text(json.dumps(grid))
+    assert [s["status"] for s in summaries("grid.json", "--keep", "summary")] == ["optimal", "error"]
 
 
 PATH = {"count": 2, "ratio": 0.5, "folds": 2, "choose": "1se"}
 FIT = {"delta": 1, "norm": "l2"}
+RECORD = {"u": [1, 0, 2, 1], "y": [0, 1, 1, None]}
 SOLVER = dict.fromkeys(DEFINITIONS["solver"]["properties"], 0.5)
-SOLVER |= {"max_iter": 1, "threads": 1, "seed": 1, "schedule": "auto"}
+SOLVER |= {"max_iter": 1, "threads": 1, "seed": 1, "method": "auto", "schedule": "auto"}
 COMMON = {"$schema": "s", "version": 1, "name": "n", "description": "d", "truth": {"L": SQUARE}}
 SEEDS = [
     {"type": "pcp", "D": SQUARE, "lambda": 1, "mask": SQUARE, "solver": SOLVER, **COMMON},
@@ -168,8 +197,18 @@ SEEDS = [
     {"type": "completion", "M": SQUARE, "predict": SQUARE, "center": "both", "standardize": True},
     {"type": "spca", "Sigma": SQUARE, "components": 1, "nonzeros": [1]},
     {"type": "hankel", "h": [2, 1], "length": 3, "rows": 2, "block": [1, 1], "order": 1},
-    {"type": "sysid", "u": [1, 0, 2, 1], "y": [0, 1, 1, None], "rows": 2, "order": 1, "standardize": True},
-    {"type": "nuclear", "A": SQUARE, "b": [1, 1], "shape": [1, 2]},
+    {"type": "sysid", **RECORD, "rows": 2, "order": 1, "standardize": True},
+    {"type": "nuclear", "A": SQUARE, "b": [1, 1], "shape": [1, 2], "penalty": 1},
+    {"type": "bp", "A": SQUARE, "b": SQUARE, "row_weights": [1, 2], "refit": True},
+    {"type": "bp", "generate": {"seed": 1, "rows": 4, "cols": 8, "density": 0.5, "noise": 1, "complex": True}},
+    {"type": "spcp", "D": SQUARE, "sweep": {"lambda": {"from": 1, "to": 2, "count": 2, "log": True}}},
+    {"type": "spcp", "D": SQUARE, "lambda": "auto", "penalty": "auto", "standardize": True, "refit": True},
+    {"type": "pcp", "D": {"file": "t.csv", "lines": "1:", "missing": [-1], "pages": False, "color": False}},
+    {"type": "completion", "M": SQUARE, "clip": [0, 5], "refit": True},
+    {"type": "hankel", "h": [4, 2, 1], "mask": [1, 1, 1], "penalty": "auto"},
+    {"type": "sysid", **RECORD, "rows": 2, "center": True, "validate": RECORD},
+    {**model(), "data": {"w": 2}, "minimize": "w * l1(X)", "subject_to": ["X >= 1"]},
+    model({"fn": "groups", "labels": SQUARE}),
     {"type": "spca", "Sigma": SQUARE, "mu": 1, "nu": 1},
     model({"fn": "linear", "coefficients": 1, "weight": 1}, {"in": "box", "lower": 0, "upper": 1}),
     model({"fn": "l2", "minus": 1, "weight": 1}, {"in": "ball", "norm": "l1", "radius": 1, "minus": 1}),
