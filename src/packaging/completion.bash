@@ -9,11 +9,12 @@ _falc_offer() {
 _falc_offer_value() {
     case $1 in
     FORMAT) _falc_offer -W 'mat mtx npy csv' ;;
+    WHAT) _falc_offer -W 'all summary' ;;
     TYPE) _falc_offer -W 'bp pcp spcp completion hankel' ;;
-    DIR | FILE | DATA | PROBLEM.json)
+    DIR | RESULT | FILE | DATA | PROBLEM.json)
         compopt -o filenames 2>/dev/null
         case $1 in
-        DIR) _falc_offer -d ;;
+        DIR | RESULT) _falc_offer -d ;;
         PROBLEM.json) _falc_offer -d && _falc_offer -f -X '!*.[jJ][sS][oO][nN]' ;;
         *) _falc_offer -f ;;
         esac
@@ -39,12 +40,16 @@ _falc() {
 
     if [[ $option == --schedule ]]; then
         _falc_offer -W 'auto paper'
+    elif [[ $option == --method ]]; then
+        _falc_offer -W 'auto falc'
     elif [[ $value ]]; then
         _falc_offer_value "$value"
     elif [[ $word == -* ]]; then
         _falc_offer -W "$(sed -nE 's/^(  -., |      )(--[a-z-]+).*/\2/p' <<<"$help")"
     elif ((COMP_CWORD == 1)); then
         _falc_offer -W "$(sed -nE '/^Commands:/,/^$/s/^  ([a-z]+) .*/\1/p' <<<"$help")"
+    elif [[ ${COMP_WORDS[1]} == apply ]] && ((COMP_CWORD > 2)); then
+        _falc_offer_value DATA
     else
         _falc_offer_value "$(sed -nE '1s/^Usage: falc [a-z]+ ([A-Z]+(\.json)?).*/\1/p' <<<"$help")"
     fi

@@ -21,7 +21,7 @@ is() {
 }
 
 @test "completion offers every command, and exactly the options in its help" {
-    is "$(offers '')" 'cat check generate info plot solve verify'
+    is "$(offers '')" 'apply cat check generate info plot solve verify'
     is "$(offers --)" '--help --version'
     local command
     for command in $(offers ''); do
@@ -42,6 +42,12 @@ is() {
     done
     refuses 'choose from auto, paper' falc solve p.json --schedule '?'
     is "$(offers solve --schedule '')" 'auto paper'
+    refuses 'choose from auto, falc' falc solve p.json --method '?'
+    is "$(offers solve --method '')" 'auto falc'
+    is "$(offers solve --keep '')" 'all summary'
+    for word in $(offers solve --keep ''); do
+        exits 0 falc solve p.json --keep "$word"
+    done
     refuses 'choose from' falc generate '?' -o made
     is "$(offers generate '')" "$(tr -s ', ' '\n' <<<"${stderr##*from }" | sort | paste -s -d ' ')"
 }
@@ -57,4 +63,6 @@ is() {
     is "$(offers solve --tol '')" ''
     is "$(offers cat d)" data.mtx
     is "$(offers plot '')" folder
+    is "$(offers apply '')" folder
+    is "$(offers apply folder d)" data.mtx
 }
