@@ -15,7 +15,8 @@
 static const double MANY_MISSING = 0.2, UNLIKE_SPREADS = 100;
 
 static bool is_auto(const cJSON *node) {
-    return cJSON_IsString(node) && strcasecmp(node->valuestring, "auto") == 0;
+    const char *word = cJSON_GetStringValue(node);
+    return word && strcasecmp(word, "auto") == 0;
 }
 
 static bool check_weight(ProblemTree *tree, const cJSON *node) {
