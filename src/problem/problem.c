@@ -44,6 +44,19 @@ bool problem_explain(Problem *problem, bool closely, Arena *arena) {
     return true;
 }
 
+bool problem_lead_plan(Problem *problem, const char *line, Arena *arena) {
+    Explanation *plan = &problem->explanation;
+    const char **lines = ARENA_NEW(arena, const char *, plan->line_count + 1);
+    if (!lines || !line)
+        return false;
+    lines[0] = line;
+    for (Index k = 0; k < plan->line_count; k++)
+        lines[k + 1] = plan->lines[k];
+    plan->lines = lines;
+    plan->line_count++;
+    return true;
+}
+
 static bool check_memory(const Builder *builder) {
     Problem *problem = builder->problem;
     if (!problem_explain(problem, false, builder->arena))

@@ -45,6 +45,9 @@ bool problem_load(const Document *document, Index step, Arena *arena, Problem *p
 /* Sets the explanation, as loading has done; `closely` is as for engine_explain. */
 bool problem_explain(Problem *problem, bool closely, Arena *arena);
 
+/* Puts a line before those of the explanation. It may be NULL after a failure. */
+bool problem_lead_plan(Problem *problem, const char *line, Arena *arena);
+
 /* As engine_solve. A type that chooses a parameter leaves problem->model at its choice. */
 bool problem_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
                    Solution *solution);

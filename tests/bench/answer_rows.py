@@ -28,7 +28,9 @@ def auto_penalty(options: Namespace) -> None:
         solve = partial(program.solve, problem_files.save({"type": "spcp", "D": data}, folder / "p.json"))
         auto = program.median(partial(solve, folder / "out"), options.repeats)
         found = auto.summaries[0]
-        told = program.median(partial(solve, folder / "out", f"--set=penalty={found['penalty']}"), options.repeats)
+        told = program.median(
+            partial(solve, folder / "out", f"--set=penalty={found['penalty']}"), options.repeats
+        )
         times = (auto.seconds, told.seconds, auto.seconds / told.seconds)
         table.add(f"{rows} x {cols}, rank {rank}", *times, found["refit"]["rank"], found["refit"]["noise"])
     shutil.rmtree(folder)
@@ -52,7 +54,13 @@ def scaled_conjugate_gradients(M: sp.coo_matrix, rank: int) -> tuple[np.ndarray,
         step = max(np.vdot(gradient, scaled - last) / before, 0) * step - scaled
         before, last, (dA, dB) = np.vdot(gradient, scaled), scaled, np.split(step, [len(A)])
         first, second = sampled(dA, B) + sampled(A, dB), sampled(dA, dB)
-        quartic = [second @ second, 2 * first @ second, first @ first + 2 * R.data @ second, 2 * R.data @ first, 0]
+        quartic = [
+            second @ second,
+            2 * first @ second,
+            first @ first + 2 * R.data @ second,
+            2 * R.data @ first,
+            0,
+        ]
         t = min(np.roots(np.polyder(quartic)).real, key=partial(np.polyval, quartic))
         A, B, R.data = A + t * dA, B + t * dB, R.data + t * first + t * t * second
     return A, B
@@ -69,7 +77,9 @@ def refit(options: Namespace) -> None:
     seconds, held = time.perf_counter() - start, problem["predict"].tocoo()
     error = np.linalg.norm((A[held.row] * B[held.col]).sum(1) - held.data) / np.linalg.norm(held.data)
     table = Table(options.folder / "refit.md", f"{n} x {n}, rank 10, 60 a row", "Seconds", "Held-out error")
-    table.add("falc's refit, not told the rank", ours.seconds, small(ours.summaries[0]["errors"]["predicted"]))
+    table.add(
+        "falc's refit, not told the rank", ours.seconds, small(ours.summaries[0]["errors"]["predicted"])
+    )
     table.add("conjugate gradients on the factors, ours in NumPy", seconds, small(error))
     shutil.rmtree(folder)
 

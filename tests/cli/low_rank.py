@@ -27,7 +27,9 @@ def solve(kind, data, *options, code=0, **keys):
     summary = json.loads(falc("solve", "p.json", "-o", "out", *options, code=code).stdout)
     assert json.loads(falc("verify", "out", code=code).stdout)["verified"]
     found = scipy.io.loadmat("out/solution.mat")
-    return summary, {k: v.toarray() if scipy.sparse.issparse(v) else v for k, v in found.items() if k[0] != "_"}
+    return summary, {
+        k: v.toarray() if scipy.sparse.issparse(v) else v for k, v in found.items() if k[0] != "_"
+    }
 
 
 def assert_each_is_checked(outputs, *names):
@@ -81,7 +83,9 @@ def unknown_noise():
         assert np.linalg.norm(found["L_refit"] - low) < 1.25 * least
         residual = np.where(np.isnan(data), 0, data - found["L_refit"])
         assert_allclose(found["outliers"], np.where(np.abs(residual) > 4 * refit["noise"], residual, 0))
-        assert ((found["outliers"] != 0) != ((sparse != 0) & ~np.isnan(data))).sum() <= 0.02 * refit["nonzeros"]
+        assert ((found["outliers"] != 0) != ((sparse != 0) & ~np.isnan(data))).sum() <= 0.02 * refit[
+            "nonzeros"
+        ]
     assert_each_is_checked(found, "L_refit", "outliers", "U_refit", "sigma_refit")
 
 
@@ -115,7 +119,9 @@ def mixed_units():
     median = np.median(old, axis=0)
     assert_allclose(found["column_offsets"].ravel(), median)
     assert_allclose(found["column_scales"].ravel(), 1.4826 * np.median(np.abs(old - median), axis=0))
-    assert_allclose(found["L"], median + found["U"] * found["sigma"].T @ found["V"].T * found["column_scales"].T)
+    assert_allclose(
+        found["L"], median + found["U"] * found["sigma"].T @ found["V"].T * found["column_scales"].T
+    )
     assert_allclose(found["outliers"] / units, faults[:300], atol=0.5)
     assert_allclose(applied(data[300:], "--print", "S") / units, faults[300:], atol=0.5)
     assert_each_is_checked(found, "L", "S", "column_offsets", "column_scales")
@@ -189,7 +195,9 @@ def best_unobserved():
     unclipped = estimates["U"] * estimates["sigma"].T @ estimates["V"].T
     unclipped += estimates["row_offsets"] + estimates["column_offsets"].T
     order = np.argsort(-np.where(np.isnan(data), unclipped, -np.inf), axis=1)[:, :4]
-    wanted = [(i + 1, j + 1, min(unclipped[i, j], 1)) for i in range(70) for j in order[i] if np.isnan(data[i, j])]
+    wanted = [
+        (i + 1, j + 1, min(unclipped[i, j], 1)) for i in range(70) for j in order[i] if np.isnan(data[i, j])
+    ]
     assert_allclose(np.loadtxt(falc("apply", "out", "--top", 4).stdout.splitlines()), wanted)
     falc("apply", "out", "--top", 4, "-o", "top.npy")
     assert_allclose(np.load("top.npy"), wanted)

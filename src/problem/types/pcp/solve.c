@@ -38,7 +38,16 @@ static bool recall_penalty(Problem *problem, const StoredResult *result, Arena *
     return true;
 }
 
-const Driver SPCP_PENALTY_FINDER = {.run = find_penalty, .recall = recall_penalty};
+static bool explain(Problem *problem, bool closely, Arena *arena) {
+    static const char *const note =
+        "penalty: from the noise level, which is found first; it multiplies both norms";
+    return engine_explain(&problem->model, &problem->settings, closely, arena,
+                          &problem->explanation) &&
+           problem_lead_plan(problem, note, arena);
+}
+
+const Driver SPCP_PENALTY_FINDER = {
+    .run = find_penalty, .recall = recall_penalty, .explain = explain};
 
 bool spcp_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
                 Solution *solution) {
