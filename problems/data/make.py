@@ -55,6 +55,7 @@ def sensors(random):
     table("sensors", clean + faults)
     table("sensors-rounded", np.round(clean + faults, 1))
     table("sensors-clean", clean)
+    table("sensors-noisy", np.round(clean + faults + 0.2 * random.randn(*clean.shape), 2))
     entries("sensor-faults", faults, faults != 0)
 
 
@@ -98,6 +99,15 @@ def weather(random):
     cells = np.where(random.rand(*readings.shape) < 0.12, "", readings.astype(str))
     table("weather-complete", readings)
     lines("weather", "high,low,sunshine,humidity,pressure,ozone", cells)
+
+
+def visitors(random):
+    """Twelve years of monthly counts: a growth of 0.4% a month, a yearly and a half-yearly wave, and noise."""
+    k = np.arange(144)
+    season = -14 * np.cos(2 * np.pi * k / 12) + 6 * np.cos(2 * np.pi * k / 6)
+    counts = np.round(60 * 1.004**k + season + 2 * random.randn(k.size), 1)
+    months = [f"{2010 + month // 12}-{month % 12 + 1:02}" for month in k]
+    lines("visitors", "month,visitors", zip(months, counts, strict=True))
 
 
 def tap_test(random):
@@ -188,6 +198,7 @@ if __name__ == "__main__":
         reviews,
         houses,
         weather,
+        visitors,
         tap_test,
         oven,
         sketch,

@@ -1,6 +1,6 @@
 # make figures     draw the tutorial's figures again, in man/figures
 
-PACKAGES_figures := jq gnuplot-nox ffmpeg python3-numpy
+PACKAGES_figures := jq gnuplot-nox ffmpeg python3
 
 .PHONY: figures
 
