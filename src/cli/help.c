@@ -56,7 +56,7 @@ void help_program(const Command *const *commands, Index count, FILE *stream) {
     write_option(&(Option){'h', "help", NULL, "show this help; after a command, its own"}, stream);
     write_option(&(Option){'V', "version", NULL, "show the version and the BLAS in use"}, stream);
     fputs("\nA first run:\n  falc generate pcp -o demo && falc solve demo/problem.json\n\n"
-          "The manual: falc(1), falc-problem(5), falc-data(5), falc-method(7).\n",
+          "The manual begins with falc-tutorial(7), falc(1) and falc-problem(5).\n",
           stream);
 }
 

@@ -1,14 +1,14 @@
 #!/usr/bin/env bats
-# falc(1), the help and the program say the same, and the manual's examples run.
+# The manual, the help and the program say the same, and the manual's examples run.
 # shellcheck disable=SC2154,SC2016 # bats sets output; backquotes here are Markdown's
 
 load helpers
 
-# section HEADING: the manual from there to the next heading of its level or above.
+# section HEADING [PAGE]: falc(1), or that page, from there to the next heading of its level or above.
 section() {
     awk -v heading="$1" -v level="${1%% *}" '
         /^#+ / && length($1) <= length(level) { inside = $0 == heading; next }
-        inside' "$ROOT/man/falc.1.md"
+        inside' "$ROOT/man/${2:-falc.1}.md"
 }
 
 # quoted_in_column NUMBER: the words in backquotes in that column of a table.
@@ -56,11 +56,18 @@ commands() {
 
 @test "the manual has the keys of a summary, the columns of a trace and every status" {
     falc solve "$ROOT/problems/pcp.json" -o out --set 'sweep={"lambda": [0.15]}' >summary
-    same "$(section '# THE SUMMARY' | quoted_in_column 1)" \
+    same "$(section '# THE SUMMARY' falc-result.5 | quoted_in_column 1)" \
         "$(jq -r '.properties | keys[]' "$ROOT/schemas/summary.schema.json" | grep -vx error | sort)"
-    same "$(section '# TRACE' | quoted_in_column 1)" "$(head -n 1 out/1/trace.tsv | tr '\t' '\n' | sort)"
+    same "$(section '# TRACE' falc-result.5 | quoted_in_column 1)" "$(head -n 1 out/1/trace.tsv | tr '\t' '\n' | sort)"
     same "$(section '# EXIT STATUS' | quoted_in_column 2)" \
         "$(jq -r '.. | .status?.enum? // empty | .[]' "$ROOT/schemas/summary.schema.json" | grep -vx error | sort -u)"
+}
+
+@test "every page that is named exists, and the README lists every page" {
+    local pages
+    pages=$(cd "$ROOT/man" && printf '%s\n' *.md | sed -E 's/\.(.)\.md/(\1)/' | sort)
+    same "$(grep -ohP 'falc(-[a-z]+)?\(\d\)' "$ROOT"/man/*.md "$ROOT"/schemas/* | sort -u)" "$pages"
+    same "$(grep -oP '^\| \[\K[^]]+' "$ROOT/README.md" | sort)" "$pages"
 }
 
 @test "the manual's examples run, and do what it says" {

@@ -15,7 +15,8 @@ PROBLEM, SUMMARY = (
     for name in ("problem", "summary")
 )
 DEFINITIONS = PROBLEM.schema["definitions"]
-MANUAL = "".join(page.read_text() for page in sorted(ROOT.glob("man/falc-*.[57].md")))
+PAGES_OF_KEYS = ("problem.5", "composite.5", "data.5", "studies.7")
+MANUAL = "".join((ROOT / f"man/falc-{page}.md").read_text() for page in PAGES_OF_KEYS)
 SQUARE = [[2, 1], [1, 2]]
 
 
