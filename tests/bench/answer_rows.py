@@ -1,4 +1,4 @@
-"""Rows for what falc adds to a low-rank answer: an automatic penalty, a refit, and a video that is applied."""
+"""Rows for what falc adds to a low-rank answer: an automatic penalty, a refit, and apply on a video."""
 
 import json
 import shutil

@@ -4,12 +4,13 @@
 #include "fit/low_rank/noise.h"
 #include "linalg/vector.h"
 
-/* The solve is repeated while the refit's noise level departs from the one used by these factors.
- */
-static const double DEPARTURES[] = {1.25, 2, 2};
+/* The solve is repeated while the refit's noise level departs by this factor from the one used. */
+static const double DEPARTURE = 1.5;
+enum { MAX_SOLVES = 4 };
 
-/* The first estimate takes no more of the long side than this, or 4 times the short side. */
-enum { PILOT_LENGTH = 2000, PILOT_ASPECT = 4 };
+/* The first estimate takes a tenth of the long side; but at least this, and twice the short side.
+ */
+enum { PILOT_LENGTH = 600 };
 
 /* Its rank is at most this, or a third of the short side. Video has ever weaker directions and no
  * floor of noise beneath them, so the rank would grow on. */
@@ -38,7 +39,7 @@ static bool find_noise(const Matrix *data, const Factors *l, Arena *arena, doubl
 static bool shorten(const Matrix *data, Arena *arena, Matrix *shortened) {
     Shape shape = data->shape;
     Index whole = index_max(shape.rows, shape.cols);
-    Index length = index_max(PILOT_LENGTH, PILOT_ASPECT * shape_short_side(shape));
+    Index length = index_max(whole / 10, index_max(PILOT_LENGTH, 2 * shape_short_side(shape)));
     bool is_tall = shape.rows >= shape.cols;
     *shortened = *data;
     if (whole <= length)
@@ -95,7 +96,7 @@ bool auto_penalty_solve(NoisyPcp *problem, Sequence *sequence, Deadline *before,
         if (!refit_robust_solution(data, solution, after, own, &problem->refit) ||
             !find_noise(data, &problem->refit, own, &found))
             return false;
-        if (k == COUNT_OF(DEPARTURES) || fmax(found / noise, noise / found) <= DEPARTURES[k] ||
+        if (k + 1 == MAX_SOLVES || fmax(found / noise, noise / found) <= DEPARTURE ||
             solution->status != STATUS_OPTIMAL || after->passed || !sequence_continues(sequence))
             return true;
         noise = found;

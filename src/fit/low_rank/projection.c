@@ -15,6 +15,10 @@ enum { SAMPLED_ROWS = 4096, SAMPLED_ROWS_PER_RANK = 24 };
 /* The steps end when they move the fit by this share of the median residual, or of rounding. */
 static const double SETTLED = 0.01, ROUNDING_SHARE = 1e-10;
 
+/* Least squares take the residuals within so many times the median one, even beyond the cut, since
+ * a new column may be noisier than those of the fit. */
+static const double KEPT_MEDIANS = 3;
+
 /* Least squares keep this share of the ridge, which decides only what the entries leave open. */
 static const double FAINT_RIDGE = 1e-6;
 
@@ -163,19 +167,17 @@ double robust_project(const RobustProjection *p, const double *column, double *c
     double larger = typical * sqrt((double)loss->basis.shape.rows) / loss->size;
     double ridge_weight = (double)seen / (double)p->count / fmax(larger, 1);
     double smooth = INFINITY, median = 0, move = INFINITY;
-    int step = 0;
-    for (; step < MAX_STEPS; step++) {
+    for (int step = 0; step < MAX_STEPS; step++) {
         median = measure_residuals(p, coefficients);
         if (move <= SETTLED * median + rounding)
             break;
         smooth = fmax(fmin(smooth, median / 4), fmax(loss->smooth, rounding));
         move = reweight_and_solve(p, smooth, INFINITY, ridge_weight, coefficients);
     }
-    /* A column that is noisier than the fit's keeps most of its entries. */
     move = INFINITY;
-    for (step = 0; loss->cut > 0 && step < MAX_STEPS && move > SETTLED * median + rounding;
+    for (int step = 0; loss->cut > 0 && step < MAX_STEPS && move > SETTLED * median + rounding;
          step++) {
-        double cut = fmax(loss->cut, 3 * median);
+        double cut = fmax(loss->cut, KEPT_MEDIANS * median);
         move = reweight_and_solve(p, cut, cut, FAINT_RIDGE * ridge_weight, coefficients);
         median = measure_residuals(p, coefficients);
     }
