@@ -107,8 +107,7 @@ bool engine_verify(const Model *model, const Settings *settings, const Point *po
 bool engine_verify_infeasible(const Model *model, const Point *point, Arena *arena, bool *proved) {
     Settings settings = settings_default();
     Prover *prover = prover_create(model, &settings, 0, arena);
-    *proved = prover && status_is_proved(
-                            prove_infeasible(prover, point->duals, INT64_MAX, &(Matrix *){NULL}));
+    *proved = prover && status_is_proved(prove_infeasible_again(prover, point->duals));
     return !arena->exhausted;
 }
 

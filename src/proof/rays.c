@@ -6,7 +6,9 @@
 #include "proof/tolerances.h"
 
 enum { REPAIR_ROUNDS = 8 };
-static const double REPAIR_MARGIN = 100; /* that a Farkas ray aims at, so that `verify` agrees */
+/* A Farkas ray's imbalance should be so many times less than the judge allows, and a new one's must
+ * be. */
+static const double WISHED_MARGIN = 100, LEAST_MARGIN = 10;
 
 /* One set can be met if its operator is onto. */
 bool may_be_infeasible(const Form *form, Arena *arena) {
@@ -45,7 +47,7 @@ static FarkasEvidence farkas_evidence(TermEvaluator *p, DualValue value, double 
 }
 
 /* Projects in turn on the domains and on the balanced multipliers, until the ray looks like one. */
-static bool repair_farkas(TermEvaluator *p) {
+static bool repair_farkas(TermEvaluator *p, double margin) {
     Duals *d = &p->farkas;
     duals_balance(d);
     for (int round = 0;; round++) {
@@ -53,30 +55,39 @@ static bool repair_farkas(TermEvaluator *p) {
         FarkasEvidence e = farkas_evidence(p, duals_value(d, p->form->atoms), 0);
         if (judge_infeasible(&e) != STATUS_INFEASIBLE)
             return false;
-        e.imbalance = duals_imbalance(d, d->y) * REPAIR_MARGIN;
+        e.imbalance = duals_imbalance(d, d->y) * WISHED_MARGIN;
         bool is_enough = judge_infeasible(&e) == STATUS_INFEASIBLE;
         if (is_enough || round == REPAIR_ROUNDS || !duals_move(d, MOVE_ABSORBERS_TOO, d->y)) {
-            e.imbalance /= REPAIR_MARGIN;
+            e.imbalance *= margin / WISHED_MARGIN;
             return judge_infeasible(&e) == STATUS_INFEASIBLE;
         }
     }
 }
 
-Status prove_infeasible(Prover *prover, const Matrix *multipliers, Index steps, Matrix **ray) {
+static Status judge_farkas(Prover *prover, const Matrix *multipliers, Index steps, double margin,
+                           Matrix **ray) {
     TermEvaluator *p = prover_evaluator(prover, &EVALUATOR_TERMS);
     if (!p || !may_be_infeasible(p->form, p->arena) || p->arena->exhausted ||
         !copy_ray(p, multipliers))
         return STATUS_UNCERTIFIED;
     Duals *d = &p->farkas;
     d->allowance = steps;
-    d->is_rounded = true;
+    d->is_rounded = d->needs_cones = true;
     duals_adopt(d, *ray = p->ray.duals);
-
-    if (!repair_farkas(p))
+    if (!repair_farkas(p, margin))
         return STATUS_UNCERTIFIED;
     Confirmed confirmed = duals_confirm(d, 0, RAY_MARGIN);
-    FarkasEvidence e = farkas_evidence(p, confirmed.value, duals_unaccounted(d, &confirmed));
+    FarkasEvidence e =
+        farkas_evidence(p, confirmed.value, margin * duals_unaccounted(d, &confirmed));
     return judge_infeasible(&e);
+}
+
+Status prove_infeasible(Prover *prover, const Matrix *multipliers, Index steps, Matrix **ray) {
+    return judge_farkas(prover, multipliers, steps, LEAST_MARGIN, ray);
+}
+
+Status prove_infeasible_again(Prover *prover, const Matrix *ray) {
+    return judge_farkas(prover, ray, INT64_MAX, 1, &(Matrix *){NULL});
 }
 
 /* Far out, a function with a bounded slope grows by its recession. A set or a square allows only

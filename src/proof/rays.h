@@ -8,9 +8,12 @@
 bool may_be_infeasible(const Form *form, Arena *arena);
 
 /* Repairs the constraints' multipliers into a Farkas ray, in at most so many steps of conjugate
- * gradients, and has it judged. If that is STATUS_INFEASIBLE, *ray is the ray until the next call.
- */
+ * gradients, and has it judged. It must pass with room to spare, so that it passes again once it is
+ * stored. If that gives STATUS_INFEASIBLE, *ray is the ray until the next call. */
 Status prove_infeasible(Prover *prover, const Matrix *multipliers, Index steps, Matrix **ray);
+
+/* The verdict on such a stored ray. */
+Status prove_infeasible_again(Prover *prover, const Matrix *ray);
 
 /* STATUS_UNBOUNDED if the certificate is that of a feasible point, and the objective falls for ever
  * along the direction, one matrix a variable, while the constraints stay met. */

@@ -43,7 +43,7 @@ typedef struct {
     double *is_free; /* 1 at the columns that no absorber reaches; NULL if there are none */
 
     Movers movers;    /* those that last balanced the free columns */
-    bool needs_cones; /* the others have failed to do so alone */
+    bool needs_cones; /* the others are not to be tried alone first */
     LeastChange changes[MOVES];
     double condition; /* the largest of their factors', or 0 */
     Anchor anchor;
