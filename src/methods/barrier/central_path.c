@@ -112,7 +112,8 @@ static bool factorise(CentralPath *path) {
             return false;
     }
     Standing s = path->standing;
-    return newton_factorise(&path->newton, (Accuracy){s.x, s.y, FORCING * path->mu / (s.x * s.y)});
+    return newton_factorise(&path->newton,
+                            (Accuracy){s.x, s.y, FORCING * path->mu / (s.x * s.y), path->mu});
 }
 
 static void scale(const CentralPath *path, double *v) {

@@ -7,6 +7,9 @@ enum { MOST_REFINEMENTS = 8 };
 
 /* More regularisation makes the factors accurate, but for equations further from the true ones. */
 static const double ZERO_DELTA = 1e-14, PIVOT_DELTA = 1e-8;
+/* Once mu is smaller it is followed down to this, or an optimum that is not attained would be
+ * neared no further. */
+static const double LEAST_ZERO_DELTA = 1e-17;
 /* A Schur complement that divides by regularised zeros needs more refinement, and fails sooner. */
 static const double ZERO_PIVOT_HANDICAP = 4;
 /* QR factors are taken up at this many times the tolerance, if they cost at most so many Cholesky
@@ -90,7 +93,8 @@ bool newton_create(const Program *program, Arena *arena, Newton *newton) {
 
 static bool factorise(Newton *newton) {
     double ratio = newton->accuracy.y / newton->accuracy.x;
-    Regularisation delta = {ratio, 1 / ratio, ZERO_DELTA,
+    Regularisation delta = {ratio, 1 / ratio,
+                            clamp(newton->accuracy.mu, LEAST_ZERO_DELTA, ZERO_DELTA),
                             newton->on_reserve ? ZERO_DELTA : PIVOT_DELTA};
     newton->trusted = false;
     newton->schur->kind->update(newton->schur, delta);

@@ -5,9 +5,10 @@
 
 #include "methods/barrier/schur.h"
 
-/* The sizes of x and y, and the error that the equations may keep, relative to those. */
+/* The sizes of x and y, the error that the equations may keep relative to those, and the path's mu.
+ */
 typedef struct {
-    double x, y, tolerance;
+    double x, y, tolerance, mu;
 } Accuracy;
 
 typedef struct {
