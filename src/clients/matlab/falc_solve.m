@@ -2,7 +2,7 @@ function [out, summary] = falc_solve(problem, varargin)
 %FALC_SOLVE  Solve a problem with the program falc, from MATLAB or Octave.
 %   [OUT, SUMMARY] = FALC_SOLVE(PROBLEM, NAME, VALUE, ...) takes a struct with the keys of
 %   falc-problem(5), in which data is an array, dense or sparse, or the name of a file. OUT has a
-%   field for each output, and SUMMARY is as in falc(1). For a sweep both are cell arrays.
+%   field for each output, and SUMMARY is as in falc-result(5). A sweep gives cell arrays.
 %
 %       [out, summary] = falc_solve(struct('type', 'pcp', 'D', D), 'tol', 1e-6);
 %       imagesc(out.L)

@@ -3,7 +3,7 @@
     result = falc.solve({"type": "pcp", "D": array}, tol=1e-6)
     result["L"], result.summary["gap"]
 
-falc-problem(5) has the keys of a problem, and falc(1) the options and the summary.
+falc-problem(5) has the keys of a problem, falc(1) the options, and falc-result(5) the summary.
 """
 
 from __future__ import annotations
