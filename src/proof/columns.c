@@ -9,7 +9,7 @@
  * entry of a data matrix allows more. */
 static const double CHEAP_WORK = 1e8, WORK_PER_DATUM = 2e4, MOST_WORK = 1e11;
 static const double MOST_ENTRIES = 5e7;
-enum { NULL_PROBES = 2 };
+enum { NULL_PROBES = 2, NULL_REFINEMENTS = 8 };
 
 const TwofoldMap *twofold_map_of(TwofoldMaps *m, Index atom) {
     Arena *arena = m->form->context->workspace.arena;
@@ -125,30 +125,44 @@ static bool factorise_pivoted(const Factoring *g) {
     return true;
 }
 
-/* Whether the columns beyond the rank lie in the span of the others. A random mix z of their null
- * vectors is multiplied in twice the precision, and what K z has outside Q is their true distance,
- * which the QR's own rounding errors had covered. */
-static bool is_null(const Factoring *g, Random *random, double *v, double *w, double *rounded) {
+/* w += W K z for the factor's z, in twice the precision. Returns the norm of the part of it that is
+ * owed to entries which may have been rounded when they were stored. */
+static double add_image(const Factoring *g, double *w, double *scratch) {
+    const ColumnFactor *f = g->f;
+    double rounded = 0;
+    for (Index i = 0; i < f->form->atom_count; i++) {
+        const TwofoldMap *map = f->of.weights[i] ? twofold_map_of(g->maps, i) : NULL;
+        if (!map)
+            continue;
+        twofold_map_apply_data(map, f->z.of, g->image, g->rounded);
+        Index rows = append_rows(g, i, g->rounded, scratch) - scratch;
+        rounded = hypot(rounded, vector_norm(rows, scratch));
+        append_rows(g, i, g->image, scratch);
+        vector_combine(rows, 1, w, 1, scratch, w);
+        w += rows;
+    }
+    return rounded;
+}
+
+/* Whether the columns beyond the rank lie in the span of the others. The QR's own rounding errors
+ * cover their distance, so a random mix z of their null vectors is refined until K z shows it. */
+static bool is_null(const Factoring *g, Random *random, double *v, double *w, double *scratch) {
     const ColumnFactor *f = g->f;
     Index m = g->shape.rows;
     for (Index j = f->rank; j < f->count; j++)
         v[f->positions[j]] =
             (1 + random_uniform(random)) * (random_bits(random) & 1 ? 1 : -1) / f->lengths[j];
     column_factor_null_vector(f, v);
-    double *w_end = w, *rounded_end = rounded;
-    for (Index i = 0; i < f->form->atom_count; i++) {
-        const TwofoldMap *map = f->of.weights[i] ? twofold_map_of(g->maps, i) : NULL;
-        if (!map)
-            continue;
-        twofold_map_apply_data(map, f->z.of, g->image, g->rounded);
-        w_end = append_rows(g, i, g->image, w_end);
-        rounded_end = append_rows(g, i, g->rounded, rounded_end);
+    vector_fill(m, 0, w);
+    double allowed = DATA_ROUNDING * add_image(g, w, scratch);
+    allowed += TWOFOLD_ROUNDINGS * DBL_EPSILON *
+               fmax(vector_norm(m, w), DBL_EPSILON * sqrt((double)f->count));
+    for (int round = 0; round < NULL_REFINEMENTS && vector_norm(m, w) > allowed; round++) {
+        blas_gemv(TRANSPOSED, (Shape){m, f->rank}, -1, g->entries, w, 0, scratch);
+        column_factor_combine(f, scratch);
+        add_image(g, w, scratch);
     }
-    double noise = TWOFOLD_ROUNDINGS * DBL_EPSILON * f->condition *
-                   fmax(vector_norm(m, w), DBL_EPSILON * sqrt((double)f->count));
-    blas_gemv(TRANSPOSED, (Shape){m, f->rank}, 1, g->entries, w, 0, f->scratch);
-    blas_gemv(PLAIN, (Shape){m, f->rank}, -1, g->entries, f->scratch, 1, w);
-    return vector_norm(m, w) <= noise + DATA_ROUNDING * vector_norm(m, rounded);
+    return vector_norm(m, w) <= allowed;
 }
 
 static bool test_dependence(const Factoring *g) {

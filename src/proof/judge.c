@@ -87,7 +87,7 @@ Status judge_optimal(const Certificate *c, const Settings *settings) {
 /* A feasible x would have 0 >= bound + <imbalance, x>, and so |x| >= bound / imbalance. */
 Status judge_infeasible(const FarkasEvidence *e) {
     double bound = e->bound - e->error;
-    bool is_positive = bound > RAY_MARGIN * fmax(e->magnitude, e->size * e->point);
+    bool is_positive = bound > RAY_MARGIN * e->magnitude;
     bool balances =
         e->imbalance * RAY_REACH * e->point <= bound || e->imbalance <= BALANCE_DISTANCE * e->size;
     return is_positive && balances ? STATUS_INFEASIBLE : STATUS_UNCERTIFIED;

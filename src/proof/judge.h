@@ -46,10 +46,11 @@ typedef struct {
 
 /* Multipliers of the constraints alone. */
 typedef struct {
-    double bound, error, magnitude; /* as in Evidence */
-    double imbalance; /* the norm of sum K^T y, as far as it could not be accounted for */
-    double size;      /* the largest |K_i| |y_i| */
-    double point;     /* the |x| that the data suggest */
+    double bound, error; /* as in Evidence */
+    double magnitude;    /* as in Evidence, and at least size x point */
+    double imbalance;    /* the norm of sum K^T y, as far as it could not be accounted for */
+    double size;         /* the largest |K_i| |y_i| */
+    double point;        /* the |x| that the data suggest */
 } FarkasEvidence;
 
 /* A direction d. */

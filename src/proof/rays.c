@@ -39,27 +39,30 @@ static bool copy_ray(TermEvaluator *p, const Matrix *multipliers) {
     return true;
 }
 
-static FarkasEvidence farkas_evidence(TermEvaluator *p, DualValue value, double imbalance) {
+/* Brings the evidence up to date. Balancing may cancel a ray whole and leave only its rounding
+ * errors, so the magnitude is the largest that it has had. */
+static void weigh_farkas(TermEvaluator *p, DualValue value, FarkasEvidence *e) {
     Duals *d = &p->farkas;
-    double size = duals_size(d, d->y);
-    return (FarkasEvidence){value.bound, value.error, value.magnitude,
-                            imbalance,   size,        p->scales.point};
+    double size = duals_size(d, d->y), point = p->scales.point;
+    double magnitude = fmax(e->magnitude, fmax(value.magnitude, size * point));
+    *e = (FarkasEvidence){value.bound, value.error, magnitude, 0, size, point};
 }
 
 /* Projects in turn on the domains and on the balanced multipliers, until the ray looks like one. */
-static bool repair_farkas(TermEvaluator *p, double margin) {
+static bool repair_farkas(TermEvaluator *p, double margin, FarkasEvidence *e) {
     Duals *d = &p->farkas;
+    weigh_farkas(p, (DualValue){0}, e);
     duals_balance(d);
     for (int round = 0;; round++) {
         duals_confine(d, d->y, 0);
-        FarkasEvidence e = farkas_evidence(p, duals_value(d, p->form->atoms), 0);
-        if (judge_infeasible(&e) != STATUS_INFEASIBLE)
+        weigh_farkas(p, duals_value(d, p->form->atoms), e);
+        if (judge_infeasible(e) != STATUS_INFEASIBLE)
             return false;
-        e.imbalance = duals_imbalance(d, d->y) * WISHED_MARGIN;
-        bool is_enough = judge_infeasible(&e) == STATUS_INFEASIBLE;
+        e->imbalance = duals_imbalance(d, d->y) * WISHED_MARGIN;
+        bool is_enough = judge_infeasible(e) == STATUS_INFEASIBLE;
         if (is_enough || round == REPAIR_ROUNDS || !duals_move(d, MOVE_ABSORBERS_TOO, d->y)) {
-            e.imbalance *= margin / WISHED_MARGIN;
-            return judge_infeasible(&e) == STATUS_INFEASIBLE;
+            e->imbalance *= margin / WISHED_MARGIN;
+            return judge_infeasible(e) == STATUS_INFEASIBLE;
         }
     }
 }
@@ -74,11 +77,12 @@ static Status judge_farkas(Prover *prover, const Matrix *multipliers, Index step
     d->allowance = steps;
     d->is_rounded = d->needs_cones = true;
     duals_adopt(d, *ray = p->ray.duals);
-    if (!repair_farkas(p, margin))
+    FarkasEvidence e = {0};
+    if (!repair_farkas(p, margin, &e))
         return STATUS_UNCERTIFIED;
     Confirmed confirmed = duals_confirm(d, 0, RAY_MARGIN);
-    FarkasEvidence e =
-        farkas_evidence(p, confirmed.value, margin * duals_unaccounted(d, &confirmed));
+    weigh_farkas(p, confirmed.value, &e);
+    e.imbalance = margin * duals_unaccounted(d, &confirmed);
     return judge_infeasible(&e);
 }
 

@@ -45,12 +45,16 @@
 /* It does if its distance is within this share of the entries that were rounded when they were
  * stored. An entry is taken for exact if it is a whole number, or so many of its last bits are 0.
  */
-#define DATA_ROUNDING (4 * DBL_EPSILON)
+#define DATA_ROUNDING DBL_EPSILON
 #define EXACT_ZERO_BITS 6
 
-/* Where all entries are exact, the distance is known to about DBL_EPSILON^2 over the least pivot
- * of the other columns. Up to so many times that, it is 0. */
+/* Where all entries are exact, the distance is known to about DBL_EPSILON^2. Up to so many times
+ * that, it is 0. */
 #define TWOFOLD_ROUNDINGS 100
+
+/* A least change that a factor gives is taken to be wrong by this share of itself, times the
+ * factor's condition. */
+#define FACTOR_ROUNDING (100 * DBL_EPSILON)
 
 /* A lasso path judges an unpenalised column a by itself: <a, y> counts as 0 beside |a| |y|. */
 #define COLUMN_BALANCE 1e-12

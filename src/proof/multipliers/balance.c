@@ -147,7 +147,7 @@ static bool balance_free_columns(Duals *d) {
     if (!d->needs_cones) {
         bool balanced = duals_move(d, d->movers = MOVE_ALL_BUT_CONES, d->y);
         const ColumnFactor *f = d->changes[MOVE_ALL_BUT_CONES].factor;
-        if (!has_cones || (balanced && (!f || f->rank == f->count)))
+        if (!has_cones || (balanced && f && f->rank == f->count))
             return balanced;
         d->needs_cones = !balanced;
     }

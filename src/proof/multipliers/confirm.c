@@ -28,6 +28,7 @@ typedef struct Confirmation {
     Submatrix held;   /* the columns of case 3, and the rows that can still move */
     double *absorbed; /* 1 at the columns of cases 2 and 3 */
     double *trial;    /* as large as any term */
+    double doubt;     /* the error of D, in the factor's weighted norm */
     bool holds_all;   /* on the edge: also the multipliers of norms and of curved cones */
     bool cancels;     /* case 1 does not hold */
     bool has_held, moved;
@@ -106,6 +107,21 @@ static bool takes_up_exactly(const Duals *d, const Confirmation *c, Index term) 
            (c->cancels || c->has_held || c->moved || is_cone(d, term));
 }
 
+/* D is small beside all the multipliers together, but need not be so beside this one. Then y takes
+ * it, and D keeps only what that rounds off. */
+static void fold_change(Duals *d, Confirmation *c, Index term) {
+    Index size = d->form->atoms[term].size;
+    double *y = d->y[term], *change = c->change[term];
+    if (vector_norm(size, change) <= PROOF_ROUNDING * vector_norm(size, y))
+        return;
+    for (Index k = 0; k < size; k++) {
+        double low = 0;
+        twofold_add(-change[k], &y[k], &low);
+        change[k] = -low;
+    }
+    c->moved = true;
+}
+
 /* Case 3: sets D, which is 0 if there is no factor. False if the columns cannot be balanced. */
 static bool balance_held(Duals *d, Confirmation *c, Arena *scratch, bool *has_factor) {
     ColumnFactor own;
@@ -117,12 +133,18 @@ static bool balance_held(Duals *d, Confirmation *c, Arena *scratch, bool *has_fa
     }
     if (f && !duals_refine(d, f, d->y, &c->moved))
         return false;
+    c->doubt = 0;
     for (Index i = 0; i < d->form->atom_count; i++) {
         const double *weights = f ? f->of.weights[i] : NULL;
         if (weights)
             linear_map_apply(d->form->atoms[i].map, f->z.of, c->change[i]);
         for (Index k = 0; d->active[i] && k < d->form->atoms[i].size; k++)
             c->change[i][k] = weights ? weights[k] * weights[k] * c->change[i][k] : 0;
+        if (weights) {
+            double length = d->scales->gains[i] * vector_norm(d->form->atoms[i].size, c->change[i]);
+            c->doubt += FACTOR_ROUNDING * f->condition * length;
+            fold_change(d, c, i);
+        }
     }
     *has_factor = f != NULL;
     return true;
@@ -270,13 +292,17 @@ static double outside_share(const Duals *d, const Confirmation *c) {
     return share;
 }
 
-/* The bound of y - D. */
+/* The bound of y - D. An error in a multiplier costs its product with the term's data. */
 static DualValue exact_value(const Duals *d, const Confirmation *c) {
     DualValue value = duals_value(d, d->form->atoms);
-    for (Index i = 0; i < d->form->atom_count; i++)
-        if (d->active[i] && d->form->atoms[i].offset)
-            value.bound +=
-                vector_dot(d->form->atoms[i].size, d->form->atoms[i].offset, c->change[i]);
+    for (Index i = 0; i < d->form->atom_count; i++) {
+        const Atom *a = &d->form->atoms[i];
+        if (!d->active[i] || !a->offset)
+            continue;
+        value.bound += vector_dot(a->size, a->offset, c->change[i]);
+        if (c->doubt > 0 && c->held.weights[i])
+            value.error += c->doubt / d->scales->gains[i] * vector_norm(a->size, a->offset);
+    }
     return value;
 }
 

@@ -185,7 +185,9 @@ static double linear_slope(Duals *d) {
 static bool hide_the_objective(Duals *d) {
     if (!d->form->has_linear)
         return false;
-    double rounding = d->is_free ? PROOF_ROUNDING : BALANCE_DISTANCE;
+    const ColumnFactor *f = d->changes[d->movers].factor;
+    bool balance_exactly = !d->is_free || (f && f->rank == f->count);
+    double rounding = balance_exactly ? BALANCE_DISTANCE : PROOF_ROUNDING;
     double least = rounding * duals_size(d, d->y) / HIDDEN_SLOPE;
     return isnan(least) ||
            (least * d->scales->typical > d->scales->objective && !(least <= linear_slope(d)));
