@@ -9,9 +9,9 @@
 #include "model/form_point.h"
 
 /* In the order in which they are tried. FALC, which suits every model, comes after them all. */
-static const Method *const SPECIAL_METHODS[] = {&METHOD_PANELS,   &METHOD_VARIATION,
-                                                &METHOD_LASSO,    &METHOD_FOURIER,
-                                                &METHOD_BILINEAR, &METHOD_FACTORS};
+static const Method *const SPECIAL_METHODS[] = {
+    &METHOD_PANELS,   &METHOD_VARIATION, &METHOD_LASSO,  &METHOD_FOURIER,
+    &METHOD_BILINEAR, &METHOD_FACTORS,   &METHOD_HANKEL, &METHOD_HANKEL_FORMED};
 
 static const double IMPROVED = 0.9;   /* of the best shortfall, for a check to count as progress */
 static const double NEARLY = 30;      /* a shortfall from which the steps may well arrive */

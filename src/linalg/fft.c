@@ -424,7 +424,8 @@ static bool plan_padded(PaddedFft *fft, double *signal, fftw_complex *spectrum, 
 }
 
 bool padded_fft_create(Shape signal, Arena *arena, PaddedFft *fft) {
-    Shape padded = shape_resized(signal, smooth_length(signal.rows), 1);
+    enum { TWOS = 32 }; /* a length with few factors of 2 can take three times as long */
+    Shape padded = shape_resized(signal, TWOS * smooth_length((signal.rows + TWOS - 1) / TWOS), 1);
     Index doubles = (2 * spectrum_rows(padded) + LINE - 1) / LINE * LINE;
     *fft = (PaddedFft){padded.rows, doubles, signal.is_complex};
     Fft from, to = {0};

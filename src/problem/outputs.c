@@ -3,6 +3,7 @@
 #include "fit/low_rank/value.h"
 #include "linalg/lazy.h"
 #include "problem/driver.h"
+#include "problem/dual_factors.h"
 #include "problem/factor_outputs.h"
 
 #include <string.h>
@@ -15,7 +16,8 @@ const Matrix *outputs_find(const Outputs *outputs, const char *name) {
 }
 
 static bool make_room(const Model *model, Arena *arena, Outputs *outputs) {
-    Index room = 2 * model->variable_count + model->term_count + MAX_EXTRA_OUTPUTS;
+    enum { DUAL_FACTORS = 3 };
+    Index room = 2 * model->variable_count + model->term_count + DUAL_FACTORS + MAX_EXTRA_OUTPUTS;
     *outputs = (Outputs){ARENA_NEW(arena, NamedMatrix, room), 0};
     return outputs->items != NULL;
 }
@@ -36,10 +38,12 @@ bool outputs_foresee(const Problem *problem, Arena *arena, Outputs *outputs) {
         driver_extras(details)->foresee(problem, outputs);
     /* The engine keeps no dual for the nuclear norm of a variable that it never forms. */
     for (Index i = 0; i < model->term_count; i++)
-        if (!problem->explanation.factored || model->terms[i].of->kind != EXPR_VARIABLE)
+        if (i == dual_factors_term(model))
+            dual_factors_promise(problem, i, problem->explanation.factored_dual, arena, outputs);
+        else if (!problem->explanation.factored || model->terms[i].of->kind != EXPR_VARIABLE)
             outputs_promise(outputs, details->dual_names[i], model->terms[i].of->shape);
     outputs_promise(outputs, LAMBDA_NAME, (Shape){1, 1});
-    return true;
+    return !arena->exhausted;
 }
 
 static bool add_variable(const char *name, const Value *value, Arena *arena, Outputs *outputs) {
@@ -62,8 +66,11 @@ static bool add_duals(const Problem *problem, const Point *point, Arena *arena, 
     for (Index i = 0; i < problem->model.term_count; i++)
         if (matrix_exists(&point->duals[i]))
             outputs_add(outputs, problem->details->dual_names[i], point->duals[i]);
+        else if (point->dual_factors && point->dual_factors[i].sigma)
+            factor_outputs_add(dual_factors_names(problem, i, arena), &point->dual_factors[i],
+                               outputs);
     Matrix lambda;
-    if (!matrix_create((Shape){1, 1}, arena, &lambda))
+    if (arena->exhausted || !matrix_create((Shape){1, 1}, arena, &lambda))
         return false;
     lambda.values[0] = point->lambda;
     outputs_add(outputs, LAMBDA_NAME, lambda);

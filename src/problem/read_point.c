@@ -1,5 +1,6 @@
 /* From a result folder back to a point. */
 #include "problem/data.h"
+#include "problem/dual_factors.h"
 #include "problem/factor_outputs.h"
 #include "problem/shares.h"
 #include "problem/stored.h"
@@ -57,9 +58,9 @@ static bool take(const Catalogue *stored, const char *name, Shape shape, Arena *
            (!shape.is_complex || matrix_make_complex(matrix, arena));
 }
 
-static bool take_factors(const Problem *problem, const Outputs *stored, Arena *arena,
+/* Leaves *factors alone unless all three are stored. */
+static bool take_factors(FactorNames given, Shape shape, const Outputs *stored, Arena *arena,
                          Factors *factors) {
-    FactorNames given = problem->details->factor_names;
     const char *names[] = {given.u, given.sigma, given.v};
     for (Index k = 0; k < COUNT_OF(names); k++) {
         const Matrix *found = names[k] ? outputs_find(stored, names[k]) : NULL;
@@ -68,7 +69,7 @@ static bool take_factors(const Problem *problem, const Outputs *stored, Arena *a
         if (!check_finite(names[k], found, arena->error))
             return false;
     }
-    return factor_outputs_gather(problem, stored, arena, factors);
+    return factor_outputs_take(given, shape, stored, arena, factors);
 }
 
 static bool fail_without(const char *variable, Error *error) {
@@ -86,7 +87,8 @@ static bool take_variables(const Problem *problem, const Catalogue *stored, Read
     for (Index j = 0; j < model->variable_count; j++) {
         const Variable *variable = &model->variables[j];
         if (!take(stored, variable->name, variable->shape, arena, &values[j].dense) ||
-            (j == 0 && !take_factors(problem, &stored->outputs, arena, &values[j].factors)))
+            (j == 0 && !take_factors(problem->details->factor_names, variable->shape,
+                                     &stored->outputs, arena, &values[j].factors)))
             return false;
         bool factors_serve = purpose == READ_TO_START || problem->details->factors_only;
         if (values[j].dense.values || (values[j].factors.sigma && factors_serve))
@@ -114,6 +116,18 @@ static bool take_duals(const Problem *problem, const Catalogue *stored, ReadPurp
         return false;
     point->lambda = lambda.values ? fmax(lambda.values[0], 0) : 0;
     return true;
+}
+
+static bool take_dual_factors(const Problem *problem, const Outputs *stored, Arena *arena,
+                              Point *point) {
+    const Model *model = &problem->model;
+    Index i = dual_factors_term(model);
+    if (i == NONE || point->duals[i].values)
+        return true;
+    FactorNames names = dual_factors_names(problem, i, arena);
+    point->dual_factors = ARENA_NEW(arena, Factors, model->term_count);
+    return !arena->exhausted &&
+           take_factors(names, model->terms[i].of->shape, stored, arena, &point->dual_factors[i]);
 }
 
 /* Leaves point->ray NULL unless every variable has its part. */
@@ -157,6 +171,10 @@ bool outputs_read(const Problem *problem, const char *folder, Arena *arena, Outp
         return false;
     for (Index j = 0; j < model->variable_count; j++)
         outputs_promise(stored, outputs_ray_name(model, j, arena), model->variables[j].shape);
+    /* Another method, or an earlier release, may have held that dual in the other form. */
+    if (dual_factors_term(model) != NONE)
+        dual_factors_promise(problem, dual_factors_term(model), !problem->explanation.factored_dual,
+                             arena, stored);
     if (arena->exhausted || !stored_read(folder, arena, stored))
         return false;
     const char *sigma = problem->details->factor_names.sigma;
@@ -176,7 +194,8 @@ bool outputs_take_point(const Problem *problem, const char *folder, const Output
            catalogue_create(outputs, arena, &stored) &&
            take_variables(problem, &stored, purpose, arena, point->variables) &&
            take_duals(problem, &stored, purpose, arena, point) &&
-           (purpose == READ_TO_START || take_ray(&problem->model, &stored, arena, point));
+           (purpose == READ_TO_START || (take_dual_factors(problem, outputs, arena, point) &&
+                                         take_ray(&problem->model, &stored, arena, point)));
 }
 
 bool outputs_read_point(const Problem *problem, const char *folder, ReadPurpose purpose,

@@ -23,6 +23,6 @@ typedef struct {
     bool always_breaks_down; /* a point that is not feasible too, as that costs little */
 } Evaluator;
 
-extern const Evaluator EVALUATOR_TERMS, EVALUATOR_PANELS;
+extern const Evaluator EVALUATOR_TERMS, EVALUATOR_PANELS, EVALUATOR_HANKEL;
 
 #endif

@@ -1,7 +1,10 @@
 #include "proof/prover.h"
 
+#include "model/form_point.h"
+
 /* A point goes to the first that takes it. */
-static const Evaluator *const EVALUATORS[] = {&EVALUATOR_PANELS, &EVALUATOR_TERMS};
+static const Evaluator *const EVALUATORS[] = {&EVALUATOR_HANKEL, &EVALUATOR_PANELS,
+                                              &EVALUATOR_TERMS};
 
 struct Prover {
     const Settings *settings;
@@ -43,7 +46,8 @@ void *prover_evaluator(Prover *p, const Evaluator *evaluator) {
 }
 
 bool prover_certify(Prover *p, const Point *point, Certificate *c) {
-    const Evaluator *const *evaluator = EVALUATORS;
+    /* Only the form tells how many multipliers there are to look at for factors. */
+    const Evaluator *const *evaluator = EVALUATORS + !point_has_dual_factors(&p->form, point);
     while (!(*evaluator)->takes(point))
         evaluator++;
     void *state = prover_evaluator(p, *evaluator);

@@ -80,8 +80,8 @@ np.save("h.npy", mask * (clean + 0.02 * random.randn(*clean.shape)))'
 
 @test "under the l1 norm, outliers do not bend the model" {
     numpy 'spikes = 20.0 * (random.rand(150) < 0.06)
-np.save("h.npy", ringing(150) + spikes), open("delta", "w").write(str(spikes.sum()))'
-    solved "$HANKEL"', "norm": "l1", "length": 150, "delta": '"$(<delta)"
+np.save("h.npy", ringing(150) + spikes), open("delta.txt", "w").write(str(spikes.sum()))'
+    solved "$HANKEL"', "norm": "l1", "length": 150, "delta": '"$(<delta.txt)"
     holds '.order == 6'
     numpy 'assert distance(found["simulated"].ravel(), ringing(150)) < 1e-3'
 }
@@ -96,11 +96,65 @@ np.save("h.npy", ringing(150) + spikes), open("delta", "w").write(str(spikes.sum
     done
 }
 
+@test "a long exact record with gaps is completed and proved without its matrix" {
+    numpy 'np.save("h.npy", np.where(random.rand(20001) < 0.3, ringing(20001), np.nan))'
+    solved "$HANKEL"', "length": 20001'
+    holds '.methods == ["hankel"] and .order == 6 and .rank == 6 and .warnings == []'
+    numpy 'assert distance(found["x"].ravel(), ringing(20001)) < 1e-5'
+    (($(stat -c %s p.out/solution.mat) < 400 * 20001))
+}
+
+@test "the factored multiplier proves what the summary says, in either field and with blocks" {
+    local case
+    for case in "1, 1, 1500, 1500, False" "1, 1, 750, 1499, True" "2, 3, 600, 600, True"; do
+        numpy "write_exact_record($case)"
+        exits 0 falc solve p.json
+        holds '.methods == ["hankel"]'
+        falc verify --quiet p.json >/dev/null
+        numpy 'objective, bound = dense_proof()
+assert bound * (1 - 1e-4) <= summary["dual_bound"] <= bound * (1 + 1e-9)
+assert objective * (1 - 1e-9) <= summary["objective"] <= objective * (1 + 1e-4)'
+    done
+}
+
+@test "verify notices a long result that was changed, and composite gets the method" {
+    numpy 'write_exact_record(1, 1, 1500, 1500, False)'
+    falc solve --quiet p.json -o right --format npy >/dev/null
+    local name
+    for name in x dual dual_nuclear_U dual_nuclear_sigma dual_nuclear_V sigma; do
+        cp -r right "$name"
+        numpy "a = np.load('$name/$name.npy'); a.flat[0] += 0.1 * abs(a).max(); np.save('$name/$name.npy', a)"
+        exits 3 falc verify p.json -o "$name"
+    done
+    numpy 'np.save("seen.npy", ~np.isnan(np.load("h.npy").T)), np.save("g.npy", np.load("h.npy").T)'
+    solved '"type": "composite", "variables": {"x": [1500]}, "data": {"h": "g.npy", "W": "seen.npy"},
+        "minimize": "nuclear(hankel(x))", "subject_to": "select(x - h, mask=W) == 0"'
+    holds ".methods == [\"hankel\"] and (.objective | near($(jq .objective right/result.json); 2e-4))"
+}
+
+@test "the splitting for noisy records agrees with FALC under every norm" {
+    numpy 'np.save("h.npy", np.where(random.rand(201) < 0.9, ringing(201) + 0.1 * random.randn(201), np.nan))'
+    local keys
+    for keys in '"delta": 0.3' '"delta": 1.3, "norm": "l2"' '"delta": 14, "norm": "l1"' '"penalty": 0.05'; do
+        solved "$HANKEL, \"length\": 201, $keys"
+        holds '.methods[0] == "hankel_formed"'
+        exits 0 falc solve p.json -o plain --method falc
+        holds ".objective | near($(jq .objective p.out/result.json); 2e-4)"
+    done
+}
+
 @test "hankel says before it starts that a large noisy matrix is slow" {
     numpy 'np.save("h.npy", random.randn(4000))'
     echo "{$HANKEL, \"delta\": 1}" >p.json
     exits 0 falc check p.json
     contains "$stderr" '"auto" takes seconds, and so does a smaller length or rows'
+    exits 0 falc check p.json --set delta=null
+    contains "$stderr" 'with noise, a Hankel matrix of 4000 x 4000'
+    numpy 'np.save("h.npy", np.cos(np.arange(4000)))'
+    exits 0 falc check p.json --set delta=null
+    contains "$stderr" 'does not die away'
+    exits 0 falc check p.json --set delta=null --set length=4000
+    same "$stderr" ""
 }
 
 @test "sysid works from a working point, and is judged on a second record" {

@@ -69,3 +69,27 @@ def projected_sigma(rows):
         return np.vstack([signals[k : len(signals) - rows + 1 + k].T for k in range(rows)])
 
     return linalg.svdvals(hankel(found["y"]) @ linalg.null_space(hankel(np.load("u.npy"))))
+
+
+def write_exact_record(p, m, samples, length, is_complex):
+    """Writes p.json and h.npy. A record without an invented tail has gaps."""
+    gains = np.einsum("ak,bk->bak", random.randn(p, 3), random.randn(m, 3) + 1j).reshape(p * m, 3)
+    h = gains @ np.exp(np.outer(1j * np.array([0.3, 1.1, 2]) - 4 / samples, np.arange(samples)))
+    seen = random.rand(*h.shape) < (0.4 if length == samples else 1)
+    np.save("h.npy", np.where(seen, h if is_complex else h.real, np.nan))
+    Path("p.json").write_text(json.dumps({"type": "hankel", "h": "h.npy", "block": [p, m], "length": length}))
+
+
+def dense_proof():
+    """The objective of that result, and the bound of its multipliers, with every matrix formed."""
+    problem, h = json.loads(Path("p.json").read_text()), np.load("h.npy").ravel("F")
+    (p, m), length, seen = problem["block"], problem["length"], np.flatnonzero(~np.isnan(h))
+    rows = (length + 1) // 2
+    i, j = np.ogrid[: rows * p, : (length - rows + 1) * m]
+    place = (i // p + j // m) * p * m + i % p + j % m * p
+    low_rank = found["dual_nuclear_U"] * found["dual_nuclear_sigma"].T @ found["dual_nuclear_V"].conj().T
+    y, sums = found["dual"].ravel(), np.zeros(length * p * m, h.dtype)
+    np.add.at(sums, place, low_rank)
+    sums[seen] += y
+    norm = linalg.svdvals(low_rank - (sums / np.bincount(place.ravel()))[place])[0]
+    return linalg.svdvals(found["x"].ravel("F")[place]).sum(), -np.vdot(y, h[seen]).real / max(norm, 1)

@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-Panel panel_response, panel_poles;
-
 enum { MAX_OUTPUTS = 4, CIRCLE_POINTS = 181, MOST_RINGS = 400 };
 
 static const char *title_of(Index shown, Index outputs, Arena *arena) {
@@ -100,6 +98,7 @@ bool panel_poles(Figure *figure, const char *name) {
     chart_add(&chart, (Curve){NULL, MARK_LINE, COLOUR_GREY, CIRCLE_POINTS, cosines, sines});
     if (poles.count > 0)
         chart_add(&chart, (Curve){NULL, MARK_BIG_DOTS, 0, poles.count, reals, poles.values + 1, 2});
+    fputs("set size ratio -1\n", figure->canvas.out);
     chart_draw(&chart, &figure->canvas);
     return true;
 }

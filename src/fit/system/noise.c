@@ -4,7 +4,8 @@
 
 #include <math.h>
 
-enum { LEAST_ROWS = 100 };
+/* More rows denoise x better, and cost their square in time. The model does not depend on them. */
+enum { MOST_ROWS = 100, LEAST_ROWS = 32, AFFORDABLE_ENTRIES = 2000000 };
 
 /* An exact record is taken to have noise of this share of its size. */
 static const double LEAST_NOISE = 1e-5;
@@ -12,10 +13,9 @@ static const double LEAST_NOISE = 1e-5;
 /* The penalty lies this far above the estimate of what the noise needs. */
 static const double MARGIN = 1.2;
 
-/* The first samples of x stand in few blocks, so each adds a rank by following its noise. That
- * concerns about rows^2 / length of them. */
 Index noisy_record_rows(Index length) {
-    return index_min((length + 1) / 2, index_max(LEAST_ROWS, (Index)sqrt((double)length) / 2));
+    Index rows = index_max(LEAST_ROWS, index_min(AFFORDABLE_ENTRIES / length, MOST_ROWS));
+    return index_min(rows, (length + 1) / 2);
 }
 
 /* x is 0 for the record e if some Y with antidiagonal sums e has a spectral norm within the

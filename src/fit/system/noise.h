@@ -4,7 +4,7 @@
 
 #include "fit/system/realization.h"
 
-/* Of blocks. Under noise, only a thin matrix has an optimum of low rank. */
+/* Of blocks. Under noise the optimum has a high rank, so only a thin matrix is cheap. */
 Index noisy_record_rows(Index length);
 
 /* Finds a model, takes its residual for white noise, and gives the penalty that would just remove

@@ -3,17 +3,19 @@
 
 #include "base/machine.h"
 #include "fit/system/noise.h"
+#include "fit/system/singular_values.h"
+#include "linalg/vector.h"
 #include "ops/hankel.h"
 #include "problem/driver.h"
 #include "problem/legends.h"
 #include "problem/types/fit.h"
 
 #include <math.h>
-#include <string.h>
+#include <strings.h>
 
 /* The work of a full decomposition, as the long side times the square of the short one, from which
  * a noisy record takes minutes. */
-static const double MINUTES_OF_WORK = 4e10;
+static const double MINUTES_OF_WORK = 1.5e10;
 
 /* Any solve holds at least so many arrays as long as x. */
 enum { LEAST_COPIES = 50 };
@@ -21,7 +23,8 @@ enum { LEAST_COPIES = 50 };
 static bool check_penalty(ProblemTree *tree, const cJSON *node) {
     if (cJSON_IsNumber(node))
         return check_positive(tree, node);
-    return check_that(tree, node, cJSON_IsString(node) && strcmp(node->valuestring, "auto") == 0,
+    return check_that(tree, node,
+                      cJSON_IsString(node) && strcasecmp(node->valuestring, "auto") == 0,
                       "a number above 0 or \"auto\"");
 }
 
@@ -141,15 +144,43 @@ static bool spell_out(Builder *builder, HankelProblem *hankel) {
     return true;
 }
 
-static bool warn_if_slow(const HankelProblem *hankel, Warnings *warnings) {
+/* A record that is said to be exact still has an optimum of high rank if it has noise, which its
+ * first samples show unless they have gaps; or if x must bring it to rest beyond its end. */
+static bool find_high_rank(const HankelProblem *hankel, Arena *arena, const char **cause) {
+    enum { GLIMPSE = 255, LAST_PART = 10 };
+    static const double NOISE = 1e-5, LASTING = 0.7;
+    const ImpulseResponse *h = &hankel->response;
+    Index size = shape_doubles(h->block), samples = index_min(h->samples, GLIMPSE / size + 2);
+    Index end = h->samples * size, last = end / LAST_PART;
+    Matrix sigma;
+    *cause = h->is_exact ? NULL : "noise";
+    if (*cause || hankel->observed->count < shape_size(hankel->h.shape))
+        return true;
+    if (!hankel_singular_values((HankelLayout){h->block, samples, (samples + 1) / 2}, h->measured,
+                                (SingularValueGoal){0, INFINITY}, arena, &sigma))
+        return false;
+    if (sigma.count > LAST_PART && sigma.values[sigma.count * 3 / 4] > NOISE * sigma.values[0])
+        *cause = "noise";
+    else if (hankel->layout.length > h->samples &&
+             sqrt(LAST_PART) * vector_norm(last, h->measured + end - last) >
+                 LASTING * vector_norm(end, h->measured))
+        *cause = "a record that does not die away";
+    return true;
+}
+
+static bool warn_if_slow(const HankelProblem *hankel, Arena *arena, Warnings *warnings) {
     Shape shape = hankel_shape(hankel->layout);
     double work = (double)shape_doubles(shape) * (double)shape_short_side(shape);
-    return hankel->response.is_exact || hankel->finds_noise || work < MINUTES_OF_WORK ||
-           warnings_add(warnings,
-                        "under noise a Hankel matrix of " PRI_SHAPE
-                        " has a high rank, and may take minutes and gigabytes; \"penalty\": "
-                        "\"auto\" takes seconds, and so does a smaller length or rows",
-                        SHAPE_SIDES(shape));
+    const char *cause;
+    if (hankel->finds_noise || work < MINUTES_OF_WORK)
+        return true;
+    return find_high_rank(hankel, arena, &cause) &&
+           (!cause ||
+            warnings_add(warnings,
+                         "with %s, a Hankel matrix of " PRI_SHAPE
+                         " has a high rank, and may take minutes and gigabytes; \"penalty\": "
+                         "\"auto\" takes seconds, and so does a smaller length or rows",
+                         cause, SHAPE_SIDES(shape)));
 }
 
 static double *penalty_of(const Problem *problem) {
@@ -200,7 +231,7 @@ static bool build(Builder *builder) {
     return legend_assign(builder, "x", legend) && legend_assign(builder, "h", legend) &&
            legend_assign(builder, "simulated", legend) &&
            legend_assign(builder, "modes", (Legend){.columns = &of_modes}) &&
-           warn_if_slow(hankel, &builder->problem->warnings);
+           warn_if_slow(hankel, builder->arena, &builder->problem->warnings);
 }
 
 static bool solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,

@@ -94,8 +94,9 @@ bool system_warn_if_unstable(const StateSpace *system, Index samples, Warnings *
     double radius;
     return state_space_radius(system, warnings->arena, &radius) &&
            (!grows_noticeably(radius, samples) ||
-            warnings_add(warnings,
-                         "the model is unstable: A has an eigenvalue of modulus %.6g; unless the "
-                         "system is too, try another order",
-                         radius));
+            warnings_add(
+                warnings,
+                "the model is unstable: it grows by %.3g%% a sample, as A has an eigenvalue of "
+                "modulus %.6g; unless the record grows so too, try another order",
+                100 * (radius - 1), radius));
 }
