@@ -4,16 +4,16 @@ static bool only_counts(const ConicForm *form) {
     return !form->multipliers;
 }
 
-ConicCounts conic_count(const Function *f, bool splits_norms) {
-    ConicForm form = {.size = f->size, .splits_norms = splits_norms};
+ConicCounts conic_count(const Function *f, ConicStyle style) {
+    ConicForm form = {.size = f->size, .style = style};
     f->spec.kind->conic(f, &form);
     return form.count;
 }
 
-bool conic_form_create(const Function *f, bool splits_norms, Arena *arena, ConicForm *form) {
-    ConicCounts count = conic_count(f, splits_norms);
+bool conic_form_create(const Function *f, ConicStyle style, Arena *arena, ConicForm *form) {
+    ConicCounts count = conic_count(f, style);
     *form = (ConicForm){.size = f->size,
-                        .splits_norms = splits_norms,
+                        .style = style,
                         .constants = arena_doubles(arena, count.rows),
                         .multipliers = ARENA_NEW(arena, Multiplier, count.rows),
                         .cones = ARENA_NEW(arena, ConeBlock, count.cones),
@@ -27,12 +27,14 @@ bool conic_form_create(const Function *f, bool splits_norms, Arena *arena, Conic
 void conic_counts_add(ConicCounts *total, ConicCounts more) {
     total->rows += more.rows;
     total->entries += more.entries;
+    total->uses += more.uses;
     total->auxiliaries += more.auxiliaries;
     total->cones += more.cones;
     total->places += more.places;
     total->priced += more.priced;
     total->bounds += more.bounds;
     total->coupling += more.coupling;
+    total->cubes += more.cubes;
     total->factoring += more.factoring;
     total->storage += more.storage;
 }
@@ -44,6 +46,7 @@ Index conic_auxiliaries(ConicForm *form, Index count) {
 
 void conic_add(ConicForm *form, Index source, double coefficient) {
     form->count.entries++;
+    form->count.uses += source < form->size;
     if (!only_counts(form))
         assembly_append(&form->rows, source, coefficient);
 }
@@ -95,7 +98,10 @@ void conic_close(ConicForm *form) {
     count->cones++;
     count->places += form->open.places;
     count->coupling += rows * rows;
-    if (form->open.type == CONE_SEMIDEFINITE) {
+    if (form->open.type != CONE_SEMIDEFINITE)
+        return;
+    count->cubes += pow((double)form->open.order, 3);
+    if (places > rows) {
         count->factoring += places * rows * rows;
         count->storage += places * rows;
     }

@@ -21,7 +21,8 @@ typedef struct {
 #define ROW_NONNEGATIVE ((Multiplier){-INFINITY, 0, 0})
 #define ROW_PRICED(price) ((Multiplier){price, price, 0})
 
-typedef enum { CONE_ORTHANT, CONE_SECOND_ORDER, CONE_SEMIDEFINITE } ConeType;
+/* CONE_MAX_NORM is an orthant that has the multiplier of its last row added at every place. */
+typedef enum { CONE_ORTHANT, CONE_MAX_NORM, CONE_SECOND_ORDER, CONE_SEMIDEFINITE } ConeType;
 
 /* radius x (the cone's identity) + (multipliers in their places) must lie in the cone. A place is
  * an entry of a vector, or of an upper triangle by columns, times sqrt 2 off the diagonal. */
@@ -40,16 +41,25 @@ typedef struct {
 
 typedef struct {
     Index rows, entries, auxiliaries, cones, places;
+    Index uses;           /* the entries that are of r */
     Index priced, bounds; /* rows whose interval is a point; finite ends of the others' intervals */
     double coupling;      /* the sum over the cones of rows^2, */
-    double factoring;     /* and over the semidefinite ones of places x rows^2 */
+    double cubes;         /* over the semidefinite ones of order^3, */
+    double factoring;     /* and over those with more places than rows of places x rows^2 */
     double storage;       /* and of places x rows */
 } ConicCounts;
 
+/* What is known of the map from the variables to r, for a function with several forms. */
+typedef struct {
+    bool splits_norms; /* it is sparse, and one long cone would couple all the variables */
+    bool is_dense;     /* its rows have about the same variables, so one cone loses nothing */
+    bool is_wide;      /* the factors grow with the rows that have r, so one for each is best */
+} ConicStyle;
+
 /* Without its arrays, it only counts. */
 struct ConicForm {
-    Index size;        /* of r, in doubles; auxiliary variable k is source size + k */
-    bool splits_norms; /* r is sparse in the variables, and one long cone would couple them all */
+    Index size; /* of r, in doubles; auxiliary variable k is source size + k */
+    ConicStyle style;
     ConicCounts count;
     Assembly rows; /* a column for each: its sources and their coefficients */
     double *constants;
@@ -58,8 +68,8 @@ struct ConicForm {
     Place *places;
 };
 
-ConicCounts conic_count(const Function *f, bool splits_norms);
-bool conic_form_create(const Function *f, bool splits_norms, Arena *arena, ConicForm *form);
+ConicCounts conic_count(const Function *f, ConicStyle style);
+bool conic_form_create(const Function *f, ConicStyle style, Arena *arena, ConicForm *form);
 
 void conic_counts_add(ConicCounts *total, ConicCounts more);
 

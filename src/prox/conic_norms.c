@@ -46,7 +46,7 @@ Index conic_shares(ConicForm *form, Index count, double total) {
 }
 
 static Members shortened(ConicForm *form, Members members) {
-    return form->splits_norms ? condense(form, members, conic_norm_bound) : members;
+    return form->style.splits_norms ? condense(form, members, conic_norm_bound) : members;
 }
 
 /* The rows of an open second-order cone, after its head. */
@@ -70,6 +70,15 @@ void conic_norm(ConicForm *form, Members members, double weight) {
     conic_row(form, 0, (Multiplier){-weight, weight, 0});
 }
 
+/* A new variable that equals the source. */
+static Index copy_of(ConicForm *form, Index source) {
+    Index copy = conic_auxiliaries(form, 1);
+    conic_add(form, source, 1);
+    conic_add(form, copy, -1);
+    conic_row(form, 0, ROW_ZERO);
+    return copy;
+}
+
 void conic_norm_bound(ConicForm *form, Members members, Ceiling ceiling) {
     members = shortened(form, members);
     if (members.count > 1) {
@@ -80,9 +89,34 @@ void conic_norm_bound(ConicForm *form, Members members, Ceiling ceiling) {
         add_tail(form, members);
         return;
     }
+    bool has_copy = form->style.is_wide && ceiling.source == NONE;
+    Index source = has_copy ? copy_of(form, member(members, 0)) : member(members, 0);
     for (int sign = -1; sign <= 1; sign += 2) {
-        conic_add(form, member(members, 0), sign);
+        conic_add(form, source, sign);
         add_ceiling(form, ceiling);
         conic_row(form, ceiling.constant, ROW_NONNEGATIVE);
     }
+}
+
+/* The conjugate is radius x max |y_i|. */
+static void bound_by_one_cone(ConicForm *form, double radius) {
+    conic_open(form, CONE_MAX_NORM, 2 * form->size, 0);
+    for (Index i = 0; i < form->size; i++) {
+        conic_add(form, i, 1);
+        conic_cone_row(form, 0);
+        conic_place(form, 2 * i, -1);
+        conic_place(form, 2 * i + 1, 1);
+    }
+    conic_cone_row(form, -radius);
+    conic_close(form);
+}
+
+void conic_l1_bound(const Function *f, double radius, ConicForm *form) {
+    if (form->style.is_dense && !f->shape.is_complex) {
+        bound_by_one_cone(form, radius);
+        return;
+    }
+    Index first = conic_shares(form, shape_size(f->shape), radius);
+    for (Index i = 0; i < shape_size(f->shape); i++)
+        conic_norm_bound(form, members_of_entry(f, i), (Ceiling){0, first + i});
 }

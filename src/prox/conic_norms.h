@@ -34,4 +34,7 @@ static inline Members members_of_entry(const Function *f, Index entry) {
 void conic_norm(ConicForm *form, Members members, double weight);
 void conic_norm_bound(ConicForm *form, Members members, Ceiling ceiling);
 
+/* Holds the sum of the moduli of the entries under the radius. */
+void conic_l1_bound(const Function *f, double radius, ConicForm *form);
+
 #endif

@@ -25,12 +25,6 @@ static void conic(const Function *f, ConicForm *form) {
         conic_norm(form, members_of_entry(f, i), f->spec.weight);
 }
 
-static void conic_ball(const Function *f, double radius, ConicForm *form) {
-    Index first = conic_shares(form, shape_size(f->shape), radius);
-    for (Index i = 0; i < shape_size(f->shape); i++)
-        conic_norm_bound(form, members_of_entry(f, i), (Ceiling){0, first + i});
-}
-
 const FunctionKind FN_L1 = {
     .name = "l1",
     .role = ROLE_NORM,
@@ -48,5 +42,5 @@ const FunctionKind FN_L1 = {
     .project = project,
     .dual_clamp = dual_clamp,
     .conic = conic,
-    .conic_ball = conic_ball,
+    .conic_ball = conic_l1_bound,
 };

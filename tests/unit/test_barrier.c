@@ -63,13 +63,13 @@ static CentralPath *follow_path(Fixture *f, const Model *model) {
                 program_create(form, false, &f->arena, program) &&
                 program_equilibrate(program, &f->arena) && path_create(program, &f->arena, path));
     path_start(path);
-    for (int step = 0; step < 30 && !path_is_near(path, 1e-8); step++)
+    for (int step = 0; step < 50 && !path_is_near(path, 1e-8); step++)
         assert_true(path_step(path));
     return path;
 }
 
 static double objective_at(const CentralPath *path) {
-    return path->standing.objective * path->program->objective_unit;
+    return path->measures.objective * path->program->objective_unit;
 }
 
 static void the_path_leads_to_the_planted_optimum(void **state) {
@@ -192,16 +192,15 @@ static void a_median_lasso_ends_in_exact_zeros(void **state) {
 
 /* With b = A x + r, where A^T r is a multiple of a subgradient at x, x has the least l1 norm within
  * ||r|| of b. */
-static void a_wide_fit_in_a_ball_is_factorised_by_its_rows(void **state) {
-    Fixture *f = *state;
+static void check_wide_fit(Fixture *f) {
     enum { ROWS = 40, COLS = 1500, SPACING = 100 };
     Matrix *a = test_matrix(f, ROWS, COLS), *b = test_matrix(f, ROWS, 1);
     double *x = test_zeros(f, COLS), radius = vector_norm(ROWS, b->values);
     for (Index k = ROWS; k < a->count; k++)
         a->values[k] = 0.99 * a->values[k - ROWS] + 0.14 * a->values[k];
     for (Index j = 0; j < COLS; j++) {
-        double *column = a->values + j * ROWS, pull = j % SPACING ? 0.99 : 1;
-        double change = (pull - test_dot(ROWS, column, b->values)) / (radius * radius);
+        double *column = a->values + j * ROWS, slope = j % SPACING ? 0.99 : 1;
+        double change = (slope - test_dot(ROWS, column, b->values)) / (radius * radius);
         vector_combine(ROWS, 1, column, change, b->values, column);
         x[j] = j % SPACING == 0;
     }
@@ -213,6 +212,12 @@ static void a_wide_fit_in_a_ball_is_factorised_by_its_rows(void **state) {
     CentralPath *path = follow_path(f, &model);
     assert_ptr_equal(path->newton.schur->kind, &TO_ROWS);
     assert_close(objective_at(path), vector_abs_sum(COLS, x), 1e-6);
+}
+
+/* The Cholesky factors of these fail near the end, each at another step. */
+static void a_wide_fit_in_a_ball_is_factorised_by_its_rows(void **state) {
+    for (int k = 0; k < 8; k++)
+        check_wide_fit(*state);
 }
 
 /* Its multipliers lie in [-0.005, 0.995], and the first steps are short. */

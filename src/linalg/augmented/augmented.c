@@ -1,8 +1,8 @@
 #include "linalg/augmented/augmented.h"
 
-#include "linalg/augmented/normal.h"
 #include "linalg/vector.h"
 
+#include <float.h>
 #include <math.h>
 
 /* A larger boost is surer to succeed, and leaves more to refinement. */
@@ -32,11 +32,8 @@ bool augmented_create(const Sparse *a, const Factorisation *const *kinds, double
 }
 
 /* Each column of A makes a dense block of N. */
-double augmented_least_work(const Sparse *a) {
-    double longest = 0;
-    for (Index j = 0; j < a->shape.cols; j++)
-        longest = fmax(longest, (double)sparse_column_count(a, j));
-    return BLOCKED_PACE * (normal_products(a) + pow(longest, 3) / 6);
+double augmented_least_work(ColumnTally tally) {
+    return BLOCKED_PACE * (tally.products + pow(tally.longest, 3) / 6);
 }
 
 /* diagonal = d + boost diag(N) */
@@ -69,19 +66,19 @@ void augmented_solve(const Augmented *system, double *u, double *v) {
     ordered_subtract_from_transposed(a, u, v);
 }
 
-void augmented_solve_refined(const Augmented *system, const double *d, double *u, double *v,
-                             double *scratch) {
+double augmented_solve_refined(const Augmented *system, const double *d, double *u, double *v,
+                               double *scratch) {
     Index n = system->a->shape.rows, m = system->a->shape.cols;
     double *f = scratch, *du = f + n, *dv = du + n, before = INFINITY;
     vector_copy(n, u, f);
     augmented_solve(system, u, v);
-    for (int round = 0; round < MOST_REFINEMENTS; round++) {
+    for (int round = 0;; round++) {
         for (Index i = 0; i < n; i++)
             du[i] = d[i] * u[i] - f[i];
         ordered_add_product(system->a, v, du);
-        double error = vector_norm(n, du);
-        if (!(error > SOLVED * vector_norm(n, f) && error < before / 2))
-            return;
+        double error = vector_norm(n, du) / fmax(vector_norm(n, f), DBL_MIN);
+        if (!(error > SOLVED && error < before / 2) || round == MOST_REFINEMENTS)
+            return error;
         before = error;
         vector_fill(m, 0, dv);
         augmented_solve(system, du, dv);

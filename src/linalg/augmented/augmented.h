@@ -52,8 +52,18 @@ extern const Factorisation *const CHOLESKY_FACTORS[], *const QR_FACTORS[];
 bool augmented_create(const Sparse *a, const Factorisation *const *kinds, double ceiling,
                       Arena *arena, Augmented *system);
 
+/* Over the columns of A: the multiplications of one triangle of A A^T, and the most entries. */
+typedef struct {
+    double products, longest;
+} ColumnTally;
+
+static inline void column_tally_add(ColumnTally *tally, double columns, double entries) {
+    tally->products += columns * entries * (entries + 1) / 2;
+    tally->longest = entries > tally->longest ? entries : tally->longest;
+}
+
 /* A lower bound on the work of any kind. */
-double augmented_least_work(const Sparse *a);
+double augmented_least_work(ColumnTally tally);
 
 /* For d > 0. Where rounding makes N indefinite, its diagonal is raised as little as will do, and
  * the caller's refinement has to make up for that. */
@@ -62,9 +72,9 @@ bool augmented_factorise(Augmented *system, const double *d);
 /* u and v come in as f and g. */
 void augmented_solve(const Augmented *system, double *u, double *v);
 
-/* The same, refined until the first equation holds to rounding, if it can. `scratch` has room for
- * two of u and one of v. */
-void augmented_solve_refined(const Augmented *system, const double *d, double *u, double *v,
-                             double *scratch);
+/* The same, refined until the first equation holds to rounding, if it can. Returns that
+ * equation's residual over |f|. `scratch` has room for two of u and one of v. */
+double augmented_solve_refined(const Augmented *system, const double *d, double *u, double *v,
+                               double *scratch);
 
 #endif

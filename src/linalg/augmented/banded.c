@@ -26,7 +26,7 @@ static bool analyse(Augmented *system, double ceiling) {
     band->width = normal_bandwidth(a);
     double n = (double)a->shape.rows, side = (double)band->width + 1;
     if (n * side <= (double)MAX_DIMENSION) /* LAPACK's offsets have 32 bits */
-        system->expense = (Expense){SCATTERED_PACE * (normal_products(a) + 4 * n * side) +
+        system->expense = (Expense){SCATTERED_PACE * (normal_tally(a).products + 4 * n * side) +
                                         2 * BLOCKED_PACE * n * side * side / 2,
                                     sizeof(double) * n * side};
     return true;

@@ -2,14 +2,13 @@
 #ifndef FALC_LINALG_AUGMENTED_NORMAL_H
 #define FALC_LINALG_AUGMENTED_NORMAL_H
 
-#include "linalg/assembly.h"
+#include "linalg/augmented/augmented.h"
 
-/* The multiplications that one triangle of A A^T takes. */
-static inline double normal_products(const Sparse *a) {
-    double products = 0;
+static inline ColumnTally normal_tally(const Sparse *a) {
+    ColumnTally tally = {0};
     for (Index j = 0; j < a->shape.cols; j++)
-        products += (double)sparse_column_count(a, j) * (double)(sparse_column_count(a, j) + 1) / 2;
-    return products;
+        column_tally_add(&tally, 1, (double)sparse_column_count(a, j));
+    return tally;
 }
 
 /* The diagonals of A A^T above the main one. */

@@ -103,10 +103,11 @@ static Expense expense_of(const Cholmod *c, double forming) {
 /* Without the library, or the memory to find an order, the other kinds remain. */
 static bool analyse(Augmented *system, double ceiling) {
     const Sparse *a = system->a;
-    double products = normal_products(a),
+    ColumnTally tally = normal_tally(a);
+    double products = tally.products,
            forming = OVERHEAD + SCATTERED_PACE * (products + 4 * (double)sparse_count(a));
     double pattern = fmin(products, pow((double)a->shape.rows, 2) / 2);
-    if (ADVANTAGE * fmax(forming, augmented_least_work(a)) >= ceiling ||
+    if (ADVANTAGE * fmax(forming, augmented_least_work(tally)) >= ceiling ||
         !machine_can_hold(ORDERING_BYTES_AN_ENTRY * pattern, "", &(Error){0}))
         return true;
     Cholmod *c = system->state = ARENA_NEW(system->arena, Cholmod, 1);

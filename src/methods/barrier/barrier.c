@@ -22,14 +22,14 @@ static const double BOUNDED_DISTANCE = 1e-9; /* from an optimum, at which no ray
 /* What the next advance does. The last three seek a ray of descent, and may interrupt the others.
  */
 typedef enum {
-    FOLLOW,      /* a step towards the optimum */
-    REBALANCE,   /* propose its point again, with better multipliers */
-    RECALL_BEST, /* once the path has ended */
-    CONTRADICT,  /* look for equalities that contradict each other */
+    FOLLOW,           /* a step towards the optimum */
+    REBALANCE,        /* propose its point again, with better multipliers */
+    RECALL_BEST,      /* once the path has ended */
+    FIND_NULL_FARKAS, /* look for equalities that contradict each other */
     END,
-    FIND_FEASIBLE, /* a step on the path of the constraints alone */
-    FIND_SLIDE,    /* look for a descent that K does not see */
-    FIND_DESCENT,  /* a step on the ray's own path */
+    FIND_FEASIBLE,     /* a step on the path of the constraints alone */
+    FIND_NULL_DESCENT, /* look for a descent that K does not see */
+    FIND_DESCENT,      /* a step on the ray's own path */
 } BarrierStage;
 
 typedef struct {
@@ -138,16 +138,16 @@ static StepOutcome offer_multipliers_as_ray(Barrier *b, const BarrierRun *r, con
 }
 
 static bool points_to_ray(const BarrierRun *r) {
-    return r->path.standing.ray_distance < RAY_DISTANCE;
+    return r->path.measures.ray_distance < RAY_DISTANCE;
 }
 
 static StepOutcome offer_farkas(Barrier *b, const BarrierRun *r) {
-    bool ascends = points_to_ray(r) && r->path.standing.ascends;
+    bool ascends = points_to_ray(r) && r->path.measures.ascends;
     return ascends ? offer_multipliers_as_ray(b, r, r->path.point.y) : GOING;
 }
 
 static bool points_to_descent(const BarrierRun *r) {
-    return points_to_ray(r) && r->path.standing.descends && r->program.form->has_linear;
+    return points_to_ray(r) && r->path.measures.descends && r->program.form->has_linear;
 }
 
 static StepOutcome offer_descent(Barrier *b, const double *direction) {
@@ -173,9 +173,9 @@ static void seek_descent(Barrier *b, BarrierStage resumed) {
 }
 
 /* Within the tolerance, the path goes on to tell the zeros for as long as it gets nearer. */
-static bool is_ripe(const BarrierRun *r, double tol) {
+static bool is_ready_to_round(const BarrierRun *r, double tol) {
     bool goes_further =
-        form_has_zeros(r->program.form) && standing_distance(r->path.standing) <= r->least_distance;
+        form_has_zeros(r->program.form) && measures_distance(r->path.measures) <= r->least_distance;
     return path_is_near(&r->path, goes_further ? fmin(tol, ZEROS_DISTANCE) : tol);
 }
 
@@ -187,7 +187,7 @@ static StepOutcome follow(Barrier *b, StepReport *report) {
     }
     if (!b->feasible && points_to_descent(r))
         seek_descent(b, FOLLOW);
-    if (!(b->was_rounded = is_ripe(r, b->task->settings->tol)))
+    if (!(b->was_rounded = is_ready_to_round(r, b->task->settings->tol)))
         return offer_farkas(b, r);
     rounded_read(&r->rounded, &r->program, r->path.point, r->path.tau);
     rounded_snap(&r->rounded, &r->path);
@@ -203,37 +203,37 @@ static StepOutcome rebalance(Barrier *b) {
 }
 
 static StepOutcome recall_best(Barrier *b) {
-    b->stage = CONTRADICT;
+    b->stage = FIND_NULL_FARKAS;
     if (!isfinite(b->optimum->least_distance))
         return GOING;
     run_read_best(b->optimum);
     return offer_point(b);
 }
 
-static StepOutcome contradict(Barrier *b) {
+static StepOutcome find_null_farkas(Barrier *b) {
     BarrierRun *r = b->optimum;
     b->stage = END;
     if (!b->feasible && b->form->has_linear && !b->has_bound)
         seek_descent(b, END);
-    bool found = path_find_flaw(&r->path, CONTRADICTION);
-    return found ? offer_multipliers_as_ray(b, r, r->path.response.y) : GOING;
+    bool found = path_find_null_vector(&r->path, NULL_FARKAS);
+    return found ? offer_multipliers_as_ray(b, r, r->path.along_tau.y) : GOING;
 }
 
 static StepOutcome find_feasible(Barrier *b, StepReport *report) {
     BarrierRun *r = b->feasible;
     bool is_feasible =
-        r->steps > 0 && r->path.standing.residual <= pow(b->task->settings->feas_tol, 2);
+        r->steps > 0 && r->path.measures.residual <= pow(b->task->settings->feas_tol, 2);
     if (!is_feasible && run_step(r, report))
         return offer_farkas(b, r);
     run_read_best(r);
-    b->stage = FIND_SLIDE;
+    b->stage = FIND_NULL_DESCENT;
     return GOING;
 }
 
-static StepOutcome find_slide(Barrier *b) {
+static StepOutcome find_null_descent(Barrier *b) {
     CentralPath *path = &b->descent->path;
     b->stage = FIND_DESCENT;
-    return path_find_flaw(path, SLIDE) ? offer_descent(b, path->response.x) : GOING;
+    return path_find_null_vector(path, NULL_DESCENT) ? offer_descent(b, path->along_tau.x) : GOING;
 }
 
 static StepOutcome find_descent(Barrier *b, StepReport *report) {
@@ -256,12 +256,12 @@ static StepOutcome advance(void *self, StepReport *report) {
         return rebalance(b);
     case RECALL_BEST:
         return recall_best(b);
-    case CONTRADICT:
-        return contradict(b);
+    case FIND_NULL_FARKAS:
+        return find_null_farkas(b);
     case FIND_FEASIBLE:
         return find_feasible(b, report);
-    case FIND_SLIDE:
-        return find_slide(b);
+    case FIND_NULL_DESCENT:
+        return find_null_descent(b);
     case FIND_DESCENT:
         return find_descent(b, report);
     case END:
@@ -284,13 +284,13 @@ static bool propose(void *self, Proposal *proposal) {
  * lose a bound that the path had all but closed. */
 static void learn(void *self, const Certificate *certificate) {
     Barrier *b = self;
-    bool is_cramped = b->form->has_linear;
+    bool may_lose_bound = b->form->has_linear;
     for (Index i = 0; i < b->form->atom_count; i++)
-        is_cramped |= b->form->atoms[i].traits.domain == DOMAIN_CONE;
+        may_lose_bound |= b->form->atoms[i].traits.domain == DOMAIN_CONE;
     if (!b->proposal.descent)
         b->has_bound = !isnan(certificate->dual_bound);
-    if (b->was_rounded && b->stage == FOLLOW && is_cramped &&
-        !(certificate->gap <= b->optimum->path.standing.gap * BOUND_LOSS))
+    if (b->was_rounded && b->stage == FOLLOW && may_lose_bound &&
+        !(certificate->gap <= b->optimum->path.measures.gap * BOUND_LOSS))
         b->stage = REBALANCE;
 }
 

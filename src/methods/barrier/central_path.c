@@ -22,19 +22,15 @@ static const Cone *cones_end(const CentralPath *path) {
     return path->program->cones + path->program->cone_count;
 }
 
-static bool is_polyhedral(const Program *program) {
-    return program->cone_count == 1;
-}
-
 static Index pair_size(const CentralPath *path) {
     return path->program->variables + path->program->rows;
 }
 
 bool path_create(const Program *program, Arena *arena, CentralPath *path) {
-    *path = (CentralPath){.program = program, .forces = arena_doubles(arena, program->rows)};
+    *path = (CentralPath){.program = program, .btz = arena_doubles(arena, program->rows)};
     double **slack_sized[] = {&path->s,  &path->z,           &path->lambda,
                               &path->xi, &path->direction.s, &path->direction.z};
-    Pair *pairs[] = {&path->point, &path->residual, &path->given, &path->response,
+    Pair *pairs[] = {&path->point, &path->residual, &path->given, &path->along_tau,
                      &path->direction.pair};
     for (Index k = 0; k < COUNT_OF(slack_sized); k++)
         *slack_sized[k] = arena_doubles(arena, program->slacks);
@@ -43,16 +39,16 @@ bool path_create(const Program *program, Arena *arena, CentralPath *path) {
     return !arena->exhausted && newton_create(program, arena, &path->newton);
 }
 
-/* Sets the residuals, mu and the standing. */
+/* Sets the residuals, mu and the measures. */
 static void measure(CentralPath *path) {
     const Program *p = path->program;
     Pair at = path->point, r = path->residual;
     double tau = path->tau, squares = 0;
-    vector_fill(p->rows, 0, path->forces);
-    program_add_forces(p, 1, path->z, path->forces);
+    vector_fill(p->rows, 0, path->btz);
+    program_add_adjoint(p, 1, path->z, path->btz);
     vector_scale(p->variables, tau, p->q, r.x);
     for (Index i = 0; i < p->rows; i++) {
-        r.y[i] = path->forces[i] - tau * p->c[i] - p->curvature[i] * at.y[i];
+        r.y[i] = path->btz[i] - tau * p->c[i] - p->curvature[i] * at.y[i];
         squares += p->curvature[i] * at.y[i] * at.y[i];
     }
     ordered_add_both_products(&p->k, 1, at.y, r.x, at.x, r.y);
@@ -66,8 +62,8 @@ static void measure(CentralPath *path) {
     double residual =
         fmax(vector_abs_max(p->variables, r.x) / tau, vector_abs_max(p->rows, r.y) / tau);
     gap = path->mu * path->degree / (tau * tau) / fmax(fabs(objective), LEAST_OBJECTIVE);
-    path->standing =
-        (Standing){gap, residual, tau / path->kappa, rise > 0, cost < 0, objective, x, y};
+    path->measures =
+        (PathMeasures){gap, residual, tau / path->kappa, rise > 0, cost < 0, objective, x, y};
 }
 
 /* Zero multipliers balance each other, and the middle of a lopsided interval is far from that. */
@@ -83,7 +79,7 @@ static void start_near_zero(const Program *p, double *y) {
  * its inverse for z centres the point. */
 void path_start(CentralPath *path) {
     const Program *p = path->program;
-    double *e = path->z, *y = path->point.y, *counts = path->forces;
+    double *e = path->z, *y = path->point.y, *counts = path->btz;
     vector_fill(pair_size(path), 0, path->point.x);
     vector_fill(p->rows, 0, counts);
     vector_fill(p->slacks, 0, e);
@@ -96,6 +92,9 @@ void path_start(CentralPath *path) {
         if (place.coefficient != 0)
             y[place.row] += (e[k] - p->b[k]) / place.coefficient / counts[place.row];
     }
+    for (const Cone *cone = p->cones; cone < cones_end(path); cone++)
+        if (cone_common_row(cone) != NONE)
+            y[cone_common_row(cone)] = 1;
     start_near_zero(p, y);
     path->degree = 1 + vector_abs_sum(p->slacks, e);
     path->tau = path->kappa = 1;
@@ -111,7 +110,7 @@ static bool factorise(CentralPath *path) {
         if (!cone->kind->rescale(cone, path->s + at, path->z + at, path->lambda + at))
             return false;
     }
-    Standing s = path->standing;
+    PathMeasures s = path->measures;
     return newton_factorise(&path->newton,
                             (Accuracy){s.x, s.y, FORCING * path->mu / (s.x * s.y), path->mu});
 }
@@ -127,11 +126,11 @@ static void unscale(const CentralPath *path, double *v) {
 }
 
 /* The direction at a fixed tau that takes `cut` of the residuals away, where the linearised
- * complementarity adds factor x forces to the rows. */
-static bool solve(CentralPath *path, double cut, double factor, const double *forces, Pair out) {
+ * complementarity adds factor x btz to the rows. */
+static bool solve(CentralPath *path, double cut, double factor, const double *btz, Pair out) {
     const Program *p = path->program;
     vector_scale(p->variables, -cut, path->residual.x, path->given.x);
-    vector_combine(p->rows, -cut, path->residual.y, factor, forces, path->given.y);
+    vector_combine(p->rows, -cut, path->residual.y, factor, btz, path->given.y);
     return newton_solve(&path->newton, path->given, out);
 }
 
@@ -141,10 +140,10 @@ static double against_residuals(const CentralPath *path, Pair d) {
            vector_dot(path->program->rows, d.y, path->residual.y);
 }
 
-static bool find_response(CentralPath *path) {
-    if (!solve(path, 1, 2, path->forces, path->response))
+static bool find_tau_direction(CentralPath *path) {
+    if (!solve(path, 1, 2, path->btz, path->along_tau))
         return false;
-    path->stiffness = path->mu * path->degree - against_residuals(path, path->response);
+    path->tau_pivot = path->mu * path->degree - against_residuals(path, path->along_tau);
     return true;
 }
 
@@ -153,30 +152,35 @@ static bool find_response(CentralPath *path) {
 static void complete(CentralPath *path, double xi_kappa, double second_order) {
     const Program *p = path->program;
     Direction *d = &path->direction;
-    double growth = (against_residuals(path, d->pair) - second_order) / path->stiffness;
+    double growth = (against_residuals(path, d->pair) - second_order) / path->tau_pivot;
     d->tau = growth * path->tau;
     d->kappa = xi_kappa - growth * path->kappa;
-    vector_combine(pair_size(path), 1, d->pair.x, growth, path->response.x, d->pair.x);
+    vector_combine(pair_size(path), 1, d->pair.x, growth, path->along_tau.x, d->pair.x);
     program_slacks(p, 0, d->pair.y, d->s);
     scale(path, d->s);
     vector_combine(p->slacks, 1, d->s, growth, path->lambda, d->s);
     vector_combine(p->slacks, 1, path->xi, -1, d->s, d->z);
 }
 
-/* The step that reaches the boundary. */
-static double longest_step(const CentralPath *path) {
-    const Direction *d = &path->direction;
-    double approach = fmax(0, fmax(-d->tau / path->tau, -d->kappa / path->kappa));
+/* 1 / (the step along a scaled d that takes lambda to the boundary), or 0. */
+static double inverse_step(const CentralPath *path, const double *d) {
+    double most = 0;
     for (const Cone *cone = path->program->cones; cone < cones_end(path); cone++) {
         Index at = cone->block.first_place;
-        approach = fmax(approach, cone->kind->approach(cone, path->lambda + at, d->s + at));
-        approach = fmax(approach, cone->kind->approach(cone, path->lambda + at, d->z + at));
+        most = fmax(most, cone->kind->inverse_step(cone, path->lambda + at, d + at));
     }
-    return isfinite(d->tau) ? 1 / approach : 0;
+    return most;
+}
+
+static double longest_step(const CentralPath *path) {
+    const Direction *d = &path->direction;
+    double inverse = fmax(fmax(inverse_step(path, d->s), inverse_step(path, d->z)),
+                          fmax(-d->tau / path->tau, -d->kappa / path->kappa));
+    return isfinite(d->tau) ? 1 / inverse : 0;
 }
 
 static bool predict(CentralPath *path) {
-    if (!solve(path, 1, 1, path->forces, path->direction.pair))
+    if (!solve(path, 1, 1, path->btz, path->direction.pair))
         return false;
     vector_scale(path->program->slacks, -1, path->lambda, path->xi);
     complete(path, -path->kappa, 0);
@@ -192,12 +196,12 @@ static bool correct(CentralPath *path, double sigma) {
     double xi_kappa = (target - d->tau * d->kappa) / path->tau - path->kappa;
     for (const Cone *cone = p->cones; cone < cones_end(path); cone++) {
         Index at = cone->block.first_place;
-        cone->kind->aim(cone, path->lambda + at, d->s + at, d->z + at, target, path->xi + at);
+        cone->kind->corrector(cone, path->lambda + at, d->s + at, d->z + at, target, path->xi + at);
     }
     vector_copy(p->slacks, path->xi, d->z);
     unscale(path, d->z);
     vector_fill(p->rows, 0, path->given.y);
-    program_add_forces(p, 1, d->z, path->given.y);
+    program_add_adjoint(p, 1, d->z, path->given.y);
     if (!solve(path, 1 - sigma, -1, path->given.y, d->pair))
         return false;
     complete(path, xi_kappa, second_order);
@@ -209,12 +213,16 @@ static double find_drift(const CentralPath *path, const double *expected, double
     double most = 0;
     vector_combine(path->program->rows, 1, expected, -1, path->residual.y, error);
     for (const Cone *cone = path->program->cones + 1; cone < cones_end(path); cone++)
-        most = greater(most, vector_abs_max(cone->block.rows, error + cone->block.first_row));
+        if (cone->is_eliminated)
+            vector_fill(cone->block.rows, 0, error + cone->block.first_row);
+        else
+            most = greater(most, vector_abs_max(cone->block.rows, error + cone->block.first_row));
     return most;
 }
 
 /* A curved cone's scaling mixes its entries, and so magnifies the rounding errors of dy by 1 / mu
- * on their way to dz. One round of refinement takes them out of z again, if it can. */
+ * on their way to dz. One round of refinement takes them out of z again, if that lessens them and
+ * leaves z inside its cones. xi holds the scaled step that z has taken. */
 static void mend_cones(CentralPath *path, const double *expected) {
     const Program *p = path->program;
     double *error = path->direction.pair.y, *change = path->direction.z, *before = path->xi;
@@ -222,12 +230,17 @@ static void mend_cones(CentralPath *path, const double *expected) {
     if (drift <= MOST_DRIFT * path->mu)
         return;
     for (const Cone *cone = p->cones + 1; cone < cones_end(path); cone++) {
+        if (cone->is_eliminated)
+            continue;
         cone->kind->whiten(cone, 1, error + cone->block.first_row);
         cone->kind->unwhiten(cone, error + cone->block.first_row);
     }
     program_slacks(p, 0, error, change);
     vector_fill(p->cones[0].block.places, 0, change);
     scale(path, change);
+    vector_combine(p->slacks, 1, path->xi, 1, change, path->xi);
+    if (!(inverse_step(path, path->xi) < BOLDEST_SHARE))
+        return;
     unscale(path, change);
     vector_copy(p->slacks, path->z, before);
     vector_combine(p->slacks, 1, before, 1, change, path->z);
@@ -244,6 +257,7 @@ static void advance(CentralPath *path, double step, double cut) {
     const Direction *d = &path->direction;
     double swell = 1 + step * d->tau / path->tau;
     program_slacks(p, 0, d->pair.y, d->s);
+    vector_scale(p->slacks, step, d->z, path->xi);
     unscale(path, d->z);
     vector_combine(pair_size(path), swell, path->point.x, step, d->pair.x, path->point.x);
     vector_combine(p->slacks, swell, path->s, step, d->s, path->s);
@@ -251,21 +265,21 @@ static void advance(CentralPath *path, double step, double cut) {
     path->tau *= swell;
     path->kappa += step * d->kappa;
     path->last_step = step;
-    if (!is_polyhedral(p))
+    if (!p->is_polyhedral)
         vector_scale(p->rows, 1 - step * cut, path->residual.y, path->given.y);
     measure(path);
-    if (!is_polyhedral(p))
+    if (!p->is_polyhedral)
         mend_cones(path, path->given.y);
 }
 
 bool path_step(CentralPath *path) {
-    if (!factorise(path) || !find_response(path) || !predict(path))
+    if (!factorise(path) || !find_tau_direction(path) || !predict(path))
         return false;
     double shortfall = 1 - fmin(1, longest_step(path)), sigma = pow(shortfall, 3);
     if (!correct(path, sigma))
         return false;
     double share =
-        is_polyhedral(path->program) ? clamp(1 - shortfall, STEP_SHARE, BOLDEST_SHARE) : STEP_SHARE;
+        path->program->is_polyhedral ? clamp(1 - shortfall, STEP_SHARE, BOLDEST_SHARE) : STEP_SHARE;
     double step = fmin(1, share * longest_step(path));
     if (step > 0)
         advance(path, step, 1 - sigma);
@@ -273,27 +287,27 @@ bool path_step(CentralPath *path) {
 }
 
 /* Inverse iteration: the regularised equations magnify their null space above all else. */
-bool path_find_flaw(CentralPath *path, Flaw flaw) {
+bool path_find_null_vector(CentralPath *path, NullVector kind) {
     enum { ROUNDS = 3 };
     const Program *p = path->program;
-    Index size = flaw == SLIDE ? p->variables : p->rows;
-    double *given = flaw == SLIDE ? path->given.x : path->given.y;
-    double *found = flaw == SLIDE ? path->response.x : path->response.y;
-    double sign = flaw == SLIDE ? 1 : -1;
+    Index size = kind == NULL_DESCENT ? p->variables : p->rows;
+    double *given = kind == NULL_DESCENT ? path->given.x : path->given.y;
+    double *found = kind == NULL_DESCENT ? path->along_tau.x : path->along_tau.y;
+    double sign = kind == NULL_DESCENT ? 1 : -1;
     path_start(path);
-    vector_scale(size, -1, flaw == SLIDE ? p->q : p->c, found);
+    vector_scale(size, -1, kind == NULL_DESCENT ? p->q : p->c, found);
     vector_fill(pair_size(path), 0, path->given.x);
     bool solved = factorise(path);
     for (int round = 0; solved && round < ROUNDS; round++) {
         vector_scale(size, sign / vector_abs_max(size, found), found, given);
-        solved = newton_solve(&path->newton, path->given, path->response);
+        solved = newton_solve(&path->newton, path->given, path->along_tau);
     }
     return solved;
 }
 
 /* Whether a slack of this size in a cone with its apex at y = 0 is on its way there. */
 static bool vanishes(const CentralPath *path, double size) {
-    return size * size * path->standing.x < path->mu * path->standing.y;
+    return size * size * path->measures.x < path->mu * path->measures.y;
 }
 
 static void drop_idle_multipliers(const CentralPath *path, double *y) {
@@ -313,7 +327,7 @@ static void drop_idle_multipliers(const CentralPath *path, double *y) {
 Pair path_balance(CentralPath *path) {
     enum { ROUNDS = 2 };
     const Program *p = path->program;
-    Pair balanced = path->response, change = path->direction.pair;
+    Pair balanced = path->along_tau, change = path->direction.pair;
     vector_copy(pair_size(path), path->point.x, balanced.x);
     drop_idle_multipliers(path, balanced.y);
     for (int round = 0; round < ROUNDS; round++) {

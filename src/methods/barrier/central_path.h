@@ -15,11 +15,11 @@ typedef struct {
     double ray_distance;    /* tau / kappa */
     bool ascends, descends; /* whether y points to infeasibility, and x to unboundedness */
     double objective, x, y; /* in the program's units; the sizes are not divided by tau */
-} Standing;
+} PathMeasures;
 
 /* From an optimum. */
-static inline double standing_distance(Standing standing) {
-    return fmax(standing.gap, standing.residual);
+static inline double measures_distance(PathMeasures measures) {
+    return fmax(measures.gap, measures.residual);
 }
 
 /* A step in the cones' scaled space. The pair leaves out what (x, y) grows in step with tau. */
@@ -35,10 +35,10 @@ typedef struct {
     Pair point, residual;
     double *s, *z, tau, kappa;
     double degree, mu, last_step;
-    Standing standing;
-    double *lambda, *xi, *forces; /* forces = B^T z */
-    Pair given, response;         /* a right-hand side; how the step changes with tau */
-    double stiffness;             /* of the gap's equation, along the response */
+    PathMeasures measures;
+    double *lambda, *xi, *btz; /* btz = B^T z */
+    Pair given, along_tau;     /* a right-hand side; how the step changes with tau */
+    double tau_pivot;          /* of the gap's equation, along the along_tau */
     Direction direction;
 } CentralPath;
 
@@ -52,15 +52,15 @@ bool path_step(CentralPath *path);
 
 /* The residuals fall as mu does, whatever rounding errors then make of them. */
 static inline bool path_is_near(const CentralPath *path, double distance) {
-    return path->standing.gap <= distance && path->mu <= distance * path->tau;
+    return path->measures.gap <= distance && path->mu <= distance * path->tau;
 }
 
 /* Where Newton's equations have no solution, no step can be trusted. Either there is a slide: an x
  * that K does not see, along which <q, x> falls. Or equalities contradict each other: a y on those
  * with K^T y = 0, along which -<c, y> rises. This goes back to the start, and leaves what it finds
- * of either in `response`. */
-typedef enum { SLIDE, CONTRADICTION } Flaw;
-bool path_find_flaw(CentralPath *path, Flaw flaw);
+ * of either in `along_tau`. */
+typedef enum { NULL_DESCENT, NULL_FARKAS } NullVector;
+bool path_find_null_vector(CentralPath *path, NullVector kind);
 
 /* After a step: the point, with 0 for the multipliers of idle constraints and the others balanced
  * to rounding. Where no multipliers lie strictly inside their cones, only such ones prove a bound.

@@ -35,6 +35,7 @@ static void measure_rows(const Program *p, double *sizes) {
     }
 }
 
+/* The largest entry of each column, once the rows are scaled; a direct cone's count as one. */
 static void measure_columns(const Program *p, double *sizes) {
     const Sparse *k = &p->k;
     vector_fill(p->variables, 0, sizes);
@@ -42,6 +43,15 @@ static void measure_columns(const Program *p, double *sizes) {
         if (couples(k, i))
             for (Index e = k->starts[i]; e < k->starts[i + 1]; e++)
                 sizes[k->rows[e]] = greater(sizes[k->rows[e]], fabs(k->values[e]) * p->y_units[i]);
+    for (const Cone *cone = p->cones + 1; cone < p->cones + p->cone_count; cone++) {
+        const int32_t *variables = k->rows + k->starts[cone->block.first_row];
+        Index count = cone->is_direct ? cone->block.rows : 0;
+        double size = 0;
+        for (Index r = 0; r < count; r++)
+            size = greater(size, sizes[variables[r]]);
+        for (Index r = 0; r < count; r++)
+            sizes[variables[r]] = size;
+    }
 }
 
 /* Moves each factor halfway, in its logarithm, to 1 / size. Returns whether all were near it. */

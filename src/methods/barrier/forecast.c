@@ -7,9 +7,9 @@
 static const double TYPICAL_STEPS = 15;
 
 /* Work: of making an entry of K; and in a step, for an entry of K, for a variable, row or slack,
- * for a cone, and for the square of a semidefinite cone's places. */
+ * for a cone, and for a semidefinite one's places and the cube of its order. */
 static const double SETUP_WORK = 30, ENTRY_WORK = 10, VECTOR_WORK = 40, CONE_WORK = 1000,
-                    PLACE_WORK = 1000;
+                    PLACE_WORK = 1000, CUBE_WORK = 10;
 
 /* Bytes. K is held as it is, in the schur's order, and scaled. */
 static const double ENTRY_BYTES = 32, VARIABLE_BYTES = 100, ROW_BYTES = 180, SLACK_BYTES = 80;
@@ -17,71 +17,95 @@ static const double ENTRY_BYTES = 32, VARIABLE_BYTES = 100, ROW_BYTES = 180, SLA
 /* The sums over the atoms. */
 typedef struct {
     ConicCounts count;
+    double variables;
     double entries, making, between; /* of K */
     double products, widest;         /* the sum of the squares of its rows' widths; the largest */
-    double coupling, coupled;        /* the rows that have several entries, and those entries */
-} Tally;
+    double coupling, coupled;        /* the rows that TO_ROWS keeps, and their entries */
+    ConicCounts direct;              /* of the atoms whose cones are direct */
+} AtomSums;
 
 static ConicCounts guess_semidefinite(const Atom *a) {
     Shape shape = a->term->of->shape;
     bool square = a->traits.decomposition == EIGENDECOMPOSITION;
-    double order = (double)(shape.rows + (square ? 0 : shape.cols));
-    double places = pow(order * (double)shape_parts(shape), 2) / 2;
-    double rows = a->traits.sums == SUMS_SINGULAR_VALUES ? (double)a->size
-                                                         : places / (double)shape_parts(shape);
+    double parts = (double)shape_parts(shape);
+    double order = (double)(shape.rows + (square ? 0 : shape.cols)) * parts;
+    double places = order * order / 2;
+    double rows = a->traits.sums == SUMS_SINGULAR_VALUES ? (double)a->size : places / parts;
+    double qr_rows = rows < places ? rows : 0;
     return (ConicCounts){.rows = a->size,
-                         .entries = a->size,
+                         .uses = a->size,
                          .cones = 1,
                          .places = (Index)fmin(places, MAX_DIMENSION),
                          .coupling = rows * rows,
-                         .factoring = places * rows * rows,
-                         .storage = places * rows};
+                         .cubes = pow(order, 3),
+                         .factoring = places * qr_rows * qr_rows,
+                         .storage = places * qr_rows};
 }
 
 static ConicCounts guess_second_order(Index size, Index cones) {
     return (ConicCounts){.rows = size,
-                         .entries = size,
+                         .uses = size,
                          .cones = cones,
                          .places = size + cones,
                          .coupling = (double)size * (double)size / (double)cones};
 }
 
 /* Groups that go by labels are taken for pairs. */
-static ConicCounts guess_counts(const Atom *a) {
+static ConicCounts guess_counts(const Form *form, const Atom *a) {
     Shape shape = a->term->of->shape;
     Traits traits = a->traits;
     Index n = a->size;
     if (traits.decomposition != NO_DECOMPOSITION && shape_short_side(shape) > 1)
         return guess_semidefinite(a);
     if (atom_is_linear(a))
-        return (ConicCounts){.rows = 1, .entries = n, .priced = 1};
+        return (ConicCounts){.rows = 1, .uses = n, .priced = 1};
     if (traits.entrywise) {
         Index bounds = traits.domain == DOMAIN_BOUNDED ? 2 : traits.domain == DOMAIN_CONE;
-        return (ConicCounts){.rows = n, .entries = n, .bounds = bounds * n};
+        return (ConicCounts){.rows = n, .uses = n, .bounds = bounds * n};
     }
-    if (traits.euclidean && atom_splits_norms(a))
+    if (traits.euclidean && atom_conic_style(form, a).splits_norms)
         return guess_second_order(n + 2 * n / PIECE_LENGTH, n / PIECE_LENGTH);
     if (traits.euclidean || traits.domain == DOMAIN_CONE || traits.decomposition)
         return guess_second_order(n, 1);
     if (traits.sums == SUMS_GROUPS || shape.is_complex)
         return guess_second_order(n, a->function.labels || shape.is_complex ? (n + 1) / 2
                                                                             : shape.cols);
-    return (ConicCounts){.rows = 2 * n, .entries = 2 * n, .bounds = 2 * n};
+    ConicStyle style = atom_conic_style(form, a);
+    bool has_one_row = atom_is_constraint(a) && (traits.maximum ? style.is_wide : style.is_dense);
+    return (ConicCounts){.rows = 2 * n, .uses = has_one_row ? n : 2 * n, .bounds = 2 * n};
 }
 
-static void add_atom(Tally *t, const Atom *a, ConicCounts count) {
+static bool has_direct_cones(const Form *form, const Atom *a) {
+    return a && a == (a->chain.variable == NONE ? NULL : form_own(form, a->chain.variable)) &&
+           a->traits.domain != DOMAIN_EVERYWHERE && guess_counts(form, a).cones > 0 &&
+           !(a->traits.euclidean && atom_conic_style(form, a).splits_norms);
+}
+
+static void add_atom(AtomSums *t, const Form *form, const Atom *a, ConicCounts count) {
     SparseSize map = sparse_map_size(a->term->of);
-    double rows = (double)(count.rows - count.priced), width = map.width;
+    if (atom_makes_symmetric(a)) {
+        count.rows = count.uses = a->size / 2;
+        t->variables -= (double)count.rows;
+    }
+    double rows = (double)index_min(count.rows - count.priced, count.uses), width = map.width;
     if (count.cones > 0) /* their rows share one pattern */
         width = fmin(width * count.coupling / rows, map.reach + (double)count.auxiliaries);
     conic_counts_add(&t->count, count);
     t->making += map.work;
     t->between = fmax(t->between, map.largest);
-    t->entries += rows * width;
     t->products += rows * width * width;
     t->widest = fmax(t->widest, rows > 0 ? width : 0);
-    t->coupling += width > 1 ? rows : 0;
-    t->coupled += width > 1 ? rows * width : 0;
+    if (has_direct_cones(form, a)) {
+        conic_counts_add(&t->direct, count);
+        t->entries += rows;
+        return;
+    }
+    Index variable = a->chain.variable;
+    bool is_kept =
+        width > 1 || (variable != NONE && has_direct_cones(form, form_own(form, variable)));
+    t->entries += rows * width;
+    t->coupling += is_kept ? rows : 0;
+    t->coupled += is_kept ? rows * width : 0;
 }
 
 /* Of A A^T, where A has `order` rows, and columns whose lengths have this sum of squares. */
@@ -92,23 +116,45 @@ static Expense least_factorisation(double order, double longest, double products
                      sizeof(double) * fmin(order * order, 2 * order * longest)};
 }
 
+/* A row that meets a direct cone gets an entry for each of its places. */
+static Expense least_by_rows(const AtomSums *t) {
+    double cones = fmax((double)t->direct.cones, 1), share = (double)t->direct.rows / t->variables;
+    double met = fmin(t->coupling, share * t->coupled / cones), places = (double)t->direct.places;
+    double column = t->coupled / t->variables, others = t->variables - (double)t->direct.rows;
+    Expense least = least_factorisation(t->coupling, fmax(column, met),
+                                        others * column * column + places * met * met);
+    return (Expense){least.work + met * (ENTRY_WORK * places + BLOCKED_PACE * t->direct.cubes),
+                     least.bytes + ENTRY_BYTES * met * places};
+}
+
+static Expense least_by_variables(const AtomSums *t) {
+    Expense least = least_factorisation(t->variables, t->widest, t->products);
+    return (Expense){least.work + 3 * BLOCKED_PACE * t->direct.factoring,
+                     least.bytes + ENTRY_BYTES * t->direct.coupling +
+                         sizeof(double) * t->direct.storage};
+}
+
 static Forecast forecast(const Form *form, bool closely) {
-    Tally t = {0};
+    AtomSums t = {.variables = (double)census_of(form, true).primal_size};
     for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++)
         if (!a->dropped)
-            add_atom(&t, a, closely ? conic_count(a->f, atom_splits_norms(a)) : guess_counts(a));
-    double variables = (double)(census_of(form, true).primal_size + t.count.auxiliaries);
+            add_atom(&t, form, a,
+                     closely ? conic_count(a->f, atom_conic_style(form, a))
+                             : guess_counts(form, a));
+    t.variables += (double)t.count.auxiliaries;
     double rows = (double)t.count.rows, slacks = (double)(t.count.bounds + t.count.places);
-    double column = t.coupled / variables;
-    Expense tall = least_factorisation(variables, t.widest, t.products);
-    Expense wide = least_factorisation(t.coupling, column, variables * column * column);
+    double whitened = t.count.cubes - t.direct.cubes;
+    Expense tall = least_by_variables(&t), wide = least_by_rows(&t);
     return (Forecast){
-        .setup = SETUP_WORK * (t.making + t.entries + variables + rows + slacks),
-        .step = ENTRY_WORK * t.entries + VECTOR_WORK * (variables + rows + slacks) +
-                CONE_WORK * (double)t.count.cones + 3 * BLOCKED_PACE * t.count.factoring +
-                (t.count.factoring > 0 ? PLACE_WORK * (double)t.count.places : 0),
-        .bytes = ENTRY_BYTES * fmax(t.entries, t.between) + VARIABLE_BYTES * variables +
-                 ROW_BYTES * rows + SLACK_BYTES * slacks + sizeof(double) * t.count.storage,
+        .setup = SETUP_WORK * (t.making + t.entries + t.variables + rows + slacks),
+        .step =
+            ENTRY_WORK * t.entries + VECTOR_WORK * (t.variables + rows + slacks) +
+            CONE_WORK * (double)t.count.cones + CUBE_WORK * t.count.cubes +
+            BLOCKED_PACE * (3 * (t.count.factoring - t.direct.factoring) + whitened * t.widest) +
+            (t.count.cubes > 0 ? PLACE_WORK * (double)t.count.places : 0),
+        .bytes = ENTRY_BYTES * fmax(t.entries, t.between) + VARIABLE_BYTES * t.variables +
+                 ROW_BYTES * rows + SLACK_BYTES * slacks +
+                 sizeof(double) * (t.count.storage - t.direct.storage),
         .factorisation = wide.work < tall.work ? wide : tall};
 }
 
@@ -123,7 +169,8 @@ Forecast forecast_closely(const Form *form) {
 /* The reserve factors are counted where they are small, as they are then often taken up. */
 Forecast forecast_revise(Forecast f, const Newton *newton) {
     double reserve = newton->orthogonal.kind ? newton->orthogonal.expense.bytes : 0;
-    f.factorisation = newton->system.expense;
+    f.factorisation.work = fmax(f.factorisation.work, newton->system.expense.work);
+    f.factorisation.bytes = fmax(f.factorisation.bytes, newton->system.expense.bytes);
     f.factorisation.bytes += reserve <= f.bytes ? reserve : 0;
     return f;
 }

@@ -17,6 +17,8 @@ static const double ZERO_PIVOT_HANDICAP = 4;
 static const double TROUBLE = 10, ORTHOGONAL_PREMIUM = 100, LITTLE_WORK = 2e9;
 /* Right-hand sides differ, so factors are trusted only at this share of the tolerance. */
 static const double TRUSTED_SHARE = 1e-3;
+/* They are also taken up if the rows of the cones keep a larger relative error than this. */
+static const double CONE_ERROR = 1e-5;
 /* No refinement gets an error under this. */
 static const double ROUNDING_ERROR = 1e-14;
 
@@ -39,11 +41,12 @@ static double handicap(const Schur *schur) {
 
 /* Keeps the Schur complement if it is the cheapest so far. */
 static bool consider(Newton *newton, Schur *schur, Arena *arena) {
-    if (!schur->a.starts)
-        return true;
     double best = newton->schur ? handicap(newton->schur) * newton->system.expense.work : INFINITY;
+    if (handicap(schur) * schur->least_work >= best)
+        return true;
     Augmented system;
-    if (!augmented_create(&schur->a, CHOLESKY_FACTORS, best / handicap(schur), arena, &system))
+    if (!schur->kind->prepare(schur, arena) ||
+        !augmented_create(&schur->a, CHOLESKY_FACTORS, best / handicap(schur), arena, &system))
         return false;
     if (handicap(schur) * system.expense.work < best) {
         newton->schur = schur;
@@ -52,23 +55,39 @@ static bool consider(Newton *newton, Schur *schur, Arena *arena) {
     return true;
 }
 
-static double promise(const Schur *schur) {
-    return schur->a.starts ? handicap(schur) * augmented_least_work(&schur->a) : INFINITY;
-}
-
-/* The more promising goes first, so that its cost can spare the other an analysis. */
+/* The one that may cost less goes first, so that its cost can spare the other an analysis. */
 static bool choose_schur(Newton *newton, Arena *arena) {
     static const SchurKind *const KINDS[] = {&TO_ROWS, &TO_VARIABLES};
     Schur *both = ARENA_NEW(arena, Schur, COUNT_OF(KINDS));
     for (Index k = 0; both && k < COUNT_OF(KINDS); k++) {
         both[k] = (Schur){.kind = KINDS[k], .program = newton->program, .h = newton->h};
-        if (!KINDS[k]->prepare(&both[k], arena))
+        if (!KINDS[k]->survey(&both[k], arena))
             return false;
     }
     if (!both)
         return false;
-    Index first = promise(&both[1]) < promise(&both[0]);
+    Index first = handicap(&both[1]) * both[1].least_work < handicap(&both[0]) * both[0].least_work;
     return consider(newton, &both[first], arena) && consider(newton, &both[1 - first], arena);
+}
+
+static bool give_cones_memory(const Newton *newton, Arena *arena) {
+    const Program *p = newton->program;
+    Index doubles = 0;
+    for (Cone *cone = p->cones; cone < p->cones + p->cone_count; cone++) {
+        cone->is_eliminated = cone->is_direct && newton->schur->kind->eliminates_direct_cones;
+        doubles += cone->kind->scaling_doubles(cone);
+    }
+    double *pool = arena_doubles(arena, doubles);
+    Workspace *workspace = ARENA_NEW(arena, Workspace, 1);
+    if (!pool || !workspace)
+        return false;
+    workspace->arena = arena;
+    for (Cone *cone = p->cones; cone < p->cones + p->cone_count; cone++) {
+        cone->scaling = pool;
+        cone->workspace = workspace;
+        pool += cone->kind->scaling_doubles(cone);
+    }
+    return true;
 }
 
 bool newton_create(const Program *program, Arena *arena, Newton *newton) {
@@ -76,7 +95,7 @@ bool newton_create(const Program *program, Arena *arena, Newton *newton) {
     if (!newton->h)
         return false;
     find_diagonal(program, NULL, newton->h);
-    if (!choose_schur(newton, arena))
+    if (!choose_schur(newton, arena) || !give_cones_memory(newton, arena))
         return false;
     Schur *schur = newton->schur;
     schur->a.values = schur->values = arena_doubles(arena, sparse_count(&schur->a));
@@ -101,9 +120,13 @@ static bool factorise(Newton *newton) {
     return augmented_factorise(&newton->system, newton->schur->d);
 }
 
+static bool has_reserve(const Newton *newton) {
+    return newton->orthogonal.kind &&
+           machine_can_hold(newton->orthogonal.expense.bytes, "", &(Error){0});
+}
+
 static bool take_up_reserve(Newton *newton) {
-    if (!newton->orthogonal.kind ||
-        !machine_can_hold(newton->orthogonal.expense.bytes, "", &(Error){0}))
+    if (!has_reserve(newton))
         return false;
     newton->system = newton->orthogonal;
     newton->orthogonal.kind = NULL;
@@ -145,12 +168,14 @@ static double find_residual(const Newton *newton, Pair given, Pair solution) {
                 relative_size(p->rows, r.y, given.y, newton->accuracy.x));
 }
 
-/* Refines while that halves the error, which it returns. */
+/* Refines while that halves the error, which it returns. It is infinite if only QR factors can
+ * solve the rows of the cones. */
 static double solve_refined(Newton *newton, Pair given, Pair solution) {
     const Schur *schur = newton->schur;
     Index size = newton->program->variables + newton->program->rows;
     vector_copy(size, given.x, solution.x);
-    schur->kind->solve(schur, &newton->system, solution);
+    if (schur->kind->solve(schur, &newton->system, solution) > CONE_ERROR && has_reserve(newton))
+        return INFINITY;
     if (newton->trusted)
         return 0;
     double error = find_residual(newton, given, solution), before = INFINITY;

@@ -7,6 +7,7 @@
 #include "prox/conic_norms.h"
 
 static const ConeKind *const CONE_KINDS[] = {[CONE_ORTHANT] = &ORTHANT_CONE,
+                                             [CONE_MAX_NORM] = &MAX_NORM_CONE,
                                              [CONE_SECOND_ORDER] = &SECOND_ORDER_CONE,
                                              [CONE_SEMIDEFINITE] = &SEMIDEFINITE_CONE};
 
@@ -14,11 +15,15 @@ static const ConeKind *const CONE_KINDS[] = {[CONE_ORTHANT] = &ORTHANT_CONE,
  * matrix do. */
 static const double OFFSET_NOISE = 1e-13;
 
+/* Rows count as dense if they reach at most so many times the variables of one together. */
+static const double DENSE_REACH = 4;
+
 /* An atom's argument. */
 typedef struct {
     Sparse rows;
     const double *offset; /* or NULL */
     double noise;
+    bool is_symmetric;
 } Argument;
 
 typedef struct {
@@ -27,6 +32,7 @@ typedef struct {
     Assembly k;
     Accumulator sum;                           /* over x */
     Index next_auxiliary, bounds, cone_slacks; /* how far each kind has been filled */
+    bool *in_direct_cone;                      /* of each variable */
 } Builder;
 
 static bool is_priced(Multiplier multiplier) {
@@ -44,7 +50,11 @@ static double sum_row(Builder *builder, const ConicForm *form, const Argument *o
                             coefficient);
             continue;
         }
-        accumulator_add_column(&builder->sum, &of->rows, source, coefficient);
+        for (Index e = of->rows.starts[source]; e < of->rows.starts[source + 1]; e++) {
+            Alias alias = builder->program->aliases[of->rows.rows[e]];
+            accumulator_add(&builder->sum, alias.variable,
+                            alias.sign * coefficient * of->rows.values[e]);
+        }
         offset += of->offset ? coefficient * of->offset[source] : 0;
     }
     accumulator_settle(&builder->sum);
@@ -62,8 +72,10 @@ static void add_bound(Builder *builder, double bound, double sign) {
 static bool add_row(Builder *builder, const ConicForm *form, const Argument *of, Index row) {
     Program *program = builder->program;
     Accumulator *sum = &builder->sum;
-    Multiplier multiplier = form->multipliers[row];
     double offset = sum_row(builder, form, of, row);
+    if (of->is_symmetric && sum->count == 0) /* X = X^T holds by itself */
+        form->multipliers[row] = ROW_PRICED(0);
+    Multiplier multiplier = form->multipliers[row];
     if (is_priced(multiplier)) {
         for (Index k = 0; k < sum->count; k++)
             program->q[sum->positions[k]] += multiplier.lower * sum->values[sum->positions[k]];
@@ -102,6 +114,19 @@ static bool share_pattern(Builder *builder, Index rows) {
     return true;
 }
 
+/* Whether the last rows can be those of a direct cone. If so, their variables are marked. */
+static bool claim_variables(Builder *builder, Index rows) {
+    const Assembly *k = &builder->k;
+    Index first = k->starts[k->cols - rows];
+    for (Index r = 0, e = first; r < rows; r++, e++)
+        if (k->starts[k->cols - rows + r + 1] != e + 1 || builder->in_direct_cone[k->rows[e]] ||
+            (r > 0 && k->rows[e] <= k->rows[e - 1]))
+            return false;
+    for (Index e = first; e < k->count; e++)
+        builder->in_direct_cone[k->rows[e]] = true;
+    return true;
+}
+
 /* Its rows are the last that were added. */
 static bool add_cone(Builder *builder, const ConicForm *form, ConeBlock own) {
     Program *program = builder->program;
@@ -119,13 +144,16 @@ static bool add_cone(Builder *builder, const ConicForm *form, ConeBlock own) {
     double *b = program->b + block.first_place;
     cone->kind->identity(cone, b);
     vector_scale(own.places, own.radius, b, b);
-    return share_pattern(builder, own.rows);
+    cone->is_direct = claim_variables(builder, own.rows);
+    program->is_polyhedral &= own.type == CONE_MAX_NORM;
+    program->has_direct_cones |= cone->is_direct;
+    return cone->is_direct || share_pattern(builder, own.rows);
 }
 
 static bool add_term(Builder *builder, const Atom *atom, ProgramTerm *term) {
     const ConicForm *form = &term->form;
     Arena scratch = arena_create(builder->arena->error);
-    Argument of = {.offset = atom->offset};
+    Argument of = {.offset = atom->offset, .is_symmetric = atom_makes_symmetric(atom)};
     of.noise = of.offset ? OFFSET_NOISE * vector_abs_max(atom->size, of.offset) : 0;
     bool added = sparse_map_create(builder->program->form, atom->term->of, &scratch, &of.rows);
     term->first_row = builder->k.cols;
@@ -140,27 +168,38 @@ static bool add_term(Builder *builder, const Atom *atom, ProgramTerm *term) {
     return added;
 }
 
-static bool give_cones_memory(Program *program, Arena *arena) {
-    Index doubles = 0;
-    for (const Cone *cone = program->cones; cone < program->cones + program->cone_count; cone++)
-        doubles += cone->kind->scaling_doubles(cone->block);
-    double *pool = arena_doubles(arena, doubles);
-    Workspace *workspace = ARENA_NEW(arena, Workspace, 1);
-    if (!pool || !workspace)
-        return false;
-    workspace->arena = arena;
-    for (Cone *cone = program->cones; cone < program->cones + program->cone_count; cone++) {
-        cone->scaling = pool;
-        cone->workspace = workspace;
-        pool += cone->kind->scaling_doubles(cone->block);
+/* The upper triangle of a Hermitian matrix, by columns. Returns the next variable. */
+static Index alias_triangle(Shape shape, Index next, Alias *aliases) {
+    Index n = shape.rows, parts = shape_parts(shape);
+    for (Index j = 0; j < n; j++)
+        for (Index i = 0; i <= j; i++)
+            for (Index part = 0; part < parts && !(part && i == j); part++, next++) {
+                aliases[(j + i * n) * parts + part] = (Alias){next, part ? -1 : 1};
+                aliases[(i + j * n) * parts + part] = (Alias){next, 1};
+            }
+    return next;
+}
+
+/* Returns how many variables the model's own take. */
+static Index find_aliases(const Form *form, Alias *aliases) {
+    Index next = 0;
+    for (Index j = 0; j < form->variable_count; aliases += form->variables[j++].size) {
+        const Atom *own = form_own(form, j);
+        if (own && atom_makes_symmetric(own))
+            next = alias_triangle(own->term->of->shape, next, aliases);
+        else
+            for (Index k = 0; k < form->variables[j].size; k++)
+                aliases[k] = (Alias){next++, 1};
     }
-    return true;
+    return next;
 }
 
 static bool allocate(Builder *builder, ConicCounts total, double entries) {
     Program *p = builder->program;
     Arena *arena = builder->arena;
-    builder->next_auxiliary = census_of(p->form, true).primal_size;
+    if (!(p->aliases = ARENA_NEW(arena, Alias, census_of(p->form, true).primal_size)))
+        return false;
+    builder->next_auxiliary = find_aliases(p->form, p->aliases);
     builder->cone_slacks = total.bounds;
     p->variables = builder->next_auxiliary + total.auxiliaries;
     p->rows = total.rows - total.priced;
@@ -171,6 +210,7 @@ static bool allocate(Builder *builder, ConicCounts total, double entries) {
     p->b = arena_doubles(arena, p->slacks);
     p->places = ARENA_NEW(arena, Place, p->slacks);
     p->cones = ARENA_NEW(arena, Cone, total.cones + 1);
+    builder->in_direct_cone = ARENA_NEW(arena, bool, p->variables);
     if (arena->exhausted)
         return false;
     p->cones[p->cone_count++] =
@@ -179,25 +219,39 @@ static bool allocate(Builder *builder, ConicCounts total, double entries) {
            accumulator_create(p->variables, arena, &builder->sum);
 }
 
-bool atom_splits_norms(const Atom *atom) {
+bool atom_makes_symmetric(const Atom *atom) {
+    return !atom->dropped && atom->implied && atom_is_plain(atom) &&
+           atom->traits.decomposition == EIGENDECOMPOSITION;
+}
+
+/* Newton's equations come down to the rows only if the variables have terms of their own. */
+ConicStyle atom_conic_style(const Form *form, const Atom *atom) {
     SparseSize map = sparse_map_size(atom->term->of);
-    return atom->size > LONGEST_UNSPLIT &&
-           map.reach > fmax(LONGEST_UNSPLIT, PIECE_LENGTH * PIECE_LENGTH * map.width);
+    double own = 0;
+    for (Index j = 0; j < form->variable_count; j++)
+        if (form_own(form, j) && expr_uses(atom->term->of, j))
+            own += (double)form->variables[j].size;
+    return (ConicStyle){
+        .splits_norms = atom->size > LONGEST_UNSPLIT &&
+                        map.reach > fmax(LONGEST_UNSPLIT, PIECE_LENGTH * PIECE_LENGTH * map.width),
+        .is_dense = map.width > PIECE_LENGTH && map.reach <= DENSE_REACH * map.width,
+        .is_wide = map.width > PIECE_LENGTH && own > (double)atom->size};
 }
 
 bool program_create(const Form *form, bool constraints_only, Arena *arena, Program *program) {
     ProgramTerm *terms = ARENA_NEW(arena, ProgramTerm, form->atom_count);
-    *program = (Program){.form = form, .terms = terms};
+    *program = (Program){.form = form, .terms = terms, .is_polyhedral = true};
     ConicCounts total = {0};
     double entries = 0;
     for (Index i = 0; terms && i < form->atom_count; i++) {
         const Atom *a = &form->atoms[i];
         if (a->dropped || (constraints_only && !atom_is_constraint(a)))
             continue;
-        if (!conic_form_create(a->f, atom_splits_norms(a), arena, &terms[i].form))
+        if (!conic_form_create(a->f, atom_conic_style(form, a), arena, &terms[i].form))
             return false;
         conic_counts_add(&total, terms[i].form.count);
-        entries += (double)terms[i].form.count.entries * sparse_map_size(a->term->of).width;
+        ConicCounts count = terms[i].form.count;
+        entries += (double)count.entries + (double)count.uses * sparse_map_size(a->term->of).width;
     }
     Builder builder = {.program = program, .arena = arena};
     if (!terms || !allocate(&builder, total, entries))
@@ -205,9 +259,10 @@ bool program_create(const Form *form, bool constraints_only, Arena *arena, Progr
     for (Index i = 0; i < form->atom_count; i++)
         if (terms[i].form.count.rows > 0 && !add_term(&builder, &form->atoms[i], &terms[i]))
             return false;
+    program->rows = builder.k.cols;
     program->k = assembly_view(&builder.k, program->variables);
     accumulator_release(&builder.sum, arena);
-    return give_cones_memory(program, arena);
+    return true;
 }
 
 void program_recede(Program *program) {
@@ -219,19 +274,26 @@ void program_slacks(const Program *program, double tau, const double *y, double 
     const Place *places = program->places;
     for (Index k = 0; k < program->slacks; k++)
         s[k] = tau * program->b[k] + places[k].coefficient * y[places[k].row];
+    for (const Cone *c = program->cones; c < program->cones + program->cone_count; c++)
+        for (Index k = 0; cone_common_row(c) != NONE && k < c->block.places; k++)
+            s[c->block.first_place + k] += y[cone_common_row(c)];
 }
 
-void program_add_forces(const Program *program, double factor, const double *z, double *y) {
+void program_add_adjoint(const Program *program, double factor, const double *z, double *y) {
     const Place *places = program->places;
     for (Index k = 0; k < program->slacks; k++)
         y[places[k].row] += factor * places[k].coefficient * z[k];
+    for (const Cone *c = program->cones; c < program->cones + program->cone_count; c++)
+        for (Index k = 0; cone_common_row(c) != NONE && k < c->block.places; k++)
+            y[cone_common_row(c)] += factor * z[c->block.first_place + k];
 }
 
 void program_variables(const Program *program, const double *x, double tau, double *const *out) {
-    const double *unit = program->x_units;
+    const Alias *a = program->aliases;
     for (Index j = 0; j < program->form->variable_count; j++)
-        for (Index k = 0; k < program->form->variables[j].size; k++)
-            out[j][k] = *x++ * *unit++ / (tau > 0 ? tau : 1);
+        for (Index k = 0; k < program->form->variables[j].size; k++, a++)
+            out[j][k] =
+                a->sign * x[a->variable] * program->x_units[a->variable] / (tau > 0 ? tau : 1);
 }
 
 void program_multiplier(const Program *program, Index term, const double *y, double tau,

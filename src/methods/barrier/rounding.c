@@ -58,13 +58,14 @@ static void adopt_trial(const Rounded *p, const Atom *a) {
 /* t = (the size that an entry of r has) / (the size that its multiplier has) */
 static void find_steps(const Rounded *p, const CentralPath *path, const Atom *a) {
     const Program *program = path->program;
-    const double *units = program->x_units + (p->x.of[a->chain.variable] - p->x.all);
+    const Alias *aliases = program->aliases + (p->x.of[a->chain.variable] - p->x.all);
     double steepest = a->traits.domain == DOMAIN_BOUNDED ? a->function.weight : INFINITY;
     for (Index k = 0; k < a->size; k++) {
         double factor = fabs(selection_coefficient(a->selection, k));
-        double unit = (factor > 0 ? factor : 1) * units[selection_position(a->selection, k)];
-        double slope = path->standing.y / path->tau * program->objective_unit / unit;
-        p->steps[k] = path->standing.x / path->tau * unit / fmin(slope, steepest);
+        double unit = (factor > 0 ? factor : 1) *
+                      program->x_units[aliases[selection_position(a->selection, k)].variable];
+        double slope = path->measures.y / path->tau * program->objective_unit / unit;
+        p->steps[k] = path->measures.x / path->tau * unit / fmin(slope, steepest);
     }
 }
 
@@ -111,7 +112,7 @@ void rounded_snap(const Rounded *p, const CentralPath *path) {
             atom_gather(a, p->x.of[a->chain.variable], p->argument);
             find_steps(p, path, a);
             if (turn == FACES)
-                find_face(p, a, p->y[i], path->standing.gap);
+                find_face(p, a, p->y[i], path->measures.gap);
             else
                 (turn == ZEROS ? find_zeros : find_bounds)(p, a, p->y[i]);
             adopt_trial(p, a);

@@ -19,8 +19,8 @@ bool run_create(const Form *form, Goal goal, Arena *arena, BarrierRun *r) {
 }
 
 static void note_progress(BarrierRun *r) {
-    Standing s = r->path.standing;
-    double distance = standing_distance(s);
+    PathMeasures s = r->path.measures;
+    double distance = measures_distance(s);
     bool nearer = distance < PROGRESS * r->least_distance ||
                   s.ray_distance < PROGRESS * r->least_ray_distance;
     bool is_early = s.gap > EARLY_GAP && r->path.mu > EARLY_MU;
@@ -40,7 +40,7 @@ bool run_step(BarrierRun *r, StepReport *report) {
         !path_step(&r->path))
         return false;
     note_progress(r);
-    Standing s = r->path.standing;
+    PathMeasures s = r->path.measures;
     report->counts.iterations = 1;
     report->figures =
         certificate_estimate(s.objective * r->program.objective_unit, s.residual, fmin(s.gap, 1));

@@ -31,21 +31,25 @@ typedef struct SchurKind SchurKind;
 typedef struct {
     const SchurKind *kind;
     const Program *program;
-    const double *h; /* H's diagonal, for the rows outside the cones */
+    const double *h;   /* H's diagonal, for the rows outside the cones */
+    double least_work; /* of a factorisation; infinite if the kind does not apply */
     Sparse a;
     double *values, *d; /* of the augmented system */
     bool divides_by_zeros;
-    bool keeps_cones; /* their rows are factorised, so no refinement makes up for a boost */
+    bool keeps_cones; /* rows of curved cones are factorised: no refinement undoes a boost there */
     void *state;      /* the kind's own */
 } Schur;
 
 struct SchurKind {
-    /* Sets the pattern of A, if the kind applies to the program. h is 0 where it always will be. */
+    /* Sets least_work and the flags, without forming A. h is 0 where it always will be. */
+    bool (*survey)(Schur *schur, Arena *arena);
+    /* Sets the pattern of A. */
     bool (*prepare)(Schur *schur, Arena *arena);
     /* Sets `values` and d, from h and the cones' scalings. */
     void (*update)(const Schur *schur, Regularisation delta);
-    /* (f, g) becomes (dx, dy). */
-    void (*solve)(const Schur *schur, const Augmented *system, Pair pair);
+    /* (f, g) becomes (dx, dy). Returns the relative error that it leaves in the rows of cones. */
+    double (*solve)(const Schur *schur, const Augmented *system, Pair pair);
+    bool eliminates_direct_cones; /* so they are never whitened */
 };
 
 extern const SchurKind TO_VARIABLES, TO_ROWS;

@@ -6,8 +6,8 @@
  * The scaling is w, then eta. B is -I, or that without its first column. */
 #include "methods/barrier/cone.h"
 
-static Index scaling_doubles(ConeBlock block) {
-    return block.places + 1;
+static Index scaling_doubles(const Cone *cone) {
+    return cone->block.places + 1;
 }
 
 static void identity(const Cone *cone, double *e) {
@@ -56,8 +56,8 @@ static void scale(const Cone *cone, double *v) {
 }
 
 /* a o b = (<a, b>, a_0 b_1 + b_0 a_1) */
-static void aim(const Cone *cone, const double *lambda, const double *ds, const double *dz,
-                double target, double *xi) {
+static void corrector(const Cone *cone, const double *lambda, const double *ds, const double *dz,
+                      double target, double *xi) {
     for (Index k = 1; k < cone->block.places; k++)
         xi[k] = -ds[0] * dz[k] - dz[0] * ds[k];
     double head = target - ds[0] * dz[0] - tail_dot(cone, ds, dz), size = depth(cone, lambda);
@@ -68,7 +68,7 @@ static void aim(const Cone *cone, const double *lambda, const double *ds, const 
 }
 
 /* Less the least eigenvalue of d, after the rotation that takes lambda to e. */
-static double approach(const Cone *cone, const double *lambda, const double *d) {
+static double inverse_step(const Cone *cone, const double *lambda, const double *d) {
     double size = depth(cone, lambda), square = 0;
     double head = (lambda[0] * d[0] - tail_dot(cone, lambda, d)) / size;
     double share = (head + d[0]) / (lambda[0] + size);
@@ -104,8 +104,8 @@ const ConeKind SECOND_ORDER_CONE = {
     .rescale = rescale,
     .scale = scale,
     .unscale = scale,
-    .aim = aim,
-    .approach = approach,
+    .corrector = corrector,
+    .inverse_step = inverse_step,
     .whiten = whiten,
     .unwhiten = unwhiten,
 };

@@ -1,22 +1,33 @@
 /* S is symmetric and has no negative eigenvalue. W^-T takes it to G S G^T, and lambda is diagonal.
- * R comes from the QR factors of W^-T B, since forming R^T R would lose half of the digits. */
+ * If B is square, it is diagonal, and R = W^-T B. Otherwise R comes from the QR factors of W^-T B,
+ * since forming R^T R would lose half of the digits. */
 #include "linalg/triangular.h"
 #include "linalg/vector.h"
 #include "methods/barrier/cone.h"
 
-enum { SQUARES = 4 };
+enum { SQUARES = 5 };
 
 /* The parts of the scaling. */
 typedef struct {
     Shape shape;
     Index n;
-    double *g, *a, *b, *c; /* n x n: G, and scratch */
-    double *values;        /* n, scratch */
-    double *r;             /* places x rows, then R */
+    double *g, *inverse; /* n x n: G and G^-1 */
+    double *a, *b, *c;   /* n x n, scratch */
+    double *values;      /* n, scratch */
+    double *r;           /* places x rows, then R */
 } Parts;
 
-static Index scaling_doubles(ConeBlock block) {
-    return (SQUARES * block.order + 1) * block.order + block.places * block.rows;
+static bool is_square(const Cone *cone) {
+    return cone->block.rows == cone->block.places;
+}
+
+static bool needs_qr(const Cone *cone) {
+    return !is_square(cone) && !cone->is_eliminated;
+}
+
+static Index scaling_doubles(const Cone *cone) {
+    ConeBlock b = cone->block;
+    return (SQUARES * b.order + 1) * b.order + (needs_qr(cone) ? b.places * b.rows : 0);
 }
 
 static Parts parts_of(const Cone *cone) {
@@ -28,6 +39,7 @@ static Parts parts_of(const Cone *cone) {
                    .a = g + size,
                    .b = g + 2 * size,
                    .c = g + 3 * size,
+                   .inverse = g + 4 * size,
                    .values = values,
                    .r = values + n};
 }
@@ -84,44 +96,61 @@ static bool find_root(const Cone *cone, Parts p) {
     return triangular_factor(cone->workspace, shape, p.r);
 }
 
-/* With S = A^T A, Z = B^T B and B A^T = U diag(lambda) V^T: G = diag(lambda)^(-1/2) U^T B. */
+/* With S = A^T A, Z = B^T B and B A^T = U diag(lambda) V^T: G = diag(lambda)^(-1/2) U^T B, and
+ * G^-1 = A^T V diag(lambda)^(-1/2). */
 static bool rescale(const Cone *cone, const double *s, const double *z, double *lambda) {
     Parts p = parts_of(cone);
     if (!cholesky_of(p.n, s, p.a) || !cholesky_of(p.n, z, p.b))
         return false;
     blas_gemm(PLAIN, TRANSPOSED, p.shape, p.n, 1, p.b, p.a, 0, p.g);
-    if (!lapack_svd(cone->workspace, p.shape, p.g, p.a, p.values, p.c) || !(p.values[p.n - 1] > 0))
+    if (!lapack_svd(cone->workspace, p.shape, p.g, p.inverse, p.values, p.c) ||
+        !(p.values[p.n - 1] > 0))
         return false;
     for (Index i = 0; i < p.n; i++) {
         vector_fill(i, 0, lambda + conic_packed(0, i));
         lambda[conic_packed(i, i)] = p.values[i];
         p.values[i] = 1 / sqrt(p.values[i]);
     }
-    scale_columns(p.shape, p.a, p.values, p.a);
-    blas_gemm(TRANSPOSED, PLAIN, p.shape, p.n, 1, p.a, p.b, 0, p.g);
-    return find_root(cone, p);
+    scale_columns(p.shape, p.inverse, p.values, p.inverse);
+    blas_gemm(TRANSPOSED, PLAIN, p.shape, p.n, 1, p.inverse, p.b, 0, p.g);
+    scale_columns(p.shape, p.c, p.values, p.c);
+    blas_gemm(TRANSPOSED, PLAIN, p.shape, p.n, 1, p.a, p.c, 0, p.inverse);
+    return !needs_qr(cone) || find_root(cone, p);
 }
 
-/* V = op(G) V op(G)^T */
-static void transform(const Cone *cone, Orientation of_g, double *v) {
-    Parts p = parts_of(cone);
-    unpack(p.n, v, p.a);
-    blas_gemm(of_g, PLAIN, p.shape, p.n, 1, p.g, p.a, 0, p.b);
-    blas_gemm(PLAIN, of_g == PLAIN ? TRANSPOSED : PLAIN, p.shape, p.n, 1, p.b, p.g, 0, p.a);
-    pack(p.n, p.a, v);
+/* V = op(M) V op(M)^T. The V of a constraint often has few columns that are not 0, and only those
+ * are multiplied. */
+static void transform(Parts p, Orientation of_m, const double *m, double *v) {
+    Index n = p.n, used = 0;
+    unpack(n, v, p.a);
+    for (Index j = 0; j < n; j++) {
+        Index i = 0;
+        while (i < n && p.a[i + j * n] == 0)
+            i++;
+        if (i == n)
+            continue;
+        for (i = 0; i < n; i++) {
+            p.a[i + used * n] = p.a[i + j * n];
+            p.c[i + used * n] = of_m == PLAIN ? m[i + j * n] : m[j + i * n];
+        }
+        used++;
+    }
+    blas_gemm(of_m, PLAIN, (Shape){n, used}, n, 1, m, p.a, 0, p.b);
+    blas_gemm(PLAIN, TRANSPOSED, p.shape, used, 1, p.b, p.c, 0, p.a);
+    pack(n, p.a, v);
 }
 
 static void scale(const Cone *cone, double *v) {
-    transform(cone, PLAIN, v);
+    transform(parts_of(cone), PLAIN, parts_of(cone).g, v);
 }
 
 static void unscale(const Cone *cone, double *v) {
-    transform(cone, TRANSPOSED, v);
+    transform(parts_of(cone), TRANSPOSED, parts_of(cone).g, v);
 }
 
 /* A o B = (A B + B A) / 2 */
-static void aim(const Cone *cone, const double *lambda, const double *ds, const double *dz,
-                double target, double *xi) {
+static void corrector(const Cone *cone, const double *lambda, const double *ds, const double *dz,
+                      double target, double *xi) {
     Parts p = parts_of(cone);
     unpack(p.n, ds, p.a);
     unpack(p.n, dz, p.b);
@@ -136,7 +165,7 @@ static void aim(const Cone *cone, const double *lambda, const double *ds, const 
     }
 }
 
-static double approach(const Cone *cone, const double *lambda, const double *d) {
+static double inverse_step(const Cone *cone, const double *lambda, const double *d) {
     Parts p = parts_of(cone);
     unpack(p.n, d, p.a);
     for (Index j = 0; j < p.n; j++)
@@ -145,12 +174,31 @@ static double approach(const Cone *cone, const double *lambda, const double *d) 
     return lapack_eigen(cone->workspace, p.shape, p.a, p.values, false) ? -p.values[0] : INFINITY;
 }
 
+/* With a square B, each row is multiplied by R^-T = W B^-1. */
 static void whiten(const Cone *cone, Index count, double *x) {
-    triangular_divide((Shape){.rows = count, .cols = cone->block.rows}, parts_of(cone).r, x);
+    Parts p = parts_of(cone);
+    if (!is_square(cone)) {
+        triangular_divide((Shape){.rows = count, .cols = cone->block.rows}, p.r, x);
+        return;
+    }
+    for (Index i = 0; i < count; i++) {
+        for (Index k = 0; k < cone->block.rows; k++)
+            p.b[k] = x[i + k * count] / cone->places[k].coefficient;
+        transform(p, TRANSPOSED, p.inverse, p.b);
+        for (Index k = 0; k < cone->block.rows; k++)
+            x[i + k * count] = p.b[k];
+    }
 }
 
 static void unwhiten(const Cone *cone, double *v) {
-    blas_solve_triangular(PLAIN, cone->block.rows, 1, parts_of(cone).r, v);
+    Parts p = parts_of(cone);
+    if (!is_square(cone)) {
+        blas_solve_triangular(PLAIN, cone->block.rows, 1, p.r, v);
+        return;
+    }
+    transform(p, PLAIN, p.inverse, v);
+    for (Index k = 0; k < cone->block.rows; k++)
+        v[k] /= cone->places[k].coefficient;
 }
 
 const ConeKind SEMIDEFINITE_CONE = {
@@ -159,8 +207,8 @@ const ConeKind SEMIDEFINITE_CONE = {
     .rescale = rescale,
     .scale = scale,
     .unscale = unscale,
-    .aim = aim,
-    .approach = approach,
+    .corrector = corrector,
+    .inverse_step = inverse_step,
     .whiten = whiten,
     .unwhiten = unwhiten,
 };
