@@ -31,6 +31,11 @@ double hankel_norm(HankelLayout layout, const double *x);
 /* out = H(x) + beta out, for a dense `out` and a beta of 0 or 1. */
 void hankel_form(HankelLayout layout, const double *x, double beta, double *out);
 
+/* A cautious guess at the time of one step of subspace iteration, to plan for a deadline by. */
+static inline double hankel_step_seconds(HankelLayout h, Index width) {
+    return (double)hankel_sequence_doubles(h) * (double)width * (4e-8 + 5e-10 * (double)width);
+}
+
 typedef struct Hankel Hankel;
 
 /* Of the sequence 0. It owns its work space, so one thread at a time may use it. */

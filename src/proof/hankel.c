@@ -124,15 +124,17 @@ static double bound_remainder(HankelEvaluator *e, Shape left, const double *u, d
  * failure. */
 static double bound_nuclear_norm(HankelEvaluator *e, const double *x, const Factors *l,
                                  Arena *scratch) {
-    hankel_assign(e->hankel, x);
     Action h = hankel_action(e->hankel);
+    double spread = sqrt((double)shape_short_side(h.shape));
+    if (l->rank == 0)
+        return spread * hankel_norm(e->graph.layout, x);
+    hankel_assign(e->hankel, x);
     Subspace subspace = {.workspace = &(Workspace){.arena = scratch}, .shape = h.shape};
     Index width = index_min(l->rank, shape_short_side(h.shape));
     if (!subspace_assign(&subspace, width, l->v) || !subspace_step(&subspace, &h))
         return NAN;
     Factors found = subspace_factors(&subspace, width);
     double leading = vector_abs_sum(width, found.sigma);
-    double spread = sqrt((double)shape_short_side(h.shape));
     double wanted = REMAINDER_SHARE * e->settings->tol * leading / spread;
     return leading + spread * bound_remainder(e, factors_left(&found), found.u, wanted, scratch);
 }
@@ -257,7 +259,9 @@ static bool evaluate(void *self, const Point *point, Evidence *evidence) {
     e->values[e->graph.fit] = atom_is_constraint(e->fit_form.atoms) ? NAN : of_fit.objective;
     *evidence =
         (Evidence){nuclear + of_fit.objective, of_fit.infeasibility, NAN, .dual_residual = NAN};
-    if (y && !e->arena->exhausted)
+    if (y && vector_abs_max(e->fit_form.atoms->size, y) == 0)
+        evidence->bound = evidence->dual_residual = 0;
+    else if (y && !e->arena->exhausted)
         find_bound(e, l, y, &scratch, evidence);
     arena_free_scratch(&scratch, e->arena);
     return !e->arena->exhausted;

@@ -143,6 +143,15 @@ assert objective * (1 - 1e-9) <= summary["objective"] <= objective * (1 + 1e-4)'
     done
 }
 
+@test "a solve that is cut short still has the record's model, and verifies as unproved" {
+    numpy 'np.save("h.npy", ringing(3000) + 0.1 * random.randn(3000))'
+    echo "{$HANKEL, \"delta\": 0.4}" >p.json
+    exits 3 falc solve p.json --time-limit 0.01
+    holds '.status == "time_limit" and .order >= 1'
+    exits 3 falc verify p.json
+    holds '.verified'
+}
+
 @test "hankel says before it starts that a large noisy matrix is slow" {
     numpy 'np.save("h.npy", random.randn(4000))'
     echo "{$HANKEL, \"delta\": 1}" >p.json

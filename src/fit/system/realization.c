@@ -1,6 +1,7 @@
 #include "fit/system/realization.h"
 
 #include "base/machine.h"
+#include "base/vectorised.h"
 #include "fit/system/refit.h"
 #include "linalg/eigenvalues.h"
 #include "linalg/scalar.h"
@@ -314,13 +315,26 @@ static bool restore(const OrderSearch *s, const Realization *found, Arena *arena
     return true;
 }
 
+/* Where time is short, the model is that of the first samples. */
+static ImpulseResponse affordable_part(const ImpulseResponse *response, Index order) {
+    enum { STEPS = 8, LEAST_SAMPLES = 2000 }; /* a search costs about as much as so many steps */
+    ImpulseResponse part = *response;
+    double seconds = STEPS * hankel_step_seconds((HankelLayout){part.block, part.samples},
+                                                 index_max(order, FIRST_WIDTH));
+    double share = clamp((part.deadline - clock_seconds()) / seconds, 0, 1);
+    Index least = index_min(index_max(LEAST_SAMPLES, 4 * order), part.samples);
+    part.samples = index_max((Index)(share * (double)part.samples), least);
+    return part;
+}
+
 bool realize(const ImpulseResponse *response, Estimate estimate, Index order, Arena *arena,
              Realization *model) {
+    ImpulseResponse part = affordable_part(response, order);
     Arena scratch = arena_create(arena->error);
     OrderSearch *s = ARENA_NEW(&scratch, OrderSearch, 1);
     const Realization *found = NULL;
     if (s) {
-        *s = (OrderSearch){response, &scratch};
+        *s = (OrderSearch){&part, &scratch};
         if (prepare_search(s, estimate, order))
             found = order == NONE ? search_orders(s, estimate.most_order) : try_order(s, order);
     }

@@ -7,6 +7,7 @@
 typedef struct {
     double negligible; /* values under this share of the first may be given as 0; or 0 */
     double deadline;   /* by clock_seconds: those not found by then are NaN */
+    Index wanted;      /* those after so many may be NaN too */
 } SingularValueGoal;
 
 /* All of them, descending, as a column. */

@@ -4,6 +4,7 @@
  * Steps are taken until x settles. Then t Y becomes H(x) + t Y - Z, and the threshold t is lowered.
  * Only x moves between those updates, so Anderson's acceleration is cheap, and an exact record is
  * solved in a few dozen steps. */
+#include "base/machine.h"
 #include "linalg/vector.h"
 #include "methods/falc/anderson.h"
 #include "methods/hankel/fit.h"
@@ -178,6 +179,14 @@ static bool move_on(Unformed *m, Counts *counts) {
     return update(m, factor);
 }
 
+static bool can_hand_over(const Unformed *m) {
+    enum { DENSE_FLOPS = 100 }; /* of FALC's solve, at least, over long side x short side^2 */
+    Shape shape = m->state.subspace.shape;
+    double work = (double)shape_doubles(shape) * (double)shape_short_side(shape);
+    return hankel_can_be_formed(&m->fit.graph) &&
+           blas_can_finish(DENSE_FLOPS * work, m->task->context.workspace.deadline);
+}
+
 static StepOutcome advance(void *self, StepReport *report) {
     Unformed *m = self;
     if ((m->steps > 0 && !move_on(m, &report->counts)) || !take_step(m))
@@ -191,23 +200,31 @@ static StepOutcome advance(void *self, StepReport *report) {
     bool is_hard =
         m->state.subspace.width > MOST_WIDTH ||
         (double)m->steps > STEPS_OF_GRACE + STEPS_A_DIGIT * fmax(1 - log10(m->least_gap), 0);
-    return is_hard && hankel_can_be_formed(&m->fit.graph) ? STALLED : GOING;
+    return is_hard && can_hand_over(m) ? STALLED : GOING;
 }
 
-/* The multiplier of f is the one that the prox gave. */
+static bool has_time_for_proof(const Unformed *m) {
+    enum { PROOF_STEPS = 4 };
+    double deadline = m->task->context.workspace.deadline;
+    double seconds = PROOF_STEPS * hankel_step_seconds(m->state.layout, m->state.subspace.width);
+    return deadline == 0 || clock_seconds() + seconds < deadline;
+}
+
+/* The multiplier of f is the one that the prox gave. Zeros take no time to judge. */
 static bool propose(void *self, Proposal *proposal) {
     Unformed *m = self;
     HankelFit *fit = &m->fit;
     const Atom *f = fit->form.atoms;
-    double scale = fit->graph.weight / m->step.threshold;
-    if (!hankel_state_subtract(&m->state, scale))
+    double scale = has_time_for_proof(m) ? fit->graph.weight / m->step.threshold : 0;
+    if (scale > 0 && !hankel_state_subtract(&m->state, scale))
         return false;
+    Factors none = {m->state.subspace.shape, 0, m->miss, m->miss, m->miss};
     for (Index i = 0; i < f->size; i++) {
         Index at = selection_position(f->selection, i);
         fit->point.duals[fit->graph.fit].values[i] =
             scale * fit->counts[at] * (m->argument[at] - fit->x[at]);
     }
-    fit->point.dual_factors[fit->graph.nuclear] = m->state.next.factors;
+    fit->point.dual_factors[fit->graph.nuclear] = scale > 0 ? m->state.next.factors : none;
     vector_combine(fit->size, 1 - m->leeway, fit->x, m->leeway, m->z, m->proposed);
     fit->point.variables[0].dense.values = m->proposed;
     proposal->point = fit->point;

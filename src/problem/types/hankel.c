@@ -157,7 +157,7 @@ static bool find_high_rank(const HankelProblem *hankel, Arena *arena, const char
     if (*cause || hankel->observed->count < shape_size(hankel->h.shape))
         return true;
     if (!hankel_singular_values((HankelLayout){h->block, samples, (samples + 1) / 2}, h->measured,
-                                (SingularValueGoal){0, INFINITY}, arena, &sigma))
+                                (SingularValueGoal){0, INFINITY, MAX_DIMENSION}, arena, &sigma))
         return false;
     if (sigma.count > LAST_PART && sigma.values[sigma.count * 3 / 4] > NOISE * sigma.values[0])
         *cause = "noise";
@@ -237,7 +237,10 @@ static bool build(Builder *builder) {
 static bool solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
                   Solution *solution) {
     HankelProblem *hankel = problem->details->state;
-    return system_solve(problem, start, monitor, arena, solution, &hankel->response.deadline);
+    if (!system_solve(problem, start, monitor, arena, solution, &hankel->response.deadline))
+        return false;
+    hankel->is_solved = solution->status == STATUS_OPTIMAL;
+    return true;
 }
 
 const ProblemType TYPE_HANKEL = {.keys = HANKEL_KEYS,

@@ -12,7 +12,7 @@ typedef struct {
     const Matrix *observed; /* sparse: the entries of h that are known */
     ImpulseResponse response;
     Index order; /* or NONE */
-    bool finds_noise;
+    bool finds_noise, is_solved;
     Realization first_model; /* which gave the noise level, once a solve has begun */
 } HankelProblem;
 

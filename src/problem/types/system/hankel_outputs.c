@@ -30,10 +30,10 @@ static void foresee(const Problem *problem, Outputs *outputs) {
 }
 
 /* Where the solve never formed the matrix, neither does this. */
-static bool find_sigma(const Problem *problem, const Point *point, double deadline, Arena *arena,
-                       Matrix *sigma) {
+static bool find_sigma(const Problem *problem, const Point *point, double deadline, Index wanted,
+                       Arena *arena, Matrix *sigma) {
     const HankelProblem *hankel = problem->details->state;
-    SingularValueGoal goal = {point->duals[0].values ? 0 : problem->settings.tol, deadline};
+    SingularValueGoal goal = {point->duals[0].values ? 0 : problem->settings.tol, deadline, wanted};
     return hankel_singular_values(hankel->layout, point->variables[0].dense.values, goal, arena,
                                   sigma);
 }
@@ -53,7 +53,7 @@ static bool find_model(const Problem *problem, const Matrix *x, const Matrix *si
     Realization model = hankel->first_model;
     Estimate estimate = {x->values, hankel->layout.length,
                          realization_largest_order(hankel->layout)};
-    if (!hankel->finds_noise && !isnan(sigma->values[sigma->count - 1]))
+    if (hankel->is_solved && !hankel->finds_noise && !isnan(sigma->values[sigma->count - 1]))
         estimate.most_order = widest_gap(sigma->count, sigma->values, estimate.most_order).rank;
     bool is_known = hankel->finds_noise && hankel->observed->count == shape_size(hankel->h.shape);
     if (!is_known && !realize(&hankel->response, estimate, hankel->order, arena, &model))
@@ -69,8 +69,8 @@ static bool create(const Problem *problem, const Point *point, Arena *arena, Out
     const HankelProblem *hankel = problem->details->state;
     Matrix sigma, simulated, modes;
     StateSpace system;
-    if (!find_sigma(problem, point, (clock_seconds() + hankel->response.deadline) / 2, arena,
-                    &sigma) ||
+    if (!find_sigma(problem, point, (clock_seconds() + hankel->response.deadline) / 2,
+                    MAX_DIMENSION, arena, &sigma) ||
         !find_model(problem, &point->variables[0].dense, &sigma, arena, &system) ||
         !simulate(hankel, &system, arena, &simulated) ||
         !modes_find(&system, hankel->response.samples, arena, &modes))
@@ -96,7 +96,7 @@ static bool check_sigma(const Problem *problem, const Point *point, const Matrix
         known--;
     *agrees &= known != shape.rows - 1;
     Matrix sigma;
-    if (!*agrees || !find_sigma(problem, point, INFINITY, arena, &sigma))
+    if (!*agrees || !find_sigma(problem, point, INFINITY, known, arena, &sigma))
         return !*agrees;
     double first = sigma.values[0], tol = point->duals[0].values ? 0 : problem->settings.tol;
     for (Index k = 0; k < known; k++) {
@@ -211,6 +211,7 @@ bool hankel_assess(Problem *problem, const Outputs *outputs, Arena *arena, Figur
            system_warn_if_unstable(&system, hankel->response.samples, warnings) &&
            warn_of_tail(hankel, x, &simulated, warnings) &&
            (!isnan(sigma->values[sigma->count - 1]) ||
-            warnings_add(warnings, "there was no time for all the singular values: the rest of "
-                                   "sigma is NaN, and rank leaves them out"));
+            warnings_add(warnings,
+                         "there was no time or room for all the singular values: the rest of "
+                         "sigma is NaN, and rank leaves them out"));
 }

@@ -7,7 +7,7 @@
 
 /* A time limit T ends by 1.2 T + 1 seconds. The model may use most of that allowance, and has
  * LEAST_SECONDS however late the solve ends. */
-static const double LIMIT_FACTOR = 1.15, LIMIT_SECONDS = 0.5, LEAST_SECONDS = 0.2;
+static const double LIMIT_FACTOR = 1.15, LIMIT_SECONDS = 0.7, LEAST_SECONDS = 0.2;
 
 bool system_solve(Problem *problem, const Start *start, const Monitor *monitor, Arena *arena,
                   Solution *solution, double *deadline) {
