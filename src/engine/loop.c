@@ -125,6 +125,8 @@ static bool check(Loop *l, Runner *r, bool is_kept, double *shortfall) {
     if (!r->method->propose(r->self, &proposal))
         return false;
     *shortfall = proposal.shortfall > 0 ? proposal.shortfall : NAN;
+    if (proposal.batch)
+        return solver_prove_batch(s, r->method, r->self, proposal.batch);
     if (!proposal.point.variables)
         return solver_try_rays(s, &proposal, INT64_MAX);
     bool is_main = r == &l->main;
@@ -289,7 +291,7 @@ static bool conclude(Loop *l) {
     if (wants_more && l->main.self && l->headway != SPENT && !check_last_point(l))
         return false;
     stop_main(l);
-    return solver_is_proved(s) || solver_settle(s, l->main.method->layout);
+    return solver_is_proved(s) || l->task->path || solver_settle(s, l->main.method->layout);
 }
 
 bool loop_run(Solver *s, const Method *first) {

@@ -49,6 +49,10 @@ bool loop_run(Solver *solver, const Method *first);
  * method on. That ends the solve, unless they turn out to be no outliers. */
 bool clipping_run(Solver *solver, const Method *first);
 
+/* lasso_path.c: has the points of a path judged, and tells the method. That ends the solve once
+ * every penalty is proved, or one cannot be. False on an error. */
+bool solver_prove_batch(Solver *solver, const Method *method, void *self, struct LassoBatch *batch);
+
 /* answer.c. All are false on an error. */
 
 /* Has the point judged, and makes it the answer; its multipliers are changed. */

@@ -54,7 +54,20 @@ static bool report(void *context, const Progress *progress) {
     return sequence->stop != STATUS_INTERRUPTED;
 }
 
+Monitor sequence_monitor(Sequence *sequence) {
+    return (Monitor){.report = report, .context = sequence};
+}
+
+Settings sequence_settings_left(const Sequence *sequence, const Settings *settings) {
+    Settings left = settings ? *settings : *sequence->settings;
+    left.max_iter =
+        sequence->stop == STATUS_OPTIMAL ? index_min(left.max_iter, steps_left(sequence)) : 0;
+    left.time_limit = sequence_seconds_left(sequence);
+    return left;
+}
+
 void sequence_add_solve(Sequence *sequence, const Solution *solution) {
+    sequence->counts = add_counts(sequence->counts, solution->counts);
     for (Index k = 0; k < solution->methods.count; k++)
         method_names_add(&sequence->methods, solution->methods.names[k]);
     sequence->done++;
@@ -68,13 +81,10 @@ void sequence_add_solve(Sequence *sequence, const Solution *solution) {
 bool sequence_solve_in(Sequence *sequence, Series *series, const Model *model,
                        const Settings *settings, const Point *start, Arena *arena,
                        Solution *solution) {
-    Settings left = settings ? *settings : *sequence->settings;
-    left.max_iter = index_max(index_min(left.max_iter, steps_left(sequence)), 1);
-    left.time_limit = sequence_seconds_left(sequence);
-    Monitor monitor = {.report = report, .context = sequence};
+    Settings left = sequence_settings_left(sequence, settings);
+    Monitor monitor = sequence_monitor(sequence);
     if (!engine_solve_in(series, model, &left, start, &monitor, arena, solution))
         return false;
-    sequence->counts = add_counts(sequence->counts, solution->counts);
     sequence_add_solve(sequence, solution);
     return true;
 }

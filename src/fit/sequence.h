@@ -41,11 +41,13 @@ bool sequence_solve_in(Sequence *sequence, Series *series, const Model *model,
  * whether it continues. */
 bool sequence_count_step(Sequence *sequence);
 
-/* For solves that run side by side, whose caller keeps `counts` and lets one thread in at a time.
- * The first tells the monitor of a step, with the counts given. The second notes a solve's methods,
- * and whether a limit ended it. */
-void sequence_report(Sequence *sequence, const Progress *progress);
+/* The parts of sequence_solve, for a caller that reaches the engine in another way. */
+Settings sequence_settings_left(const Sequence *sequence, const Settings *settings);
+Monitor sequence_monitor(Sequence *sequence);
 void sequence_add_solve(Sequence *sequence, const Solution *solution);
+
+/* Tells the monitor of a step with the counts given, and notes an interrupt. */
+void sequence_report(Sequence *sequence, const Progress *progress);
 
 /* Gives the solution that stands for them all the steps and the time of all, and the status of a
  * limit or an interrupt. */

@@ -39,7 +39,8 @@ typedef struct {
     Point point;           /* with every multiplier that is kept; the proof may change those */
     const Matrix *farkas;  /* multipliers that may show the constraints to be infeasible */
     const Matrix *descent; /* a direction in which the objective may fall for ever from the point */
-    double shortfall;      /* without a point: by what factor the method sees that it would fail */
+    struct LassoBatch *batch; /* in place of a point, on a path: those of its next penalties */
+    double shortfall; /* without a point: by what factor the method sees that it would fail */
 } Proposal;
 
 /* How a method's points are held. */

@@ -7,6 +7,8 @@
 #include "proof/prover.h"
 #include "proof/scales.h"
 
+typedef struct PathTask PathTask;
+
 typedef struct {
     Settings *settings;
     Series *series; /* or NULL */
@@ -17,6 +19,7 @@ typedef struct {
     const Form *form;     /* the same */
     Reduction *presolved; /* after the steps that help every method; see task_presolve */
     Prover *prover;       /* for its facts of the data; the loop alone gives it points to prove */
+    PathTask *path;       /* if the model is to be solved at many penalties; else NULL */
 
     const Point *start;    /* the caller's, or where the method before left off; or NULL */
     const Point *position; /* for a finisher: where the steps stand, or NULL */

@@ -56,8 +56,9 @@
  * factor's condition. */
 #define FACTOR_ROUNDING (100 * DBL_EPSILON)
 
-/* A lasso path judges an unpenalised column a by itself: <a, y> counts as 0 beside |a| |y|. */
-#define COLUMN_BALANCE 1e-12
+/* A lasso path bounds the condition of its unpenalised columns from their Gram matrix, which tells
+ * no more than this. Beyond it each penalty goes to the general proof. */
+#define MOST_GRAM_CONDITION 1e5
 
 /* The gap and the infeasibility */
 

@@ -1,7 +1,7 @@
-/* The lasso's own solver and its paths, against the plain iterate and the common proof. */
+/* The lasso's own solver and its paths, against FALC and the common proof. */
+#include "engine/lasso_path.h"
 #include "linalg/cholesky.h"
 #include "linalg/vector.h"
-#include "methods/lasso/path.h"
 #include "support/fast_paths.h"
 
 #include <math.h>
@@ -31,7 +31,7 @@ static void a_factor_follows_its_columns(void **state) {
     assert_all_close(factor.order, image, x, 1e-10);
 }
 
-enum { INTERCEPT = 1, WEIGHTS = 2, RIDGE = 4, SIGN = 8, SPARSE = 16, VARIANTS = 32 };
+enum { INTERCEPT = 1, WEIGHTS = 2, RIDGE = 4, SIGN = 8, SPARSE = 16, GROUPS = 32, VARIANTS = 64 };
 
 /* The norm is the first term, and the fit the second. */
 static Model elastic_net(Fixture *f, const Matrix *a, const Matrix *b, int variant) {
@@ -48,7 +48,14 @@ static Model elastic_net(Fixture *f, const Matrix *a, const Matrix *b, int varia
         weights->values[1] = 0;
         scaled = expr_apply(&OP_SCALE, (OperatorArgs){.matrix = weights}, x, &f->arena);
     }
-    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = 1}, scaled, NULL);
+    FunctionSpec norm = {.kind = &FN_L1, .weight = 1};
+    if (variant & GROUPS) { /* of uneven sizes, and interleaved */
+        Matrix *labels = test_matrix(f, a->shape.cols, 1);
+        for (Index j = 0; j < labels->count; j++)
+            labels->values[j] = j == 2 ? -1 : (double)(j % (1 + labels->count / 4));
+        norm = (FunctionSpec){.kind = &FN_GROUPS, .weight = 1, .labels = labels};
+    }
+    test_term(f, &model, norm, scaled, NULL);
     test_term(f, &model, (FunctionSpec){.kind = &FN_SUM_SQUARES, .weight = 0.7},
               expr_sum(parts, parts[1] ? 2 : 1, &f->arena), b);
     if (variant & RIDGE)
@@ -64,7 +71,7 @@ static Model random_net(Fixture *f, Shape shape, int variant) {
     return elastic_net(f, a, test_matrix(f, shape.rows, 1), variant);
 }
 
-static void every_variant_agrees_with_the_plain_iterate(void **state) {
+static void every_variant_agrees_with_falc(void **state) {
     Fixture *f = *state;
     for (int variant = 0; variant < VARIANTS; variant++) {
         Model model = random_net(f, variant % 3 ? (Shape){25, 130} : (Shape){50, 12}, variant);
@@ -72,7 +79,7 @@ static void every_variant_agrees_with_the_plain_iterate(void **state) {
     }
 }
 
-static void weights_on_the_rows_agree_with_the_plain_iterate(void **state) {
+static void weights_on_the_rows_agree_with_falc(void **state) {
     enum { ROWS = 30 };
     Fixture *f = *state;
     for (int variant = 0; variant < VARIANTS; variant += 7) {
@@ -124,8 +131,43 @@ static void a_large_sparse_support_is_found_by_sweeps(void **state) {
     assert_proved_at_once(f, &model, 1e-6);
 }
 
-static bool always(void *context) {
-    return context == NULL;
+static void uncentred_and_large_groups_take_few_steps(void **state) {
+    enum { ROWS = 150, COLUMNS = 400 };
+    Fixture *f = *state;
+    Matrix *a = test_matrix(f, ROWS, COLUMNS), *labels = test_matrix(f, COLUMNS, 1);
+    for (Index k = 0; k < a->count; k++)
+        a->values[k] += 1000;
+    for (Index j = 0; j < COLUMNS; j++)
+        labels->values[j] = j < 200 ? 0 : floor((double)j / 5);
+    Model model = elastic_net(f, a, test_matrix(f, ROWS, 1), INTERCEPT | GROUPS);
+    model.terms[0].function.labels = labels;
+    model.terms[0].function.weight = 20;
+    Solution solution = test_prove(f, &model, settings_at(1e-8));
+    assert_int_equal(solution.methods.count, 1);
+    assert_in_range(solution.counts.iterations, 1, 50);
+}
+
+/* From 0. `part` is the model without the fold. */
+static LassoStretch solve_path(Fixture *f, const LassoPath *path, const Model *part, Index fold,
+                               const double *penalties) {
+    Index n = path->whole.a.shape.cols;
+    Settings settings = settings_at(1e-8);
+    LassoStretch s = {.count = path->count,
+                      .penalties = penalties,
+                      .start = test_zeros(f, n),
+                      .x = test_zeros(f, n * path->count),
+                      .certificates = ARENA_NEW(&f->arena, Certificate, path->count),
+                      .squares = test_zeros(f, path->count)};
+    Solution outcome;
+    assert_true(lasso_path_solve(path, part, fold, &settings, NULL, &f->error, &s, &outcome));
+    assert_int_equal(outcome.status == STATUS_OPTIMAL, s.proved == s.count);
+    return s;
+}
+
+static LassoPath prepare_path(Fixture *f, const Model *model, LassoPath path) {
+    Settings settings = settings_default();
+    assert_true(lasso_path_prepare(model, &settings, &f->arena, &path));
+    return path;
 }
 
 static Model without_fold(Fixture *f, const Model *model, const Index *fold_of, Index fold) {
@@ -159,14 +201,14 @@ static double objective_at(Fixture *f, const Model *model, double *x) {
 }
 
 /* Each penalty has the objective that the common proof finds, and no bound above the optimum. */
-static void check_stretch(Fixture *f, Model *whole, Model *part, const Stretch *s, Index n) {
+static void check_stretch(Fixture *f, Model *whole, Model *part, const LassoStretch *s, Index n) {
     assert_int_equal(s->proved, s->count);
     for (Index k = 0; k < s->count; k++) {
         whole->terms[0].function.weight = part->terms[0].function.weight = s->penalties[k];
         double objective = objective_at(f, part, s->x + k * n);
         double optimum = test_prove(f, part, settings_at(1e-10)).certificate.objective;
-        assert_close(s->gaps[k].objective, objective, 1e-10);
-        assert_true(objective * (1 - s->gaps[k].gap) <= optimum * (1 + 1e-12));
+        assert_close(s->certificates[k].objective, objective, 1e-10);
+        assert_true(s->certificates[k].dual_bound <= optimum * (1 + 1e-12));
         double held_out = (objective_at(f, whole, s->x + k * n) - objective) / 0.7;
         assert_close(s->squares[k], held_out, 1e-9);
     }
@@ -176,7 +218,6 @@ static void check_stretch(Fixture *f, Model *whole, Model *part, const Stretch *
 static void a_path_proves_each_penalty_of_each_fold(void **state) {
     enum { ROWS = 60, FOLDS = 3, COUNT = 9 };
     Fixture *f = *state;
-    Settings settings = settings_at(1e-8);
     double penalties[COUNT];
     Index fold_of[ROWS];
     for (Index k = 0; k < COUNT; k++)
@@ -186,18 +227,11 @@ static void a_path_proves_each_penalty_of_each_fold(void **state) {
     for (int variant = 0; variant < VARIANTS; variant++) {
         bool is_tall = variant % 3 != 0;
         Model model = random_net(f, (Shape){ROWS, is_tall ? 8 : 140}, variant);
-        LassoPath path = {COUNT, FOLDS, fold_of, &settings, {always, NULL}};
-        assert_true(lasso_path_prepare(&model, &f->arena, &path));
+        LassoPath path = prepare_path(f, &model, (LassoPath){COUNT, FOLDS, fold_of});
         assert_true(variant & SPARSE || (path.grams.order > 0) == is_tall);
         Index n = path.whole.a.shape.cols, fold = variant % (FOLDS + 2) % (FOLDS + 1) - 1;
         Model part = without_fold(f, &model, fold_of, fold);
-        Stretch s = {.count = COUNT,
-                     .penalties = penalties,
-                     .start = test_zeros(f, n),
-                     .x = test_zeros(f, n * COUNT),
-                     .gaps = ARENA_NEW(&f->arena, LassoGap, COUNT),
-                     .squares = test_zeros(f, COUNT)};
-        assert_true(lasso_path_fit(&path, &part, fold, &f->error, &s));
+        LassoStretch s = solve_path(f, &path, &part, fold, penalties);
         check_stretch(f, &model, &part, &s, n);
     }
 }
@@ -209,43 +243,57 @@ static void a_gram_matrix_stands_in_for_dependent_columns_unless_they_are_free(v
     vector_fill((Index)2 * ROWS, 3, a->values);
     for (int variant = INTERCEPT; variant <= (INTERCEPT | WEIGHTS); variant += WEIGHTS) {
         Model model = elastic_net(f, a, test_matrix(f, ROWS, 1), variant);
-        Settings settings = settings_at(1e-8);
-        LassoPath path = {COUNT, .settings = &settings, .permit = {always, NULL}};
-        assert_true(lasso_path_prepare(&model, &f->arena, &path));
+        LassoPath path = prepare_path(f, &model, (LassoPath){COUNT});
         Lasso small = path.whole;
         assert_int_equal(grams_stand_in(&path.grams, NONE, &f->arena, &small),
                          !(variant & WEIGHTS));
-        Stretch s = {.count = COUNT,
-                     .penalties = (double[COUNT]){4, 2, 1},
-                     .start = test_zeros(f, COLUMNS + 1),
-                     .x = test_zeros(f, (Index)(COLUMNS + 1) * COUNT),
-                     .gaps = ARENA_NEW(&f->arena, LassoGap, COUNT),
-                     .squares = test_zeros(f, COUNT)};
-        assert_true(lasso_path_fit(&path, &model, NONE, &f->error, &s));
-        check_stretch(f, &model, &model, &s, COLUMNS + 1);
+        LassoStretch s = solve_path(f, &path, &model, NONE, (double[COUNT]){4, 2, 1});
+        if (variant & WEIGHTS) /* they are left to the general proof */
+            assert_int_equal(s.proved, 0);
+        else
+            check_stretch(f, &model, &model, &s, COLUMNS + 1);
     }
 }
 
-/* Its square overflows, and its pull is then no number. */
+/* Its square overflows, and its correlation is then no number. */
 static void a_path_proves_nothing_that_ignores_a_huge_column(void **state) {
     enum { ROWS = 5, COLUMNS = 8 };
     Fixture *f = *state;
     Matrix *a = test_matrix(f, ROWS, COLUMNS);
     vector_scale(ROWS, 1e160, a->values, a->values);
     Model model = elastic_net(f, a, test_matrix(f, ROWS, 1), 0);
-    Settings settings = settings_at(1e-8);
-    LassoPath path = {1, .settings = &settings, .permit = {always, NULL}};
-    assert_true(lasso_path_prepare(&model, &f->arena, &path));
-    Stretch s = {.count = 1,
-                 .penalties = &(double){100},
-                 .start = test_zeros(f, COLUMNS),
-                 .x = test_zeros(f, COLUMNS),
-                 .gaps = &(LassoGap){0}};
-    assert_true(lasso_path_fit(&path, &model, NONE, &f->error, &s));
+    LassoPath path = prepare_path(f, &model, (LassoPath){1});
+    LassoStretch s = solve_path(f, &path, &model, NONE, &(double){100});
     assert_true(s.proved == 0 || s.x[0] != 0);
 }
 
-static void complex_data_is_left_to_the_plain_iterate(void **state) {
+/* The second column is free. Beside the intercept, an offset in it changes nothing. */
+static void nearly_dependent_free_columns_never_lift_a_bound(void **state) {
+    enum { ROWS = 40, COLUMNS = 5, COUNT = 3 };
+    static const double PENALTIES[COUNT] = {8, 2, 0.5};
+    Fixture *f = *state;
+    Matrix *a = test_matrix(f, ROWS, COLUMNS), *b = test_matrix(f, ROWS, 1);
+    double *second = a->values + ROWS, optima[COUNT], offset = 0;
+    for (Index i = 0; i < ROWS; i++)
+        second[i] = round(5 * b->values[i]);
+    for (int digits = 0; digits <= 14; digits += 2) {
+        for (Index i = 0; i < ROWS; i++)
+            second[i] += pow(10, digits) - offset;
+        offset = pow(10, digits);
+        Random seed = f->random;
+        Model model = elastic_net(f, a, b, INTERCEPT | WEIGHTS);
+        f->random = seed; /* the same weights each time */
+        LassoPath path = prepare_path(f, &model, (LassoPath){COUNT});
+        LassoStretch s = solve_path(f, &path, &model, NONE, PENALTIES);
+        assert_true(digits > 2 || s.proved == COUNT);
+        for (Index k = 0; k < s.proved; k++) {
+            optima[k] = digits == 0 ? s.certificates[k].objective : optima[k];
+            assert_true(s.certificates[k].dual_bound <= optima[k] * (1 + 1e-11));
+        }
+    }
+}
+
+static void complex_data_is_left_to_falc(void **state) {
     Fixture *f = *state;
     Model model = {0};
     const Expr *x = model_add_variable(&model, "x", test_shape(f, (Shape){6, 1}), &f->arena);
@@ -258,15 +306,17 @@ static void complex_data_is_left_to_the_plain_iterate(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(a_factor_follows_its_columns),
-        FIXTURE_TEST(every_variant_agrees_with_the_plain_iterate),
-        FIXTURE_TEST(weights_on_the_rows_agree_with_the_plain_iterate),
+        FIXTURE_TEST(every_variant_agrees_with_falc),
+        FIXTURE_TEST(weights_on_the_rows_agree_with_falc),
         FIXTURE_TEST(dependent_and_badly_scaled_columns_are_solved),
         FIXTURE_TEST(a_support_may_fill_the_rows),
         FIXTURE_TEST(a_large_sparse_support_is_found_by_sweeps),
+        FIXTURE_TEST(uncentred_and_large_groups_take_few_steps),
+        FIXTURE_TEST(nearly_dependent_free_columns_never_lift_a_bound),
         FIXTURE_TEST(a_path_proves_each_penalty_of_each_fold),
         FIXTURE_TEST(a_gram_matrix_stands_in_for_dependent_columns_unless_they_are_free),
         FIXTURE_TEST(a_path_proves_nothing_that_ignores_a_huge_column),
-        BOTH_FIELDS_TEST(complex_data_is_left_to_the_plain_iterate),
+        BOTH_FIELDS_TEST(complex_data_is_left_to_falc),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

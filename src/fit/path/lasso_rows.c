@@ -1,5 +1,5 @@
 /* A lasso's rows, which its method solves many at a time, one fit after another. */
-#include "engine/iterate/lasso/path.h"
+#include "engine/lasso_path.h"
 #include "fit/path/table.h"
 #include "linalg/vector.h"
 
@@ -12,20 +12,18 @@ typedef struct {
     PenaltyPath *path;
     Sequence *sequence;
     LassoPath lasso;
-    Stretch stretch;
+    LassoStretch stretch;
+    double *start;
     Value *variables;
 } LassoRows;
 
-static bool count_step(void *sequence) {
-    return sequence_count_step(sequence);
-}
-
 static bool create(LassoRows *r, Index length, Arena *arena) {
     Index n = r->lasso.whole.a.shape.cols;
-    r->stretch = (Stretch){.start = arena_doubles(arena, n),
-                           .x = arena_doubles(arena, n * length),
-                           .gaps = ARENA_NEW(arena, LassoGap, length),
-                           .squares = arena_doubles(arena, length)};
+    r->start = arena_doubles(arena, n);
+    r->stretch = (LassoStretch){.start = r->start,
+                                .x = arena_doubles(arena, n * length),
+                                .certificates = ARENA_NEW(arena, Certificate, length),
+                                .squares = arena_doubles(arena, length)};
     r->variables = ARENA_NEW(arena, Value, r->path->history_count);
     return !arena->exhausted;
 }
@@ -47,32 +45,33 @@ static void record_fit(const LassoRows *r, Index k) {
     double *x = r->stretch.x + k * r->lasso.whole.a.shape.cols;
     for (Index j = 0; j < model->variable_count; x += r->variables[j++].dense.count)
         r->variables[j].dense = matrix_view(model->variables[j].shape, x);
-    LassoGap found = r->stretch.gaps[k];
     path_record_fit(r->path, r->path->whole.solved, &(Point){.variables = r->variables},
-                    &(Certificate){.objective = found.objective, .gap = found.gap});
+                    &r->stretch.certificates[k]);
 }
 
 /* Takes the fit without a fold, or the whole for NONE, up to the row `end` if it can. */
 static bool advance(LassoRows *r, Index fold, Index end, Error *error) {
     PenaltyPath *path = r->path;
     PathFit *fit = fold == NONE ? &path->whole : &path->training[fold];
-    Stretch *s = &r->stretch;
+    LassoStretch *s = &r->stretch;
     if (fit->solved >= end || !sequence_continues(r->sequence))
         return true;
     s->count = end - fit->solved;
     s->penalties = path->table[PATH_PENALTY] + fit->solved;
-    s->keeps_start = fold == NONE && fit->solved == 0;
-    s->proved = 0;
-    set_start(path, s->start);
+    set_start(path, r->start);
     path_fit_set_penalty(fit, 1);
-    if (!lasso_path_fit(&r->lasso, &fit->model, fold, error, s))
+    Settings left = sequence_settings_left(r->sequence, NULL);
+    Monitor monitor = sequence_monitor(r->sequence);
+    Solution outcome;
+    if (!lasso_path_solve(&r->lasso, &fit->model, fold, &left, &monitor, error, s, &outcome))
         return false;
+    sequence_add_solve(r->sequence, &outcome);
     for (Index k = 0; k < s->proved; k++)
         if (fold == NONE)
             record_fit(r, k);
         else
             path_record_fold(path, fold, s->squares[k]);
-    r->sequence->done += s->proved;
+    r->sequence->done += s->proved - 1;
     return true;
 }
 
@@ -81,9 +80,9 @@ static bool advance(LassoRows *r, Index fold, Index end, Error *error) {
 static bool solve_rows(LassoRows *r, Arena *arena) {
     PenaltyPath *path = r->path;
     path_fit_set_penalty(&path->whole, 1);
-    if (!lasso_path_prepare(&path->whole.model, arena, &r->lasso))
+    Settings left = sequence_settings_left(r->sequence, NULL);
+    if (!lasso_path_prepare(&path->whole.model, &left, arena, &r->lasso))
         return !arena->exhausted;
-    method_names_add(&r->sequence->methods, "lasso");
     bool is_long = r->lasso.entries * (double)path->folds.count > LONG_JOB;
     Index length = is_long ? SHORT_STRETCH : r->lasso.count;
     if (!create(r, length, arena))
@@ -109,9 +108,7 @@ bool path_solve_as_lasso(PenaltyPath *path, Sequence *sequence, Error *error) {
                       .sequence = sequence,
                       .lasso = {.count = path->count - path->rows,
                                 .folds = path->folds.count,
-                                .fold_of = path->folds.of_sample,
-                                .settings = settings,
-                                .permit = {count_step, sequence}}};
+                                .fold_of = path->folds.of_sample}};
     Arena scratch = arena_create(error);
     bool solved = solve_rows(&rows, &scratch);
     arena_free(&scratch);

@@ -1,6 +1,6 @@
 #include "fit/path/penalty_path.h"
 
-#include "engine/iterate/lasso/path.h"
+#include "engine/lasso_path.h"
 #include "linalg/vector.h"
 
 #include <math.h>

@@ -179,10 +179,11 @@ static bool store(ResponseQueue *q, Index k, const Solution *solution) {
                               &joint->point.variables[j].dense);
     for (Index i = 0; stored && i < model->term_count; i++)
         stored = store_column(q, &solution->point.duals[i], k, &joint->point.duals[i]);
-    Counts *most = &q->sequence->counts;
-    most->iterations = index_max(most->iterations, solution->counts.iterations);
-    most->outer_iterations = index_max(most->outer_iterations, solution->counts.outer_iterations);
+    Counts before = q->sequence->counts, own = solution->counts;
     sequence_add_solve(q->sequence, solution);
+    q->sequence->counts =
+        (Counts){.outer_iterations = index_max(before.outer_iterations, own.outer_iterations),
+                 .iterations = index_max(before.iterations, own.iterations)};
     pthread_mutex_unlock(&q->lock);
     q->outcomes[k] = (Outcome){solution->status, solution->certificate};
     return stored;

@@ -1,5 +1,5 @@
 /* A round takes Newton's step on the support as far as the signs allow, lets go of the entry that
- * reached 0, and goes on until a step is whole. Then the entries that pull hardest come in. Every
+ * reached 0, and goes on until a step is whole. Then the most correlated entries come in. Every
  * round lowers the objective, so no support comes twice. A dependent column needs no care: the
  * damped factor sends the step along the null direction until another entry leaves. A whole step
  * leaves no slope on the support, which is taken on trust while entries keep coming in. Otherwise
@@ -18,6 +18,7 @@ enum {
     MAX_REFINEMENTS = 8, /* rounds in a row on one support */
     ROUNDS_ON_TRUST = 6,
     ROUNDS_A_STEP = 8,
+    PANELS_A_STEP = 20,
 };
 static const double BLOCKED_SPEED = 4; /* of the factor's products over a sweep's */
 
@@ -42,10 +43,12 @@ double active_set_cost(const ActiveSet *set, Index size, double length, bool is_
     return size > MAX_SUPPORT ? INFINITY : products + growth + k * k;
 }
 
-/* Brings the factor up to the columns that were added to the support. */
+/* Brings the factor up to the columns that were added to the support, or a step nearer. */
 static bool extend_factor(ActiveSet *set, const Lasso *lasso) {
     Index rows = lasso->a.shape.rows;
-    for (Index first; (first = set->factor.order) < set->support.count;) {
+    for (Index panels = 0; panels < PANELS_A_STEP && set->factor.order < set->support.count;
+         panels++) {
+        Index first = set->factor.order;
         Index width = index_min(PANEL, set->support.count - first), order = first + width;
         double *panel = buffer_reserve(&set->panel, rows * width, set->arena);
         double *products = buffer_reserve(&set->products, order * width, set->arena);
@@ -56,7 +59,8 @@ static bool extend_factor(ActiveSet *set, const Lasso *lasso) {
             column_add(lasso->a.columns[set->support.at[first + k]], 1, panel + k * rows);
         design_correlate(&lasso->a, (Subset){order, set->support.at}, width, panel, products);
         for (Index k = 0; k < width; k++)
-            products[first + k + k * order] += lasso->charges[set->support.at[first + k]].ridge;
+            products[first + k + k * order] +=
+                lasso->regularisers[set->support.at[first + k]].ridge;
         if (!cholesky_append(&set->factor, width, products, set->arena))
             return false;
     }
@@ -142,18 +146,19 @@ static void descend(ActiveSet *set, Estimate *e) {
 /* How far an optimality condition may be missed. */
 typedef struct {
     double of_threshold, of_norm;
-} Slack;
+} Allowance;
 
-static Slack slack_of(const Estimate *e, double accuracy) {
-    return (Slack){accuracy, GRADIENT_ROUNDING * vector_norm(e->lasso->a.shape.rows, e->residual)};
+static Allowance slack_of(const Estimate *e, double accuracy) {
+    return (Allowance){accuracy,
+                       GRADIENT_ROUNDING * vector_norm(e->lasso->a.shape.rows, e->residual)};
 }
 
-static double slack_at(Slack slack, const Estimate *e, Index j) {
-    return slack.of_threshold * estimate_threshold(e, j) + slack.of_norm * e->norms[j];
+static double slack_at(Allowance slack, const Estimate *e, Index j) {
+    return slack.of_threshold * estimate_threshold(e, j) + slack.of_norm * e->lasso->norms[j];
 }
 
 /* Returns whether they have vanished. */
-static bool find_slopes(ActiveSet *set, const Estimate *e, Slack slack) {
+static bool find_slopes(ActiveSet *set, const Estimate *e, Allowance slack) {
     design_correlate(&e->lasso->a, set->support, 1, e->residual, set->direction);
     bool level = true;
     for (Index k = 0; k < set->support.count; k++) {
@@ -164,8 +169,9 @@ static bool find_slopes(ActiveSet *set, const Estimate *e, Slack slack) {
     return level;
 }
 
-/* Lists the entries at 0 that pull harder than their thresholds, by their places in `outside`. */
-static Index survey(ActiveSet *set, const Estimate *e, Subset columns, Slack slack) {
+/* Lists the entries at 0 whose correlations exceed their thresholds, by their places in `outside`.
+ */
+static Index survey(ActiveSet *set, const Estimate *e, Subset columns, Allowance slack) {
     Subset *outside = &set->outside;
     outside->count = 0;
     for (Index k = 0; k < columns.count; k++) {
@@ -176,10 +182,10 @@ static Index survey(ActiveSet *set, const Estimate *e, Subset columns, Slack sla
     Index count = 0;
     for (Index k = 0; k < outside->count; k++) {
         Index j = outside->at[k];
-        double excess =
-            charge_pull(e->lasso->charges[j], set->gradient[k]) - estimate_threshold(e, j);
+        double excess = regulariser_correlation(e->lasso->regularisers[j], set->gradient[k]) -
+                        estimate_threshold(e, j);
         if (excess > slack_at(slack, e, j))
-            set->newcomers[count++] = (Ranked){excess / e->norms[j], k};
+            set->newcomers[count++] = (Ranked){excess / e->lasso->norms[j], k};
     }
     return count;
 }
@@ -209,30 +215,48 @@ static uint64_t fingerprint(const ActiveSet *set) {
     return sum;
 }
 
-bool active_set_solve(ActiveSet *set, Estimate *e, Subset columns, double accuracy, Permit permit) {
+void active_set_clear(ActiveSet *set) {
+    set->factor.order = 0;
+    while (set->support.count > 0)
+        dismiss(set, set->support.count - 1);
+}
+
+bool active_set_begin(ActiveSet *set, const Estimate *e, Subset columns) {
+    set->columns = columns;
+    set->rounds = set->refinements = 0;
+    set->fingerprint = 0;
     if (!follow(set, e, columns))
         return false;
-    find_slopes(set, e, (Slack){0});
-    Index most_rounds = 100 + 2 * index_min(columns.count, e->lasso->a.shape.rows);
-    uint64_t before = 0;
-    for (Index round = 1, refinements = 0; round <= most_rounds; round++) {
+    find_slopes(set, e, (Allowance){0});
+    return true;
+}
+
+/* With the factor up to date. */
+static Convergence take_round(ActiveSet *set, Estimate *e, double accuracy) {
+    descend(set, e);
+    Allowance slack = slack_of(e, accuracy);
+    Index candidates = survey(set, e, set->columns, slack);
+    uint64_t now = fingerprint(set);
+    set->refinements = now == set->fingerprint ? set->refinements + 1 : 0;
+    set->fingerprint = now;
+    bool trusts = ++set->rounds <= ROUNDS_ON_TRUST && candidates > 0 && set->refinements == 0;
+    for (Index k = 0; trusts && k < set->support.count; k++)
+        set->slope[set->support.at[k]] = 0;
+    bool level = !trusts && find_slopes(set, e, slack);
+    if ((level && candidates == 0) || set->refinements == MAX_REFINEMENTS)
+        return CONVERGED;
+    Index most_rounds = 100 + 2 * index_min(set->columns.count, e->lasso->a.shape.rows);
+    return set->rounds < most_rounds && take_in(set, e, candidates) ? UNFINISHED : GAVE_UP;
+}
+
+Convergence active_set_advance(ActiveSet *set, Estimate *e, double accuracy) {
+    Convergence state = UNFINISHED;
+    for (Index round = 0; state == UNFINISHED && round < ROUNDS_A_STEP; round++) {
         if (!extend_factor(set, e->lasso))
-            return false;
-        descend(set, e);
-        Slack slack = slack_of(e, accuracy);
-        Index candidates = survey(set, e, columns, slack);
-        uint64_t now = fingerprint(set);
-        refinements = now == before ? refinements + 1 : 0;
-        before = now;
-        bool trusts = candidates > 0 && refinements == 0 && round <= ROUNDS_ON_TRUST;
-        for (Index k = 0; trusts && k < set->support.count; k++)
-            set->slope[set->support.at[k]] = 0;
-        bool level = !trusts && find_slopes(set, e, slack);
-        if ((level && candidates == 0) || refinements == MAX_REFINEMENTS)
-            return true;
-        if ((round % ROUNDS_A_STEP == 0 && !permit.goes_on(permit.context)) ||
-            !take_in(set, e, candidates))
-            return false;
+            return GAVE_UP;
+        if (set->factor.order < set->support.count)
+            break;
+        state = take_round(set, e, accuracy);
     }
-    return false;
+    return state;
 }

@@ -7,7 +7,7 @@
 #include "base/buffer.h"
 #include "base/ranking.h"
 #include "linalg/cholesky.h"
-#include "methods/lasso/lasso.h"
+#include "methods/lasso/estimate.h"
 
 static const double GRADIENT_ROUNDING = 2e-15; /* beside |a_j| |residual| */
 
@@ -21,6 +21,10 @@ typedef struct {
     double *gradient, *direction, *moves;
     Ranked *newcomers;
     Buffer panel, products;
+
+    Subset columns; /* of the present solve */
+    Index rounds, refinements;
+    uint64_t fingerprint; /* of the support after the last round */
 } ActiveSet;
 
 bool active_set_create(Index columns, Arena *arena, ActiveSet *set);
@@ -29,8 +33,15 @@ bool active_set_create(Index columns, Arena *arena, ActiveSet *set);
  * values each. Infinite if the factor would be too large. */
 double active_set_cost(const ActiveSet *set, Index size, double length, bool is_sparse);
 
-/* Minimises over these columns, until each optimality condition holds to `accuracy` or to
- * rounding. False if it gave up or was stopped; the estimate is then no worse than before. */
-bool active_set_solve(ActiveSet *set, Estimate *e, Subset columns, double accuracy, Permit permit);
+/* For when the columns themselves have changed. */
+void active_set_clear(ActiveSet *set);
+
+/* Sets out to minimise over these columns, which are borrowed. False if the support is too large.
+ */
+bool active_set_begin(ActiveSet *set, const Estimate *e, Subset columns);
+
+/* A few rounds, which leave the estimate no worse. It has converged once each optimality condition
+ * holds to `accuracy` or to rounding. */
+Convergence active_set_advance(ActiveSet *set, Estimate *e, double accuracy);
 
 #endif

@@ -1,26 +1,28 @@
-/* The certificate, worked out for the elastic net. It takes A^T y as given, so that one pass over A
- * can serve many penalties, and a subset of the columns, so that it can judge a working set. */
+/* The relative gaps that the lasso's method steers by. They prove nothing. */
 #ifndef FALC_METHODS_LASSO_GAP_H
 #define FALC_METHODS_LASSO_GAP_H
 
-#include "methods/lasso/lasso.h"
+#include "base/vectorised.h"
+#include "proof/lasso/evaluator.h"
+#include "proof/tolerances.h"
 
-typedef struct {
-    double objective;
-    double gap;        /* relative */
-    double least_term; /* of fit, norms and ridge: its share of the objective, if it has any */
-    double blur;       /* what the lasso's blur may hide of the objective */
-    bool balanced;     /* in the weightless entries, without which the gap is only an estimate */
-} LassoGap;
+/* The share of the objective that its least term has, if that is not lost in rounding. */
+static inline double lasso_least_share(const LassoSums *sums) {
+    double terms[] = {sums->fit, sums->norms, sums->ridge}, least = 1;
+    for (Index k = 0; k < COUNT_OF(terms); k++)
+        if (terms[k] > LEAST_TERM_SHARE * lasso_objective(sums))
+            least = fmin(least, terms[k] / lasso_objective(sums));
+    return least;
+}
 
-/* Whether it is what `optimal` promises. */
-bool lasso_gap_holds(LassoGap found, double tol);
+static inline double lasso_gap(const LassoSums *sums) {
+    return relative(sums->width, lasso_objective(sums));
+}
 
-/* For steering: the gap, magnified where a small term has to be resolved. */
-double lasso_gap_to_close(LassoGap found);
-
-/* The multiplier y is the estimate's residual, and `gradient` is A^T y on the columns, which
- * include the support. `misfit` is A x - b, formed afresh for a proof. */
-LassoGap lasso_gap(const Estimate *e, Subset columns, const double *gradient, const double *misfit);
+/* The gap, magnified where a small term has to be resolved. */
+static inline double lasso_gap_to_close(const LassoSums *sums) {
+    static const double MOST_MAGNIFIED = 1e3; /* more would often ask for what rounding hides */
+    return lasso_gap(sums) * clamp(1 / (TERM_TOLS * lasso_least_share(sums)), 1, MOST_MAGNIFIED);
+}
 
 #endif

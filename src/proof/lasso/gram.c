@@ -1,4 +1,4 @@
-#include "methods/lasso/gram.h"
+#include "proof/lasso/gram.h"
 
 #include "base/vectorised.h"
 #include "linalg/blas.h"
@@ -54,13 +54,12 @@ static double damping(Index n) {
     return DAMPING * sqrt((double)n);
 }
 
-/* Charges keep the other entries from running off along a direction that is blurred. */
+/* Regularisers keep the other entries from running off along a direction that rounding hides. */
 static bool needs_full_rank(const Lasso *lasso, const double *squares) {
-    Index weightless = 0;
+    Index free_columns = 0;
     for (Index j = 0; j < lasso->a.shape.cols; j++)
-        weightless +=
-            squares[j] > 0 && lasso->charges[j].weight == 0 && lasso->charges[j].ridge == 0;
-    return weightless > 1;
+        free_columns += squares[j] > 0 && regulariser_is_free(lasso->regularisers[j]);
+    return free_columns > 1;
 }
 
 /* In place. A column that is 0, as a rare category's may be outside its fold, does no harm. And b
@@ -99,7 +98,7 @@ bool grams_stand_in(const Grams *g, Index fold, Arena *arena, Lasso *lasso) {
         columns[j] = (Column){r + j * n, NULL, n};
     lasso->a = (Design){{n, n - 1}, columns};
     lasso->b = columns[n - 1].values;
-    lasso->blur = sqrt((double)(g->rows + n)) * DBL_EPSILON / LEAST_OUTSIDE + damping(n);
+    lasso->rounding = sqrt((double)(g->rows + n)) * DBL_EPSILON / LEAST_OUTSIDE + damping(n);
     return true;
 }
 

@@ -1,9 +1,9 @@
 /* With R^T R the Gram matrix of [A b], |A x - b| = |R (x, -1)|. So a tall A is read once, and a
  * small square matrix then stands in for it, or for its rows outside any fold. */
-#ifndef FALC_METHODS_LASSO_GRAM_H
-#define FALC_METHODS_LASSO_GRAM_H
+#ifndef FALC_PROOF_LASSO_GRAM_H
+#define FALC_PROOF_LASSO_GRAM_H
 
-#include "methods/lasso/lasso.h"
+#include "model/lasso.h"
 
 typedef struct {
     Index rows, order, folds;

@@ -1,2 +1,0 @@
-/* Moved. */
-#include "methods/lasso/path.h"
