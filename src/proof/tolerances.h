@@ -103,6 +103,10 @@
 #define PROBE_LEAST_SHARE 1e-3
 #define MOST_PROBES 4
 
+/* Residuals are summed in twice the precision once their rounding errors, beside their data, reach
+ * this share of the tolerances. */
+#define PLAIN_RESIDUAL_SHARE 0.01
+
 /* A point is too large to prove anything if the rounding of its entries moves a residual by this
  * share of its data. That is not measured where it is foreseen to be so many times less. */
 #define MOST_RESIDUAL_ROUNDING 1e-5

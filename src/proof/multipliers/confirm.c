@@ -197,8 +197,9 @@ static void find_overshoot(const Duals *d, const Confirmation *c, Index term, do
     function_dual_overshoot(a->f, d->scratch, is_cone(d, term) ? 0 : -widening, d->scratch);
 }
 
-/* Puts the entries that lie outside on the edge. Those, and the others that are within rounding of
- * it, move no more: else each round would find new ones. */
+/* Puts the entries that lie outside on the edge, to move no more; and with them those that are
+ * within rounding of it, or each round would find new ones. A cone's are then exactly 0, and so
+ * leave no imbalance that the other rows cannot see. */
 static void hold_edge(Duals *d, Confirmation *c, Index term, double widening, double size) {
     const Atom *a = &d->form->atoms[term];
     bool absorbs = duals_is_absorber(d, term);
@@ -211,11 +212,16 @@ static void hold_edge(Duals *d, Confirmation *c, Index term, double widening, do
     }
     for (int sign = -1; sign <= 1; sign += 2) {
         find_overshoot(d, c, term, widening, c->trial, sign);
-        for (Index k = 0; k < a->size; k++)
-            if (d->scratch[k] != 0 && absorbs)
+        for (Index k = 0; k < a->size; k++) {
+            if (d->scratch[k] == 0)
+                continue;
+            if (absorbs)
                 held_columns(c)[column_of(d, a, k)] = 1;
-            else if (d->scratch[k] != 0)
+            else
                 c->held.weights[term][k] = 0;
+            if (is_cone(d, term))
+                d->y[term][k] = c->change[term][k] = 0;
+        }
     }
     function_dual_overshoot(a->f, d->y[term], 0, d->scratch);
     vector_combine(a->size, 1, d->y[term], -1, d->scratch, d->y[term]);

@@ -46,6 +46,9 @@ bool terms_break_down(void *self, const Point *point, const Certificate *certifi
                       Breakdown *parts);
 double terms_natural_size(void *self, Index i);
 
+/* Whether the rounding errors of some K x would matter beside its data. */
+bool terms_residuals_cancel(TermEvaluator *evaluator, const Point *point);
+
 /* As judge_gap. */
 double terms_gap(TermEvaluator *evaluator, double objective, double bound);
 

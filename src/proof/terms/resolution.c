@@ -115,15 +115,21 @@ static bool is_modest(const TermEvaluator *p, const Point *point) {
            MOST_RESIDUAL_ROUNDING * suggested;
 }
 
-/* The rounding errors of K x beside the atom's data, or beside what the other data make of it. */
-static double rounding_of(TermEvaluator *p, const Point *point, Index i) {
-    const Atom *a = &p->form->atoms[i];
+/* About the norm of the rounding errors of K x. */
+static double rounding_error(TermEvaluator *p, const Point *point, const Atom *a) {
     Arena scratch = arena_create(p->arena->error);
     Probe probe;
     double error = probe_create(p, point, a, &scratch, &probe)
                        ? DBL_EPSILON * vector_norm(a->size, probe_as_it_is(&probe))
                        : NAN;
     arena_free_scratch(&scratch, p->arena);
+    return error;
+}
+
+/* Those beside the atom's data, or beside what the other data make of it. */
+static double rounding_of(TermEvaluator *p, const Point *point, Index i) {
+    const Atom *a = &p->form->atoms[i];
+    double error = rounding_error(p, point, a);
     double size = a->offset ? vector_norm(a->size, p->winsor.atoms[i].offset) : 0;
     if (error > MOST_RESIDUAL_ROUNDING * size && scales_measure(p->form, &p->scales))
         size = fmax(size, p->scales.gains[i] * p->scales.point);
@@ -134,6 +140,15 @@ static double rounding_of(TermEvaluator *p, const Point *point, Index i) {
 static bool may_cancel(const TermEvaluator *p, Index i) {
     const Atom *a = &p->form->atoms[i];
     return !a->dropped && a->chain.variable == NONE && p->winsor.data[i].variable == NONE;
+}
+
+bool terms_residuals_cancel(TermEvaluator *p, const Point *point) {
+    double share = PLAIN_RESIDUAL_SHARE * fmin(p->settings->tol, p->settings->feas_tol);
+    for (Index i = 0, count = is_modest(p, point) ? 0 : p->form->atom_count; i < count; i++)
+        if (may_cancel(p, i) && p->data_scales[i] > 0 &&
+            rounding_error(p, point, &p->form->atoms[i]) > share * p->data_scales[i])
+            return true;
+    return false;
 }
 
 static bool measure_atoms(TermEvaluator *p, const Point *point, Resolution *r) {
