@@ -1,4 +1,5 @@
 # make test        every test: unit-test, cli-test, mpi-test, source-test and install-test
+# make rounding-test  the numerical tests, and more random models, in a build that rounds differently
 # make sanitize    unit-test and cli-test under AddressSanitizer and UndefinedBehaviorSanitizer
 
 PACKAGES_test = libcmocka-dev libmatio-dev bats jq parallel gnuplot-nox graphviz ffmpeg time locales procps git \
@@ -6,12 +7,14 @@ PACKAGES_test = libcmocka-dev libmatio-dev bats jq parallel gnuplot-nox graphviz
 	octave python3-pip python3-setuptools python3-venv python3-wheel \
 	$(PACKAGES_deb)
 PACKAGES_sanitize = $(PACKAGES_test)
+PACKAGES_rounding-test = $(PACKAGES_test)
 
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/unit/test_*.c)))
 UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
+CLI_TESTS := tests/cli
 BATS = FALC=$(abspath $(BUILD)/falc) bats --jobs $(shell nproc) --no-parallelize-within-files
 
-.PHONY: test unit-test cli-test source-test install-test sanitize
+.PHONY: test unit-test cli-test source-test install-test rounding-test sanitize
 
 $(BUILD)/libsupport.a: $(UNIT_SUPPORT)
 
@@ -37,13 +40,21 @@ unit-test: $(UNIT_TESTS)
 		[ -z "$$failed" ] || { echo "Failed:$$failed" >&2; exit 1; }
 
 cli-test: $(BUILD)/falc
-	$(BATS) tests/cli
+	$(BATS) $(CLI_TESTS)
 
 source-test:
 	$(BATS) tests/source
 
 install-test: $(BUILD)/falc man
 	$(BATS) tests/install
+
+# Narrow vectors sum in another order, and no product is fused with a sum.
+OTHER_ROUNDING := BUILD=$(BUILD)/rounding CFLAGS='-O2 -ffp-contract=off -DFALC_ONE_WIDTH'
+NUMERICAL := completion complex_data engine examples fitting low_rank regression scaling systems wild
+
+rounding-test:
+	@FALC_MODELS=1000 $(MAKE) $(OTHER_ROUNDING) unit-test
+	@$(MAKE) $(OTHER_ROUNDING) cli-test CLI_TESTS='$(NUMERICAL:%=tests/cli/%.bats)'
 
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 SANITIZED := BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)'

@@ -3,7 +3,7 @@
 #ifndef FALC_BASE_VECTORISED_H
 #define FALC_BASE_VECTORISED_H
 
-#if !defined(__x86_64__) || defined(__clang__)
+#if !defined(__x86_64__) || defined(__clang__) || defined(FALC_ONE_WIDTH)
 #define VECTORISED
 #elif __GNUC__ >= 12
 #define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))

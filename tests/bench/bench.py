@@ -8,6 +8,7 @@ import os
 import sys
 from pathlib import Path
 
+import answer_rows
 import comparison
 import machine
 import problem_files
@@ -18,7 +19,7 @@ from report import chosen
 from rows import ROWS, USER_FILE
 
 # The rows that make tables of their own.
-SHELL_ROWS = shell_rows.SHELL_ROWS | study_rows.STUDY_ROWS
+SHELL_ROWS = shell_rows.SHELL_ROWS | study_rows.STUDY_ROWS | answer_rows.ANSWER_ROWS
 
 
 def parse_options() -> argparse.Namespace:

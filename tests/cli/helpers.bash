@@ -41,7 +41,8 @@ contains() {
 refuses() {
     local part=$1
     shift
-    exits 2 "$@" && contains "$stderr" "$part"
+    exits 2 "$@"
+    contains "$stderr" "$part"
 }
 
 # holds FILTER [FILE]: the jq condition is true of the JSON in FILE, or in $output. The filter may

@@ -12,7 +12,8 @@ setup() {
 
 # shows DATA ROWS: with its labels, and the rows as in ",a;x,1".
 shows() {
-    exits 0 falc cat "$1" --labels && same "$(tr '\t\n' ',;' <<<"$output")" "$2;"
+    exits 0 falc cat "$1" --labels
+    same "$(tr '\t\n' ',;' <<<"$output")" "$2;"
 }
 
 @test "tables as pandas, R and spreadsheets write them are read rightly, or the cure is named" {

@@ -14,7 +14,8 @@ sparse() {
 # optimum VALUE KEYS [OPTION]...
 optimum() {
     echo "{$2}" >p.json
-    exits 0 falc solve p.json --tol 1e-7 "${@:3}" && holds ".objective | near($1; 1e-6)"
+    exits 0 falc solve p.json --tol 1e-7 "${@:3}"
+    holds ".objective | near($1; 1e-6)"
 }
 
 @test "completion observes the stored entries, zeros included" {

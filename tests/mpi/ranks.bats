@@ -22,7 +22,8 @@ problems() {
 
 # said_once PART: the ranks gave one error between them, and it says PART.
 said_once() {
-    same "$(grep -c '^falc: error' <<<"$stderr")" 1 && contains "$stderr" "$1"
+    same "$(grep -c '^falc: error' <<<"$stderr")" 1
+    contains "$stderr" "$1"
 }
 
 # recovers RANKS NAME: one summary, the planted L and S, and a result that verifies.
@@ -41,6 +42,10 @@ start_endless() {
     launch "${MPIRUN[@]}" -n 3 falc-mpi solve endless.json --trace steps.tsv
     eventually grep -qs '^30' steps.tsv
     last=$(pgrep -n -P "$pid" falc-mpi)
+}
+
+have_ended() {
+    [ -z "$(ps -o state= -p "$1" | tr -d 'Z\n')" ]
 }
 
 teardown() {
@@ -107,7 +112,8 @@ teardown() {
     problems write tall
     recovers 2 tall
     for name in L S U dual; do
-        rm -rf altered && cp -r tall-2 altered
+        rm -rf altered
+        cp -r tall-2 altered
         "$PYTHON" -c "import numpy as np; f = 'altered/$name.npy'; a = np.load(f); a[-1, -1] += 1; np.save(f, a)"
         exits 3 falc verify altered
     done
@@ -127,19 +133,27 @@ teardown() {
 @test "what cannot be shared is refused once" {
     tiny_problem bp.json
     problems write tiny
-    exits 2 on 2 solve bp.json && said_once --shard
-    exits 2 on 2 solve tiny.json bp.json && said_once --shard
-    exits 2 on 2 solve tiny.json --set 'D=[[1]]' && said_once .npy
-    exits 2 on 2 solve tiny.json --format mat && said_once npy
+    exits 2 on 2 solve bp.json
+    said_once --shard
+    exits 2 on 2 solve tiny.json bp.json
+    said_once --shard
+    exits 2 on 2 solve tiny.json --set 'D=[[1]]'
+    said_once .npy
+    exits 2 on 2 solve tiny.json --format mat
+    said_once npy
 }
 
 @test "bad input that one rank sees ends them all" {
     problems write infinite tall
-    exits 2 on 3 solve infinite.json && said_once "entry (1300, 7) is infinite"
-    mkdir elsewhere && cp tall.json elsewhere
+    exits 2 on 3 solve infinite.json
+    said_once "entry (1300, 7) is infinite"
+    mkdir elsewhere
+    cp tall.json elsewhere
     exits 2 "${MPIRUN[@]}" -n 1 falc-mpi solve tall.json : -n 1 -wdir elsewhere falc-mpi solve tall.json
-    said_once "rank 1: " && contains "$stderr" tall
-    [ ! -e infinite.out ] && [ ! -e tall.out ]
+    said_once "rank 1: "
+    contains "$stderr" tall
+    [ ! -e infinite.out ]
+    [ ! -e tall.out ]
 }
 
 @test "a disk that is full for one rank leaves the earlier result" {
@@ -158,7 +172,7 @@ teardown() {
     all=$(pgrep -d, -P "$pid" falc-mpi)
     kill -KILL "$last"
     ends 137
-    eventually test -z "$(ps -o state= -p "$all" | tr -d 'Z\n')"
+    eventually have_ended "$all"
     same "$(snapshot endless.out)" "$earlier"
 }
 

@@ -70,3 +70,10 @@ only_in() {
         [ "$(head -c 2 "$file")" = '/*' ] || fail "$file"
     done < <(find engine methods proof model -name '*.[ch]')
 }
+
+# bash -e, and so bats, ignores a failure of A in `A && B` and of `! A`.
+@test "no assertion is written so that it cannot fail" {
+    run grep -rnE --include='*.bats' --include='*.bash' \
+        '^ *(! |(exits|same|holds|contains|refuses|said_once|test|\[\[? [^&]* \]\]?) (.* )?&& .*[^&]$)' "$ROOT/tests"
+    same "$output" ""
+}
