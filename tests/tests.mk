@@ -4,7 +4,7 @@
 
 PACKAGES_test = libcmocka-dev libmatio-dev bats jq parallel gnuplot-nox graphviz ffmpeg time locales procps git \
 	python3-numpy python3-scipy python3-pandas python3-h5py python3-jsonschema python3-threadpoolctl \
-	octave python3-pip python3-setuptools python3-venv python3-wheel \
+	python3-tifffile octave python3-pip python3-setuptools python3-venv python3-wheel \
 	$(PACKAGES_deb)
 PACKAGES_sanitize = $(PACKAGES_test)
 PACKAGES_rounding-test = $(PACKAGES_test)

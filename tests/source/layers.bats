@@ -73,7 +73,7 @@ only_in() {
 
 # bash -e, and so bats, ignores a failure of A in `A && B` and of `! A`.
 @test "no assertion is written so that it cannot fail" {
-    run grep -rnE --include='*.bats' --include='*.bash' \
-        '^ *(! |(exits|same|holds|contains|refuses|said_once|test|\[\[? [^&]* \]\]?) (.* )?&& .*[^&]$)' "$ROOT/tests"
+    local assertion='(exits|same|holds|contains|refuses|said_once|test|\[\[? [^&]* \]\]?) '
+    run grep -rnE --include='*.bats' --include='*.bash' "^ *(! |$assertion([^']|'[^']*')*&& )" "$ROOT/tests"
     same "$output" ""
 }
