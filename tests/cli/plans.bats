@@ -5,8 +5,7 @@
 load helpers
 
 setup() {
-    cd "$BATS_TEST_TMPDIR" || return
-    cp "$ROOT"/problems/data/* .
+    cd "$BATS_TEST_TMPDIR" && cp "$ROOT"/problems/data/* .
 }
 
 # alike NAMED VARIABLES TERMS [CONSTRAINTS]: the same plan and memory, steps and objective.
