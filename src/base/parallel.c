@@ -11,13 +11,13 @@ typedef struct {
     int pieces;
     atomic_int next;
     Sums sums[MAX_PIECES];
-} Job;
+} Spread;
 
 static Team team;
 
 /* Whoever is free takes the next piece, so a slow thread delays nobody for long. */
 static void take_pieces(void *argument) {
-    Job *job = argument;
+    Spread *job = argument;
     for (int k; (k = atomic_fetch_add(&job->next, 1)) < job->pieces;)
         job->piece(job->context, job->count * k / job->pieces, job->count * (k + 1) / job->pieces,
                    &job->sums[k]);
@@ -29,7 +29,7 @@ Sums parallel_run(Index count, Index grain, Piece *piece, const void *context) {
         piece(context, 0, count, &total);
         return total;
     }
-    Job job = {.piece = piece, .context = context, .count = count};
+    Spread job = {.piece = piece, .context = context, .count = count};
     job.pieces = (int)index_min(MAX_PIECES, count / grain) & ~1;
     if (team.threads > 1)
         team.run((int)index_min(team.threads, job.pieces), take_pieces, &job);

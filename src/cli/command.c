@@ -15,9 +15,9 @@ enum { CODE_OPERAND = 1, CODE_FIRST_ROW = 256 };
 typedef struct {
     char *letters;
     struct option *names;
-} Syntax;
+} GetoptTables;
 
-static bool syntax_create(const Command *command, Arena *arena, Syntax *syntax) {
+static bool syntax_create(const Command *command, Arena *arena, GetoptTables *syntax) {
     syntax->letters = ARENA_NEW(arena, char, 2 * command->option_count + 4);
     syntax->names = ARENA_NEW(arena, struct option, command->option_count + 2);
     if (!syntax->letters || !syntax->names)
@@ -89,7 +89,7 @@ bool arguments_parse(const Command *command, int argc, char **argv, Arena *arena
     *arguments = (Arguments){.command = command,
                              .given = ARENA_NEW(arena, GivenOption, most_options),
                              .operands = ARENA_NEW(arena, char *, argc)};
-    Syntax syntax;
+    GetoptTables syntax;
     if (arena->exhausted || !syntax_create(command, arena, &syntax))
         return false;
 

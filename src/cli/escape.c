@@ -27,7 +27,7 @@ static int decode(const unsigned char *bytes, unsigned *code) {
 }
 
 /* The spelling of the character at *text, which moves past it. */
-static Character escape_next(const char **text, Dialect dialect) {
+static Character escape_next(const char **text, Escaping dialect) {
     const unsigned char *bytes = (const unsigned char *)*text;
     unsigned code;
     int length = decode(bytes, &code);
@@ -54,12 +54,12 @@ static Character escape_next(const char **text, Dialect dialect) {
     return out;
 }
 
-void escape_write(const char *text, Dialect dialect, FILE *stream) {
+void escape_write(const char *text, Escaping dialect, FILE *stream) {
     while (*text)
         fputs_unlocked(escape_next(&text, dialect).text, stream);
 }
 
-size_t escape_copy(const char *text, Dialect dialect, char *out, size_t size) {
+size_t escape_copy(const char *text, Escaping dialect, char *out, size_t size) {
     size_t length = 0;
     while (*text) {
         Character next = escape_next(&text, dialect);

@@ -9,11 +9,11 @@ typedef enum {
     DIALECT_JSON,   /* within a string; invalid UTF-8 as U+FFFD */
     DIALECT_DOT,    /* within a quoted label, which then shows what DIALECT_PLAIN would */
     DIALECT_FIGURE, /* as plain, with ]]> broken by a space: gnuplot copies it into an SVG */
-} Dialect;
+} Escaping;
 
-void escape_write(const char *text, Dialect dialect, FILE *stream);
+void escape_write(const char *text, Escaping dialect, FILE *stream);
 
 /* As many whole characters as fit `size` bytes with a NUL. Returns the length. */
-size_t escape_copy(const char *text, Dialect dialect, char *out, size_t size);
+size_t escape_copy(const char *text, Escaping dialect, char *out, size_t size);
 
 #endif

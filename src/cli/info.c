@@ -13,7 +13,7 @@ enum { NAME, SHAPE, CLASS, STORED, MISSING, COLUMNS };
 
 typedef struct {
     const char *cells[COLUMNS];
-} Row;
+} InfoRow;
 
 static const char *shape_text(const Axes *axes, Arena *arena) {
     const char *text = axes->count ? "" : "-";
@@ -22,8 +22,8 @@ static const char *shape_text(const Axes *axes, Arena *arena) {
     return text;
 }
 
-static Row describe(const ContentsEntry *entry, const char *path, Arena *arena) {
-    return (Row){{
+static InfoRow describe(const ContentsEntry *entry, const char *path, Arena *arena) {
+    return (InfoRow){{
         [NAME] = entry->name[0] ? entry->name : path_name(path),
         [SHAPE] = shape_text(&entry->axes, arena),
         [CLASS] = arena_format(arena, "%s%s%s", entry->sparse ? "sparse " : "",
@@ -34,7 +34,7 @@ static Row describe(const ContentsEntry *entry, const char *path, Arena *arena) 
 }
 
 /* Aligned for a reader, tab-separated for a program. */
-static void print_table(const Row *rows, Index count, bool aligned) {
+static void print_table(const InfoRow *rows, Index count, bool aligned) {
     Index widths[COLUMNS] = {0};
     for (Index i = 0; i < count; i++)
         for (int column = 0; column < COLUMNS; column++)
@@ -72,10 +72,10 @@ static bool info(const char *text, Arena *arena) {
         return false;
     message_warnings(NULL, &warnings);
 
-    Row *rows = ARENA_NEW(arena, Row, contents.count + 1);
+    InfoRow *rows = ARENA_NEW(arena, InfoRow, contents.count + 1);
     if (!rows)
         return false;
-    rows[0] = (Row){{"name", "shape", "class", "stored", "missing"}};
+    rows[0] = (InfoRow){{"name", "shape", "class", "stored", "missing"}};
     for (Index i = 0; i < contents.count; i++)
         rows[i + 1] = describe(&contents.entries[i], data.source.path, arena);
     if (arena->exhausted)

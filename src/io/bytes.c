@@ -11,7 +11,7 @@ enum { MAPPED_FROM = 1 << 20, FIRST_CAPACITY = 1 << 16 };
 typedef struct {
     void *start;
     size_t size;
-} Mapping;
+} MappedFile;
 
 static bool fail_to_read(Error *error) {
     if (errno == ENOENT)
@@ -24,16 +24,16 @@ static bool fail_to_read(Error *error) {
 }
 
 static void unmap(void *resource) {
-    const Mapping *mapping = resource;
+    const MappedFile *mapping = resource;
     munmap(mapping->start, mapping->size);
 }
 
 /* The file is laid over zeros that are one byte longer, which gives the final NUL. */
-static bool map(int descriptor, size_t size, Mapping *mapping) {
+static bool map(int descriptor, size_t size, MappedFile *mapping) {
     void *start = mmap(NULL, size + 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED)
         return false;
-    *mapping = (Mapping){start, size + 1};
+    *mapping = (MappedFile){start, size + 1};
     if (mmap(start, size, PROT_READ, MAP_PRIVATE | MAP_FIXED, descriptor, 0) != MAP_FAILED)
         return true;
     unmap(mapping);
@@ -64,7 +64,7 @@ static bool read_open_file(int descriptor, Arena *arena, Bytes *bytes) {
     if (!S_ISREG(status.st_mode))
         return bytes_drain(descriptor, FIRST_CAPACITY, arena, bytes);
     if (status.st_size >= MAPPED_FROM && lseek(descriptor, 0, SEEK_CUR) == 0) {
-        Mapping *mapping = ARENA_NEW(arena, Mapping, 1);
+        MappedFile *mapping = ARENA_NEW(arena, MappedFile, 1);
         if (!mapping)
             return false;
         if (map(descriptor, (size_t)status.st_size, mapping)) {

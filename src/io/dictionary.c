@@ -10,11 +10,11 @@
 enum { POOL_BYTES = 1 << 14, FIRST_SLOTS = 64, PREFIX_BYTES = sizeof(uint64_t) };
 
 /* Most ids are short enough to be told apart by their prefix, without a visit to their text. */
-typedef struct Slot {
+typedef struct WordSlot {
     uint64_t prefix; /* the word's first bytes, padded with zeros */
     uint32_t hash;
     uint32_t entry; /* its code + 1, or 0 in a free slot */
-} Slot;
+} WordSlot;
 
 char *pool_copy(WordPool *pool, const char *text, size_t length) {
     if (length >= pool->room) {
@@ -30,17 +30,18 @@ char *pool_copy(WordPool *pool, const char *text, size_t length) {
     return copy;
 }
 
-static Slot slot_of(const char *text, size_t length) {
-    Slot slot = {.hash = (uint32_t)hash_bytes(0, text, length)};
+static WordSlot slot_of(const char *text, size_t length) {
+    WordSlot slot = {.hash = (uint32_t)hash_bytes(0, text, length)};
     for (size_t i = 0; i < length && i < PREFIX_BYTES; i++)
         slot.prefix |= (uint64_t)(unsigned char)text[i] << 8 * i;
     return slot;
 }
 
 /* The slot that holds the word, or else the free one where it belongs. */
-static Slot *probe(const Dictionary *dictionary, Slot wanted, const char *text, size_t length) {
+static WordSlot *probe(const Dictionary *dictionary, WordSlot wanted, const char *text,
+                       size_t length) {
     for (Index at = wanted.hash;; at++) {
-        Slot *slot = &dictionary->slots[at & (dictionary->slot_count - 1)];
+        WordSlot *slot = &dictionary->slots[at & (dictionary->slot_count - 1)];
         if (!slot->entry)
             return slot;
         if (slot->hash != wanted.hash || slot->prefix != wanted.prefix)
@@ -59,13 +60,13 @@ static bool grow(Dictionary *dictionary) {
         return fail_input(arena->error, "too large: the limit is %" PRI_INDEX " distinct names",
                           MAX_DIMENSION);
     Index size = index_max(2 * dictionary->slot_count, FIRST_SLOTS);
-    Slot *slots = ARENA_NEW(arena, Slot, size);
+    WordSlot *slots = ARENA_NEW(arena, WordSlot, size);
     const char **words =
         slots ? arena_resize(arena, dictionary->words, size / 2, sizeof *words) : NULL;
     if (!words)
         return false;
     for (Index k = 0; k < dictionary->slot_count; k++) {
-        Slot slot = dictionary->slots[k];
+        WordSlot slot = dictionary->slots[k];
         if (!slot.entry)
             continue;
         Index at = slot.hash;
@@ -81,7 +82,7 @@ static bool grow(Dictionary *dictionary) {
 Index dictionary_add(Dictionary *dictionary, const char *text, size_t length) {
     if (2 * dictionary->count == dictionary->slot_count && !grow(dictionary))
         return NONE;
-    Slot wanted = slot_of(text, length), *slot = probe(dictionary, wanted, text, length);
+    WordSlot wanted = slot_of(text, length), *slot = probe(dictionary, wanted, text, length);
     if (!slot->entry) {
         if (!(dictionary->words[dictionary->count] = pool_copy(&dictionary->pool, text, length)))
             return NONE;
@@ -108,14 +109,14 @@ typedef struct {
     const char *word;
     double value; /* infinite unless it is a number */
     Index code;
-} Ranked;
+} SortedWord;
 
 static int by_bytes(const void *a, const void *b) {
-    return strcmp(((const Ranked *)a)->word, ((const Ranked *)b)->word);
+    return strcmp(((const SortedWord *)a)->word, ((const SortedWord *)b)->word);
 }
 
 static int as_people_do(const void *a, const void *b) {
-    const Ranked *x = a, *y = b;
+    const SortedWord *x = a, *y = b;
     return x->value != y->value ? (x->value < y->value ? -1 : 1) : strverscmp(x->word, y->word);
 }
 
@@ -124,7 +125,7 @@ Labels *dictionary_sort(Dictionary *dictionary, WordOrder order, const Index **p
     Index count = dictionary->count;
     arena_release(arena, dictionary->slots);
     dictionary->slots = NULL;
-    Ranked *ranked = ARENA_NEW(arena, Ranked, count);
+    SortedWord *ranked = ARENA_NEW(arena, SortedWord, count);
     Index *place_of = ARENA_NEW(arena, Index, count);
     Labels *labels = labels_create(count, NULL, arena);
     if (!ranked || !place_of || !labels)
@@ -132,7 +133,7 @@ Labels *dictionary_sort(Dictionary *dictionary, WordOrder order, const Index **p
     for (Index code = 0; code < count; code++) {
         double value;
         const char *word = dictionary->words[code], *end = number_scan(word, '.', &value);
-        ranked[code] = (Ranked){word, end && !*end && !isnan(value) ? value : INFINITY, code};
+        ranked[code] = (SortedWord){word, end && !*end && !isnan(value) ? value : INFINITY, code};
     }
     qsort(ranked, (size_t)count, sizeof *ranked, order == ORDER_OF_BYTES ? by_bytes : as_people_do);
     for (Index k = 0; k < count; k++) {

@@ -19,7 +19,7 @@ typedef struct {
     WordPool pool;
     const char **words; /* by code */
     Index count;
-    struct Slot *slots; /* a hash table, at most half full */
+    struct WordSlot *slots; /* a hash table, at most half full */
     Index slot_count;
 } Dictionary;
 

@@ -10,10 +10,10 @@ typedef struct {
     const char *const *arguments; /* from its name, which the PATH finds, up to a NULL */
     int streams[3];               /* the descriptors that become its standard ones */
     const char *folder;           /* to run in, or NULL */
-} Program;
+} ChildProgram;
 
 /* 0, or the number of the error. */
-int program_start(const Program *program, pid_t *child);
+int program_start(const ChildProgram *program, pid_t *child);
 
 /* Whether it ended by itself, with the status 0. */
 bool program_wait(pid_t child);

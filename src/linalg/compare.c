@@ -57,10 +57,10 @@ double compare_matrices(const Matrix *a, const Matrix *reference) {
 typedef struct {
     Panels panels;
     const Matrix *a, *reference;
-} Pair;
+} ComparedPair;
 
 static bool compare_panel(const void *context, Index k, double *scratch, double *sums) {
-    const Pair *pair = context;
+    const ComparedPair *pair = context;
     Window window = panel_window(&pair->panels, k);
     double *a = scratch, *reference = a + panels_room(&pair->panels);
     if (!matrix_read(pair->a, window, 0, a) || !matrix_read(pair->reference, window, 0, reference))
@@ -75,7 +75,7 @@ static bool compare_panel(const void *context, Index k, double *scratch, double 
 
 bool compare_by_panels(const Matrix *a, const Matrix *reference, Arena *arena, double *error,
                        double *size) {
-    Pair pair = {panels_of(a->shape), a, reference};
+    ComparedPair pair = {panels_of(a->shape), a, reference};
     Pass pass = {compare_panel, &pair, 2 * panels_room(&pair.panels), 2,
                  .origin = origin_of(reference)};
     double *sums = panels_run(&pair.panels, &pass, &(Buffer){0}, arena);

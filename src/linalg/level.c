@@ -14,10 +14,10 @@ enum { MAX_PASSES = 200 };
 typedef struct {
     const double *v;
     double level;
-} Cut;
+} LevelCut;
 
 VECTORISED static void split_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Cut cut = *(const Cut *)context;
+    const LevelCut cut = *(const LevelCut *)context;
     double count = 0, above = 0, below = 0, squares = 0;
 #pragma omp simd reduction(+ : count, above, below, squares)
     for (Index i = begin; i < end; i++) {
@@ -32,7 +32,7 @@ VECTORISED static void split_piece(const void *context, Index begin, Index end, 
 }
 
 static Split split_at(Index n, const double *v, double level) {
-    Sums sums = parallel_run(n, STREAMING_GRAIN, split_piece, &(Cut){v, level});
+    Sums sums = parallel_run(n, STREAMING_GRAIN, split_piece, &(LevelCut){v, level});
     return (Split){sums.at[0], sums.at[1], sums.at[2], sums.at[3]};
 }
 

@@ -11,15 +11,16 @@ typedef struct {
     const int32_t *rows;
     const double *values;
     bool is_run;
-} Column;
+} OrderedColumn;
 
-static inline Column column_of(const Sparse *s, Index j) {
-    Column c = {sparse_column_count(s, j), s->rows + s->starts[j], s->values + s->starts[j], false};
+static inline OrderedColumn column_of(const Sparse *s, Index j) {
+    OrderedColumn c = {sparse_column_count(s, j), s->rows + s->starts[j], s->values + s->starts[j],
+                       false};
     c.is_run = c.count >= SHORTEST_RUN && c.rows[c.count - 1] - c.rows[0] == c.count - 1;
     return c;
 }
 
-static inline void scatter(Column c, double factor, double *restrict u) {
+static inline void scatter(OrderedColumn c, double factor, double *restrict u) {
     if (c.is_run) {
         u += c.rows[0];
 #pragma omp simd
@@ -31,7 +32,7 @@ static inline void scatter(Column c, double factor, double *restrict u) {
     }
 }
 
-static inline double gather(Column c, const double *y) {
+static inline double gather(OrderedColumn c, const double *y) {
     double sum = 0;
     if (c.is_run) {
         y += c.rows[0];
@@ -58,7 +59,7 @@ VECTORISED static void gather_all(const Sparse *s, const double *y, double *v) {
 VECTORISED static void scatter_and_gather_all(const Sparse *s, double factor, const double *x,
                                               double *u, const double *y, double *v) {
     for (Index j = 0; j < s->shape.cols; j++) {
-        Column c = column_of(s, j);
+        OrderedColumn c = column_of(s, j);
         scatter(c, factor * x[j], u);
         v[j] += factor * gather(c, y);
     }

@@ -112,7 +112,7 @@ static bool transpose_sparse(const Sparse *s, Arena *arena, Sparse *out) {
 typedef struct {
     const Sparse *left, *right;
     double *out;
-} Product;
+} SparseProduct;
 
 /* Column j of the product, down to the diagonal. */
 FOR_EACH_FIELD void multiply_column(Index parts, Sparse left, Sparse right, Index j,
@@ -132,7 +132,7 @@ FOR_EACH_FIELD void multiply_column(Index parts, Sparse left, Sparse right, Inde
 }
 
 static void product_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Product *p = context;
+    const SparseProduct *p = context;
     Index height = shape_column(p->left->shape);
     (void)sums;
     for (Index j = begin; j < end; j++)
@@ -147,7 +147,7 @@ bool sparse_gram(const Sparse *s, Orientation first, Arena *arena, double *gram)
     Arena scratch = arena_create(arena->error);
     Sparse turned;
     bool has_room = transpose_sparse(s, &scratch, &turned);
-    Product p = {first == PLAIN ? s : &turned, first == PLAIN ? &turned : s, gram};
+    SparseProduct p = {first == PLAIN ? s : &turned, first == PLAIN ? &turned : s, gram};
     if (has_room)
         parallel_run(p.right->shape.cols, GRAIN, product_piece, &p);
     arena->exhausted |= !has_room;

@@ -19,13 +19,13 @@ typedef struct {
 
 typedef struct {
     double *in[2], *out[2];
-} Lane;
+} WaveletLane;
 
 struct Wavelet {
     Shape shape;
     int moments, levels;
     Polyphase analysis, synthesis;
-    Lane lanes[MOST_LANES];
+    WaveletLane lanes[MOST_LANES];
 };
 
 /* Item k is the `width` doubles from x[k x pitch] on. */
@@ -59,7 +59,7 @@ Wavelet *wavelet_create(Shape shape, int moments, int levels, Arena *arena) {
     }
     Index down = (shape.rows / 2 + moments) * shape_parts(shape);
     Index across = (shape.cols / 2 + moments) * index_min(STRIP, shape_column(shape));
-    for (Lane *lane = w->lanes; lane < w->lanes + count_lanes(shape); lane++)
+    for (WaveletLane *lane = w->lanes; lane < w->lanes + count_lanes(shape); lane++)
         for (int k = 0; k < 2; k++) {
             lane->in[k] = arena_doubles(arena, index_max(down, across) + BLOCK);
             lane->out[k] = arena_doubles(arena, index_max(down, across) + BLOCK);
@@ -93,7 +93,7 @@ VECTORISED static void copy_stream(Stream s, Index count, bool back, double *pac
 }
 
 VECTORISED static void filter_streams(const Polyphase *filter, int moments, Index count,
-                                      Index width, Lane lane) {
+                                      Index width, WaveletLane lane) {
     for (Index first = 0; first < count * width; first += BLOCK) {
         double sums[2][BLOCK] = {0};
         for (int m = 0; m < moments; m++) {
@@ -119,10 +119,10 @@ typedef struct {
     Orientation of_w;
     Shape block;
     double *x;
-} Sweep;
+} WaveletPass;
 
 /* The filter is centred on each pair of samples. */
-static void transform_line(const Sweep *s, Lane lane, Line line) {
+static void transform_line(const WaveletPass *s, WaveletLane lane, Line line) {
     const Wavelet *w = s->wavelet;
     bool analyses = s->of_w == PLAIN;
     Index half = line.length / 2, reach = w->moments - 1;
@@ -139,7 +139,7 @@ static void transform_line(const Sweep *s, Lane lane, Line line) {
 }
 
 static void sweep_down(void *context, int lane) {
-    const Sweep *s = context;
+    const WaveletPass *s = context;
     Index parts = shape_parts(s->block), pitch = shape_column(s->wavelet->shape);
     Index lanes = count_lanes(s->block), cols = s->block.cols;
     for (Index j = cols * lane / lanes; j < cols * (lane + 1) / lanes; j++)
@@ -148,7 +148,7 @@ static void sweep_down(void *context, int lane) {
 }
 
 static void sweep_across(void *context, int lane) {
-    const Sweep *s = context;
+    const WaveletPass *s = context;
     Index height = shape_column(s->block), pitch = shape_column(s->wavelet->shape);
     Index lanes = count_lanes(s->block), end = height * (lane + 1) / lanes;
     for (Index i = height * lane / lanes; i < end; i += STRIP)
@@ -162,8 +162,8 @@ void wavelet_transform(const Wavelet *w, Orientation of_w, double *x) {
         Shape block = shape_resized(w->shape, index_max(w->shape.rows >> level, 1),
                                     index_max(w->shape.cols >> level, 1));
         if (block.rows > 1)
-            parallel_each(count_lanes(block), sweep_down, &(Sweep){w, of_w, block, x});
+            parallel_each(count_lanes(block), sweep_down, &(WaveletPass){w, of_w, block, x});
         if (block.cols > 1)
-            parallel_each(count_lanes(block), sweep_across, &(Sweep){w, of_w, block, x});
+            parallel_each(count_lanes(block), sweep_across, &(WaveletPass){w, of_w, block, x});
     }
 }

@@ -8,7 +8,7 @@ typedef enum {
     WRITTEN, /* has it written to a place of its own */
     ADDED,   /* has it added to one */
     READ,    /* applies an operator to it */
-} Use;
+} ValueUse;
 
 /* The expression as a tree, without its identities. */
 struct LinearMap {
@@ -17,17 +17,17 @@ struct LinearMap {
     double *buffer; /* for the value and, on the way back, the adjoint's; or NULL */
 };
 
-static bool needs_buffer(const Expr *expr, Use use) {
+static bool needs_buffer(const Expr *expr, ValueUse use) {
     return use == READ ? expr->kind != EXPR_VARIABLE : use == ADDED && expr->kind == EXPR_OPERATOR;
 }
 
-static Use use_of_input(const Expr *expr, Use use, Index input) {
+static ValueUse use_of_input(const Expr *expr, ValueUse use, Index input) {
     if (expr->kind == EXPR_OPERATOR)
         return READ;
     return use == ADDED || (expr->kind == EXPR_SUM && input > 0) ? ADDED : WRITTEN;
 }
 
-static bool build(LinearMap *map, const Expr *expr, Use use, Arena *arena) {
+static bool build(LinearMap *map, const Expr *expr, ValueUse use, Arena *arena) {
     map->expr = expr = expr_core(expr);
     map->inputs = ARENA_NEW(arena, LinearMap, expr->input_count);
     if (!map->inputs)
@@ -48,7 +48,7 @@ LinearMap *linear_map_create(const Expr *expr, Arena *arena) {
     return map && build(map, expr, WRITTEN, arena) ? map : NULL;
 }
 
-static double storage(const Expr *expr, Use use) {
+static double storage(const Expr *expr, ValueUse use) {
     expr = expr_core(expr);
     double doubles = needs_buffer(expr, use) ? (double)shape_doubles(expr->shape) : 0;
     for (Index k = 0; k < expr->input_count; k++)
@@ -73,7 +73,7 @@ static const double *value(const LinearMap *map, double *const *x) {
     return map->buffer;
 }
 
-static void evaluate(const LinearMap *map, Use use, double *const *x, double *out) {
+static void evaluate(const LinearMap *map, ValueUse use, double *const *x, double *out) {
     const Expr *expr = map->expr;
     if (expr->kind == EXPR_SUM || expr->kind == EXPR_STACK)
         for (Index k = 0; k < expr->input_count; out += advance(map, k), k++)

@@ -7,10 +7,10 @@ typedef struct {
     const double *v, *scales;
     double level;
     double *out;
-} Cut;
+} Thresholding;
 
 VECTORISED static void soft_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Cut c = *(const Cut *)context;
+    const Thresholding c = *(const Thresholding *)context;
     (void)sums;
 #pragma omp simd
     for (Index i = begin; i < end; i++) {
@@ -20,11 +20,11 @@ VECTORISED static void soft_piece(const void *context, Index begin, Index end, S
 }
 
 void soft_threshold(Index n, const double *v, double level, const double *scales, double *out) {
-    parallel_run(n, STREAMING_GRAIN, soft_piece, &(Cut){v, scales, level, out});
+    parallel_run(n, STREAMING_GRAIN, soft_piece, &(Thresholding){v, scales, level, out});
 }
 
 VECTORISED static void clip_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Cut c = *(const Cut *)context;
+    const Thresholding c = *(const Thresholding *)context;
     (void)sums;
 #pragma omp simd
     for (Index i = begin; i < end; i++)
@@ -32,5 +32,5 @@ VECTORISED static void clip_piece(const void *context, Index begin, Index end, S
 }
 
 void clip(Index n, const double *v, double level, double *out) {
-    parallel_run(n, STREAMING_GRAIN, clip_piece, &(Cut){v, NULL, level, out});
+    parallel_run(n, STREAMING_GRAIN, clip_piece, &(Thresholding){v, NULL, level, out});
 }

@@ -32,7 +32,7 @@ const Medium *medium_of(const char *path, Error *error) {
 static bool run_gnuplot(int input, int output, Error *error) {
     static const char *const arguments[] = {"gnuplot", "--default-settings", "/dev/stdin", NULL};
     pid_t child;
-    int failure = program_start(&(Program){arguments, {input, output, STDERR_FILENO}}, &child);
+    int failure = program_start(&(ChildProgram){arguments, {input, output, STDERR_FILENO}}, &child);
     if (failure)
         return fail_system(error,
                            "cannot run gnuplot: %s; install it (Debian's gnuplot-nox), or leave "

@@ -18,13 +18,13 @@ typedef struct {
     int32_t *of_entry;
     double *entries; /* how many each has */
     double *offsets, *sums;
-} Lines;
+} OffsetSide;
 
-static bool lines_create(const Matrix *observed, bool are_rows, Arena *scratch, Lines *lines) {
+static bool lines_create(const Matrix *observed, bool are_rows, Arena *scratch, OffsetSide *lines) {
     Index rows = observed->shape.rows, count = are_rows ? rows : observed->shape.cols;
-    *lines =
-        (Lines){count, ARENA_NEW(scratch, int32_t, observed->count), arena_doubles(scratch, count),
-                arena_doubles(scratch, count), arena_doubles(scratch, count)};
+    *lines = (OffsetSide){count, ARENA_NEW(scratch, int32_t, observed->count),
+                          arena_doubles(scratch, count), arena_doubles(scratch, count),
+                          arena_doubles(scratch, count)};
     for (Index k = 0; !scratch->exhausted && k < observed->count; k++) {
         Index position = observed->positions[k];
         lines->of_entry[k] = (int32_t)(are_rows ? position % rows : position / rows);
@@ -34,8 +34,8 @@ static bool lines_create(const Matrix *observed, bool are_rows, Arena *scratch, 
 }
 
 /* Fits these offsets to what the mean and the others leave. Returns the largest move. */
-static double refit(const Matrix *observed, double mean, const Lines *others, double prior,
-                    Lines *lines) {
+static double refit(const Matrix *observed, double mean, const OffsetSide *others, double prior,
+                    OffsetSide *lines) {
     vector_fill(lines->count, 0, lines->sums);
     for (Index k = 0; k < observed->count; k++)
         lines->sums[lines->of_entry[k]] +=
@@ -51,7 +51,7 @@ static double refit(const Matrix *observed, double mean, const Lines *others, do
 
 /* Raising all rows and lowering all columns alike leaves the fit as it is, so only the prior
  * decides that shift, and sweeps alone would crawl towards it. This goes there at once. */
-static void balance(Lines *rows, const Lines *columns) {
+static void balance(OffsetSide *rows, const OffsetSide *columns) {
     double excess = 0, seen = 0;
     for (Index i = 0; i < rows->count; i++) {
         excess += rows->offsets[i];
@@ -65,7 +65,7 @@ static void balance(Lines *rows, const Lines *columns) {
         rows->offsets[i] -= rows->entries[i] > 0 ? excess / seen : 0;
 }
 
-static void alternate(const Matrix *observed, double mean, Lines *rows, Lines *columns) {
+static void alternate(const Matrix *observed, double mean, OffsetSide *rows, OffsetSide *columns) {
     double range = 0, move = INFINITY;
     for (Index k = 0; k < observed->count; k++)
         range = fmax(range, fabs(observed->values[k] - mean));
@@ -86,7 +86,8 @@ static double mean_of(Index count, const double *values) {
 
 /* Columns in units of their own share no mean to be drawn to. The scales take in each
  * part's deviation. */
-static void standardize(const Matrix *observed, double overall, Lines *columns, double *scales) {
+static void standardize(const Matrix *observed, double overall, OffsetSide *columns,
+                        double *scales) {
     const double *values = observed->values;
     for (Index j = 0; j < columns->count; j++) {
         Index count = (Index)columns->entries[j];
@@ -100,8 +101,8 @@ static void standardize(const Matrix *observed, double overall, Lines *columns, 
 }
 
 /* To real data, which are standardised unless `scales` is NULL. Returns the mean. */
-static double fit(const Matrix *observed, Centering centering, Lines *rows, Lines *columns,
-                  double *scales) {
+static double fit(const Matrix *observed, Centering centering, OffsetSide *rows,
+                  OffsetSide *columns, double *scales) {
     double mean = mean_of(observed->count, observed->values);
     vector_fill(rows->count, 0, rows->offsets);
     vector_fill(columns->count, 0, columns->offsets);
@@ -122,7 +123,7 @@ static double fit(const Matrix *observed, Centering centering, Lines *rows, Line
 
 /* A row's offset is added to columns in different units, so each counts by the inverse of its
  * variance: else the largest would swamp the others. A constant one does not count. */
-static void fit_rows_across_units(const Matrix *observed, Lines *rows, Lines *columns,
+static void fit_rows_across_units(const Matrix *observed, OffsetSide *rows, OffsetSide *columns,
                                   Offsets *offsets) {
     double *weights = columns->sums, *totals = rows->sums, mean_weight = 0;
     for (Index j = 0; j < columns->count; j++) {
@@ -144,8 +145,8 @@ static void fit_rows_across_units(const Matrix *observed, Lines *rows, Lines *co
 }
 
 /* The fit is linear, so the parts of complex data have one each. */
-static bool fit_parts(const Matrix *observed, Centering centering, Lines *rows, Lines *columns,
-                      Arena *scratch, Offsets *offsets) {
+static bool fit_parts(const Matrix *observed, Centering centering, OffsetSide *rows,
+                      OffsetSide *columns, Arena *scratch, Offsets *offsets) {
     double means[2] = {0};
     for (Index part = 0, parts = offsets->parts; part < parts; part++) {
         Matrix real = *observed;
@@ -178,7 +179,7 @@ bool offsets_fit(const Matrix *observed, Shape of_x, Centering centering, Arena 
     offsets->scales = centering.standardize ? arena_doubles(arena, shape.cols) : NULL;
     centred->values = arena_doubles(arena, matrix_doubles(observed));
     Arena scratch = arena_create(arena->error);
-    Lines rows, columns;
+    OffsetSide rows, columns;
     bool ready = !arena->exhausted && lines_create(observed, true, &scratch, &rows) &&
                  lines_create(observed, false, &scratch, &columns) &&
                  fit_parts(observed, centering, &rows, &columns, &scratch, offsets);

@@ -72,10 +72,10 @@ typedef struct {
     Axes axes;            /* the fastest first */
     hid_t stored, number; /* the types of an entry in the file, and of one number in memory */
     bool is_complex, holds_references;
-} Form;
+} Hdf5Object;
 
-static bool read_form(hid_t object, Form *form) {
-    *form = (Form){.is_group = h5.H5Iget_type(object) == H5I_GROUP, .axes = {2, {1, 1}}};
+static bool read_form(hid_t object, Hdf5Object *form) {
+    *form = (Hdf5Object){.is_group = h5.H5Iget_type(object) == H5I_GROUP, .axes = {2, {1, 1}}};
     if (form->is_group)
         return true;
     hid_t type = form->stored = h5.H5Dget_type(object), space = h5.H5Dget_space(object);
@@ -91,7 +91,7 @@ static bool read_form(hid_t object, Form *form) {
     return rank >= 0 && form->axes.sizes[0] >= 0;
 }
 
-static void *read_dataset(hid_t dataset, const Form *form, hid_t type, Arena *arena) {
+static void *read_dataset(hid_t dataset, const Hdf5Object *form, hid_t type, Arena *arena) {
     if (h5.H5Pall_filters_avail(h5.H5Dget_create_plist(dataset)) == 0) {
         error_set(
             arena->error, ERROR_INPUT,
@@ -107,7 +107,7 @@ static void *read_dataset(hid_t dataset, const Form *form, hid_t type, Arena *ar
 /* The real (0) or the imaginary part (1). A complex number is a pair, whatever the two are called.
  */
 static bool read_numbers(hid_t dataset, unsigned part, Arena *arena, Numbers *numbers) {
-    Form form;
+    Hdf5Object form;
     if (!read_form(dataset, &form) || form.is_group || number_type_of(form.number) == NUMBER_NONE)
         return false;
     hid_t type =
@@ -143,7 +143,7 @@ static bool read_payload(const FileVariable *variable, Arena *arena, Payload *pa
 }
 
 static bool attach(Reader *reader, FileVariable *variable, Datasets datasets) {
-    Form form;
+    Hdf5Object form;
     variable->entry.complex = read_form(datasets.values, &form) && form.is_complex;
     datasets.source.read = read_payload;
     return reader_set_loader(reader, variable, payload_load_from_source, &datasets,
@@ -153,7 +153,7 @@ static bool attach(Reader *reader, FileVariable *variable, Datasets datasets) {
 static bool list_sparse(Reader *reader, hid_t group, Index rows, FileVariable *variable) {
     Datasets datasets = {
         {0}, open_member(group, "data"), open_member(group, "ir"), open_member(group, "jc")};
-    Form starts;
+    Hdf5Object starts;
     if (!read_form(datasets.starts, &starts) || axes_size(&starts.axes) == 0)
         return false;
     variable->entry.sparse = true;
@@ -179,7 +179,7 @@ static bool read_empty_axes(hid_t dataset, Arena *arena, Axes *axes) {
 static bool list_object(Reader *reader, hid_t object, const char *name, int depth);
 
 /* The members of a cell, or with a field's name those of a struct array. */
-static bool list_referenced(Reader *reader, hid_t dataset, const Form *form,
+static bool list_referenced(Reader *reader, hid_t dataset, const Hdf5Object *form,
                             const FileVariable *parent, const char *field) {
     const hobj_ref_t *references =
         form->holds_references ? read_dataset(dataset, form, form->stored, reader->scratch) : NULL;
@@ -199,7 +199,7 @@ typedef struct {
 } Group;
 
 static bool list_member(Reader *reader, FileVariable *parent, hid_t object, const char *name) {
-    Form form;
+    Hdf5Object form;
     if (!parent)
         return list_object(reader, object, arena_format(reader->scratch, "%s", name), 0);
     if (*class_of(object, reader->scratch) || !read_form(object, &form) || !form.holds_references)
@@ -223,7 +223,7 @@ static bool list_group(hid_t id, Group group) {
 }
 
 /* Without a class, as h5py leaves it, an object is what its form suggests. */
-static Index class_code_of(const char *name, const Form *form) {
+static Index class_code_of(const char *name, const Hdf5Object *form) {
     NumberType type = form->is_group ? NUMBER_NONE : number_type_of(form->number);
     if (!*name)
         name = form->is_group           ? "struct"
@@ -243,7 +243,7 @@ static Index class_code_of(const char *name, const Form *form) {
 static bool list_object(Reader *reader, hid_t object, const char *name, int depth) {
     Arena *arena = reader->scratch;
     FileVariable *variable = reader_add(reader, name, depth);
-    Form form;
+    Hdf5Object form;
     if (!variable || !read_form(object, &form))
         return false;
     ContentsEntry *entry = &variable->entry;

@@ -8,17 +8,17 @@ typedef struct {
     Reader *reader;
     Text text;
     const char *at; /* the start of a line */
-} Parser;
+} OctaveReader;
 
-static bool scan_variable(Parser *parser, const char *name, int depth);
+static bool scan_variable(OctaveReader *parser, const char *name, int depth);
 
-static bool fail_here(const Parser *parser) {
+static bool fail_here(const OctaveReader *parser) {
     return reader_fail_on_line(parser->reader, parser->text, parser->at,
                                "the file is truncated or corrupt; write it again with save -v7");
 }
 
 /* If the next line that is not empty starts with `key`, moves past it and returns what follows. */
-static const char *take(Parser *parser, const char *key) {
+static const char *take(OctaveReader *parser, const char *key) {
     const char *line = parser->at + strspn(parser->at, "\n");
     if (strncmp(line, key, strlen(key)) != 0)
         return NULL;
@@ -26,12 +26,12 @@ static const char *take(Parser *parser, const char *key) {
     return text_skip_blanks(line + strlen(key));
 }
 
-static bool take_count(Parser *parser, const char *key, Index *count) {
+static bool take_count(OctaveReader *parser, const char *key, Index *count) {
     const char *value = take(parser, key);
     return value && number_scan_natural(value, count);
 }
 
-static const char *take_text(Parser *parser, const char *key) {
+static const char *take_text(OctaveReader *parser, const char *key) {
     const char *value = take(parser, key);
     if (value)
         return arena_format(parser->reader->scratch, "%.*s",
@@ -41,7 +41,7 @@ static const char *take_text(Parser *parser, const char *key) {
 }
 
 /* Without any, it is a scalar. */
-static bool take_axes(Parser *parser, Axes *axes, Listing *listing) {
+static bool take_axes(OctaveReader *parser, Axes *axes, OctaveListing *listing) {
     *axes = (Axes){2, {1, 1}};
     *listing = LISTED_BY_ROWS;
     Index count, size;
@@ -58,14 +58,14 @@ static bool take_axes(Parser *parser, Axes *axes, Listing *listing) {
     return true;
 }
 
-static bool skip_characters(Parser *parser, Index count) {
+static bool skip_characters(OctaveReader *parser, Index count) {
     if (count >= parser->text.chars + parser->text.length - parser->at)
         return fail_here(parser);
     parser->at = text_next_line(parser->at + count);
     return true;
 }
 
-static bool scan_string(Parser *parser, FileVariable *variable) {
+static bool scan_string(OctaveReader *parser, FileVariable *variable) {
     Axes *axes = &variable->entry.axes;
     variable->entry.class_name = "char";
     if (!take_count(parser, "# elements:", &axes->sizes[0]))
@@ -78,7 +78,7 @@ static bool scan_string(Parser *parser, FileVariable *variable) {
 }
 
 /* Those of a cell, or, given a field, those that hold it for each struct of an array. */
-static bool scan_elements(Parser *parser, const FileVariable *parent, const char *field) {
+static bool scan_elements(OctaveReader *parser, const FileVariable *parent, const char *field) {
     for (Index i = 0; i < axes_size(&parent->entry.axes); i++) {
         const char *name = field ? reader_field_name(parser->reader, parent, i, field)
                                  : reader_cell_name(parser->reader, parent, i);
@@ -90,7 +90,7 @@ static bool scan_elements(Parser *parser, const FileVariable *parent, const char
     return true;
 }
 
-static bool scan_field(Parser *parser, const FileVariable *parent, bool is_array) {
+static bool scan_field(OctaveReader *parser, const FileVariable *parent, bool is_array) {
     const char *field = take_text(parser, "# name:");
     if (!field)
         return false;
@@ -98,12 +98,12 @@ static bool scan_field(Parser *parser, const FileVariable *parent, bool is_array
         return scan_variable(parser, reader_field_name(parser->reader, parent, 0, field),
                              parent->depth + 1);
     Axes axes;
-    Listing listing;
+    OctaveListing listing;
     return (take(parser, "# type: cell") || fail_here(parser)) &&
            take_axes(parser, &axes, &listing) && scan_elements(parser, parent, field);
 }
 
-static bool scan_struct(Parser *parser, FileVariable *variable, bool is_array) {
+static bool scan_struct(OctaveReader *parser, FileVariable *variable, bool is_array) {
     variable->entry.class_name = "struct";
     Index fields;
     if (!take_count(parser, "# length:", &fields))
@@ -121,8 +121,8 @@ static const char *numeric_class(const char *type) {
     return strstr(type, "bool") ? "logical" : strstr(type, "float") ? "single" : "double";
 }
 
-static bool scan_numbers(Parser *parser, const char *type, Listing listing, Index stored,
-                         FileVariable *variable) {
+static bool scan_numbers(OctaveReader *parser, const char *type, OctaveListing listing,
+                         Index stored, FileVariable *variable) {
     if (strstr(type, "sparse"))
         listing = LISTED_TRIPLETS;
     else if (strstr(type, "diagonal"))
@@ -142,7 +142,7 @@ static bool is_numeric(const char *type) {
                                             strstr(type, "bool") || strstr(type, "range"));
 }
 
-static bool scan_variable(Parser *parser, const char *name, int depth) {
+static bool scan_variable(OctaveReader *parser, const char *name, int depth) {
     FileVariable *variable = reader_add(parser->reader, name, depth);
     const char *type = variable ? take_text(parser, "# type:") : NULL;
     if (!type)
@@ -150,7 +150,7 @@ static bool scan_variable(Parser *parser, const char *name, int depth) {
     if (strncmp(type, "global ", 7) == 0)
         type += 7;
     Index stored = 0;
-    Listing listing;
+    OctaveListing listing;
     take_count(parser, "# nnz:", &stored);
     if (!take_axes(parser, &variable->entry.axes, &listing))
         return false;
@@ -170,19 +170,19 @@ static bool scan_variable(Parser *parser, const char *name, int depth) {
 }
 
 /* Past the line that says who made the file, if there is one. */
-static Parser start_parser(Reader *reader, Text text) {
+static OctaveReader start_parser(Reader *reader, Text text) {
     bool named = strncmp(text.chars, "# name:", 7) == 0 || text.chars[0] != '#';
-    return (Parser){reader, text, named ? text.chars : text_next_line(text.chars)};
+    return (OctaveReader){reader, text, named ? text.chars : text_next_line(text.chars)};
 }
 
 bool octave_detect(Text text) {
-    Parser parser = start_parser(NULL, text);
+    OctaveReader parser = start_parser(NULL, text);
     return strncmp(text.chars, "# Created by Octave", 19) == 0 ||
            (take(&parser, "# name:") && take(&parser, "# type:") && take(&parser, "# rows:"));
 }
 
 bool octave_scan(Reader *reader, Text text) {
-    Parser parser = start_parser(reader, text);
+    OctaveReader parser = start_parser(reader, text);
     while (parser.at[strspn(parser.at, "\n")])
         if (!scan_variable(&parser, take_text(&parser, "# name:"), 0))
             return false;

@@ -8,7 +8,7 @@
 
 typedef struct {
     double base, limit, step;
-} Range;
+} OctaveRange;
 
 /* Returns its end, or NULL. */
 static const char *scan_number(const char *c, double *value) {
@@ -39,13 +39,13 @@ static bool next_entry(const char **at, Index k, Matrix *matrix) {
     return next_word(at, matrix->shape.is_complex, matrix->values + k * shape_parts(matrix->shape));
 }
 
-static bool read_range(const char *at, Range *range) {
+static bool read_range(const char *at, OctaveRange *range) {
     return next_number(&at, &range->base) && next_number(&at, &range->limit) &&
            next_number(&at, &range->step);
 }
 
 /* As in Octave, a step that misses the limit only by rounding reaches it. -1 if it has no end. */
-static Index range_length(Range range) {
+static Index range_length(OctaveRange range) {
     double steps = floor((range.limit - range.base) / range.step);
     double beyond = range.base + (steps + 1) * range.step;
     steps += fabs(beyond - range.limit) < 3 * DBL_EPSILON * fmax(fabs(beyond), fabs(range.limit));
@@ -53,7 +53,7 @@ static Index range_length(Range range) {
 }
 
 static bool fill_range(const char *at, Matrix *matrix) {
-    Range range;
+    OctaveRange range;
     if (!read_range(at, &range))
         return false;
     for (Index k = 0; k < matrix->count; k++) {
@@ -99,7 +99,7 @@ static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Arr
 }
 
 static bool count_agrees(OctaveValues values, Index stored, Axes *axes) {
-    Range range;
+    OctaveRange range;
     switch (values.listing) {
     case LISTED_DIAGONAL:
         return axes->count == 2 && values.words == index_min(axes->sizes[0], axes->sizes[1]);

@@ -10,10 +10,10 @@ typedef enum {
     LISTED_DIAGONAL,
     LISTED_TRIPLETS, /* row, column, value */
     LISTED_RANGE,    /* base, limit, increment */
-} Listing;
+} OctaveListing;
 
 typedef struct {
-    Listing listing;
+    OctaveListing listing;
     const char *start;
     Index words;
 } OctaveValues;

@@ -82,7 +82,7 @@ typedef struct {
     PayloadSource source;
     mat_t *file;
     const matvar_t *variable; /* without its data */
-} Stored;
+} MatEntry;
 
 static Numbers numbers_of(const void *data, Index count, NumberType type) {
     Index bytes = data ? count * number_type_size(type) : 0;
@@ -91,7 +91,7 @@ static Numbers numbers_of(const void *data, Index count, NumberType type) {
 
 /* The data goes to a copy of the variable, so that it can be freed apart from the rest. */
 static bool read_payload(const FileVariable *listed, Arena *arena, Payload *payload) {
-    const Stored *stored = listed->data;
+    const MatEntry *stored = listed->data;
     Index count = axes_size(&listed->entry.axes);
     *payload = (Payload){0};
     if (count == 0 && !listed->entry.sparse)
@@ -122,7 +122,7 @@ static bool read_payload(const FileVariable *listed, Arena *arena, Payload *payl
 
 /* A dense, real matrix needs no copy: matio decodes it in place, as the class that it is told. */
 static bool load(Reader *reader, const FileVariable *listed, Arena *arena, Array *array) {
-    const Stored *stored = listed->data;
+    const MatEntry *stored = listed->data;
     Matrix *matrix = &array->matrix;
     Index count = shape_size(matrix->shape);
     if (listed->entry.sparse || listed->entry.complex || count == 0 || count > INT_MAX)
@@ -174,7 +174,7 @@ static bool list(Reader *reader, mat_t *file, matvar_t *variable, const char *na
     entry->complex = variable->isComplex && variables_are_numeric(kind);
     if (kind == MAT_C_CELL || kind == MAT_C_STRUCT)
         return list_members(reader, file, variable, listed);
-    Stored stored = {{read_payload}, file, variable};
+    MatEntry stored = {{read_payload}, file, variable};
     return !variables_are_numeric(kind) ||
            reader_set_loader(reader, listed, load, &stored, sizeof stored);
 }

@@ -8,14 +8,14 @@ typedef struct {
     Arena *scratch;
     Array values;
     Matrix *matrix; /* with room for them all; its count grows */
-} Assembly;
+} SparseReading;
 
 static bool load_part(const Zip *zip, const char *name, Arena *arena, Array *array) {
     const ZipMember *member = zip_find(zip, name);
     return member && member_load(member, arena, array);
 }
 
-static bool load_indices(const Assembly *assembly, const char *name, Matrix *indices) {
+static bool load_indices(const SparseReading *assembly, const char *name, Matrix *indices) {
     Array array;
     if (!load_part(assembly->zip, name, assembly->scratch, &array))
         return false;
@@ -24,7 +24,7 @@ static bool load_indices(const Assembly *assembly, const char *name, Matrix *ind
 }
 
 /* Row and column count from 0. */
-static bool add(Assembly *assembly, double row, double column, Index value) {
+static bool add(SparseReading *assembly, double row, double column, Index value) {
     Matrix *matrix = assembly->matrix;
     entry_copy(shape_parts(matrix->shape), assembly->values.matrix.values, value, matrix->values,
                matrix->count);
@@ -32,7 +32,7 @@ static bool add(Assembly *assembly, double row, double column, Index value) {
 }
 
 /* Newer versions of SciPy save one array of 2 x count. */
-static bool assemble_pairs(Assembly *assembly) {
+static bool assemble_pairs(SparseReading *assembly) {
     Matrix pairs;
     bool ok = load_indices(assembly, "coords.npy", &pairs) &&
               shape_equal(pairs.shape, (Shape){2, assembly->values.matrix.count});
@@ -41,7 +41,7 @@ static bool assemble_pairs(Assembly *assembly) {
     return ok;
 }
 
-static bool assemble_coordinates(Assembly *assembly) {
+static bool assemble_coordinates(SparseReading *assembly) {
     if (zip_find(assembly->zip, "coords.npy"))
         return assemble_pairs(assembly);
     Matrix rows, columns;
@@ -54,7 +54,7 @@ static bool assemble_coordinates(Assembly *assembly) {
 }
 
 /* Line m has the blocks from indptr[m] to indptr[m + 1]. Only in bsr are they larger than 1 x 1. */
-static bool assemble_compressed(Assembly *assembly, bool by_rows) {
+static bool assemble_compressed(SparseReading *assembly, bool by_rows) {
     const Axes *axes = &assembly->values.axes;
     Shape block = axes->count == 3 ? (Shape){axes->sizes[1], axes->sizes[2]} : (Shape){1, 1};
     Matrix starts, across;
@@ -79,16 +79,16 @@ static bool assemble_compressed(Assembly *assembly, bool by_rows) {
     return true;
 }
 
-static bool assemble_rows(Assembly *assembly) {
+static bool assemble_rows(SparseReading *assembly) {
     return assemble_compressed(assembly, true);
 }
 
-static bool assemble_columns(Assembly *assembly) {
+static bool assemble_columns(SparseReading *assembly) {
     return assemble_compressed(assembly, false);
 }
 
 /* data[d, j] lies at (j - offsets[d], j). What falls outside is padding, and so are zeros. */
-static bool assemble_diagonals(Assembly *assembly) {
+static bool assemble_diagonals(SparseReading *assembly) {
     const Matrix *values = &assembly->values.matrix;
     Shape shape = assembly->matrix->shape;
     Index parts = shape_parts(shape);
@@ -107,7 +107,7 @@ static bool assemble_diagonals(Assembly *assembly) {
 
 typedef struct {
     const char *name;
-    bool (*assemble)(Assembly *assembly);
+    bool (*assemble)(SparseReading *assembly);
 } Scheme;
 
 static const Scheme SCHEMES[] = {{"csr", assemble_rows},
@@ -119,17 +119,17 @@ static const Scheme SCHEMES[] = {{"csr", assemble_rows},
 typedef struct {
     Zip zip;
     const Scheme *scheme;
-} Stored;
+} SparseArchive;
 
 static bool fail_to_add_up(Error *error) {
     return fail_damaged(error, "the parts of a sparse matrix do not add up");
 }
 
 static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
-    const Stored *stored = variable->data;
+    const SparseArchive *stored = variable->data;
     Arena scratch = arena_create(arena->error);
     Matrix *matrix = &array->matrix;
-    Assembly assembly = {&stored->zip, &scratch, .matrix = matrix};
+    SparseReading assembly = {&stored->zip, &scratch, .matrix = matrix};
     bool ok = load_part(&stored->zip, "data.npy", &scratch, &assembly.values) &&
               matrix_create_sparse(matrix->shape, assembly.values.matrix.count, arena, matrix);
     matrix->count = 0;
@@ -180,7 +180,7 @@ bool sparse_scan(Reader *reader, const Zip *zip) {
         !read_axes(zip, scratch, &variable->entry.axes))
         return false;
     variable->entry.sparse = true;
-    Stored stored = {*zip, scheme_of(format.numbers.bytes)};
+    SparseArchive stored = {*zip, scheme_of(format.numbers.bytes)};
     return stored.scheme ? reader_set_loader(reader, variable, load, &stored, sizeof stored)
                          : reader_fail(reader, "its sparse format is not known; save A.tocsr()");
 }

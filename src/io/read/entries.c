@@ -52,7 +52,7 @@ static bool sort(Arena *arena, Matrix *matrix) {
 
 typedef struct {
     char text[2 * sizeof(Excerpt) + 8];
-} Place;
+} EntryName;
 
 static Excerpt name_side(const Labels *labels, Index at) {
     const char *name = labels ? labels->names[at] : NULL;
@@ -60,8 +60,8 @@ static Excerpt name_side(const Labels *labels, Index at) {
     return text_excerpt_of(name ? name : number.text);
 }
 
-static Place name_place(const Matrix *matrix, Legend legend, Index position) {
-    Place place;
+static EntryName name_place(const Matrix *matrix, Legend legend, Index position) {
+    EntryName place;
     snprintf(place.text, sizeof place.text, "(%s, %s)",
              name_side(legend.rows, position % matrix->shape.rows).text,
              name_side(legend.columns, position / matrix->shape.rows).text);

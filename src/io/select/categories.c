@@ -14,7 +14,7 @@ typedef struct {
     /* The rows of level k are rows[starts[k]] up to rows[starts[k + 1]]. Those where the category
      * is missing come last, as one more level. */
     Index *starts, *rows;
-} Column;
+} ChosenColumn;
 
 /* A column of the outcome: a chosen one, or one of its levels. A level that only the earlier fit
  * had is NONE. */
@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     Reader *reader;
     const Matrix *codes;
-    Column *columns;
+    ChosenColumn *columns;
     Origin *origins;
     const Labels *names;
 } Expansion;
@@ -38,7 +38,7 @@ static Index level_at(const Expansion *e, Index row, Index column) {
 
 /* A counting sort. */
 static bool group_rows(Expansion *e, Index j) {
-    Column *column = &e->columns[j];
+    ChosenColumn *column = &e->columns[j];
     Index rows = e->codes->shape.rows, levels = column->levels->count;
     Index *starts = column->starts = ARENA_NEW(e->reader->scratch, Index, levels + 3);
     if (!starts || !(column->rows = ARENA_NEW(e->reader->scratch, Index, rows)))
@@ -61,7 +61,7 @@ static size_t fold_spelling(char *word) {
     return length;
 }
 
-static bool warn_of_spellings(Reader *reader, const Column *column) {
+static bool warn_of_spellings(Reader *reader, const ChosenColumn *column) {
     const char *const *levels = column->levels->names;
     Dictionary folded = {.pool.arena = reader->scratch};
     for (Index k = 0; k < column->levels->count; k++) {
@@ -81,7 +81,7 @@ static bool warn_of_spellings(Reader *reader, const Column *column) {
 static bool settle_columns(Expansion *e, const ColumnChoice *choice, Arena *arena, Array *array) {
     const Labels *given = array->legend.columns;
     for (Index j = 0; j < array->matrix.shape.cols; j++) {
-        Column *column = &e->columns[j];
+        ChosenColumn *column = &e->columns[j];
         column->name = given ? given->names[j]
                              : arena_format(arena, "%" PRI_INDEX,
                                             choice->places.at[j] - choice->unnumbered + 1);
@@ -97,7 +97,7 @@ static bool settle_columns(Expansion *e, const ColumnChoice *choice, Arena *aren
     return true;
 }
 
-static const char *name_level(const Column *column, Index level, WordPool *pool) {
+static const char *name_level(const ChosenColumn *column, Index level, WordPool *pool) {
     char *spelled = arena_format(pool->arena, "%s=%s", column->name, column->levels->names[level]);
     const char *name = spelled ? pool_copy(pool, spelled, strlen(spelled)) : NULL;
     arena_release(pool->arena, spelled);
@@ -114,7 +114,7 @@ static bool lay_out_afresh(Expansion *e, Arena *arena) {
         return false;
     WordPool pool = {.arena = arena};
     for (Index j = 0; j < chosen; j++) {
-        const Column *column = &e->columns[j];
+        const ChosenColumn *column = &e->columns[j];
         if (column->levels && column->levels->count > 0)
             baselines->names[categories++] = name_level(column, 0, &pool);
         for (Index level = 1; level < (column->levels ? column->levels->count : 2); level++) {
@@ -148,7 +148,7 @@ static bool is_baseline(const Labels *baselines, const char *name) {
 /* Every level must have a column or be the baseline. Older results do not say which that is, so
  * there any one level may be. */
 static bool check_levels(const Expansion *e, Index j) {
-    const Column *column = &e->columns[j];
+    const ChosenColumn *column = &e->columns[j];
     const Labels *baselines = e->names->baselines;
     WordPool pool = {.arena = e->reader->scratch};
     bool *has_column = ARENA_NEW(pool.arena, bool, column->levels->count);
@@ -201,7 +201,8 @@ static void put(Matrix *to, Index position, const double *entry, Index *stored) 
 }
 
 /* 1 in the rows of the level, and NaN where the category is missing, in the order of the rows. */
-static void put_indicator(const Column *column, Index level, Index top, Matrix *to, Index *stored) {
+static void put_indicator(const ChosenColumn *column, Index level, Index top, Matrix *to,
+                          Index *stored) {
     static const double one[2] = {1}, unknown[2] = {NAN};
     const Index *starts = column->starts, *rows = column->rows;
     Index a = level == NONE ? 0 : starts[level], a_end = level == NONE ? 0 : starts[level + 1];
@@ -218,7 +219,7 @@ static Index fill(const Expansion *e, Matrix *to) {
     Index rows = to->shape.rows, parts = shape_parts(to->shape), stored = 0;
     for (Index k = 0; k < to->shape.cols; k++) {
         Origin origin = e->origins[k];
-        const Column *column = &e->columns[origin.column];
+        const ChosenColumn *column = &e->columns[origin.column];
         const double *numbers = e->codes->values + origin.column * rows * parts;
         if (column->levels)
             put_indicator(column, origin.level, k * rows, to, &stored);
@@ -231,7 +232,7 @@ static Index fill(const Expansion *e, Matrix *to) {
 
 bool categories_decode(Reader *reader, const ColumnChoice *choice, Arena *arena, Array *array) {
     Expansion e = {reader, &array->matrix,
-                   ARENA_NEW(reader->scratch, Column, array->matrix.shape.cols)};
+                   ARENA_NEW(reader->scratch, ChosenColumn, array->matrix.shape.cols)};
     if (!e.columns || !settle_columns(&e, choice, arena, array) ||
         !(reader->like ? lay_out_like(&e, reader->like) : lay_out_afresh(&e, arena)))
         return false;

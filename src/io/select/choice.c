@@ -11,7 +11,7 @@ static bool code_column(ColumnChoice *choice, Index column, Arena *scratch) {
     return words != NULL;
 }
 
-static bool choose_triplets(Picks picks, Axis axis, Arena *scratch, ColumnChoice *choice) {
+static bool choose_triplets(Picks picks, PickAxis axis, Arena *scratch, ColumnChoice *choice) {
     static const Pick FIRST[TRIPLET] = {{.number = 1}, {.number = 2}, {.number = 3}};
     if (picks.count == 0)
         picks = (Picks){FIRST, index_min(TRIPLET, axis.count - axis.unnumbered)};
@@ -26,7 +26,7 @@ static bool choose_triplets(Picks picks, Axis axis, Arena *scratch, ColumnChoice
     return choice->words && code_column(choice, 0, scratch) && code_column(choice, 1, scratch);
 }
 
-static bool list_offered(Axis axis, Index end, const bool *is_category, Arena *scratch,
+static bool list_offered(PickAxis axis, Index end, const bool *is_category, Arena *scratch,
                          Places *places) {
     *places = (Places){ARENA_NEW(scratch, Index, axis.count), 0};
     for (Index at = 0; places->at && at < axis.count; at++)
@@ -35,7 +35,7 @@ static bool list_offered(Axis axis, Index end, const bool *is_category, Arena *s
     return places->at != NULL;
 }
 
-bool choice_make(const Selection *selection, Axis axis, Index end, Arena *scratch,
+bool choice_make(const Selection *selection, PickAxis axis, Index end, Arena *scratch,
                  ColumnChoice *choice) {
     *choice = (ColumnChoice){.unnumbered = axis.unnumbered};
     if (selection->triplets.items)

@@ -9,7 +9,7 @@
 enum { MAX_LISTED = 8, AMBIGUOUS = -2 };
 
 typedef struct {
-    Axis axis;
+    PickAxis axis;
     Arena *scratch;
     Dictionary names;
     Index *places; /* by a name's code; made when a name is first sought */
@@ -63,7 +63,7 @@ static bool refuse_name(const Finder *finder, const char *name) {
 }
 
 static bool find_number(Finder *finder, Index number, Index *place) {
-    Axis axis = finder->axis;
+    PickAxis axis = finder->axis;
     Index count = axis.count - axis.unnumbered;
     if (number >= 1 && number <= count) {
         *place = axis.unnumbered + number - 1;
@@ -121,7 +121,7 @@ static Ends split_range(const Finder *finder, const char *text) {
 
 /* For numbers that are names too. They go by name, unless the range would then run backwards. */
 static bool settle_rivals(Finder *finder, const char *text, Range numbers, Range *named) {
-    Axis axis = finder->axis;
+    PickAxis axis = finder->axis;
     Range placed = {axis.unnumbered + numbers.first - 1,
                     axis.unnumbered + index_min(numbers.last, axis.count + 1) - 1, numbers.step};
     if (numbers.first < 1 || numbers.first > numbers.last || placed.last >= axis.count ||
@@ -190,7 +190,7 @@ static bool resolve(Finder *finder, Picks picks, Arena *arena, Places *places) {
     return places->at != NULL;
 }
 
-bool picks_resolve(Picks picks, const char *key, Axis axis, Arena *arena, Places *places) {
+bool picks_resolve(Picks picks, const char *key, PickAxis axis, Arena *arena, Places *places) {
     Arena scratch = arena_create(arena->error);
     Finder finder = {.axis = axis, .scratch = &scratch, .names.pool.arena = &scratch};
     bool ok = resolve(&finder, picks, arena, places);
@@ -198,7 +198,7 @@ bool picks_resolve(Picks picks, const char *key, Axis axis, Arena *arena, Places
     return ok || (key && fail_at(arena->error, "\"%s\"", key));
 }
 
-bool *picks_mark(Picks picks, const char *key, Axis axis, Arena *arena) {
+bool *picks_mark(Picks picks, const char *key, PickAxis axis, Arena *arena) {
     Places places;
     bool *marked =
         picks_resolve(picks, key, axis, arena, &places) ? ARENA_NEW(arena, bool, axis.count) : NULL;

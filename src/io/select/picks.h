@@ -10,7 +10,7 @@ typedef struct {
     Index count;
     const Labels *labels;
     Index unnumbered; /* the labels at its start, which only a name can pick */
-} Axis;
+} PickAxis;
 
 /* Counted from 0. */
 typedef struct {
@@ -19,10 +19,10 @@ typedef struct {
 } Places;
 
 /* In the order of the picks. An error starts with `key`, unless that is NULL. */
-bool picks_resolve(Picks picks, const char *key, Axis axis, Arena *arena, Places *places);
+bool picks_resolve(Picks picks, const char *key, PickAxis axis, Arena *arena, Places *places);
 
 /* For each place along the axis, whether it is picked. NULL on failure. */
-bool *picks_mark(Picks picks, const char *key, Axis axis, Arena *arena);
+bool *picks_mark(Picks picks, const char *key, PickAxis axis, Arena *arena);
 
 /* The largest number among picks that are all numbers or ranges of them; else NONE. */
 Index picks_last_number(Picks picks);

@@ -96,15 +96,15 @@ static bool encode(Dictionary *words, Index column, Matrix *matrix) {
     return true;
 }
 
-static Axis columns_of(Reader *reader, const Array *array, const char *noun) {
-    return (Axis){reader, noun, array->matrix.shape.cols, array->legend.columns};
+static PickAxis columns_of(Reader *reader, const Array *array, const char *noun) {
+    return (PickAxis){reader, noun, array->matrix.shape.cols, array->legend.columns};
 }
 
 static bool choose_columns(Reader *reader, const Selection *selection, Arena *arena, Array *array) {
     bool coded = selection->categories.items || selection->triplets.items;
     if (!coded && !selection->columns.items && !selection->except.items)
         return true;
-    Axis axis = columns_of(reader, array, "column");
+    PickAxis axis = columns_of(reader, array, "column");
     ColumnChoice choice;
     if (!choice_make(selection, axis, axis.count, reader->scratch, &choice) ||
         !keep_columns(choice.places, arena, array) ||

@@ -2,14 +2,14 @@
 #include "io/table/layout.h"
 #include "io/table/table.h"
 
-static bool has_words_within(const Layout *layout) {
+static bool has_words_within(const TableLayout *layout) {
     for (Index j = layout->leading; j < layout->end; j++)
         if (layout->kinds[j] == COLUMN_WORDS)
             return true;
     return false;
 }
 
-static void count_cells(const Layout *layout, ContentsEntry *entries) {
+static void count_cells(const TableLayout *layout, ContentsEntry *entries) {
     for (const char *at = layout->start; *(at = layout_next_row(layout, at));) {
         Cell cell = {0};
         for (Index j = 0; !cell.last; j++) {
@@ -25,7 +25,7 @@ static void count_cells(const Layout *layout, ContentsEntry *entries) {
 bool table_list_columns(Reader *reader, const FileVariable *table, Arena *arena,
                         Contents *contents) {
     *contents = (Contents){0};
-    Layout layout;
+    TableLayout layout;
     const Text *text = table->data;
     const Labels *names;
     if (strncmp(text->chars, TABLE_EMPTY, strlen(TABLE_EMPTY)) == 0)

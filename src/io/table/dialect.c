@@ -22,7 +22,7 @@ static bool is_anything(const Row *row) {
 }
 
 /* Among the first rows with a digit, the share that a separator splits into cells that pass. */
-static double share_fitting(const Layout *layout, char separator, RowTest *passes) {
+static double share_fitting(const TableLayout *layout, char separator, RowTest *passes) {
     Index fitting = 0, sampled = 0;
     const char *first = NULL;
     for (const char *line = layout->start;
@@ -49,7 +49,7 @@ static char any_separator(const char *line) {
 }
 
 /* Where columns are left out or hold ids, they may hold anything, spaces and digits included. */
-static char likeliest_separator(const Layout *layout, bool holds_anything) {
+static char likeliest_separator(const TableLayout *layout, bool holds_anything) {
     double most = 0;
     char best = 0;
     for (const char *separator = SEPARATORS; *separator; separator++) {
@@ -87,7 +87,7 @@ static const char *decimal_comma_suspect(const char *line) {
     return suspect ? example : NULL;
 }
 
-bool dialect_find_separator(Reader *reader, Layout *layout) {
+bool dialect_find_separator(Reader *reader, TableLayout *layout) {
     const char *c = layout->start;
     if (strncasecmp(c, "sep=", 4) == 0 && c[4] && strchr(SEPARATORS, c[4])) {
         layout->dialect.separator = c[4];
@@ -120,7 +120,7 @@ static char mark_shown(const Cell *cell, Cell *doubtful) {
     return 0;
 }
 
-bool dialect_find_mark(Reader *reader, const bool *is_numeric, Layout *layout) {
+bool dialect_find_mark(Reader *reader, const bool *is_numeric, TableLayout *layout) {
     Dialect *dialect = &layout->dialect;
     Cell doubtful = {0}, cell;
     bool has_commas =

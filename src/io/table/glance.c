@@ -7,7 +7,7 @@ static const double UNEVENNESS = 1e-3;
 
 /* A Series that is being summed up, with the text of its first cells. */
 typedef struct {
-    Series *series;
+    CellSummary *series;
     struct {
         const char *begin;
         size_t length;
@@ -15,7 +15,7 @@ typedef struct {
     Index count;
 } Watch;
 
-static void add_number(Series *series, const Cell *cell) {
+static void add_number(CellSummary *series, const Cell *cell) {
     double value = cell->value;
     size_t length = (size_t)(cell->end - cell->begin);
     bool whole = value == floor(value);
@@ -36,7 +36,7 @@ static void add_number(Series *series, const Cell *cell) {
     series->most = fmax(series->most, value);
 }
 
-static void add(Series *series, const Cell *cell) {
+static void add(CellSummary *series, const Cell *cell) {
     if (cell->kind == CELL_NUMBER && !isnan(cell->value)) {
         add_number(series, cell);
     } else if (cell->kind >= CELL_LABEL) {
@@ -59,11 +59,11 @@ static void add_watched(Watch *watch, const Cell *cell) {
     watch->seen[watch->count++].length = length;
 }
 
-static bool holds_numbers(const Layout *layout, Index column) {
+static bool holds_numbers(const TableLayout *layout, Index column) {
     return column < layout->width && layout->kinds[column] == COLUMN_NUMBERS;
 }
 
-static void take_top(const Layout *layout, const char *at, Glance *glance) {
+static void take_top(const TableLayout *layout, const char *at, Glance *glance) {
     Watch top = {.series = &glance->top};
     Cell cell = {0};
     for (Index column = 0; !cell.last; column++) {
@@ -75,7 +75,7 @@ static void take_top(const Layout *layout, const char *at, Glance *glance) {
     }
 }
 
-Glance glance_take(const Layout *layout, const char *top, const char *below) {
+Glance glance_take(const TableLayout *layout, const char *top, const char *below) {
     Glance glance = {0};
     if (top)
         take_top(layout, top, &glance);

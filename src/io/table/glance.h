@@ -13,7 +13,7 @@ typedef struct {
     bool ascends, counts_up; /* its numbers rise; they are whole and rise by 1 */
     bool steps_evenly;       /* they rise, each by as much as the second did */
     bool repeats;            /* a cell does, among the first of them */
-} Series;
+} CellSummary;
 
 /*  corner | top
  *  -------+-----
@@ -23,20 +23,20 @@ typedef struct {
  * count only as the side. */
 typedef struct {
     Cell corner;
-    Series top, side, body;
+    CellSummary top, side, body;
     Index rows; /* below the top */
 } Glance;
 
 /* With the row at `top` over those from `below` on. `top` may be NULL. */
-Glance glance_take(const Layout *layout, const char *top, const char *below);
+Glance glance_take(const TableLayout *layout, const char *top, const char *below);
 
 /* Whether most of its numbers have decimals. */
-static inline bool series_is_fractional(const Series *series) {
+static inline bool series_is_fractional(const CellSummary *series) {
     return 4 * series->fractions > 3 * series->numbers;
 }
 
 /* Whether its numbers could number something: they are whole and differ, or they rise. */
-static inline bool series_could_name(const Series *series) {
+static inline bool series_could_name(const CellSummary *series) {
     return series->numbers > 0 && series->gaps == 0 && !series->repeats &&
            (series->fractions == 0 || (series->ascends && series->numbers > 2));
 }

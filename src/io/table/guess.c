@@ -25,7 +25,7 @@ static bool names_an_axis(const Cell *cell) {
              (end[-2] == 'I' && islower((unsigned char)end[-3]))));
 }
 
-static Cell cell_at(const Layout *layout, const char *line, Index column) {
+static Cell cell_at(const TableLayout *layout, const char *line, Index column) {
     Cell cell;
     cell_split(&line, layout->dialect, &cell);
     for (Index j = 0; j < column && !cell.last; j++)
@@ -34,28 +34,28 @@ static Cell cell_at(const Layout *layout, const char *line, Index column) {
 }
 
 /* R quotes names, and no numbers. */
-static bool only_edges_are_quoted(const Layout *layout, const Row *first) {
+static bool only_edges_are_quoted(const TableLayout *layout, const Row *first) {
     const char *below = layout_next_row(layout, first->next);
     return first->first.quoted && cell_at(layout, first->begin, 1).quoted &&
            cell_at(layout, below, 0).quoted && !cell_at(layout, below, 1).quoted;
 }
 
-static bool counts_from_start(const Series *series) {
+static bool counts_from_start(const CellSummary *series) {
     return series->numbers > 0 && series->counts_up && (series->first == 0 || series->first == 1);
 }
 
-static bool are_years(const Series *series) {
+static bool are_years(const CellSummary *series) {
     return series->fractions == 0 && series->least > FIRST_YEAR && series->most < LAST_YEAR;
 }
 
 /* As times and wavelengths do. */
-static bool lie_on_a_grid(const Series *series, Index least) {
+static bool lie_on_a_grid(const CellSummary *series, Index least) {
     return series->steps_evenly && series->numbers >= least && series->gaps == 0;
 }
 
 /* Whether the top is unlike the rows below it: whole over fractions, years, or rising far off. */
 static bool top_stands_out(const Glance *glance) {
-    const Series *top = &glance->top, *body = &glance->body;
+    const CellSummary *top = &glance->top, *body = &glance->body;
     bool whole = top->fractions == 0, rises = top->ascends && top->numbers > 1;
     double spread = body->most - body->least;
     if (rises && are_years(top) && (top->counts_up || body->most < FIRST_YEAR))
@@ -70,9 +70,9 @@ static bool top_stands_out(const Glance *glance) {
 
 /* An empty corner is pandas' index, or a first entry that is missing. It is the entry unless the
  * edges look more like names than chance would make them. */
-static Guess guess_beside_empty_corner(const Layout *layout, const Row *first,
+static Guess guess_beside_empty_corner(const TableLayout *layout, const Row *first,
                                        const Glance *glance) {
-    const Series *top = &glance->top, *side = &glance->side;
+    const CellSummary *top = &glance->top, *side = &glance->side;
     if (layout->kinds[0] == COLUMN_EMPTY)
         return SURELY_NOT;
     bool gaps_only_lead = top->gaps < first->blank; /* as over several columns of labels */
@@ -92,7 +92,7 @@ static Guess guess_beside_empty_corner(const Layout *layout, const Row *first,
 
 /* Over labels, the corner is their title or the first of them. */
 static Guess guess_over_labels(const Glance *glance) {
-    const Series *top = &glance->top, *side = &glance->side;
+    const CellSummary *top = &glance->top, *side = &glance->side;
     bool numbered = side->words > 0 && side->with_digits == side->words;
     bool titled = names_an_axis(&glance->corner) || (numbered && !cell_has_digit(&glance->corner));
     bool stands_out = top_stands_out(glance) && (titled || top->numbers > 1);
@@ -106,7 +106,7 @@ static Guess guess_over_labels(const Glance *glance) {
 
 /* Numbers alone are data. But pandas names columns 0, 1, 2, and people by year or wavelength. */
 static Guess guess_among_numbers(const Glance *glance) {
-    const Series *top = &glance->top;
+    const CellSummary *top = &glance->top;
     bool from_pandas = top->counts_up && top->first == 0;
     bool doubt = (from_pandas && top->numbers >= (glance->body.most > 1 ? 2 : LEAST_RUN)) ||
                  ((from_pandas || top->numbers > 1 || are_years(top)) && top_stands_out(glance));
@@ -121,7 +121,8 @@ static Guess guess_over_ids(const Glance *glance) {
 }
 
 /* R's write.table leaves the corner out. Any other row that is short is a slip. */
-static Guess guess_short_row(const Layout *layout, const Selection *selection, const Row *first) {
+static Guess guess_short_row(const TableLayout *layout, const Selection *selection,
+                             const Row *first) {
     if (first->width != layout->width - 1 || first->filled < first->width ||
         layout->kinds[layout->width - 1] == COLUMN_EMPTY || selection->index == ANSWER_NO)
         return SURELY_NOT;
@@ -129,12 +130,12 @@ static Guess guess_short_row(const Layout *layout, const Selection *selection, c
         return SURELY;
     if (layout->kinds[0] == COLUMN_WORDS)
         return (Guess){first->first.kind == CELL_NUMBER, true};
-    Series side = glance_take(layout, NULL, first->next).side;
+    CellSummary side = glance_take(layout, NULL, first->next).side;
     return side.numbers >= LEAST_RUN && counts_from_start(&side) ? (Guess){.yes = true}
                                                                  : SURELY_NOT;
 }
 
-Guess guess_header(const Layout *layout, const Selection *selection, const Row *first) {
+Guess guess_header(const TableLayout *layout, const Selection *selection, const Row *first) {
     if (first->width != layout->width)
         return guess_short_row(layout, selection, first);
     Glance glance = glance_take(layout, first->begin, first->next);
@@ -163,13 +164,13 @@ Guess guess_header(const Layout *layout, const Selection *selection, const Row *
     return (Guess){selection->index == ANSWER_YES, true};
 }
 
-Guess guess_index(const Layout *layout) {
+Guess guess_index(const TableLayout *layout) {
     const Cell *name = layout->header.begin ? &layout->header.first : NULL;
     if (name && (layout->unnamed || layout->index_title.begin || name->begin == name->end ||
                  names_an_index(name)))
         return SURELY;
     Glance glance = glance_take(layout, NULL, layout->start);
-    const Series *side = &glance.side;
+    const CellSummary *side = &glance.side;
     bool could_be = side->numbers >= LEAST_RUN && side->fractions == 0 && series_could_name(side);
     if (!could_be)
         return (Guess){.sure = !lie_on_a_grid(side, LEAST_RUN + 1)};
@@ -179,7 +180,7 @@ Guess guess_index(const Layout *layout) {
     return (Guess){.sure = !side->counts_up && !hinted};
 }
 
-bool guess_second_index(const Layout *layout) {
+bool guess_second_index(const TableLayout *layout) {
     if (!layout->header.begin || layout->index == NONE || layout->leading + 1 >= layout->end)
         return false;
     Cell name = cell_at(layout, layout->header.begin, layout->leading - layout->unnamed);
@@ -197,7 +198,7 @@ bool guess_second_index(const Layout *layout) {
     return rows > LEAST_RUN;
 }
 
-Guess guess_short_header(const Layout *layout, const Row *heading, const char *below) {
+Guess guess_short_header(const TableLayout *layout, const Row *heading, const char *below) {
     if (heading->width != layout->width - 1 || heading->filled < heading->width ||
         layout->kinds[layout->width - 1] == COLUMN_EMPTY)
         return SURELY_NOT;

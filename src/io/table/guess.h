@@ -10,17 +10,17 @@ typedef struct {
 } Guess;
 
 /* For a first row that could be data as well. */
-Guess guess_header(const Layout *layout, const Selection *selection, const Row *first);
+Guess guess_header(const TableLayout *layout, const Selection *selection, const Row *first);
 
 /* For a first column of numbers, once the header is settled. */
-Guess guess_index(const Layout *layout);
+Guess guess_index(const TableLayout *layout);
 
 /* Whether the column after the labels may hold more of them: a further level, or the index of a
  * table that was read and saved again. */
-bool guess_second_index(const Layout *layout);
+bool guess_second_index(const TableLayout *layout);
 
 /* Whether a header of this width over the rows from `below` on lacks a name for the labels, as R
  * writes it. It may be a title instead. */
-Guess guess_short_header(const Layout *layout, const Row *heading, const char *below);
+Guess guess_short_header(const TableLayout *layout, const Row *heading, const char *below);
 
 #endif

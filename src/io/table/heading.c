@@ -14,7 +14,7 @@ typedef struct {
 } Headings;
 
 /* Words where the column has numbers. */
-static Index count_stray_words(const Layout *layout, const char *at) {
+static Index count_stray_words(const TableLayout *layout, const char *at) {
     Index count = 0;
     Cell cell = {0};
     for (Index column = 0; !cell.last; column++) {
@@ -28,7 +28,7 @@ static Index count_stray_words(const Layout *layout, const char *at) {
 /* A row of data with a slip in it must not pass for a heading, so numbers count against it, unless
  * they number the columns, as years do. After a full header, a lone label starts a row that is all
  * missing. */
-static bool is_heading(const Layout *layout, const Selection *selection, const Row *row,
+static bool is_heading(const TableLayout *layout, const Selection *selection, const Row *row,
                        bool after_header) {
     Index numbers = row->of_kind[CELL_NUMBER], stray = count_stray_words(layout, row->begin);
     bool fits = row->width == layout->width;
@@ -53,7 +53,7 @@ static Index count_names(const Row *row) {
 }
 
 /* A title has one cell, however many separators pad it. */
-static bool could_name_columns(const Layout *layout, const Row *row) {
+static bool could_name_columns(const TableLayout *layout, const Row *row) {
     bool fits = row->filled <= layout->width && row->width >= layout->width - 1;
     return fits && (count_names(row) > 1 || row->filled >= layout->width - 1) &&
            (row->filled == row->width || row->filled > 1);
@@ -68,7 +68,7 @@ static bool is_rule(const char *line) {
 
 /* Units follow a header, so the earlier of two rows wins, unless it is emptier or set apart. A
  * single column's title looks like its header, and comes first. */
-static bool is_likelier(const Layout *layout, const Row *row, const Headings *headings) {
+static bool is_likelier(const TableLayout *layout, const Row *row, const Headings *headings) {
     const Row *best = &headings->names;
     if (!could_name_columns(layout, row) || is_rule(row->begin))
         return false;
@@ -81,7 +81,7 @@ static bool is_void(const Row *row) {
     return row_is_empty(row) || (row->width == 1 && row->first.begin == row->first.end);
 }
 
-static Headings skip_headings(const Layout *layout, const Selection *selection) {
+static Headings skip_headings(const TableLayout *layout, const Selection *selection) {
     Headings headings = {.after = layout->start};
     for (const char *line = layout->start; *(line = row_find(line));) {
         Row row = row_survey(line, layout->dialect);
@@ -102,7 +102,7 @@ static Headings skip_headings(const Layout *layout, const Selection *selection) 
 }
 
 /* One that holds anything; `begin` is NULL if there is none. */
-static Row first_row(const Layout *layout, const char *line) {
+static Row first_row(const TableLayout *layout, const char *line) {
     while (*(line = layout_next_row(layout, line))) {
         Row row = row_survey(line, layout->dialect);
         if (!row_is_empty(&row))
@@ -123,7 +123,7 @@ static bool expects_header(const Selection *selection) {
 }
 
 /* A name that could also count the columns, as "3" could, tells nothing. */
-static bool names_a_cell(const Layout *layout, const Row *row, Picks picks) {
+static bool names_a_cell(const TableLayout *layout, const Row *row, Picks picks) {
     for (Index k = 0; k < picks.count; k++) {
         Index last = picks_last_number((Picks){picks.items + k, 1});
         if (!picks.items[k].text || (last != NONE && last <= layout->width))
@@ -138,14 +138,14 @@ static bool names_a_cell(const Layout *layout, const Row *row, Picks picks) {
     return false;
 }
 
-static bool holds_a_sought_name(const Layout *layout, const Selection *s, const Row *row) {
+static bool holds_a_sought_name(const TableLayout *layout, const Selection *s, const Row *row) {
     return names_a_cell(layout, row, s->categories) || names_a_cell(layout, row, s->triplets) ||
            (!s->triplets.items &&
             (names_a_cell(layout, row, s->columns) || names_a_cell(layout, row, s->except)));
 }
 
 /* NumPy writes "# x,y", and a spreadsheet's first column may be called #. */
-static Row commented_header(const Layout *layout, const char *data) {
+static Row commented_header(const TableLayout *layout, const char *data) {
     const char *text = layout->text.chars;
     const char *line = data > text ? memrchr(text, '\n', (size_t)(data - 1 - text)) : NULL;
     line = text_skip_blanks(line ? line + 1 : text);
@@ -156,7 +156,7 @@ static Row commented_header(const Layout *layout, const char *data) {
     return row.width == layout->width && row.of_kind[CELL_LABEL] > 0 ? row : (Row){0};
 }
 
-static bool tell_guess(Reader *reader, const Layout *layout, const Row *row, Guess guess) {
+static bool tell_guess(Reader *reader, const TableLayout *layout, const Row *row, Guess guess) {
     return guess.sure ||
            reader_warn(reader, "read line %" PRI_INDEX ", '%s', as %s",
                        text_line_number(layout->text, row->begin), row_excerpt(row->begin).text,
@@ -165,7 +165,7 @@ static bool tell_guess(Reader *reader, const Layout *layout, const Row *row, Gue
 }
 
 /* Where no heading names the columns, the first row may, with numbers. */
-static bool consider_first_row(Reader *reader, const Row *first, Layout *layout) {
+static bool consider_first_row(Reader *reader, const Row *first, TableLayout *layout) {
     const Selection *selection = &reader->selection;
     if (selection->header == ANSWER_NO)
         return true;
@@ -202,7 +202,7 @@ static bool holds_a_number(const Cell *cell) {
 }
 
 /* A row with few words may be data that has a slip in it. */
-static bool accept_header(Reader *reader, const Row *names, Layout *layout) {
+static bool accept_header(Reader *reader, const Row *names, TableLayout *layout) {
     bool sure = expects_header(&reader->selection) ||
                 (layout->width == 1
                      ? !holds_a_number(&names->first)
@@ -212,7 +212,7 @@ static bool accept_header(Reader *reader, const Row *names, Layout *layout) {
 }
 
 static bool accept_short_header(Reader *reader, const Row *names, const Row *first,
-                                Layout *layout) {
+                                TableLayout *layout) {
     Answer index = reader->selection.index;
     bool ends_empty = layout->kinds[layout->width - 1] == COLUMN_EMPTY;
     Guess guess = guess_short_header(layout, names, first->begin);
@@ -228,7 +228,7 @@ static bool accept_short_header(Reader *reader, const Row *names, const Row *fir
                                  : "a title; if it is a header beside labels, set \"index\": true");
 }
 
-static bool tell_skipped(Reader *reader, const Layout *layout, const Headings *headings) {
+static bool tell_skipped(Reader *reader, const TableLayout *layout, const Headings *headings) {
     const char *header = layout->header.begin;
     if (!headings->first || (headings->first == header && headings->last == header))
         return true;
@@ -249,7 +249,7 @@ static bool tell_skipped(Reader *reader, const Layout *layout, const Headings *h
 
 /* Over a single column, several words and then an empty row are a title, where one word is a
  * header over a missing value. */
-static bool settle_lone_title(Reader *reader, const Layout *layout, Headings *headings) {
+static bool settle_lone_title(Reader *reader, const TableLayout *layout, Headings *headings) {
     const Cell *name = &headings->names.first;
     if (layout->width > 1 || !name->begin || expects_header(&reader->selection) ||
         !memchr(name->begin, ' ', (size_t)(name->end - name->begin)))
@@ -267,7 +267,7 @@ static bool settle_lone_title(Reader *reader, const Layout *layout, Headings *he
                        title.text);
 }
 
-bool heading_settle(Reader *reader, Layout *layout) {
+bool heading_settle(Reader *reader, TableLayout *layout) {
     Headings headings = skip_headings(layout, &reader->selection);
     if (!settle_lone_title(reader, layout, &headings))
         return false;

@@ -5,6 +5,6 @@
 #include "io/table/layout.h"
 
 /* Once the kinds of the columns are known: sets the header, and moves the start to the data. */
-bool heading_settle(Reader *reader, Layout *layout);
+bool heading_settle(Reader *reader, TableLayout *layout);
 
 #endif

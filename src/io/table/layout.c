@@ -7,7 +7,7 @@
 
 /* Among labels, "% idle" and "# of firms" start rows. A remark has another width, or other words
  * than numbers. */
-static bool comment_is_row(const Layout *layout, const char *line) {
+static bool comment_is_row(const TableLayout *layout, const char *line) {
     Row row = row_survey(line, layout->dialect);
     Index stray = index_max(row.of_kind[CELL_LABEL] - index_max(layout->word_columns, 1), 0);
     Index others = row.width - row.of_kind[CELL_LABEL] - (row.first.kind == CELL_GARBLED);
@@ -15,13 +15,13 @@ static bool comment_is_row(const Layout *layout, const char *line) {
            stray <= (layout->dialect.separator == ' ' ? 0 : others);
 }
 
-static bool starts_with_a_mark(const Layout *layout, const char *line) {
+static bool starts_with_a_mark(const TableLayout *layout, const char *line) {
     Cell first;
     cell_split(&line, layout->dialect, &first);
     return cell_is_marked(&first, layout->dialect);
 }
 
-const char *layout_next_row(const Layout *layout, const char *line) {
+const char *layout_next_row(const TableLayout *layout, const char *line) {
     const char *row = row_find(line);
     for (; (layout->has_labels || layout->dialect.missing) && line < row;
          line = text_next_line(line))
@@ -35,14 +35,14 @@ const char *layout_next_row(const Layout *layout, const char *line) {
 typedef struct {
     Row rows[SAMPLE_ROWS];
     Index count;
-} Sample;
+} FirstRows;
 
 static bool may_be_data(const Row *row) {
     return row->of_kind[CELL_NUMBER] + row->of_kind[CELL_GARBLED] > 0 ||
            (row->of_kind[CELL_MISSING] > 0 && row->of_kind[CELL_LABEL] == 0);
 }
 
-static bool take_sample(const Layout *layout, bool words_suffice, Sample *sample) {
+static bool take_sample(const TableLayout *layout, bool words_suffice, FirstRows *sample) {
     sample->count = 0;
     const char *first = NULL;
     for (const char *line = layout->start; (!first || row_is_sampled(first, line, sample->count)) &&
@@ -60,7 +60,7 @@ static bool take_sample(const Layout *layout, bool words_suffice, Sample *sample
 
 /* With no numbers in sight, the table may be of ids or categories alone, or all its labels may
  * start like comments. */
-static bool find_sample(const Selection *selection, Layout *layout, Sample *sample) {
+static bool find_sample(const Selection *selection, TableLayout *layout, FirstRows *sample) {
     if (take_sample(layout, selection->triplets.items, sample))
         return true;
     const char *header = row_find(layout->start);
@@ -72,7 +72,7 @@ static bool find_sample(const Selection *selection, Layout *layout, Sample *samp
 
 /* That of most rows. In a tie, that of the row with fewer words, or else of the longer under a
  * header that is one cell short. */
-static Index likeliest_width(const Sample *sample) {
+static Index likeliest_width(const FirstRows *sample) {
     const Row *best = sample->rows;
     for (Index i = 0, most = 0; i < sample->count; i++) {
         const Row *row = &sample->rows[i];
@@ -90,9 +90,9 @@ static Index likeliest_width(const Sample *sample) {
 
 typedef struct {
     int32_t words, numbers, filled;
-} Tally;
+} CellCounts;
 
-static void tally_row(const Layout *layout, const char *at, Tally *tallies) {
+static void tally_row(const TableLayout *layout, const char *at, CellCounts *tallies) {
     for (Cell cell = {0}; !cell.last; tallies++) {
         cell_read(&at, layout->dialect, &cell);
         tallies->words += cell.kind == CELL_LABEL;
@@ -102,8 +102,8 @@ static void tally_row(const Layout *layout, const char *at, Tally *tallies) {
 }
 
 /* The first row may be a header, so it has no say if there are enough others. */
-static bool find_kinds(const Sample *sample, Arena *scratch, Layout *layout) {
-    Tally *tallies = ARENA_NEW(scratch, Tally, layout->width);
+static bool find_kinds(const FirstRows *sample, Arena *scratch, TableLayout *layout) {
+    CellCounts *tallies = ARENA_NEW(scratch, CellCounts, layout->width);
     if (!tallies || !(layout->kinds = ARENA_NEW(scratch, ColumnKind, layout->width)))
         return false;
     for (Index i = sample->count > 2; i < sample->count; i++)
@@ -121,7 +121,7 @@ static bool find_kinds(const Sample *sample, Arena *scratch, Layout *layout) {
 }
 
 /* Of the columns from `first` on, the one after the last of words that no numbers precede. */
-static Index skip_words(const Layout *layout, Index first) {
+static Index skip_words(const TableLayout *layout, Index first) {
     Index end = first;
     for (Index j = first; j < layout->width && layout->kinds[j] != COLUMN_NUMBERS; j++)
         if (layout->kinds[j] == COLUMN_WORDS)
@@ -130,7 +130,7 @@ static Index skip_words(const Layout *layout, Index first) {
 }
 
 /* A sheet may start with empty columns, which its header does not name either. */
-static Index count_margin(const Layout *layout) {
+static Index count_margin(const TableLayout *layout) {
     Index margin = 0;
     while (margin < index_min(layout->header.blank, layout->width - 1) &&
            layout->kinds[margin] == COLUMN_EMPTY)
@@ -139,7 +139,7 @@ static Index count_margin(const Layout *layout) {
 }
 
 /* The ids of triplets are words too, so there only a column without a name holds labels. */
-static void find_labels(const Selection *selection, Layout *layout) {
+static void find_labels(const Selection *selection, TableLayout *layout) {
     bool listed = selection->triplets.items != NULL;
     layout->index = NONE;
     layout->end = layout->width;
@@ -164,7 +164,7 @@ static void find_labels(const Selection *selection, Layout *layout) {
     layout->has_labels |= layout->index != NONE;
 }
 
-static bool lay_out_as_written(Index label_columns, Arena *scratch, Layout *layout) {
+static bool lay_out_as_written(Index label_columns, Arena *scratch, TableLayout *layout) {
     layout->dialect = (Dialect){',', '.'};
     layout->header = row_survey(layout->start, layout->dialect);
     layout->start = layout->header.next;
@@ -174,13 +174,13 @@ static bool lay_out_as_written(Index label_columns, Arena *scratch, Layout *layo
     return (layout->kinds = ARENA_NEW(scratch, ColumnKind, layout->width)) != NULL;
 }
 
-bool layout_find(Reader *reader, Text text, Layout *layout) {
-    *layout = (Layout){.text = text, .start = text.chars};
+bool layout_find(Reader *reader, Text text, TableLayout *layout) {
+    *layout = (TableLayout){.text = text, .start = text.chars};
     if (reader->selection.missing.words)
         layout->dialect.missing = &reader->selection.missing;
     if (reader->source->label_columns > 0)
         return lay_out_as_written(reader->source->label_columns, reader->scratch, layout);
-    Sample sample;
+    FirstRows sample;
     if (!dialect_find_separator(reader, layout))
         return false;
     if (!find_sample(&reader->selection, layout, &sample))
@@ -192,7 +192,7 @@ bool layout_find(Reader *reader, Text text, Layout *layout) {
     return true;
 }
 
-bool layout_read_names(const Layout *layout, Arena *arena, const Labels **names) {
+bool layout_read_names(const TableLayout *layout, Arena *arena, const Labels **names) {
     *names = NULL;
     if (!layout->header.begin)
         return true;

@@ -26,21 +26,21 @@ typedef struct {
     bool index_doubt;   /* the first column is read as data, but may be labels */
     bool index_is_sure; /* the user or the header says that it holds labels, and not only its words
                          */
-} Layout;
+} TableLayout;
 
 /* All but the decimal mark. Warns of the rows that are skipped, and of a header in doubt. */
-bool layout_find(Reader *reader, Text text, Layout *layout);
+bool layout_find(Reader *reader, Text text, TableLayout *layout);
 
 /* The start of the first row from `line` on. */
-const char *layout_next_row(const Layout *layout, const char *line);
+const char *layout_next_row(const TableLayout *layout, const char *line);
 
 /* Over a single column, a space is part of the name. */
-static inline Dialect layout_header_dialect(const Layout *layout) {
+static inline Dialect layout_header_dialect(const TableLayout *layout) {
     bool is_whole = layout->width == 1 && layout->dialect.separator == ' ';
     return is_whole ? (Dialect){'\t', layout->dialect.mark} : layout->dialect;
 }
 
 /* The header's names for all columns; leaves NULL without a header. */
-bool layout_read_names(const Layout *layout, Arena *arena, const Labels **names);
+bool layout_read_names(const TableLayout *layout, Arena *arena, const Labels **names);
 
 #endif

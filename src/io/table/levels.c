@@ -2,7 +2,7 @@
 
 enum { MAX_LEVELS = 4 };
 
-static bool names_repeat(const Layout *layout) {
+static bool names_repeat(const TableLayout *layout) {
     const char *at = layout->header.begin;
     for (Cell cell = {0}, before = {0}; !cell.last; before = cell) {
         cell_split(&at, layout->dialect, &cell);
@@ -17,13 +17,13 @@ static bool holds_only_a_title(const Row *row) {
 }
 
 /* Names that do not repeat have words beside an empty corner under them. */
-static bool has_second_level(const Layout *layout) {
+static bool has_second_level(const TableLayout *layout) {
     Row below = row_survey(layout->header.next, layout->dialect);
     return layout->header.blank == 1 && below.blank == 1 &&
            below.of_kind[CELL_LABEL] == layout->width - 1;
 }
 
-bool levels_settle(Reader *reader, Layout *layout) {
+bool levels_settle(Reader *reader, TableLayout *layout) {
     if (!layout->header.begin || layout->width < 3)
         return true;
     bool repeats = names_repeat(layout);

@@ -10,6 +10,6 @@
 #include "io/table/layout.h"
 
 /* Its last row becomes the header. Names that repeat without such rows get a warning. */
-bool levels_settle(Reader *reader, Layout *layout);
+bool levels_settle(Reader *reader, TableLayout *layout);
 
 #endif

@@ -8,7 +8,7 @@
 /* Whether this row, or one soon after it, is of words alone, as a header below an instrument's
  * settings or the title of a second table is. */
 static bool heading_is_near(const Misfit *misfit) {
-    const Layout *layout = &misfit->plan->layout;
+    const TableLayout *layout = &misfit->plan->layout;
     const char *line = misfit->line;
     for (Index k = 0; k < (misfit->follows_data ? 1 : SAMPLE_ROWS) && *(line = row_find(line));
          k++) {
@@ -21,7 +21,7 @@ static bool heading_is_near(const Misfit *misfit) {
 }
 
 static const char *cure_for_word(const Misfit *misfit, Index column) {
-    const Layout *layout = &misfit->plan->layout;
+    const TableLayout *layout = &misfit->plan->layout;
     if (layout->kinds[column] == COLUMN_WORDS)
         return misfit->reader->selection.triplets.items
                    ? "list the columns of row id, column id and value under \"triplets\""
@@ -68,7 +68,7 @@ static bool refuse_cell(const Misfit *misfit, const Cell *cell, Index column) {
 }
 
 bool misfit_is_footer(const Misfit *misfit, const char *next) {
-    const Layout *layout = &misfit->plan->layout;
+    const TableLayout *layout = &misfit->plan->layout;
     if (*layout_next_row(layout, next) || layout->width == 1 || !misfit->follows_data)
         return false;
     Row row = row_survey(misfit->line, layout->dialect);
@@ -80,7 +80,7 @@ bool misfit_is_footer(const Misfit *misfit, const char *next) {
 }
 
 bool misfit_skip(const Misfit *misfit, const Cell *bad, Index column, const char **at) {
-    const Layout *layout = &misfit->plan->layout;
+    const TableLayout *layout = &misfit->plan->layout;
     Row row = row_survey(misfit->line, layout->dialect);
     *at = row.next;
     if (row_is_empty(&row))

@@ -6,7 +6,7 @@
 
 typedef struct {
     Reader *reader;
-    const Plan *plan;
+    const TablePlan *plan;
     const char *line;
     bool follows_data;
 } Misfit;

@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-ColumnName plan_name_column(const Plan *plan, Index column) {
+ColumnName plan_name_column(const TablePlan *plan, Index column) {
     ColumnName name;
     const char *given = plan->names ? plan->names->names[column] : "";
     if (*given)
@@ -25,8 +25,8 @@ static bool takes_the_rest(const Selection *selection) {
 }
 
 /* Further labels before the data may be anything, as the first may. */
-static void assign_uses(const Selection *selection, Plan *plan) {
-    const Layout *layout = &plan->layout;
+static void assign_uses(const Selection *selection, TablePlan *plan) {
+    const TableLayout *layout = &plan->layout;
     const ColumnChoice *choice = &plan->choice;
     for (Index j = 0; j < layout->width; j++) {
         bool unasked = takes_the_rest(selection) && !choice->left_out[j];
@@ -43,8 +43,8 @@ static void assign_uses(const Selection *selection, Plan *plan) {
     }
 }
 
-static bool tell_words_left_out(Reader *reader, const Plan *plan) {
-    const Layout *layout = &plan->layout;
+static bool tell_words_left_out(Reader *reader, const TablePlan *plan) {
+    const TableLayout *layout = &plan->layout;
     Index count = 0, first = NONE;
     for (Index j = 0; takes_the_rest(&reader->selection) && j < layout->width; j++)
         if (layout->kinds[j] == COLUMN_WORDS && plan->uses[j] >= USE_NOTHING &&
@@ -58,15 +58,15 @@ static bool tell_words_left_out(Reader *reader, const Plan *plan) {
                        plan_name_column(plan, first).text, others, count > 1 ? "them" : "it");
 }
 
-static bool is_picked_by_name(const Plan *plan, Picks picks) {
+static bool is_picked_by_name(const TablePlan *plan, Picks picks) {
     for (Index k = 0; plan->names && k < picks.count; k++)
         if (picks.items[k].text && strcmp(picks.items[k].text, plan->names->names[0]) == 0)
             return true;
     return false;
 }
 
-static bool tell_doubt_of_index(Reader *reader, const Plan *plan) {
-    const Layout *layout = &plan->layout;
+static bool tell_doubt_of_index(Reader *reader, const TablePlan *plan) {
+    const TableLayout *layout = &plan->layout;
     const Selection *selection = &reader->selection;
     if (layout->index_doubt && plan->uses[0] == USE_NUMBER &&
         !is_picked_by_name(plan, selection->columns))
@@ -75,14 +75,14 @@ static bool tell_doubt_of_index(Reader *reader, const Plan *plan) {
     if (selection->index != ANSWER_UNSAID || layout->index != 0 || plan->uses[0] != USE_LABEL ||
         layout->kinds[0] != COLUMN_WORDS || !takes_the_rest(selection) || plan->choice.left_out[0])
         return true;
-    Series labels = glance_take(layout, NULL, layout->start).side;
+    CellSummary labels = glance_take(layout, NULL, layout->start).side;
     return !labels.repeats || labels.with_digits == labels.words ||
            reader_warn(reader, "read the first column as labels, though they repeat; if it is "
                                "data, set \"index\": false and list it under \"categories\"");
 }
 
-static bool tell_doubt_of_second_index(Reader *reader, const Plan *plan) {
-    const Layout *layout = &plan->layout;
+static bool tell_doubt_of_second_index(Reader *reader, const TablePlan *plan) {
+    const TableLayout *layout = &plan->layout;
     if (reader->selection.index != ANSWER_UNSAID || !takes_the_rest(&reader->selection) ||
         !guess_second_index(layout) || plan->uses[layout->leading] != USE_NUMBER)
         return true;
@@ -100,8 +100,8 @@ static bool is_measurement(const char *label) {
     return (cell.kind == CELL_NUMBER && !isnan(cell.value)) || cell_is_spreadsheet_error(&cell);
 }
 
-bool plan_doubt_labels(Reader *reader, const Plan *plan, const Labels *labels) {
-    const Layout *layout = &plan->layout;
+bool plan_doubt_labels(Reader *reader, const TablePlan *plan, const Labels *labels) {
+    const TableLayout *layout = &plan->layout;
     const Selection *selection = &reader->selection;
     if (!labels || layout->index_is_sure || picks_last_number(selection->columns) == NONE ||
         plan->choice.left_out[layout->index])
@@ -117,7 +117,7 @@ bool plan_doubt_labels(Reader *reader, const Plan *plan, const Labels *labels) {
     return true;
 }
 
-static bool find_mark(Reader *reader, Plan *plan) {
+static bool find_mark(Reader *reader, TablePlan *plan) {
     bool *is_numeric = ARENA_NEW(reader->scratch, bool, plan->layout.width);
     for (Index j = 0; is_numeric && j < plan->layout.width; j++)
         is_numeric[j] = plan->uses[j] == USE_NUMBER;
@@ -131,7 +131,7 @@ static bool follow_earlier_fit(Reader *reader, Text text) {
     if (!reader->source->like)
         return true;
     Reader trial = {reader->source, reader->selection, scratch, &(Warnings){.arena = scratch}};
-    Layout layout;
+    TableLayout layout;
     const Labels *names;
     if (!like_guess_picks(reader->source->like, scratch, &trial.selection.columns))
         return false;
@@ -140,12 +140,12 @@ static bool follow_earlier_fit(Reader *reader, Text text) {
            like_select(reader, names);
 }
 
-bool plan_make(Reader *reader, Text text, Arena *arena, Plan *plan) {
-    const Layout *layout = &plan->layout;
+bool plan_make(Reader *reader, Text text, Arena *arena, TablePlan *plan) {
+    const TableLayout *layout = &plan->layout;
     if (!follow_earlier_fit(reader, text) || !layout_find(reader, text, &plan->layout) ||
         !layout_read_names(layout, arena, &plan->names))
         return false;
-    Axis axis = {reader, "column", layout->width, plan->names, layout->leading};
+    PickAxis axis = {reader, "column", layout->width, plan->names, layout->leading};
     plan->uses = ARENA_NEW(reader->scratch, Use, layout->width);
     plan->targets = ARENA_NEW(reader->scratch, Index, layout->width);
     if (!plan->uses || !plan->targets ||

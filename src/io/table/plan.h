@@ -14,24 +14,24 @@ typedef enum {
 } Use;
 
 typedef struct {
-    Layout layout;
+    TableLayout layout;
     const Labels *names; /* of all columns, or NULL */
     ColumnChoice choice;
     Use *uses;      /* by column */
     Index *targets; /* by column: its place among those chosen; of several, the last */
-} Plan;
+} TablePlan;
 
 /* Warns of columns left out unasked, and of labels in doubt. The names are `arena`'s. */
-bool plan_make(Reader *reader, Text text, Arena *arena, Plan *plan);
+bool plan_make(Reader *reader, Text text, Arena *arena, TablePlan *plan);
 
 /* Once the rows are read: warns if the column that became their labels holds measurements. */
-bool plan_doubt_labels(Reader *reader, const Plan *plan, const Labels *labels);
+bool plan_doubt_labels(Reader *reader, const TablePlan *plan, const Labels *labels);
 
 /* "column 'League'", or "column 3", numbered as the keys number it. */
 typedef struct {
     char text[sizeof(Excerpt) + 16];
 } ColumnName;
 
-ColumnName plan_name_column(const Plan *plan, Index column);
+ColumnName plan_name_column(const TablePlan *plan, Index column);
 
 #endif

@@ -3,7 +3,7 @@
 #include "io/table/table.h"
 
 /* A column that is chosen twice was read once. */
-static void fill_repeats(Plan *plan, Matrix *room) {
+static void fill_repeats(TablePlan *plan, Matrix *room) {
     ColumnChoice *choice = &plan->choice;
     Index length = room->shape.rows * shape_parts(room->shape);
     for (Index k = 0; k < choice->places.count; k++) {
@@ -18,8 +18,8 @@ static void fill_repeats(Plan *plan, Matrix *room) {
 
 /* Of the chosen columns, leaves out those at either end that are empty and have no name. Returns
  * how many went from the start. */
-static Index trim_edges(const Selection *selection, const Rows *rows, Plan *plan) {
-    const Layout *layout = &plan->layout;
+static Index trim_edges(const Selection *selection, const Rows *rows, TablePlan *plan) {
+    const TableLayout *layout = &plan->layout;
     Places *places = &plan->choice.places;
     if (selection->columns.items || selection->triplets.items)
         return 0;
@@ -62,7 +62,7 @@ static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Arr
     if (parse_empty_shape(*text, &shape))
         return reader->selection.triplets.items ? fail_without_numbers(reader)
                                                 : matrix_create(shape, arena, &array->matrix);
-    Plan plan;
+    TablePlan plan;
     Rows rows;
     if (!plan_make(reader, *text, arena, &plan) || !rows_read(reader, &plan, arena, &rows))
         return false;

@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     Reader *reader;
-    const Plan *plan;
+    const TablePlan *plan;
     Rows *rows;
     WordPool pool; /* of the labels */
     Word *waiting;
@@ -77,10 +77,10 @@ static bool put_codes(Table *table) {
     return true;
 }
 
-typedef enum { FITS, MISFITS, FAILED } Outcome;
+typedef enum { FITS, MISFITS, FAILED } RowOutcome;
 
-static inline Outcome read_cell(Table *table, const char **at, Index column, Cell *cell) {
-    const Plan *plan = table->plan;
+static inline RowOutcome read_cell(Table *table, const char **at, Index column, Cell *cell) {
+    const TablePlan *plan = table->plan;
     Use use = column < plan->layout.width ? plan->uses[column] : USE_NOTHING;
     if (use == USE_NUMBER) {
         cell_read(at, plan->layout.dialect, cell);
@@ -108,7 +108,7 @@ static bool read_row(Table *table, const char **at) {
     Index column = 0, blank = 0, filled = 0, width = table->plan->layout.width;
     Misfit misfit = {table->reader, table->plan, .line = *at, .follows_data = rows->count > 0};
     for (Cell cell = {0}; !cell.last; column++) {
-        Outcome outcome = read_cell(table, at, column, &cell);
+        RowOutcome outcome = read_cell(table, at, column, &cell);
         if (outcome != FITS)
             return outcome == MISFITS && misfit_skip(&misfit, &cell, column, at);
         if (cell.begin < cell.end || cell.quoted)
@@ -126,7 +126,7 @@ static bool read_row(Table *table, const char **at) {
 /* An empty line counts only between rows, or above those of a single column; a row of empty cells
  * counts anywhere. */
 static bool read_all(Table *table) {
-    const Layout *layout = &table->plan->layout;
+    const TableLayout *layout = &table->plan->layout;
     const char *gap = NULL;
     for (const char *at = layout->start, *line; *(line = layout_next_row(layout, at));) {
         Index before = table->rows->count, words_before = table->waiting_count;
@@ -180,14 +180,14 @@ static bool tell(const Table *table) {
 }
 
 /* A row takes a line, and a character for each cell. One more is for a row that fails. */
-static Index most_rows(const Layout *layout) {
+static Index most_rows(const TableLayout *layout) {
     Text text = layout->text;
     return index_min(text_line_number(text, text.chars + text.length) - text.lines_before,
                      (text.length + 1) / layout->width + 1);
 }
 
-bool rows_read(Reader *reader, const Plan *plan, Arena *arena, Rows *rows) {
-    const Layout *layout = &plan->layout;
+bool rows_read(Reader *reader, const TablePlan *plan, Arena *arena, Rows *rows) {
+    const TableLayout *layout = &plan->layout;
     Shape shape = {most_rows(layout), plan->choice.places.count};
     *rows = (Rows){.from = layout->width};
     if (!reader_check_shape(reader, shape) || !matrix_create(shape, arena, &rows->room))

@@ -12,6 +12,6 @@ typedef struct {
 } Rows;
 
 /* Warns of each kind of row that it skips. */
-bool rows_read(Reader *reader, const Plan *plan, Arena *arena, Rows *rows);
+bool rows_read(Reader *reader, const TablePlan *plan, Arena *arena, Rows *rows);
 
 #endif

@@ -34,7 +34,7 @@ static int spawn(Ffmpeg *ffmpeg, const char *const *arguments, const char *input
         return errno;
     ffmpeg->socket = fdopen(ends[0], "r");
     int file = input ? open(input, O_RDONLY | O_CLOEXEC) : ends[1];
-    Program program = {arguments, {file, ends[1], ffmpeg->log}, folder};
+    ChildProgram program = {arguments, {file, ends[1], ffmpeg->log}, folder};
     int failure = ffmpeg->socket && file >= 0 ? program_start(&program, &ffmpeg->child) : errno;
     if (failure)
         ffmpeg->child = 0;

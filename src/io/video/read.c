@@ -12,9 +12,9 @@ typedef struct {
     Raster *rasters;
     Index count;
     const char **names; /* of the file that each came from, or NULL */
-} Clip;
+} Footage;
 
-static bool keep(Clip *clip, Raster raster, Arena *scratch) {
+static bool keep(Footage *clip, Raster raster, Arena *scratch) {
     double entries = (double)(clip->count + 1) * (double)legend_frame_length(clip->format.legend);
     bool is_full = (clip->count & (clip->count - 1)) == 0;
     if (is_full &&
@@ -34,7 +34,7 @@ static bool keep(Clip *clip, Raster raster, Arena *scratch) {
 
 static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Array *array) {
     (void)reader;
-    const Clip *clip = variable->data;
+    const Footage *clip = variable->data;
     array->legend = clip->format.legend;
     if (clip->format.is_picture)
         array->legend = (Legend){.bits = array->legend.bits, .color = array->legend.color};
@@ -51,7 +51,7 @@ static bool load(Reader *reader, const FileVariable *variable, Arena *arena, Arr
     return !arena->exhausted;
 }
 
-static Axes axes_of(const Clip *clip) {
+static Axes axes_of(const Footage *clip) {
     Legend legend = clip->format.legend;
     Shape size = legend.frame;
     if (clip->format.is_picture)
@@ -70,7 +70,7 @@ static Index frames_wanted(const Selection *selection) {
 }
 
 static bool scan(Reader *reader, Paths files, bool is_pattern) {
-    Clip clip = {0};
+    Footage clip = {0};
     Decoder *decoder = decoder_open(reader, files, frames_wanted(&reader->selection), &clip.format);
     const Raster *raster;
     do {

@@ -79,9 +79,9 @@ typedef struct {
         planes; /* 1 if a tile has all the samples of its pixels; else each has tiles of its own */
     Index pixel_bytes;
     unsigned char *bytes;
-} Tile;
+} TiffTiling;
 
-static bool read_tile(Tiff *tiff, const Tile *tile, Index top, Index left, Index plane,
+static bool read_tile(Tiff *tiff, const TiffTiling *tile, Index top, Index left, Index plane,
                       Index rows) {
     uint32_t y = (uint32_t)top, x = (uint32_t)left;
     uint16_t sample = (uint16_t)plane;
@@ -94,7 +94,8 @@ static bool read_tile(Tiff *tiff, const Tile *tile, Index top, Index left, Index
                                         tile->bytes, size) == size;
 }
 
-static bool read_plane(Tiff *tiff, const Tile *tile, Index plane, Shape page, unsigned char *out) {
+static bool read_plane(Tiff *tiff, const TiffTiling *tile, Index plane, Shape page,
+                       unsigned char *out) {
     for (Index top = 0; top < page.rows; top += tile->size.rows)
         for (Index left = 0; left < page.cols; left += tile->size.cols) {
             Index rows = index_min(tile->size.rows, page.rows - top);
@@ -115,7 +116,8 @@ static bool read_plane(Tiff *tiff, const Tile *tile, Index plane, Shape page, un
 static bool read_as_stored(Tiff *tiff, Arena *arena, Raster *raster) {
     Shape page = raster->size;
     Index pixel_bytes = raster->channels * number_type_size(raster->samples.type);
-    Tile tile = {{index_min(long_field(tiff, TIFFTAG_ROWSPERSTRIP), page.rows), page.cols}, 1};
+    TiffTiling tile = {{index_min(long_field(tiff, TIFFTAG_ROWSPERSTRIP), page.rows), page.cols},
+                       1};
     if (libtiff.TIFFIsTiled(tiff))
         tile.size = (Shape){index_min(long_field(tiff, TIFFTAG_TILELENGTH), MAX_DIMENSION),
                             index_min(long_field(tiff, TIFFTAG_TILEWIDTH), MAX_DIMENSION)};

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-static cJSON *add_json(const Evaluator *e, cJSON *parent, int type) {
+static cJSON *add_json(const Interpreter *e, cJSON *parent, int type) {
     cJSON *node = ARENA_NEW(e->scratch, cJSON, 1), **end = &parent->child;
     while (*end)
         end = &(*end)->next;
@@ -16,7 +16,7 @@ static cJSON *add_json(const Evaluator *e, cJSON *parent, int type) {
     return *end = node;
 }
 
-static bool convert_value(Evaluator *e, const Syntax *item, const char *key, cJSON *json) {
+static bool convert_value(Interpreter *e, const Syntax *item, const char *key, cJSON *json) {
     bool takes_word = strcmp(key, "family") == 0 || strcmp(key, "norm") == 0;
     if (item->kind == SYNTAX_NAME && takes_word) {
         json->type = cJSON_String;
@@ -36,7 +36,7 @@ static bool convert_value(Evaluator *e, const Syntax *item, const char *key, cJS
 }
 
 /* Data is held in the call. In the object an empty list stands for it, or for an unknown key. */
-static bool add_key(Evaluator *e, const Syntax *item, const Key *key, cJSON *object, Call *call) {
+static bool add_key(Interpreter *e, const Syntax *item, const Key *key, cJSON *object, Call *call) {
     bool is_repeated = json_member(object, item->key);
     cJSON *json = add_json(e, object, cJSON_Array);
     if (!json)
@@ -56,14 +56,14 @@ static bool add_key(Evaluator *e, const Syntax *item, const Key *key, cJSON *obj
     return data || fail_on(e, item);
 }
 
-static bool refuse_operand(Evaluator *e, const Syntax *item, const Choice *choice) {
+static bool refuse_operand(Interpreter *e, const Syntax *item, const Choice *choice) {
     return choice->keys ? refuse_on(e, item, "%s takes one operand, and then keys such as %s=...",
                                     choice->name, choice->keys->name)
                         : refuse_on(e, item, "%s takes one operand", choice->name);
 }
 
 /* name(operand, key=value, ...), with the choice's keys and the `common` ones. */
-static bool evaluate_arguments(Evaluator *e, const Syntax *node, const Choice *choice,
+static bool evaluate_arguments(Interpreter *e, const Syntax *node, const Choice *choice,
                                const Key *common, Call *call, Affine *operand) {
     cJSON *object = ARENA_NEW(e->scratch, cJSON, 1);
     ProblemTree *tree = ARENA_NEW(e->scratch, ProblemTree, 1);
@@ -88,7 +88,7 @@ static bool evaluate_arguments(Evaluator *e, const Syntax *node, const Choice *c
 
 static const Key NO_KEYS[] = {{0}};
 
-bool evaluate_function(Evaluator *e, const Syntax *node, const Choice *choice,
+bool evaluate_function(Interpreter *e, const Syntax *node, const Choice *choice,
                        FunctionSpec *function, Affine *operand) {
     static const Key COMMON_KEYS[] = {
         {"weight", check_nonnegative, OPTIONAL}, {"minus", check_number_or_data, OPTIONAL}, {0}};
@@ -104,7 +104,7 @@ bool evaluate_function(Evaluator *e, const Syntax *node, const Choice *choice,
 }
 
 /* A function of data alone is a number, as in the weight 0.1 * linf(A' @ b). */
-static bool evaluate_function_of_data(Evaluator *e, const Syntax *node, const Choice *choice,
+static bool evaluate_function_of_data(Interpreter *e, const Syntax *node, const Choice *choice,
                                       Affine *value) {
     Term term;
     Affine operand;
@@ -133,7 +133,7 @@ static bool evaluate_function_of_data(Evaluator *e, const Syntax *node, const Ch
     return affine_create_number(function_value(f, x), e->arena, value);
 }
 
-static bool evaluate_operator(Evaluator *e, const Syntax *node, const Choice *choice,
+static bool evaluate_operator(Interpreter *e, const Syntax *node, const Choice *choice,
                               Affine *value) {
     Call call;
     OperatorArgs args;
@@ -142,7 +142,7 @@ static bool evaluate_operator(Evaluator *e, const Syntax *node, const Choice *ch
            affine_apply(value, choice->meaning, args, e->arena);
 }
 
-static bool refuse_unknown_function(const Evaluator *e, const char *name) {
+static bool refuse_unknown_function(const Interpreter *e, const char *name) {
     static const Choice ELSEWHERE[] = {
         {"norm", "name the norm: l1, l2, linf, fro, nuclear or spectral", NULL},
         {"abs", "for the sum of the magnitudes write l1(...), and for the largest linf(...)", NULL},
@@ -169,7 +169,7 @@ static bool refuse_unknown_function(const Evaluator *e, const char *name) {
     return fail_input(error, "there is no function %s; %s", name, speller_advice(&speller).text);
 }
 
-bool evaluate_call(Evaluator *e, const Syntax *node, Affine *value) {
+bool evaluate_call(Interpreter *e, const Syntax *node, Affine *value) {
     static const Choice SUM = {"sum"}, ROOT = {"sqrt"};
     Call call;
     const Choice *choice = choice_find(FUNCTIONS, node->name);

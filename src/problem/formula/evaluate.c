@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-bool names_a_variable(const Evaluator *e, const Syntax *node) {
+bool names_a_variable(const Interpreter *e, const Syntax *node) {
     if (node->kind == SYNTAX_NAME)
         return scope_find_variable(e->scope, node->name);
     for (const Syntax *operand = node->first; operand; operand = operand->next)
@@ -13,7 +13,7 @@ bool names_a_variable(const Evaluator *e, const Syntax *node) {
 
 /* Numbers */
 
-bool evaluate_number(Evaluator *e, const Syntax *node, const char *what, double *number) {
+bool evaluate_number(Interpreter *e, const Syntax *node, const char *what, double *number) {
     Affine value;
     if (!evaluate(e, node, &value))
         return false;
@@ -27,7 +27,7 @@ bool evaluate_number(Evaluator *e, const Syntax *node, const char *what, double 
     return !isnan(*number) || refuse_on(e, node, "%s is NaN; give it a value", what);
 }
 
-bool evaluate_reciprocal(Evaluator *e, const Syntax *divisor, double *reciprocal) {
+bool evaluate_reciprocal(Interpreter *e, const Syntax *divisor, double *reciprocal) {
     double number;
     if (!evaluate_number(e, divisor, "a divisor", &number))
         return false;
@@ -35,7 +35,7 @@ bool evaluate_reciprocal(Evaluator *e, const Syntax *divisor, double *reciprocal
     return number != 0 || refuse_on(e, divisor, "this divisor is 0; change it");
 }
 
-static bool evaluate_list(Evaluator *e, const Syntax *node, Affine *column) {
+static bool evaluate_list(Interpreter *e, const Syntax *node, Affine *column) {
     Matrix *entries = ARENA_NEW(e->arena, Matrix, 1);
     if (!entries || !matrix_create((Shape){node->count, 1}, e->arena, entries))
         return false;
@@ -49,7 +49,7 @@ static bool evaluate_list(Evaluator *e, const Syntax *node, Affine *column) {
     return true;
 }
 
-bool evaluate_power(Evaluator *e, const Syntax *base, double exponent, Affine *value) {
+bool evaluate_power(Interpreter *e, const Syntax *base, double exponent, Affine *value) {
     double number;
     if (names_a_variable(e, base))
         return fail_input(e->arena->error,
@@ -65,13 +65,13 @@ bool evaluate_power(Evaluator *e, const Syntax *base, double exponent, Affine *v
 /* Products */
 
 /* The matrix of `data` goes into the operator, and its factor into the gain. */
-static const Matrix *take_factor(const Evaluator *e, Affine data, Affine *value) {
+static const Matrix *take_factor(const Interpreter *e, Affine data, Affine *value) {
     *value = affine_times(*value, data.factor);
     data.factor = 1;
     return affine_data(&data, DATA_PLAIN, e->arena);
 }
 
-static bool multiply_matrices(const Evaluator *e, Affine left, Affine right, Affine *value) {
+static bool multiply_matrices(const Interpreter *e, Affine left, Affine right, Affine *value) {
     Shape a = affine_shape(&left), b = affine_shape(&right);
     if (a.cols != b.rows)
         return fail_input(e->arena->error,
@@ -92,7 +92,7 @@ static bool multiply_matrices(const Evaluator *e, Affine left, Affine right, Aff
                : affine_apply(value, &OP_MULTIPLY, (OperatorArgs){.left = matrix}, e->arena);
 }
 
-static bool multiply_entries(const Evaluator *e, Affine left, Affine right, Affine *value) {
+static bool multiply_entries(const Interpreter *e, Affine left, Affine right, Affine *value) {
     double number;
     bool data_is_right = left.linear || (!right.linear && affine_is_number(&right, &number));
     Affine data = data_is_right ? right : left;
@@ -112,7 +112,7 @@ static bool multiply_entries(const Evaluator *e, Affine left, Affine right, Affi
            affine_apply(value, &OP_SCALE, (OperatorArgs){.matrix = by}, e->arena);
 }
 
-static bool evaluate_product(Evaluator *e, const Syntax *node, Affine *value) {
+static bool evaluate_product(Interpreter *e, const Syntax *node, Affine *value) {
     Affine left, right;
     if (!evaluate(e, node->first, &left) || !evaluate(e, node->last, &right))
         return false;
@@ -133,7 +133,7 @@ static bool evaluate_product(Evaluator *e, const Syntax *node, Affine *value) {
 
 /* Any expression */
 
-bool evaluate_parts(Evaluator *e, const Syntax *node, Affine *value) {
+bool evaluate_parts(Interpreter *e, const Syntax *node, Affine *value) {
     Affine *parts = ARENA_NEW(e->scratch, Affine, node->count), *part = parts;
     for (const Syntax *item = node->first; item; item = item->next)
         if (item->key)
@@ -144,14 +144,14 @@ bool evaluate_parts(Evaluator *e, const Syntax *node, Affine *value) {
                                                                   value);
 }
 
-static bool evaluate_scaled(Evaluator *e, const Syntax *node, double number, Affine *value) {
+static bool evaluate_scaled(Interpreter *e, const Syntax *node, double number, Affine *value) {
     if (!evaluate(e, node, value))
         return false;
     *value = affine_times(*value, number);
     return true;
 }
 
-static bool evaluate_unplaced(Evaluator *e, const Syntax *node, Affine *value) {
+static bool evaluate_unplaced(Interpreter *e, const Syntax *node, Affine *value) {
     double number;
     switch (node->kind) {
     case SYNTAX_NUMBER:
@@ -184,6 +184,6 @@ static bool evaluate_unplaced(Evaluator *e, const Syntax *node, Affine *value) {
     }
 }
 
-bool evaluate(Evaluator *e, const Syntax *node, Affine *value) {
+bool evaluate(Interpreter *e, const Syntax *node, Affine *value) {
     return evaluate_unplaced(e, node, value) || fail_on(e, node);
 }

@@ -10,10 +10,10 @@ typedef struct {
     Arena *arena;      /* the model's */
     Arena *scratch;    /* for what only this formula needs */
     const char *fault; /* the place of the first failure */
-} Evaluator;
+} Interpreter;
 
 /* Keeps the first place, which is the innermost. */
-static inline void note_fault(Evaluator *e, const Syntax *node) {
+static inline void note_fault(Interpreter *e, const Syntax *node) {
     e->fault = e->fault ? e->fault : node->place;
 }
 
@@ -22,25 +22,25 @@ static inline void note_fault(Evaluator *e, const Syntax *node) {
 #define refuse_on(e, node, ...)                                                                    \
     (error_set((e)->arena->error, ERROR_INPUT, __VA_ARGS__), fail_on(e, node))
 
-bool names_a_variable(const Evaluator *e, const Syntax *node);
+bool names_a_variable(const Interpreter *e, const Syntax *node);
 
-bool evaluate(Evaluator *e, const Syntax *node, Affine *value);
+bool evaluate(Interpreter *e, const Syntax *node, Affine *value);
 
 /* For a node that must come to one real number; `what` names it in the refusal. */
-bool evaluate_number(Evaluator *e, const Syntax *node, const char *what, double *number);
+bool evaluate_number(Interpreter *e, const Syntax *node, const char *what, double *number);
 
 /* 1 over a number that must not be 0. */
-bool evaluate_reciprocal(Evaluator *e, const Syntax *divisor, double *reciprocal);
+bool evaluate_reciprocal(Interpreter *e, const Syntax *divisor, double *reciprocal);
 
-bool evaluate_power(Evaluator *e, const Syntax *base, double exponent, Affine *value);
+bool evaluate_power(Interpreter *e, const Syntax *base, double exponent, Affine *value);
 
 /* A sum, or the call of stack. */
-bool evaluate_parts(Evaluator *e, const Syntax *node, Affine *value);
+bool evaluate_parts(Interpreter *e, const Syntax *node, Affine *value);
 
-bool evaluate_call(Evaluator *e, const Syntax *node, Affine *value);
+bool evaluate_call(Interpreter *e, const Syntax *node, Affine *value);
 
 /* The call of a function or a set, and its operand. */
-bool evaluate_function(Evaluator *e, const Syntax *node, const Choice *choice,
+bool evaluate_function(Interpreter *e, const Syntax *node, const Choice *choice,
                        FunctionSpec *function, Affine *operand);
 
 #endif

@@ -19,7 +19,7 @@ static bool is_even(const FunctionKind *kind) {
            kind == &SET_BALL;
 }
 
-static bool add_term(const Evaluator *e, FunctionSpec function, Affine of) {
+static bool add_term(const Interpreter *e, FunctionSpec function, Affine of) {
     Model *model = &e->scope->builder->problem->model;
     if (!of.linear)
         return fail_input(e->arena->error, "this has no variable, so it has no effect; remove it");
@@ -46,7 +46,7 @@ typedef struct {
 } Weighted;
 
 /* Moves signs, and numbers that multiply or divide, from the rest into the weight. */
-static bool take_off_numbers(Evaluator *e, Weighted *w) {
+static bool take_off_numbers(Interpreter *e, Weighted *w) {
     for (;;) {
         const Syntax *node = w->rest, *rest = node->first;
         double number = -1;
@@ -108,7 +108,7 @@ static bool move_into_coefficients(const Expr **of, Affine *coefficients, Arena 
     return affine_apply(coefficients, &OP_TRANSPOSE, (OperatorArgs){0}, arena);
 }
 
-static bool add_linear(Evaluator *e, const Syntax *node, double weight) {
+static bool add_linear(Interpreter *e, const Syntax *node, double weight) {
     Affine value, coefficients;
     if (!evaluate(e, node, &value) || !affine_create_number(1, e->arena, &coefficients))
         return false;
@@ -135,7 +135,8 @@ static bool add_linear(Evaluator *e, const Syntax *node, double weight) {
 }
 
 /* weight f(...), or with `exponent` weight l2(...)^2. */
-static bool add_function(Evaluator *e, const Syntax *call, const Syntax *exponent, double weight) {
+static bool add_function(Interpreter *e, const Syntax *call, const Syntax *exponent,
+                         double weight) {
     FunctionSpec function;
     Affine operand;
     double power = 1;
@@ -157,7 +158,7 @@ static bool add_function(Evaluator *e, const Syntax *call, const Syntax *exponen
     return add_term(e, function, operand);
 }
 
-static bool add_objective(Evaluator *e, Weighted w) {
+static bool add_objective(Interpreter *e, Weighted w) {
     if (!take_off_numbers(e, &w))
         return false;
     const Syntax *node = w.rest;
@@ -181,12 +182,12 @@ static bool is_comparison(const Syntax *node) {
            node->kind == SYNTAX_AT_LEAST;
 }
 
-static bool is_function_of_variable(const Evaluator *e, const Syntax *node) {
+static bool is_function_of_variable(const Interpreter *e, const Syntax *node) {
     return called(node, FUNCTIONS) && names_a_variable(e, node);
 }
 
 /* weight norm(...) <= limit */
-static bool add_ball(Evaluator *e, Weighted norm, const Syntax *limit) {
+static bool add_ball(Interpreter *e, Weighted norm, const Syntax *limit) {
     const Syntax *call = norm.rest;
     FunctionSpec function;
     Affine operand;
@@ -212,7 +213,7 @@ static bool add_ball(Evaluator *e, Weighted norm, const Syntax *limit) {
                     operand);
 }
 
-static bool evaluate_difference(Evaluator *e, const Syntax *a, const Syntax *b,
+static bool evaluate_difference(Interpreter *e, const Syntax *a, const Syntax *b,
                                 Affine *difference) {
     Affine sides[2];
     if (!evaluate(e, a, &sides[0]) || !evaluate(e, b, &sides[1]))
@@ -229,7 +230,7 @@ static bool is_finite(const Matrix *data) {
 }
 
 /* With a positive gain, this is K x >= c, and else K x <= c. Only a box takes an infinite bound. */
-static bool add_nonnegative(const Evaluator *e, Affine value) {
+static bool add_nonnegative(const Interpreter *e, Affine value) {
     bool is_upper = value.gain < 0;
     if (!value.linear || (!is_upper && (!value.constant || is_finite(value.constant))))
         return add_term(e, (FunctionSpec){.kind = &SET_NONNEGATIVE, .weight = 1}, value);
@@ -240,7 +241,8 @@ static bool add_nonnegative(const Evaluator *e, Affine value) {
     return *bound && add_term(e, box, (Affine){.linear = value.linear, .gain = fabs(value.gain)});
 }
 
-static bool add_comparison(Evaluator *e, SyntaxKind kind, const Syntax *left, const Syntax *right) {
+static bool add_comparison(Interpreter *e, SyntaxKind kind, const Syntax *left,
+                           const Syntax *right) {
     const Syntax *lesser = kind == SYNTAX_AT_LEAST ? right : left;
     const Syntax *greater = kind == SYNTAX_AT_LEAST ? left : right;
     Weighted low = {lesser, 1};
@@ -255,13 +257,14 @@ static bool add_comparison(Evaluator *e, SyntaxKind kind, const Syntax *left, co
     return evaluate_difference(e, greater, lesser, &difference) && add_nonnegative(e, difference);
 }
 
-static bool evaluate_bound(Evaluator *e, const Syntax *node, const Matrix **bound) {
+static bool evaluate_bound(Interpreter *e, const Syntax *node, const Matrix **bound) {
     Affine value;
     return evaluate(e, node, &value) &&
            ((*bound = affine_data(&value, DATA_BOUND, e->arena)) || fail_on(e, node));
 }
 
-static bool add_box(Evaluator *e, const Syntax *lower, const Syntax *middle, const Syntax *upper) {
+static bool add_box(Interpreter *e, const Syntax *lower, const Syntax *middle,
+                    const Syntax *upper) {
     FunctionSpec box = {.kind = &SET_BOX, .weight = 1};
     Affine value;
     return evaluate_bound(e, lower, &box.lower) && evaluate(e, middle, &value) &&
@@ -269,7 +272,7 @@ static bool add_box(Evaluator *e, const Syntax *lower, const Syntax *middle, con
 }
 
 /* a <= b <= c is a box if a and c are data, and else a <= b and b <= c. */
-static bool add_chain(Evaluator *e, const Syntax *node) {
+static bool add_chain(Interpreter *e, const Syntax *node) {
     const Syntax *before = node->first, *last = node->last;
     if (!is_comparison(before))
         return add_comparison(e, node->kind, before, last) || fail_on(e, node);
@@ -284,7 +287,7 @@ static bool add_chain(Evaluator *e, const Syntax *node) {
            (add_comparison(e, node->kind, middle, last) || fail_on(e, node));
 }
 
-static bool add_constraint(Evaluator *e, const Syntax *node) {
+static bool add_constraint(Interpreter *e, const Syntax *node) {
     const Choice *set = called(node, SETS);
     FunctionSpec function;
     Affine operand;
@@ -302,7 +305,7 @@ static bool add_constraint(Evaluator *e, const Syntax *node) {
 
 bool formula_read(Scope *scope, const cJSON *text, bool is_constraint) {
     Arena *arena = scope->builder->arena, scratch = arena_create(arena->error);
-    Evaluator e = {scope, arena, &scratch};
+    Interpreter e = {scope, arena, &scratch};
     const char *end;
     const Syntax *node = syntax_parse(text->valuestring, &scratch, &end);
     bool ok =

@@ -1,2 +1,0 @@
-/* Moved. */
-#include "model/settings.h"
