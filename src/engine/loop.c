@@ -13,9 +13,10 @@ static const Method *const SPECIAL_METHODS[] = {
     &METHOD_PANELS,   &METHOD_VARIATION, &METHOD_LASSO,  &METHOD_FOURIER,
     &METHOD_BILINEAR, &METHOD_FACTORS,   &METHOD_HANKEL, &METHOD_HANKEL_FORMED};
 
-static const double IMPROVED = 0.9;   /* of the best shortfall, for a check to count as progress */
-static const double NEARLY = 30;      /* a shortfall from which the steps may well arrive */
-enum { LEAST_RAY_REPAIR_STEPS = 50 }; /* for a drift; and half of the solve's steps more */
+static const double IMPROVED = 0.9; /* of the best shortfall, for a check to count as progress */
+static const double NEARLY = 30;    /* a shortfall from which the steps may well arrive */
+static const double FRESH_ENTRY_FLOPS = 1000; /* as long as the page faults for an entry take */
+enum { LEAST_RAY_REPAIR_STEPS = 50 };         /* for a drift; and half of the solve's steps more */
 
 typedef struct {
     Solver *solver;
@@ -46,13 +47,16 @@ bool method_has_finishers(const Method *method, const Settings *settings) {
     return method->position && settings->method == USE_ANY_METHOD;
 }
 
-/* Before either has been timed, a step and a proof are foreseen by their decompositions. */
+/* Before either has been timed, a step and a proof are foreseen by their decompositions, and by the
+ * fresh memory that they touch. */
 static void foresee_times(Limits *limits, const Form *form, Layout layout) {
     Flops flops =
         layout == LAYOUT_FACTORED_DUAL ? (Flops){0} : form_flops(form, layout == LAYOUT_FACTORED);
+    double traffic =
+        layout == LAYOUT_DENSE ? FRESH_ENTRY_FLOPS * (double)form_largest_atom(form) : 0;
     if (isfinite(limits->settings->time_limit)) {
-        limits->step_seconds = blas_seconds(flops.step);
-        limits->proof_seconds = blas_seconds(flops.proof);
+        limits->step_seconds = blas_seconds(flops.step + traffic);
+        limits->proof_seconds = blas_seconds(flops.proof + traffic);
     }
 }
 

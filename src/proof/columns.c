@@ -5,10 +5,6 @@
 #include "linalg/vector.h"
 #include "proof/tolerances.h"
 
-/* In multiplications, m n^2 for m rows and n columns. Near dependence comes from data, so each
- * entry of a data matrix allows more. */
-static const double CHEAP_WORK = 1e8, WORK_PER_DATUM = 2e4, MOST_WORK = 1e11;
-static const double MOST_ENTRIES = 5e7;
 enum { NULL_PROBES = 2, NULL_REFINEMENTS = 8 };
 
 const TwofoldMap *twofold_map_of(TwofoldMaps *m, Index atom) {
@@ -31,15 +27,18 @@ static Shape shape_of(const Form *form, Submatrix of) {
     return shape;
 }
 
+static double work_of(Shape shape) {
+    return (double)shape.rows * (double)shape.cols * (double)shape_short_side(shape);
+}
+
 bool column_factor_is_affordable(const Form *form, Submatrix of) {
     Shape shape = shape_of(form, of);
-    double data = 0, m = (double)shape.rows, n = (double)shape.cols;
+    double data = 0;
     for (Index i = 0; i < form->atom_count; i++)
         data += of.weights[i] ? expr_data_entries(form->atoms[i].term->of) : 0;
-    double work = m * n * fmin(m, n);
-    return fmax(m, 1) * n <= MOST_ENTRIES &&
-           work <= clamp(WORK_PER_DATUM * data, CHEAP_WORK, MOST_WORK) &&
-           blas_can_finish(4 * work, form->context->workspace.deadline);
+    return fmax((double)shape.rows, 1) * (double)shape.cols <= MOST_FACTOR_ENTRIES &&
+           work_of(shape) <=
+               clamp(FACTOR_WORK_PER_DATUM * data, LEAST_FACTOR_WORK, MOST_FACTOR_WORK);
 }
 
 /* The submatrix while it is being factorised. */
@@ -208,6 +207,10 @@ bool column_factor_create(TwofoldMaps *maps, Submatrix of, Arena *arena, ColumnF
     for (Index j = 0, count = 0; j < f->z.size; j++)
         if (of.chosen[j] != 0)
             f->positions[count++] = j;
+    if (!blas_can_finish(4 * work_of(shape), form->context->workspace.deadline)) {
+        f->condition = NAN;
+        return true;
+    }
     Arena scratch = arena_create(arena->error);
     bool factorised = factorise(&(Factoring){f, maps, &scratch, shape});
     arena_free_scratch(&scratch, arena);

@@ -31,16 +31,18 @@ typedef struct {
     Index count, rank;
     Index *positions; /* of the columns: the `rank` independent ones come first */
     double *lengths;
-    double *r;        /* [R11 R12]: rank x count */
-    double condition; /* about |R11^-1|; infinite if the rest may or may not be dependent */
-    double *scratch;  /* `count` long */
-    Packed z;         /* what the functions below return */
+    double *r; /* [R11 R12]: rank x count */
+    /* About |R11^-1|. The factor is of no use if that is infinite, as the rest may or may not be
+     * dependent; or NAN, as there was no time for it before the context's deadline. */
+    double condition;
+    double *scratch; /* `count` long */
+    Packed z;        /* what the functions below return */
 } ColumnFactor;
 
 /* Columns are well conditioned up to this. It only chooses between two factorisations. */
 #define MODERATE_CONDITION 1e5
 
-/* Whether the factor would cost little beside a solve, and end before the context's deadline. */
+/* Whether the factor would cost little beside a solve. */
 bool column_factor_is_affordable(const Form *form, Submatrix of);
 
 /* The submatrix is borrowed. False on an error. */

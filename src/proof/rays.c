@@ -144,7 +144,8 @@ static bool move_into_null_space(TermEvaluator *p, const Packed *direction, Aren
         if (!find_blocking_rows(p, direction, arena, &rows) ||
             !column_factor_is_affordable(p->form, rows))
             return true;
-        if (!column_factor_create(&p->duals.maps, rows, arena, &factor) || isinf(factor.condition))
+        if (!column_factor_create(&p->duals.maps, rows, arena, &factor) ||
+            !isfinite(factor.condition))
             return false;
         column_factor_null_vector(&factor, direction->all);
         vector_copy(direction->size, factor.z.all, direction->all);

@@ -38,6 +38,13 @@
 
 /* Dependent columns, each scaled to unit length */
 
+/* Columns are factorised if that takes few multiplications, m n min(m, n) for m rows and n columns.
+ * Near dependence comes from data, so each entry of a data matrix allows more, up to a limit. */
+#define LEAST_FACTOR_WORK 1e9
+#define FACTOR_WORK_PER_DATUM 2e4
+#define MOST_FACTOR_WORK 1e11
+#define MOST_FACTOR_ENTRIES 5e7
+
 /* A column nearer than this to the span of the others is too near to solve with. It must then be
  * shown to lie in that span. */
 #define LEAST_PIVOT 1e-13

@@ -26,9 +26,9 @@ typedef struct {
 
 /* Balanced multipliers strictly inside every domain. Starts zeroed. */
 typedef struct {
-    double **y;     /* NULL until 0 has failed to serve */
-    double *excess; /* of each term */
-    Index searches;
+    double **y;        /* NULL until 0 has failed to serve */
+    double *excess;    /* of each term */
+    Index searches[2]; /* that were wanted at infeasible points, and at feasible ones */
 } Anchor;
 
 typedef struct {
@@ -47,10 +47,11 @@ typedef struct {
     LeastChange changes[MOVES];
     double condition; /* the largest of their factors', or 0 */
     Anchor anchor;
-    bool wants_room; /* lying outside a curved cone by rounding has cost too much of a bound */
-    double outside;  /* the share by which repair left a multiplier outside a bounded domain */
-    bool is_rounded; /* the absorbers may be off by more than the rounding of a sum */
-    Index allowance; /* the steps that conjugate gradients may still take */
+    bool is_infeasible; /* the point is, so its bound can prove nothing yet */
+    bool wants_room;    /* lying outside a curved cone by rounding has cost too much of a bound */
+    double outside;     /* the share by which repair left a multiplier outside a bounded domain */
+    bool is_rounded;    /* the absorbers may be off by more than the rounding of a sum */
+    Index allowance;    /* the steps that conjugate gradients may still take */
 
     bool columns_measured;
     double *column_lengths; /* estimates, as shares of the gains; NULL if the columns are even */

@@ -5,7 +5,7 @@
 #include "proof/multipliers/duals.h"
 #include "proof/tolerances.h"
 
-enum { ROUNDS_PER_MARGIN = 30 };
+enum { ROUNDS_PER_MARGIN = 30, SHORT_SEARCH_STEPS = 200 };
 static const double MOST_SHARE_FOR_ROOM = 1e-8; /* more shows that the anchor has none itself */
 static const double MARGINS[] = {0.3, 0.05, 0.005};
 
@@ -161,11 +161,14 @@ static double find_anchor(Duals *d, Anchor *anchor, const double *excess) {
         if (d->form->has_linear)
             try_least_anchor(d, anchor);
     }
-    /* A search that keeps failing is made at every doubling only. */
+    /* A search that keeps failing is made at every doubling only, and from an infeasible point it
+     * gets few steps of conjugate gradients. */
     if (isnan(share_needed(d, excess, anchor->excess))) {
-        anchor->searches++;
-        if ((anchor->searches & (anchor->searches - 1)) == 0)
+        Index searches = ++anchor->searches[!d->is_infeasible], allowance = d->allowance;
+        d->allowance = d->is_infeasible ? SHORT_SEARCH_STEPS : allowance;
+        if ((searches & (searches - 1)) == 0)
             search_anchor(d, anchor, excess);
+        d->allowance = allowance;
     }
     return share_needed(d, excess, anchor->excess);
 }

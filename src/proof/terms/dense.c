@@ -108,6 +108,7 @@ static double unaccounted(TermEvaluator *p, const Point *point, const Confirmed 
 static void bound(TermEvaluator *p, const Point *point, Evidence *e) {
     Duals *d = &p->duals;
     duals_adopt(d, point->duals);
+    d->is_infeasible = e->infeasibility > p->settings->feas_tol;
     double given = magnitude_as_given(p), share = duals_repair(d);
     Confirmed confirmed = {.value.bound = NAN};
     if (!isnan(share))
