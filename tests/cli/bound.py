@@ -1,4 +1,7 @@
-"""Works out dual_bound again from the written multipliers, by the textbook dual of each problem."""
+"""Works out dual_bound again from the written multipliers, by the textbook dual of each problem.
+
+It reaches each of the proof's evaluators but the Hankel one, for which systems.py does the same.
+"""
 
 import numpy as np
 from numpy.linalg import norm
@@ -8,10 +11,11 @@ from solving import attempt, composite, main, op, term
 SLACK = 1 + 1e-9
 
 
-def each_result(problem):
-    """A bound holds at a limit as well as at the end."""
+def each_result(problem, special=False):
+    """A bound holds at a limit as well as at the end. A special method has an evaluator of its own."""
     for steps in (5, 5000):
         summary, out = attempt(problem, "--max-iter", steps)
+        assert not special or summary["methods"][0] != "falc", summary
         yield summary["dual_bound"], out
 
 
@@ -38,26 +42,37 @@ def basis_pursuit(g):
 
 
 def robust_pca(g):
-    for rows in (30, 4000):
+    for rows, special, kinds in ((30, False, slice(None)), (10000, True, slice(0, None, 4))):
         d = np.outer(g.standard_normal(rows), g.standard_normal(20)) + 5 * (g.random((rows, 20)) < 0.05)
-        for keys, weight, conjugate in fits(0.05):
-            for bound, out in each_result({"type": "spcp" if keys else "pcp", "D": d} | keys):
+        for keys, weight, conjugate in list(fits(0.05))[kinds]:
+            for bound, out in each_result({"type": "spcp" if keys else "pcp", "D": d} | keys, special):
                 y = out["dual"].reshape(d.shape, order="F")
                 assert norm(y, 2) <= weight * SLACK and abs(y).max() <= weight / np.sqrt(rows) * SLACK
                 agree(bound, -np.sum(d * y) - conjugate(y))
 
 
 def completion(g):
-    """The larger is solved as factors."""
-    for side, share in ((30, 0.6), (300, 0.15)):
+    for side, share, special in ((30, 0.6, False), (300, 0.15, True)):
         m = np.outer(g.standard_normal(side), g.standard_normal(side))
         seen = g.random(m.shape) < share
         for keys, weight, conjugate in list(fits(0.5))[::4]:
-            for bound, out in each_result({"type": "completion", "M": np.where(seen, m, np.nan)} | keys):
+            for bound, out in each_result({"type": "completion", "M": np.where(seen, m, np.nan)} | keys, special):
                 y = np.zeros(m.shape)
                 y.T[seen.T] = out["dual"].ravel()
                 assert norm(y, 2) <= weight * SLACK
                 agree(bound, -np.sum(m * y) - conjugate(y))
+
+
+def lasso_path(g):
+    """A path stores no multipliers, so each column's gap is that of its scaled residual."""
+    a, b = g.standard_normal((40, 60)), g.standard_normal(40)
+    summary, out = attempt({"type": "bp", "A": a, "b": b, "path": {"count": 12}})
+    assert summary["status"] == "optimal", summary
+    for penalty, x in zip(out["path"][:, 0], out["x_path"].T, strict=True):
+        r = a @ x - b
+        y = r / max(abs(a.T @ r).max() / penalty, 1)
+        objective = r @ r / 2 + penalty * abs(x).sum()
+        assert objective + b @ y + y @ y / 2 <= summary["settings"]["tol"] * objective
 
 
 def free_variable(g):

@@ -10,6 +10,7 @@ bound_of() {
 @test "the written multipliers give dual_bound: basis pursuit" { bound_of basis_pursuit; }
 @test "the written multipliers give dual_bound: robust PCA" { bound_of robust_pca; }
 @test "the written multipliers give dual_bound: completion" { bound_of completion; }
+@test "the residuals give the gap of each penalty of a path" { bound_of lasso_path; }
 @test "the written multipliers give dual_bound: a free variable" { bound_of free_variable; }
 
 @test "the seeded suite keeps to its step budgets" {

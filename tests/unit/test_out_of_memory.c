@@ -121,6 +121,13 @@ static void sweeps_starts_and_other_formats(void **state) {
              "--schedule=paper", "--format=csv", "--max-iter=2");
 }
 
+static void a_refit_and_its_use(void **state) {
+    SURVIVES(COMMAND_SOLVE, EXIT_OK, example(*state, "completion"), "-o", "out", "--tol=0.1",
+             "--feas-tol=0.1", "--set=refit=true");
+    SURVIVES(COMMAND_VERIFY, EXIT_OK, "out");
+    SURVIVES(COMMAND_APPLY, EXIT_OK, "out", "--top=1");
+}
+
 static void formulas_read_and_printed(void **state) {
     SURVIVES(COMMAND_CHECK, EXIT_OK, example(*state, "conic"),
              "--set=minimize=linf(ring') * huber(ring @ X @ ring - sum(X), threshold=2^-1) + "
@@ -159,6 +166,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(each_kind_of_plan_and_of_output),
         FIXTURE_TEST(sweeps_starts_and_other_formats),
+        FIXTURE_TEST(a_refit_and_its_use),
         FIXTURE_TEST(formulas_read_and_printed),
         FIXTURE_TEST(every_node_of_json_too),
     };

@@ -7,8 +7,8 @@
 /* Whether a line of the model's explanation starts with `words`. */
 bool test_explanation_says(Fixture *f, const Model *model, const char *words);
 
-/* Proves the model by the path whose explanation starts with `words`, without a plain step. A ball
- * too large to matter then hides its structure, and the plain path must find the same optimum. */
+/* Proves the model by the path whose explanation starts with `words`, without a plain step. FALC
+ * alone must then prove the same optimum. */
 Solution test_fast_path(Fixture *f, const Model *model, const char *words, double tol);
 
 #endif
