@@ -5,12 +5,11 @@
 
 /* Of a matrix; a thin one may have more, as its decomposition is cheap. */
 static const double MOST_FORMED = 1e7, MOST_FORMED_THIN = 1e8;
-enum { THIN = 128 };
 
 bool hankel_can_be_formed(const HankelGraph *graph) {
     Shape shape = hankel_shape(graph->layout);
     return (double)shape_size(shape) <=
-           (shape_short_side(shape) <= THIN ? MOST_FORMED_THIN : MOST_FORMED);
+           (shape_short_side(shape) <= THIN_SIDE ? MOST_FORMED_THIN : MOST_FORMED);
 }
 
 bool hankel_fit_create(Task *task, HankelFit *fit) {

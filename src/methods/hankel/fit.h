@@ -10,6 +10,9 @@
 #include "methods/method.h"
 #include "model/hankel_graph.h"
 
+/* Up to this short side, the Gram matrix gives every singular value for little. */
+enum { THIN_SIDE = 128 };
+
 typedef struct {
     HankelGraph graph;
     Form form;        /* of f alone */

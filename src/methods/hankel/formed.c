@@ -6,25 +6,31 @@
  * The steps are fewest where the threshold t is a little under the singular values of the noise. It
  * starts high, where the rank is low and a step is cheap, and falls to there. After that it follows
  * the parts of the gap that each proof lays to x and to Y. */
+#include "linalg/rough_shrink.h"
 #include "linalg/vector.h"
 #include "methods/falc/anderson.h"
 #include "methods/hankel/fit.h"
+#include <float.h>
 
 /* On a smaller matrix, FALC's steps and its finishers are as quick. */
 static const double LEAST_ENTRIES = 1e4;
 
-/* The threshold falls by this factor a step, between these shares of the largest singular value,
- * and no further than this share of the noise's. */
-static const double FALL = 0.6, FIRST_SHARE = 0.3, LAST_SHARE = 1e-3, NOISE_SHARE = 0.5;
+/* The threshold falls by this factor a step, between these shares of the largest singular value. It
+ * waits while x moves by more than this share of it in each direction, as when gaps are filling. */
+static const double FALL = 0.6, FIRST_SHARE = 0.3, LAST_SHARE = 3e-4, SETTLED = 0.5;
+
+/* It falls no further than this share of the noise's singular values. A Euclidean fit of every
+ * sample balances Y at once, and bears a lower one. */
+static const double NOISE_SHARE = 0.65, EUCLIDEAN_NOISE_SHARE = 0.2;
 
 /* Acceleration costs a third of a step, and pays only where plain steps have not been enough. If it
  * is not either, FALC and its finishers take over. */
-enum { PLAIN_STEPS = 150, MOST_STEPS = 600, CHECK_INTERVAL = 25 };
+enum { PLAIN_STEPS = 150, MOST_STEPS = 400, CHECK_INTERVAL = 40 };
 static const double RELAXATION = 1.8, ACCELERATED_RELAXATION = 1.5;
 
 /* Y's part of the gap closes much faster than x's, so it may be this many times larger, and more
  * while the gap is wide. A ratio beyond these moves the threshold by this power of the excess. */
-static const double LEAST_LAG = 0.3, MOST_LAG = 30, LAG_POWER = 0.3;
+static const double LEAST_LAG = 1, MOST_LAG = 30, LAG_POWER = 0.3;
 
 /* The proof finds these shares of the parts of the gap that a step estimates. */
 static const double PRIMAL_SHARE = 0.1, DUAL_SHARE = 0.3;
@@ -38,9 +44,12 @@ typedef struct {
     double *mean, *z; /* of S and of Z */
     double *spare;    /* a sequence */
     HankelStep step;
+    GapParts gap;
     Index steps;
-    double lowest; /* threshold to fall to, or 0 once it has stopped falling */
-    double factor; /* on the threshold, that the last proof asks for */
+    double lowest;  /* threshold to fall to, or 0 once it has stopped falling */
+    double factor;  /* on the threshold, that the last proof asks for */
+    double largest; /* singular value, at the start */
+    RoughShrinker rough;
     Segment segment;
     Anderson anderson;
 } Formed;
@@ -79,10 +88,13 @@ static void add_hankel(const Formed *m, double factor, double *matrix) {
  * values. */
 static double suited_threshold(const Formed *m) {
     const HankelFit *fit = &m->fit;
+    const Atom *f = fit->form.atoms;
     double squares = 0, side = (double)shape_short_side(hankel_shape(fit->graph.layout));
-    for (Index i = 0; i < fit->form.atoms->size; i++)
+    for (Index i = 0; i < f->size; i++)
         squares += fit->residual[i] * fit->residual[i] / fit->steps[i];
-    return fmax(NOISE_SHARE * sqrt(squares / side), m->lowest);
+    bool is_euclidean = f->traits.euclidean && f->size == fit->size;
+    return fmax((is_euclidean ? EUCLIDEAN_NOISE_SHARE : NOISE_SHARE) * sqrt(squares / side),
+                m->lowest);
 }
 
 /* A start that has its multiplier needs no fall. */
@@ -92,12 +104,12 @@ static void load_start(Formed *m) {
     const double *y = start ? start->duals[graph->nuclear].values : NULL;
     hankel_form(graph->layout, m->fit.x, 0, m->s);
     double largest = graph->weight * function_vanishing_step(m->nuclear->f, m->s);
-    largest = largest > 0 ? largest : 1;
-    m->lowest = LAST_SHARE * largest;
-    m->step.threshold = FIRST_SHARE * largest;
+    m->largest = largest > 0 ? largest : 1;
+    m->lowest = LAST_SHARE * m->largest;
+    m->step.threshold = FIRST_SHARE * m->largest;
     m->segment =
-        (Segment){m->nuclear->size,    m->s, m->s, m->r, -ACCELERATED_RELAXATION, .sign = 1,
-                  .scale = 1 / largest};
+        (Segment){m->nuclear->size,       m->s, m->s, m->r, -ACCELERATED_RELAXATION, .sign = 1,
+                  .scale = 1 / m->largest};
     if (!y)
         return;
     atom_gather(m->fit.form.atoms, m->fit.x, m->fit.residual);
@@ -123,6 +135,8 @@ static void *start(Task *task) {
     if (arena->exhausted ||
         !matrix_create(m->nuclear->term->of->shape, arena, &m->fit.point.duals[nuclear]))
         return NULL;
+    m->rough = (RoughShrinker){
+        &task->context.workspace, m->nuclear->term->of->shape, {task->settings->seed}};
     load_start(m);
     return m;
 }
@@ -141,7 +155,7 @@ static bool update(Formed *m) {
 /* S = Z + factor (S - Z) keeps Z and Y. */
 static void move_threshold(Formed *m) {
     double factor = m->factor;
-    if (m->lowest > 0 && m->steps > 0) {
+    if (m->lowest > 0 && m->steps > 0 && m->gap.dual < SETTLED) {
         factor = clamp(suited_threshold(m) / m->step.threshold, FALL, 1);
         m->lowest = factor == FALL ? m->lowest : 0;
     }
@@ -154,16 +168,36 @@ static void move_threshold(Formed *m) {
     anderson_restart(&m->anderson);
 }
 
+/* Single precision serves while its error is under tol times the threshold, and a subspace
+ * step while the rank is low and the Gram matrix is not cheap. */
+static void shrink_state(Formed *m, Counts *counts) {
+    enum { THOROUGH_STEPS = 4 };
+    HankelStep *step = &m->step;
+    Task *task = m->task;
+    double weight = m->fit.graph.weight;
+    Index side = shape_short_side(m->rough.shape);
+    bool is_rough = FLT_EPSILON * m->largest < task->tol * step->threshold && side > THIN_SIDE &&
+                    2 * rough_shrinker_width(&m->rough) < side;
+    if (is_rough && rough_shrink(&m->rough, m->s, step->threshold,
+                                 task->check_follows ? THOROUGH_STEPS : 1, m->r)) {
+        counts->svds++;
+        step->rank = m->rough.rank;
+        step->nuclear = m->rough.nuclear;
+        return;
+    }
+    task->context.thorough = task->check_follows;
+    function_prox(m->nuclear->f, m->s, (Step){step->threshold / weight}, m->r);
+    step->rank = task->context.rank;
+    step->nuclear = function_value_after_prox(m->nuclear->f, m->r) / weight;
+}
+
 static StepOutcome advance(void *self, StepReport *report) {
     Formed *m = self;
     HankelFit *fit = &m->fit;
     HankelStep *step = &m->step;
     if (m->steps > 0 && !update(m))
         return FAILED;
-    m->task->context.thorough = m->task->check_follows;
-    function_prox(m->nuclear->f, m->s, (Step){step->threshold / fit->graph.weight}, m->r);
-    step->rank = m->task->context.rank;
-    step->nuclear = function_value_after_prox(m->nuclear->f, m->r) / fit->graph.weight;
+    shrink_state(m, &report->counts);
     average(m, m->s, m->mean);
     average(m, m->r, m->z);
     move_threshold(m);
@@ -175,9 +209,9 @@ static StepOutcome advance(void *self, StepReport *report) {
     add_hankel(m, -1, m->r);
     step->apart = vector_norm(m->nuclear->size, m->r);
 
-    GapParts gap = hankel_fit_report(fit, step, report);
+    m->gap = hankel_fit_report(fit, step, report);
     report->counts.outer_iterations = 1;
-    report->distance = (PRIMAL_SHARE * gap.primal + DUAL_SHARE * gap.dual) / m->task->tol;
+    report->distance = (PRIMAL_SHARE * m->gap.primal + DUAL_SHARE * m->gap.dual) / m->task->tol;
     report->interval = CHECK_INTERVAL;
     report->wants_notice = true;
     return !isfinite(step->apart) ? BROKEN : ++m->steps < MOST_STEPS ? GOING : STALLED;
