@@ -34,8 +34,8 @@ bool sampling_multiply(Sampling *sampling, const double *values, Orientation of_
 bool sampling_fits_gram(Shape shape);
 
 /* An upper bound on ||S||_2, not tightened below `enough`; NAN on failure. Without the Gram matrix
- * it comes from Lanczos, and is wrong for fewer than one random start in 10^12. */
+ * it comes from Lanczos, and is too low for at most the share `risk` of random starts. */
 double sampling_spectral_bound(Sampling *sampling, const double *values, SpectralHint hint,
-                               double enough, Random *random);
+                               double enough, double risk, Random *random);
 
 #endif

@@ -92,9 +92,9 @@ static double bound_by_gram(Sampling *s, const double *values, SpectralHint hint
 }
 
 double sampling_spectral_bound(Sampling *s, const double *values, SpectralHint hint, double enough,
-                               Random *random) {
+                               double risk, Random *random) {
     LanczosGoal goal = {.max_steps = MAX_LANCZOS_STEPS,
-                        .risk = 1e-12,
+                        .risk = risk,
                         .width = 2 * hint.slack,
                         .excess_share = EXCESS_SHARE,
                         .enough = enough * enough};

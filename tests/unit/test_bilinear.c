@@ -1,34 +1,34 @@
-/* Completion in squares by descent on its factors, against the plain iterate. */
-#include "methods/bilinear/graph.h"
+/* Completion by descent on its factors, against plain FALC. */
+#include "linalg/vector.h"
+#include "methods/bilinear/components.h"
 #include "model/structure.h"
 #include "support/fast_paths.h"
 
 #include <math.h>
 
-static double half_squares(const Graph *g, const float *z, float *gradient) {
-    return graph_gradient(g, GRAPH_LANES, z, gradient) / 2;
-}
-
-static void the_quartic_is_the_fit_along_a_line(void **state) {
-    enum { ROWS = 23, COLUMNS = 31, SIZE = (ROWS + COLUMNS) * GRAPH_LANES };
+/* The residual is carried along each line in single precision, and must stay that of the factors.
+ */
+static void descent_keeps_its_residual_in_any_orientation(void **state) {
     Fixture *f = *state;
-    const Matrix *m = test_sparse_matrix(f, ROWS, COLUMNS, 0.3);
-    const double *normals = test_normals(f, (Index)2 * SIZE);
-    Graph graph;
-    assert_true(graph_create(m->shape, m->count, m->positions, m->values, 1, &f->arena, &graph));
-    float *z = ARENA_NEW(&f->arena, float, (Index)3 * SIZE), *direction = z + SIZE;
-    float *gradient = direction + SIZE;
-    for (Index k = 0; k < (Index)2 * SIZE; k++)
-        z[k] = (float)normals[k];
-    double quartic[5] = {half_squares(&graph, z, gradient)}, foretold = 0;
-    graph_add_quartic(&graph, GRAPH_LANES, z, direction, quartic);
-    for (Index k = 0; k < SIZE; k++) {
-        quartic[1] += (gradient[k] - z[k]) * direction[k];
-        z[k] += direction[k] / 2;
+    for (int kind = 0; kind < 4; kind++) {
+        Matrix observed = *test_sparse_matrix(f, kind & 1 ? 23 : 37, 31, 0.6);
+        Descent d = {.is_precise = kind & 2};
+        assert_true(sampled_fit_create(&observed, NULL, 0, &f->arena, &d.fit) &&
+                    descent_resize(&d, 2, &f->arena));
+        components_randomise(&d, 0, 1, &(Random){1});
+        descent_restart(&d);
+        for (int step = 0; step < 400; step++)
+            descent_step(&d);
+        assert_true(d.slope < 1e-2);
+
+        LowRank x = {0};
+        double *y = arena_doubles(&f->arena, 2 * d.fit.size), *residual = y + d.fit.size;
+        assert_true(components_write(&d, d.components, &f->arena, &x) &&
+                    sampled_fit_write(&d.fit, &f->arena, y));
+        factors_sample(&x.factors, observed.count, observed.positions, residual);
+        vector_combine(d.fit.size, 1, residual, -1, observed.values, residual);
+        assert_true(vector_distance(d.fit.size, y, residual) < 1e-4 * vector_norm(d.fit.size, y));
     }
-    for (int power = 0; power <= 4; power++)
-        foretold += ldexp(quartic[power], -power);
-    assert_close(half_squares(&graph, z, gradient), foretold, 1e-5);
 }
 
 /* Noisy, and some rows and columns have no ratings at all. */
@@ -54,11 +54,46 @@ static Index rank_of(const Solution *solution) {
     return solution->point.variables->factors.rank;
 }
 
-static void it_agrees_with_the_plain_iterate(void **state) {
+static void it_agrees_with_plain_falc(void **state) {
     Fixture *f = *state;
     Model model = ratings(f, 3, 1, 30);
     Solution fast = test_fast_path(f, &model, "bilinear", 1e-5);
     assert_int_equal(rank_of(&fast), 3);
+}
+
+/* Of rank 2, in the fixture's field. */
+static Model sampled_product(Fixture *f, Index rows, FunctionSpec fit) {
+    enum { COLUMNS = 305, RANK = 2 };
+    const Matrix *seen = test_sparse_matrix(f, rows, COLUMNS, 0.25);
+    Matrix *data = test_matrix(f, seen->count, 1);
+    Factors x = {seen->shape, RANK, test_matrix(f, rows, RANK)->values, (double[]){1, 1},
+                 test_matrix(f, COLUMNS, RANK)->values};
+    factors_sample(&x, seen->count, seen->positions, data->values);
+    Model model = {0};
+    const Expr *variable = model_add_variable(&model, "x", seen->shape, &f->arena);
+    OperatorArgs selection = {.positions = seen->positions, .count = seen->count};
+    test_term(f, &model, (FunctionSpec){&FN_NUCLEAR, 1}, variable, NULL);
+    test_term(f, &model, fit, expr_apply(&OP_SELECT, selection, variable, &f->arena), data);
+    return model;
+}
+
+static void it_agrees_with_plain_falc_under_every_fit(void **state) {
+    Fixture *f = *state;
+    const FunctionSpec fits[] = {EQUALITY,          BALL(FN_L2, 20),
+                                 BALL(FN_L1, 2000), BALL(FN_LINF, 0.1),
+                                 {&FN_L1, 0.2},     {&FN_HUBER, 0.5, .threshold = 0.3}};
+    for (Index k = 0; k < COUNT_OF(fits); k++) {
+        f->is_complex = k == 0 || k == 3;
+        Model model = sampled_product(f, k % 2 ? 310 : 300, fits[k]);
+        Settings settings = settings_at(1e-5);
+        assert_true(test_explanation_says(f, &model, "bilinear"));
+        Solution fast = test_prove(f, &model, settings);
+        assert_null(fast.point.variables->dense.values);
+        settings.method = USE_FALC_ALONE;
+        Solution plain = test_solve(f, &model, settings, NULL);
+        assert_int_equal(plain.status, STATUS_OPTIMAL);
+        assert_close(fast.certificate.objective, plain.certificate.objective, 1e-4);
+    }
 }
 
 static void it_finds_any_rank_in_any_units(void **state) {
@@ -72,7 +107,7 @@ static void it_finds_any_rank_in_any_units(void **state) {
     assert_true(zero.point.lambda == 0 && rank_of(&zero) == 0);
 }
 
-static void it_goes_on_from_a_start_and_hands_on_for_more_digits(void **state) {
+static void it_goes_on_from_a_start_and_reaches_any_tolerance(void **state) {
     Fixture *f = *state;
     Model model = ratings(f, 3, 1, 30);
     Settings settings = settings_at(1e-4);
@@ -82,10 +117,10 @@ static void it_goes_on_from_a_start_and_hands_on_for_more_digits(void **state) {
     Solution resumed = test_solve(f, &model, settings_at(1e-4), &stopped.point);
     Solution again = test_solve(f, &model, settings_at(1e-4), &resumed.point);
     assert_true(again.status == STATUS_OPTIMAL && again.counts.iterations == 0);
-    assert_true(test_prove(f, &model, settings_at(1e-10)).point.lambda > 0);
+    assert_true(test_prove(f, &model, settings_at(1e-10)).point.lambda == 0);
 }
 
-static void a_small_penalty_on_exact_data_is_soon_left_to_the_next_iterate(void **state) {
+static void a_small_penalty_on_exact_data_is_approached_from_above(void **state) {
     Fixture *f = *state;
     Model model = planted_completion(f, (Shape){300, 300}, 3, 0.2, SQUARES).model;
     model.terms[0].function.weight = 1e-3;
@@ -95,11 +130,12 @@ static void a_small_penalty_on_exact_data_is_soon_left_to_the_next_iterate(void 
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        FIXTURE_TEST(the_quartic_is_the_fit_along_a_line),
-        FIXTURE_TEST(it_agrees_with_the_plain_iterate),
+        BOTH_FIELDS_TEST(descent_keeps_its_residual_in_any_orientation),
+        FIXTURE_TEST(it_agrees_with_plain_falc),
+        FIXTURE_TEST(it_agrees_with_plain_falc_under_every_fit),
         FIXTURE_TEST(it_finds_any_rank_in_any_units),
-        FIXTURE_TEST(it_goes_on_from_a_start_and_hands_on_for_more_digits),
-        FIXTURE_TEST(a_small_penalty_on_exact_data_is_soon_left_to_the_next_iterate),
+        FIXTURE_TEST(it_goes_on_from_a_start_and_reaches_any_tolerance),
+        FIXTURE_TEST(a_small_penalty_on_exact_data_is_approached_from_above),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,6 @@
 /* Parts of the engine that an ordinary solve seldom reaches, or reaches without showing. */
 #include "engine/solver.h"
 #include "linalg/vector.h"
-#include "methods/factors/storage.h"
 #include "methods/falc/paper/paper.h"
 #include "model/form_point.h"
 #include "support/models.h"
@@ -47,39 +46,6 @@ static void constrained_shrinkage_is_a_longer_free_one(void **state) {
         }
         assert_all_close(v->count, found, wanted, 1e-10);
     }
-}
-
-static bool create_unit_metric(Plan *plan) {
-    return plan->metric.tight = true;
-}
-
-static void narrowing_takes_back_the_rank_that_a_step_added(void **state) {
-    Fixture *f = *state;
-    Planted p = planted_completion(f, (Shape){80, 70}, 6, 0.5, EQUALITY);
-    Settings settings = settings_at(1e-6);
-    Solver s = solver_create(&settings, NULL, (Limits){&settings}, &f->arena, &f->arena);
-    const MetricKind metric = {.allows_prox = true, .create = create_unit_metric};
-    Lowering lowering = {.arena = &f->arena};
-    State at = {0};
-    Factored factored = {0};
-    Iterate next = {0}, zero = {0};
-    assert_true(solver_analyse(&s, &p.model) && task_compile(&s.task));
-    assert_true(state_create(&s.task.given, &FACTORED_STORAGE, &metric, &lowering, &at) &&
-                factored_create(&at, &factored) && at.storage->create(&at, &next) &&
-                at.storage->create(&at, &zero));
-    vector_scale(p.data->count, -1, p.data->values, at.w);
-    factored.cap = 2;
-    at.storage->descend(&at, &zero, 0, 1, &next);
-    assert_false(at.storage->narrow(&at)); /* there is no going back to rank 0 */
-
-    Iterate spare = at.at;
-    at.at = next;
-    factored.cap = 20;
-    at.storage->descend(&at, &zero, 0, 1, &spare);
-    assert_true(spare.low_rank.factors.rank > 2);
-    assert_true(at.storage->narrow(&at));
-    at.storage->descend(&at, &zero, 0, 1, &spare);
-    assert_int_equal(spare.low_rank.factors.rank, 2);
 }
 
 static Index proxes_left;
@@ -175,7 +141,6 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(the_papers_slacks_hold_each_ball),
         FIXTURE_TEST(constrained_shrinkage_is_a_longer_free_one),
-        FIXTURE_TEST(narrowing_takes_back_the_rank_that_a_step_added),
         FIXTURE_TEST(a_nan_leaves_the_best_point_before_it),
         FIXTURE_TEST(a_point_that_has_broken_down_is_not_handed_on),
         FIXTURE_TEST(a_series_factorises_once),

@@ -1,10 +1,11 @@
 /* The refit of a completion. It adds the directions that stand out of the residual, descends on the
  * factors, drops the directions that sank into the noise, and repeats while the rank grows. It
  * needs no convex answer, and recovers a matrix from fewer entries than the nuclear norm does. */
-#include "fit/low_rank/descent.h"
 #include "fit/low_rank/refit.h"
+#include "linalg/sampling.h"
 #include "linalg/subspace.h"
 #include "linalg/vector.h"
+#include "methods/bilinear/components.h"
 
 /* A descent is restarted, with a new ridge and preconditioner, after so many steps. */
 enum { RESTART_STEPS = 15, MAX_RESTARTS = 60 };
@@ -18,23 +19,84 @@ static const double ROUGH = 1e-4, FINE = 1e-8;
 /* A residual of this share of the data is an exact fit. */
 static const double EXACT = 1e-11;
 
+/* The workspace's arena owns all of it. */
+typedef struct {
+    const Matrix *observed;
+    Coverage coverage;
+    Sampling sampling;
+    Descent descent;
+    LowRank fit;
+    double *residual, *spare; /* P(X - M), and an array of that size */
+} SampledRefit;
+
+static bool find_residual(SampledRefit *d) {
+    if (!sampling_read(&d->sampling, &d->fit.factors, d->residual))
+        return false;
+    vector_combine(matrix_doubles(d->observed), 1, d->residual, -1, d->observed->values,
+                   d->residual);
+    return true;
+}
+
+/* The factors need not be orthonormal. */
+static bool assign(SampledRefit *d, const Factors *factors) {
+    return low_rank_decompose(&d->fit, factors, d->sampling.workspace->arena) && find_residual(d);
+}
+
+static bool create(const Matrix *observed, Coverage coverage, const Factors *start,
+                   Workspace *workspace, SampledRefit *d) {
+    Arena *arena = workspace->arena;
+    *d = (SampledRefit){.observed = observed,
+                        .coverage = coverage,
+                        .residual = arena_doubles(arena, matrix_doubles(observed)),
+                        .spare = arena_doubles(arena, matrix_doubles(observed))};
+    return !arena->exhausted && sampled_fit_create(observed, NULL, 0, arena, &d->descent.fit) &&
+           sampling_create(observed->shape, observed->count, observed->positions, workspace,
+                           &d->sampling) &&
+           assign(d, start);
+}
+
+/* Descends on X = A B^T for
+ *
+ *     minimise  |P(A B^T - M)|^2 / 2  +  variance sqrt(m n) sum_k (|A_k|^2 + |B_k|^2) / (2 sigma_k)
+ *
+ * The second term says that a row of a factor is like the other rows. It holds the rows that have
+ * few entries, and hardly moves the others. It stops once the next step would gain less than
+ * `tolerance` of the residual's squared norm. */
+static bool take_steps(SampledRefit *d, double variance, double tolerance, int *steps) {
+    Arena *arena = d->sampling.workspace->arena;
+    Descent *descent = &d->descent;
+    const Factors *f = &d->fit.factors;
+    Index rank = f->rank, parts = shape_parts(f->shape);
+    if (descent->components != descent_round_up(f->shape, rank) &&
+        !descent_resize(descent, rank, arena))
+        return false;
+    double weight = variance * sqrt((double)shape_size(d->coverage.seen)) / descent->fit.weight;
+    for (Index k = 0; k < rank * parts; k++)
+        descent->ridge[k] = (float)(weight / f->sigma[k / parts]);
+    components_read(descent, f);
+    descent_restart(descent);
+    for (*steps = 0; *steps < RESTART_STEPS && descent->slope > sqrt(tolerance); ++*steps)
+        descent_step(descent);
+    return *steps == 0 || (components_write(descent, rank, arena, &d->fit) && find_residual(d));
+}
+
 /* From the norm of a residual, allowing for the degrees of freedom of the fit. */
 static double noise_level(Coverage coverage, Index rank, double norm) {
     return norm / sqrt(fmax(coverage.entries - degrees_of_freedom(coverage.seen, rank), 1));
 }
 
-static double noise_of(const FactorDescent *d) {
+static double noise_of(const SampledRefit *d) {
     return noise_level(d->coverage, d->fit.factors.rank,
                        vector_norm(matrix_doubles(d->observed), d->residual));
 }
 
-static bool fits_exactly(const FactorDescent *d) {
+static bool fits_exactly(const SampledRefit *d) {
     Index n = matrix_doubles(d->observed);
     return vector_norm(n, d->residual) <= EXACT * vector_norm(n, d->observed->values);
 }
 
 /* The ridge takes bias / sigma from a singular value, and drives one below sqrt(bias) to 0. */
-static bool drop_weak_directions(FactorDescent *d) {
+static bool drop_weak_directions(SampledRefit *d) {
     Factors kept = d->fit.factors;
     double entries = d->coverage.entries, size = (double)shape_size(d->coverage.seen);
     double noise = noise_of(d), share = entries / size;
@@ -46,16 +108,15 @@ static bool drop_weak_directions(FactorDescent *d) {
             sigma > 100 * EXACT * kept.sigma[0])
             break;
     }
-    return kept.rank == d->fit.factors.rank || factor_descent_assign(d, &kept);
+    return kept.rank == d->fit.factors.rank || assign(d, &kept);
 }
 
-static bool descend(FactorDescent *d, bool with_ridge, double tolerance, Deadline *deadline) {
+static bool descend(SampledRefit *d, bool with_ridge, double tolerance, Deadline *deadline) {
     for (int restart = 0, steps = 1; restart < MAX_RESTARTS && steps > 0; restart++) {
         if (d->fit.factors.rank == 0 || fits_exactly(d) || deadline_passed(deadline))
             break;
         double noise = noise_of(d);
-        steps = RESTART_STEPS;
-        if (!factor_descent_run(d, with_ridge ? noise * noise : 0, tolerance, &steps) ||
+        if (!take_steps(d, with_ridge ? noise * noise : 0, tolerance, &steps) ||
             (with_ridge && !drop_weak_directions(d)))
             return false;
     }
@@ -65,7 +126,7 @@ static bool descend(FactorDescent *d, bool with_ridge, double tolerance, Deadlin
 /* out(i, j) = -residual(i, j) / sqrt(w(i) w(j)), where w is the squared norm of the residual in a
  * row or a column, plus the mean of those. Else a few heavy rows would hold the leading directions.
  */
-static bool equilibrate_residual(const FactorDescent *d, Arena *scratch, double *out) {
+static bool equilibrate_residual(const SampledRefit *d, Arena *scratch, double *out) {
     const Sampling *s = &d->sampling;
     Index parts = shape_parts(s->shape);
     double *rows = arena_doubles(scratch, s->shape.rows), total = 0;
@@ -109,9 +170,9 @@ static bool find_leading(SampledMatrix matrix, Index width, Arena *scratch, Fact
 
 /* The same entries with random signs show what noise alone would give, however unevenly the
  * entries and their sizes are spread. */
-static bool find_standing_out(FactorDescent *d, Index most, Arena *scratch, Factors *found) {
+static bool find_standing_out(SampledRefit *d, Index most, Arena *scratch, Factors *found) {
     Index parts = shape_parts(d->observed->shape);
-    double *values = d->spare[0];
+    double *values = d->spare;
     SampledMatrix matrix = {&d->sampling, values};
     Factors noise;
     if (!equilibrate_residual(d, scratch, values) ||
@@ -134,11 +195,11 @@ static bool find_standing_out(FactorDescent *d, Index most, Arena *scratch, Fact
 }
 
 /* Adds the multiple of `more` that fits the residual best. */
-static bool append(FactorDescent *d, const Factors *more, Arena *scratch) {
+static bool append(SampledRefit *d, const Factors *more, Arena *scratch) {
     const Factors *old = &d->fit.factors;
     Index n = matrix_doubles(d->observed);
     Index left = shape_doubles(factors_left(old)), right = shape_doubles(factors_right(old));
-    double *sampled = d->spare[0];
+    double *sampled = d->spare;
     Factors both;
     if (!sampling_read(&d->sampling, more, sampled) ||
         !factors_create(old->shape, old->rank + more->rank, scratch, &both))
@@ -150,10 +211,10 @@ static bool append(FactorDescent *d, const Factors *more, Arena *scratch) {
     vector_copy(shape_doubles(factors_left(more)), more->u, both.u + left);
     vector_copy(shape_doubles(factors_right(more)), more->v, both.v + right);
     vector_scale(more->rank, multiple, more->sigma, both.sigma + old->rank);
-    return factor_descent_assign(d, &both);
+    return assign(d, &both);
 }
 
-static bool grow(FactorDescent *d, Index max_rank, Deadline *deadline, Arena *arena) {
+static bool grow(SampledRefit *d, Index max_rank, Deadline *deadline, Arena *arena) {
     bool ok = true;
     for (Index before = NONE; ok && before < d->fit.factors.rank;) {
         before = d->fit.factors.rank;
@@ -188,7 +249,7 @@ bool coverage_of(const Matrix *observed, Arena *arena, Coverage *coverage) {
 }
 
 /* Whether some row or column has too few entries for least squares without the ridge. */
-static bool needs_ridge(const FactorDescent *d) {
+static bool needs_ridge(const SampledRefit *d) {
     return d->coverage.thinnest < 3 * (d->fit.factors.rank + 2);
 }
 
@@ -196,14 +257,14 @@ bool refit_sampled(const Matrix *observed, Index max_rank, Deadline *deadline, A
                    Factors *factors) {
     Arena scratch = arena_create(arena->error);
     Workspace workspace = {.arena = &scratch};
-    FactorDescent d;
+    SampledRefit d;
     Coverage coverage;
     if (!coverage_of(observed, arena, &coverage))
         return false;
     max_rank =
         index_min(max_rank, highest_rank_within(coverage.seen, MOST_PARAMETERS * coverage.entries));
     factors->rank = index_min(factors->rank, max_rank);
-    bool done = factor_descent_create(observed, coverage, factors, &workspace, &d) &&
+    bool done = create(observed, coverage, factors, &workspace, &d) &&
                 descend(&d, true, ROUGH, deadline) && grow(&d, max_rank, deadline, &scratch) &&
                 descend(&d, needs_ridge(&d), FINE, deadline) &&
                 factors_copy(&d.fit.factors, arena, factors);

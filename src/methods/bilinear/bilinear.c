@@ -1,6 +1,8 @@
-/* The method for a large completion in squares, as of ratings. It descends on the factors of X,
- * with a few more components than are alive. What single precision or a small penalty keeps it from
- * proving, it leaves to the next method. */
+/* The method for a large completion: a nuclear norm, and any fit to a few sampled entries. It is
+ * FALC's method of multipliers, with each subproblem solved by descent on the factors of X, which
+ * is never formed. The factors have a few more components than are active. Those spares grow if X
+ * lacks a rank, so that the descent does not stop short of the convex optimum. */
+#include "linalg/decompose.h"
 #include "linalg/sampling.h"
 #include "linalg/vector.h"
 #include "methods/bilinear/components.h"
@@ -9,231 +11,405 @@
 
 #include <math.h>
 
+/* Below this side, or above this share of sampled entries, dense steps are faster. */
+enum { LEAST_SIDE = 300 };
+static const double MOST_SAMPLED = 0.3;
+
 enum {
-    FIRST_WIDTH = 32,
-    LEAST_SPARE = 6,    /* dead components: only they can show that the rank is enough */
-    ASSUMED_WIDTH = 64, /* for the memory that is foretold */
-    FIRST_CYCLE = 8,    /* steps to a restart, after new components were added */
+    FIRST_COMPONENTS = 16, /* twice as many for noisy data, whose rank is higher */
+    SPARE = 6,             /* inactive components */
+    LEAST_CYCLE = 8,       /* steps between alignments */
     MOST_CYCLE = 40,
-    YOUNG_STEPS = 25, /* until which they may look dead, and are not cleared away */
-    PATIENCE = 150,   /* steps in which the slope must halve */
-    MOST_FAILURES = 4,
+    YOUNG_STEPS = 25, /* until which new components may look inactive, and are not removed */
+    PATIENCE = 1000,  /* steps in which the distance from the aim must halve */
 };
-/* The gap is up to a few times the slope, and a proof costs as much as dozens of steps. */
-static const double FIRST_AIM = 0.1, CAUTION = 0.6;
-/* In single precision: what descent is likely to reach, and what an exact optimum may show. */
-static const double LEAST_SLOPE = 2e-7, ROUNDED_SLOPE = 1e-4;
-static const double DEAD_MARGIN = 0.2; /* of the tolerance, that a dead component may cost */
-/* An objective under this share of that at X = 0 shows a small penalty on data that can be fitted
- * exactly. Spurious components would then thrive, and die only at the pace of the penalty. */
-static const double LEAST_LEFT = 0.03;
-/* A proof that fails by more shows a rank that no component has found. */
-static const double SURPRISE = 10;
+
+/* A subproblem is solved once the descent's slope is this share of the multiplier's move. */
+static const double ACCURACY = 0.15;
+enum { MOST_INNER_STEPS = 100 };
+
+/* Lambda shrinks after a subproblem of few steps. It waits while the multiplier moves by a large
+ * share, as components are then about to appear, and would be too many under a small lambda. */
+enum { EASY_STEPS = 10 };
+static const double LARGE_MOVE = 0.2;
+
+/* Lambda is of no more help within this factor of the fit's own penalty. */
+static const double NEAR_PENALTY = 4;
+
+/* At a greater slope, new components may all look active. */
+static const double ROUGH_SLOPE = 0.03;
+
+/* Rounding hides a lesser slope from a gradient in single precision. */
+static const double SINGLE_SLOPE = 1e-6;
 
 static bool suits(const Form *form, const Settings *settings) {
-    if (!METHOD_FACTORS.suits(form, settings))
-        return false;
-    const Atom *fit = form_sampled_atom(form);
-    Shape shape = form->model->variables[0].shape;
-    return traits_are_squares(fit->traits) && fit->term->minus && !shape.is_complex &&
-           shape.rows + shape.cols <= INT32_MAX;
+    (void)settings;
+    const Atom *sampled = form_sampled_atom(form);
+    return sampled && shape_short_side(form->model->variables[0].shape) >= LEAST_SIDE &&
+           (double)sampled->size <= MOST_SAMPLED * (double)form->variables[0].size;
 }
 
 static void explain(Explainer *e, Reduction *r) {
-    enum { A_SAMPLE = 6, PROOF_COPIES = 4 };
+    enum { PER_SAMPLE = 6, PROOF_COPIES = 3 };
+    const Atom *sampled = form_sampled_atom(&r->form);
     Shape shape = r->form.model->variables[0].shape;
+    bool is_smooth = traits_are_squares(sampled->traits);
     double side = (double)shape_short_side(shape), nodes = (double)(shape.rows + shape.cols);
-    EXPLAIN(e, "bilinear: conjugate gradients on the factors, in single precision");
-    e->doubles += A_SAMPLE * (double)form_sampled_atom(&r->form)->size +
-                  (DESCENT_ARRAYS / 2.0 + PROOF_COPIES) * ASSUMED_WIDTH * nodes +
-                  (sampling_fits_gram(shape) ? side * side : 0);
+    double components = FIRST_COMPONENTS * (sampled->traits.origin ? 1 : 3); /* a guess */
+    EXPLAIN(e, "bilinear: X is kept as factors, which descend by conjugate gradients");
+    if (!is_smooth)
+        EXPLAIN(e, "%s: a multiplier on the sampled entries", sampled->function.kind->name);
+    e->doubles +=
+        (PER_SAMPLE + !is_smooth) * (double)sampled->size +
+        (double)shape_parts(shape) * ((DESCENT_FLOATS / 2.0 + PROOF_COPIES) * components * nodes +
+                                      (sampling_fits_gram(shape) ? side * side : 0));
 }
 
 typedef struct {
     Task *task;
-    const Atom *fit;
-    double unit, penalty; /* twice the weight of the squares, and that of the norm over it */
-    double at_zero;       /* the descent's objective at X = 0 */
-    Graph graph;
+    const Atom *atom; /* the fit's */
     Descent descent;
-    Subspace subspace;
-    Index rank;
-    Index age, restart; /* in steps since components were added */
-    bool has_narrowed;  /* once is enough; else the width might go to and fro for ever */
-    double aim;         /* the slope at which to propose */
-    double mark;        /* the slope when it last halved */
-    Index idle;         /* steps since */
-    Index failures;     /* of its proposals */
-    bool is_given;      /* the descent stands at the task's start, and is yet to be widened */
-    bool has_stalled;
+    Random random;
+
+    Index rank;          /* the active components, which come first */
+    Index age, align_at; /* in steps since components were added */
+    double moved;        /* the multiplier's relative moves since the last alignment, summed */
+    bool has_narrowed;
+
+    Index inner_steps;  /* of this subproblem */
+    double miss, value; /* of a constraint, relatively, and of any other fit, when last measured */
+    double fit_shortfall;  /* by what factor the fit then fell short of the tolerances */
+    double aim, fit_aim;   /* the slope and that factor at which to propose */
+    double least_distance; /* from both aims, when it last halved */
+    Index stalls_at;       /* the step */
+
+    bool has_proposed;
+    bool is_at_start; /* which is to be proposed as it stands */
+    LowRank x;
     Point point;
 } Bilinear;
 
-static Index most_width(const Bilinear *r) {
-    return shape_short_side(r->graph.shape) / GRAPH_LANES * GRAPH_LANES;
+static Index atom_number(const Bilinear *b) {
+    return b->atom - b->task->form->atoms;
 }
 
-static Index width_for(const Bilinear *r, Index count) {
-    return index_min((count + GRAPH_LANES - 1) / GRAPH_LANES * GRAPH_LANES, most_width(r));
+static double norm_term(const Descent *d) {
+    return d->norm * d->fit.unit * d->fit.weight;
 }
 
-static double margin_of(const Bilinear *r) {
-    return DEAD_MARGIN * r->task->tol;
+/* The slope at which to propose first. The gap is 1 to 10 times the slope, and a proof costs as
+ * much as dozens of steps, so a long solve can risk one sooner. */
+static double first_aim(const Task *task) {
+    return task->tol * clamp((double)task->steps / 1000, 0.1, 0.5);
 }
 
-static bool begin(Bilinear *r) {
-    Task *s = r->task;
-    const Atom *fit = r->fit = form_sampled_atom(s->form);
-    const OperatorArgs *seen = expr_selected(fit->term->of);
-    Shape shape = s->form->model->variables[0].shape;
-    r->unit = 2 * fit->function.weight;
-    r->penalty = form_own(s->form, 0)->function.weight / r->unit;
-    r->at_zero = pow(vector_norm(fit->size, fit->offset) / r->penalty, 2) / 2;
-    r->descent.graph = &r->graph;
-    r->subspace = (Subspace){&s->context.workspace, shape, {s->context.seed}};
-    return graph_create(shape, seen->count, seen->positions, fit->offset, 1 / r->penalty, s->arena,
-                        &r->graph) &&
-           point_create(s->form, s->arena, &r->point) &&
-           point_add_duals(s->form, s->arena, &r->point);
+/* Components */
+
+static Index most_components(const Bilinear *b) {
+    return shape_short_side(b->descent.fit.graph.shape);
 }
 
-/* Keeps the first `kept` components, and adds the others. */
-static bool add_components(Bilinear *r, Index kept, Index width) {
-    if (!descent_resize(&r->descent, width_for(r, width), r->task->arena))
+/* Those after the first `kept` become random. They are about as large as the
+ * penalty, but smaller where they would upset a multiplier that is nearly right. */
+static bool add_components(Bilinear *b, Index kept, Index count) {
+    Descent *d = &b->descent;
+    double sigma = 0.5 / sampled_fit_curvature(&d->fit);
+    if (kept > 0 && d->fit.lambda > 0)
+        sigma *= fmin(1, 10 * d->slope);
+    if (!descent_resize(d, index_min(count, most_components(b)), b->task->arena))
         return false;
-    components_seed(&r->descent, kept, &r->subspace.random);
-    descent_restart(&r->descent);
-    r->age = 0;
-    r->restart = FIRST_CYCLE;
+    components_randomise(d, kept, sigma, &b->random);
+    b->age = 0;
+    b->align_at = LEAST_CYCLE;
     return true;
 }
 
-/* Aligns the components, for the preconditioner's sake, and fits their number to the rank. */
-static bool review(Bilinear *r) {
-    Descent *d = &r->descent;
-    if (!components_align(d, r->subspace.workspace))
+/* Once narrowed, they keep some more to spare, lest their number go to and fro. */
+static bool fit_components_to_rank(Bilinear *b) {
+    Descent *d = &b->descent;
+    Index count = d->components, wanted = b->rank + SPARE;
+    if (d->slope > ROUGH_SLOPE && b->age < 2 * LEAST_CYCLE)
+        return true;
+    if (wanted > count && count < most_components(b))
+        return add_components(b, count, count + (b->rank == count ? count / 2 : 0) + GRAPH_LANES);
+    wanted += b->has_narrowed ? GRAPH_LANES + b->rank / GRAPH_LANES : 0;
+    if (b->age < YOUNG_STEPS || descent_round_up(d->fit.graph.shape, wanted) >= count)
+        return true;
+    b->has_narrowed = true;
+    return descent_resize(d, wanted, b->task->arena);
+}
+
+/* The diagonal preconditioner is good only while the components are near the singular vectors. */
+static bool find_rank(Bilinear *b, bool rescales) {
+    Descent *d = &b->descent;
+    if (!components_align(d, &b->task->context.workspace))
         return false;
-    descent_restart(d);
-    if (!components_rescale(d, margin_of(r), r->task->arena, &r->rank))
+    descent_precondition(d);
+    b->align_at = b->age + index_min(index_max(LEAST_CYCLE, b->age * 2 / 3), MOST_CYCLE);
+    b->moved = 0;
+    if (!components_sort(d, b->task->tol / 5, rescales, b->task->arena, &b->rank))
         return false;
-    r->restart = r->age + index_min(index_max(FIRST_CYCLE, r->age * 2 / 3), MOST_CYCLE);
-    if (r->rank + LEAST_SPARE > d->width && d->width < most_width(r))
-        return add_components(r, d->width,
-                              d->width + (r->rank == d->width ? d->width / 2 : 0) + GRAPH_LANES);
-    Index enough = width_for(r, r->rank + LEAST_SPARE + LEAST_SPARE / 2);
-    bool narrows = r->age >= YOUNG_STEPS && enough < d->width && !r->has_narrowed;
-    r->has_narrowed |= narrows;
-    if (narrows && !descent_resize(d, enough, r->task->arena))
+    b->rank = index_min(b->rank, most_components(b));
+    return true;
+}
+
+/* The multiplier */
+
+/* mu, if the fit is |r|^2 / (2 mu); else 0. */
+static double squares_penalty(const Bilinear *b) {
+    return traits_are_squares(b->atom->traits) ? 0.5 / b->atom->function.weight : 0;
+}
+
+/* The fit's share of the gap is f(r) + f*(y) - <y, r>. The point's multipliers serve as scratch. */
+static void measure_fit(Bilinear *b) {
+    const SampledFit *fit = &b->descent.fit;
+    const Atom *a = b->atom;
+    double *scratch = b->point.duals[atom_number(b)].values;
+    if (fit->lambda == 0) {
+        b->fit_shortfall = 0;
+        return;
+    }
+    sampled_fit_multipliers(fit, 1, scratch);
+    double gap = function_conjugate(a->f, scratch) - vector_dot(fit->size, scratch, fit->v) +
+                 vector_dot(fit->size, scratch, fit->shift);
+    vector_combine(fit->size, 1, fit->v, -1, fit->shift, scratch);
+    double value = function_value(a->f, scratch);
+    b->miss = atom_is_constraint(a) ? relative(value, atom_data_scale(a)) : 0;
+    b->value = atom_is_constraint(a) ? 0 : value;
+    gap = relative(fabs(gap + b->value), norm_term(&b->descent) + b->value);
+    b->fit_shortfall = fmax(1.1 * b->miss / b->task->feas_tol, 3 * gap / b->task->tol);
+}
+
+/* Squares and a Euclidean ball have a penalty mu of their own, beside which lambda makes no
+ * subproblem easier. Squares then need no multiplier at all; a ball still does, for its radius. */
+static double next_lambda(const Bilinear *b, double move) {
+    const SampledFit *fit = &b->descent.fit;
+    double lambda = fit->lambda, mu = fit->clamp.slope > 0 ? 1 / fit->clamp.slope - lambda : 0;
+    bool is_easy = b->inner_steps <= EASY_STEPS && move < LARGE_MOVE;
+    bool lags = b->fit_shortfall / b->fit_aim > 3 * fmax(1, b->descent.slope / b->aim) ||
+                squares_penalty(b) > 0;
+    if (lambda < NEAR_PENALTY * mu)
+        return squares_penalty(b) > 0 ? 0 : fmin(lambda, mu / 2);
+    return is_easy && lags ? lambda / (2 * b->inner_steps < EASY_STEPS ? 4 : 2) : lambda;
+}
+
+/* Starting */
+
+/* About the spectral norm of the residual, were its entries random, over the norm's weight. At this
+ * lambda only what stands out of the residual becomes active. */
+static double noise_lambda(const SampledFit *fit) {
+    Shape shape = fit->graph.shape;
+    return vector_norm(fit->size, fit->v) / fit->weight *
+           (1 / sqrt((double)shape.rows) + 1 / sqrt((double)shape.cols));
+}
+
+static bool read_start(Bilinear *b, const Value *value) {
+    static const double NEGLIGIBLE = 1e-12; /* of the first singular value */
+    Arena *arena = b->task->arena, scratch = arena_create(arena->error);
+    Factors x = value->factors;
+    bool read = x.sigma || !value->dense.values || decompose_svd(&value->dense, &scratch, &x);
+    while (read && x.rank > 0 && !(fabs(x.sigma[x.rank - 1]) > NEGLIGIBLE * fabs(x.sigma[0])))
+        x.rank--;
+    b->rank = index_min(x.rank, most_components(b));
+    read = read && descent_resize(&b->descent, index_max(b->rank, 1), arena);
+    if (read)
+        components_read(&b->descent, &x);
+    arena_free_scratch(&scratch, arena);
+    return read;
+}
+
+static const double *start_multipliers(const Bilinear *b) {
+    return b->task->start ? b->task->start->duals[atom_number(b)].values : NULL;
+}
+
+static void choose_lambda(Bilinear *b) {
+    Descent *d = &b->descent;
+    SampledFit *fit = &d->fit;
+    double given = b->task->start ? b->task->start->lambda : 0;
+    fit->lambda = fit->unit / fit->weight; /* any will do, to find the residual */
+    sampled_fit_evaluate(fit, b->rank > 0 ? d->width : 0, d->z);
+    double lambda = noise_lambda(fit), least = given > 0 ? given : fit->lambda / 100;
+    fit->lambda = lambda < NEAR_PENALTY * squares_penalty(b) ? 0 : fmax(lambda, least);
+    sampled_fit_centre(fit, start_multipliers(b));
+    b->fit_shortfall = fit->lambda > 0 ? INFINITY : 0;
+}
+
+static bool leave_start(Bilinear *b) {
+    Descent *d = &b->descent;
+    Index least = FIRST_COMPONENTS * (d->fit.lambda > 0 ? 1 : 2);
+    b->is_at_start = false;
+    if (!add_components(b, b->rank, index_max(least, b->rank + b->rank / 4 + SPARE)))
         return false;
     descent_restart(d);
     return true;
 }
 
-static bool is_in_its_range(const Bilinear *r) {
-    return isfinite(r->descent.slope) && r->descent.objective >= LEAST_LEFT * r->at_zero;
-}
-
-static double *multipliers_of(const Bilinear *r) {
-    return r->point.duals[r->fit - r->task->form->atoms].values;
-}
-
-static bool widen(Bilinear *r) {
-    r->is_given = false;
-    return add_components(r, r->rank, index_max(FIRST_WIDTH, r->rank + r->rank / 4 + GRAPH_LANES));
-}
-
-/* A start that may be optimal is proposed as it stands. */
-static bool take_start(Bilinear *r, const Factors *start) {
-    Descent *d = &r->descent;
-    if (!descent_resize(d, width_for(r, start->rank + 1), r->task->arena))
-        return false;
-    r->rank = index_min(start->rank, d->width);
-    components_read(d, start, 1 / r->penalty);
-    descent_restart(d);
-    r->is_given = d->slope <= fmax(r->task->tol, ROUNDED_SLOPE);
-    return true;
+/* A proof costs dozens of steps, so a start is tried only if it may be optimal. */
+static bool may_be_optimal(Bilinear *b) {
+    static const double NEARLY_FLAT = 1e-4;
+    Descent *d = &b->descent;
+    if (!b->task->start)
+        return d->fit.y_square == 0;
+    descent_precondition(d);
+    return (d->fit.lambda > 0 && start_multipliers(b)) ||
+           d->slope <= fmax(b->task->tol, NEARLY_FLAT);
 }
 
 static void *start(Task *task) {
-    const Factors *given = task->start ? &task->start->variables[0].factors : &(Factors){0};
-    Bilinear *r = ARENA_NEW(task->arena, Bilinear, 1);
-    if (!r || !task_compile(task))
+    Bilinear *b = ARENA_NEW(task->arena, Bilinear, 1);
+    if (!b || !task_compile(task))
         return NULL;
-    *r =
-        (Bilinear){.task = task, .aim = fmax(FIRST_AIM * task->tol, LEAST_SLOPE), .mark = INFINITY};
-    return begin(r) && (!given->sigma || take_start(r, given)) && (r->is_given || widen(r)) ? r
-                                                                                            : NULL;
+    const Form *form = task->form;
+    const Atom *a = form_sampled_atom(form);
+    const OperatorArgs *seen = expr_selected(a->term->of);
+    Matrix observed = {form->model->variables[0].shape, seen->count, (double *)a->offset,
+                       (Index *)seen->positions};
+    *b = (Bilinear){.task = task,
+                    .atom = a,
+                    .random = {task->context.seed},
+                    .aim = first_aim(task),
+                    .fit_aim = 1,
+                    .least_distance = INFINITY,
+                    .stalls_at = task->steps + PATIENCE};
+    if (!sampled_fit_create(&observed, a->f, form_own(form, 0)->function.weight, task->arena,
+                            &b->descent.fit) ||
+        !point_create(form, task->arena, &b->point) ||
+        !point_add_duals(form, task->arena, &b->point) ||
+        !read_start(b, task->start ? task->start->variables : &(Value){0}))
+        return NULL;
+    choose_lambda(b);
+    b->is_at_start = may_be_optimal(b);
+    return b->is_at_start || leave_start(b) ? b : NULL;
+}
+
+/* Stepping */
+
+static bool has_stalled(Bilinear *b) {
+    double distance = fmax(b->descent.slope / b->aim, b->fit_shortfall / b->fit_aim);
+    if (distance < b->least_distance / 2) {
+        b->least_distance = distance;
+        b->stalls_at = 2 * b->task->steps + PATIENCE;
+    }
+    return b->task->steps >= b->stalls_at;
+}
+
+/* After a step that did not arrive: what is due of an alignment and a new multiplier. */
+static bool go_on(Bilinear *b, bool is_solved, double move) {
+    Descent *d = &b->descent;
+    SampledFit *fit = &d->fit;
+    double lambda = fit->lambda;
+    b->moved += is_solved ? move : 0;
+    bool needs_precision = !d->is_precise && fmax(d->slope, 2 * b->aim) < SINGLE_SLOPE;
+    bool aligns = b->age >= b->align_at || needs_precision ||
+                  (b->moved > LARGE_MOVE && b->age >= LEAST_CYCLE / 2);
+    d->is_precise |= needs_precision;
+    if (needs_precision && !descent_resize(d, d->components, b->task->arena))
+        return false;
+    if (aligns && (!find_rank(b, true) || !fit_components_to_rank(b)))
+        return false;
+    if (aligns)
+        sampled_fit_evaluate(fit, d->width, d->z);
+    if (is_solved) {
+        sampled_fit_recentre(fit, next_lambda(b, move));
+        b->inner_steps = 0;
+    }
+    if (aligns || fit->lambda != lambda)
+        descent_precondition(d);
+    else if (is_solved)
+        descent_refresh(d);
+    return true;
+}
+
+static void describe(const Bilinear *b, StepReport *report) {
+    const Descent *d = &b->descent;
+    const SampledFit *fit = &d->fit;
+    double squares = squares_penalty(b) * fit->y_square * fit->weight * fit->weight / 2;
+    report->rank = b->rank;
+    report->lambda = fit->lambda;
+    report->figures = certificate_estimate(norm_term(d) + (fit->lambda > 0 ? b->value : squares),
+                                           b->miss, fmin(d->slope, 1));
 }
 
 static StepOutcome advance(void *self, StepReport *report) {
-    Bilinear *r = self;
-    Descent *d = &r->descent;
-    if (r->is_given || !is_in_its_range(r)) {
+    Bilinear *b = self;
+    Descent *d = &b->descent;
+    if (b->is_at_start) {
         report->counts.iterations = 0;
-        return r->is_given ? READY : BROKEN;
+        return READY;
     }
     descent_step(d);
-    report->rank = r->rank;
-    report->figures = certificate_estimate(r->unit * r->penalty * r->penalty * d->objective, 0,
-                                           fmin(d->slope, 1));
-    if ((++r->age >= r->restart || d->slope <= r->aim) && !review(r))
-        return FAILED;
-    if (d->slope < r->mark / 2 || r->age == 0)
-        r->mark = d->slope, r->idle = 0;
-    bool has_arrived = d->slope <= r->aim;
-    r->has_stalled = has_arrived ? r->aim <= LEAST_SLOPE || r->failures + 1 >= MOST_FAILURES
-                                 : ++r->idle > PATIENCE;
-    if (!has_arrived && !r->has_stalled)
-        return GOING;
-    report->counts.svds = 1;
-    return !is_in_its_range(r) ? BROKEN : r->has_stalled ? STALLED : READY;
+    b->age++;
+    b->inner_steps++;
+    if (!isfinite(d->square))
+        return BROKEN;
+    double move = sqrt(relative(d->fit.move_square, d->fit.y_square));
+    if (!b->has_proposed)
+        b->aim = first_aim(b->task);
+    bool is_flat = d->slope <= b->aim;
+    bool is_solved = d->fit.lambda > 0 && (b->rank > 0 || b->age >= LEAST_CYCLE) &&
+                     (d->slope <= ACCURACY * move || b->inner_steps >= MOST_INNER_STEPS);
+    if (is_flat || is_solved)
+        measure_fit(b);
+    bool is_ready = is_flat && b->fit_shortfall <= b->fit_aim;
+    is_solved &= b->fit_shortfall > b->fit_aim || squares_penalty(b) > 0;
+    StepOutcome outcome = is_ready ? READY : has_stalled(b) ? STALLED : GOING;
+    report->counts.outer_iterations = is_solved;
+    report->counts.svds = outcome != GOING;
+    if (outcome == GOING && !go_on(b, is_solved, move))
+        return b->task->arena->exhausted ? FAILED : BROKEN;
+    describe(b, report);
+    return outcome;
 }
 
-/* The multiplier is the gradient of the squares. */
 static bool propose(void *self, Proposal *proposal) {
-    Bilinear *r = self;
-    Task *task = r->task;
-    const OperatorArgs *seen = expr_selected(r->fit->term->of);
-    Factors *x = &r->point.variables[0].factors;
-    double *y = multipliers_of(r);
-    if (r->is_given && task->start->duals[r->fit - task->form->atoms].values)
+    Bilinear *b = self;
+    Task *task = b->task;
+    Descent *d = &b->descent;
+    if (b->is_at_start && start_multipliers(b) && task->start->variables[0].factors.sigma)
         return point_complete(task->form, task->start, false, task->arena, &proposal->point);
-    if (!isfinite(r->descent.slope))
-        return true;
-    Arena scratch = arena_create(task->arena->error);
-    Sampling sampling;
-    bool written = components_write(&r->descent, margin_of(r), r->penalty, &r->subspace, x) &&
-                   sampling_create(x->shape, seen->count, seen->positions, &(Workspace){&scratch},
-                                   &sampling) &&
-                   sampling_read(&sampling, x, y);
-    arena_free_scratch(&scratch, task->arena);
-    vector_combine(r->fit->size, r->unit, y, -r->unit, r->fit->offset, y);
-    proposal->point = written ? r->point : (Point){0};
-    return !task->arena->exhausted;
+    if (!isfinite(d->square) || (!b->is_at_start && !find_rank(b, false)))
+        return !task->arena->exhausted;
+    if (!components_write(d, b->rank, task->arena, &b->x) ||
+        !sampled_fit_write(&d->fit, task->arena, b->point.duals[atom_number(b)].values))
+        return false;
+    b->point.variables[0].factors = b->x.factors;
+    b->point.lambda = d->fit.lambda;
+    proposal->point = b->point;
+    return true;
 }
 
-static void learn(void *self, const Certificate *certificate) {
-    Bilinear *r = self;
-    double shortfall = aim_shortfall(r->task->aim, certificate);
-    if (r->is_given) {
-        widen(r);
+/* A multiplier that exceeds its bound by far more than the slope shows a rank that no spare
+ * component has found, so those start afresh. */
+static void learn(void *self, const Certificate *c) {
+    static const double CAUTION = 0.6, MOST_FALL = 10, SURPRISE = 30;
+    Bilinear *b = self;
+    Descent *d = &b->descent;
+    if (b->task->is_final)
+        return;
+    if (b->is_at_start) {
+        leave_start(b);
         return;
     }
-    r->failures++;
-    r->mark = INFINITY;
-    if (shortfall < SURPRISE)
-        r->aim = fmax(r->descent.slope * CAUTION / fmax(shortfall, 1), LEAST_SLOPE);
-    else if (!r->has_stalled)
-        add_components(r, r->rank, r->descent.width + GRAPH_LANES);
-    /* The multipliers of a descent that has stalled would only mislead the next method. */
-    if (r->has_stalled && !(r->descent.slope <= LEAST_SLOPE))
-        r->point.duals[r->fit - r->task->form->atoms].values = NULL;
+    double gap = aim_gap_shortfall(b->task->aim, c), miss = aim_miss_shortfall(b->task->aim, c);
+    bool lacks_rank = gap > SURPRISE && c->dual_residual > b->task->tol;
+    if (miss > 1)
+        b->fit_aim *= CAUTION / fmin(miss, MOST_FALL);
+    if (!(gap <= 1))
+        b->aim =
+            fmax(d->slope, b->aim / MOST_FALL) * CAUTION / (lacks_rank ? 1 : fmin(gap, MOST_FALL));
+    b->has_proposed = true;
+    d->slope = fmin(c->dual_residual, 1);
+    if (lacks_rank)
+        add_components(b, b->rank, d->components + GRAPH_LANES);
+    else
+        fit_components_to_rank(b);
+    descent_restart(d);
 }
 
 static void stop(void *self) {
-    Bilinear *r = self;
-    arena_release(r->task->arena, r->descent.z);
-    arena_release(r->task->arena, r->graph.edges);
+    Bilinear *b = self;
+    arena_release(b->task->arena, b->descent.z);
+    sampled_fit_release(&b->descent.fit, b->task->arena);
 }
 
 const Method METHOD_BILINEAR = {.name = "bilinear",
@@ -244,4 +420,5 @@ const Method METHOD_BILINEAR = {.name = "bilinear",
                                 .advance = advance,
                                 .propose = propose,
                                 .learn = learn,
-                                .stop = stop};
+                                .stop = stop,
+                                .clips = true};

@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+static const double MOST_LEVERAGE = 10; /* see `bound` */
+
 static bool prepare(TermEvaluator *p) {
     if (p->samples)
         return true;
@@ -67,11 +69,13 @@ static void bound(TermEvaluator *p, const Point *point, Evidence *e) {
     const Atom *a = &p->form->atoms[1 - own];
     const Factors *f = &point->variables[0].factors;
     double weight = p->form->atoms[own].function.weight, *y = point->duals[1 - own].values;
-    SpectralHint hint = {.slack = affordable_slack(p, 1 - own, e->objective)};
+    /* Near an optimum, y (1 - e) loses e times the norm's term of its bound. */
+    double leverage = clamp(relative(e->objective, p->values[own]), 1, MOST_LEVERAGE);
+    SpectralHint hint = {.slack = leverage * affordable_slack(p, 1 - own, e->objective)};
     if (!p->form->context->plain)
         hint = (SpectralHint){f->rank, f->shape.rows < f->shape.cols ? f->u : f->v, hint.slack,
                               weight * weight / (1 + 2 * hint.slack)};
-    double norm = sampling_spectral_bound(&p->sampling, y, hint, weight, &p->random);
+    double norm = sampling_spectral_bound(&p->sampling, y, hint, weight, LANCZOS_RISK, &p->random);
     double gauge = greater(1 + function_dual_excess(a->f, y), norm / weight);
     e->dual_residual = gauge <= 1 ? 0 : 1 - 1 / gauge;
     vector_scale(a->size, 1 - e->dual_residual, y, y);
