@@ -92,8 +92,7 @@ static bool is_due(Finishers *f, Account *a, Runner main, Headway headway) {
         task->position = &f->position;
     }
     double budget = budget_of(f, a) / (m->starts_afresh && headway == NEARLY_PROVED ? GRACE : 1);
-    double deadline = task->context.workspace.deadline;
-    while (budget > 0 && !blas_can_finish(FLOPS_A_MULTIPLICATION * budget / 2, deadline))
+    while (budget > 0 && !form_has_time_for(task->form, budget / 2))
         budget /= 2;
     return budget > 0 && m->cost(a->runner.self, budget) <= budget;
 }

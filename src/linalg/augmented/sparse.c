@@ -21,6 +21,8 @@
 static const double OVERHEAD = 5e5;
 /* An order is sought only if it could cut the work by this factor. */
 static const double ADVANTAGE = 1.5;
+/* A fuller N fills in nearly all the way, in any order. */
+static const double MOST_DENSITY = 0.3;
 /* Ordering holds the pattern of N, with room to spare. */
 static const double ORDERING_BYTES_AN_ENTRY = 40;
 
@@ -100,15 +102,35 @@ static Expense expense_of(const Cholmod *c, double forming) {
                      sizeof(double) * words};
 }
 
+/* The entries in a row of N, on average over 64 rows, each of which has one bit of a mask. */
+static double sample_degree(const Sparse *a, Arena *arena) {
+    enum { SAMPLES = 64 };
+    Index n = a->shape.rows, spacing = (n + SAMPLES - 1) / SAMPLES, entries = 0;
+    uint64_t *neighbours = ARENA_NEW(arena, uint64_t, n);
+    for (Index j = 0; neighbours && j < a->shape.cols; j++) {
+        uint64_t mask = 0;
+        for (Index k = a->starts[j]; k < a->starts[j + 1]; k++)
+            mask |= (uint64_t)(a->rows[k] % spacing == 0) << a->rows[k] / spacing;
+        for (Index k = a->starts[j]; mask && k < a->starts[j + 1]; k++)
+            neighbours[a->rows[k]] |= mask;
+    }
+    for (Index i = 0; neighbours && i < n; i++)
+        entries += __builtin_popcountll(neighbours[i]);
+    arena_release(arena, neighbours);
+    return (double)entries / SAMPLES;
+}
+
 /* Without the library, or the memory to find an order, the other kinds remain. */
 static bool analyse(Augmented *system, double ceiling) {
     const Sparse *a = system->a;
     ColumnTally tally = normal_tally(a);
     double products = tally.products,
            forming = OVERHEAD + SCATTERED_PACE * (products + 4 * (double)sparse_count(a));
-    double pattern = fmin(products, pow((double)a->shape.rows, 2) / 2);
-    if (ADVANTAGE * fmax(forming, augmented_least_work(tally)) >= ceiling ||
-        !machine_can_hold(ORDERING_BYTES_AN_ENTRY * pattern, "", &(Error){0}))
+    if (ADVANTAGE * fmax(forming, augmented_least_work(tally)) >= ceiling)
+        return true;
+    double n = (double)a->shape.rows, degree = sample_degree(a, system->arena);
+    if (degree > MOST_DENSITY * n || ADVANTAGE * augmented_unfilled_work(n, degree) >= ceiling ||
+        !machine_can_hold(ORDERING_BYTES_AN_ENTRY * n * degree / 2, "", &(Error){0}))
         return true;
     Cholmod *c = system->state = ARENA_NEW(system->arena, Cholmod, 1);
     if (!c || !load(c))

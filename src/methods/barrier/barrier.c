@@ -11,6 +11,7 @@ static const double MOST_WORK = 1e13;       /* hours */
 static const double MOST_BYTES = 1e11;      /* which keeps every index within 32 bits */
 static const double MEMORY_MARGIN = 2;      /* leaves room for the data and the first-order state */
 static const double MOST_TRIAL_BYTES = 3e8; /* of a set-up that is only to be looked at: a second */
+static const double MOST_TRIAL_STEPS = 5000; /* first-order ones, that cost as much as its run */
 /* A zero is told from a small entry down to about the root of the distance at which it is asked. */
 static const double ZEROS_DISTANCE = 1e-9;
 /* Better multipliers are tried where a certificate's gap is so many times the path's. */
@@ -68,7 +69,7 @@ static bool is_within_reach(Forecast forecast) {
 static Expense foresee(const Form *form, bool closely) {
     Forecast forecast = forecast_roughly(form);
     if (closely && forecast.bytes <= MOST_TRIAL_BYTES && is_within_reach(forecast))
-        forecast = forecast_by_trial(form);
+        forecast = forecast_by_trial(form, MOST_TRIAL_STEPS * form_step_cost(form));
     return is_within_reach(forecast) ? forecast_total(forecast) : (Expense){INFINITY, INFINITY};
 }
 
@@ -84,6 +85,7 @@ static void *start(Task *task) {
     if (!b)
         return NULL;
     *b = (Barrier){task, &task->presolved->form, arena_create(task->arena->error)};
+    b->forecast = forecast_roughly(b->form);
     return arena_defer(task->arena, stop, b) && point_create(b->form, task->arena, &b->point)
                ? b
                : NULL;
@@ -98,7 +100,6 @@ static BarrierRun *create_run(Barrier *b, Goal goal) {
 static double cost(void *self, double budget) {
     Barrier *b = self;
     if (!b->optimum && !b->is_over) {
-        b->forecast = forecast_roughly(b->form);
         if (forecast_total(b->forecast).work > budget)
             return INFINITY;
         b->forecast = forecast_closely(b->form);

@@ -1,5 +1,6 @@
 #include "methods/barrier/forecast.h"
 
+#include "linalg/vector.h"
 #include "methods/lower/lowering.h"
 #include "model/sparse_map.h"
 #include "prox/conic_norms.h"
@@ -14,14 +15,21 @@ static const double SETUP_WORK = 30, ENTRY_WORK = 10, VECTOR_WORK = 40, CONE_WOR
 /* Bytes. K is held as it is, in the schur's order, and scaled. */
 static const double ENTRY_BYTES = 32, VARIABLE_BYTES = 100, ROW_BYTES = 180, SLACK_BYTES = 80;
 
+/* The pattern of a large factor is sampled at so many columns. A product by FFT leaves noise. */
+enum { SAMPLES = 3 };
+static const double LEAST_SAMPLED_PRODUCTS = 1e7, PRODUCT_NOISE = 1e-12;
+
 /* The sums over the atoms. */
 typedef struct {
     ConicCounts count;
-    double variables;
+    double primal, variables; /* of the form; of the program */
+    const Atom *fullest;      /* of those that couple variables, the one with the most entries */
     double entries, making, between; /* of K */
     double products, widest;         /* the sum of the squares of its rows' widths; the largest */
     double coupling, coupled;        /* the rows that TO_ROWS keeps, and their entries */
-    ConicCounts direct;              /* of the atoms whose cones are direct */
+    double own;                      /* the rows that are on one variable */
+    bool keeps_curved_cones;
+    ConicCounts direct; /* of the atoms whose cones are direct */
 } AtomSums;
 
 static ConicCounts guess_semidefinite(const Atom *a) {
@@ -81,6 +89,14 @@ static bool has_direct_cones(const Form *form, const Atom *a) {
            !(a->traits.euclidean && atom_conic_style(form, a).splits_norms);
 }
 
+static bool couples(const Atom *a) {
+    return atom_keeps_dual(a) && a->chain.variable == NONE;
+}
+
+static double entries_of(const Atom *a) {
+    return a ? (double)a->size * sparse_map_size(a->term->of).width : 0;
+}
+
 static void add_atom(AtomSums *t, const Form *form, const Atom *a, ConicCounts count) {
     SparseSize map = sparse_map_size(a->term->of);
     if (atom_makes_symmetric(a)) {
@@ -91,10 +107,12 @@ static void add_atom(AtomSums *t, const Form *form, const Atom *a, ConicCounts c
     if (count.cones > 0) /* their rows share one pattern */
         width = fmin(width * count.coupling / rows, map.reach + (double)count.auxiliaries);
     conic_counts_add(&t->count, count);
+    t->fullest = couples(a) && entries_of(a) > entries_of(t->fullest) ? a : t->fullest;
     t->making += map.work;
     t->between = fmax(t->between, map.largest);
     t->products += rows * width * width;
     t->widest = fmax(t->widest, rows > 0 ? width : 0);
+    t->own += a->chain.variable != NONE ? (double)a->size : 0;
     if (has_direct_cones(form, a)) {
         conic_counts_add(&t->direct, count);
         t->entries += rows;
@@ -103,6 +121,7 @@ static void add_atom(AtomSums *t, const Form *form, const Atom *a, ConicCounts c
     Index variable = a->chain.variable;
     bool is_kept =
         width > 1 || (variable != NONE && has_direct_cones(form, form_own(form, variable)));
+    t->keeps_curved_cones |= guess_counts(form, a).cones > 0;
     t->entries += rows * width;
     t->coupling += is_kept ? rows : 0;
     t->coupled += is_kept ? rows * width : 0;
@@ -134,17 +153,78 @@ static Expense least_by_variables(const AtomSums *t) {
                          sizeof(double) * t->direct.storage};
 }
 
+/* Over a few columns of K^T K and of K K^T, the fewest entries that are not 0. */
+typedef struct {
+    double of_variables, of_rows;
+} Degrees;
+
+static double count_nonzeros(Index size, const double *v) {
+    double noise = PRODUCT_NOISE * vector_abs_max(size, v), count = 0;
+    for (Index k = 0; k < size; k++)
+        count += fabs(v[k]) > noise;
+    return count;
+}
+
+/* The nonzeros of K x, over the atoms that couple variables. With `back`, adds K^T K x to that. */
+static double spread(const Form *form, const Packed *x, double *image, const Packed *back) {
+    double count = 0;
+    for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++)
+        if (couples(a)) {
+            linear_map_apply(a->map, x->of, image);
+            count += count_nonzeros(a->size, image);
+            if (back)
+                linear_map_add_adjoint(a->map, image, back->of);
+        }
+    return count;
+}
+
+/* The rows are those of the atom with the most entries. Zeros if memory is short. */
+static Degrees sample_degrees(const Form *form, const Atom *widest) {
+    Arena arena = arena_create(&(Error){0});
+    Packed x, back;
+    double *image = arena_doubles(&arena, form_largest_atom(form));
+    bool created = packed_create(form, &arena, &x) && packed_create(form, &arena, &back) && image;
+    Degrees least = {created ? INFINITY : 0, created ? INFINITY : 0};
+    for (Index k = 1; created && k <= SAMPLES; k++) {
+        double at = fmod(M_SQRT1_2 * (double)k, 1); /* off the edges of any grid */
+        vector_fill(x.size, 0, x.all);
+        vector_fill(x.size, 0, back.all);
+        x.all[(Index)(at * (double)x.size)] = 1;
+        spread(form, &x, image, &back);
+        least.of_variables = fmin(least.of_variables, count_nonzeros(x.size, back.all));
+        vector_fill(x.size, 0, x.all);
+        vector_fill(widest->size, 0, image);
+        image[(Index)(at * (double)widest->size)] = 1;
+        linear_map_add_adjoint(widest->map, image, x.of);
+        least.of_rows = fmin(least.of_rows, spread(form, &x, image, NULL));
+    }
+    arena_free(&arena);
+    return least;
+}
+
+static Expense at_least_its_pattern(Expense e, double order, double degree) {
+    return (Expense){fmax(e.work, augmented_unfilled_work(order, degree)),
+                     fmax(e.bytes, sizeof(double) * order * degree / 2)};
+}
+
 static Forecast forecast(const Form *form, bool closely) {
-    AtomSums t = {.variables = (double)census_of(form, true).primal_size};
+    AtomSums t = {.primal = (double)census_of(form, true).primal_size};
     for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++)
         if (!a->dropped)
             add_atom(&t, form, a,
                      closely ? conic_count(a->f, atom_conic_style(form, a))
                              : guess_counts(form, a));
-    t.variables += (double)t.count.auxiliaries;
+    t.variables += t.primal + (double)t.count.auxiliaries;
     double rows = (double)t.count.rows, slacks = (double)(t.count.bounds + t.count.places);
     double whitened = t.count.cubes - t.direct.cubes;
     Expense tall = least_by_variables(&t), wide = least_by_rows(&t);
+    if (closely && t.fullest && t.products > LEAST_SAMPLED_PRODUCTS) {
+        Degrees degrees = sample_degrees(form, t.fullest);
+        tall = at_least_its_pattern(tall, t.primal, degrees.of_variables);
+        wide = at_least_its_pattern(wide, (double)t.fullest->size, degrees.of_rows);
+    }
+    if (t.own < t.primal && t.keeps_curved_cones) /* as in to_rows.c */
+        wide.work = INFINITY;
     return (Forecast){
         .setup = SETUP_WORK * (t.making + t.entries + t.variables + rows + slacks),
         .step =
@@ -175,17 +255,18 @@ Forecast forecast_revise(Forecast f, const Newton *newton) {
     return f;
 }
 
-Forecast forecast_by_trial(const Form *form) {
+Forecast forecast_by_trial(const Form *form, double most_work) {
     Arena arena = arena_create(&(Error){0});
     FunctionContext context = {.workspace.arena = &arena};
     Form compiled;
     Program program;
     Newton newton;
-    bool tried = form_derive(form, 0, &arena, &compiled) && form_compile(&compiled, &context) &&
-                 program_create(&compiled, false, &arena, &program) &&
-                 newton_create(&program, &arena, &newton);
-    Forecast f =
-        tried ? forecast_revise(forecast_closely(&compiled), &newton) : forecast_roughly(form);
+    bool is_compiled = form_derive(form, 0, &arena, &compiled) && form_compile(&compiled, &context);
+    Forecast f = is_compiled ? forecast_closely(&compiled) : forecast_roughly(form);
+    if (is_compiled && forecast_total(f).work <= most_work &&
+        program_create(&compiled, false, &arena, &program) &&
+        newton_create(&program, &arena, &newton))
+        f = forecast_revise(f, &newton);
     arena_free(&arena);
     return f;
 }

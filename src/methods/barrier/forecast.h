@@ -13,14 +13,14 @@ typedef struct {
 /* From the atoms' traits and shapes. The form need not be compiled. */
 Forecast forecast_roughly(const Form *form);
 
-/* From the counts of their conic forms, which takes a pass over them. */
+/* From the counts of their conic forms, and a few products with K. It must be compiled. */
 Forecast forecast_closely(const Form *form);
 
 /* Once the equations are set up, and their factors known. */
 Forecast forecast_revise(Forecast forecast, const Newton *newton);
 
-/* Sets them up only for that. Keeps the rough forecast if memory is short. */
-Forecast forecast_by_trial(const Form *form);
+/* Sets them up only for that, unless the close forecast is over `most_work` or memory is short. */
+Forecast forecast_by_trial(const Form *form, double most_work);
 
 /* Of a typical run. */
 Expense forecast_total(Forecast forecast);

@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "linalg/vector.h"
+#include "methods/lower/lowering.h"
 
 enum { MOST_REFINEMENTS = 8 };
 
@@ -12,12 +13,14 @@ static const double ZERO_DELTA = 1e-14, PIVOT_DELTA = 1e-8;
 static const double LEAST_ZERO_DELTA = 1e-17;
 /* A Schur complement that divides by regularised zeros needs more refinement, and fails sooner. */
 static const double ZERO_PIVOT_HANDICAP = 4;
-/* QR factors are taken up at this many times the tolerance, if they cost at most so many Cholesky
- * factors, or little in any case. */
-static const double TROUBLE = 10, ORTHOGONAL_PREMIUM = 100, LITTLE_WORK = 2e9;
+/* QR factors are held in reserve if they cost at most so many Cholesky factors, or little anyway.
+ */
+static const double ORTHOGONAL_PREMIUM = 100, LITTLE_WORK = 2e9;
 /* Right-hand sides differ, so factors are trusted only at this share of the tolerance. */
 static const double TRUSTED_SHARE = 1e-3;
-/* They are also taken up if the rows of the cones keep a larger relative error than this. */
+/* They are taken up no sooner than at this many times the tolerance, */
+static const double LEAST_EXCESS = 10;
+/* or if the rows of the cones keep a larger relative error than this. */
 static const double CONE_ERROR = 1e-5;
 /* No refinement gets an error under this. */
 static const double ROUNDING_ERROR = 1e-14;
@@ -121,8 +124,9 @@ static bool factorise(Newton *newton) {
 }
 
 static bool has_reserve(const Newton *newton) {
-    return newton->orthogonal.kind &&
-           machine_can_hold(newton->orthogonal.expense.bytes, "", &(Error){0});
+    Expense expense = newton->orthogonal.expense;
+    return newton->orthogonal.kind && machine_can_hold(expense.bytes, "", &(Error){0}) &&
+           form_has_time_for(newton->program->form, expense.work);
 }
 
 static bool take_up_reserve(Newton *newton) {
@@ -193,9 +197,12 @@ static double solve_refined(Newton *newton, Pair given, Pair solution) {
     return error;
 }
 
+/* The more the QR factors cost beside those in use, the larger the error that it takes. */
 bool newton_solve(Newton *newton, Pair given, Pair solution) {
+    double excess =
+        fmax(LEAST_EXCESS, newton->orthogonal.expense.work / newton->system.expense.work);
     double error = solve_refined(newton, given, solution);
-    if (error > TROUBLE * newton->accuracy.tolerance && take_up_reserve(newton))
+    if (error > excess * newton->accuracy.tolerance && take_up_reserve(newton))
         error = factorise(newton) ? solve_refined(newton, given, solution) : INFINITY;
     return isfinite(error);
 }

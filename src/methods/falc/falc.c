@@ -58,8 +58,7 @@ static void *start(Task *task) {
 static bool factorise(Falc *f) {
     Task *task = f->stepping.task;
     f->factorises_at = INT64_MAX;
-    if (!blas_can_finish(FLOPS_A_MULTIPLICATION * f->lowering.deferred,
-                         task->context.workspace.deadline))
+    if (!form_has_time_for(task->form, f->lowering.deferred))
         return true;
     Point reached = stepping_position(f);
     stop(f);

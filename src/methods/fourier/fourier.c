@@ -105,7 +105,7 @@ static double polish(FourierMethod *r, double objective, double tol) {
     double gap = INFINITY, excess = INFINITY;
     double margin = CONE_SHARE * tol * objective / vector_abs_sum(h->size, r->steps.x);
     while (r->polish.rounds < MOST_ROUNDS && excess > NEGLIGIBLE_EXCESS * tol &&
-           gap + excess > tol) {
+           gap + excess > tol && polish_has_time(&r->polish)) {
         polish_round(&r->polish, isfinite(margin) ? margin : 0);
         gap = 1 - polish_value(&r->polish) / objective;
         excess = polish_excess(&r->polish);

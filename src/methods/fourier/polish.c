@@ -1,6 +1,7 @@
 #include "methods/fourier/polish.h"
 
 #include "linalg/vector.h"
+#include "methods/lower/lowering.h"
 #include "proof/tolerances.h"
 
 #include <math.h>
@@ -77,6 +78,10 @@ static void extrapolate(Index size, double momentum, Polished *own) {
     own->y = next;
 }
 
+bool polish_has_time(const Polish *p) {
+    return form_has_time_for(p->harmonics->form, form_step_cost(p->harmonics->form));
+}
+
 void polish_round(Polish *p, double margin) {
     const Harmonics *h = p->harmonics;
     double momentum = fmax((double)p->rounds - 1, 0) / ((double)p->rounds + 2);
@@ -125,7 +130,7 @@ void polish_balance(Polish *p) {
         const Channel *c = &h->channels[i];
         size = fmax(size, sqrt(c->top) * vector_norm(c->atom->size, p->of[i].y));
     }
-    for (int step = 0; step < MOST_BALANCING_STEPS; step++) {
+    for (int step = 0; step < MOST_BALANCING_STEPS && polish_has_time(p); step++) {
         find_imbalance(p);
         if (!(vector_norm(h->size, p->imbalance) > BALANCED * size))
             return;

@@ -1,5 +1,6 @@
 #include "methods/lower/lowering.h"
 
+#include "linalg/blas.h"
 #include "linalg/sampling.h"
 
 static const double NEGLIGIBLE_COST = 2e7; /* a few milliseconds: not worth putting off */
@@ -37,6 +38,11 @@ Census census_of(const Form *form, bool allows_prox) {
 double form_step_cost(const Form *form) {
     Census census = census_of(form, true);
     return census.step_cost + census.svd_cost + PRIMAL_COST * (double)census.primal_size;
+}
+
+bool form_has_time_for(const Form *form, double multiplications) {
+    return blas_can_finish(FLOPS_A_MULTIPLICATION * multiplications,
+                           form->context->workspace.deadline);
 }
 
 /* A bound takes a Gram matrix and its Cholesky factor. The value of a norm takes all the singular

@@ -42,6 +42,9 @@ double form_step_cost(const Form *form);
 /* A large product does about so many flops in the time of one of those multiplications. */
 #define FLOPS_A_MULTIPLICATION 16
 
+/* Whether so many of those would end before the deadline of a compiled form's workspace. */
+bool form_has_time_for(const Form *form, double multiplications);
+
 /* Those of a large product that takes as long as the least that a first step, and a proof, will. */
 typedef struct {
     double step, proof;
