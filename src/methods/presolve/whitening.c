@@ -1,7 +1,9 @@
 /* An equality K x = c restated with orthonormal rows. A pivoted QR of K^T, with its columns scaled
  * to unit length, picks the independent rows; the others follow from them, or contradict them. */
+#include "base/random.h"
 #include "linalg/blas.h"
 #include "linalg/lapack.h"
+#include "linalg/triangular.h"
 #include "linalg/vector.h"
 #include "methods/presolve/presolve.h"
 #include "model/form_point.h"
@@ -10,6 +12,7 @@
 
 enum { MOST_ROWS = 4000, MOST_ENTRIES = 40000000 };
 static const double RANK_TOLERANCE = 1e-12; /* of a unit row's part outside the others' span */
+static const double ORTHONORMAL = 1e-12;    /* the most that Q^T Q may differ from I */
 static const double CONTRADICTION = 1e-11;  /* the least relative miss of the dependent rows */
 
 /* One for each atom, and zeroed for those that are left alone. A series keeps them. */
@@ -90,11 +93,42 @@ static double *unit_rows(const Model *model, const Expr *expr, Shape shape, doub
     return columns;
 }
 
+/* Whether Q = U R^-1, for the unit rows U, has Q^T Q v = v to rounding for a random v. */
+static bool orthonormalises(Shape shape, const double *columns, const double *r, Arena *scratch) {
+    Index n = shape.cols;
+    double *v = arena_doubles(scratch, 2 * n + shape.rows);
+    if (!v)
+        return false;
+    double *back = v + n, *image = back + n;
+    random_normals(&(Random){0}, n, v);
+    vector_copy(n, v, back);
+    blas_solve_triangular(PLAIN, n, 1, r, back);
+    blas_gemv(PLAIN, shape, 1, columns, back, 0, image);
+    blas_gemv(TRANSPOSED, shape, 1, columns, image, 0, back);
+    blas_solve_triangular(TRANSPOSED, n, 1, r, back);
+    return vector_distance(n, v, back) <= ORTHONORMAL * vector_norm(n, v);
+}
+
+/* Where the rows are far from dependent, R is the Cholesky factor of their Gram matrix, at a
+ * quarter of the cost of pivoting. Otherwise this is false, and leaves the columns as they were. */
+static bool cholesky_qr(Shape shape, double *columns, double *r, Index *order, Arena *scratch) {
+    if (shape.rows < shape.cols)
+        return false;
+    blas_gram(TRANSPOSED, shape, columns, r);
+    if (!lapack_cholesky(shape.cols, r) || !orthonormalises(shape, columns, r, scratch))
+        return false;
+    triangular_divide(shape, r, columns);
+    for (Index j = 0; j < shape.cols; j++)
+        order[j] = j;
+    return true;
+}
+
 /* Keeps Q^T and [R11 R12] of the independent rows. A zero K keeps one zero row. */
 static bool factorise(Whitening *w, Shape shape, double *columns, Arena *scratch, Arena *arena) {
     Index k = shape_short_side(shape);
     double *r = arena_doubles(scratch, k * shape.cols);
-    if (!r || !lapack_pivoted_qr(&(Workspace){.arena = scratch}, shape, columns, r, w->order))
+    if (!r || !(cholesky_qr(shape, columns, r, w->order, scratch) ||
+                lapack_pivoted_qr(&(Workspace){.arena = scratch}, shape, columns, r, w->order)))
         return fail_system(arena->error, "a QR factorisation failed");
     while (w->rank < k && fabs(r[w->rank * (k + 1)]) > RANK_TOLERANCE)
         w->rank++;
