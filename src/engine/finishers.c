@@ -6,14 +6,15 @@
 static const Method *const FINISHERS[] = {&FINISHER_HOMOGENEOUS, &FINISHER_SUPPORT,
                                           &FINISHER_BARRIER};
 
-/* A finisher runs early, as the steps would not have ended there: at this share of its cost if so
- * many digits are asked, and in proportion sooner for more. */
-static const double EAGERNESS = 0.7, USUAL_DIGITS = 4;
-/* Steps that are nearly proved may well arrive, and get so many times longer to do so. */
-static const double GRACE = 2;
-/* What it takes to get the steps going, counted in steps: norms, scales and fresh memory. */
+/* A finisher runs once the steps have cost COST_SHARE x min(1, USUAL_DIGITS / -log10 tol) of what
+ * it will: the more digits are asked, the less likely the steps are to end first. */
+static const double COST_SHARE = 0.7, USUAL_DIGITS = 4;
+/* The wait is so many times longer once the steps are close to a proof. */
+static const double NEARLY_PROVED_DELAY = 2;
+/* The cost of the steps' set-up, in steps: norms, scales and fresh memory. */
 static const double SETUP_STEPS = 20;
-/* From so many on, small steps count as ones of this cost: they may go on for ever. */
+/* Each step after MANY_STEPS counts as at least this cost, so that a small problem is not left to
+ * its iteration limit. */
 static const double MANY_STEPS = 200, LEAST_STEP_COST = 1e6;
 /* A solve that needs a finisher at all may well take this many steps without one. */
 static const double LIKELY_STEPS = 2000;
@@ -21,50 +22,50 @@ enum { QUICK_STEPS = 20 }; /* within which steps that fall steadily usually end 
 enum { LEAST_INTERVAL = 4, INTERVAL_SHARE = 8 }; /* of the steps at which costs are asked */
 
 typedef struct {
-    Runner runner;  /* without a state if it does not suit */
-    Index last_run; /* the step at which it ended */
-    double paid;    /* since then, by other work than steps */
-} Account;
+    Runner runner;     /* without a state if it does not suit */
+    Index last_run;    /* the step at which it ended */
+    double other_work; /* since then: the multiplications of set-ups and of other finishers */
+} Candidate;
 
 struct Finishers {
     Task *task;
-    Account accounts[COUNT_OF(FINISHERS)], *running;
+    Candidate candidates[COUNT_OF(FINISHERS)], *running;
     double step_cost;
-    Index next_look;
+    Index next_costing;
     bool is_spent; /* the steps count as if they had run to their limit */
     Point position;
 };
 
 static double share_of_cost(const Settings *settings) {
-    return EAGERNESS * USUAL_DIGITS / fmax(USUAL_DIGITS, -log10(settings->tol));
+    return COST_SHARE * USUAL_DIGITS / fmax(USUAL_DIGITS, -log10(settings->tol));
 }
 
-/* A cold start is charged its factorisations in advance, since a finisher may cost less. */
+/* The presolve of a cold start is counted before it is done, since a finisher may cost less. */
 Finishers *finishers_create(Task *task) {
     Finishers *f = ARENA_NEW(task->arena, Finishers, 1);
     if (!f || !task_presolve(task))
         return NULL;
     const Form *form = &task->presolved->form;
-    double paid = task->start || task->series ? 0 : presolve_work(form, FOR_FIRST_ORDER);
+    double other_work = task->start || task->series ? 0 : presolve_work(form, FOR_FIRST_ORDER);
     *f = (Finishers){.task = task, .step_cost = form_step_cost(form)};
     for (Index k = 0; k < COUNT_OF(FINISHERS); k++) {
         const Method *m = FINISHERS[k];
         void *self =
             m->suits(m->starts_afresh ? form : task->form, task->settings) ? m->start(task) : NULL;
-        f->accounts[k] = (Account){{m, self}, .paid = m->starts_afresh ? paid : 0};
+        f->candidates[k] = (Candidate){{m, self}, .other_work = m->starts_afresh ? other_work : 0};
     }
     return task->arena->exhausted ? NULL : f;
 }
 
-static void pay_those_that_start_afresh(Finishers *f, double work) {
-    for (Account *a = f->accounts; a < f->accounts + COUNT_OF(FINISHERS); a++)
-        a->paid += a->runner.method->starts_afresh ? work : 0;
+static void add_other_work(Finishers *f, double work) {
+    for (Candidate *a = f->candidates; a < f->candidates + COUNT_OF(FINISHERS); a++)
+        a->other_work += a->runner.method->starts_afresh ? work : 0;
 }
 
 /* A step may cost more than the form suggests, once its rows are whitened. */
 void finishers_pay(Finishers *f, double work) {
     if (f->running)
-        pay_those_that_start_afresh(f, work);
+        add_other_work(f, work);
     else
         f->step_cost = fmax(f->step_cost, work);
 }
@@ -73,14 +74,15 @@ static Index steps_of(const Finishers *f) {
     return f->is_spent ? f->task->settings->max_iter : f->task->steps;
 }
 
-/* What has been paid for. Each failure lengthens the wait for the next run. */
-static double budget_of(const Finishers *f, const Account *a) {
+/* The most that the finisher may cost, to run now. After a failure at step k, only the steps from
+ * 1.5 k on count. */
+static double budget_of(const Finishers *f, const Candidate *a) {
     double steps = (double)steps_of(f) - 1.5 * (double)a->last_run;
-    return fmax((steps * f->step_cost + a->paid) / share_of_cost(f->task->settings),
+    return fmax((steps * f->step_cost + a->other_work) / share_of_cost(f->task->settings),
                 (steps - MANY_STEPS) * LEAST_STEP_COST);
 }
 
-static bool is_due(Finishers *f, Account *a, Runner main, Headway headway) {
+static bool is_due(Finishers *f, Candidate *a, Runner main, Headway headway) {
     const Method *m = a->runner.method;
     Task *task = f->task;
     bool waits = m->starts_afresh ? headway == FALLING && task->steps <= QUICK_STEPS
@@ -91,7 +93,8 @@ static bool is_due(Finishers *f, Account *a, Runner main, Headway headway) {
         f->position = main.method->position(main.self);
         task->position = &f->position;
     }
-    double budget = budget_of(f, a) / (m->starts_afresh && headway == NEARLY_PROVED ? GRACE : 1);
+    double budget =
+        budget_of(f, a) / (m->starts_afresh && headway == NEARLY_PROVED ? NEARLY_PROVED_DELAY : 1);
     while (budget > 0 && !form_has_time_for(task->form, budget / 2))
         budget /= 2;
     return budget > 0 && m->cost(a->runner.self, budget) <= budget;
@@ -102,11 +105,11 @@ Runner *finishers_running(Finishers *f) {
 }
 
 void finishers_stop(Finishers *f) {
-    Account *a = f->running;
+    Candidate *a = f->running;
     if (a->runner.method->stop)
         a->runner.method->stop(a->runner.self);
     a->last_run = steps_of(f);
-    a->paid = 0;
+    a->other_work = 0;
     f->running = NULL;
 }
 
@@ -114,15 +117,15 @@ void finishers_stop(Finishers *f) {
 Runner *finishers_choose(Finishers *f, Runner main, Headway headway) {
     Index steps = f->task->steps;
     bool is_time = f->running ? !f->running->runner.method->starts_afresh
-                              : steps >= f->next_look || headway == SPENT;
+                              : steps >= f->next_costing || headway == SPENT;
     if (!is_time)
         return finishers_running(f);
     f->is_spent = headway == SPENT;
     if (!f->running)
         f->task->position = NULL;
-    if (headway != NOT_BEGUN && f->next_look == 0)
-        pay_those_that_start_afresh(f, SETUP_STEPS * f->step_cost), f->next_look = 1;
-    for (Account *a = f->accounts; a < f->accounts + COUNT_OF(FINISHERS); a++)
+    if (headway != NOT_BEGUN && f->next_costing == 0)
+        add_other_work(f, SETUP_STEPS * f->step_cost), f->next_costing = 1;
+    for (Candidate *a = f->candidates; a < f->candidates + COUNT_OF(FINISHERS); a++)
         if (is_due(f, a, main, headway)) {
             if (f->running)
                 finishers_stop(f);
@@ -130,7 +133,7 @@ Runner *finishers_choose(Finishers *f, Runner main, Headway headway) {
             return &a->runner;
         }
     if (!f->running && headway != NOT_BEGUN)
-        f->next_look = steps + index_max(LEAST_INTERVAL, steps / INTERVAL_SHARE);
+        f->next_costing = steps + index_max(LEAST_INTERVAL, steps / INTERVAL_SHARE);
     return finishers_running(f);
 }
 
@@ -141,8 +144,8 @@ static double explain(Explainer *e, const Method *m, const Form *form) {
         return 0;
     }
     Expense expense = m->foresee(form, e->closely);
-    double owed = share_of_cost(e->settings) * expense.work - presolve_work(form, FOR_FIRST_ORDER);
-    double steps = fmin(owed / form_step_cost(form) - SETUP_STEPS,
+    double wait = share_of_cost(e->settings) * expense.work - presolve_work(form, FOR_FIRST_ORDER);
+    double steps = fmin(wait / form_step_cost(form) - SETUP_STEPS,
                         MANY_STEPS + expense.work / LEAST_STEP_COST);
     if (steps > (double)e->settings->max_iter)
         return 0;

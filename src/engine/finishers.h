@@ -1,5 +1,5 @@
-/* When a finisher runs. It is the ski rental problem: the steps go on until they have cost about as
- * much as the finisher will, so that at worst the time is doubled. */
+/* When a finisher runs: once the steps have cost about as much as it will. Whichever of the two
+ * would have ended the solve sooner, the time is then at most doubled. */
 #ifndef FALC_ENGINE_FINISHERS_H
 #define FALC_ENGINE_FINISHERS_H
 
@@ -28,14 +28,14 @@ Finishers *finishers_create(Task *task);
 /* Counts the work of an advance, by the main method or by the finisher that is running. */
 void finishers_pay(Finishers *finishers, double work);
 
-/* The one to advance next, or NULL for the main method. One that is running goes on, unless its own
- * work has paid for one that starts afresh. */
+/* The one to advance next, or NULL for the main method. One that is running goes on, unless it has
+ * cost as much as one that starts afresh would. */
 Runner *finishers_choose(Finishers *finishers, Runner main, Headway headway);
 
 /* The one that is running, or NULL. */
 Runner *finishers_running(Finishers *finishers);
 
-/* Stops it. It may run again once the steps have paid for that. */
+/* Stops it. It may run again once the steps have cost as much again. */
 void finishers_stop(Finishers *finishers);
 
 void finishers_explain(Explainer *explainer, const Form *form);

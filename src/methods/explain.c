@@ -1,6 +1,6 @@
 #include "methods/explain.h"
 
-Reduction *explain_presolve(Explainer *e, Reduction *r, Stage stage, Lowering *lowering) {
+Reduction *explain_presolve(Explainer *e, Reduction *r, PresolveStage stage, Lowering *lowering) {
     for (const PresolveKind *const *row = PRESOLVE_KINDS; r && *row; row++) {
         const PresolveKind *kind = *row;
         if (kind->stage != stage || !kind->suits(&r->form, lowering))

@@ -17,7 +17,8 @@ typedef struct {
 #define EXPLAIN(explainer, ...) warnings_add(&(explainer)->lines, __VA_ARGS__)
 
 /* Tells the presolve steps of a stage, and returns a form with the structure that they lead to. */
-Reduction *explain_presolve(Explainer *explainer, Reduction *r, Stage stage, Lowering *lowering);
+Reduction *explain_presolve(Explainer *explainer, Reduction *r, PresolveStage stage,
+                            Lowering *lowering);
 
 /* Tells how each atom is handled. */
 void explain_atoms(Explainer *explainer, const Form *form, bool allows_prox);

@@ -220,6 +220,55 @@ static void a_wide_fit_in_a_ball_is_factorised_by_its_rows(void **state) {
         check_wide_fit(*state);
 }
 
+/* The barrier method's objective is that of FALC alone, and its factor has this order. */
+static void check_against_falc(Fixture *f, const Model *model, Index order) {
+    Settings settings = settings_at(1e-6);
+    settings.method = USE_FALC_ALONE;
+    double expected = test_prove(f, model, settings).certificate.objective;
+    CentralPath *path = follow_path(f, model);
+    assert_close(objective_at(path), expected, 1e-5 * fabs(expected));
+    assert_int_equal(path->newton.schur->a.shape.rows, order);
+}
+
+static void check_ball(Fixture *f, Shape shape, FunctionSpec ball, Index order) {
+    Model model = {0};
+    const Expr *x = test_variable(f, &model, shape.cols, 1);
+    Matrix *a = test_matrix(f, shape.rows, shape.cols), *b = test_matrix(f, shape.rows, 1);
+    blas_gemv(PLAIN, shape, 1, a->values, test_normals(f, shape.cols), 0.01, b->values);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = 1}, x, NULL);
+    test_term(f, &model, ball, test_times(f, a, x), b);
+    check_against_falc(f, &model, order);
+}
+
+static void a_polyhedral_ball_is_factorised_by_its_shorter_side(void **state) {
+    check_ball(*state, (Shape){12, 50}, BALL(FN_L1, 3), 13);
+    check_ball(*state, (Shape){50, 12}, BALL(FN_L1, 3), 12);
+    check_ball(*state, (Shape){12, 50}, BALL(FN_LINF, 0.5), 12);
+    check_ball(*state, (Shape){50, 12}, BALL(FN_LINF, 0.5), 12);
+}
+
+static void cones_on_the_variables_leave_only_the_equalities(void **state) {
+    Fixture *f = *state;
+    enum { SIDE = 7, ROWS = 5 };
+    const FunctionSpec cones[] = {
+        {.kind = &SET_PSD}, {.kind = &FN_NUCLEAR, .weight = 1}, {.kind = &FN_L21, .weight = 1}};
+    for (Index k = 0; k < COUNT_OF(cones); k++) {
+        Model model = {0};
+        const Expr *x = test_variable(f, &model, SIDE, SIDE);
+        Matrix *prices = test_matrix(f, SIDE, SIDE);
+        Index parts = shape_parts(prices->shape);
+        for (Index i = 0; i < SIDE; i++)
+            prices->values[i * (SIDE + 1) * parts] += 3 * SIDE;
+        test_term(f, &model, cones[k], x, NULL);
+        test_term(f, &model,
+                  (FunctionSpec){.kind = &FN_LINEAR, .weight = 0.01, .coefficients = prices}, x,
+                  NULL);
+        test_term(f, &model, EQUALITY, test_times(f, test_matrix(f, ROWS, (Index)SIDE * SIDE), x),
+                  test_matrix(f, ROWS, 1));
+        check_against_falc(f, &model, ROWS * parts);
+    }
+}
+
 /* Its multipliers lie in [-0.005, 0.995], and the first steps are short. */
 static void an_extreme_quantile_leaves_its_share_above(void **state) {
     Fixture *f = *state;
@@ -301,6 +350,8 @@ int main(void) {
         FIXTURE_TEST(a_linear_program_ends_at_a_vertex_with_a_bound),
         FIXTURE_TEST(a_median_lasso_ends_in_exact_zeros),
         FIXTURE_TEST(a_wide_fit_in_a_ball_is_factorised_by_its_rows),
+        FIXTURE_TEST(a_polyhedral_ball_is_factorised_by_its_shorter_side),
+        BOTH_FIELDS_TEST(cones_on_the_variables_leave_only_the_equalities),
         FIXTURE_TEST(an_extreme_quantile_leaves_its_share_above),
         FIXTURE_TEST(a_support_vector_machine_in_wild_units_has_a_bound),
         FIXTURE_TEST(many_equalities_that_contradict_each_other_are_found_out),

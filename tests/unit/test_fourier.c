@@ -1,4 +1,4 @@
-/* Pictures that are held by frequency, against the plain iterate. */
+/* Pictures that are held by frequency, against FALC's own steps. */
 #include "model/linear_map.h"
 #include "support/fast_paths.h"
 

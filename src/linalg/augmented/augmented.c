@@ -8,6 +8,9 @@
 /* A larger boost is surer to succeed, and leaves more to refinement. */
 static const double FIRST_BOOST = 1e-15, LAST_BOOST = 1e-6, BOOST_GROWTH = 30;
 
+/* An N that is fuller than this fills in nearly all the way, in any order. */
+static const double FULL_SHARE = 0.3;
+
 enum { MOST_REFINEMENTS = 3 };
 static const double SOLVED = 1e-13; /* of the right-hand side, for a residual */
 
@@ -34,6 +37,12 @@ bool augmented_create(const Sparse *a, const Factorisation *const *kinds, double
 /* Each column of A makes a dense block of N. */
 double augmented_least_work(ColumnTally tally) {
     return BLOCKED_PACE * (tally.products + pow(tally.longest, 3) / 6);
+}
+
+/* Even without fill, a column of the factor has half of them. */
+double augmented_work_by_degree(double order, double degree) {
+    return BLOCKED_PACE * order *
+           (degree > FULL_SHARE * order ? order * order / 6 : degree * degree / 8);
 }
 
 /* diagonal = d + boost diag(N) */

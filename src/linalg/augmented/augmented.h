@@ -65,11 +65,8 @@ static inline void column_tally_add(ColumnTally *tally, double columns, double e
 /* A lower bound on the work of any kind. */
 double augmented_least_work(ColumnTally tally);
 
-/* Another, if a row of N has `degree` entries: even without fill, a column of its factor has half.
- */
-static inline double augmented_unfilled_work(double order, double degree) {
-    return BLOCKED_PACE * order * degree * degree / 8;
-}
+/* About the least work, if a row of N has `degree` entries. */
+double augmented_work_by_degree(double order, double degree);
 
 /* For d > 0. Where rounding makes N indefinite, its diagonal is raised as little as will do, and
  * the caller's refinement has to make up for that. */

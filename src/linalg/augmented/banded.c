@@ -69,7 +69,7 @@ static void solve_narrow(Index n, Index width, const double *upper, double *u) {
 
 /* For a constant width. The entries above the first row are 0. */
 static inline void solve_slim(Index n, Index width, const double *upper, double *restrict u) {
-    double near[SLIM + 1] = {0}; /* the last entries found; then what the next ones are owed */
+    double near[SLIM + 1] = {0}; /* the last entries found; then what to take from the next ones */
     for (Index j = 0; j < n; j++) {
         double sum = u[j];
         for (Index k = width; k > 0; k--) {

@@ -14,11 +14,11 @@ static const double PIVOTED_PACE = 0.5;
 typedef struct {
     Index index;
     double size;
-} Row;
+} WeightedRow;
 
 typedef struct {
     Shape shape;
-    Row *rows;
+    WeightedRow *rows;
     Index *pivots;
     double *q, *r, *tall, *narrow;
     Workspace workspace;
@@ -38,7 +38,7 @@ static Orthogonal *create(const Sparse *a, Arena *arena) {
     Orthogonal *o = ARENA_NEW(arena, Orthogonal, 1);
     if (o)
         *o = (Orthogonal){.shape = {m, n},
-                          .rows = ARENA_NEW(arena, Row, m),
+                          .rows = ARENA_NEW(arena, WeightedRow, m),
                           .pivots = ARENA_NEW(arena, Index, n),
                           .q = arena_doubles(arena, m * n),
                           .r = arena_doubles(arena, n * n),
@@ -49,7 +49,7 @@ static Orthogonal *create(const Sparse *a, Arena *arena) {
 }
 
 static int larger_first(const void *first, const void *second) {
-    const Row *a = first, *b = second;
+    const WeightedRow *a = first, *b = second;
     return a->size != b->size ? (a->size < b->size ? 1 : -1) : (a->index > b->index ? 1 : -1);
 }
 
@@ -60,9 +60,9 @@ static bool factorise(Augmented *system) {
     Orthogonal *o = system->state;
     Index m = o->shape.rows, cols = a->shape.cols;
     for (Index j = 0; j < m; j++) {
-        o->rows[j] =
-            (Row){j, j < cols ? vector_norm(sparse_column_count(a, j), a->values + a->starts[j])
-                              : sqrt(system->diagonal[j - cols])};
+        o->rows[j] = (WeightedRow){
+            j, j < cols ? vector_norm(sparse_column_count(a, j), a->values + a->starts[j])
+                        : sqrt(system->diagonal[j - cols])};
         if (!isfinite(o->rows[j].size))
             return false;
     }

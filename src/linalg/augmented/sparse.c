@@ -21,8 +21,6 @@
 static const double OVERHEAD = 5e5;
 /* An order is sought only if it could cut the work by this factor. */
 static const double ADVANTAGE = 1.5;
-/* A fuller N fills in nearly all the way, in any order. */
-static const double MOST_DENSITY = 0.3;
 /* Ordering holds the pattern of N, with room to spare. */
 static const double ORDERING_BYTES_AN_ENTRY = 40;
 
@@ -129,7 +127,7 @@ static bool analyse(Augmented *system, double ceiling) {
     if (ADVANTAGE * fmax(forming, augmented_least_work(tally)) >= ceiling)
         return true;
     double n = (double)a->shape.rows, degree = sample_degree(a, system->arena);
-    if (degree > MOST_DENSITY * n || ADVANTAGE * augmented_unfilled_work(n, degree) >= ceiling ||
+    if (ADVANTAGE * augmented_work_by_degree(n, degree) >= ceiling ||
         !machine_can_hold(ORDERING_BYTES_AN_ENTRY * n * degree / 2, "", &(Error){0}))
         return true;
     Cholmod *c = system->state = ARENA_NEW(system->arena, Cholmod, 1);

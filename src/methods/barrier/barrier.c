@@ -1,10 +1,9 @@
 /* The second-order finish: the whole form as a conic program, solved by barrier steps whose number
  * hardly depends on its conditioning. Each point near the end of the path is rounded and proposed,
  * until the certificate takes one or rounding errors allow no further step. */
+#include "methods/barrier/barrier.h"
 #include "base/machine.h"
 #include "linalg/vector.h"
-#include "methods/barrier/forecast.h"
-#include "methods/barrier/run.h"
 #include "model/form_point.h"
 
 static const double MOST_WORK = 1e13;       /* hours */
@@ -29,7 +28,7 @@ typedef enum {
     FIND_NULL_FARKAS, /* look for equalities that contradict each other */
     END,
     FIND_FEASIBLE,     /* a step on the path of the constraints alone */
-    FIND_NULL_DESCENT, /* look for a descent that K does not see */
+    FIND_NULL_DESCENT, /* look for a descent with K x = 0 */
     FIND_DESCENT,      /* a step on the ray's own path */
 } BarrierStage;
 

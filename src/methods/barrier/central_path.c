@@ -39,7 +39,7 @@ bool path_create(const Program *program, Arena *arena, CentralPath *path) {
     return !arena->exhausted && newton_create(program, arena, &path->newton);
 }
 
-/* Sets the residuals, mu and the measures. */
+/* Sets the residuals, mu and the other measures. */
 static void measure(CentralPath *path) {
     const Program *p = path->program;
     Pair at = path->point, r = path->residual;
@@ -66,7 +66,7 @@ static void measure(CentralPath *path) {
         (PathMeasures){gap, residual, tau / path->kappa, rise > 0, cost < 0, objective, x, y};
 }
 
-/* Zero multipliers balance each other, and the middle of a lopsided interval is far from that. */
+/* y = 0 has K^T y = 0, which the middle of a lopsided interval is far from. */
 static void start_near_zero(const Program *p, double *y) {
     for (Index k = 1; k < p->cones[0].block.places; k++)
         if (p->places[k].row == p->places[k - 1].row) {
@@ -255,14 +255,14 @@ static void mend_cones(CentralPath *path, const double *expected) {
 static void advance(CentralPath *path, double step, double cut) {
     const Program *p = path->program;
     const Direction *d = &path->direction;
-    double swell = 1 + step * d->tau / path->tau;
+    double growth = 1 + step * d->tau / path->tau;
     program_slacks(p, 0, d->pair.y, d->s);
     vector_scale(p->slacks, step, d->z, path->xi);
     unscale(path, d->z);
-    vector_combine(pair_size(path), swell, path->point.x, step, d->pair.x, path->point.x);
-    vector_combine(p->slacks, swell, path->s, step, d->s, path->s);
+    vector_combine(pair_size(path), growth, path->point.x, step, d->pair.x, path->point.x);
+    vector_combine(p->slacks, growth, path->s, step, d->s, path->s);
     vector_combine(p->slacks, 1, path->z, step, d->z, path->z);
-    path->tau *= swell;
+    path->tau *= growth;
     path->kappa += step * d->kappa;
     path->last_step = step;
     if (!p->is_polyhedral)

@@ -9,7 +9,7 @@
 
 #include "methods/barrier/newton.h"
 
-/* Where the point stands. */
+/* How far the point is from an optimum, and from a ray. */
 typedef struct {
     double gap, residual;   /* relative */
     double ray_distance;    /* tau / kappa */
@@ -36,9 +36,9 @@ typedef struct {
     double *s, *z, tau, kappa;
     double degree, mu, last_step;
     PathMeasures measures;
-    double *lambda, *xi, *btz; /* btz = B^T z */
-    Pair given, along_tau;     /* a right-hand side; how the step changes with tau */
-    double tau_pivot;          /* of the gap's equation, along the along_tau */
+    double *lambda, *xi, *btz; /* btz is B^T z */
+    Pair given, along_tau;     /* a right-hand side; v, the step's derivative by tau */
+    double tau_pivot;          /* the coefficient of dtau / tau in the gap's equation */
     Direction direction;
 } CentralPath;
 
@@ -55,8 +55,8 @@ static inline bool path_is_near(const CentralPath *path, double distance) {
     return path->measures.gap <= distance && path->mu <= distance * path->tau;
 }
 
-/* Where Newton's equations have no solution, no step can be trusted. Either there is a slide: an x
- * that K does not see, along which <q, x> falls. Or equalities contradict each other: a y on those
+/* Where Newton's equations have no solution, no step can be trusted. Either there is an x with
+ * K x = 0, along which <q, x> falls. Or equalities contradict each other: a y on those
  * with K^T y = 0, along which -<c, y> rises. This goes back to the start, and leaves what it finds
  * of either in `along_tau`. */
 typedef enum { NULL_DESCENT, NULL_FARKAS } NullVector;

@@ -1,4 +1,4 @@
-#include "methods/barrier/forecast.h"
+#include "methods/barrier/barrier.h"
 
 #include "linalg/vector.h"
 #include "methods/lower/lowering.h"
@@ -203,7 +203,7 @@ static Degrees sample_degrees(const Form *form, const Atom *widest) {
 }
 
 static Expense at_least_its_pattern(Expense e, double order, double degree) {
-    return (Expense){fmax(e.work, augmented_unfilled_work(order, degree)),
+    return (Expense){fmax(e.work, augmented_work_by_degree(order, degree)),
                      fmax(e.bytes, sizeof(double) * order * degree / 2)};
 }
 

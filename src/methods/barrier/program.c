@@ -18,13 +18,13 @@ static const double OFFSET_NOISE = 1e-13;
 /* Rows count as dense if they reach at most so many times the variables of one together. */
 static const double DENSE_REACH = 4;
 
-/* An atom's argument. */
+/* An atom's argument, row by row. */
 typedef struct {
     Sparse rows;
     const double *offset; /* or NULL */
     double noise;
     bool is_symmetric;
-} Argument;
+} AtomRows;
 
 typedef struct {
     Program *program;
@@ -33,14 +33,15 @@ typedef struct {
     Accumulator sum;                           /* over x */
     Index next_auxiliary, bounds, cone_slacks; /* how far each kind has been filled */
     bool *in_direct_cone;                      /* of each variable */
-} Builder;
+} ProgramBuilder;
 
 static bool is_priced(Multiplier multiplier) {
     return multiplier.lower == multiplier.upper;
 }
 
 /* Leaves the coefficients of a term's row in the builder's sum, and returns its offset. */
-static double sum_row(Builder *builder, const ConicForm *form, const Argument *of, Index row) {
+static double sum_row(ProgramBuilder *builder, const ConicForm *form, const AtomRows *of,
+                      Index row) {
     double offset = -form->constants[row];
     for (Index k = form->rows.starts[row]; k < form->rows.starts[row + 1]; k++) {
         Index source = form->rows.rows[k];
@@ -62,14 +63,14 @@ static double sum_row(Builder *builder, const ConicForm *form, const Argument *o
 }
 
 /* The slack is sign x (y - bound). */
-static void add_bound(Builder *builder, double bound, double sign) {
+static void add_bound(ProgramBuilder *builder, double bound, double sign) {
     if (isinf(bound))
         return;
     builder->program->b[builder->bounds] = -sign * bound;
     builder->program->places[builder->bounds++] = (Place){builder->k.cols, sign};
 }
 
-static bool add_row(Builder *builder, const ConicForm *form, const Argument *of, Index row) {
+static bool add_row(ProgramBuilder *builder, const ConicForm *form, const AtomRows *of, Index row) {
     Program *program = builder->program;
     Accumulator *sum = &builder->sum;
     double offset = sum_row(builder, form, of, row);
@@ -91,7 +92,7 @@ static bool add_row(Builder *builder, const ConicForm *form, const Argument *of,
 }
 
 /* Gives the last rows the union of their patterns. They only grow, so the last moves first. */
-static bool share_pattern(Builder *builder, Index rows) {
+static bool share_pattern(ProgramBuilder *builder, Index rows) {
     Assembly *k = &builder->k;
     Accumulator *all = &builder->sum;
     Index first = k->cols - rows, start = k->starts[first];
@@ -115,7 +116,7 @@ static bool share_pattern(Builder *builder, Index rows) {
 }
 
 /* Whether the last rows can be those of a direct cone. If so, their variables are marked. */
-static bool claim_variables(Builder *builder, Index rows) {
+static bool claim_variables(ProgramBuilder *builder, Index rows) {
     const Assembly *k = &builder->k;
     Index first = k->starts[k->cols - rows];
     for (Index r = 0, e = first; r < rows; r++, e++)
@@ -128,7 +129,7 @@ static bool claim_variables(Builder *builder, Index rows) {
 }
 
 /* Its rows are the last that were added. */
-static bool add_cone(Builder *builder, const ConicForm *form, ConeBlock own) {
+static bool add_cone(ProgramBuilder *builder, const ConicForm *form, ConeBlock own) {
     Program *program = builder->program;
     ConeBlock block = own;
     block.first_row = builder->k.cols - own.rows;
@@ -150,10 +151,10 @@ static bool add_cone(Builder *builder, const ConicForm *form, ConeBlock own) {
     return cone->is_direct || share_pattern(builder, own.rows);
 }
 
-static bool add_term(Builder *builder, const Atom *atom, ProgramTerm *term) {
+static bool add_term(ProgramBuilder *builder, const Atom *atom, ProgramTerm *term) {
     const ConicForm *form = &term->form;
     Arena scratch = arena_create(builder->arena->error);
-    Argument of = {.offset = atom->offset, .is_symmetric = atom_makes_symmetric(atom)};
+    AtomRows of = {.offset = atom->offset, .is_symmetric = atom_makes_symmetric(atom)};
     of.noise = of.offset ? OFFSET_NOISE * vector_abs_max(atom->size, of.offset) : 0;
     bool added = sparse_map_create(builder->program->form, atom->term->of, &scratch, &of.rows);
     term->first_row = builder->k.cols;
@@ -194,7 +195,7 @@ static Index find_aliases(const Form *form, Alias *aliases) {
     return next;
 }
 
-static bool allocate(Builder *builder, ConicCounts total, double entries) {
+static bool allocate(ProgramBuilder *builder, ConicCounts total, double entries) {
     Program *p = builder->program;
     Arena *arena = builder->arena;
     if (!(p->aliases = ARENA_NEW(arena, Alias, census_of(p->form, true).primal_size)))
@@ -253,7 +254,7 @@ bool program_create(const Form *form, bool constraints_only, Arena *arena, Progr
         ConicCounts count = terms[i].form.count;
         entries += (double)count.entries + (double)count.uses * sparse_map_size(a->term->of).width;
     }
-    Builder builder = {.program = program, .arena = arena};
+    ProgramBuilder builder = {.program = program, .arena = arena};
     if (!terms || !allocate(&builder, total, entries))
         return false;
     for (Index i = 0; i < form->atom_count; i++)

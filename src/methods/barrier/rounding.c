@@ -1,6 +1,6 @@
 /* At the optimum r = prox_t(r + t y) for an atom's argument r, its multiplier y and any step t.
  * Near it, a distance to a kink times the multiplier's slack is mu, and t weighs the two. */
-#include "methods/barrier/rounding.h"
+#include "methods/barrier/barrier.h"
 
 #include "linalg/vector.h"
 

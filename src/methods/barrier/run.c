@@ -1,4 +1,4 @@
-#include "methods/barrier/run.h"
+#include "methods/barrier/barrier.h"
 
 #include "linalg/vector.h"
 

@@ -58,11 +58,11 @@ typedef struct {
     Index start;         /* of the segment in the history */
     const double *gamma; /* mix_piece */
     int terms;
-} Pass;
+} HistoryPass;
 
 /* s = G(s), and the newest slot takes f. Sums f's products with the residuals, by age. */
 VECTORISED static void record_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Pass p = *(const Pass *)context;
+    const HistoryPass p = *(const HistoryPass *)context;
     const Anderson *a = p.anderson;
     const Segment g = p.segment;
     float *residual = a->residuals[a->newest] + p.start,
@@ -95,7 +95,7 @@ VECTORISED static void record_piece(const void *context, Index begin, Index end,
 
 /* s -= sum gamma_age advance_age; the next slot keeps that offset. */
 VECTORISED static void mix_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Pass p = *(const Pass *)context;
+    const HistoryPass p = *(const HistoryPass *)context;
     const Anderson *a = p.anderson;
     float *kept = a->advances[slot_at(a, -1)] + p.start;
     double offset[CHUNK], unit = 1 / p.segment.scale;
@@ -122,7 +122,7 @@ VECTORISED static void mix_piece(const void *context, Index begin, Index end, Su
 static Sums over_segments(const Anderson *a, Piece *piece, const double *gamma, int terms) {
     Sums total = {0};
     for (Index k = 0, start = 0; k < a->segment_count; start += a->segments[k++].size) {
-        Pass pass = {a, a->segments[k], start, gamma, terms};
+        HistoryPass pass = {a, a->segments[k], start, gamma, terms};
         Sums sums = parallel_run(pass.segment.size, GRAIN, piece, &pass);
         for (int age = 0; age < a->count; age++)
             total.at[age] += sums.at[age];

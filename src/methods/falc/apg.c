@@ -58,34 +58,34 @@ typedef struct {
     Clamp next_clamp; /* compare_piece */
     double *out;
     Index parts; /* the doubles that are clamped together */
-} Pass;
+} ClampPass;
 
-static Pass pass_over(const Apg *apg, const Block *b, const double *z, double momentum) {
-    return (Pass){.z = z + b->start,
-                  .before = (momentum == 0 ? z : apg->previous.z) + b->start,
-                  .offset = b->offset,
-                  .center = apg->center + b->start,
-                  .momentum = momentum,
-                  .penalty = block_penalty(b, apg->state->lambda),
-                  .clamp = UNCLAMPED,
-                  .next_clamp = UNCLAMPED,
-                  .gain = 1,
-                  .out = apg->state->w + b->start};
+static ClampPass pass_over(const Apg *apg, const Block *b, const double *z, double momentum) {
+    return (ClampPass){.z = z + b->start,
+                       .before = (momentum == 0 ? z : apg->previous.z) + b->start,
+                       .offset = b->offset,
+                       .center = apg->center + b->start,
+                       .momentum = momentum,
+                       .penalty = block_penalty(b, apg->state->lambda),
+                       .clamp = UNCLAMPED,
+                       .next_clamp = UNCLAMPED,
+                       .gain = 1,
+                       .out = apg->state->w + b->start};
 }
 
-FOR_EACH_FIELD Scalar extrapolated(const Pass *p, Index parts, Index k) {
+FOR_EACH_FIELD Scalar extrapolated(const ClampPass *p, Index parts, Index k) {
     Scalar z = scalar_at(parts, p->z, k);
     return z + p->momentum * (z - scalar_at(parts, p->before, k));
 }
 
 /* w+(z) */
-FOR_EACH_FIELD Scalar multiplier(const Pass *p, Clamp clamp, Index parts, Index k, Scalar z) {
+FOR_EACH_FIELD Scalar multiplier(const ClampPass *p, Clamp clamp, Index parts, Index k, Scalar z) {
     Scalar residual = z - scalar_at(parts, p->offset, k);
     return clamp_scalar(clamp, parts, residual + p->penalty * scalar_at(parts, p->center, k));
 }
 
 /* out = keep y + gain w+(y) */
-FOR_EACH_FIELD void trial_entries(const Pass p, Index parts, Index begin, Index end) {
+FOR_EACH_FIELD void trial_entries(const ClampPass p, Index parts, Index begin, Index end) {
 #pragma omp simd
     for (Index k = begin; k < end; k++) {
         Scalar y = extrapolated(&p, parts, k);
@@ -94,7 +94,7 @@ FOR_EACH_FIELD void trial_entries(const Pass p, Index parts, Index begin, Index 
 }
 
 VECTORISED static void trial_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Pass *p = context;
+    const ClampPass *p = context;
     (void)sums;
     if (p->parts == 2)
         trial_entries(*p, 2, begin, end);
@@ -102,14 +102,14 @@ VECTORISED static void trial_piece(const void *context, Index begin, Index end, 
         trial_entries(*p, 1, begin, end);
 }
 
-static Sums run_pass(const Block *b, Piece *piece, Pass pass) {
+static Sums run_pass(const Block *b, Piece *piece, ClampPass pass) {
     bool by_moduli = clamp_takes_moduli(pass.clamp, b->g->shape) ||
                      clamp_takes_moduli(pass.next_clamp, b->g->shape);
     pass.parts = by_moduli ? 2 : 1;
     return parallel_run(b->size / pass.parts, STREAMING_GRAIN, piece, &pass);
 }
 
-static Clamp find_clamp(const Apg *apg, const Block *b, Pass pass) {
+static Clamp find_clamp(const Apg *apg, const Block *b, ClampPass pass) {
     if (b->g->traits.clamp == CLAMP_FITTED)
         run_pass(b, trial_piece, pass);
     return block_clamp(b, pass.out, apg->state->lambda);
@@ -120,7 +120,7 @@ static void find_gradient(Apg *apg, double step, const Iterate *next) {
     const Plan *plan = &apg->state->plan;
     for (Index i = 0; i < plan->block_count; i++) {
         const Block *b = &plan->blocks[i];
-        Pass pass = pass_over(apg, b, apg->state->at.z, apg->momentum);
+        ClampPass pass = pass_over(apg, b, apg->state->at.z, apg->momentum);
         pass.clamp = apg->clamps[i] = find_clamp(apg, b, pass);
         if (plan->identity)
             pass.keep = 1, pass.gain = -step, pass.out = next->x;
@@ -135,7 +135,7 @@ typedef struct {
 } Comparison;
 
 /* out = w+(next) */
-FOR_EACH_FIELD Sums compare_entries(const Pass p, Index parts, Index begin, Index end) {
+FOR_EACH_FIELD Sums compare_entries(const ClampPass p, Index parts, Index begin, Index end) {
     double dd = 0, onward = 0, de = 0, ee = 0, move = 0, size = 0, pairing = 0;
 #pragma omp simd reduction(+ : dd, onward, de, ee, move, size, pairing)
     for (Index k = begin; k < end; k++) {
@@ -156,7 +156,7 @@ FOR_EACH_FIELD Sums compare_entries(const Pass p, Index parts, Index begin, Inde
 }
 
 VECTORISED static void compare_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Pass *p = context;
+    const ClampPass *p = context;
     *sums = p->parts == 2 ? compare_entries(*p, 2, begin, end) : compare_entries(*p, 1, begin, end);
 }
 
@@ -165,7 +165,7 @@ static Comparison compare(const Apg *apg, const Iterate *next) {
     Comparison c = {0};
     for (Index i = 0; i < plan->block_count; i++) {
         const Block *b = &plan->blocks[i];
-        Pass pass = pass_over(apg, b, apg->state->at.z, apg->momentum);
+        ClampPass pass = pass_over(apg, b, apg->state->at.z, apg->momentum);
         pass.clamp = apg->clamps[i];
         pass.next = next->z + b->start;
         pass.next_clamp = find_clamp(apg, b, pass_over(apg, b, next->z, 0));

@@ -51,10 +51,10 @@ typedef struct {
     const double *x, *before, *diagonal;
     double momentum, step;
     double *next;
-} Move;
+} DescentPass;
 
 VECTORISED static void descend_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Move m = *(const Move *)context;
+    const DescentPass m = *(const DescentPass *)context;
     (void)sums;
 #pragma omp simd
     for (Index i = begin; i < end; i++)
@@ -62,7 +62,7 @@ VECTORISED static void descend_piece(const void *context, Index begin, Index end
 }
 
 VECTORISED static void stride_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Move m = *(const Move *)context;
+    const DescentPass m = *(const DescentPass *)context;
     double square = 0, onward = 0;
 #pragma omp simd reduction(+ : square, onward)
     for (Index i = begin; i < end; i++) {
@@ -83,7 +83,7 @@ static Stride descend(State *state, const Iterate *previous, double momentum, do
         plan_gradient(plan, state->w, next->x);
         metric_solve(plan, next->x);
         parallel_run(plan->primal_size, STREAMING_GRAIN, descend_piece,
-                     &(Move){x, before, NULL, momentum, step, next->x});
+                     &(DescentPass){x, before, NULL, momentum, step, next->x});
     }
     plan_prox(plan, step, next->x);
     plan_apply(plan, next->x, next->z);
@@ -91,7 +91,8 @@ static Stride descend(State *state, const Iterate *previous, double momentum, do
     for (Index j = 0; !plan->identity && j < plan->unknown_count; j++) {
         const Unknown *u = &plan->unknowns[j];
         const double *diagonal = plan->metric.diagonal ? plan->metric.diagonal + u->start : NULL;
-        Move move = {x + u->start, before + u->start, diagonal, momentum, 0, next->x + u->start};
+        DescentPass move = {x + u->start,      before + u->start, diagonal, momentum, 0,
+                            next->x + u->start};
         Sums sums = parallel_run(u->size, STREAMING_GRAIN, stride_piece, &move);
         stride.square += u->metric * sums.at[0];
         stride.onward += u->metric * sums.at[1];

@@ -16,9 +16,9 @@ static Index steps_before_factorising(const Plan *plan) {
 typedef struct {
     Stepping stepping;
     Lowering lowering;
-    Index factorises_at;        /* the step */
-    const Reduction *flawed;    /* a presolve step that found its constraints to contradict */
-    Continuation *continuation; /* while it lasts */
+    Index factorises_at;         /* the step */
+    const Reduction *infeasible; /* a presolve step that found its constraints to contradict */
+    Continuation *continuation;  /* while it lasts */
     Splitting *splitting;
     Arena history; /* the splitting's */
 } Falc;
@@ -35,7 +35,7 @@ static bool lower(Falc *f, const Point *start) {
         return false;
     f->factorises_at = steps_before_factorising(&state->plan);
     for (; r; r = r->parent)
-        f->flawed = r->farkas ? r : f->flawed;
+        f->infeasible = r->farkas ? r : f->infeasible;
     return true;
 }
 
@@ -71,12 +71,12 @@ static StepOutcome advance(void *self, StepReport *report) {
     Falc *f = self;
     Stepping *s = &f->stepping;
     double met = fmax(fmin(s->task->tol, s->task->feas_tol) / 5, RESIDUAL_ROUNDING);
-    if (f->continuation && !f->flawed &&
+    if (f->continuation && !f->infeasible &&
         !continuation_goes_on(f->continuation, met, &report->counts))
         f->continuation = NULL;
     if (!f->continuation && s->task->steps >= f->factorises_at && !factorise(f))
         return FAILED;
-    if (f->flawed) {
+    if (f->infeasible) {
         report->counts.iterations = 0;
         return READY;
     }
@@ -91,9 +91,9 @@ static StepOutcome advance(void *self, StepReport *report) {
 
 static bool propose(void *self, Proposal *proposal) {
     Falc *f = self;
-    const Reduction *r = f->flawed;
+    const Reduction *r = f->infeasible;
     if (r) {
-        f->flawed = NULL;
+        f->infeasible = NULL;
         proposal->farkas = postsolve(r->parent, NULL, 0, (Point){.duals = r->farkas}).duals;
         return true;
     }

@@ -1,14 +1,14 @@
 /* The method for a picture whose terms all commute with shifts, or nearly: samples of its spectrum,
  * differences and unitary transforms. It is held by frequency, where K^T K is diagonal. */
+#include "methods/fourier/fourier.h"
 #include "linalg/vector.h"
-#include "methods/fourier/polish.h"
 #include "methods/method.h"
 #include "model/form_point.h"
 
 #include <math.h>
 
 enum {
-    LEAST_INTERVAL = 5,    /* steps between looks at the gap, each as dear as one */
+    LEAST_INTERVAL = 5,    /* steps between estimates of the gap, which each cost a step */
     INTERVAL_SHARE = 10,   /* later one in so many of all steps */
     MOST_ROUNDS = 30,      /* of one polish */
     LEAST_PATIENCE = 2000, /* steps before FALC and the finishers have their turn */
@@ -45,26 +45,26 @@ typedef struct {
     Polish polish;
     Point point;
     double *snapped;
-    Certificate figures; /* estimates, as of the last look */
+    Certificate figures; /* as last estimated */
     double lagrangian;
-    Index taken, next_look, next_tuning; /* in steps */
-    bool has_looked;                     /* at the last step */
+    Index taken, next_estimate, next_tuning; /* in steps */
+    bool has_estimate;                       /* at the last step */
 } FourierMethod;
 
 /* Gives the polish its multipliers, and finds the gap that they would leave if they balanced. */
-static void look(FourierMethod *r) {
+static void estimate_gap(FourierMethod *r) {
     const Harmonics *h = &r->harmonics;
     double objective = 0, gap = 0, *residual = h->image;
     r->lagrangian = 0;
-    for (Index i = 0; i < h->channel_count; i++) {
-        const Atom *a = h->channels[i].atom;
-        const Spring *spring = &r->steps.springs[i];
+    for (Index i = 0; i < h->symbol_count; i++) {
+        const Atom *a = h->symbols[i].atom;
+        const PenalisedDual *dual = &r->steps.duals[i];
         double *y = r->polish.of[i].y;
-        channel_residual(&h->channels[i], r->steps.x, residual);
-        if (spring->w)
-            vector_copy(a->size, spring->w, y);
+        symbol_residual(&h->symbols[i], r->steps.x, residual);
+        if (dual->w)
+            vector_copy(a->size, dual->w, y);
         else
-            vector_scale(a->size, spring->stiffness, residual, y);
+            vector_scale(a->size, dual->rho, residual, y);
         double value = atom_is_constraint(a) ? 0 : function_value(a->f, residual);
         double tangent = vector_dot(a->size, y, residual) - function_conjugate(a->f, y);
         objective += value;
@@ -81,19 +81,19 @@ static double settle_point(FourierMethod *r) {
     const Harmonics *h = &r->harmonics;
     Matrix *x = &r->point.variables[0].dense;
     *x = matrix_view(h->form->model->variables[0].shape, r->steps.x);
-    for (Index i = 0; i < h->channel_count; i++) {
-        const Spring *spring = &r->steps.springs[i];
-        if (spring->w)
-            point_snap(h->form, channel_atom(h, &h->channels[i]), spring->w, 1 / spring->stiffness,
-                       &r->snapped, &r->point);
+    for (Index i = 0; i < h->symbol_count; i++) {
+        const PenalisedDual *dual = &r->steps.duals[i];
+        if (dual->w)
+            point_snap(h->form, symbol_atom(h, &h->symbols[i]), dual->w, 1 / dual->rho, &r->snapped,
+                       &r->point);
     }
     r->figures.infeasibility = task_infeasibility(r->task, &r->point);
     if (x->values == r->steps.x)
         return r->figures.objective;
     double objective = 0;
-    for (const Channel *c = h->channels; c < h->channels + h->channel_count; c++)
+    for (const AtomSymbol *c = h->symbols; c < h->symbols + h->symbol_count; c++)
         if (!atom_is_constraint(c->atom)) {
-            channel_residual(c, x->values, h->image);
+            symbol_residual(c, x->values, h->image);
             objective += function_value(c->atom->f, h->image);
         }
     return objective;
@@ -120,10 +120,10 @@ static const Point *complete_point(FourierMethod *r) {
     const Harmonics *h = &r->harmonics;
     if (!form_own(h->form, 0))
         polish_balance(&r->polish);
-    for (Index i = 0; i < h->channel_count; i++) {
-        const Atom *a = h->channels[i].atom;
+    for (Index i = 0; i < h->symbol_count; i++) {
+        const Atom *a = h->symbols[i].atom;
         if (atom_keeps_dual(a))
-            r->point.duals[channel_atom(h, &h->channels[i])] =
+            r->point.duals[symbol_atom(h, &h->symbols[i])] =
                 matrix_view(a->term->of->shape, r->polish.of[i].y);
     }
     return &r->point;
@@ -134,7 +134,7 @@ static bool has_vanished(FourierMethod *r) {
     return prover_gap(r->task->prover, r->figures.objective, 0) <= r->task->tol;
 }
 
-/* Stiffer springs close the estimated gap sooner, but leave the multipliers further from balance.
+/* A larger rho closes the estimated gap sooner, but leaves the multipliers further from balance.
  * One round of polish shows what that costs. */
 static void retune(FourierMethod *r) {
     if (r->polish.rounds == 0)
@@ -148,28 +148,28 @@ static void *start(Task *task) {
     if (!r || !task_compile(task))
         return NULL;
     *r = (FourierMethod){
-        .task = task, .next_look = LEAST_INTERVAL, .next_tuning = 2 * (Index)LEAST_INTERVAL};
+        .task = task, .next_estimate = LEAST_INTERVAL, .next_tuning = 2 * (Index)LEAST_INTERVAL};
     if (!harmonics_create(task->form, task->arena, &r->harmonics) ||
         !steps_create(&r->harmonics, task->start, task->arena, &r->steps) ||
         !polish_create(&r->harmonics, task->arena, &r->polish) ||
         !point_create(task->form, task->arena, &r->point))
         return NULL;
-    look(r);
+    estimate_gap(r);
     return r;
 }
 
 static StepOutcome advance(void *self, StepReport *report) {
     FourierMethod *r = self;
-    if (r->has_looked && r->taken >= r->next_tuning) {
+    if (r->has_estimate && r->taken >= r->next_tuning) {
         retune(r);
         r->next_tuning = r->taken + r->taken / 2;
     }
-    r->has_looked = ++r->taken == r->next_look;
-    steps_take(&r->steps, !r->has_looked);
+    r->has_estimate = ++r->taken == r->next_estimate;
+    steps_take(&r->steps, !r->has_estimate);
     report->counts.outer_iterations = 1;
-    if (r->has_looked) {
-        look(r);
-        r->next_look += index_max(LEAST_INTERVAL, r->taken / INTERVAL_SHARE);
+    if (r->has_estimate) {
+        estimate_gap(r);
+        r->next_estimate += index_max(LEAST_INTERVAL, r->taken / INTERVAL_SHARE);
         report->distance = r->figures.gap / r->task->settings->tol;
     }
     report->figures = r->figures;
@@ -177,7 +177,7 @@ static StepOutcome advance(void *self, StepReport *report) {
         return BROKEN;
     if (r->taken >= patience_with(r->task->form))
         return STALLED;
-    return r->has_looked && has_vanished(r) ? READY : GOING;
+    return r->has_estimate && has_vanished(r) ? READY : GOING;
 }
 
 /* The polish foretells the gap, so a point that would fail is not proposed. */
@@ -185,9 +185,9 @@ static bool propose(void *self, Proposal *proposal) {
     static const double MOST_SHORTFALL = 6; /* a larger one is too rough to go by */
     FourierMethod *r = self;
     const Task *task = r->task;
-    if (!r->has_looked) {
+    if (!r->has_estimate) {
         steps_take(&r->steps, false);
-        look(r);
+        estimate_gap(r);
     }
     double objective = settle_point(r);
     if (task->is_final) {

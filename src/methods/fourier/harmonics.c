@@ -1,4 +1,4 @@
-#include "methods/fourier/harmonics.h"
+#include "methods/fourier/fourier.h"
 
 #include "linalg/scalar.h"
 #include "linalg/vector.h"
@@ -6,7 +6,7 @@
 /* Of the largest sum: below it a frequency is taken for one that no atom sees. */
 static const double LEAST_POWER = 1e-10;
 
-double *harmonics_take(const Harmonics *h, const double *x) {
+double *harmonics_forward(const Harmonics *h, const double *x) {
     if (h->frame)
         linear_map_apply(h->frame, (double *const *)&x, h->picture);
     spectrum_take(h->spectrum, h->frame ? h->picture : x);
@@ -18,14 +18,14 @@ static void leave_frame(const Harmonics *h, double *x) {
     linear_map_add_adjoint(h->frame, h->picture, &x);
 }
 
-void harmonics_give(const Harmonics *h, double *x) {
+void harmonics_backward(const Harmonics *h, double *x) {
     spectrum_give(h->spectrum, h->frame ? h->picture : x);
     if (h->frame)
         leave_frame(h, x);
 }
 
 /* A circulant's symbol is the spectrum of its response to an impulse, here one in the middle. */
-static bool probe(const Harmonics *h, Shape picture, Arena *scratch, Channel *c) {
+static bool probe(const Harmonics *h, Shape picture, Arena *scratch, AtomSymbol *c) {
     double *x = arena_doubles(scratch, h->size);
     if (!x)
         return false;
@@ -37,26 +37,26 @@ static bool probe(const Harmonics *h, Shape picture, Arena *scratch, Channel *c)
     linear_map_apply(c->atom->map, &x, h->image);
     vector_fill(h->size, 0, x);
     linear_map_add_adjoint(c->atom->map, h->image, &x);
-    const double *response = harmonics_take(h, x);
+    const double *response = harmonics_forward(h, x);
     for (Index k = 0; k < h->frequencies; k++)
-        c->symbol[k] = scalar_modulus(2, scalar_at(2, response, k));
+        c->power[k] = scalar_modulus(2, scalar_at(2, response, k));
     return true;
 }
 
-static bool add_channel(Harmonics *h, const Atom *a, Shape picture, Arena *arena) {
-    Channel *c = &h->channels[h->channel_count++];
-    *c = (Channel){a, likeness_of(a), arena_doubles(arena, h->frequencies), 1};
-    if (!c->symbol)
+static bool add_symbol(Harmonics *h, const Atom *a, Shape picture, Arena *arena) {
+    AtomSymbol *c = &h->symbols[h->symbol_count++];
+    *c = (AtomSymbol){a, circulance_of(a), arena_doubles(arena, h->frequencies), 1};
+    if (!c->power)
         return false;
     if (a->unit_rows && a->size == h->size) {
-        vector_fill(h->frequencies, 1, c->symbol);
+        vector_fill(h->frequencies, 1, c->power);
         return true;
     }
     Arena scratch = arena_create(arena->error);
     arena->exhausted |= !probe(h, picture, &scratch, c);
     arena_free(&scratch);
-    double top = vector_abs_max(h->frequencies, c->symbol);
-    c->top = top > 0 ? top : 1;
+    double peak = vector_abs_max(h->frequencies, c->power);
+    c->peak = peak > 0 ? peak : 1;
     return !arena->exhausted;
 }
 
@@ -67,7 +67,7 @@ bool harmonics_create(const Form *form, Arena *arena, Harmonics *h) {
     for (Index i = 0; i < form->atom_count; i++)
         largest = index_max(largest, form->atoms[i].size);
     *h = (Harmonics){.form = form,
-                     .channels = ARENA_NEW(arena, Channel, form->atom_count),
+                     .symbols = ARENA_NEW(arena, AtomSymbol, form->atom_count),
                      .size = form->variables[0].size,
                      .spectrum = spectrum_create(structure.picture, arena),
                      .image = arena_doubles(arena, largest)};
@@ -79,13 +79,13 @@ bool harmonics_create(const Form *form, Arena *arena, Harmonics *h) {
         return false;
     h->frequencies = spectrum_size(h->spectrum);
     for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++)
-        if (!a->dropped && !add_channel(h, a, structure.picture, arena))
+        if (!a->dropped && !add_symbol(h, a, structure.picture, arena))
             return false;
     return true;
 }
 
-void harmonics_add_symbol(const Harmonics *h, const Channel *c, double weight, double *sum) {
-    vector_combine(h->frequencies, 1, sum, weight, c->symbol, sum);
+void harmonics_add_symbol(const Harmonics *h, const AtomSymbol *c, double weight, double *sum) {
+    vector_combine(h->frequencies, 1, sum, weight, c->power, sum);
 }
 
 void harmonics_invert(const Harmonics *h, double *sum) {
@@ -95,13 +95,13 @@ void harmonics_invert(const Harmonics *h, double *sum) {
 }
 
 void harmonics_filter(const Harmonics *h, const double *gains, const double *x, double *out) {
-    double *values = harmonics_take(h, x);
+    double *values = harmonics_forward(h, x);
     for (Index k = 0; k < h->frequencies; k++)
         scalar_put(2, gains[k] * scalar_at(2, values, k), values, k);
-    harmonics_give(h, out);
+    harmonics_backward(h, out);
 }
 
-void channel_residual(const Channel *c, double *x, double *out) {
+void symbol_residual(const AtomSymbol *c, double *x, double *out) {
     linear_map_apply(c->atom->map, &x, out);
     if (c->atom->offset)
         vector_combine(c->atom->size, 1, out, -1, c->atom->offset, out);

@@ -1,4 +1,4 @@
-#include "methods/fourier/polish.h"
+#include "methods/fourier/fourier.h"
 
 #include "linalg/vector.h"
 #include "methods/lower/lowering.h"
@@ -15,33 +15,33 @@ static const double BALANCED = PROOF_ROUNDING / 10; /* which leaves the proof no
 
 bool polish_create(const Harmonics *h, Arena *arena, Polish *p) {
     *p = (Polish){.harmonics = h,
-                  .of = ARENA_NEW(arena, Polished, h->channel_count),
+                  .of = ARENA_NEW(arena, Polished, h->symbol_count),
                   .gains = arena_doubles(arena, h->frequencies),
                   .imbalance = arena_doubles(arena, h->size),
                   .direction = arena_doubles(arena, h->size),
                   .preconditioned = arena_doubles(arena, h->size)};
-    for (Index i = 0; p->of && i < h->channel_count; i++) {
-        Index size = h->channels[i].atom->size;
+    for (Index i = 0; p->of && i < h->symbol_count; i++) {
+        Index size = h->symbols[i].atom->size;
         p->of[i] = (Polished){arena_doubles(arena, size), arena_doubles(arena, size),
                               arena_doubles(arena, size)};
     }
     return !arena->exhausted;
 }
 
-static bool is_free(const Channel *c) {
+static bool is_free(const AtomSymbol *c) {
     return c->atom->traits.euclidean && c->atom->traits.domain == DOMAIN_EVERYWHERE;
 }
 
 void polish_begin(Polish *p, const Steps *steps) {
     const Harmonics *h = p->harmonics;
-    double stiffest = 0;
-    for (Index i = 0; i < h->channel_count; i++)
-        if (!is_free(&h->channels[i]))
-            stiffest = fmax(stiffest, steps->springs[i].stiffness * h->channels[i].top);
+    double largest = 0;
+    for (Index i = 0; i < h->symbol_count; i++)
+        if (!is_free(&h->symbols[i]))
+            largest = fmax(largest, steps->duals[i].rho * h->symbols[i].peak);
     vector_fill(h->frequencies, 0, p->gains);
-    for (Index i = 0; i < h->channel_count; i++) {
-        const Channel *c = &h->channels[i];
-        p->of[i].weight = is_free(c) ? FREE_SHARE * stiffest / c->top : steps->springs[i].stiffness;
+    for (Index i = 0; i < h->symbol_count; i++) {
+        const AtomSymbol *c = &h->symbols[i];
+        p->of[i].weight = is_free(c) ? FREE_SHARE * largest / c->peak : steps->duals[i].rho;
         harmonics_add_symbol(h, c, p->of[i].weight, p->gains);
     }
     harmonics_invert(h, p->gains);
@@ -51,22 +51,22 @@ void polish_begin(Polish *p, const Steps *steps) {
 static void find_imbalance(Polish *p) {
     const Harmonics *h = p->harmonics;
     vector_fill(h->size, 0, p->imbalance);
-    for (Index i = 0; i < h->channel_count; i++)
-        linear_map_add_adjoint(h->channels[i].atom->map, p->of[i].y, &p->imbalance);
+    for (Index i = 0; i < h->symbol_count; i++)
+        linear_map_add_adjoint(h->symbols[i].atom->map, p->of[i].y, &p->imbalance);
 }
 
 /* By the multiple of the direction's images that comes closest to balance. */
 static void move(Polish *p) {
     const Harmonics *h = p->harmonics;
     double curvature = 0, slope = vector_dot(h->size, p->imbalance, p->direction);
-    for (Index i = 0; i < h->channel_count; i++) {
-        const Atom *a = h->channels[i].atom;
+    for (Index i = 0; i < h->symbol_count; i++) {
+        const Atom *a = h->symbols[i].atom;
         linear_map_apply(a->map, &p->direction, p->of[i].image);
         curvature += p->of[i].weight * vector_dot(a->size, p->of[i].image, p->of[i].image);
     }
-    for (Index i = 0; curvature > 0 && i < h->channel_count; i++) {
+    for (Index i = 0; curvature > 0 && i < h->symbol_count; i++) {
         const Polished *own = &p->of[i];
-        vector_combine(h->channels[i].atom->size, 1, own->y, -own->weight * slope / curvature,
+        vector_combine(h->symbols[i].atom->size, 1, own->y, -own->weight * slope / curvature,
                        own->image, own->y);
     }
 }
@@ -85,8 +85,8 @@ bool polish_has_time(const Polish *p) {
 void polish_round(Polish *p, double margin) {
     const Harmonics *h = p->harmonics;
     double momentum = fmax((double)p->rounds - 1, 0) / ((double)p->rounds + 2);
-    for (Index i = 0; i < h->channel_count; i++) {
-        const Atom *a = h->channels[i].atom;
+    for (Index i = 0; i < h->symbol_count; i++) {
+        const Atom *a = h->symbols[i].atom;
         Polished *own = &p->of[i];
         extrapolate(a->size, momentum, own);
         if (a->traits.domain == DOMAIN_EVERYWHERE)
@@ -104,8 +104,8 @@ void polish_round(Polish *p, double margin) {
 double polish_excess(const Polish *p) {
     const Harmonics *h = p->harmonics;
     double worst = 0;
-    for (Index i = 0; i < h->channel_count; i++) {
-        const Atom *a = h->channels[i].atom;
+    for (Index i = 0; i < h->symbol_count; i++) {
+        const Atom *a = h->symbols[i].atom;
         double excess = function_dual_excess(a->f, p->of[i].y);
         worst = fmax(worst, a->traits.domain == DOMAIN_CONE && excess > 0 ? INFINITY : excess);
     }
@@ -115,8 +115,8 @@ double polish_excess(const Polish *p) {
 double polish_value(const Polish *p) {
     const Harmonics *h = p->harmonics;
     double value = 0;
-    for (Index i = 0; i < h->channel_count; i++) {
-        const Atom *a = h->channels[i].atom;
+    for (Index i = 0; i < h->symbol_count; i++) {
+        const Atom *a = h->symbols[i].atom;
         value -= function_conjugate(a->f, p->of[i].y) +
                  (a->offset ? vector_dot(a->size, a->offset, p->of[i].y) : 0);
     }
@@ -126,9 +126,9 @@ double polish_value(const Polish *p) {
 void polish_balance(Polish *p) {
     const Harmonics *h = p->harmonics;
     double size = 0, before = INFINITY;
-    for (Index i = 0; i < h->channel_count; i++) {
-        const Channel *c = &h->channels[i];
-        size = fmax(size, sqrt(c->top) * vector_norm(c->atom->size, p->of[i].y));
+    for (Index i = 0; i < h->symbol_count; i++) {
+        const AtomSymbol *c = &h->symbols[i];
+        size = fmax(size, sqrt(c->peak) * vector_norm(c->atom->size, p->of[i].y));
     }
     for (int step = 0; step < MOST_BALANCING_STEPS && polish_has_time(p); step++) {
         find_imbalance(p);

@@ -1,4 +1,4 @@
-#include "methods/fourier/recogniser.h"
+#include "methods/fourier/fourier.h"
 
 /* A smaller picture is mostly edge, and is better factorised. */
 enum { LEAST_ENTRIES = 2000, LEAST_SIDE = 16 };
@@ -36,52 +36,52 @@ static bool is_picture(Shape shape, FourierStructure *s) {
 }
 
 /* Each must take the one before in the shape that it has, which a gradient does not keep. */
-static Likeness read_differences(const Expr *expr, FourierStructure *s) {
+static Circulance read_differences(const Expr *expr, FourierStructure *s) {
     const Operator *op = expr->op;
     if (!op || !(op->differs[0] || op->differs[1]))
-        return LIKENESS_UNKNOWN;
+        return CIRCULANT_UNKNOWN;
     s->has_differences = true;
     const Expr *input = beneath(expr->inputs[0], makes_complex);
     if (input->kind == EXPR_VARIABLE)
-        return is_picture(op->input, s) ? LIKENESS_BELOW : LIKENESS_UNKNOWN;
+        return is_picture(op->input, s) ? CIRCULANT_BELOW : CIRCULANT_UNKNOWN;
     bool keeps_axes = input->op && !(input->op->differs[0] && input->op->differs[1]) &&
                       shape_equal(input->shape, op->input);
-    return keeps_axes ? read_differences(input, s) : LIKENESS_UNKNOWN;
+    return keeps_axes ? read_differences(input, s) : CIRCULANT_UNKNOWN;
 }
 
-static Likeness read_samples(const Expr *transform, FourierStructure *s) {
+static Circulance read_samples(const Expr *transform, FourierStructure *s) {
     const Expr *input = beneath(transform->inputs[0], makes_complex);
     bool is_framed = input->kind != EXPR_VARIABLE;
     if (!is_picture(transform->op->input, s) || s->frame ||
         (is_framed && (s->has_samples || beneath(input, is_unitary)->kind != EXPR_VARIABLE)))
-        return LIKENESS_UNKNOWN;
+        return CIRCULANT_UNKNOWN;
     s->frame = is_framed ? input : NULL;
     s->has_samples = true;
-    return LIKENESS_EQUAL;
+    return CIRCULANT_EQUAL;
 }
 
-static Likeness read_expr(const Expr *expr, FourierStructure *s) {
+static Circulance read_expr(const Expr *expr, FourierStructure *s) {
     expr = beneath(expr, keeps_angles);
     if (expr->kind == EXPR_VARIABLE)
-        return LIKENESS_EQUAL;
+        return CIRCULANT_EQUAL;
     if (expr->kind != EXPR_STACK) {
         const Expr *weighed = beneath(expr, weighs_entries);
         return weighed->op && weighed->op->is_fourier ? read_samples(weighed, s)
                                                       : read_differences(expr, s);
     }
-    Likeness worst = LIKENESS_EQUAL;
+    Circulance worst = CIRCULANT_EQUAL;
     for (Index k = 0; k < expr->input_count; k++) {
-        Likeness part = read_expr(expr->inputs[k], s);
+        Circulance part = read_expr(expr->inputs[k], s);
         worst = part > worst ? part : worst;
     }
     return worst;
 }
 
-Likeness likeness_of(const Atom *atom) {
+Circulance circulance_of(const Atom *atom) {
     return read_expr(atom->term->of, &(FourierStructure){0});
 }
 
-/* A function of the variable itself has its prox in the dense iterate, and the differences of a
+/* A function of the variable itself has its prox in FALC's own steps, and the differences of a
  * signal make a banded matrix. */
 static bool gains(const Form *form, const FourierStructure *s) {
     bool is_analysed = s->frame != NULL;
@@ -99,7 +99,7 @@ bool fourier_recognise(const Form *form, FourierStructure *s) {
     bool has_data = false;
     for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++) {
         if (!a->dropped && (a->traits.decomposition != NO_DECOMPOSITION ||
-                            read_expr(a->term->of, s) == LIKENESS_UNKNOWN))
+                            read_expr(a->term->of, s) == CIRCULANT_UNKNOWN))
             return false;
         has_data |= !a->dropped && a->term->minus;
     }

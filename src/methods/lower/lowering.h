@@ -8,13 +8,14 @@
 
 typedef struct {
     Arena *arena;
-    Series *series;  /* or NULL */
-    bool heavy;      /* the steps have proved slow, so any factorisation that fits is bought */
-    double deferred; /* the multiplications of those that were put off */
+    Series *series;        /* or NULL */
+    bool heavy;            /* the steps have proved slow, so any factorisation that fits is made */
+    double deferred;       /* the multiplications of those that were put off */
     struct Prover *prover; /* for its factor of the free columns; or NULL */
 } Lowering;
 
-/* Whether to pay `cost` multiplications now. A cost of 0 stands for what cannot be had. */
+/* Whether to make a factorisation of `cost` multiplications now; if not, it counts as deferred. A
+ * cost of 0 means that none is possible. */
 bool lowering_affords(Lowering *lowering, double cost);
 
 /* The blocks of a form: its atoms that the iteration handles through a multiplier. */

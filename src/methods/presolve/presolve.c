@@ -17,14 +17,14 @@ Reduction *presolve_apply(Reduction *parent, const PresolveKind *kind, Index ext
     return reduced ? r : NULL;
 }
 
-Reduction *presolve(Reduction *r, Stage stage, Lowering *lowering) {
+Reduction *presolve(Reduction *r, PresolveStage stage, Lowering *lowering) {
     for (const PresolveKind *const *kind = PRESOLVE_KINDS; r && *kind; kind++)
         if ((*kind)->stage == stage && (*kind)->suits(&r->form, lowering))
             r = presolve_apply(r, *kind, 0, lowering);
     return lowering->arena->exhausted ? NULL : r;
 }
 
-double presolve_work(const Form *form, Stage stage) {
+double presolve_work(const Form *form, PresolveStage stage) {
     double work = 0;
     for (const PresolveKind *const *kind = PRESOLVE_KINDS; *kind; kind++)
         work += (*kind)->stage == stage && (*kind)->work ? (*kind)->work(form) : 0;

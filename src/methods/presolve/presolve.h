@@ -19,11 +19,11 @@ struct Reduction {
 };
 
 /* Which methods a step helps. */
-typedef enum { FOR_EVERY_METHOD, FOR_FIRST_ORDER } Stage;
+typedef enum { FOR_EVERY_METHOD, FOR_FIRST_ORDER } PresolveStage;
 
 struct PresolveKind {
     const char *description;
-    Stage stage;
+    PresolveStage stage;
     bool structural; /* `reduce` needs no compiled form, and takes no memory of its size */
     bool (*suits)(const Form *form, Lowering *lowering);
     double (*doubles)(const Form *form); /* optional: the memory that it takes */
@@ -48,10 +48,10 @@ Reduction *presolve_apply(Reduction *parent, const PresolveKind *kind, Index ext
                           Lowering *lowering);
 
 /* Every step of the stage that suits; r itself if there is none. */
-Reduction *presolve(Reduction *r, Stage stage, Lowering *lowering);
+Reduction *presolve(Reduction *r, PresolveStage stage, Lowering *lowering);
 
 /* What those steps would take at once, as far as they say. */
-double presolve_work(const Form *form, Stage stage);
+double presolve_work(const Form *form, PresolveStage stage);
 
 /* A point of the user's form as one of r's. */
 bool presolve_point(const Reduction *r, const Point *given, Arena *arena, Point *point);
