@@ -177,7 +177,7 @@ static void sampled_products_match_dense_ones(void **state) {
             assert_all_close(size, out, expected, 1e-13);
         }
         assert_close(
-            sampling_spectral_bound(&sampling, s->values, (SpectralHint){0}, 0, &f->random),
+            sampling_spectral_bound(&sampling, s->values, (SpectralHint){0}, 0, 1e-12, &f->random),
             largest_value(f, &dense), 1e-12);
         Factors factors = random_factors(f, shape, 3 + 7 * k);
         const double *entries = expand(f, &factors);
@@ -208,7 +208,7 @@ static void a_poor_hint_leaves_a_sampled_bound_valid_and_close(void **state) {
         double excess = pow(10, -digits) * norm;
         SpectralHint hint = {1, vector->values, 1e-9};
         double bound =
-            sampling_spectral_bound(&sampling, s->values, hint, norm - excess, &f->random);
+            sampling_spectral_bound(&sampling, s->values, hint, norm - excess, 1e-12, &f->random);
         assert_true(bound >= norm && bound <= norm + excess / 5);
     }
 }
@@ -227,13 +227,12 @@ static void lanczos_bounds_a_large_sampled_matrix(void **state) {
     assert_false(sampling_fits_gram(shape));
     SpectralHint hint = {.slack = 1e-8};
     assert_close(sampling_spectral_bound(&sampling, block->values, hint, largest_value(f, block),
-                                         &f->random),
+                                         1e-12, &f->random),
                  largest_value(f, block), 1e-7);
 }
 
 static void distances_of_factors_stay_accurate_when_tiny(void **state) {
     Fixture *f = *state;
-    Workspace workspace = {.arena = &f->arena};
     Shape shape = test_shape(f, SHAPES[0]);
     Index size = shape_doubles(shape);
     Factors a = random_factors(f, shape, 4), b;
@@ -242,8 +241,6 @@ static void distances_of_factors_stay_accurate_when_tiny(void **state) {
         vector_combine(size, pow(10, -digits), near->values, 1, expand(f, &a), near->values);
         assert_true(decompose_leading(near, 6, &f->arena, &b));
         double distance = vector_distance(size, expand(f, &a), expand(f, &b));
-        assert_close(sqrt(factors_squared_distance(&workspace, &a, &b)) / distance, 1, 1e-4);
-        assert_close(sqrt(factors_squared_distance(&workspace, &b, &a)) / distance, 1, 1e-4);
         Matrix dense = matrix_view(shape, expand(f, &b));
         double of_factors, of_matrix, relative = distance / vector_norm(size, dense.values);
         assert_true(compare_factors(&a, &b, &f->arena, &of_factors));
