@@ -82,7 +82,8 @@ typedef struct {
 
 /* Whether the objective of a point is good enough to be written down. */
 static bool is_accurate(const StretchRun *run, const LassoSums *sums, double first_objective) {
-    double error = run->task.lasso->rounding * sums->magnitude * sums->magnitude;
+    const Lasso *lasso = run->task.lasso;
+    double error = lasso->unit * lasso->rounding * sums->magnitude * sums->magnitude;
     return !run->writes_objectives || error <= MOST_OBJECTIVE_ROUNDING * first_objective;
 }
 
@@ -91,16 +92,14 @@ bool solver_prove_batch(Solver *s, const Method *method, void *self, LassoBatch 
     LassoStretch *stretch = run->stretch;
     const Lasso *lasso = run->task.lasso;
     Index n = lasso->a.shape.cols;
-    double unit = lasso_unit(s->task.form);
     lasso_evaluate(lasso, run->condition, batch);
     method->learn(self, NULL);
     for (Index k = 0; k < run->task.finished; k++) {
         Certificate *certificate = &stretch->certificates[stretch->proved];
-        *certificate = lasso_certify(lasso, &batch->sums[k], unit, s->task.settings);
-        Status verdict =
-            is_accurate(run, &batch->sums[k], stretch->certificates[0].objective / unit)
-                ? judge_optimal(certificate, s->task.settings)
-                : STATUS_UNCERTIFIED;
+        *certificate = lasso_certify(lasso, &batch->sums[k], s->task.settings);
+        Status verdict = is_accurate(run, &batch->sums[k], stretch->certificates[0].objective)
+                             ? judge_optimal(certificate, s->task.settings)
+                             : STATUS_UNCERTIFIED;
         if (status_is_proved(verdict)) {
             vector_copy(n, batch->x + k * n, stretch->x + stretch->proved++ * n);
             s->certificate = *certificate;

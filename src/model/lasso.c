@@ -134,7 +134,7 @@ bool lasso_read_regularisers(const Form *form, Arena *arena, Lasso *lasso) {
     Index n = lasso_columns(form);
     Regulariser *regularisers = ARENA_NEW(arena, Regulariser, n);
     Blocks blocks = {0, ARENA_NEW(arena, Index, n + 1), ARENA_NEW(arena, Index, n)};
-    double unit = lasso_unit(form);
+    lasso->unit = 2 * lasso_fit_atom(form)->function.weight;
     for (const Atom *a = form->atoms; a < form->atoms + form->atom_count; a++) {
         Selection entries;
         if (a->dropped || !is_regulariser(a))
@@ -144,7 +144,7 @@ bool lasso_read_regularisers(const Form *form, Arena *arena, Lasso *lasso) {
             (is_group_norm(a) && !add_groups(a, entries, start, arena, &blocks)))
             return false;
         for (Index i = 0; i < a->size; i++)
-            add_regulariser(a, a->function.weight / unit, selection_coefficient(entries, i),
+            add_regulariser(a, a->function.weight / lasso->unit, selection_coefficient(entries, i),
                             &regularisers[start + selection_position(entries, i)]);
     }
     if (arena->exhausted || (blocks.count > 0 && !add_lone_entries(n, arena, &blocks)))

@@ -33,6 +33,7 @@ typedef struct {
     const double *b;
     const Regulariser *regularisers;
     Blocks blocks;
+    double unit; /* the form's objective over this one */
     double
         rounding; /* if A and b stand in for others: the relative error of their inner products */
     const double *norms; /* of the columns, from lasso_measure */
@@ -40,10 +41,6 @@ typedef struct {
 
 /* That sum of squares, or NULL if the form is no elastic net. */
 const Atom *lasso_fit_atom(const Form *form);
-
-static inline double lasso_unit(const Form *form) {
-    return 2 * lasso_fit_atom(form)->function.weight;
-}
 
 /* The length of x. */
 static inline Index lasso_columns(const Form *form) {
@@ -56,7 +53,7 @@ bool lasso_read(const Form *form, Arena *arena, Lasso *lasso);
 /* The doubles that it copies of the matrices. */
 double lasso_read_storage(const Form *form);
 
-/* The regularisers and the blocks alone. */
+/* The regularisers, the blocks and the unit alone. */
 bool lasso_read_regularisers(const Form *form, Arena *arena, Lasso *lasso);
 
 bool lasso_measure(Lasso *lasso, Arena *arena);

@@ -46,7 +46,9 @@ bool check_path_key(ProblemTree *tree, const cJSON *node) {
 static const char TABLE_NAME[] = "path", FOLDS_NAME[] = "cv_folds";
 
 /* Only a regression keeps a history: of x, and of the intercept. */
-static const char *const HISTORY_NAMES[MAX_PATH_VARIABLES] = {"x_path", "intercept_path"};
+static const char *history_name(Index variable) {
+    return variable == 0 ? "x_path" : "intercept_path";
+}
 
 static const Labels HEADER = {.count = PATH_COLUMNS,
                               .names = (const char *[]){[PATH_PENALTY] = "penalty",
@@ -60,7 +62,7 @@ static void foresee(const Problem *problem, Outputs *outputs) {
     const PenaltyPath *path = problem->details->path;
     outputs_promise(outputs, TABLE_NAME, (Shape){0, PATH_COLUMNS});
     for (Index j = 0; j < path->history_count; j++)
-        outputs_promise(outputs, HISTORY_NAMES[j], path->history[j].shape);
+        outputs_promise(outputs, history_name(j), path->history[j].shape);
     if (path->keeps_fold_errors)
         outputs_promise(outputs, FOLDS_NAME, (Shape){0, path->folds.count});
 }
@@ -86,7 +88,7 @@ static bool create(const Problem *problem, const Point *point, Arena *arena, Out
     for (Index j = 0; j < path->history_count; j++) {
         const Matrix *history = &path->history[j];
         Shape finished = shape_resized(history->shape, history->shape.rows, path->rows);
-        outputs_add(outputs, HISTORY_NAMES[j], matrix_view(finished, history->values));
+        outputs_add(outputs, history_name(j), matrix_view(finished, history->values));
     }
     return !path->keeps_fold_errors ||
            add_table(path, FOLDS_NAME, path->fold_errors,
@@ -97,7 +99,7 @@ static bool restore(PenaltyPath *path, const Outputs *outputs) {
     StoredPath stored = {.table = outputs_find(outputs, TABLE_NAME),
                          .fold_errors = outputs_find(outputs, FOLDS_NAME)};
     for (Index j = 0; j < path->history_count; j++)
-        stored.history[j] = outputs_find(outputs, HISTORY_NAMES[j]);
+        stored.history[j] = outputs_find(outputs, history_name(j));
     return path_restore(path, &stored);
 }
 
@@ -108,7 +110,7 @@ static bool check(const Problem *problem, const Point *point, const Outputs *sto
     if (restore(path, stored) && !path_check(path, &problem->settings, point, arena, &verdict))
         return false;
     if (verdict != PATH_AGREES)
-        *wrong = verdict == PATH_TABLE_DIFFERS ? TABLE_NAME : HISTORY_NAMES[0];
+        *wrong = verdict == PATH_TABLE_DIFFERS ? TABLE_NAME : history_name(0);
     return true;
 }
 
@@ -180,7 +182,7 @@ bool path_read(Builder *builder, const PathKind *kind, const Samples *samples) {
     Legend of_history = {.rows = legend_assigned(details, "x").rows};
     return read_folds(builder, json_member(node, "folds"), samples, &path->folds) &&
            path_prepare(path, builder->arena) &&
-           legend_assign(builder, HISTORY_NAMES[0], of_history) &&
+           legend_assign(builder, history_name(0), of_history) &&
            legend_assign(builder, TABLE_NAME, (Legend){.columns = &HEADER});
 }
 

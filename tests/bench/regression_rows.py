@@ -10,12 +10,13 @@ import program
 import scipy.signal
 from instances import Generator, Problem
 from report import Table
+from shell_rows import from_scratch
 
 RESPONSES = 1000
 
 
 def group_path(rng: Generator, rows: int, groups: int, size: int) -> Problem:
-    """Neighbouring columns are correlated by 0.6; ten groups matter, and the noise is a third of their sum."""
+    """Neighbouring columns are correlated by 0.6; ten groups matter, and the noise is a third of them."""
     A = scipy.signal.lfilter([0.8], [1, -0.6], rng.standard_normal((rows, groups * size)))
     labels = np.arange(groups).repeat(size)
     signal = A @ (np.isin(labels, rng.permutation(groups)[:10]) * rng.standard_normal(len(labels)))
@@ -36,13 +37,14 @@ def responses(options: Namespace) -> None:
         files = {"A": str(folder.resolve() / "A.npy"), "b": str(folder.resolve() / f"{name}.npy")}
         (folder / f"{name}.json").write_text(json.dumps({"type": "bp"} | files))
     ways = {
-        "a batch of files": ("--jobs", options.threads, folder / "batch"),
-        "a matrix `b`": ("--threads", options.threads, folder / "all.json"),
+        "a batch of files": (folder / "batch", "--jobs", options.threads, folder / "batch"),
+        "a matrix `b`": (folder, "--threads", options.threads, folder / "all.json"),
     }
     table = Table(options.folder / "responses.md", f"{RESPONSES} right-hand sides", "Seconds", "Ratio")
     batch = None
-    for name, words in ways.items():
-        run = program.median(partial(program.timed, program.FALC, "solve", "--quiet", *words), options.repeats)
+    for name, (results, *words) in ways.items():
+        command = (program.FALC, "solve", "--quiet", *words)
+        run = program.median(partial(from_scratch, results, command), options.repeats)
         batch = batch or run.seconds
         table.add(name, run.seconds, batch / run.seconds)
     shutil.rmtree(folder)

@@ -23,7 +23,9 @@ def solve(problem, *options, code=0, **data):
     """The summary and the outputs, which verify has accepted."""
     scipy.io.savemat("data.mat", data)
     with open("p.json", "w") as file:
-        json.dump({"type": "bp"} | {key: "data.mat" for key in data if key not in ("folds", "mask")} | problem, file)
+        json.dump(
+            {"type": "bp"} | {key: "data.mat" for key in data if key not in ("folds", "mask")} | problem, file
+        )
     summary = json.loads(falc("solve", "p.json", "-o", "out", *options, code=code))
     assert json.loads(falc("verify", "out", code=code))["verified"]
     found = scipy.io.loadmat("out/solution.mat")

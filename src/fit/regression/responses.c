@@ -19,7 +19,7 @@ static const double REPORT_SECONDS = 0.05;
 /* The problem of one response, and its column of a joint point. All is borrowed. */
 typedef struct {
     Model model;
-    Term terms[MAX_TERMS];
+    Term terms[MAX_TERMS], *fit;
     Matrix b;
     Point point;
     Value variables[MAX_PATH_VARIABLES];
@@ -44,7 +44,8 @@ static void view_response(const Regression *regression, Index k, const Point *jo
                     .point = {.variables = r->variables, .duals = r->duals},
                     .is_zero = true};
     r->model.terms = memcpy(r->terms, first->terms, (size_t)first->term_count * sizeof(Term));
-    r->terms[first->term_count - 1].minus = &r->b;
+    r->fit = &r->terms[first->term_count - 1];
+    r->fit->minus = &r->b;
     for (Index j = 0; joint && j < first->variable_count; j++) {
         r->variables[j].dense = column_of(&joint->variables[j].dense, first->variables[j].shape, k);
         r->is_zero &= is_zero(&r->variables[j].dense);
@@ -61,13 +62,13 @@ static bool judge(const Response *r, const Settings *settings, Error *error,
                   Certificate *certificate) {
     Arena scratch = arena_create(error);
     Model bare = {0};
-    Term fit = r->terms[r->model.term_count - 1];
+    Term fit = *r->fit;
     bool judged;
     if (r->is_zero) {
         Value variable = {0};
         Matrix dual = {0};
         Point zero = {.variables = &variable, .duals = &dual};
-        fit.of = model_add_variable(&bare, "fitted", fit.of->shape, &scratch);
+        fit.of = model_add_variable(&bare, "fitted", r->b.shape, &scratch);
         judged = model_add_term(&bare, fit, &scratch) &&
                  engine_verify(&bare, settings, &zero, &scratch, certificate);
     } else {

@@ -61,7 +61,7 @@ static bool take_step(LassoMethod *m, StepReport *report) {
 }
 
 static Certificate estimate_figures(const LassoMethod *m) {
-    return certificate_estimate(lasso_unit(m->task->form) * m->solver.objective, 0, m->solver.gap);
+    return certificate_estimate(m->solver.at.lasso->unit * m->solver.objective, 0, m->solver.gap);
 }
 
 static StepOutcome advance(void *self, StepReport *report) {
@@ -100,7 +100,7 @@ static void write_multipliers(const LassoMethod *m, const Atom *atom, const doub
                               double *y) {
     const Form *form = m->task->form;
     const Estimate *e = &m->solver.at;
-    double unit = lasso_unit(form);
+    double unit = m->lasso.unit;
     if (atom == lasso_fit_atom(form)) {
         vector_scale(atom->size, unit, e->residual, y);
         return;

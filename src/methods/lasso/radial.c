@@ -16,7 +16,7 @@ bool radial_create(const Lasso *lasso, Arena *arena, RadialLasso *r) {
                        .regularisers = ARENA_NEW(arena, Regulariser, count),
                        .lengths = arena_doubles(arena, count),
                        .norms = arena_doubles(arena, count),
-                       .gradient = arena_doubles(arena, lasso->a.shape.cols)};
+                       .scratch = arena_doubles(arena, lasso->a.shape.cols)};
     return active_set_create(count, arena, &r->active);
 }
 
@@ -33,18 +33,23 @@ static void set_column(RadialLasso *r, const FreeProjection *projection, const E
                        double *column) {
     const Lasso *lasso = e->lasso;
     Subset members = block_members(&lasso->blocks, r->blocks.at[k]);
-    BlockState block = block_state(lasso, r->blocks.at[k], e->x, r->directions);
-    double length = block_state(lasso, r->blocks.at[k], r->directions, r->directions).size;
-    bool is_lone = members.count == 1;
-    for (Index i = 0; i < members.count; i++) {
-        double *d = &r->directions[members.at[i]];
-        r->gradient[i] = *d = is_lone ? 1 : length > 0 ? *d / length : 0;
+    if (members.count == 1) {
+        Index j = members.at[0];
+        r->directions[j] = 1;
+        r->lengths[k] = e->x[j];
+        r->regularisers[k] = lasso->regularisers[j];
+    } else {
+        BlockState block = block_state_of_group(lasso, members, e->x, r->directions);
+        double length = block_state_of_group(lasso, members, r->directions, r->directions).size;
+        for (const Index *j = members.at; length > 0 && j < members.at + members.count; j++)
+            r->directions[*j] /= length;
+        r->lengths[k] = block.size;
+        r->regularisers[k] = (Regulariser){1, block.ridge, true};
     }
-    r->lengths[k] = is_lone ? e->x[members.at[0]] : block.size;
-    r->regularisers[k] =
-        is_lone ? lasso->regularisers[members.at[0]] : (Regulariser){1, block.ridge, true};
+    for (Index i = 0; i < members.count; i++)
+        r->scratch[i] = r->directions[members.at[i]];
     vector_fill(lasso->a.shape.rows, 0, column);
-    design_add_product(&lasso->a, members, r->gradient, column);
+    design_add_product(&lasso->a, members, r->scratch, column);
     projection_apply(projection, column);
     r->columns[k] = (Column){column, NULL, lasso->a.shape.rows};
     r->norms[k] = sqrt(vector_dot(lasso->a.shape.rows, column, column));
@@ -52,9 +57,9 @@ static void set_column(RadialLasso *r, const FreeProjection *projection, const E
 
 static double measure_gap(const RadialLasso *r, const Estimate *radial) {
     Subset all = {r->blocks.count, NULL};
-    design_correlate(&radial->lasso->a, all, 1, radial->residual, r->gradient);
+    design_correlate(&radial->lasso->a, all, 1, radial->residual, r->scratch);
     LassoSums sums = lasso_estimate(radial->lasso, all, radial->penalty, radial->x,
-                                    radial->residual, r->gradient);
+                                    radial->residual, r->scratch);
     return lasso_gap_to_close(&sums);
 }
 

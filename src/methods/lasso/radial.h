@@ -15,7 +15,7 @@ typedef struct {
     Buffer values;      /* of the columns */
     Column *columns;
     Regulariser *regularisers;
-    double *lengths, *norms, *gradient;
+    double *lengths, *norms, *scratch;
     ActiveSet active;
 } RadialLasso;
 

@@ -6,9 +6,8 @@
 #include "proof/tolerances.h"
 
 enum {
-    LEAST_RESERVE = 100,     /* columns in the working set beyond the support */
-    COLUMNS_A_RESERVE = 100, /* or one in so many, if that is more */
-    LEAST_BLOCKS = 10,       /* and never fewer blocks */
+    LEAST_RESERVE = 100,    /* blocks in the working set beyond the support */
+    BLOCKS_A_RESERVE = 100, /* or one in so many, if that is more */
     SWEEPS_A_CHECK = 5,
     CONJUGATE_STEPS = 10, /* more between checks, each time that the gap falls slowly */
     MAX_CONJUGATE_STEPS = 20,
@@ -80,30 +79,51 @@ bool lasso_solver_create(const Lasso *lasso, double tol, Index count, const doub
     return true;
 }
 
-/* The free columns, the support, and a reserve half again as large: the blocks that the least
- * change of the residual would bring in, as seen from point k of the batch. */
+/* Marks the free columns, and the blocks that are not 0 in the estimate or at `x`. Returns how
+ * many. */
+static Index mark_support(LassoSolver *s, const double *x) {
+    const Lasso *lasso = s->at.lasso;
+    const Blocks *blocks = &lasso->blocks;
+    Index count = 0;
+    for (Index g = 0; g < blocks->count; g++) {
+        Subset members = blocks->members ? block_members(blocks, g) : (Subset){1, &(Index){g}};
+        bool is_marked = regulariser_is_free(lasso->regularisers[members.at[0]]) &&
+                         lasso->norms[members.at[0]] > 0;
+        for (Index i = 0; i < members.count; i++)
+            is_marked |= x[members.at[i]] != 0 || s->at.x[members.at[i]] != 0;
+        count += s->is_working[g] = is_marked;
+    }
+    return count;
+}
+
+/* The support, and a reserve half again as large: the blocks that the least change of the residual
+ * would bring in, as seen from point k of the batch. The list of candidates is cut back whenever it
+ * grows long, and after that only a better score joins it. */
 static void choose_working_set(LassoSolver *s, Index k) {
     const Lasso *lasso = s->at.lasso;
-    Index n = lasso->a.shape.cols, blocks = lasso->blocks.count;
-    Index count = 0, support = 0, violators = 0;
-    const double *gradient = s->batch.gradients + k * n;
-    Ranked *others = s->active.newcomers;
+    Index n = lasso->a.shape.cols, blocks = lasso->blocks.count, count = 0, violators = 0;
+    const double *x = s->batch.x + k * n, *gradient = s->batch.gradients + k * n;
+    Index support = mark_support(s, x);
+    Index reserve =
+        index_max(LEAST_RESERVE, index_max(support + support / 2, blocks / BLOCKS_A_RESERVE));
+    Ranked *candidates = s->active.newcomers;
+    double least = -INFINITY;
     for (Index g = 0; g < blocks; g++) {
-        BlockState seen = block_state(lasso, g, s->batch.x + k * n, gradient);
-        bool is_free = seen.weight == 0 && seen.ridge == 0 && seen.norm > 0;
-        support += s->is_working[g] =
-            is_free || seen.size != 0 ||
-            (s->is_working[g] && block_state(lasso, g, s->at.x, gradient).size != 0);
-        others[count] =
-            (Ranked){(seen.correlation - s->batch.penalties[k] * seen.weight) / seen.norm, g};
-        count += !s->is_working[g] && seen.norm > 0;
+        BlockState seen = block_state(lasso, g, x, gradient);
+        double excess = seen.correlation - s->batch.penalties[k] * seen.weight;
+        if (!(excess >= least * seen.norm) || s->is_working[g] || seen.norm == 0)
+            continue;
+        candidates[count++] = (Ranked){excess / seen.norm, g};
+        if (count == 3 * reserve) {
+            count = rank_highest(count, candidates, reserve);
+            least = candidates[0].score;
+            for (Index i = 1; i < count; i++)
+                least = lesser(candidates[i].score, least);
+        }
     }
-    Index least = index_max(LEAST_RESERVE * blocks / n, blocks / COLUMNS_A_RESERVE);
-    for (Index i = rank_highest(count, others,
-                                index_max(index_max(least, LEAST_BLOCKS), support + support / 2));
-         i-- > 0;) {
-        s->is_working[others[i].index] = true;
-        violators += others[i].score > 0;
+    for (Index i = rank_highest(count, candidates, reserve); i-- > 0;) {
+        s->is_working[candidates[i].index] = true;
+        violators += candidates[i].score > 0;
     }
     s->foreseen = support + violators / 2;
     s->working.count = 0;

@@ -102,11 +102,12 @@ static LassoSums evaluate_point(const Lasso *lasso, double condition, LassoPoint
             free_columns++;
         }
     }
-    double rounding = SUM_ROUNDING * vector_norm(rows, p.y) + lasso->rounding * magnitude;
+    double length = vector_norm(rows, p.y);
+    double rounding = SUM_ROUNDING * length + lasso->rounding * magnitude;
     p.doubt = rounding + condition * (sqrt(imbalance) + sqrt((double)free_columns) * rounding);
     LassoSums sums = sum_blocks(lasso, (Subset){lasso->blocks.count, NULL}, &p);
     sums.magnitude = magnitude;
-    sums.error = p.doubt * (2 * magnitude + vector_norm(rows, p.y) + p.doubt);
+    sums.error = p.doubt * (2 * magnitude + length + p.doubt);
     sums.is_feasible = is_feasible;
     return sums;
 }
@@ -133,8 +134,8 @@ static double natural_objective(void *at_zero) {
     return *(const double *)at_zero;
 }
 
-Certificate lasso_certify(const Lasso *lasso, const LassoSums *sums, double unit,
-                          const Settings *settings) {
+Certificate lasso_certify(const Lasso *lasso, const LassoSums *sums, const Settings *settings) {
+    double unit = lasso->unit;
     double data = vector_norm(lasso->a.shape.rows, lasso->b), at_zero = unit * data * data / 2;
     NaturalSizes sizes = {&at_zero, natural_term, natural_objective};
     double objective = unit * lasso_objective(sums);

@@ -50,8 +50,7 @@ void lasso_evaluate(const Lasso *lasso, double condition, LassoBatch *batch);
 LassoSums lasso_estimate(const Lasso *lasso, Subset blocks, double penalty, const double *x,
                          const double *y, const double *gradient);
 
-/* What the judge makes of the sums, for an objective that is `unit` times the lasso's. */
-Certificate lasso_certify(const Lasso *lasso, const LassoSums *sums, double unit,
-                          const Settings *settings);
+/* What the judge makes of the sums, in the units of the form. */
+Certificate lasso_certify(const Lasso *lasso, const LassoSums *sums, const Settings *settings);
 
 #endif
