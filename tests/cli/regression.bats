@@ -20,6 +20,10 @@ numpy_agrees() {
     numpy_agrees row_weights
 }
 
+@test "row weights do not round the columns that the proof sees" {
+    numpy_agrees weighted_near_copies
+}
+
 @test "each column of a matrix b is solved and proved on its own" {
     numpy_agrees responses
 }

@@ -57,6 +57,15 @@ def forged_column():
         assert_rejected(found)
 
 
+def cancelling_columns():
+    """verify accepts an honest path on time stamps, whose residuals cancel."""
+    for _ in range(5):
+        stamps = 1.7e9 + np.sort(RANDOM.integers(0, 500, 12))
+        a = np.c_[stamps, stamps + RANDOM.integers(0, 10, 12), normal(12, 2)]
+        b = 1e4 + 0.3 * (a[:, 1] - a[:, 0]) + 0.1 * normal(12)
+        solve({"weights": [0, 1, 0, 0], "path": {"count": 5}}, A=a, b=b)
+
+
 def refit():
     for is_complex, store in ((False, np.asarray), (False, scipy.sparse.csc_matrix), (True, np.asarray)):
         a, weights = normal(40, 60, is_complex=is_complex), RANDOM.uniform(0.5, 2, 40)
@@ -87,6 +96,19 @@ def row_weights():
         assert_allclose(weighted["objective"], repeated["objective"], rtol=1e-6)
         for name in {"x", "column_scales", "cv_folds", "x_refit"} & set(wanted):
             assert_allclose(found[name], wanted[name], atol=1e-3, err_msg=f"{name} of {fit}")
+
+
+def weighted_near_copies():
+    """Rounding sqrt(w) A would lose the small whole numbers by which the columns differ."""
+    tame, weights = RANDOM.integers(0, (1000, 2), (30, 2)), RANDOM.integers(2, 8, 30)
+    first = 4e15 + tame[:, 0]
+    b, roots = tame[:, 1] + 0.1 * normal(30), np.sqrt(weights)
+    least = np.linalg.lstsq(roots[:, None] * np.c_[first / 4e15, tame[:, 1]], roots * b, rcond=None)[1][0] / 2
+    scipy.io.savemat("data.mat", {"A": np.c_[first, first + tame[:, 1]], "b": b, "row_weights": weights})
+    with open("p.json", "w") as file:
+        json.dump({"type": "bp", "penalty": 0} | dict.fromkeys(("A", "b", "row_weights"), "data.mat"), file)
+    run = subprocess.run(["falc", "solve", "p.json", "--max-iter", "300"], capture_output=True, check=False)
+    assert (json.loads(run.stdout)["dual_bound"] or 0) <= least * (1 + 1e-7)
 
 
 def responses():

@@ -14,6 +14,8 @@ static const double AGREEMENT = 1e-8;
  * share of `tol`, and a solve that looks for such multipliers aims well within that. */
 static const double GAP_LEEWAY = 0.25, SOLVE_TOL_SHARE = 0.1;
 
+static const double OBJECTIVE_LEEWAY = 0.01; /* of `tol` */
+
 static bool is_near(double a, double b) {
     return fabs(a - b) <= AGREEMENT * fmax(fabs(a), fabs(b));
 }
@@ -42,11 +44,13 @@ static bool is_finished(const PenaltyPath *path, double tol) {
     return path->table[PATH_PENALTY][path_choice(path)] == path->chosen;
 }
 
-/* An objective that is all but 0 is judged beside that of the first row. */
+/* Where residuals cancel, the proof sums them only as precisely as `tol` needs. And an objective
+ * that is all but 0 is judged beside that of the first row. */
 static bool matches_row(const PenaltyPath *path, Index row, const Point *point,
-                        const Certificate *found) {
+                        const Certificate *found, double tol) {
     const double *objectives = path->table[PATH_OBJECTIVE];
-    return fabs(found->objective - objectives[row]) <= AGREEMENT * objectives[0] &&
+    double allowed = fmax(OBJECTIVE_LEEWAY * tol * objectives[row], AGREEMENT * objectives[0]);
+    return fabs(found->objective - objectives[row]) <= allowed &&
            (double)path_size_of(path, point) == path->table[PATH_SIZE][row];
 }
 
@@ -84,7 +88,8 @@ static bool prove_column(const PenaltyPath *path, const Settings *settings, Inde
     if (!path_point(path, row, arena, &point) || !add_gradients(model, arena, &point) ||
         !engine_verify(model, settings, &point, arena, &found))
         return false;
-    *proved = matches_row(path, row, &point, &found) && found.infeasibility <= settings->feas_tol;
+    *proved = matches_row(path, row, &point, &found, settings->tol) &&
+              found.infeasibility <= settings->feas_tol;
     if (!*proved || found.gap <= allowed || isnan(stated))
         return true;
     Settings finer = settings_default();
@@ -120,7 +125,7 @@ static bool check_choice(const PenaltyPath *path, const Settings *settings, cons
     if (!engine_verify(&path->whole.model, settings, point, arena, &found) ||
         !path_point(path, row, arena, &recorded))
         return false;
-    if (!matches_row(path, row, point, &found))
+    if (!matches_row(path, row, point, &found, settings->tol))
         *verdict = PATH_TABLE_DIFFERS;
     for (Index j = 0; j < path->history_count; j++)
         if (!(compare_matrices(&recorded.variables[j].dense, &point->variables[j].dense) <=

@@ -128,23 +128,36 @@ static FoldData *create_fold_data(const Regression *regression, const Folds *fol
     return arena->exhausted ? NULL : data;
 }
 
-static bool add_training_residual(const PenaltyPath *path, Index fold, const double *all_b,
-                                  Model *model, Arena *arena) {
+/* A column of them. NULL on failure. */
+static const Matrix *pick_entries(const Matrix *all, OperatorArgs kept, Arena *arena) {
+    Matrix *picked = ARENA_NEW(arena, Matrix, 1);
+    const double *values = matrix_entries(all, shape_size(all->shape), arena);
+    if (!picked || !values ||
+        !matrix_create(shape_resized(all->shape, kept.count, 1), arena, picked))
+        return NULL;
+    for (Index k = 0; k < kept.count; k++)
+        entry_copy(shape_parts(all->shape), values, kept.positions[k], picked->values, k);
+    return picked;
+}
+
+/* The rows are selected first and then weighted, as the lasso's method expects. */
+static bool add_training_residual(const PenaltyPath *path, Index fold, Model *model, Arena *arena) {
+    const Regression *regression = path->data;
     const Folds *folds = &path->folds;
-    Index count = folds->samples - folds->sizes[fold];
-    Index *rows = ARENA_NEW(arena, Index, count);
-    Matrix *b = ARENA_NEW(arena, Matrix, 1);
-    Term term = path->whole.model.terms[path->residual_term];
-    if (!rows || !b || !matrix_create(shape_resized(term.of->shape, count, 1), arena, b))
+    const Matrix *factors = regression->rows.factors;
+    Index *rows = ARENA_NEW(arena, Index, folds->samples - folds->sizes[fold]);
+    OperatorArgs kept = {.positions = rows};
+    if (!rows)
         return false;
-    for (Index i = 0, k = 0; i < folds->samples; i++)
-        if (folds->of_sample[i] != fold) {
-            rows[k] = i;
-            entry_copy(shape_parts(b->shape), all_b, i, b->values, k++);
-        }
-    term.of =
-        expr_apply(&OP_SELECT, (OperatorArgs){.positions = rows, .count = count}, term.of, arena);
-    term.minus = b;
+    for (Index i = 0; i < folds->samples; i++)
+        if (folds->of_sample[i] != fold)
+            rows[kept.count++] = i;
+    Term term = {regression->fit, expr_apply(&OP_SELECT, kept, regression->predicted, arena),
+                 pick_entries(regression->rows.b, kept, arena)};
+    if (!term.minus || (factors && !(factors = pick_entries(factors, kept, arena))))
+        return false;
+    if (factors)
+        term.of = expr_apply(&OP_SCALE, (OperatorArgs){.matrix = factors}, term.of, arena);
     return model_add_term(model, term, arena);
 }
 
@@ -164,7 +177,7 @@ static bool train(PenaltyPath *path, Index fold, Arena *arena) {
                          .variable_count = regression->model.variable_count};
     return regression_add_objective(regression, scales, folds_training_share(&path->folds, fold),
                                     &fit->model, arena) &&
-           add_training_residual(path, fold, data->b, &fit->model, arena);
+           add_training_residual(path, fold, &fit->model, arena);
 }
 
 static double score(const PenaltyPath *path, Index fold) {

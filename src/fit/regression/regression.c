@@ -2,6 +2,7 @@
 
 #include "fit/regression/deviations.h"
 #include "linalg/entry.h"
+#include "linalg/vector.h"
 
 #include <math.h>
 
@@ -19,46 +20,47 @@ static const Matrix *scale_rows(const Matrix *matrix, Index rows, const double *
     return scaled;
 }
 
-/* A matrix is copied, which keeps it a plain product for the methods that need one. */
-static const Expr *weighted_product(const Regression *regression, const Matrix *factors,
-                                    Arena *arena) {
-    const Matrix *a = regression->a;
-    if (!a)
-        return regression->row_weights ? expr_apply(&OP_SCALE, (OperatorArgs){.matrix = factors},
-                                                    regression->measured, arena)
-                                       : regression->measured;
-    if (regression->row_weights && !(a = scale_rows(a, a->shape.rows, factors->values, arena)))
+/* A x + intercept, in the field of b. */
+static const Expr *predict(const Regression *regression, Arena *arena) {
+    const Expr *product =
+        regression->a
+            ? expr_apply(&OP_MATRIX, (OperatorArgs){.matrix = regression->a}, regression->x, arena)
+            : regression->measured;
+    if (regression->b->shape.is_complex)
+        product = expr_complex(product, arena);
+    if (!product || !regression->has_intercept)
+        return product;
+    Shape shape = product->shape;
+    Matrix *ones = ARENA_NEW(arena, Matrix, 1);
+    if (!ones || !matrix_create((Shape){shape_size(shape), 1}, arena, ones))
         return NULL;
-    return expr_apply(&OP_MATRIX, (OperatorArgs){.matrix = a}, regression->x, arena);
+    vector_fill(ones->count, 1, ones->values);
+    const Expr *level =
+        expr_apply(&OP_MATRIX, (OperatorArgs){.matrix = ones}, regression->intercept, arena);
+    if (shape.cols > 1)
+        level = expr_apply(&OP_RESHAPE, (OperatorArgs){.shape = shape}, level, arena);
+    return expr_sum((const Expr *[]){product, level}, 2, arena);
 }
 
-/* Each row's factor is its weight to that power. */
+/* Each row's factor is its weight to that power. It stays an operator of its own: rounding its
+ * products with A would pose another problem, where columns are nearly dependent. */
 static bool weigh_rows(const Regression *regression, double power, Arena *arena,
                        WeightedRows *rows) {
-    Index count = regression_row_count(regression);
-    Shape shape = regression->a ? (Shape){count, 1} : regression->measured->shape;
-    Matrix *factors = ARENA_NEW(arena, Matrix, 2);
-    if (!factors || !matrix_create((Shape){shape.rows, shape.cols}, arena, factors))
-        return false;
-    for (Index i = 0; i < count; i++)
-        factors->values[i] = regression->row_weights ? pow(regression->row_weights[i], power) : 1;
-    const Expr *fitted = weighted_product(regression, factors, arena);
-    if (regression->b->shape.is_complex)
-        fitted = expr_complex(fitted, arena);
-    if (regression->intercept) {
-        Matrix *column = &factors[1];
-        *column = matrix_view((Shape){count, 1}, factors->values);
-        const Expr *level =
-            expr_apply(&OP_MATRIX, (OperatorArgs){.matrix = column}, regression->intercept, arena);
-        if (shape.cols > 1)
-            level = expr_apply(&OP_RESHAPE, (OperatorArgs){.shape = shape}, level, arena);
-        fitted = expr_sum((const Expr *[]){fitted, level}, 2, arena);
+    const Expr *predicted = regression->predicted;
+    *rows = (WeightedRows){predicted, regression->b};
+    if (regression->row_weights && power != 0) {
+        Matrix *factors = ARENA_NEW(arena, Matrix, 1);
+        if (!factors ||
+            !matrix_create((Shape){predicted->shape.rows, predicted->shape.cols}, arena, factors))
+            return false;
+        for (Index i = 0; i < factors->count; i++)
+            factors->values[i] = pow(regression->row_weights[i], power);
+        *rows = (WeightedRows){
+            expr_apply(&OP_SCALE, (OperatorArgs){.matrix = factors}, predicted, arena),
+            scale_rows(regression->b, factors->count, factors->values, arena), factors};
     }
-    *rows = (WeightedRows){fitted, regression->row_weights
-                                       ? scale_rows(regression->b, count, factors->values, arena)
-                                       : regression->b};
     return rows->fitted && rows->b &&
-           (!fitted->shape.is_complex || matrix_borrow_complex(&rows->b, arena));
+           (!predicted->shape.is_complex || matrix_borrow_complex(&rows->b, arena));
 }
 
 /* A row that is repeated w times adds to a sum of squares what sqrt(w) times the row does, and to
@@ -135,7 +137,7 @@ bool regression_build(Regression *regression, Model model, Arena *arena) {
     if (regression->has_intercept)
         regression->intercept = model_add_variable(&regression->model, "intercept",
                                                    shape_square(regression->x->shape, 1), arena);
-    if (arena->exhausted ||
+    if (arena->exhausted || !(regression->predicted = predict(regression, arena)) ||
         !weigh_rows(regression, power_of_weights(&regression->fit), arena, &regression->rows) ||
         (regression->is_standardized && !standardize(regression, arena)))
         return false;

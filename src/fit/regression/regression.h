@@ -12,6 +12,7 @@
 typedef struct {
     const Expr *fitted;
     const Matrix *b;
+    const Matrix *factors; /* NULL if they are all 1 */
 } WeightedRows;
 
 /* The caller sets the fields up to `is_nonnegative`, and regression_build the rest. */
@@ -29,7 +30,7 @@ typedef struct {
     double penalty, ridge;
     bool has_intercept, is_standardized, is_nonnegative;
 
-    const Expr *intercept;
+    const Expr *intercept, *predicted; /* the second is A x + intercept */
     WeightedRows rows;
     const Matrix *scales; /* the weights, times the deviations; NULL without either */
     Matrix deviations;    /* of the columns of A, if it is standardised */

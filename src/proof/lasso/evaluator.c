@@ -82,9 +82,10 @@ LassoSums lasso_estimate(const Lasso *lasso, Subset blocks, double penalty, cons
     return sum_blocks(lasso, blocks, &p);
 }
 
-/* The rounding of G is at most `rounding` |a_j|. On the free columns, at unit length, the imbalance
- * is what was found plus that; the least change of y that cancels it is `condition` times as
- * large. A free entry that is nonnegative may have any G_j above 0. */
+/* The rounding of G is at most `rounding` |a_j|, with that of a copy of A whose rows are weighted.
+ * On the free columns, at unit length, the imbalance is what was found plus that; the least change
+ * of y that cancels it is `condition` times as large. A free entry that is nonnegative may have any
+ * G_j above 0. */
 static LassoSums evaluate_point(const Lasso *lasso, double condition, LassoPoint p) {
     Index rows = lasso->a.shape.rows, free_columns = 0;
     double magnitude = vector_norm(rows, lasso->b), imbalance = 0;
@@ -103,7 +104,7 @@ static LassoSums evaluate_point(const Lasso *lasso, double condition, LassoPoint
         }
     }
     double length = vector_norm(rows, p.y);
-    double rounding = SUM_ROUNDING * length + lasso->rounding * magnitude;
+    double rounding = (SUM_ROUNDING + DBL_EPSILON) * length + lasso->rounding * magnitude;
     p.doubt = rounding + condition * (sqrt(imbalance) + sqrt((double)free_columns) * rounding);
     LassoSums sums = sum_blocks(lasso, (Subset){lasso->blocks.count, NULL}, &p);
     sums.magnitude = magnitude;
