@@ -136,13 +136,17 @@ static bool is_active(Parabola p, double margin) {
     return p.bend > 0 && p.bend - p.slope > margin * p.norm;
 }
 
-/* An inactive component keeps a share of the objective that the line search can still feel. */
+/* An inactive component keeps a share of the objective that the line search can still feel. Where
+ * the clamp has corners the parabola holds only nearby, so y may change by a tenth at most. */
 static double best_scale(const Descent *d, Parabola p, double margin) {
-    static const double LEAST_SCALE = 0.5, FELT = 0.003;
-    double scale = is_active(p, margin) ? 1 - p.slope / p.bend
-                   : p.norm > 0         ? FELT * d->square / p.norm
-                                        : 1;
-    return fmax(scale, LEAST_SCALE);
+    static const double LEAST_SCALE = 0.5, FELT = 0.003, TRUSTED = 0.1;
+    const SampledFit *fit = &d->fit;
+    if (!(p.bend > 0))
+        return 1;
+    double scale = is_active(p, margin) ? 1 - p.slope / p.bend : FELT * d->square / p.norm;
+    double reach =
+        TRUSTED * fit->sloped_share * sqrt(fit->y_square / (sampled_fit_curvature(fit) * p.bend));
+    return fmax(fit->sloped_share < 1 ? clamp(scale, 1 - reach, 1 + reach) : scale, LEAST_SCALE);
 }
 
 /* Component k becomes scales[k] times component order[k]. */
