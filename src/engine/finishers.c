@@ -10,7 +10,7 @@ static const Method *const FINISHERS[] = {&FINISHER_HOMOGENEOUS, &FINISHER_SUPPO
  * it will: the more digits are asked, the less likely the steps are to end first. */
 static const double COST_SHARE = 0.7, USUAL_DIGITS = 4;
 /* The wait is so many times longer once the steps are close to a proof. */
-static const double NEARLY_PROVED_DELAY = 2;
+static const double NEARLY_PROVED_DELAY = 1.5;
 /* The cost of the steps' set-up, in steps: norms, scales and fresh memory. */
 static const double SETUP_STEPS = 20;
 /* Each step after MANY_STEPS counts as at least this cost, so that a small problem is not left to

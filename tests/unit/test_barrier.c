@@ -247,6 +247,21 @@ static void a_polyhedral_ball_is_factorised_by_its_shorter_side(void **state) {
     check_ball(*state, (Shape){50, 12}, BALL(FN_LINF, 0.5), 12);
 }
 
+/* They are found by products. */
+static void so_are_a_few_rows_of_a_transform(void **state) {
+    Fixture *f = *state;
+    enum { LENGTH = 210 };
+    static const Index rows[] = {0, 3, 17, 40, 99};
+    Model model = {0};
+    const Expr *x = test_variable(f, &model, LENGTH, 1);
+    const Expr *some =
+        expr_apply(&OP_SELECT, (OperatorArgs){.positions = rows, .count = COUNT_OF(rows)},
+                   expr_apply(&OP_DCT, (OperatorArgs){0}, x, &f->arena), &f->arena);
+    test_term(f, &model, (FunctionSpec){.kind = &FN_L1, .weight = 1}, x, NULL);
+    test_term(f, &model, BALL(FN_LINF, 0.1), some, test_matrix(f, COUNT_OF(rows), 1));
+    check_against_falc(f, &model, COUNT_OF(rows));
+}
+
 static void cones_on_the_variables_leave_only_the_equalities(void **state) {
     Fixture *f = *state;
     enum { SIDE = 7, ROWS = 5 };
@@ -351,6 +366,7 @@ int main(void) {
         FIXTURE_TEST(a_median_lasso_ends_in_exact_zeros),
         FIXTURE_TEST(a_wide_fit_in_a_ball_is_factorised_by_its_rows),
         FIXTURE_TEST(a_polyhedral_ball_is_factorised_by_its_shorter_side),
+        FIXTURE_TEST(so_are_a_few_rows_of_a_transform),
         BOTH_FIELDS_TEST(cones_on_the_variables_leave_only_the_equalities),
         FIXTURE_TEST(an_extreme_quantile_leaves_its_share_above),
         FIXTURE_TEST(a_support_vector_machine_in_wild_units_has_a_bound),

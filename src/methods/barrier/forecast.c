@@ -2,7 +2,6 @@
 
 #include "linalg/vector.h"
 #include "methods/lower/lowering.h"
-#include "model/sparse_map.h"
 #include "prox/conic_norms.h"
 
 static const double TYPICAL_STEPS = 15;
@@ -98,7 +97,7 @@ static double entries_of(const Atom *a) {
 }
 
 static void add_atom(AtomSums *t, const Form *form, const Atom *a, ConicCounts count) {
-    SparseSize map = sparse_map_size(a->term->of);
+    SparseSize map = atom_rows_size(a);
     if (atom_makes_symmetric(a)) {
         count.rows = count.uses = a->size / 2;
         t->variables -= (double)count.rows;

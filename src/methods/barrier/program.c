@@ -3,7 +3,6 @@
 #include "linalg/accumulator.h"
 #include "linalg/vector.h"
 #include "methods/lower/lowering.h"
-#include "model/sparse_map.h"
 #include "prox/conic_norms.h"
 
 static const ConeKind *const CONE_KINDS[] = {[CONE_ORTHANT] = &ORTHANT_CONE,
@@ -14,6 +13,10 @@ static const ConeKind *const CONE_KINDS[] = {[CONE_ORTHANT] = &ORTHANT_CONE,
 /* Beside an atom's largest offset: what a row without entries may miss, as two sides of a symmetric
  * matrix do. */
 static const double OFFSET_NOISE = 1e-13;
+
+/* Multiplications of a product, in the time that an entry of a sparse matrix takes to make. */
+static const double PRODUCT_SPEED = 30;
+static const double PRODUCT_NOISE = 1e-14; /* of the largest entry */
 
 /* Rows count as dense if they reach at most so many times the variables of one together. */
 static const double DENSE_REACH = 4;
@@ -151,12 +154,60 @@ static bool add_cone(ProgramBuilder *builder, const ConicForm *form, ConeBlock o
     return cone->is_direct || share_pattern(builder, own.rows);
 }
 
+/* Dense rows may be cheaper by a product with K^T each, as a few rows of a transform are. */
+static bool is_cheaper_by_products(const Atom *atom, SparseSize *size) {
+    double rows = (double)atom->size, entries = rows * size->reach;
+    double work = rows * expr_cost(atom->term->of) / PRODUCT_SPEED + entries;
+    if (size->width < size->reach || work >= size->work)
+        return false;
+    *size = (SparseSize){size->width, size->reach, .largest = entries, .work = work};
+    return true;
+}
+
+SparseSize atom_rows_size(const Atom *atom) {
+    SparseSize size = sparse_map_size(atom->term->of);
+    is_cheaper_by_products(atom, &size);
+    return size;
+}
+
+/* What the products leave of a 0 is cleared, since a row of nothing else would be scaled up. */
+static bool rows_by_products(const Form *form, const Atom *atom, Arena *arena, Sparse *rows) {
+    Packed x;
+    Assembly k;
+    double *unit = arena_doubles(arena, atom->size);
+    if (!unit || !packed_create(form, arena, &x) || !assembly_create(atom->size, 0, arena, &k))
+        return false;
+    for (Index i = 0; i < atom->size; i++) {
+        if (!assembly_reserve(&k, x.size, arena))
+            return false;
+        unit[i] = 1;
+        linear_map_add_adjoint(atom->map, unit, x.of);
+        unit[i] = 0;
+        for (Index j = 0; j < x.size; x.all[j++] = 0)
+            if (x.all[j] != 0)
+                assembly_append(&k, j, x.all[j]);
+        assembly_end_column(&k);
+    }
+    double noise = PRODUCT_NOISE * vector_abs_max(k.count, k.values);
+    for (Index e = 0; e < k.count; e++)
+        k.values[e] = fabs(k.values[e]) > noise ? k.values[e] : 0;
+    *rows = assembly_view(&k, x.size);
+    return true;
+}
+
+static bool find_rows(const Form *form, const Atom *atom, Arena *arena, Sparse *rows) {
+    SparseSize size = sparse_map_size(atom->term->of);
+    return is_cheaper_by_products(atom, &size)
+               ? rows_by_products(form, atom, arena, rows)
+               : sparse_map_create(form, atom->term->of, arena, rows);
+}
+
 static bool add_term(ProgramBuilder *builder, const Atom *atom, ProgramTerm *term) {
     const ConicForm *form = &term->form;
     Arena scratch = arena_create(builder->arena->error);
     AtomRows of = {.offset = atom->offset, .is_symmetric = atom_makes_symmetric(atom)};
     of.noise = of.offset ? OFFSET_NOISE * vector_abs_max(atom->size, of.offset) : 0;
-    bool added = sparse_map_create(builder->program->form, atom->term->of, &scratch, &of.rows);
+    bool added = find_rows(builder->program->form, atom, &scratch, &of.rows);
     term->first_row = builder->k.cols;
     const ConeBlock *cone = form->cones, *end = cone + form->count.cones;
     for (Index row = 0; added && row < form->count.rows; row++) {

@@ -10,7 +10,7 @@
 #define FALC_METHODS_BARRIER_PROGRAM_H
 
 #include "methods/barrier/cone.h"
-#include "model/form.h"
+#include "model/sparse_map.h"
 
 /* The rows of an atom; none if it is left out. */
 typedef struct {
@@ -39,6 +39,9 @@ typedef struct {
     /* What 1 stands for in the model, in x, in y and in the objective. */
     double *x_units, *y_units, objective_unit;
 } Program;
+
+/* Of making its rows of K, in the cheaper way. */
+SparseSize atom_rows_size(const Atom *atom);
 
 /* Which of its conic forms makes for the cheapest factors. */
 ConicStyle atom_conic_style(const Form *form, const Atom *atom);
