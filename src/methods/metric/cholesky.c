@@ -5,7 +5,7 @@
 #include "methods/lower/plan.h"
 #include "model/units.h"
 
-enum { MOST_UNKNOWNS = 4000 };
+enum { MOST_UNKNOWNS = 4000, MOST_ENTRIES = 40000000 };
 /* Added to the diagonal to keep a singular K^T W K factorable: a share of each entry, and if that
  * fails, as it does on columns that are only rounding errors, of the largest. */
 static const double RIDGE = 1e-11;
@@ -32,15 +32,43 @@ static double doubles(const Census *c) {
     return (double)c->primal_size * (double)c->primal_size;
 }
 
+/* The upper triangle of K^T W K, from W^(1/2) K as a matrix. False where that would be slower than
+ * a product with K and K^T for each column, or too large. */
+static bool gram_of_columns(const Plan *plan, double *gram) {
+    Shape k = {plan->dual_size, plan->primal_size};
+    double entries = (double)k.rows * (double)k.cols;
+    if (entries > fmin(MOST_ENTRIES, plan->census.step_cost))
+        return false;
+    Arena scratch = arena_create(&(Error){0});
+    double *columns = arena_doubles(&scratch, shape_size(k)),
+           *unit = arena_doubles(&scratch, k.cols);
+    bool has_room = columns && unit;
+    for (Index j = 0; has_room && j < k.cols; j++) {
+        double *column = columns + j * k.rows;
+        unit[j] = 1;
+        plan_apply(plan, unit, column);
+        unit[j] = 0;
+        for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
+            vector_scale(b->size, sqrt(b->weight), column + b->start, column + b->start);
+    }
+    if (has_room)
+        blas_gram(TRANSPOSED, k, columns, gram);
+    arena_free(&scratch);
+    return has_room;
+}
+
 /* Returns the largest entry of the diagonal. */
 static double fill_gram(const Plan *plan, double shift, double *z, double *gram) {
     Index n = plan->primal_size;
     double largest = 0;
+    bool is_formed = gram_of_columns(plan, gram);
     for (Index j = 0; j < n; j++) {
         double *column = gram + j * n;
-        vector_fill(n, 0, column);
-        column[j] = 1;
-        metric_apply_gram(plan, column, z, column);
+        if (!is_formed) {
+            vector_fill(n, 0, column);
+            column[j] = 1;
+            metric_apply_gram(plan, column, z, column);
+        }
         largest = fmax(largest, column[j]);
         column[j] = column[j] > 0 ? column[j] * (1 + RIDGE) + shift : 1;
     }
