@@ -55,7 +55,7 @@ double lasso_path_storage(const Model *model, Index count, Index folds, Arena *a
     return answers + (folds > 0 ? path.entries : 0) + (has_factor ? support * support : 0);
 }
 
-/* The Gram matrices cannot be left half done, so they must leave as much time again. */
+/* The Gram matrices are formed in one piece, and only if that takes under half of the time. */
 bool lasso_path_prepare(const Model *model, const Settings *settings, Arena *arena,
                         LassoPath *path) {
     if (!read_whole(model, arena, path))
@@ -74,7 +74,7 @@ bool lasso_path_prepare(const Model *model, const Settings *settings, Arena *are
 
 /* One run of the loop. */
 typedef struct {
-    PathTask task; /* first, since the solver knows only that */
+    PathTask task; /* first, so that task.path leads back here */
     LassoStretch *stretch;
     double condition;       /* of the free columns */
     bool writes_objectives; /* a fold's are not kept */

@@ -11,12 +11,13 @@ enum {
     MOST_DIAGONALISED = 128, /* entries of a block */
     POWER_STEPS = 8,
     SWEEPS_A_STEP = 10,
+    SWEEPS_A_RADIAL_SOLVE = 3, /* at most */
     MAX_NEWTON_STEPS = 50,
 };
 static const double LEAST_CURVATURE = 1e-14; /* of what a block's columns have before projection */
 static const double LEFT_BY_SWEEP = 0.3;     /* of the squared gradients that it meets, roughly */
-/* A block at 0 with this share of the threshold for its correlation may leave 0 at any time. One
- * with less is left alone until the penalty has gone half way, in ratio, to making it so. */
+/* A block at 0 whose correlation c is at least this share of the penalty p is visited by each
+ * sweep. Any other is skipped until the penalty has fallen to sqrt(p c / NEAR_THRESHOLD). */
 static const double NEAR_THRESHOLD = 0.93;
 
 /* A block's Hessian in z = weight x is V diag(values) V^T. For a block that is large, or has signs,
@@ -263,7 +264,7 @@ void block_descent_next_penalty(BlockDescent *d, Subset working) {
     recent_moves_next_penalty(&d->recent, working);
 }
 
-/* These two go round a change of the estimate that has its `step`, and make it a recent move. */
+/* A change of the estimate between these two, which sets recent.step, becomes a recent move. */
 
 static void begin_move(BlockDescent *d, const Estimate *e, Subset working) {
     recent_moves_next_sweep(&d->recent, working);
@@ -305,10 +306,10 @@ static void fit_free_entries(const BlockDescent *d, Estimate *e, Subset working)
     }
 }
 
-/* A sweep, and then the radial solve if the gap that it would leave is within the aim. Returns the
- * gap, or NAN. */
+/* A sweep, and then the radial solve if that `is_due`, or would leave a gap within the aim. Returns
+ * an estimate of the gap, or NAN. */
 static double take_step(BlockDescent *d, Estimate *e, Subset working, double aim, bool visits_all,
-                        bool is_slow) {
+                        bool is_due) {
     SweepTally tally;
     recent_moves_minimise(&d->recent, e, working);
     if (!sweep(d, e, working, visits_all, &tally))
@@ -320,7 +321,7 @@ static double take_step(BlockDescent *d, Estimate *e, Subset working, double aim
     LassoSums after = {fit, tally.norms, tally.ridge,
                        LEFT_BY_SWEEP * tally.across / 2 * tally.norms};
     double gap = lasso_gap_to_close(&now), left = lasso_gap_to_close(&after);
-    if (gap <= aim || !(left <= aim || is_slow) || !radial_is_affordable(&d->radial, d->lasso))
+    if (gap <= aim || !(left <= aim || is_due) || !radial_is_affordable(&d->radial, d->lasso))
         return gap;
     begin_move(d, e, working);
     gap = radial_solve(&d->radial, &d->projection, e, fmax(aim, left / 10), d->recent.step);
@@ -333,7 +334,8 @@ double block_descent_advance(BlockDescent *d, Estimate *e, Subset working, doubl
     double gap = INFINITY;
     projection_apply(&d->projection, e->residual);
     for (Index k = 0; k < SWEEPS_A_STEP && gap > aim; k++)
-        gap = take_step(d, e, working, aim, visits_all && k == 0, k % 3 == 2);
+        gap = take_step(d, e, working, aim, visits_all && k == 0,
+                        (k + 1) % SWEEPS_A_RADIAL_SOLVE == 0);
     fit_free_entries(d, e, working);
     return gap;
 }

@@ -6,7 +6,7 @@
 #include "problem/driver.h"
 
 typedef struct {
-    Regression regression; /* first, since a path takes the state for it */
+    Regression regression; /* first, since a path's data is a pointer to the state */
     bool wants_refit;
     Coefficients refit;
     bool checks_refit; /* verify does, unless the result was stopped before its end */
