@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* Two sums of the same terms in different orders differ by this much at most. */
-#define SUM_ROUNDING 1e-9
+#define REPRODUCED 1e-9
 
 /* A bound rests on an estimate of a norm from above, and the solver's need not be ours. Figures
  * that are judged by a tolerance may therefore differ by this share of it. */
@@ -32,14 +32,14 @@ static double scale_of(const Certificate *found) {
 
 static bool compare_point(Audit *audit, const cJSON *summary, const Settings *settings) {
     const Certificate *found = &audit->certificate;
-    return compare(audit, summary, "objective", found->objective, SUM_ROUNDING * scale_of(found)) &&
+    return compare(audit, summary, "objective", found->objective, REPRODUCED * scale_of(found)) &&
            compare(audit, summary, "infeasibility", found->infeasibility,
-                   SUM_ROUNDING + LEEWAY * fmax(found->infeasibility, settings->feas_tol));
+                   REPRODUCED + LEEWAY * fmax(found->infeasibility, settings->feas_tol));
 }
 
 static bool compare_bound(Audit *audit, const cJSON *summary, const Settings *settings) {
     const Certificate *found = &audit->certificate;
-    double allowed = SUM_ROUNDING + LEEWAY * fmax(found->gap, settings->tol);
+    double allowed = REPRODUCED + LEEWAY * fmax(found->gap, settings->tol);
     return compare(audit, summary, "dual_bound", found->dual_bound, allowed * scale_of(found)) &&
            compare(audit, summary, "gap", found->gap, allowed);
 }
@@ -61,7 +61,8 @@ static bool check_ray(Audit *audit, const Problem *problem, const Point *point,
     if (!point->ray && !json_member(summary, "methods"))
         return warnings_add(&problem->details->unchecked,
                             "ray: the release that wrote this result stored none");
-    return (!point->ray || engine_verify_unbounded(&problem->model, point, arena, &proved)) &&
+    return (!point->ray ||
+            engine_verify_unbounded(&problem->model, &problem->settings, point, arena, &proved)) &&
            require(audit, proved, "no stored ray proves it");
 }
 

@@ -62,8 +62,10 @@ bool engine_verify(const Model *model, const Settings *settings, const Point *po
 /* Whether the point's duals prove that the constraints cannot be met. */
 bool engine_verify_infeasible(const Model *model, const Point *point, Arena *arena, bool *proved);
 
-/* Whether the objective falls for ever along the point's ray, while the constraints stay met. */
-bool engine_verify_unbounded(const Model *model, const Point *point, Arena *arena, bool *proved);
+/* Whether the point is feasible, and the objective falls for ever along its ray while the
+ * constraints stay met. */
+bool engine_verify_unbounded(const Model *model, const Settings *settings, const Point *point,
+                             Arena *arena, bool *proved);
 
 typedef struct {
     const char **lines; /* the lowering and the fast paths chosen, in words */

@@ -111,9 +111,12 @@ bool engine_verify_infeasible(const Model *model, const Point *point, Arena *are
     return !arena->exhausted;
 }
 
-bool engine_verify_unbounded(const Model *model, const Point *point, Arena *arena, bool *proved) {
-    Settings settings = settings_default();
-    Prover *prover = prover_create(model, &settings, 0, arena);
-    *proved = prover && status_is_proved(prove_unbounded(prover, &(Certificate){0}, point->ray));
+bool engine_verify_unbounded(const Model *model, const Settings *settings, const Point *point,
+                             Arena *arena, bool *proved) {
+    Prover *prover = prover_create(model, settings, 0, arena);
+    Certificate from;
+    if (!certify(prover, model, point, arena, &from))
+        return false;
+    *proved = status_is_proved(prove_unbounded(prover, &from, point->ray));
     return !arena->exhausted;
 }

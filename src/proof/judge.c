@@ -66,11 +66,15 @@ bool certificate_meets_tolerances(const Certificate *c, const Settings *settings
            c->gap <= settings->tol;
 }
 
+static bool meets_lines(const Certificate *c, const Settings *settings) {
+    return c->resolution.miss.share <= fmax(LINE_PROMISE, LINE_TOLS * settings->feas_tol);
+}
+
 Unresolved certificate_unresolved(const Certificate *c, const Settings *settings) {
     const Resolution *r = &c->resolution;
     if (!(r->rounding <= MOST_RESIDUAL_ROUNDING))
         return POINT_TOO_LARGE;
-    if (!(r->miss.share <= fmax(LINE_PROMISE, LINE_TOLS * settings->feas_tol)))
+    if (!meets_lines(c, settings))
         return LINE_UNRESOLVED;
     return r->gap <= fmax(TERM_PROMISE, TERM_TOLS * settings->tol) ? ALL_RESOLVED : TERM_UNRESOLVED;
 }
@@ -97,8 +101,8 @@ Status judge_unbounded(const Certificate *from, const DescentEvidence *e,
                        const Settings *settings) {
     double fall = -e->slope / e->magnitude;
     bool descends = fall > RAY_MARGIN && e->opposed * RAY_REACH <= fall;
-    return descends && from->infeasibility <= settings->feas_tol ? STATUS_UNBOUNDED
-                                                                 : STATUS_UNCERTIFIED;
+    bool is_feasible = from->infeasibility <= settings->feas_tol && meets_lines(from, settings);
+    return descends && is_feasible ? STATUS_UNBOUNDED : STATUS_UNCERTIFIED;
 }
 
 const char *status_name(Status status) {

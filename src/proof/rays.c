@@ -108,7 +108,7 @@ static const double *image_of(TermEvaluator *p, Index i, double *const *directio
 }
 
 /* Rows on which the direction must vanish: all of a square, an equality or a bounded set, and those
- * of a box that it leaves. */
+ * of a box that it leaves. So too all of a curved cone that it plainly leaves, however slowly. */
 static bool find_blocking_rows(TermEvaluator *p, const Packed *direction, Arena *arena,
                                Submatrix *rows) {
     const Form *form = p->form;
@@ -116,13 +116,17 @@ static bool find_blocking_rows(TermEvaluator *p, const Packed *direction, Arena 
     for (Index i = 0; i < form->atom_count; i++) {
         const Atom *a = &form->atoms[i];
         bool is_curved = a->traits.domain == DOMAIN_CONE && !a->traits.entrywise;
-        if (a->dropped || grows_linearly(a) || is_curved ||
+        if (a->dropped || grows_linearly(a) ||
             (!rows->weights[i] && !(rows->weights[i] = arena_doubles(arena, a->size))))
             continue;
         const double *image = image_of(p, i, direction->of);
         function_dual_overshoot(a->f, image, 0, p->duals.scratch);
+        bool leaves = is_curved && RAY_REACH * vector_distance(a->size, image, p->duals.scratch) >
+                                       vector_norm(a->size, image);
         for (Index k = 0; k < a->size; k++) {
-            bool blocks = a->traits.domain == DOMAIN_EVERYWHERE || image[k] != p->duals.scratch[k];
+            bool blocks = is_curved ? leaves
+                                    : a->traits.domain == DOMAIN_EVERYWHERE ||
+                                          image[k] != p->duals.scratch[k];
             has_new |= blocks && rows->weights[i][k] == 0;
             rows->weights[i][k] = blocks ? 1 / p->scales.gains[i] : rows->weights[i][k];
         }

@@ -16,7 +16,8 @@
 
 /* What may still be put down to rounding, beside the terms that cancel in it: by this much a
  * multiplier may lie outside a curved cone, and multipliers may fail to balance on columns that are
- * dependent, or too many to factorise. */
+ * dependent, or too many to factorise. Residuals with larger errors, beside their data, are summed
+ * in twice the precision. */
 #define PROOF_ROUNDING 1e-13
 
 /* All of that together, after the last changes, may be this much. */
@@ -109,10 +110,6 @@
  * by the largest of so many random images of it. */
 #define PROBE_LEAST_SHARE 1e-3
 #define MOST_PROBES 4
-
-/* Residuals are summed in twice the precision once their rounding errors, beside their data, reach
- * this share of the tolerances. */
-#define PLAIN_RESIDUAL_SHARE 0.01
 
 /* A point is too large to prove anything if the rounding of its entries moves a residual by this
  * share of its data. That is not measured where it is foreseen to be so many times less. */

@@ -85,7 +85,11 @@ static Solution solve_changed(Fixture *f, Fit fit, const Matrix *t, double tol) 
         test_term(f, model, fit.set, changed(f, fit.g, t, is_formed, z), fit.h);
     Settings settings = settings_at(tol);
     settings.max_iter = 600;
-    return test_solve(f, model, settings, NULL);
+    Solution s = test_solve(f, model, settings, NULL);
+    Certificate again;
+    assert_true(engine_verify(model, &settings, &s.point, &f->arena, &again));
+    assert_close(again.objective, s.certificate.objective, 1e-10);
+    return s;
 }
 
 static void an_exact_change_of_variables_never_lifts_the_bound(void **state) {
@@ -149,6 +153,12 @@ static void a_column_that_is_all_but_dependent_proves_no_false_bound(void **stat
     }
 }
 
+static FunctionSpec linear(Fixture *f, double of_x, double of_y) {
+    return (FunctionSpec){.kind = &FN_LINEAR,
+                          .weight = 1,
+                          .coefficients = test_matrix_of(f, 2, 1, (double[]){of_x, of_y})};
+}
+
 /* x - y >= 1 and x - (1 + e) y <= 0 meet at y = 1 / e, where -y is least if they are reversed. */
 static Status status_of_wedge(Fixture *f, double e, double sign) {
     Model *model = ARENA_NEW(&f->arena, Model, 1);
@@ -156,9 +166,7 @@ static Status status_of_wedge(Fixture *f, double e, double sign) {
     Matrix *a = test_matrix_of(f, 2, 2, (double[]){sign, -sign, -sign, sign * (1 + e)});
     test_term(f, model, (FunctionSpec){.kind = &SET_NONNEGATIVE}, test_times(f, a, x),
               test_matrix_of(f, 2, 1, (double[]){sign, 0}));
-    FunctionSpec slope = {.kind = &FN_LINEAR, .weight = 1};
-    slope.coefficients = test_matrix_of(f, 2, 1, (double[]){0, sign});
-    test_term(f, model, slope, x, NULL);
+    test_term(f, model, linear(f, 0, sign), x, NULL);
     Settings settings = settings_default();
     settings.max_iter = 600;
     return test_solve(f, model, settings, NULL).status;
@@ -171,6 +179,37 @@ static void a_far_optimum_is_neither_infeasible_nor_unbounded(void **state) {
     }
     assert_int_equal(status_of_wedge(*state, 0, 1), STATUS_INFEASIBLE);
     assert_int_equal(status_of_wedge(*state, 0, -1), STATUS_UNBOUNDED);
+}
+
+/* y >= 2 and y <= 1, beside x >= 1e9. The objective falls with x if the slope is negative. */
+static void a_contradiction_does_not_hide_beside_a_large_limit(void **state) {
+    Fixture *f = *state;
+    for (int slope = -1; slope <= 1; slope += 2) {
+        Model model = {0};
+        const Expr *x = test_variable(f, &model, 2, 1);
+        test_term(f, &model, (FunctionSpec){.kind = &SET_NONNEGATIVE},
+                  test_times(f, test_matrix_of(f, 3, 2, (double[]){1, 0, 0, 0, 1, -1}), x),
+                  test_matrix_of(f, 3, 1, (double[]){1e9, 2, -1}));
+        test_term(f, &model, linear(f, slope, 0), x, NULL);
+        Status status = test_solve(f, &model, settings_default(), NULL).status;
+        assert_true(status != STATUS_OPTIMAL && status != STATUS_UNBOUNDED);
+    }
+}
+
+/* |1e-11 y| <= x <= 1 */
+static void a_cone_bounds_a_variable_in_any_unit(void **state) {
+    Fixture *f = *state;
+    Model model = {0};
+    const Expr *x = test_variable(f, &model, 2, 1);
+    test_term(f, &model, (FunctionSpec){.kind = &SET_SOC},
+              test_times(f, test_matrix_of(f, 2, 2, (double[]){1, 0, 0, 1e-11}), x), NULL);
+    test_term(f, &model, (FunctionSpec){.kind = &SET_NONNEGATIVE},
+              test_times(f, test_matrix_of(f, 1, 2, (double[]){-1, 0}), x),
+              test_matrix_of(f, 1, 1, (double[]){-1}));
+    test_term(f, &model, linear(f, 0, 1), x, NULL);
+    Solution s = test_solve(f, &model, settings_default(), NULL);
+    assert_int_equal(s.status, STATUS_OPTIMAL);
+    assert_close(s.certificate.objective, -1e11, 1e-4);
 }
 
 /* Each pair of products cancels to 2^-60, far under the rounding of either. */
@@ -192,6 +231,8 @@ int main(void) {
         FIXTURE_TEST(columns_that_are_exactly_dependent_leave_a_proof),
         FIXTURE_TEST(a_column_that_is_all_but_dependent_proves_no_false_bound),
         FIXTURE_TEST(a_far_optimum_is_neither_infeasible_nor_unbounded),
+        FIXTURE_TEST(a_contradiction_does_not_hide_beside_a_large_limit),
+        FIXTURE_TEST(a_cone_bounds_a_variable_in_any_unit),
         FIXTURE_TEST(a_twofold_dot_keeps_what_cancels),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -70,7 +70,8 @@ static void unbounded_models_end_with_a_feasible_point_and_a_ray(void **state) {
         Solution s = solve(f, model, STATUS_UNBOUNDED, k);
         bool proved = false;
         assert_true(s.certificate.infeasibility <= s.settings.feas_tol);
-        assert_true(engine_verify_unbounded(model, &s.point, &f->arena, &proved) && proved);
+        assert_true(engine_verify_unbounded(model, &s.settings, &s.point, &f->arena, &proved) &&
+                    proved);
         arena_free(&f->arena);
     }
 }

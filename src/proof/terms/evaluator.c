@@ -83,7 +83,7 @@ static bool has_multipliers(const Form *form, const Point *point) {
     return form->has_linear;
 }
 
-/* It may take the bound, or a feasible point, to show that the residuals need twice the precision.
+/* It may take the bound to show that the residuals need twice the precision.
  */
 static bool evaluate(void *self, const Point *point, Evidence *e) {
     TermEvaluator *p = self;
@@ -96,7 +96,7 @@ static bool evaluate(void *self, const Point *point, Evidence *e) {
     p->magnitude = 0;
     if (has_multipliers(p->form, point) || p->winsor.any_gross)
         kind->bound(p, point, e);
-    if (!p->cancels && kind == &DENSE_POINT && e->infeasibility <= p->settings->feas_tol)
+    if (!p->cancels && kind == &DENSE_POINT)
         p->cancels = terms_residuals_cancel(p, point);
     if (p->cancels && !cancelled)
         sum_terms(p, kind, point, e);

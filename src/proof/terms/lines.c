@@ -122,8 +122,14 @@ static Miss worst_row(const Atom *a, Index i, Excess excess, const double *scale
     return worst;
 }
 
-/* A row's scale is its datum, or what it makes of a point of this one's size. Probes find that from
- * below, so they are taken only while some row looks bad. */
+/* An inequality's datum is a limit that someone chose, and large entries of x that are not in its
+ * row do not excuse a miss. */
+static bool has_limits(const Atom *a) {
+    return a->traits.domain == DOMAIN_CONE && a->offset;
+}
+
+/* A row's scale is its datum, or what it makes of a point of this one's size; for a limit, of this
+ * very point. Probes find that from below, so they are taken only while some row looks bad. */
 static bool measure_rows(TermEvaluator *p, const Point *point, Index i, Excess excess,
                          Arena *scratch, Miss *worst) {
     const Atom *a = &p->winsor.atoms[i];
@@ -142,9 +148,13 @@ static bool measure_rows(TermEvaluator *p, const Point *point, Index i, Excess e
         const double *image = probe_evenly(&probe);
         for (Index k = 0; k < count; k++) {
             double size = cabs(scalar_at(parts, image, k));
-            scales[k] = fmax(scales[k], size);
+            bool is_limit = has_limits(a) && fabs(a->offset[k]) > PROOF_ROUNDING * size;
+            scales[k] = fmax(scales[k], is_limit ? 0 : size);
             largest = fmax(largest, size);
         }
+        image = has_limits(a) ? probe_as_it_is(&probe) : NULL;
+        for (Index k = 0; image && k < count; k++)
+            scales[k] = fmax(scales[k], fabs(image[k]));
         for (Index k = 0; k < count; k++)
             scales[k] = fmax(scales[k], PROOF_ROUNDING * largest / (LINE_PROMISE * unit));
         miss = worst_row(a, i, excess, scales, unit);

@@ -104,15 +104,14 @@ static double winsorised_width(TermEvaluator *p, const PointKind *kind, const Ce
     return isnan(c->dual_bound) ? fmax(width, c->dual_residual * fabs(objective)) : width;
 }
 
-/* Whether the point is far too small for its rounding to matter, beside data that bear on it
+/* Whether the point is too small for its rounding to reach this share of data that bear on it
  * directly. That spares a probe, and the products that find the gains. */
-static bool is_modest(const TermEvaluator *p, const Point *point) {
+static bool is_modest(const TermEvaluator *p, const Point *point, double share) {
     double suggested = 0;
     for (Index i = 0; i < p->form->atom_count; i++)
         if (p->form->atoms[i].unit_rows && !p->form->atoms[i].function.kind->data_scale)
             suggested = fmax(suggested, p->data_scales[i]);
-    return RESIDUAL_ROUNDING_MARGIN * DBL_EPSILON * point_norm(p->form, point) <
-           MOST_RESIDUAL_ROUNDING * suggested;
+    return DBL_EPSILON * point_norm(p->form, point) < share * suggested;
 }
 
 /* About the norm of the rounding errors of K x. */
@@ -143,16 +142,17 @@ static bool may_cancel(const TermEvaluator *p, Index i) {
 }
 
 bool terms_residuals_cancel(TermEvaluator *p, const Point *point) {
-    double share = PLAIN_RESIDUAL_SHARE * fmin(p->settings->tol, p->settings->feas_tol);
-    for (Index i = 0, count = is_modest(p, point) ? 0 : p->form->atom_count; i < count; i++)
+    if (is_modest(p, point, PROOF_ROUNDING))
+        return false;
+    for (Index i = 0; i < p->form->atom_count; i++)
         if (may_cancel(p, i) && p->data_scales[i] > 0 &&
-            rounding_error(p, point, &p->form->atoms[i]) > share * p->data_scales[i])
+            rounding_error(p, point, &p->form->atoms[i]) > PROOF_ROUNDING * p->data_scales[i])
             return true;
     return false;
 }
 
 static bool measure_atoms(TermEvaluator *p, const Point *point, Resolution *r) {
-    bool may_round = !is_modest(p, point);
+    bool may_round = !is_modest(p, point, MOST_RESIDUAL_ROUNDING / RESIDUAL_ROUNDING_MARGIN);
     for (Index i = 0; i < p->form->atom_count; i++) {
         const Atom *a = &p->winsor.atoms[i];
         if (may_round && may_cancel(p, i))
