@@ -10,8 +10,8 @@
 
 /* In the order in which they are tried. FALC, which suits every model, comes after them all. */
 static const Method *const SPECIAL_METHODS[] = {
-    &METHOD_PANELS,   &METHOD_VARIATION, &METHOD_LASSO,  &METHOD_FOURIER,
-    &METHOD_BILINEAR, &METHOD_FACTORS,   &METHOD_HANKEL, &METHOD_HANKEL_FORMED};
+    &METHOD_PANELS,   &METHOD_VARIATION, &METHOD_LASSO,        &METHOD_FOURIER,
+    &METHOD_BILINEAR, &METHOD_HANKEL,    &METHOD_HANKEL_FORMED};
 
 static const double IMPROVED = 0.9; /* of the best shortfall, for a check to count as progress */
 static const double NEARLY = 30;    /* a shortfall from which the steps may well arrive */
@@ -232,7 +232,7 @@ static bool retire_main(Loop *l, StepOutcome outcome) {
     const Method *method = l->main.method;
     if (outcome == STALLED && !check_last_point(l))
         return false;
-    bool is_large = method->layout > LAYOUT_FACTORED;
+    bool is_large = method->layout >= LAYOUT_FACTORED;
     l->headway = SPENT;
     if (s->limits.over || method->is_last ||
         (is_large && (incumbent_holds(&s->best, task->settings) || !task_can_be_dense(task))))

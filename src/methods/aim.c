@@ -16,8 +16,7 @@ static const double TYPICAL_TOLS = 100;
 /* It keeps this far under tol, as `verify` may round differently. */
 static const double MARGIN = 0.97;
 
-/* A gap that is relative to the data's scale could hide a small optimum. */
-static double zero_shortfall(const Certificate *c) {
+double aim_zero_shortfall(const Certificate *c) {
     double width = fabs(c->objective - c->dual_bound);
     bool by_scale = 2 * c->gap * fmax(fabs(c->objective), fabs(c->dual_bound)) < width;
     return by_scale && c->resolution.negligible > 0 ? width / c->resolution.negligible : 0;
@@ -35,7 +34,7 @@ double aim_gap_shortfall(Aim aim, const Certificate *c) {
     of_term *= fmax(1, r->size / (FAINT_TERM * fabs(c->objective)));
     if (r->typical_share > 0)
         tol = fmin(tol, fmax(TYPICAL_TOLS * r->typical_share * tol, LEAST_TERM_SHARE));
-    return fmax(fmax(gap_or_residual(c) / (MARGIN * tol), zero_shortfall(c)), r->gap / of_term);
+    return fmax(fmax(gap_or_residual(c) / (MARGIN * tol), aim_zero_shortfall(c)), r->gap / of_term);
 }
 
 double aim_miss_shortfall(Aim aim, const Certificate *c) {

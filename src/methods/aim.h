@@ -10,6 +10,10 @@ typedef struct {
     bool is_modest; /* as befits steps in single precision, on a problem of great size */
 } Aim;
 
+/* A gap that is relative to the data's scale could hide a small optimum. This is objective - bound
+ * over what rounding would leave of it; or 0 for any other gap. */
+double aim_zero_shortfall(const Certificate *certificate);
+
 /* The factors by which a smaller gap, and a smaller infeasibility, would meet it. */
 double aim_gap_shortfall(Aim aim, const Certificate *certificate);
 double aim_miss_shortfall(Aim aim, const Certificate *certificate);

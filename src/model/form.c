@@ -241,3 +241,10 @@ bool packed_create(const Form *form, Arena *arena, Packed *packed) {
         packed->of[j] = packed->all + start;
     return true;
 }
+
+bool form_has_cone(const Form *form) {
+    bool found = false;
+    for (Index i = 0; i < form->atom_count; i++)
+        found |= form->atoms[i].traits.domain == DOMAIN_CONE;
+    return found;
+}

@@ -102,6 +102,9 @@ double *atom_slope(const Atom *atom, Arena *arena);
 /* In doubles. */
 Index form_largest_atom(const Form *form);
 
+/* Whether some multiplier must lie in a cone. */
+bool form_has_cone(const Form *form);
+
 /* Where a variable starts if all lie end to end; for the variable count, their whole length. */
 Index form_start_of(const Form *form, Index variable);
 

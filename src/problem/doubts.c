@@ -1,5 +1,6 @@
 #include "problem/doubts.h"
 
+#include "methods/aim.h"
 #include <math.h>
 #include <stdio.h>
 
@@ -78,6 +79,17 @@ static bool warn_of_cause(const Solution *solution, Warnings *warnings) {
                                   "constraints are nearly dependent");
 }
 
+/* A method may stop somewhat short of rounding level, and still have found a true 0. */
+static bool warn_of_hidden_optimum(const Certificate *c, Warnings *warnings) {
+    static const double SUSPECT_SHORTFALL = 100;
+    return !(aim_zero_shortfall(c) > SUSPECT_SHORTFALL) ||
+           warnings_add(warnings,
+                        "the optimum, between %.3g and %.3g, is too small beside the data to tell "
+                        "from 0, so the gap is relative to the data; if it matters, lower tol, or "
+                        "bring the units closer",
+                        fmin(c->dual_bound, c->objective), fmax(c->dual_bound, c->objective));
+}
+
 bool doubts_warn(const Model *model, const Solution *solution, Warnings *warnings) {
     const Certificate *c = &solution->certificate;
     if (solution->status != STATUS_OPTIMAL) {
@@ -86,7 +98,8 @@ bool doubts_warn(const Model *model, const Solution *solution, Warnings *warning
                 warnings_add(warnings, "tol and feas_tol are met, but %s", doubt.text)) &&
                warn_of_cause(solution, warnings) && warn_of_far_bound(solution, warnings);
     }
-    return (!c->resolution.lost_in_rounding ||
+    return warn_of_hidden_optimum(c, warnings) &&
+           (!c->resolution.lost_in_rounding ||
             warnings_add(warnings,
                          "%s is lost in the rounding errors of the others, and may not be at its "
                          "least; bring the weights closer, take a common level off the data, or "

@@ -5,7 +5,7 @@
 #include "linalg/vector.h"
 #include "proof/tolerances.h"
 
-enum { NULL_PROBES = 2, NULL_REFINEMENTS = 8 };
+enum { NULL_REFINEMENTS = 8 };
 
 const TwofoldMap *twofold_map_of(TwofoldMaps *m, Index atom) {
     Arena *arena = m->form->context->workspace.arena;
@@ -33,12 +33,11 @@ static double work_of(Shape shape) {
 
 bool column_factor_is_affordable(const Form *form, Submatrix of) {
     Shape shape = shape_of(form, of);
-    double data = 0;
+    double data = 0, least = form_has_cone(form) ? LEAST_FACTOR_WORK_WITH_CONES : LEAST_FACTOR_WORK;
     for (Index i = 0; i < form->atom_count; i++)
         data += of.weights[i] ? expr_data_entries(form->atoms[i].term->of) : 0;
     return fmax((double)shape.rows, 1) * (double)shape.cols <= MOST_FACTOR_ENTRIES &&
-           work_of(shape) <=
-               clamp(FACTOR_WORK_PER_DATUM * data, LEAST_FACTOR_WORK, MOST_FACTOR_WORK);
+           work_of(shape) <= clamp(FACTOR_WORK_PER_DATUM * data, least, MOST_FACTOR_WORK);
 }
 
 /* The submatrix while it is being factorised. */

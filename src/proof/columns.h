@@ -39,9 +39,6 @@ typedef struct {
     Packed z;        /* what the functions below return */
 } ColumnFactor;
 
-/* Columns are well conditioned up to this. It only chooses between two factorisations. */
-#define MODERATE_CONDITION 1e5
-
 /* Whether the factor would cost little beside a solve. */
 bool column_factor_is_affordable(const Form *form, Submatrix of);
 

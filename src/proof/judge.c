@@ -102,7 +102,8 @@ Status judge_unbounded(const Certificate *from, const DescentEvidence *e,
     double fall = -e->slope / e->magnitude;
     bool descends = fall > RAY_MARGIN && e->opposed * RAY_REACH <= fall;
     bool is_feasible = from->infeasibility <= settings->feas_tol && meets_lines(from, settings);
-    return descends && is_feasible ? STATUS_UNBOUNDED : STATUS_UNCERTIFIED;
+    return descends && is_feasible && isnan(from->dual_bound) ? STATUS_UNBOUNDED
+                                                              : STATUS_UNCERTIFIED;
 }
 
 const char *status_name(Status status) {

@@ -6,8 +6,9 @@
  *
  *     objective(x) >= bound = -sum_i (f_i*(y_i) + <c_i, y_i>).
  *
- * So a feasible point whose objective is within tol of a bound is within tol of the optimum. With
- * the objective left out, a bound above 0 shows that no point is feasible. */
+ * So a point whose objective is within tol of a bound is no more than that above the optimum. It
+ * can be below it only by missing a constraint, which feas_tol limits. With the objective left out,
+ * a bound above 0 shows that no point is feasible. */
 #ifndef FALC_PROOF_JUDGE_H
 #define FALC_PROOF_JUDGE_H
 

@@ -14,6 +14,9 @@
  * precision. Below it they are just subtracted from the bound. */
 #define PLAIN_ERROR_SHARE 1e-4
 
+/* An operator that is no data matrix is taken so only if it has no more entries than this. */
+#define MOST_TWOFOLD_ENTRIES 4e6
+
 /* What may still be put down to rounding, beside the terms that cancel in it: by this much a
  * multiplier may lie outside a curved cone, and multipliers may fail to balance on columns that are
  * dependent, or too many to factorise. Residuals with larger errors, beside their data, are summed
@@ -40,17 +43,25 @@
 /* Dependent columns, each scaled to unit length */
 
 /* Columns are factorised if that takes few multiplications, m n min(m, n) for m rows and n columns.
- * Near dependence comes from data, so each entry of a data matrix allows more, up to a limit. */
-#define LEAST_FACTOR_WORK 1e9
+ * Near dependence comes from data, so each entry of a data matrix allows more, up to a limit. Cones
+ * may need several factors for each proof, and allow less. */
+#define LEAST_FACTOR_WORK 1e10
+#define LEAST_FACTOR_WORK_WITH_CONES 1e9
 #define FACTOR_WORK_PER_DATUM 2e4
 #define MOST_FACTOR_WORK 1e11
 #define MOST_FACTOR_ENTRIES 5e7
+
+/* Up to this condition their Gram matrix may be factorised in their place. */
+#define MODERATE_CONDITION 1e5
 
 /* A column nearer than this to the span of the others is too near to solve with. It must then be
  * shown to lie in that span. */
 #define LEAST_PIVOT 1e-13
 
-/* It does if its distance is within this share of the entries that were rounded when they were
+/* So many random mixes of such columns are tried. */
+#define NULL_PROBES 2
+
+/* One does if its distance is within this share of the entries that were rounded when they were
  * stored. An entry is taken for exact if it is a whole number, or so many of its last bits are 0.
  */
 #define DATA_ROUNDING DBL_EPSILON

@@ -8,8 +8,6 @@
 
 #include <string.h>
 
-static const double MOST_LISTED = 4e6; /* entries of an operator that is no data matrix */
-
 /* The expression as a tree, without its identities. An operator has at most one of `dense` and
  * `sparse`. */
 struct TwofoldMap {
@@ -30,8 +28,8 @@ static bool list_operator(const Operator *op, Arena *arena, TwofoldMap *map) {
         return true;
     }
     double data = op->args.matrix ? 4 * (double)op->args.matrix->count : 0;
-    map->is_transposed =
-        (op->kind->list || op->kind->source) && operator_rows_work(op) <= fmax(MOST_LISTED, data);
+    map->is_transposed = (op->kind->list || op->kind->source) &&
+                         operator_rows_work(op) <= fmax(MOST_TWOFOLD_ENTRIES, data);
     return !map->is_transposed || operator_rows(op, arena, &map->sparse);
 }
 

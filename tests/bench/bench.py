@@ -10,6 +10,7 @@ from pathlib import Path
 
 import answer_rows
 import comparison
+import hankel_rows
 import machine
 import problem_files
 import shell_rows
@@ -20,6 +21,7 @@ from rows import ROWS, USER_FILE
 
 # The rows that make tables of their own.
 SHELL_ROWS = shell_rows.SHELL_ROWS | study_rows.STUDY_ROWS | answer_rows.ANSWER_ROWS
+SHELL_ROWS |= hankel_rows.HANKEL_ROWS
 
 
 def parse_options() -> argparse.Namespace:

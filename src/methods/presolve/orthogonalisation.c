@@ -7,6 +7,7 @@
 #include "ops/span.h"
 #include "proof/prover.h"
 #include "proof/terms/evaluator.h"
+#include "proof/tolerances.h"
 
 typedef struct {
     const ColumnFactor *factor;

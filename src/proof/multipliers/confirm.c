@@ -11,8 +11,9 @@
  *      columns gives the change D of the other multipliers that cancels e. D is lost in y's own
  *      rounding, but the bound is that of y - D.
  *
- * Only where that factor is too dear is e left to the caller, and with it whatever lies outside a
- * curved cone. */
+ * An entry that lies outside its domain, a stray, is put on the boundary and held: D leaves it
+ * alone. Only where the factor is too dear is e left to the caller, and with it whatever strays
+ * from a curved cone. */
 #include "linalg/vector.h"
 #include "proof/multipliers/duals.h"
 #include "proof/tolerances.h"
@@ -29,7 +30,7 @@ typedef struct Confirmation {
     double *absorbed; /* 1 at the columns of cases 2 and 3 */
     double *trial;    /* as large as any term */
     double doubt;     /* the error of D, in the factor's weighted norm */
-    bool holds_all;   /* on the edge: also the multipliers of norms and of curved cones */
+    bool holds_all;   /* the multipliers of norms and curved cones are held on their boundary too */
     bool cancels;     /* case 1 does not hold */
     bool has_held, moved;
 } Confirmation;
@@ -101,7 +102,8 @@ static Index column_of(const Duals *d, const Atom *a, Index k) {
     return (d->spare.of[a->chain.variable] - d->spare.all) + selection_position(a->selection, k);
 }
 
-/* Case 1 also ends once another multiplier has been changed here. */
+/* Whether an absorber needs case 2: it is a cone, case 1 has failed, or another multiplier has been
+ * changed here. */
 static bool takes_up_exactly(const Duals *d, const Confirmation *c, Index term) {
     return duals_is_absorber(d, term) &&
            (c->cancels || c->has_held || c->moved || is_cone(d, term));
@@ -227,8 +229,8 @@ static void hold_edge(Duals *d, Confirmation *c, Index term, double widening, do
     vector_combine(a->size, 1, d->y[term], -1, d->scratch, d->y[term]);
 }
 
-/* A multiplier outside a curved cone by a rounding error may owe the root of that to its entries
- * beside a vanishing diagonal. Those are held at 0. Returns whether there were new ones. */
+/* Where a diagonal entry of a curved cone's multiplier is 0, a violation s lets the entries beside
+ * it be as large as sqrt(s). So they are held at 0. Returns whether any were not held before. */
 static bool hold_face(Duals *d, Confirmation *c, Index term, double size) {
     const Atom *a = &d->form->atoms[term];
     bool is_new = false;
@@ -243,7 +245,8 @@ static bool hold_face(Duals *d, Confirmation *c, Index term, double size) {
     return is_new;
 }
 
-/* Returns whether there are any. */
+/* Records how far each multiplier lies outside its curved cone. Returns whether there is such a
+ * cone. */
 static bool measure_curved_cones(const Duals *d, const Confirmation *c) {
     bool found = false;
     for (Index i = 0; i < d->form->atom_count; i++) {

@@ -209,7 +209,7 @@ double duals_weighted_norm(const Duals *d, const double *imbalance) {
     return sqrt(square);
 }
 
-/* Nothing cancels systematically once the multipliers have random factors. */
+/* Each multiplier gets a random factor, so that the terms no longer cancel. */
 void duals_measure_cancellation(const Duals *d) {
     const Form *form = d->form;
     Random random = {0};

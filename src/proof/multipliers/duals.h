@@ -1,9 +1,9 @@
 /* Multipliers y_i for all of a model's terms, on their way to a bound (see judge.h). They must
  * balance, sum_i K_i^T y_i = 0, and each must lie in the domain of its conjugate.
  *
- * A method's multipliers do so only nearly. They are first repaired, by any means that works: a
- * fault there can lose a bound, but not falsify one. Then confirm.c checks the outcome, and says by
- * how much rounding can still matter. */
+ * A method's multipliers do so only nearly. balance.c and repair.c make them balance and enter
+ * their domains as far as double precision can. Then confirm.c accounts for what rounding has left.
+ * An implied multiplier is one that is not stored, since balancing gives it. */
 #ifndef FALC_PROOF_MULTIPLIERS_DUALS_H
 #define FALC_PROOF_MULTIPLIERS_DUALS_H
 
@@ -48,7 +48,7 @@ typedef struct {
     double condition; /* the largest of their factors', or 0 */
     Anchor anchor;
     bool is_infeasible; /* the point is, so its bound can prove nothing yet */
-    bool wants_room;    /* lying outside a curved cone by rounding has cost too much of a bound */
+    bool wants_room;    /* to be strictly inside each curved cone, as straying has cost too much */
     double outside;     /* the share by which repair left a multiplier outside a bounded domain */
     bool is_rounded;    /* the absorbers may be off by more than the rounding of a sum */
     Index allowance;    /* the steps that conjugate gradients may still take */

@@ -5,13 +5,6 @@
 
 #include <math.h>
 
-static bool has_cone(const Form *form) {
-    bool found = false;
-    for (Index i = 0; i < form->atom_count; i++)
-        found |= form->atoms[i].traits.domain == DOMAIN_CONE;
-    return found;
-}
-
 static bool prepare(TermEvaluator *p) {
     if (p->image)
         return true;
@@ -20,7 +13,8 @@ static bool prepare(TermEvaluator *p) {
     /* The objective and the bound take turns, so they can share their memory; but a winsorised
      * problem needs both at once, and so does the charge for a cone. */
     Index largest = form_largest_atom(p->form);
-    bool shares = largest <= p->duals.imbalance.size && !p->winsor.any_gross && !has_cone(p->form);
+    bool shares =
+        largest <= p->duals.imbalance.size && !p->winsor.any_gross && !form_has_cone(p->form);
     p->image = shares ? p->duals.imbalance.all : arena_doubles(p->arena, largest);
     return p->image != NULL;
 }
