@@ -102,9 +102,19 @@ def offsets_and_scales(answer: Answer, rows: np.ndarray, cols: np.ndarray) -> tu
     return at("row_offsets", rows, 0) + at("column_offsets", cols, 0), at("column_scales", cols, 1)
 
 
+def group_norms(problem: Problem, x: Matrix) -> np.ndarray:
+    """A row for each group of the rows of x; without groups, their moduli."""
+    if "groups" not in problem:
+        return abs(x)
+    groups = np.unique(vec(problem["groups"]), return_inverse=True)[1]
+    squares = np.zeros((groups.max() + 1, *x.shape[1:]))
+    np.add.at(squares, groups, abs(x) ** 2)
+    return np.sqrt(squares)
+
+
 def penalties(problem: Problem) -> np.ndarray:
     """Of a lasso path."""
-    largest, path = size_of(problem["A"].T @ vec(problem["b"]), "linf"), problem["path"]
+    largest, path = group_norms(problem, problem["A"].T @ vec(problem["b"])).max(), problem["path"]
     return largest * np.geomspace(1, path.get("ratio", 0.01), path.get("count", 100))
 
 
@@ -122,12 +132,10 @@ def fitted(problem: Problem, value: float, fit: Matrix, data: Matrix) -> Accurac
 def of_bp(problem: Problem, answer: Answer) -> Accuracy:
     if "path" in problem:
         x, b = dense(answer["x_path"]), vec(problem["b"])[:, None]
-        return Accuracy(penalties(problem) * abs(x).sum(0) + ((problem["A"] @ x - b) ** 2).sum(0) / 2, 0.0)
+        norms = group_norms(problem, x).sum(0)
+        return Accuracy(penalties(problem) * norms + ((problem["A"] @ x - b) ** 2).sum(0) / 2, 0.0)
     x = vec(answer["x"])
-    weighted = vec(problem.get("weights", 1)) * x
-    if "groups" in problem:
-        groups = np.unique(vec(problem["groups"]), return_inverse=True)[1]
-        weighted = np.sqrt(np.bincount(groups, abs(weighted) ** 2))
+    weighted = group_norms(problem, vec(problem.get("weights", 1)) * x)
     return fitted(problem, size_of(weighted, "l1"), linear_operator(problem) @ x, vec(problem["b"]))
 
 
@@ -182,7 +190,7 @@ def is_judged(problem: Problem) -> bool:
     if problem["type"] != "bp":
         return problem["type"] in JUDGES and not {"path", "nonzeros"} & problem.keys()
     unknown = ["intercept", "standardize", "ridge", "drop_missing"]
-    unknown += ["weights", "groups", "nonnegative", "shape"] * ("path" in problem)
+    unknown += ["weights", "nonnegative", "shape"] * ("path" in problem)
     return all(problem.get(key, False) is False for key in unknown)
 
 

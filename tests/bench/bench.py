@@ -13,6 +13,7 @@ import comparison
 import hankel_rows
 import machine
 import problem_files
+import regression_rows
 import shell_rows
 import study_rows
 from measurement import Session
@@ -20,8 +21,13 @@ from report import chosen
 from rows import ROWS, USER_FILE
 
 # The rows that make tables of their own.
-SHELL_ROWS = shell_rows.SHELL_ROWS | study_rows.STUDY_ROWS | answer_rows.ANSWER_ROWS
-SHELL_ROWS |= hankel_rows.HANKEL_ROWS
+SHELL_ROWS = {
+    **shell_rows.SHELL_ROWS,
+    **study_rows.STUDY_ROWS,
+    **answer_rows.ANSWER_ROWS,
+    **hankel_rows.HANKEL_ROWS,
+    **regression_rows.SHELL_ROWS,
+}
 
 
 def parse_options() -> argparse.Namespace:

@@ -7,6 +7,7 @@ import applications as pose
 import instances as make
 import numpy as np
 from instances import Generator, Problem, op
+from regression_rows import group_path
 
 
 @dataclass
@@ -58,6 +59,8 @@ ROWS = {
     "path-500x5000": Row(lambda g, n: pose.lasso_path(g, n(500), n(5000)), PATHS),
     "path-20000x200": Row(lambda g, n: pose.lasso_path(g, n(20000), n(200)), PATHS),
     "path-folds": Row(lambda g, n: pose.lasso_path(g, n(20000), n(200), folds=10), base="path-20000x200"),
+    "groups-500x5000": Row(lambda g, n: group_path(g, n(500), n(1000), 5), ("adelie",)),
+    "groups-5000x500": Row(lambda g, n: group_path(g, n(5000), n(50), 10), ("adelie",)),
     "tv-1d-1": Row(lambda g, n: pose.steps_in_noise(g, n(100000), 1), PROXTV),
     "tv-1d-10": Row(lambda g, n: pose.steps_in_noise(g, n(100000), 10), PROXTV),
     "tv-256": Row(lambda g, n: pose.noisy_picture(g, n(256)), PICTURES),

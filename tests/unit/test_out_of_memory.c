@@ -135,6 +135,18 @@ static void formulas_read_and_printed(void **state) {
              "--set=subject_to=[\"-1 <= X <= ring\", \"soc(stack(2, X - 1))\", \"l2(X) <= 3\"]");
 }
 
+static void regressions(void **state) {
+    const char *problem = example(*state, "regression");
+    SURVIVES(COMMAND_SOLVE, EXIT_OK, problem, "-o", "out",
+             "--set=path={\"count\": 3, \"folds\": 2}", "--set=groups=[1, 2, 2, 3, 3, 4, 4]",
+             "--set=refit=true");
+    SURVIVES(COMMAND_VERIFY, EXIT_OK, "out");
+    SURVIVES(COMMAND_SOLVE, EXIT_OK, example(*state, "bp"), "-o", "out", "--threads=1",
+             "--set=A=[[1, 2, 0], [0, 1, 3]]", "--set=b=[[1, 0], [2, 1]]", "--set=truth=null",
+             "--set=row_weights=[1, 2]");
+    SURVIVES(COMMAND_VERIFY, EXIT_OK, "out");
+}
+
 static void every_node_of_json_too(void **state) {
     (void)state;
     cJSON_InitHooks(&(cJSON_Hooks){failing_malloc, free});
@@ -168,6 +180,7 @@ int main(void) {
         FIXTURE_TEST(sweeps_starts_and_other_formats),
         FIXTURE_TEST(a_refit_and_its_use),
         FIXTURE_TEST(formulas_read_and_printed),
+        FIXTURE_TEST(regressions),
         FIXTURE_TEST(every_node_of_json_too),
     };
     return cmocka_run_group_tests(tests, enter_folder, remove_folder);

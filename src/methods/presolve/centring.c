@@ -14,7 +14,7 @@ static const double CONSTANT = 1e3 * DBL_EPSILON; /* of a column's length: what 
 
 typedef struct {
     Index atom;
-    const Expr *selection;         /* of some rows of the sum, or NULL */
+    const Expr *selection;         /* or weighting of the rows of the sum, or NULL */
     const Expr *design, *constant; /* A x and u c */
     Matrix centred;
     double *means, intercept;
@@ -53,7 +53,7 @@ static bool is_aligned(const Matrix *a, const double *u) {
 
 static bool match(const Form *form, Index i, Centring *c) {
     const Expr *of = form->atoms[i].term->of;
-    bool selects = of->kind == EXPR_OPERATOR && of->op->kind == &OP_SELECT;
+    bool selects = of->kind == EXPR_OPERATOR && of->op->kind->source;
     const Expr *sum = selects ? of->inputs[0] : of;
     if (form->atoms[i].dropped || sum->kind != EXPR_SUM || sum->input_count != 2 ||
         !is_dense_product(sum->inputs[0]) || !is_dense_product(sum->inputs[1]))
@@ -111,7 +111,7 @@ static bool reduce(Reduction *r, Lowering *lowering) {
     Term term = *r->form.atoms[c->atom].term;
     term.of = expr_sum((const Expr *[]){design, c->constant}, 2, arena);
     if (c->selection)
-        term.of = expr_apply(&OP_SELECT, c->selection->op->args, term.of, arena);
+        term.of = expr_apply(c->selection->op->kind, c->selection->op->args, term.of, arena);
     return term.of && form_set_term(&r->form, c->atom, term);
 }
 

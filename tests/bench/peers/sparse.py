@@ -100,6 +100,9 @@ def adelie(problem: Problem, clock: Clock) -> Answer:
 
     A, b = np.asfortranarray(problem["A"]), vec(problem["b"])
     options = {"intercept": False, "early_exit": False, "progress_bar": False, "max_iters": 10**7}
+    if "groups" in problem:  # in order, and each with a weight of 1
+        starts = np.unique(vec(problem["groups"]), return_index=True)[1]
+        options |= {"groups": starts, "penalty": np.ones(len(starts))}
     strengths = penalties(problem) / len(b)
     with clock:
         state = adelie.grpnet(A, adelie.glm.gaussian(b), lmda_path=strengths, tol=clock.effort, **options)
