@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+/* A bracket costs bisections over all the steps so far, so later ones are found less often. */
+enum { EARLY_STEPS = 100, LATE_INTERVAL = 8, BISECTIONS = 60 };
+
 /* beta[k] p_{k+1}(t) = (t - alpha[k]) p_k(t) - beta[k-1] p_{k-1}(t), with p_0 = 1. */
 typedef struct {
     Index steps;
@@ -12,7 +15,7 @@ typedef struct {
 
 /* Whether t lies beyond every root of the last polynomial, and that has reached `height` there.
  * The ratios of successive polynomials are all positive exactly beyond the roots (Sturm). */
-static bool has_risen(const Recurrence *r, double t, double height) {
+static bool exceeds_at(const Recurrence *r, double t, double height) {
     double ratio = 1, value = 1;
     for (Index k = 0; k < r->steps; k++) {
         double scaled = t - r->alpha[k] - (k ? r->beta[k - 1] / ratio : 0);
@@ -24,15 +27,16 @@ static bool has_risen(const Recurrence *r, double t, double height) {
     return height == 0 || value >= height;
 }
 
-static double first_risen(const Recurrence *r, double height) {
+/* The least such t; for a height of 0, that is the largest Ritz value. */
+static double first_exceeding(const Recurrence *r, double height) {
     double low = 0, high = r->alpha[0] + r->beta[0];
     if (!(high > 0))
         return high;
-    while (isfinite(high) && !has_risen(r, high, height))
+    while (isfinite(high) && !exceeds_at(r, high, height))
         high *= 2;
-    for (int i = 0; i < 60 && isfinite(high); i++) {
+    for (int i = 0; i < BISECTIONS && isfinite(high); i++) {
         double middle = (low + high) / 2;
-        *(has_risen(r, middle, height) ? &high : &low) = middle;
+        *(exceeds_at(r, middle, height) ? &high : &low) = middle;
     }
     return high;
 }
@@ -61,8 +65,9 @@ bool lanczos_bracket(const SymmetricAction *action, LanczosGoal goal, Random *ra
         r.beta[k] = vector_norm(n, next);
         r.steps = k + 1;
         bool ended = r.beta[k] == 0 || r.steps == goal.max_steps;
-        if (ended || k < 40 || k % 8 == 0) {
-            *bracket = (Bracket){first_risen(&r, 0), first_risen(&r, sqrt((double)n) / goal.risk)};
+        if (ended || k < EARLY_STEPS || k % LATE_INTERVAL == 0) {
+            *bracket =
+                (Bracket){first_exceeding(&r, 0), first_exceeding(&r, sqrt((double)n) / goal.risk)};
             if (ended || is_settled(*bracket, goal))
                 break;
         }

@@ -21,7 +21,4 @@ bool low_rank_decompose(LowRank *matrix, const Factors *factors, Arena *arena);
 bool factors_add_product(Workspace *workspace, const Factors *a, Orientation of_a, Index width,
                          double alpha, const double *in, double *out);
 
-/* ||A - B||_F^2, accurate however close they are; NAN if memory ran out. */
-double factors_squared_distance(Workspace *workspace, const Factors *a, const Factors *b);
-
 #endif

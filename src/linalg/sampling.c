@@ -6,7 +6,7 @@
 
 /* The passes wait for scattered rows of a factor. So those are whole cache lines, are fetched
  * ahead, and come from one band of rows at a time, which stays in the cache. */
-enum { LANES = SAMPLING_LANES, GROUP = 4, AHEAD = 16, PARTS = 2 };
+enum { LANES = 8, GROUP = 4, AHEAD = 16, PARTS = 2 };
 enum { BAND_ROWS = 1024, LEAST_RUN = 100 }; /* a run is the samples of one column in one band */
 
 static bool cut_bands(Sampling *s) {

@@ -7,8 +7,6 @@
 #include "linalg/blas.h"
 #include "linalg/spectral_bound.h"
 
-enum { SAMPLING_LANES = 8 }; /* a width costs as much as the next multiple of this */
-
 typedef struct {
     Shape shape;
     Index count;

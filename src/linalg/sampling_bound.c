@@ -8,7 +8,8 @@
 
 #include <math.h>
 
-enum { MAX_GRAM_ORDER = 3000, MAX_LANCZOS_STEPS = 5000, PARTS = 2 };
+enum { MAX_GRAM_ORDER = 3000, MAX_LANCZOS_STEPS = 5000 };
+enum { PARTS = 2 }; /* of the columns, each with a thread and a sum of its own */
 /* Of what a norm exceeds `enough` by, the share that a bound may add to it. */
 static const double EXCESS_SHARE = 0.2;
 
@@ -73,13 +74,13 @@ static bool bracket_square(Sampling *s, const double *values, LanczosGoal goal, 
  * at most as dear as that test, look for a higher level first. */
 static double bound_by_gram(Sampling *s, const double *values, SpectralHint hint, LanczosGoal goal,
                             Random *random) {
-    enum { SCOUTING_STEPS = 200, CHOLESKY_SPEED = 100 };
+    enum { SEARCH_STEPS = 200, CHOLESKY_SPEED = 100 };
     Index n = shape_short_side(s->shape);
     Shape square = shape_square(s->shape, n);
     Bracket found = {0};
-    goal.max_steps = index_min(SCOUTING_STEPS, n * n * n / (CHOLESKY_SPEED * (s->count + n)));
-    bool scouts = (hint.width > 0 || hint.level > 0) && goal.max_steps > 0;
-    if (scouts && !bracket_square(s, values, goal, random, &found))
+    goal.max_steps = index_min(SEARCH_STEPS, n * n * n / (CHOLESKY_SPEED * (s->count + n)));
+    bool searches = (hint.width > 0 || hint.level > 0) && goal.max_steps > 0;
+    if (searches && !bracket_square(s, values, goal, random, &found))
         return NAN;
     hint.level =
         fmax(hint.level, found.lower + EXCESS_SHARE / 2 * fmax(found.lower - goal.enough, 0));

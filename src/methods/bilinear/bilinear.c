@@ -50,17 +50,18 @@ static bool suits(const Form *form, const Settings *settings) {
 }
 
 static void explain(Explainer *e, Reduction *r) {
-    enum { PER_SAMPLE = 6, PROOF_COPIES = 3 };
+    enum { PER_SAMPLE = 6, PROOF_COPIES = 3 }; /* in doubles, and of the factors */
     const Atom *sampled = form_sampled_atom(&r->form);
     Shape shape = r->form.model->variables[0].shape;
     bool is_smooth = traits_are_squares(sampled->traits);
     double side = (double)shape_short_side(shape), nodes = (double)(shape.rows + shape.cols);
-    double components = FIRST_COMPONENTS * (sampled->traits.origin ? 1 : 3); /* a guess */
+    double components =
+        FIRST_COMPONENTS * (sampled->traits.origin ? 1 : 3); /* a guess at the rank */
     EXPLAIN(e, "bilinear: X is kept as factors, which descend by conjugate gradients");
     if (!is_smooth)
         EXPLAIN(e, "%s: a multiplier on the sampled entries", sampled->function.kind->name);
     e->doubles +=
-        (PER_SAMPLE + !is_smooth) * (double)sampled->size +
+        (PER_SAMPLE + !is_smooth + 2 * (shape.rows > shape.cols)) * (double)sampled->size +
         (double)shape_parts(shape) * ((DESCENT_FLOATS / 2.0 + PROOF_COPIES) * components * nodes +
                                       (sampling_fits_gram(shape) ? side * side : 0));
 }
@@ -109,8 +110,8 @@ static Index most_components(const Bilinear *b) {
     return shape_short_side(b->descent.fit.graph.shape);
 }
 
-/* Those after the first `kept` become random. They are about as large as the
- * penalty, but smaller where they would upset a multiplier that is nearly right. */
+/* Those after the first `kept` become random. They are about as large as the penalty, but smaller
+ * where they would upset a multiplier that is nearly right. */
 static bool add_components(Bilinear *b, Index kept, Index count) {
     Descent *d = &b->descent;
     double sigma = 0.5 / sampled_fit_curvature(&d->fit);
@@ -293,8 +294,14 @@ static bool has_stalled(Bilinear *b) {
     return b->task->steps >= b->stalls_at;
 }
 
-/* After a step that did not arrive: what is due of an alignment and a new multiplier. */
-static bool go_on(Bilinear *b, bool is_solved, double move) {
+/* X = 0 is a saddle point, so a small slope says nothing in the first steps from there. */
+static bool solves_subproblem(const Bilinear *b, double move) {
+    return b->descent.fit.lambda > 0 && (b->rank > 0 || b->age >= LEAST_CYCLE) &&
+           (b->descent.slope <= ACCURACY * move || b->inner_steps >= MOST_INNER_STEPS);
+}
+
+/* Between steps: aligns the components and updates the multiplier, if either is due. */
+static bool prepare_next_step(Bilinear *b, bool is_solved, double move) {
     Descent *d = &b->descent;
     SampledFit *fit = &d->fit;
     double lambda = fit->lambda;
@@ -346,16 +353,16 @@ static StepOutcome advance(void *self, StepReport *report) {
     if (!b->has_proposed)
         b->aim = first_aim(b->task);
     bool is_flat = d->slope <= b->aim;
-    bool is_solved = d->fit.lambda > 0 && (b->rank > 0 || b->age >= LEAST_CYCLE) &&
-                     (d->slope <= ACCURACY * move || b->inner_steps >= MOST_INNER_STEPS);
+    bool is_solved = solves_subproblem(b, move);
     if (is_flat || is_solved)
         measure_fit(b);
     bool is_ready = is_flat && b->fit_shortfall <= b->fit_aim;
+    /* A multiplier that is good enough stays, as each update undoes some of the descent. */
     is_solved &= b->fit_shortfall > b->fit_aim || squares_penalty(b) > 0;
-    StepOutcome outcome = is_ready ? READY : has_stalled(b) ? STALLED : GOING;
+    StepOutcome outcome = has_stalled(b) ? STALLED : is_ready ? READY : GOING;
     report->counts.outer_iterations = is_solved;
     report->counts.svds = outcome != GOING;
-    if (outcome == GOING && !go_on(b, is_solved, move))
+    if (outcome == GOING && !prepare_next_step(b, is_solved, move))
         return b->task->arena->exhausted ? FAILED : BROKEN;
     describe(b, report);
     return outcome;
@@ -392,13 +399,15 @@ static void learn(void *self, const Certificate *c) {
     }
     double gap = aim_gap_shortfall(b->task->aim, c), miss = aim_miss_shortfall(b->task->aim, c);
     bool lacks_rank = gap > SURPRISE && c->dual_residual > b->task->tol;
+    double reached =
+        fmax(b->fit_shortfall, b->miss / b->task->feas_tol); /* which may have fallen */
     if (miss > 1)
-        b->fit_aim *= CAUTION / fmin(miss, MOST_FALL);
+        b->fit_aim = fmin(b->fit_aim, CAUTION * fmax(reached / miss, b->fit_aim / MOST_FALL));
     if (!(gap <= 1))
         b->aim =
             fmax(d->slope, b->aim / MOST_FALL) * CAUTION / (lacks_rank ? 1 : fmin(gap, MOST_FALL));
     b->has_proposed = true;
-    d->slope = fmin(c->dual_residual, 1);
+    d->slope = fmin(c->dual_residual, 1); /* for the size of new components */
     if (lacks_rank)
         add_components(b, b->rank, d->components + GRAPH_LANES);
     else

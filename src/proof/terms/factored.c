@@ -5,8 +5,6 @@
 
 #include <math.h>
 
-static const double MOST_LEVERAGE = 10; /* see `bound` */
-
 static bool prepare(TermEvaluator *p) {
     if (p->samples)
         return true;
@@ -62,15 +60,15 @@ static double affordable_slack(const TermEvaluator *p, Index fit, double objecti
     return fmin(slack, TERM_PROMISE / 10 * fmax(size / objective, LEAST_TERM_SHARE));
 }
 
-/* The multiplier is a sparse matrix, to be divided by its spectral norm, and by what it exceeds its
- * own domain by. */
+/* As a sparse matrix, the multiplier y is feasible if |y|_2 <= weight and it lies in the domain of
+ * the fit's conjugate. It is scaled down until both hold. */
 static void bound(TermEvaluator *p, const Point *point, Evidence *e) {
     Index own = p->form->variables[0].own;
     const Atom *a = &p->form->atoms[1 - own];
     const Factors *f = &point->variables[0].factors;
     double weight = p->form->atoms[own].function.weight, *y = point->duals[1 - own].values;
-    /* Near an optimum, y (1 - e) loses e times the norm's term of its bound. */
-    double leverage = clamp(relative(e->objective, p->values[own]), 1, MOST_LEVERAGE);
+    /* Near an optimum, scaling y by 1 - s takes from its bound only s times the norm's term. */
+    double leverage = clamp(relative(e->objective, p->values[own]), 1, 10);
     SpectralHint hint = {.slack = leverage * affordable_slack(p, 1 - own, e->objective)};
     if (!p->form->context->plain)
         hint = (SpectralHint){f->rank, f->shape.rows < f->shape.cols ? f->u : f->v, hint.slack,
