@@ -7,7 +7,6 @@
 static const double TOLERATED = 1.2; /* more than that, and the step is taken again */
 static const double MARGIN = 1.1, RETRY_MARGIN = 1.3; /* over what the last step met */
 static const double RELAXATION = 0.8;                 /* the most by which it falls in a step */
-static const double SPIKE = 3; /* the rise at which a new direction is suspect */
 enum { MAX_RETRIES = 30 };
 static const Clamp UNCLAMPED = {0, 1, INFINITY};
 
@@ -25,8 +24,8 @@ bool apg_create(State *state, bool adapts, Apg *apg) {
                  .clamps = ARENA_NEW(state->arena, Clamp, plan->block_count),
                  .curvature = 1,
                  .adapts = adapts};
-    return state->storage->create(state, &apg->previous) &&
-           state->storage->create(state, &apg->older) && !state->arena->exhausted;
+    return iterate_create(state, &apg->previous) && iterate_create(state, &apg->older) &&
+           !state->arena->exhausted;
 }
 
 void apg_release(Apg *apg) {
@@ -128,6 +127,66 @@ static void find_gradient(Apg *apg, double step, const Iterate *next) {
     }
 }
 
+/* A step d from the extrapolated point to x+, in the metric. */
+typedef struct {
+    double square; /* <d, d> */
+    double onward; /* <d, x+ - x>: negative once the momentum has overshot */
+} Stride;
+
+typedef struct {
+    const double *x, *before, *diagonal;
+    double momentum, step;
+    double *next;
+} DescentPass;
+
+VECTORISED static void descend_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const DescentPass m = *(const DescentPass *)context;
+    (void)sums;
+#pragma omp simd
+    for (Index i = begin; i < end; i++)
+        m.next[i] = m.x[i] + m.momentum * (m.x[i] - m.before[i]) - m.step * m.next[i];
+}
+
+VECTORISED static void stride_piece(const void *context, Index begin, Index end, Sums *sums) {
+    const DescentPass m = *(const DescentPass *)context;
+    double square = 0, onward = 0;
+#pragma omp simd reduction(+ : square, onward)
+    for (Index i = begin; i < end; i++) {
+        double advance = m.next[i] - m.x[i], d = advance - m.momentum * (m.x[i] - m.before[i]);
+        double weighted = m.diagonal ? m.diagonal[i] * d : d;
+        square += weighted * d;
+        onward += weighted * advance;
+    }
+    *sums = (Sums){{square, onward}};
+}
+
+/* next = prox(x + momentum (x - previous) - step M^-1 (K^T w + q)).
+ * Where K = I, the gradient step is in `next` already, and the stride is measured in z. */
+static Stride descend(State *state, const Iterate *previous, double momentum, double step,
+                      Iterate *next) {
+    const Plan *plan = &state->plan;
+    const double *x = state->at.x, *before = momentum == 0 ? x : previous->x;
+    if (!plan->identity) {
+        plan_gradient(plan, state->w, next->x);
+        metric_solve(plan, next->x);
+        parallel_run(plan->primal_size, STREAMING_GRAIN, descend_piece,
+                     &(DescentPass){x, before, NULL, momentum, step, next->x});
+    }
+    plan_prox(plan, step, next->x);
+    plan_apply(plan, next->x, next->z);
+    Stride stride = {0};
+    for (Index j = 0; !plan->identity && j < plan->unknown_count; j++) {
+        const Unknown *u = &plan->unknowns[j];
+        const double *diagonal = plan->metric.diagonal ? plan->metric.diagonal + u->start : NULL;
+        DescentPass move = {x + u->start,      before + u->start, diagonal, momentum, 0,
+                            next->x + u->start};
+        Sums sums = parallel_run(u->size, STREAMING_GRAIN, stride_piece, &move);
+        stride.square += u->metric * sums.at[0];
+        stride.onward += u->metric * sums.at[1];
+    }
+    return stride;
+}
+
 /* With d = next - y and e = w+(next) - w+(y). */
 typedef struct {
     Stride stride; /* in z */
@@ -184,8 +243,7 @@ static Comparison compare(const Apg *apg, const Iterate *next) {
 static Comparison attempt(Apg *apg, double step) {
     State *state = apg->state;
     find_gradient(apg, step, &apg->older);
-    Stride stride =
-        state->storage->descend(state, &apg->previous, apg->momentum, step, &apg->older);
+    Stride stride = descend(state, &apg->previous, apg->momentum, step, &apg->older);
     Comparison c = compare(apg, &apg->older);
     if (!state->plan.identity)
         c.stride = stride;
@@ -195,13 +253,9 @@ static Comparison attempt(Apg *apg, double step) {
 /* Whether the step met no more curvature than it assumed. Sets what the next will assume. */
 static bool adapt_curvature(Apg *apg, const Comparison *c) {
     const Plan *plan = &apg->state->plan;
-    const Storage *storage = apg->state->storage;
     double met = relative(apg->state->lambda * c->de, c->stride.square), assumed = apg->curvature;
     if (!apg->adapts || plan->identity || !(met > 0))
         return true;
-    /* A new direction that lies on few rows is better dropped than allowed to shorten the step. */
-    if (storage->narrow && met > SPIKE * assumed && storage->narrow(apg->state))
-        return false;
     bool held = met <= TOLERATED * assumed || (plan->metric.tight && assumed >= 1);
     apg->curvature = held ? fmax(MARGIN * met, RELAXATION * assumed) : RETRY_MARGIN * met;
     if (plan->metric.tight)

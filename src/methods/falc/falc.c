@@ -30,8 +30,7 @@ static void stop(void *self) {
 static bool lower(Falc *f, const Point *start) {
     State *state = &f->stepping.state;
     Reduction *r = presolve(f->stepping.task->presolved, FOR_FIRST_ORDER, &f->lowering);
-    if (!r || !state_create(r, &DENSE_STORAGE, NULL, &f->lowering, state) ||
-        !state_load(state, start))
+    if (!r || !state_create(r, NULL, &f->lowering, state) || !state_load(state, start))
         return false;
     f->factorises_at = steps_before_factorising(&state->plan);
     for (; r; r = r->parent)

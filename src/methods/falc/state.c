@@ -4,22 +4,27 @@
 #include "model/form_point.h"
 #include "prox/entrywise.h"
 
+bool iterate_create(const State *state, Iterate *iterate) {
+    iterate->x = arena_doubles(state->arena, state->plan.primal_size);
+    iterate->z =
+        state->plan.identity ? iterate->x : arena_doubles(state->arena, state->plan.dual_size);
+    return iterate->x && iterate->z;
+}
+
 void iterate_release(const State *state, Iterate *iterate) {
     if (iterate->z != iterate->x)
         arena_release(state->arena, iterate->z);
     arena_release(state->arena, iterate->x);
-    arena_release(state->arena, iterate->low_rank.storage.values);
     *iterate = (Iterate){0};
 }
 
-bool state_create(Reduction *reduction, const Storage *storage, const MetricKind *metric,
-                  Lowering *lowering, State *state) {
+bool state_create(Reduction *reduction, const MetricKind *metric, Lowering *lowering,
+                  State *state) {
     const Form *form = &reduction->form;
     Arena *arena = lowering->arena;
-    *state = (State){
-        .arena = arena, .context = form->context, .reduction = reduction, .storage = storage};
+    *state = (State){.arena = arena, .context = form->context, .reduction = reduction};
     Plan *plan = &state->plan;
-    if (!plan_create(form, metric, lowering, plan) || !storage->create(state, &state->at))
+    if (!plan_create(form, metric, lowering, plan) || !iterate_create(state, &state->at))
         return false;
     for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
         state->data_norm =
@@ -28,6 +33,21 @@ bool state_create(Reduction *reduction, const Storage *storage, const MetricKind
     state->snapped = ARENA_NEW(arena, double *, form->variable_count);
     return point_create(form, arena, &state->point) &&
            point_add_duals(form, arena, &state->point) && !arena->exhausted;
+}
+
+static bool load_variables(State *state, const Value *values) {
+    const Plan *plan = &state->plan;
+    for (Index j = 0; j < plan->unknown_count; j++) {
+        const Unknown *u = &plan->unknowns[j];
+        Matrix dense = values[j].dense;
+        if (u->size && !dense.values && values[j].factors.sigma &&
+            !factors_expand(&values[j].factors, state->arena, &dense))
+            return false;
+        if (dense.values)
+            vector_copy(u->size, dense.values, state->at.x + u->start);
+    }
+    plan_apply(plan, state->at.x, state->at.z);
+    return true;
 }
 
 bool state_load(State *state, const Point *given) {
@@ -44,12 +64,23 @@ bool state_load(State *state, const Point *given) {
             vector_copy(b->size, dual, state->w + b->start);
     }
     state->lambda = point.lambda;
-    return state->storage->load(state, point.variables);
+    return load_variables(state, point.variables);
+}
+
+static void view_variables(State *state) {
+    const Plan *plan = &state->plan;
+    for (Index j = 0; j < plan->unknown_count; j++)
+        state->point.variables[j].dense = matrix_view(plan->form->model->variables[j].shape,
+                                                      state->at.x + plan->unknowns[j].start);
+    for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
+        if (isinf(b->atom->cap))
+            point_snap(plan->form, plan_atom_of(plan, b), state->w + b->start,
+                       block_penalty(b, state->lambda), state->snapped, &state->point);
 }
 
 Point state_point(State *state) {
     const Plan *plan = &state->plan;
-    state->storage->view(state);
+    view_variables(state);
     for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
         if (atom_keeps_dual(b->atom))
             vector_copy(b->size, state->w + b->start,
@@ -76,10 +107,20 @@ void state_trim_duals(State *state) {
     }
 }
 
+/* p(x) + <q, x>, right after a step. */
+static double own_value(const State *state) {
+    const Plan *plan = &state->plan;
+    double value = 0;
+    for (const Unknown *u = plan->unknowns; u < plan->unknowns + plan->unknown_count; u++)
+        if (u->p)
+            value +=
+                function_value_after_prox(u->p, u->argument ? u->argument : state->at.x + u->start);
+    return value + (plan->linear ? vector_dot(plan->primal_size, plan->linear, state->at.x) : 0);
+}
+
 double state_lagrangian(const State *state) {
     const Plan *plan = &state->plan;
-    double value =
-        state->storage->own_value(state) + vector_dot(plan->dual_size, state->w, state->at.z);
+    double value = own_value(state) + vector_dot(plan->dual_size, state->w, state->at.z);
     for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
         value -= vector_dot(b->size, state->w + b->start, b->offset) +
                  function_conjugate(b->g, state->w + b->start);
@@ -88,7 +129,7 @@ double state_lagrangian(const State *state) {
 
 double state_objective(const State *state, const Residuals *residuals) {
     const Plan *plan = &state->plan;
-    double value = state->storage->own_value(state) + residuals->pairing;
+    double value = own_value(state) + residuals->pairing;
     for (const Block *b = plan->blocks; b < plan->blocks + plan->block_count; b++)
         if (block_adds_to_objective(b))
             value -= function_conjugate(b->g, state->w + b->start);

@@ -2,53 +2,26 @@
 #ifndef FALC_METHODS_FALC_STATE_H
 #define FALC_METHODS_FALC_STATE_H
 
-#include "linalg/low_rank.h"
 #include "methods/lower/plan.h"
 #include "methods/presolve/presolve.h"
 
 typedef struct {
     double *x;
-    LowRank low_rank; /* in place of x */
-    double *z;        /* K x */
+    double *z; /* K x */
 } Iterate;
 
-/* A step d from the extrapolated point to x+, in the metric. */
 typedef struct {
-    double square; /* <d, d> */
-    double onward; /* <d, x+ - x>: negative once the momentum has overshot */
-} Stride;
-
-typedef struct State State;
-
-/* All that depends on how x is held. */
-typedef struct {
-    bool (*create)(const State *state, Iterate *iterate); /* at zero */
-    bool (*load)(State *state, const Value *values);      /* sets x and z */
-    void (*view)(State *state);                           /* sets the variables of its point */
-    double (*own_value)(const State *state);              /* p(x) + <q, x>, right after a step */
-    /* next = prox(x + momentum (x - previous) - step M^-1 (K^T w + q)). NAN on failure. */
-    Stride (*descend)(State *state, const Iterate *previous, double momentum, double step,
-                      Iterate *next);
-    /* Optional: gives up what that step added to the rank. Returns whether there was any. */
-    bool (*narrow)(State *state);
-} Storage;
-
-extern const Storage DENSE_STORAGE;
-
-struct State {
     Arena *arena;
     FunctionContext *context;
     Reduction *reduction;
     Plan plan;
-    const Storage *storage;
-    void *own; /* the storage's */
     Iterate at;
     double *w;
     double lambda;
     double data_norm; /* of the blocks' offsets, weighted */
     Point point;      /* for state_point */
     double **snapped; /* and its variables that differ from x */
-};
+} State;
 
 /* What a step tells of its result, for steering and for the log. Nothing is proved by it. */
 typedef struct {
@@ -63,8 +36,7 @@ static inline bool residuals_balance(const Residuals *residuals) {
 }
 
 /* At zero, and with no lambda yet. `metric` may be NULL, as for plan_create. */
-bool state_create(Reduction *reduction, const Storage *storage, const MetricKind *metric,
-                  Lowering *lowering, State *state);
+bool state_create(Reduction *reduction, const MetricKind *metric, Lowering *lowering, State *state);
 
 /* Moves to a point of the user's model, as far as that has values. It may be NULL. */
 bool state_load(State *state, const Point *given);
@@ -82,9 +54,11 @@ double state_lagrangian(const State *state);
 /* Right after a step: roughly the objective, at next to no cost. */
 double state_objective(const State *state, const Residuals *residuals);
 
-/* The memory of a dense state and of all that works on it, for a form that need not be compiled. */
+/* The memory of a state and of all that works on it, for a form that need not be compiled. */
 double dense_doubles(const Form *form, const MetricKind *metric);
 
+/* At zero. */
+bool iterate_create(const State *state, Iterate *iterate);
 void iterate_release(const State *state, Iterate *iterate);
 
 #endif

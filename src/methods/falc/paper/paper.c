@@ -208,8 +208,7 @@ static void *start(Task *task) {
     *paper = (Paper){.stepping = stepping_create(task), .constants = &task->settings->paper};
     State *state = &paper->stepping.state;
     Reduction *r = presolve_apply(&task->given, &PAPER_SLACKS, task->form->atom_count, lowering);
-    if (!r || !state_create(r, &DENSE_STORAGE, &LIPSCHITZ, lowering, state) ||
-        !state_load(state, task->start))
+    if (!r || !state_create(r, &LIPSCHITZ, lowering, state) || !state_load(state, task->start))
         return NULL;
     task->settings->paper = paper_constants(state, task->settings->paper);
     return begin(paper, task->start != NULL) ? paper : NULL;
