@@ -118,7 +118,8 @@ static double polish(FourierMethod *r, double objective, double tol) {
 /* Gives the point the polished multipliers. */
 static const Point *complete_point(FourierMethod *r) {
     const Harmonics *h = &r->harmonics;
-    if (!form_own(h->form, 0))
+    const Atom *own = form_own(h->form, 0);
+    if (!own || is_bounded_box(own))
         polish_balance(&r->polish);
     for (Index i = 0; i < h->symbol_count; i++) {
         const Atom *a = h->symbols[i].atom;

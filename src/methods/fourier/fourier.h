@@ -130,6 +130,11 @@ typedef struct {
     Index rounds;
 } Polish;
 
+static inline bool is_bounded_box(const Atom *a) {
+    return atom_is_constraint(a) && a->traits.entrywise && a->traits.domain == DOMAIN_EVERYWHERE &&
+           !a->traits.euclidean;
+}
+
 bool polish_create(const Harmonics *harmonics, Arena *arena, Polish *polish);
 
 /* Once each y is set. */

@@ -9,6 +9,8 @@
 /* The multiplier of a fit in the l2 norm has no bounds to keep, so it takes this many times its
  * share. */
 static const double FREE_SHARE = 10;
+/* Moving that of a bounded box lowers the bound by the move times the width of the box. */
+static const double BOX_SHARE = 1e-3;
 
 enum { MOST_BALANCING_STEPS = 200 };
 static const double BALANCED = PROOF_ROUNDING / 10; /* which leaves the proof nothing to move */
@@ -42,6 +44,8 @@ void polish_begin(Polish *p, const Steps *steps) {
     for (Index i = 0; i < h->symbol_count; i++) {
         const AtomSymbol *c = &h->symbols[i];
         p->of[i].weight = is_free(c) ? FREE_SHARE * largest / c->peak : steps->duals[i].rho;
+        if (is_bounded_box(c->atom))
+            p->of[i].weight *= BOX_SHARE;
         harmonics_add_symbol(h, c, p->of[i].weight, p->gains);
     }
     harmonics_invert(h, p->gains);
