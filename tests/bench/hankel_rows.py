@@ -114,7 +114,9 @@ def noisy(table: Table, folder: Path, n: int, norm: str, options: Namespace) -> 
     elif norm == "l2":
         problem["length"] = n
     figures = ours(problem, folder / "noisy.json", "simulated", clean, options)
-    table.add(f"noisy, {norm}, n = {n}", *figures, *earlier(theirs, folder, clean, figures[0], options.repeats))
+    table.add(
+        f"noisy, {norm}, n = {n}", *figures, *earlier(theirs, folder, clean, figures[0], options.repeats)
+    )
 
 
 def records(options: Namespace) -> None:

@@ -23,13 +23,17 @@ MODES = np.array([[0.04, 1, 2], [0.13, 3, 1], [0.31, 2, 1.5]])  # frequency, dec
 
 def ringing(samples):
     k = np.arange(samples)
-    return sum(size * np.exp(-decay * k / samples) * np.cos(2 * np.pi * f * k + size) for f, decay, size in MODES)
+    return sum(
+        size * np.exp(-decay * k / samples) * np.cos(2 * np.pi * f * k + size) for f, decay, size in MODES
+    )
 
 
 def plant(samples, delay=0):
     """Steps, and the noisy response to them of the poles 0.6 and 0.9."""
     u = np.repeat(random.choice([-1.0, 1], samples // 8), 8)
-    return u, signal.lfilter([0] * delay + [0, 0.05, 0.03], np.poly([0.9, 0.6]), u) + 0.02 * random.randn(samples)
+    return u, signal.lfilter([0] * delay + [0, 0.05, 0.03], np.poly([0.9, 0.6]), u) + 0.02 * random.randn(
+        samples
+    )
 
 
 def simulate(system, u, x0=None):
