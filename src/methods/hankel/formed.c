@@ -168,18 +168,28 @@ static void move_threshold(Formed *m) {
     anderson_restart(&m->anderson);
 }
 
-/* Single precision serves while its error is under tol times the threshold, and a subspace
- * step while the rank is low and the Gram matrix is not cheap. */
-static void shrink_state(Formed *m, Counts *counts) {
+/* Single precision serves while its error is under tol times the threshold, and a subspace step
+ * while the rank is low and the Gram matrix is not cheap. Before a check, and on a warm start, it
+ * must find the whole rank. */
+static bool shrink_roughly(Formed *m) {
     enum { THOROUGH_STEPS = 4 };
+    RoughShrinker *rough = &m->rough;
+    Index side = shape_short_side(rough->shape);
+    bool is_thorough = m->task->check_follows || (m->steps == 0 && m->lowest == 0);
+    if (side <= THIN_SIDE || FLT_EPSILON * m->largest > m->task->tol * m->step.threshold)
+        return false;
+    while (2 * rough_shrinker_width(rough) < side &&
+           rough_shrink(rough, m->s, m->step.threshold, is_thorough ? THOROUGH_STEPS : 1, m->r))
+        if (rough->rank < rough->width || !is_thorough)
+            return true;
+    return false;
+}
+
+static void shrink_state(Formed *m, Counts *counts) {
     HankelStep *step = &m->step;
     Task *task = m->task;
     double weight = m->fit.graph.weight;
-    Index side = shape_short_side(m->rough.shape);
-    bool is_rough = FLT_EPSILON * m->largest < task->tol * step->threshold && side > THIN_SIDE &&
-                    2 * rough_shrinker_width(&m->rough) < side;
-    if (is_rough && rough_shrink(&m->rough, m->s, step->threshold,
-                                 task->check_follows ? THOROUGH_STEPS : 1, m->r)) {
+    if (shrink_roughly(m)) {
         counts->svds++;
         step->rank = m->rough.rank;
         step->nuclear = m->rough.nuclear;
