@@ -79,6 +79,13 @@
  * no more than this. Beyond it each penalty goes to the general proof. */
 #define MOST_GRAM_CONDITION 1e5
 
+/* Where a Gram matrix stands in for a tall A, its diagonal is raised by the first share times the
+ * root of its order, so that dependent columns have pivots above their rounding. A fold's is
+ * subtracted from the whole only if the second share of each column's square lies outside that
+ * fold. The bound is charged for both. */
+#define GRAM_DAMPING (16 * DBL_EPSILON)
+#define LEAST_OUTSIDE_FOLD 0.25
+
 /* The gap and the infeasibility */
 
 /* An optimum that the bound does not show to be above 0 has no size of its own. Its gap is relative

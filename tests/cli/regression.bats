@@ -10,6 +10,7 @@ numpy_agrees() {
 
 @test "verify proves the gap of each column of x_path" {
     numpy_agrees forged_column
+    numpy_agrees cancelling_columns
 }
 
 @test "a refit is weighted least squares on the support, and predicts" {

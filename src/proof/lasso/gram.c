@@ -5,16 +5,12 @@
 #include "linalg/design_rows.h"
 #include "linalg/lapack.h"
 #include "linalg/vector.h"
+#include "proof/tolerances.h"
 
 #include <float.h>
 
 /* A squared pivot below this share of its column's square has lost half its digits. */
-static const double LEAST_PIVOT = 1e-8;
-/* Each square is raised by this share, times the root of the order, so that dependent columns have
- * pivots above their rounding. */
-static const double DAMPING = 16 * DBL_EPSILON;
-/* Of a column's square, that must lie outside a fold for the whole less the fold to be accurate. */
-static const double LEAST_OUTSIDE = 0.25;
+static const double LEAST_SQUARED_PIVOT = 1e-8;
 
 static const double *gram_of(const Grams *g, Index fold) {
     return g->of_folds + fold * g->order * g->order;
@@ -41,7 +37,7 @@ static void leave_out(const Grams *g, Index fold, double *gram) {
     Index n = g->order;
     bool cancels = false;
     for (Index k = 0; fold != NONE && k < n * n; k += n + 1)
-        cancels |= g->whole[k] - gram_of(g, fold)[k] < LEAST_OUTSIDE * g->whole[k];
+        cancels |= g->whole[k] - gram_of(g, fold)[k] < LEAST_OUTSIDE_FOLD * g->whole[k];
     if (fold == NONE)
         vector_copy(n * n, g->whole, gram);
     else if (cancels)
@@ -51,7 +47,7 @@ static void leave_out(const Grams *g, Index fold, double *gram) {
 }
 
 static double damping(Index n) {
-    return DAMPING * sqrt((double)n);
+    return GRAM_DAMPING * sqrt((double)n);
 }
 
 /* Regularisers keep the other entries from running off along a direction that rounding hides. */
@@ -70,7 +66,7 @@ static bool factorise(const Lasso *lasso, double *gram, double *squares) {
         squares[j] = gram[j + j * n];
         gram[j + j * n] = squares[j] == 0 ? 1 : (j < n - 1 ? 1 + damping(n) : 2) * squares[j];
     }
-    double least_pivot = needs_full_rank(lasso, squares) ? LEAST_PIVOT : 0;
+    double least_pivot = needs_full_rank(lasso, squares) ? LEAST_SQUARED_PIVOT : 0;
     if (!isfinite(vector_abs_sum(n, squares)) || !lapack_cholesky(n, gram))
         return false;
     for (Index j = 0; j < n; j++) {
@@ -98,7 +94,7 @@ bool grams_stand_in(const Grams *g, Index fold, Arena *arena, Lasso *lasso) {
         columns[j] = (Column){r + j * n, NULL, n};
     lasso->a = (Design){{n, n - 1}, columns};
     lasso->b = columns[n - 1].values;
-    lasso->rounding = sqrt((double)(g->rows + n)) * DBL_EPSILON / LEAST_OUTSIDE + damping(n);
+    lasso->rounding = sqrt((double)(g->rows + n)) * DBL_EPSILON / LEAST_OUTSIDE_FOLD + damping(n);
     return true;
 }
 
