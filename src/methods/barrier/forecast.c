@@ -11,12 +11,12 @@ static const double TYPICAL_STEPS = 15;
 static const double SETUP_WORK = 30, ENTRY_WORK = 10, VECTOR_WORK = 40, CONE_WORK = 1000,
                     PLACE_WORK = 1000, CUBE_WORK = 10;
 
-/* Bytes. K is held as it is, in the schur's order, and scaled. */
+/* Bytes. K is held as it is, in the Schur complement's order, and scaled. */
 static const double ENTRY_BYTES = 32, VARIABLE_BYTES = 100, ROW_BYTES = 180, SLACK_BYTES = 80;
 
-/* The pattern of a large factor is sampled at so many columns. A product by FFT leaves noise. */
+/* The pattern of a large factor is sampled at so many columns. */
 enum { SAMPLES = 3 };
-static const double LEAST_SAMPLED_PRODUCTS = 1e7, PRODUCT_NOISE = 1e-12;
+static const double LEAST_SAMPLED_PRODUCTS = 1e7;
 
 /* The sums over the atoms. */
 typedef struct {

@@ -13,15 +13,14 @@ static const double ZERO_DELTA = 1e-14, PIVOT_DELTA = 1e-8;
 static const double LEAST_ZERO_DELTA = 1e-17;
 /* A Schur complement that divides by regularised zeros needs more refinement, and fails sooner. */
 static const double ZERO_PIVOT_HANDICAP = 4;
-/* QR factors are held in reserve if they cost at most so many Cholesky factors, or little anyway.
- */
+/* QR factors are held in reserve if they cost at most so many Cholesky factors, or little. */
 static const double ORTHOGONAL_PREMIUM = 100, LITTLE_WORK = 2e9;
-/* Right-hand sides differ, so factors are trusted only at this share of the tolerance. */
-static const double TRUSTED_SHARE = 1e-3;
 /* They are taken up no sooner than at this many times the tolerance, */
 static const double LEAST_EXCESS = 10;
 /* or if the rows of the cones keep a larger relative error than this. */
 static const double CONE_ERROR = 1e-5;
+/* Right-hand sides differ, so factors are trusted only at this share of the tolerance. */
+static const double TRUSTED_SHARE = 1e-3;
 /* No refinement gets an error under this. */
 static const double ROUNDING_ERROR = 1e-14;
 
@@ -141,9 +140,7 @@ bool newton_factorise(Newton *newton, Accuracy accuracy) {
     newton->accuracy = accuracy;
     newton->accuracy.tolerance = fmax(accuracy.tolerance, ROUNDING_ERROR);
     find_diagonal(newton->program, newton->program->cones[0].scaling, newton->h);
-    bool factorised = factorise(newton);
-    bool is_sound = factorised && !(newton->schur->keeps_cones && newton->system.boost > 0);
-    return !is_sound && take_up_reserve(newton) ? factorise(newton) : factorised;
+    return factorise(newton) || (take_up_reserve(newton) && factorise(newton));
 }
 
 /* The largest of |error| / (size + |given|); not finite if one of them is not. */

@@ -16,7 +16,6 @@ static const double OFFSET_NOISE = 1e-13;
 
 /* Multiplications of a product, in the time that an entry of a sparse matrix takes to make. */
 static const double PRODUCT_SPEED = 30;
-static const double PRODUCT_NOISE = 1e-14; /* of the largest entry */
 
 /* Rows count as dense if they reach at most so many times the variables of one together. */
 static const double DENSE_REACH = 4;

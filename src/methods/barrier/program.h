@@ -40,6 +40,9 @@ typedef struct {
     double *x_units, *y_units, objective_unit;
 } Program;
 
+/* What a product by FFT leaves of a 0, beside the largest entry. */
+#define PRODUCT_NOISE 1e-14
+
 /* Of making its rows of K, in the cheaper way. */
 SparseSize atom_rows_size(const Atom *atom);
 

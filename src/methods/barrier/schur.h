@@ -36,8 +36,7 @@ typedef struct {
     Sparse a;
     double *values, *d; /* of the augmented system */
     bool divides_by_zeros;
-    bool keeps_cones; /* rows of curved cones are factorised: no refinement undoes a boost there */
-    void *state;      /* the kind's own */
+    void *state; /* the kind's own */
 } Schur;
 
 struct SchurKind {

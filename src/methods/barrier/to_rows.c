@@ -25,6 +25,7 @@ typedef struct {
     double *u, *v;
     double *x, *places; /* scratch: all zeros between uses; as long as the slacks */
     double *refinement;
+    bool keeps_cones;
 } RowSchur;
 
 /* The column of A for a direct cone's first place. */
@@ -47,7 +48,7 @@ static void forget_meetings(const RowSchur *s) {
 }
 
 /* Returns whether P or H has an entry that is 0 by structure. */
-static bool sort_rows(Schur *schur, RowSchur *s) {
+static bool sort_rows(const Schur *schur, RowSchur *s) {
     const Program *p = schur->program;
     const Sparse *k = &p->k;
     const Cone *cone = p->cones;
@@ -65,7 +66,7 @@ static bool sort_rows(Schur *schur, RowSchur *s) {
         if (is_curved && cone->is_direct)
             continue;
         if (is_curved || sparse_column_count(k, i) != 1 || s->owners[k->rows[e]]) {
-            schur->keeps_cones |= is_curved;
+            s->keeps_cones |= is_curved;
             s->cones[s->kept_count] = is_curved ? cone : NULL;
             s->kept[s->kept_count++] = i;
             continue;
@@ -116,7 +117,7 @@ static bool survey(Schur *schur, Arena *arena) {
     if (!s || arena->exhausted)
         return false;
     schur->divides_by_zeros = sort_rows(schur, s);
-    bool applies = p->is_polyhedral || !(schur->divides_by_zeros && schur->keeps_cones);
+    bool applies = p->is_polyhedral || !(schur->divides_by_zeros && s->keeps_cones);
     schur->least_work = applies ? augmented_least_work(tally_columns(s)) : INFINITY;
     return true;
 }
@@ -200,7 +201,7 @@ static void update(const Schur *schur, Regularisation delta) {
     for (const Cone *cone = p->cones + 1; cone < p->cones + p->cone_count; cone++)
         if (cone->is_direct)
             scale_direct_cone(s, cone, schur->values);
-    if (schur->keeps_cones)
+    if (s->keeps_cones)
         whiten_kept_cones(s, schur->values);
 }
 
@@ -265,7 +266,7 @@ static double solve(const Schur *schur, const Augmented *system, Pair pair) {
         s->u[i] = -pair.y[s->kept[i]];
 
     double error = 0;
-    if (schur->keeps_cones)
+    if (s->keeps_cones)
         error = augmented_solve_refined(system, schur->d, s->u, s->v, s->refinement);
     else
         augmented_solve(system, s->u, s->v);

@@ -58,7 +58,7 @@ double *harmonics_forward(const Harmonics *harmonics, const double *x);
 void harmonics_backward(const Harmonics *harmonics, double *x);
 
 /* sum += weight x the symbol */
-void harmonics_add_symbol(const Harmonics *harmonics, const AtomSymbol *symbol, double weight,
+void harmonics_add_symbol(const Harmonics *harmonics, const AtomSymbol *s, double weight,
                           double *sum);
 
 /* Turns a sum of symbols into its reciprocals, with a floor where nothing passes. */
@@ -73,7 +73,7 @@ static inline Index symbol_atom(const Harmonics *harmonics, const AtomSymbol *sy
 }
 
 /* out = K x - c */
-void symbol_residual(const AtomSymbol *symbol, double *x, double *out);
+void symbol_residual(const AtomSymbol *s, double *x, double *out);
 
 /* steps.c
  * Relaxed primal-dual steps in a metric that is diagonal by frequency. A sum of squares whose K^T K

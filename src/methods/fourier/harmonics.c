@@ -25,7 +25,7 @@ void harmonics_backward(const Harmonics *h, double *x) {
 }
 
 /* A circulant's symbol is the spectrum of its response to an impulse, here one in the middle. */
-static bool probe(const Harmonics *h, Shape picture, Arena *scratch, AtomSymbol *c) {
+static bool probe(const Harmonics *h, Shape picture, Arena *scratch, AtomSymbol *s) {
     double *x = arena_doubles(scratch, h->size);
     if (!x)
         return false;
@@ -34,29 +34,29 @@ static bool probe(const Harmonics *h, Shape picture, Arena *scratch, AtomSymbol 
     impulse[(picture.rows / 2 + picture.cols / 2 * picture.rows) * shape_parts(picture)] = 1;
     if (h->frame)
         leave_frame(h, x);
-    linear_map_apply(c->atom->map, &x, h->image);
+    linear_map_apply(s->atom->map, &x, h->image);
     vector_fill(h->size, 0, x);
-    linear_map_add_adjoint(c->atom->map, h->image, &x);
+    linear_map_add_adjoint(s->atom->map, h->image, &x);
     const double *response = harmonics_forward(h, x);
     for (Index k = 0; k < h->frequencies; k++)
-        c->power[k] = scalar_modulus(2, scalar_at(2, response, k));
+        s->power[k] = scalar_modulus(2, scalar_at(2, response, k));
     return true;
 }
 
 static bool add_symbol(Harmonics *h, const Atom *a, Shape picture, Arena *arena) {
-    AtomSymbol *c = &h->symbols[h->symbol_count++];
-    *c = (AtomSymbol){a, circulance_of(a), arena_doubles(arena, h->frequencies), 1};
-    if (!c->power)
+    AtomSymbol *s = &h->symbols[h->symbol_count++];
+    *s = (AtomSymbol){a, circulance_of(a), arena_doubles(arena, h->frequencies), 1};
+    if (!s->power)
         return false;
     if (a->unit_rows && a->size == h->size) {
-        vector_fill(h->frequencies, 1, c->power);
+        vector_fill(h->frequencies, 1, s->power);
         return true;
     }
     Arena scratch = arena_create(arena->error);
-    arena->exhausted |= !probe(h, picture, &scratch, c);
+    arena->exhausted |= !probe(h, picture, &scratch, s);
     arena_free(&scratch);
-    double peak = vector_abs_max(h->frequencies, c->power);
-    c->peak = peak > 0 ? peak : 1;
+    double peak = vector_abs_max(h->frequencies, s->power);
+    s->peak = peak > 0 ? peak : 1;
     return !arena->exhausted;
 }
 
@@ -84,8 +84,8 @@ bool harmonics_create(const Form *form, Arena *arena, Harmonics *h) {
     return true;
 }
 
-void harmonics_add_symbol(const Harmonics *h, const AtomSymbol *c, double weight, double *sum) {
-    vector_combine(h->frequencies, 1, sum, weight, c->power, sum);
+void harmonics_add_symbol(const Harmonics *h, const AtomSymbol *s, double weight, double *sum) {
+    vector_combine(h->frequencies, 1, sum, weight, s->power, sum);
 }
 
 void harmonics_invert(const Harmonics *h, double *sum) {
@@ -101,8 +101,8 @@ void harmonics_filter(const Harmonics *h, const double *gains, const double *x, 
     harmonics_backward(h, out);
 }
 
-void symbol_residual(const AtomSymbol *c, double *x, double *out) {
-    linear_map_apply(c->atom->map, &x, out);
-    if (c->atom->offset)
-        vector_combine(c->atom->size, 1, out, -1, c->atom->offset, out);
+void symbol_residual(const AtomSymbol *s, double *x, double *out) {
+    linear_map_apply(s->atom->map, &x, out);
+    if (s->atom->offset)
+        vector_combine(s->atom->size, 1, out, -1, s->atom->offset, out);
 }
