@@ -80,7 +80,9 @@ def mat_objects():
 
     def variable(kind, name, *parts, sizes=(1, 1)):
         shape = element(6, struct.pack(">2I", *sizes)) if sizes else b""
-        return element(14, element(6, struct.pack(">2I", kind, 0)) + shape + element(16, name) + b"".join(parts))
+        return element(
+            14, element(6, struct.pack(">2I", kind, 0)) + shape + element(16, name) + b"".join(parts)
+        )
 
     def number(name, value):
         return variable(6, name, element(9, struct.pack(">d", value)))
@@ -218,7 +220,11 @@ def npz_sparse():
 def tiff_samples():
     for dtype in ("u1", "i2", "u4", "f2", "f4", "f8"):
         picture = RANDOM.uniform(0 if dtype[0] == "u" else -99, 99, (20, 35)).astype(dtype)
-        for options in ({"tile": (16, 16)}, {"rowsperstrip": 7, "byteorder": ">"}, {"bigtiff": True, "compression": "zlib"}):
+        for options in (
+            {"tile": (16, 16)},
+            {"rowsperstrip": 7, "byteorder": ">"},
+            {"bigtiff": True, "compression": "zlib"},
+        ):
             tifffile.imwrite("x.tif", picture, **options)
             reads("x.tif", picture)
     colours = RANDOM.integers(0, 256, (3, 20, 35), "u1")

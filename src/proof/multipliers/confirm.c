@@ -199,6 +199,16 @@ static void find_overshoot(const Duals *d, const Confirmation *c, Index term, do
     function_dual_overshoot(a->f, d->scratch, is_cone(d, term) ? 0 : -widening, d->scratch);
 }
 
+/* An absorber's entry is held by balancing its column with the others, and any other by leaving its
+ * row out of the factor. Returns whether it was not held before. */
+static bool hold_entry(const Duals *d, const Confirmation *c, Index term, Index k) {
+    double *weights = c->held.weights[term], held = weights ? 0 : 1;
+    double *mark = weights ? &weights[k] : &held_columns(c)[column_of(d, &d->form->atoms[term], k)];
+    bool is_new = *mark != held;
+    *mark = held;
+    return is_new;
+}
+
 /* Puts the entries that lie outside on the edge, to move no more; and with them those that are
  * within rounding of it, or each round would find new ones. A cone's are then exactly 0, and so
  * leave no imbalance that the other rows cannot see. */
@@ -217,10 +227,7 @@ static void hold_edge(Duals *d, Confirmation *c, Index term, double widening, do
         for (Index k = 0; k < a->size; k++) {
             if (d->scratch[k] == 0)
                 continue;
-            if (absorbs)
-                held_columns(c)[column_of(d, a, k)] = 1;
-            else
-                c->held.weights[term][k] = 0;
+            hold_entry(d, c, term, k);
             if (is_cone(d, term))
                 d->y[term][k] = c->change[term][k] = 0;
         }
@@ -236,12 +243,9 @@ static bool hold_face(Duals *d, Confirmation *c, Index term, double size) {
     bool is_new = false;
     a->function.kind->clear_face(a->f, PROOF_ROUNDING * size / d->scales->gains[term], d->y[term],
                                  c->trial);
-    for (Index k = 0; k < a->size; k++) {
-        bool absorbs = duals_is_absorber(d, term);
-        double *mark = absorbs ? &held_columns(c)[column_of(d, a, k)] : &c->held.weights[term][k];
-        is_new |= c->trial[k] != 0 && *mark != absorbs;
-        *mark = c->trial[k] != 0 ? absorbs : *mark;
-    }
+    for (Index k = 0; k < a->size; k++)
+        if (c->trial[k] != 0)
+            is_new |= hold_entry(d, c, term, k);
     return is_new;
 }
 
