@@ -26,7 +26,7 @@ Index random_below(Random *random, Index bound) {
  * so that a rejection costs no mispredicted branch. */
 void random_normals(Random *random, Index count, double *values) {
     enum { BATCH = 64 };
-    double a[BATCH], b[BATCH], squares[BATCH];
+    double a[BATCH] = {0}, b[BATCH] = {0}, squares[BATCH] = {0};
     for (Index i = 0; i < count;) {
         Index points = index_min((count - i + 1) / 2, BATCH);
         for (Index k = 0; k < points; k += (squares[k] < 1) & (squares[k] > 0)) {

@@ -184,7 +184,7 @@ bool solver_hand_over(const Solver *s, Point *kept) {
             kept->variables[j].factors = value->factors;
         else if (value->factors.sigma)
             factors_copy(&value->factors, task->answers, &kept->variables[j].factors);
-        if (kept->ray)
+        if (answer->ray && kept->ray)
             keep_matrix(task, &answer->ray[j], &kept->ray[j]);
     }
     for (Index i = 0; i < form->atom_count; i++) {

@@ -37,7 +37,7 @@ void prover_take_hints(Prover *p, const Form *hints) {
 
 void *prover_evaluator(Prover *p, const Evaluator *evaluator) {
     Index k = 0;
-    while (EVALUATORS[k] != evaluator)
+    while (k + 1 < COUNT_OF(EVALUATORS) && EVALUATORS[k] != evaluator)
         k++;
     if (!p->states[k])
         p->states[k] = evaluator->create(&p->form, &p->context, p->settings);

@@ -182,7 +182,7 @@ static Status judge_direction(TermEvaluator *p, const Certificate *from, const P
     return judge_unbounded(from, &e, p->settings);
 }
 
-Status prove_unbounded(Prover *prover, const Certificate *from, const Matrix *given) {
+Status prove_unbounded(Prover *prover, const Certificate *from, const Matrix *ray) {
     TermEvaluator *p = prover_evaluator(prover, &EVALUATOR_TERMS);
     if (!p || !DENSE_POINT.prepare(p) || !scales_measure(p->form, &p->scales))
         return STATUS_UNCERTIFIED;
@@ -191,7 +191,7 @@ Status prove_unbounded(Prover *prover, const Certificate *from, const Matrix *gi
     Status status = STATUS_UNCERTIFIED;
     if (packed_create(p->form, &scratch, &direction)) {
         for (Index j = 0; j < p->form->variable_count; j++)
-            vector_copy(p->form->variables[j].size, given[j].values, direction.of[j]);
+            vector_copy(p->form->variables[j].size, ray[j].values, direction.of[j]);
         if (judge_direction(p, from, &direction) == STATUS_UNBOUNDED &&
             move_into_null_space(p, &direction, &scratch))
             status = judge_direction(p, from, &direction);

@@ -16,7 +16,7 @@ Status prove_infeasible(Prover *prover, const Matrix *multipliers, Index steps, 
 Status prove_infeasible_again(Prover *prover, const Matrix *ray);
 
 /* STATUS_UNBOUNDED if the certificate is that of a feasible point, and the objective falls for ever
- * along the direction, one matrix a variable, while the constraints stay met. */
-Status prove_unbounded(Prover *prover, const Certificate *from, const Matrix *direction);
+ * along the ray, one matrix a variable, while the constraints stay met. */
+Status prove_unbounded(Prover *prover, const Certificate *from, const Matrix *ray);
 
 #endif

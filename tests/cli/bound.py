@@ -56,7 +56,9 @@ def completion(g):
         m = np.outer(g.standard_normal(side), g.standard_normal(side))
         seen = g.random(m.shape) < share
         for keys, weight, conjugate in list(fits(0.5))[::4]:
-            for bound, out in each_result({"type": "completion", "M": np.where(seen, m, np.nan)} | keys, special):
+            for bound, out in each_result(
+                {"type": "completion", "M": np.where(seen, m, np.nan)} | keys, special
+            ):
                 y = np.zeros(m.shape)
                 y.T[seen.T] = out["dual"].ravel()
                 assert norm(y, 2) <= weight * SLACK

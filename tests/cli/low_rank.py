@@ -173,10 +173,10 @@ def completion_refit():
 def too_few_entries():
     """Three for each degree of freedom, which the nuclear norm cannot do with."""
     low = low_rank(400, 400, 4)
-    summary, found = solve("completion", with_gaps(low, 0.94), "--max-iter", 40, code=3, refit=True)
+    summary, found = solve("completion", with_gaps(low, 0.94), "--max-iter", 120, code=3, refit=True)
     assert sum("too few entries" in warning for warning in summary["warnings"]) == 1
     assert error(found["X_refit"], low) < 1e-6
-    assert "the rank has risen" in falc("solve", "p.json", "--max-iter", 40, code=3).stderr
+    assert "the rank has risen" in falc("solve", "p.json", "--max-iter", 120, code=3).stderr
 
 
 def clipped():

@@ -39,7 +39,7 @@ struct TermEvaluator {
 };
 
 /* The cheap part of an evaluation; NAN on an error. */
-double terms_infeasibility(TermEvaluator *evaluator, const Point *point);
+double terms_infeasibility(TermEvaluator *p, const Point *point);
 
 /* The evaluator's break_down and natural_term, in resolution.c. */
 bool terms_break_down(void *self, const Point *point, const Certificate *certificate,
@@ -47,25 +47,25 @@ bool terms_break_down(void *self, const Point *point, const Certificate *certifi
 double terms_natural_size(void *self, Index i);
 
 /* Whether the rounding errors of some K x would matter beside its data. */
-bool terms_residuals_cancel(TermEvaluator *evaluator, const Point *point);
+bool terms_residuals_cancel(TermEvaluator *p, const Point *point);
 
 /* As judge_gap. */
-double terms_gap(TermEvaluator *evaluator, double objective, double bound);
+double terms_gap(TermEvaluator *p, double objective, double bound);
 
 /* What differs between the two ways in which a point can be given. */
 typedef struct {
-    bool (*prepare)(TermEvaluator *evaluator); /* does nothing the second time */
+    bool (*prepare)(TermEvaluator *p); /* does nothing the second time */
     /* K x - c, until the next call; NULL on failure. */
-    const double *(*residual)(TermEvaluator *evaluator, const Point *point, const Atom *atom);
-    double (*value)(TermEvaluator *evaluator, const Point *point, const Atom *atom);
+    const double *(*residual)(TermEvaluator *p, const Point *point, const Atom *atom);
+    double (*value)(TermEvaluator *p, const Point *point, const Atom *atom);
     /* Sets all that concerns the bound, given the objective. */
-    void (*bound)(TermEvaluator *evaluator, const Point *point, Evidence *evidence);
+    void (*bound)(TermEvaluator *p, const Point *point, Evidence *evidence);
     /* What the multipliers that `bound` left prove of atoms with other offsets. */
-    double (*bound_for)(TermEvaluator *evaluator, const Point *point, const Atom *atoms);
+    double (*bound_for)(TermEvaluator *p, const Point *point, const Atom *atoms);
 } PointKind;
 
 /* Makes it the point at hand. NULL if memory ran out. */
-const PointKind *terms_take_up(TermEvaluator *evaluator, const Point *point);
+const PointKind *terms_take_up(TermEvaluator *p, const Point *point);
 
 extern const PointKind DENSE_POINT, FACTORED_POINT;
 

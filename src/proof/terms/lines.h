@@ -15,7 +15,7 @@ typedef struct {
 
 /* Raises *worst to the miss of constraint i, given its atom and residual in the winsorised problem.
  */
-bool lines_measure_miss(TermEvaluator *evaluator, const Point *point, Index i,
+bool lines_measure_miss(TermEvaluator *p, const Point *point, Index i,
                         const double *residual, Miss *worst);
 
 /* A line's standard deviation. One that has none takes the size of its entries, or else the

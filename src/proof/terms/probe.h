@@ -14,7 +14,7 @@ typedef struct {
     Random random;
 } Probe;
 
-bool probe_create(TermEvaluator *evaluator, const Point *point, const Atom *atom, Arena *arena,
+bool probe_create(TermEvaluator *p, const Point *point, const Atom *atom, Arena *arena,
                   Probe *probe);
 
 /* Each entry keeps about its size. The image lasts until the next call. */

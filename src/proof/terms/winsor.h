@@ -37,7 +37,7 @@ bool winsor_create(const Form *form, Arena *arena, Winsor *winsor);
 /* Makes evaluator->winsor the problem in which no datum lies further from the point's fit than
  * `factor` times the size of that fit, or of the data's spread. With a NULL point the fit is the
  * median. */
-bool winsorise(TermEvaluator *evaluator, const Point *point, double factor);
+bool winsorise(TermEvaluator *p, const Point *point, double factor);
 
 /* Gives the outlier variables of a point of that problem back what their data were moved by. */
 void winsor_undo(const Winsor *winsor, const Form *form, const Point *point);
