@@ -209,7 +209,7 @@ static bool read_start(Bilinear *b, const Value *value) {
     Arena *arena = b->task->arena, scratch = arena_create(arena->error);
     Factors x = value->factors;
     bool read = x.sigma || !value->dense.values || decompose_svd(&value->dense, &scratch, &x);
-    while (read && x.rank > 0 && !(fabs(x.sigma[x.rank - 1]) > NEGLIGIBLE * fabs(x.sigma[0])))
+    while (read && x.sigma && x.rank > 0 && !(fabs(x.sigma[x.rank - 1]) > NEGLIGIBLE * fabs(x.sigma[0])))
         x.rank--;
     b->rank = index_min(x.rank, most_components(b));
     read = read && descent_resize(&b->descent, index_max(b->rank, 1), arena);

@@ -48,11 +48,11 @@ static Sums run_pass(const SampledFit *fit, Piece *piece, FitPass pass) {
 }
 
 static inline Scalar single_at(Index parts, const float *x, Index k) {
-    return CMPLX(x[k * parts], parts == 2 ? x[2 * k + 1] : 0);
+    return __builtin_complex((double)x[k * parts], parts == 2 ? (double)x[2 * k + 1] : 0);
 }
 
 static inline double is_sloped(Clamp c, double modulus) {
-    return (modulus >= c.dead) & (c.slope * (modulus - c.dead) < c.cap) ? 1 : 0;
+    return ((modulus >= c.dead) & (c.slope * (modulus - c.dead) < c.cap)) ? 1 : 0;
 }
 
 /* The sums are |y|^2, |lambda (y - y0)|^2, the sloped entries, and the derivative at `to`. */
