@@ -115,7 +115,7 @@ static Index most_components(const Bilinear *b) {
 static bool add_components(Bilinear *b, Index kept, Index count) {
     Descent *d = &b->descent;
     double sigma = 0.5 / sampled_fit_curvature(&d->fit);
-    if (kept > 0 && d->fit.lambda > 0)
+    if (kept > 0 && (d->fit.lambda > 0 || b->has_proposed))
         sigma *= fmin(1, 10 * d->slope);
     if (!descent_resize(d, index_min(count, most_components(b)), b->task->arena))
         return false;
@@ -186,12 +186,12 @@ static void measure_fit(Bilinear *b) {
 static double next_lambda(const Bilinear *b, double move) {
     const SampledFit *fit = &b->descent.fit;
     double lambda = fit->lambda, mu = fit->clamp.slope > 0 ? 1 / fit->clamp.slope - lambda : 0;
-    bool is_easy = b->inner_steps <= EASY_STEPS && move < LARGE_MOVE;
-    bool lags = b->fit_shortfall / b->fit_aim > 3 * fmax(1, b->descent.slope / b->aim) ||
-                squares_penalty(b) > 0;
     if (lambda < NEAR_PENALTY * mu)
         return squares_penalty(b) > 0 ? 0 : fmin(lambda, mu / 2);
-    return is_easy && lags ? lambda / (2 * b->inner_steps < EASY_STEPS ? 4 : 2) : lambda;
+    bool fit_lags = b->fit_shortfall / b->fit_aim > 3 * fmax(1, b->descent.slope / b->aim) ||
+                    squares_penalty(b) > 0;
+    int halvings = (b->inner_steps <= EASY_STEPS / 2) + (fit_lags && b->inner_steps <= EASY_STEPS);
+    return move < LARGE_MOVE ? ldexp(lambda, -halvings) : lambda;
 }
 
 /* Starting */
@@ -209,7 +209,8 @@ static bool read_start(Bilinear *b, const Value *value) {
     Arena *arena = b->task->arena, scratch = arena_create(arena->error);
     Factors x = value->factors;
     bool read = x.sigma || !value->dense.values || decompose_svd(&value->dense, &scratch, &x);
-    while (read && x.sigma && x.rank > 0 && !(fabs(x.sigma[x.rank - 1]) > NEGLIGIBLE * fabs(x.sigma[0])))
+    while (read && x.sigma && x.rank > 0 &&
+           !(fabs(x.sigma[x.rank - 1]) > NEGLIGIBLE * fabs(x.sigma[0])))
         x.rank--;
     b->rank = index_min(x.rank, most_components(b));
     read = read && descent_resize(&b->descent, index_max(b->rank, 1), arena);
@@ -388,7 +389,7 @@ static bool propose(void *self, Proposal *proposal) {
 /* A multiplier that exceeds its bound by far more than the slope shows a rank that no spare
  * component has found, so those start afresh. */
 static void learn(void *self, const Certificate *c) {
-    static const double CAUTION = 0.6, MOST_FALL = 10, SURPRISE = 30;
+    static const double CAUTION = 0.6, MOST_FALL = 10, SURPRISE = 300;
     Bilinear *b = self;
     Descent *d = &b->descent;
     if (b->task->is_final)
@@ -398,7 +399,7 @@ static void learn(void *self, const Certificate *c) {
         return;
     }
     double gap = aim_gap_shortfall(b->task->aim, c), miss = aim_miss_shortfall(b->task->aim, c);
-    bool lacks_rank = gap > SURPRISE && c->dual_residual > b->task->tol;
+    bool lacks_rank = c->dual_residual > fmax(b->task->settings->tol, SURPRISE * d->slope);
     double reached =
         fmax(b->fit_shortfall, b->miss / b->task->feas_tol); /* which may have fallen */
     if (miss > 1)
