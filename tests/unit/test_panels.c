@@ -1,6 +1,8 @@
-/* Robust PCA by panels, against the plain iterate and the plain proof. Lazy data takes the panels'
+/* Robust PCA by panels, against FALC and the plain proof. Lazy data takes the panels'
  * path at any size, which keeps these quick. */
 #include "linalg/compare.h"
+#include "linalg/entry.h"
+#include "linalg/lapack.h"
 #include "linalg/lazy.h"
 #include "linalg/vector.h"
 #include "support/fast_paths.h"
@@ -39,7 +41,7 @@ static double error_of_l(const Solution *solution, const Planted *p) {
     return compare_matrices(&solution->point.variables[0].dense, p->truth);
 }
 
-static void every_fit_agrees_with_the_plain_iterate(void **state) {
+static void every_fit_agrees_with_falc(void **state) {
     Fixture *f = *state;
     const FunctionSpec fits[] = {
         EQUALITY, SQUARES, BALL(FN_L2, 10), BALL(FN_L2, 1e4), BALL(FN_LINF, 0.1), BALL(FN_L1, 500)};
@@ -49,6 +51,155 @@ static void every_fit_agrees_with_the_plain_iterate(void **state) {
         assert_false(test_explanation_says(f, &p.model, "robust PCA"));
         Solution plain = test_prove(f, &p.model, settings_at(1e-4));
         assert_close(panels.certificate.objective, plain.certificate.objective, 2e-4);
+    }
+}
+
+/* Leaves every `period`th entry out of the fit. Returns the positions of the others. */
+static const Index *leave_gaps(Fixture *f, Planted *p, Index period) {
+    Term *fit = &p->model.terms[2];
+    Index *positions = ARENA_NEW(&f->arena, Index, p->data->count), count = 0;
+    Matrix *seen = test_matrix(f, p->data->count - p->data->count / period, 1);
+    for (Index i = 0; i < p->data->count; i++)
+        if (i % period != period - 1) {
+            entry_copy(shape_parts(seen->shape), p->data->values, i, seen->values, count);
+            positions[count++] = i;
+        }
+    OperatorArgs selection = {.count = count, .positions = positions};
+    fit->of = expr_apply(&OP_SELECT, selection, fit->of, &f->arena);
+    fit->minus = seen;
+    return positions;
+}
+
+static Factors full_svd(Fixture *f, Shape shape, const double *a) {
+    Index side = shape_short_side(shape);
+    Factors svd = {.shape = shape,
+                   .rank = side,
+                   .u = test_zeros(f, shape.rows * side),
+                   .sigma = test_zeros(f, side),
+                   .v = test_zeros(f, shape.cols * side)};
+    assert_true(lapack_svd(&(Workspace){.arena = &f->arena}, shape, a, svd.u, svd.sigma, svd.v));
+    return svd;
+}
+
+/* -<y, D> - fit*(y), once y is scaled into the dual balls of both norms. */
+static double plain_bound(Fixture *f, const Planted *p, const Index *positions, const double *y) {
+    const Term *terms = p->model.terms;
+    double *whole = test_zeros(f, p->data->count), most = 0, sum = 0, squares = 0, pairing = 0;
+    for (Index i = 0; i < terms[2].minus->count; i++) {
+        whole[positions ? positions[i] : i] = y[i];
+        most = fmax(most, fabs(y[i]));
+        sum += fabs(y[i]);
+        squares += y[i] * y[i];
+        pairing += y[i] * terms[2].minus->values[i];
+    }
+    double spectral = full_svd(f, p->data->shape, whole).sigma[0];
+    double gauge =
+        fmax(1, fmax(spectral / terms[0].function.weight, most / terms[1].function.weight));
+    FunctionSpec fit = terms[2].function;
+    double dual_norm = fit.norm == &FN_L1 ? most : fit.norm == &FN_LINF ? sum : sqrt(squares);
+    double conjugate = fit.kind == &FN_SUM_SQUARES ? squares / (gauge * gauge) / (4 * fit.weight)
+                                                   : fit.radius * dual_norm / gauge;
+    return -pairing / gauge - conjugate;
+}
+
+/* The certificate of the panel evaluator, which takes any point whose L is lazy. */
+static Certificate evaluate_by_panels(Fixture *f, const Planted *p, const Point *point) {
+    Value variables[] = {point->variables[0], point->variables[1]};
+    const Matrix *l = &point->variables[0].dense;
+    assert_true(matrix_hold(l, window_of_all(l->shape), &f->arena, &variables[0].dense));
+    Point lazy = {.variables = variables, .duals = point->duals};
+    Settings settings = settings_at(1e-8);
+    Certificate certificate;
+    assert_true(engine_verify(&p->model, &settings, &lazy, &f->arena, &certificate));
+    return certificate;
+}
+
+/* The multiplier comes from FALC, and is then spoilt in turn: it is shrunk into both dual balls, an
+ * entry leaves its box, and it gains a singular value of which L's factors give no hint. The shapes
+ * make several panels, and a Gram matrix large enough to be bounded without its eigenvalues. */
+static void the_bound_is_that_of_a_full_svd(void **state) {
+    Fixture *f = *state;
+    const FunctionSpec fits[] = {EQUALITY, SQUARES, BALL(FN_L2, 10), BALL(FN_LINF, 0.1),
+                                 BALL(FN_L1, 500)};
+    for (Index k = 0; k < 2 * COUNT_OF(fits); k++) {
+        Shape shape = k % 2 ? (Shape){66, 400} : (Shape){400, 66};
+        Planted p = planted_pcp(f, shape, 2, fits[k % COUNT_OF(fits)]);
+        const Index *positions = k % 3 ? NULL : leave_gaps(f, &p, 7);
+        p.model.terms[0].function.weight *= 2;
+        p.model.terms[1].function.weight *= 2;
+        Point point = test_solve(f, &p.model, settings_at(1e-2), NULL).point;
+        Matrix *y = &point.duals[2];
+        double lambda = p.model.terms[1].function.weight;
+        Factors svd = full_svd(f, shape, point.variables[0].dense.values);
+        double norms = 2 * vector_abs_sum(svd.rank, svd.sigma) +
+                       lambda * vector_abs_sum(p.data->count, point.variables[1].dense.values);
+        for (int stage = 0; stage < 4; stage++) {
+            if (stage == 1)
+                vector_scale(y->count, 0.5, y->values, y->values);
+            if (stage >= 2)
+                y->values[y->count - 1] = stage == 2 ? 1.5 * lambda : 0;
+            for (Index i = 0; stage == 3 && i < y->count; i++)
+                y->values[i] += 0.3 * lambda;
+            double expected = plain_bound(f, &p, positions, y->values);
+            Certificate found = evaluate_by_panels(f, &p, &point);
+            assert_true(expected > 0);
+            assert_true(found.dual_bound <= expected * (1 + 1e-12));
+            assert_close(found.dual_bound, expected, 1e-8);
+            if (p.model.terms[2].function.kind != &FN_SUM_SQUARES)
+                assert_close(found.objective, norms, 1e-10);
+        }
+    }
+}
+
+/* In the fixture's field. A tenth of the entries are outliers, of at least a fifth of the largest.
+ */
+static Planted planted_by_a_margin(Fixture *f, Shape shape, Index rank) {
+    Planted p = {.data = test_matrix(f, shape.rows, shape.cols),
+                 .truth = test_matrix(f, shape.rows, shape.cols)};
+    blas_gemm(PLAIN, PLAIN, p.truth->shape, rank, 1, test_matrix(f, shape.rows, rank)->values,
+              test_matrix(f, rank, shape.cols)->values, 0, p.truth->values);
+    const Expr *sum[] = {model_add_variable(&p.model, "L", p.data->shape, &f->arena),
+                         model_add_variable(&p.model, "S", p.data->shape, &f->arena)};
+    double lambda = 1 / sqrt((double)index_max(shape.rows, shape.cols));
+    test_term(f, &p.model, (FunctionSpec){.kind = &FN_NUCLEAR, .weight = 1}, sum[0], NULL);
+    test_term(f, &p.model, (FunctionSpec){.kind = &FN_L1, .weight = lambda}, sum[1], NULL);
+    test_term(f, &p.model, EQUALITY, expr_sum(sum, 2, &f->arena), p.data);
+    Index parts = shape_parts(p.data->shape);
+    vector_copy(parts * p.data->count, p.truth->values, p.data->values);
+    for (Index i = 0; i < p.data->count; i++)
+        if (random_uniform(&f->random) < 0.1)
+            p.data->values[i * parts] +=
+                copysign(0.2 + 0.8 * random_uniform(&f->random), random_uniform(&f->random) - 0.5);
+    return p;
+}
+
+static void a_sparse_optimum_has_its_zeros_at_the_default_tolerance(void **state) {
+    static const struct {
+        Shape shape;
+        Index rank, period; /* of the gaps, or 0 */
+        bool is_complex, by_panels;
+    } cases[] = {{{120, 120}, 12},
+                 {{100, 100}, 8, 23},
+                 {{60, 60}, 8, 0, true},
+                 {{150, 150}, 16, .by_panels = true},
+                 {{100, 400}, 6, .by_panels = true}};
+    Fixture *f = *state;
+    for (Index k = 0; k < COUNT_OF(cases); k++) {
+        Index period = cases[k].period, parts = cases[k].is_complex ? 2 : 1, wrong = 0;
+        f->is_complex = cases[k].is_complex;
+        Planted p = planted_by_a_margin(f, cases[k].shape, cases[k].rank);
+        if (period)
+            leave_gaps(f, &p, period);
+        Solution solution = cases[k].by_panels ? prove_by_panels(f, &p.model, 1e-4)
+                                               : test_prove(f, &p.model, settings_at(1e-4));
+        for (Index i = 0; i < p.data->count; i++) {
+            bool is_seen = !period || i % period != period - 1;
+            bool is_outlier = is_seen && p.data->values[i * parts] != p.truth->values[i * parts];
+            wrong +=
+                is_outlier == entry_is_zero(parts, solution.point.variables[1].dense.values, i);
+        }
+        assert_int_equal(wrong, 0);
+        assert_int_equal(solution.point.variables[0].factors.rank, cases[k].rank);
     }
 }
 
@@ -219,7 +370,9 @@ static void a_lazy_answer_reads_as_the_formed_one(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        FIXTURE_TEST(every_fit_agrees_with_the_plain_iterate),
+        FIXTURE_TEST(every_fit_agrees_with_falc),
+        FIXTURE_TEST(the_bound_is_that_of_a_full_svd),
+        FIXTURE_TEST(a_sparse_optimum_has_its_zeros_at_the_default_tolerance),
         FIXTURE_TEST(a_square_matrix_goes_over_to_double_for_a_tight_tolerance),
         FIXTURE_TEST(outliers_of_any_size_leave_l_as_it_is),
         FIXTURE_TEST(l_follows_wild_data_when_it_must),

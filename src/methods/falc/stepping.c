@@ -1,5 +1,7 @@
 #include "methods/falc/stepping.h"
 
+#include "linalg/entry.h"
+
 enum {
     LEAST_INTERVAL = 20, /* steps between routine checks */
     COSTLY_SIDE = 400,   /* from which a wasted check costs more than a thorough step */
@@ -30,8 +32,10 @@ StepOutcome stepping_report(Stepping *s, Residuals residuals, StepReport *report
                       fmin(s->gap_per_residual * residual, 1), fmin(residuals.dual, 1)};
     report->distance = residual / s->task->settings->tol;
     report->at_rounding = !(fmin(residuals.primal, residuals.dual) > RESIDUAL_ROUNDING);
-    if (s->is_splitting)
+    if (s->is_splitting) {
         ask_for_checks(s, report);
+        rate_monitor_add(&s->misses, residuals.primal);
+    }
     return isnan(residuals.primal) || isnan(residuals.dual) ? BROKEN : GOING;
 }
 
@@ -43,11 +47,45 @@ Point stepping_position(void *self) {
     return stepping_point(self, INFINITY);
 }
 
+/* Whether the model is an exact robust PCA, with a sparse optimum if this point's zeros are right.
+ * Without a point, whether L's rank allows that. */
+static bool is_sparse_split(const Stepping *s, const Point *point) {
+    const Form *form = s->task->form;
+    Index rank = s->state.context->rank;
+    Index *outliers = rank >= 0 ? form_outliers(form, s->state.arena) : NULL;
+    bool is_sparse = false;
+    for (Index i = 0; outliers && i < form->atom_count; i++) {
+        const Atom *fit = &form->atoms[i];
+        if (outliers[i] == NONE || fit->function.kind != &SET_ZERO)
+            continue;
+        Shape shape = form->model->variables[outliers[i]].shape;
+        const double *values = point ? point->variables[outliers[i]].dense.values : NULL;
+        Index nonzeros = 0;
+        for (Index k = 0; values && k < shape_size(shape); k++)
+            nonzeros += !entry_is_zero(shape_parts(shape), values, k);
+        is_sparse = split_is_sparse(shape, rank, (double)shape_size(fit->term->of->shape),
+                                    (double)nonzeros);
+    }
+    arena_release(s->state.arena, outliers);
+    return is_sparse;
+}
+
+/* A point with all its zeros may miss a constraint, and then fails its proof. It is proposed while
+ * the steps are expected to close that miss quickly; see methods/zeros.h. */
+static Point point_to_propose(Stepping *s) {
+    bool awaits_zeros = !s->is_splitting || (!s->misses.has_stalled && is_sparse_split(s, NULL));
+    if (awaits_zeros && !s->task->is_final) {
+        Point point = stepping_point(s, INFINITY);
+        if (!s->is_splitting || !point.variables || is_sparse_split(s, &point))
+            return point;
+    }
+    return stepping_point(s, s->task->feas_tol);
+}
+
 bool stepping_propose(void *self, Proposal *proposal) {
     Stepping *s = self;
-    bool keeps_zeros = !s->is_splitting && !s->task->is_final;
     s->lagrangian = s->is_splitting ? state_lagrangian(&s->state) : NAN;
-    proposal->point = stepping_point(s, keeps_zeros ? INFINITY : s->task->feas_tol);
+    proposal->point = point_to_propose(s);
     if (s->is_splitting)
         state_trim_duals(&s->state);
     return !s->state.arena->exhausted;

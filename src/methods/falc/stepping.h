@@ -5,14 +5,14 @@
 
 #include "methods/falc/state.h"
 #include "methods/method.h"
+#include "methods/zeros.h"
 
 typedef struct {
     Task *task;
     State state;
     Residuals residuals; /* of the last step */
-    /* Its steps do not improve steadily, and their zeros are not exact: so it is checked at
-     * intervals too, and a proposal leaves out of an outlier variable only what feas_tol allows. */
-    bool is_splitting;
+    bool is_splitting;   /* its steps do not improve steadily, so it is checked at intervals too */
+    RateMonitor misses;  /* the primal residuals of those steps */
     double gap_per_residual; /* as the last check showed */
     double lagrangian;       /* at the point that was last proposed */
     double dual_lag; /* by what factor the bound, rather than the point, keeps the gap open */

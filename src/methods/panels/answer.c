@@ -66,7 +66,7 @@ typedef struct {
     const Stepper *s;
     const PanelAnswer *a;
     Tile map;
-} Mapping;
+} FactorMap;
 
 static Tile factor_panel(const PanelAnswer *a, Index k) {
     return tile_rows(a->u, k * a->panels.height, panel_rows(&a->panels, k));
@@ -74,7 +74,7 @@ static Tile factor_panel(const PanelAnswer *a, Index k) {
 
 /* U = Z map, and its Gram matrix; y = T over the cap that the l1 norm sets. */
 static bool project_panel(const void *context, Index k, double *scratch, double *gram) {
-    const Mapping *m = context;
+    const FactorMap *m = context;
     const Stepper *s = m->s;
     Tile x = stepper_panel(s, s->x, k), u = factor_panel(m->a, k);
     Tile z = doubles_of(scratch + panels_room(&s->panels), x.rows, x.cols);
@@ -91,7 +91,7 @@ static bool project_panel(const void *context, Index k, double *scratch, double 
 
 /* U = U map */
 static bool turn_panel(const void *context, Index k, double *scratch, double *sums) {
-    const Mapping *m = context;
+    const FactorMap *m = context;
     Tile u = factor_panel(m->a, k), old = doubles_of(scratch, u.rows, u.cols);
     (void)sums;
     tile_convert(1, u, old);
@@ -106,7 +106,7 @@ static bool decompose(PanelAnswer *a, Stepper *s, Tile gram) {
     Tile core = small_product(whitening, TRANSPOSED, gram, PLAIN, arena);
     if (!(a->sigma = small_svd(core, arena, &left, &right)))
         return false;
-    Mapping turn = {s, a, small_product(whitening, PLAIN, left, PLAIN, arena)};
+    FactorMap turn = {s, a, small_product(whitening, PLAIN, left, PLAIN, arena)};
     a->v = small_product(a->v, PLAIN, right, PLAIN, arena);
     if (!turn.map.at || !a->v.at ||
         !stepper_run(s, (Pass){turn_panel, &turn, .scratch = panels_room(&s->panels)}))
@@ -128,8 +128,8 @@ static bool find_factors(PanelAnswer *a, Stepper *s) {
     for (Index j = 0; j < rank; j++)
         gains[j] = s->unit * (1 - s->tau / found->sigma[j]);
     scale_columns((Shape){n, rank}, a->v.at, gains, map.at);
-    double *gram = stepper_run(
-        s, (Pass){project_panel, &(Mapping){s, a, map}, 2 * panels_room(&s->panels), rank * rank});
+    double *gram = stepper_run(s, (Pass){project_panel, &(FactorMap){s, a, map},
+                                         2 * panels_room(&s->panels), rank * rank});
     if (!gram || (rank > 0 && !decompose(a, s, small_symmetric(doubles_of(gram, rank, rank)))))
         return false;
     a->weighted = tile_columns(map, 0, a->v.cols);

@@ -1,9 +1,9 @@
-/* The point that a panel iterate stands for, in double and in the user's units. It holds L's
+/* The point that the stepper's state stands for, in double and in the user's units. It holds L's
  * factors and the multiplier; L and S are lazy, and follow from those and from D. */
 #ifndef FALC_METHODS_PANELS_ANSWER_H
 #define FALC_METHODS_PANELS_ANSWER_H
 
-#include "methods/panels/stepper.h"
+#include "methods/panels/control.h"
 
 typedef struct PanelAnswer PanelAnswer;
 
@@ -21,6 +21,7 @@ struct PanelAnswer {
     Tile weighted; /* V diag(sigma) */
     double *sigma;
     double level, dead; /* S = D - L, moved `dead` nearer to 0, where that is beyond `level` */
+    double noise;       /* under an exact fit, the largest |D - L| where S should be 0 */
     void *y;            /* the multiplier over `y_scale`, panel after panel */
     Precision precision;
     double y_scale;
@@ -38,7 +39,10 @@ bool answer_take(PanelAnswer *answer, Stepper *stepper);
 bool answer_as_point(PanelAnswer *answer, const RobustPca *pca, const Packing *packing,
                      const Form *form, Point *point);
 
-/* outliers.c: sets its `level` and `dead`, once it has L and its untrimmed multiplier. */
+/* outliers.c: sets its `level`, `dead` and `noise`, once it has L and the multiplier. */
 bool outliers_find_level(PanelAnswer *answer, Stepper *stepper);
+
+/* projection.c: brings its multiplier nearer to feasible, at little cost to the bound. */
+bool answer_project_dual(PanelAnswer *answer, Stepper *stepper, const Control *control);
 
 #endif

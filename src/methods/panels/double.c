@@ -1,6 +1,6 @@
 /* The kernels in double precision. */
-typedef double Real;
+#define REAL double
 
 #include "methods/panels/kernels_of_real.h"
 
-const Kernels DOUBLE_KERNELS = {blend, advance, correct};
+const Kernels DOUBLE_KERNELS = {blend, advance, unclip, clip_all, correct};

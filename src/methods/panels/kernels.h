@@ -1,5 +1,5 @@
-/* The entrywise work of the panel iterate, in each precision. The arrays are panels: d of the data,
- * NaN where it is missing, and x of the iterate. The scaled multiplier is t = clamp(d - x), or 0
+/* The entrywise work of the panel method, in each precision. The arrays are panels: d of the data,
+ * NaN where it is missing, and x of the state. The scaled multiplier is t = clamp(d - x), or 0
  * where d is missing. A datum enters through that alone, so it may be as large as it likes. */
 #ifndef FALC_METHODS_PANELS_KERNELS_H
 #define FALC_METHODS_PANELS_KERNELS_H
@@ -25,7 +25,7 @@ enum {
     SUM_CAPPED,    /* 1 where t is at its cap, and so there is an outlier */
     SUM_ABOVE,     /* |d - x| there */
     SUM_BELOW,     /* (d - x)^2 elsewhere */
-    SUM_STRAY,     /* (d - l)^2 elsewhere */
+    SUM_MISS,      /* (d - l)^2 elsewhere */
     ADVANCE_SUMS,
 };
 
@@ -36,9 +36,13 @@ typedef struct {
     /* x -= relaxation (x + t - l), and then l = x + 2 t */
     void (*advance)(Index count, const Advance *advance, const void *d, void *x, void *l,
                     double *sums);
-    /* y = clip(y - change, cap), but for missing entries and those with |d - x| >= pinned */
-    void (*correct)(Index count, double cap, double pinned, const void *d, const void *x,
-                    const void *change, void *y);
+    /* w += share (t without its cap - w), which is NaN where d is missing */
+    void (*unclip)(Index count, Clamp clamp, double share, const void *d, const void *x, void *w);
+    /* y = clip(w, cap), and 0 for NaN; y may be w */
+    void (*clip)(Index count, double cap, const void *w, void *y);
+    /* w_ij -= change_ij / (least + (1 - 2 least) p_i), where p_i is the share of row i that is
+     * inside the cap. `spare` holds a column. */
+    void (*correct)(Tile w, double cap, double least, const void *change, void *spare);
 } Kernels;
 
 extern const Kernels SINGLE_KERNELS, DOUBLE_KERNELS;

@@ -1,6 +1,6 @@
 /* The level from which a residual D - L goes to S. */
 #include "methods/panels/answer.h"
-#include "methods/presolve/elimination.h"
+#include "methods/zeros.h"
 #include "proof/tolerances.h"
 
 #include <float.h>
@@ -43,7 +43,8 @@ static bool level_of_noise(PanelAnswer *a, Stepper *s) {
     while (exponent < EXPONENTS - 1 && (room -= sums[1 + exponent]) >= 0)
         exponent++;
     double entry = LINE_TOLS * evaluator->settings->feas_tol * evaluator->survey.finest;
-    a->level = fmin(fmin(NOISE_MARGIN * sums[0], MISS_SHARE * entry),
+    a->noise = sums[0];
+    a->level = fmin(fmin(NOISE_MARGIN * a->noise, MISS_SHARE * entry),
                     ldexp(1, exponent + DBL_MIN_EXP - 2));
     return true;
 }

@@ -1,12 +1,13 @@
 /* The method for a large robust PCA. It goes over D a panel of rows at a time, in single precision
  * for as long as that serves, and only small sums cross the panels: so ranks can share it. */
 #include "methods/method.h"
-#include "methods/panels/pace.h"
+#include "methods/panels/answer.h"
 
 /* A smaller problem lies in the cache, and gains more by FALC's acceleration. */
 enum { LEAST_ENTRIES = 200000, LEAST_SIDE = 8 };
 
 enum { MOST_FUTILE_STEPS = 40 }; /* whose residual is only rounding */
+enum { PATIENCE = 80 };          /* steps before the first routine check, and the first review */
 
 static const double FINEST_SINGLE_TOL = 1e-6; /* as a rule */
 
@@ -16,9 +17,10 @@ typedef struct {
     Packing packing;
     Arena work;
     Stepper stepper;
-    Pace pace;
+    Control control;
     PanelAnswer *latest, *kept;
-    Index futile_steps;
+    Index futile_steps, next_review;
+    double gap_at_review;
 } PanelMethod;
 
 /* Data in a file can be read in no other way. */
@@ -68,6 +70,8 @@ static void *start(Task *task) {
         return NULL;
     *m = (PanelMethod){.task = task,
                        .pca = ARENA_NEW(task->answers, RobustPca, 1),
+                       .next_review = PATIENCE,
+                       .gap_at_review = INFINITY,
                        .work = arena_create(task->arena->error),
                        .latest = answer_create(task->answers),
                        .kept = answer_create(task->answers)};
@@ -77,7 +81,7 @@ static void *start(Task *task) {
         !arena_defer(task->arena, stop, m) ||
         !stepper_start(m->pca, evaluator, task->start, &m->work, &m->stepper))
         return NULL;
-    m->pace = pace_create(&m->stepper);
+    m->control = control_create(&m->stepper);
     return m;
 }
 
@@ -85,19 +89,37 @@ static double lambda_of(const Stepper *s) {
     return s->tau * s->unit / s->pca->nuclear;
 }
 
-/* Looks at the last step, once it has had its check. Slow progress is left to FALC, unless there is
- * a proof in hand or no room for that. An L that is still on its way to far data is a worse start
- * than none. */
+/* Whether twice the steps have not halved the proved gap. */
+static bool has_stalled(PanelMethod *m) {
+    const Control *c = &m->control;
+    if (c->is_growing)
+        m->gap_at_review = INFINITY;
+    if (c->steps < m->next_review)
+        return false;
+    bool stalled = !(c->best_gap < m->gap_at_review / 2);
+    m->gap_at_review = c->best_gap;
+    m->next_review = 2 * c->steps;
+    return stalled;
+}
+
+/* Before a step: goes over to double precision at the rounding of single. If progress is slow, FALC
+ * takes over, unless a point is already proved or there is no room for FALC. It then starts cold if
+ * L is still growing, as that would be a worse start than none. */
 static StepOutcome review(PanelMethod *m) {
     Stepper *s = &m->stepper;
-    bool at_rounding = m->pace.steps > 0 && pace_at_rounding(&m->pace, s);
+    bool at_rounding = m->control.steps > 0 && control_at_rounding(&m->control, s);
     if (at_rounding && s->precision == SINGLE)
         return stepper_set_precision(s, DOUBLE) && stepper_restart(s) ? GOING : FAILED;
     bool is_spent = (m->futile_steps += at_rounding) >= MOST_FUTILE_STEPS;
-    if (!is_spent && !pace_has_stalled(&m->pace))
+    if (!is_spent && !has_stalled(m))
         return GOING;
     bool hands_on = !m->kept->y && task_can_be_dense(m->task);
-    return hands_on && m->pace.chasing ? BROKEN : is_spent || hands_on ? STALLED : GOING;
+    return hands_on && m->control.is_growing ? BROKEN : is_spent || hands_on ? STALLED : GOING;
+}
+
+/* Routine checks guard against estimates that are too gloomy. */
+static Index check_interval(const Control *c) {
+    return control_awaits_zeros(c) ? 0 : c->proofs > 0 ? (PATIENCE + c->steps) / 4 : PATIENCE;
 }
 
 static StepOutcome advance(void *self, StepReport *report) {
@@ -110,32 +132,37 @@ static StepOutcome advance(void *self, StepReport *report) {
     }
     double sums[ADVANCE_SUMS];
     Index svds = s->svds;
-    if (!stepper_step(s, &m->pace.move, sums))
+    if (!stepper_step(s, &m->control.plan, sums))
         return FAILED;
-    pace_observe(&m->pace, s, sums);
-    if (pace_loss_has_jumped(&m->pace, s) && !stepper_set_loss(s, m->pace.move.loss))
-        return FAILED;
+    control_observe(&m->control, s, sums);
     report->counts = (Counts){1, 1, s->svds - svds};
     report->lambda = lambda_of(s);
     report->rank = s->shrinkage.rank;
-    report->figures = pace_figures(&m->pace, s);
-    report->interval = m->pace.check_interval;
-    return pace_wants_proof(&m->pace, s) ? READY : GOING;
+    report->figures = control_figures(&m->control, s);
+    report->interval = check_interval(&m->control);
+    return control_wants_proof(&m->control, s) ? READY : GOING;
 }
 
+/* While zeros are awaited, a point whose S still holds some of L's error is not worth a proof. */
 static bool propose(void *self, Proposal *proposal) {
     PanelMethod *m = self;
     Stepper *s = &m->stepper;
-    bool proposed =
-        answer_take(m->latest, s) && answer_trim(m->latest, s, pace_trimming(&m->pace, s)) &&
-        answer_as_point(m->latest, m->pca, &m->packing, m->task->form, &proposal->point);
+    PanelAnswer *a = m->latest;
+    if (!answer_take(a, s))
+        return false;
+    if (a->noise > a->level && !m->task->is_final && control_awaits_zeros(&m->control)) {
+        control_ask_smaller_miss(&m->control, s, proposal->shortfall = a->noise / a->level);
+        return true;
+    }
+    bool proposed = answer_project_dual(a, s, &m->control) &&
+                    answer_as_point(a, m->pca, &m->packing, m->task->form, &proposal->point);
     proposal->point.lambda = lambda_of(s);
     return proposed;
 }
 
 static void learn(void *self, const Certificate *certificate) {
     PanelMethod *m = self;
-    pace_learn(&m->pace, &m->stepper, certificate);
+    control_learn(&m->control, &m->stepper, certificate);
 }
 
 static void keep(void *self, const Certificate *certificate) {

@@ -1,6 +1,6 @@
 /* The kernels in single precision. */
-typedef float Real;
+#define REAL float
 
 #include "methods/panels/kernels_of_real.h"
 
-const Kernels SINGLE_KERNELS = {blend, advance, correct};
+const Kernels SINGLE_KERNELS = {blend, advance, unclip, clip_all, correct};

@@ -1,7 +1,7 @@
-#include "methods/panels/sketch.h"
-
+/* The singular values and vectors of Z, from sums over its panels. */
+#include "linalg/lapack.h"
 #include "linalg/vector.h"
-#include "methods/panels/small.h"
+#include "methods/panels/stepper.h"
 
 #include <float.h>
 #include <math.h>

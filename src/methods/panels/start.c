@@ -5,8 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-/* The first cap on T, in typical entries: most of D passes it whole, and no outlier is larger. */
-static const double FIRST_CAP = 2.7;
+/* The first cap on T, in typical entries: it clips gross outliers, and little else. */
+static const double FIRST_CAP = 3;
 
 /* A start whose multiplier is off by more than this share solves another problem. It gets a share
  * of the first tau, as its own would give L full rank. */

@@ -57,8 +57,9 @@ bool stepper_set_precision(Stepper *s, Precision precision) {
     return loaded;
 }
 
-/* Those whose rounding errors, once squared, would blur the values near the threshold. */
-static Index strong_directions(const Stepper *s, double tau) {
+/* A Gram matrix has errors of epsilon sigma_1^2. So the directions with epsilon sigma^2 over
+ * accuracy tau^2 are taken out of it, and summed apart. */
+static Index deflated_directions(const Stepper *s, double tau) {
     const Shrinkage *known = &s->shrinkage;
     double strong = tau * sqrt(s->accuracy / precision_epsilon(s->precision));
     Index count = 0;
@@ -75,7 +76,7 @@ static bool is_crowded(const Stepper *s) {
 /* Costs are in the flops of a large product that would take as long. They leave out the number of
  * ranks, so that the steps are the same for any. */
 static SketchPlan plan_sketch(const Stepper *s, Index rank, double tau) {
-    Index width = rank + SPARE + rank / 16, strong = strong_directions(s, tau);
+    Index width = rank + SPARE + rank / 16, strong = deflated_directions(s, tau);
     double m = (double)s->panels.length, n = (double)s->panels.cols, k = (double)width;
     double in_double = DOUBLE / (double)s->precision;
     double partial = 6 * m * n * fmax(k, THIN) + in_double * (12 * n + 24 * k + 7000) * k * k;
@@ -124,10 +125,10 @@ typedef struct {
     const Stepper *s;
     const Sketch *next;
     const Advance *advance; /* or NULL, to leave X alone */
-} Crossing;
+} StepPass;
 
-static bool cross_panel(const void *context, Index k, double *scratch, double *sums) {
-    const Crossing *c = context;
+static bool step_panel(const void *context, Index k, double *scratch, double *sums) {
+    const StepPass *c = context;
     const Stepper *s = c->s;
     Tile x = stepper_panel(s, s->x, k), z = tile_of(scratch, x.precision, x.rows, x.cols);
     double *spare = scratch + panels_room(&s->panels);
@@ -143,12 +144,12 @@ static bool cross_panel(const void *context, Index k, double *scratch, double *s
 }
 
 /* Returns the sums of the advance, or NULL. The shrinkage is by `tau`. */
-static const double *cross(Stepper *s, const Advance *advance, Index rank, double tau) {
+static const double *run_pass(Stepper *s, const Advance *advance, Index rank, double tau) {
     const Sketch *next = next_sketch(s, rank, tau);
     if (!next)
         return NULL;
     Index room = panels_room(&s->panels), size = sketch_size(next);
-    double *sums = stepper_run(s, (Pass){cross_panel, &(Crossing){s, next, advance},
+    double *sums = stepper_run(s, (Pass){step_panel, &(StepPass){s, next, advance},
                                          room + index_max(2 * room, size), ADVANCE_SUMS + size});
     s->last = 1 - s->last;
     s->svds++;
@@ -164,37 +165,32 @@ static bool widen(Stepper *s) {
         Index rank = s->shrinkage.rank, width = last->basis.cols;
         if (last->whole || rank + LEAST_SPARE <= width)
             return true;
-        if (!cross(s, NULL, rank == width ? 2 * rank : rank, s->tau))
+        if (!run_pass(s, NULL, rank == width ? 2 * rank : rank, s->tau))
             return false;
     }
 }
 
 /* The first pass finds the directions that the second starts from, or takes out. */
 bool stepper_restart(Stepper *s) {
-    return cross(s, NULL, s->shrinkage.rank, s->tau) && widen(s) &&
-           cross(s, NULL, s->shrinkage.rank, s->tau) && widen(s);
+    return run_pass(s, NULL, s->shrinkage.rank, s->tau) && widen(s) &&
+           run_pass(s, NULL, s->shrinkage.rank, s->tau) && widen(s);
 }
 
-bool stepper_set_loss(Stepper *s, Loss loss) {
-    s->loss = loss;
-    return cross(s, NULL, s->shrinkage.rank, s->tau) && widen(s);
-}
-
-bool stepper_step(Stepper *s, const Move *move, double *sums) {
+bool stepper_step(Stepper *s, const StepPlan *plan, double *sums) {
     Advance advance = {.before = stepper_clamp(s),
-                       .after = loss_clamp(move->loss, s->tau),
-                       .relaxation = move->relaxation,
-                       .rescale = move->rescale,
-                       .near = move->near,
-                       .far = move->far,
+                       .after = loss_clamp(plan->loss, s->tau),
+                       .relaxation = plan->relaxation,
+                       .rescale = plan->rescale,
+                       .near = plan->near,
+                       .far = plan->far,
                        .noise_is_free = s->pca->fit == FIT_L2_BALL};
-    const double *found = cross(s, &advance, s->shrinkage.rank, s->tau * move->rescale);
+    const double *found = run_pass(s, &advance, s->shrinkage.rank, s->tau * plan->rescale);
     if (!found)
         return false;
     for (int k = 0; k < ADVANCE_SUMS; k++)
         sums[k] = found[k];
-    s->tau *= move->rescale;
-    s->loss = move->loss;
+    s->tau *= plan->rescale;
+    s->loss = plan->loss;
     return widen(s);
 }
 

@@ -1,11 +1,10 @@
 /* The minimum over s of mu ||s||_1 + g(r + s) only caps g's multiplier at mu. So a variable like S
  * in PCP need not be iterated: it is read off the residual afterwards. */
-#include "methods/presolve/elimination.h"
-
 #include "base/parallel.h"
 #include "linalg/level.h"
 #include "linalg/vector.h"
 #include "methods/presolve/presolve.h"
+#include "methods/zeros.h"
 #include "model/form_point.h"
 #include "proof/scales.h"
 #include "prox/magnitudes.h"
@@ -101,9 +100,9 @@ typedef struct {
     Selection selection;
     double *out;
     Shape shape;
-} Cut;
+} Threshold;
 
-FOR_EACH_FIELD double cut_entries(const Cut c, Index parts, Index begin, Index end) {
+FOR_EACH_FIELD double cut_entries(const Threshold c, Index parts, Index begin, Index end) {
     double dropped = 0;
 #pragma omp simd reduction(+ : dropped)
     for (Index k = begin; k < end; k++) {
@@ -117,13 +116,13 @@ FOR_EACH_FIELD double cut_entries(const Cut c, Index parts, Index begin, Index e
 }
 
 VECTORISED static void cut_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Cut *c = context;
+    const Threshold *c = context;
     sums->at[0] =
         c->shape.is_complex ? cut_entries(*c, 2, begin, end) : cut_entries(*c, 1, begin, end);
 }
 
 /* Returns the norm of what it leaves out. */
-static double cut(const Cut *c) {
+static double cut(const Threshold *c) {
     return sqrt(parallel_run(shape_size(c->shape), STREAMING_GRAIN, cut_piece, c).at[0]);
 }
 
@@ -145,7 +144,7 @@ static void recover(const Atom *a, const Outlier *o, double *const *x, const dou
     find_rest(a, x, o->rest);
     double dead = a->function.kind->outlier_level(a->f, o->rest, a->cap);
     double level = dead > 0 ? dead : NOISE_MARGIN * noise_level(a->f->shape, o->rest, w, a->cap);
-    Cut outliers = {o->rest, level, dead, o->selection, o->values, a->f->shape};
+    Threshold outliers = {o->rest, level, dead, o->selection, o->values, a->f->shape};
     if (cut(&outliers) > allowance && dead == 0) {
         find_rest(a, x, o->rest);
         outliers.level =

@@ -51,7 +51,8 @@ static bool read_parts(const Summing *c, Index k, double *spare, PanelParts at) 
     return true;
 }
 
-/* An S that does not take up its datum is set to 0, where the proof will see it. */
+/* Moves each datum beyond the reach of L in to it, and S with it. An S that did not match its datum
+ * becomes 0, so that its miss stays visible. Returns |D - L|_1 over the other entries. */
 static double move_in(Index count, Winsorising t, PanelParts at) {
     double near = 0;
     for (Index i = 0; i < count; i++) {

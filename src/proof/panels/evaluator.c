@@ -4,7 +4,7 @@
 #include "linalg/spectral_bound.h"
 #include "proof/tolerances.h"
 
-static const double SLACK_SHARE = 0.1; /* of the allowed gap, that the spectral bound may cost */
+static const double SLACK_SHARE = 0.02; /* of the allowed gap, that the spectral bound may cost */
 
 Index panel_evaluator_memory(const Panels *p) {
     Index lanes = index_min(tile_lanes(), p->count), room = panels_room(p);
@@ -84,11 +84,11 @@ static double sum_terms(const PanelEvaluator *p) {
 typedef struct {
     const PanelEvaluator *p;
     const Matrix *dual;
-} Multiplier;
+} GramPass;
 
 static bool add_gram(const void *context, Index k, double *scratch, double *gram) {
-    const PanelEvaluator *p = ((const Multiplier *)context)->p;
-    const Matrix *dual = ((const Multiplier *)context)->dual;
+    const PanelEvaluator *p = ((const GramPass *)context)->p;
+    const Matrix *dual = ((const GramPass *)context)->dual;
     Index room = panels_room(&p->panels);
     double *y = scratch, *spare = y + room, *d = spare + room;
     bool is_packed = !shape_equal(dual->shape, p->panels.shape);
@@ -99,12 +99,12 @@ static bool add_gram(const void *context, Index k, double *scratch, double *gram
     return true;
 }
 
-/* The first rank's figure stands for all. */
+/* |Y|_2 from above, by Y^T Y. The first rank finds it, and sends it to the others. */
 static bool bound_spectral_norm(PanelEvaluator *p, const PanelPoint *point, double slack,
                                 double *norm) {
     Index n = p->panels.cols;
     Arena scratch = arena_create(p->arena->error);
-    Pass pass = {add_gram, &(Multiplier){p, &point->dual}, 3 * panels_room(&p->panels), n * n,
+    Pass pass = {add_gram, &(GramPass){p, &point->dual}, 3 * panels_room(&p->panels), n * n,
                  .origin = origin_of(&point->dual)};
     double *gram = panel_evaluator_run(p, pass);
     SpectralHint hint = {point->short_factor.cols, point->short_factor.at, slack};
@@ -147,7 +147,7 @@ static PanelPoint read_point(const PanelEvaluator *p, const Point *given) {
     return point;
 }
 
-/* The share of the objective that the spectral bound may give away: a tenth of the gap that would
+/* The share of the objective that the spectral bound may give away: a little of the gap that would
  * resolve the least term. With gross outliers, the bound that matters is on far less than this
  * objective. */
 static double affordable_slack(const PanelEvaluator *p, double objective) {
@@ -160,7 +160,8 @@ static double affordable_slack(const PanelEvaluator *p, double objective) {
     return fmax(SLACK_SHARE * share * p->settings->tol, PROOF_ROUNDING);
 }
 
-/* The multiplier y of the fit implies -y for both norms, so it must lie in both their domains. */
+/* The multipliers balance if both norms have -y, where y is that of the fit. So y is divided by
+ * gauge = max(1, max |y_ij| / l1, |y|_2 / nuclear), which puts it in both dual balls. */
 static bool evaluate(void *self, const Point *given, Evidence *e) {
     PanelEvaluator *p = self;
     const RobustPca *pca = p->pca;

@@ -4,8 +4,32 @@
 #define FALC_PROOF_PANELS_EVALUATOR_H
 
 #include "linalg/packing.h"
+#include "linalg/panels.h"
+#include "model/robust_pca.h"
 #include "proof/evaluator.h"
-#include "proof/panels/survey.h"
+
+/* What the proof needs to know of D. Every rank has the same figures. */
+typedef struct {
+    double median, spread; /* as in Bulk */
+    double variation; /* the norm of D less its median; with gross outliers, of the bulk alone */
+    double most_variation; /* that any fit of D is granted, given that within the lines */
+    bool gross;
+    double norm;       /* D's Frobenius norm */
+    double size;       /* D's fit_norm */
+    double data_scale; /* against which a miss of the constraint is judged */
+    /* The scales of the lines, for a constraint: of this rank's rows of the long side, and of the
+     * panels' columns. */
+    double *rows, *columns;
+    double finest; /* the least of them, on all ranks */
+} Survey;
+
+bool survey_take(const RobustPca *pca, const Panels *panels, Buffer *memory, Arena *arena,
+                 Survey *survey);
+
+/* Of the norm of a ball, or the l2 norm, among these three. */
+static inline double fit_norm(const RobustPca *pca, double most, double sum, double squares) {
+    return pca->fit == FIT_LINF_BALL ? most : pca->fit == FIT_L1_BALL ? sum : sqrt(squares);
+}
 
 typedef struct {
     double most, sum, squares;
@@ -64,6 +88,9 @@ bool panel_read_dual(const PanelEvaluator *evaluator, Index k, const Matrix *dua
 
 /* The sum of |sigma_j| |u_j| |v_j|, which is never less than the nuclear norm of their product. */
 bool panel_nuclear_norm(PanelEvaluator *evaluator, const PanelPoint *point, double *norm);
+
+/* Whether the factors of a lazy L are its singular value decomposition, but for rounding. */
+bool panels_verify_factors(const Value *low, Arena *arena, bool *agree);
 
 /* The residual that the best S for this L leaves of an outlier: 0 for an exact fit. */
 bool panel_noise_level(PanelEvaluator *evaluator, const PanelPoint *point, double *level);

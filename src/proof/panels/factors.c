@@ -1,6 +1,5 @@
 /* What L's factors prove of it. */
 #include "proof/panels/evaluator.h"
-#include "proof/panels/stored.h"
 #include "proof/tolerances.h"
 
 typedef struct {

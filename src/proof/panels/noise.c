@@ -21,7 +21,7 @@ typedef struct {
     const PanelEvaluator *p;
     const Matrix *low;
     double level;
-} Cut;
+} SplitPass;
 
 enum { COUNT_ABOVE, SUM_BELOW, SQUARES_BELOW, SPLIT_SUMS };
 
@@ -40,7 +40,7 @@ VECTORISED static void split(Index count, const double *r, double level, double 
 }
 
 static bool split_panel(const void *context, Index k, double *scratch, double *sums) {
-    const Cut *c = context;
+    const SplitPass *c = context;
     Window window = panel_window(&c->p->panels, k);
     if (!panel_read_distances(&c->p->pca->data, c->low, window,
                               scratch + panels_room(&c->p->panels), scratch))
@@ -65,7 +65,7 @@ static bool fill_ball(PanelEvaluator *p, const PanelPoint *point, double *level)
     double settled = sqrt(p->settings->tol) / 100;
     *level = isfinite(point->level) ? point->level : 0;
     for (int pass = 0; pass < MOST_PASSES && isfinite(*level); pass++) {
-        Cut cut = {p, &point->low, *level};
+        SplitPass cut = {p, &point->low, *level};
         const double *sums =
             panel_evaluator_run(p, (Pass){split_panel, &cut, 2 * panels_room(&p->panels),
                                           SPLIT_SUMS, .origin = origin_of(&point->low)});

@@ -1,9 +1,9 @@
-#include "proof/panels/survey.h"
-
+/* The scales of D, and of its rows and columns, against which a point is judged. */
 #include "base/random.h"
 #include "base/ranks.h"
 #include "linalg/bulk.h"
 #include "linalg/vector.h"
+#include "proof/panels/evaluator.h"
 #include "proof/scales.h"
 #include "proof/terms/lines.h"
 #include "proof/tolerances.h"
@@ -117,7 +117,7 @@ VECTORISED static void tally_rows(Index count, const double *d, const double *me
 }
 
 /* Replaces a line's centre by its mean the first time, and by its scale the second. */
-static void settle(const Surveyor *s, LineTally t, Index count, double *lines) {
+static void finish_lines(const Surveyor *s, LineTally t, Index count, double *lines) {
     double typical = s->survey->variation / sqrt((double)s->pca->observed);
     for (Index i = 0; i < count; i++) {
         double entries = fmax(t.counts[i], 1);
@@ -144,7 +144,7 @@ static bool tally_panel(const void *context, Index k, double *scratch, double *s
         tally_column(rows, d + j * rows, v->columns[j], tally_in(sums, p->cols), j);
         tally_rows(rows, d + j * rows, lines, tally_in(spare, rows));
     }
-    settle(s, tally_in(spare, rows), rows, lines);
+    finish_lines(s, tally_in(spare, rows), rows, lines);
     return true;
 }
 
@@ -159,7 +159,7 @@ static bool measure_lines(Surveyor *s, Buffer *memory, Arena *arena) {
         double *sums = v->rows && v->columns ? panels_run(p, &pass, memory, arena) : NULL;
         if (!sums)
             return false;
-        settle(s, tally_in(sums, p->cols), p->cols, v->columns);
+        finish_lines(s, tally_in(sums, p->cols), p->cols, v->columns);
         s->has_means = true;
     }
     double finest = -INFINITY;
