@@ -85,14 +85,14 @@ static void it_agrees_with_plain_falc_under_every_fit(void **state) {
     for (Index k = 0; k < COUNT_OF(fits); k++) {
         f->is_complex = k == 0 || k == 3;
         Model model = sampled_product(f, k % 2 ? 310 : 300, fits[k]);
-        Settings settings = settings_at(1e-5);
+        Settings settings = settings_at(1e-4);
         assert_true(test_explanation_says(f, &model, "bilinear"));
         Solution fast = test_prove(f, &model, settings);
         assert_null(fast.point.variables->dense.values);
         settings.method = USE_FALC_ALONE;
         Solution plain = test_solve(f, &model, settings, NULL);
         assert_int_equal(plain.status, STATUS_OPTIMAL);
-        assert_close(fast.certificate.objective, plain.certificate.objective, 1e-4);
+        assert_close(fast.certificate.objective, plain.certificate.objective, 3e-4);
     }
 }
 

@@ -181,6 +181,12 @@ static void measure_fit(Bilinear *b) {
     b->fit_shortfall = fmax(1.1 * b->miss / b->task->feas_tol, 3 * gap / b->task->tol);
 }
 
+/* A long subproblem has left the slope much further from its aim than the fit is. */
+static bool lambda_is_too_small(const Bilinear *b) {
+    return b->inner_steps >= MOST_INNER_STEPS &&
+           b->descent.slope / b->aim > 10 * fmax(1, b->fit_shortfall / b->fit_aim);
+}
+
 /* Squares and a Euclidean ball have a penalty mu of their own, beside which lambda makes no
  * subproblem easier. Squares then need no multiplier at all; a ball still does, for its radius. */
 static double next_lambda(const Bilinear *b, double move) {
@@ -188,9 +194,13 @@ static double next_lambda(const Bilinear *b, double move) {
     double lambda = fit->lambda, mu = fit->clamp.slope > 0 ? 1 / fit->clamp.slope - lambda : 0;
     if (lambda < NEAR_PENALTY * mu)
         return squares_penalty(b) > 0 ? 0 : fmin(lambda, mu / 2);
+    if (lambda_is_too_small(b))
+        return 2 * lambda;
     bool fit_lags = b->fit_shortfall / b->fit_aim > 3 * fmax(1, b->descent.slope / b->aim) ||
                     squares_penalty(b) > 0;
-    int halvings = (b->inner_steps <= EASY_STEPS / 2) + (fit_lags && b->inner_steps <= EASY_STEPS);
+    /* Among the corners of a clamp, a subproblem may end early by chance. */
+    bool is_quick = b->inner_steps <= EASY_STEPS / 2 && (fit_lags || fit->sloped_share == 1);
+    int halvings = is_quick + (fit_lags && b->inner_steps <= EASY_STEPS);
     return move < LARGE_MOVE ? ldexp(lambda, -halvings) : lambda;
 }
 
@@ -359,7 +369,7 @@ static StepOutcome advance(void *self, StepReport *report) {
         measure_fit(b);
     bool is_ready = is_flat && b->fit_shortfall <= b->fit_aim;
     /* A multiplier that is good enough stays, as each update undoes some of the descent. */
-    is_solved &= b->fit_shortfall > b->fit_aim || squares_penalty(b) > 0;
+    is_solved &= b->fit_shortfall > b->fit_aim || squares_penalty(b) > 0 || lambda_is_too_small(b);
     StepOutcome outcome = has_stalled(b) ? STALLED : is_ready ? READY : GOING;
     report->counts.outer_iterations = is_solved;
     report->counts.svds = outcome != GOING;
