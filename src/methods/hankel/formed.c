@@ -10,6 +10,7 @@
 #include "linalg/vector.h"
 #include "methods/falc/anderson.h"
 #include "methods/hankel/fit.h"
+
 #include <float.h>
 
 /* On a smaller matrix, FALC's steps and its finishers are as quick. */
@@ -201,6 +202,13 @@ static void shrink_state(Formed *m, Counts *counts) {
     step->nuclear = function_value_after_prox(m->nuclear->f, m->r) / weight;
 }
 
+/* Whether the threshold has fallen all the way without meeting the noise, while x has gaps or a
+ * tail to fill. That is like an exact record, and FALC starts afresh on it. */
+static bool is_all_but_exact(const Formed *m) {
+    return m->lowest > 0 && FALL * m->step.threshold < m->lowest &&
+           suited_threshold(m) <= m->lowest && m->fit.form.atoms->size < m->fit.size;
+}
+
 static StepOutcome advance(void *self, StepReport *report) {
     Formed *m = self;
     HankelFit *fit = &m->fit;
@@ -224,7 +232,9 @@ static StepOutcome advance(void *self, StepReport *report) {
     report->distance = (PRIMAL_SHARE * m->gap.primal + DUAL_SHARE * m->gap.dual) / m->task->tol;
     report->interval = CHECK_INTERVAL;
     report->wants_notice = true;
-    return !isfinite(step->apart) ? BROKEN : ++m->steps < MOST_STEPS ? GOING : STALLED;
+    if (!isfinite(step->apart) || is_all_but_exact(m))
+        return BROKEN;
+    return ++m->steps < MOST_STEPS ? GOING : STALLED;
 }
 
 /* t Y = S - Z */
