@@ -70,22 +70,26 @@ static bool is_sparse_split(const Stepping *s, const Point *point) {
     return is_sparse;
 }
 
-/* A point with all its zeros may miss a constraint, and then fails its proof. It is proposed while
- * the steps are expected to close that miss quickly; see methods/zeros.h. */
-static Point point_to_propose(Stepping *s) {
-    bool awaits_zeros = !s->is_splitting || (!s->misses.has_stalled && is_sparse_split(s, NULL));
-    if (awaits_zeros && !s->task->is_final) {
-        Point point = stepping_point(s, INFINITY);
-        if (!s->is_splitting || !point.variables || is_sparse_split(s, &point))
-            return point;
-    }
-    return stepping_point(s, s->task->feas_tol);
-}
-
+/* A point with all its zeros may miss a constraint, and then fails its proof. Continuation proposes
+ * it all the same. Splitting does while it nears a sparse optimum (see methods/zeros.h), and first
+ * brings its residual well under feas_tol, so that the smallest outliers stand out of the error. */
 bool stepping_propose(void *self, Proposal *proposal) {
+    static const double ZEROS_MARGIN = 10;
     Stepping *s = self;
     s->lagrangian = s->is_splitting ? state_lagrangian(&s->state) : NAN;
-    proposal->point = point_to_propose(s);
+    bool keeps_zeros = !s->task->is_final &&
+                       (!s->is_splitting || (!s->misses.has_stalled && is_sparse_split(s, NULL)));
+    proposal->point = stepping_point(s, keeps_zeros ? INFINITY : s->task->feas_tol);
+    if (keeps_zeros && s->is_splitting && proposal->point.variables) {
+        double shortfall =
+            s->residuals.primal / fmax(s->task->feas_tol / ZEROS_MARGIN, RESIDUAL_ROUNDING);
+        if (!is_sparse_split(s, &proposal->point)) {
+            proposal->point = stepping_point(s, s->task->feas_tol);
+        } else if (shortfall > 1) {
+            *proposal = (Proposal){.shortfall = shortfall};
+            return true;
+        }
+    }
     if (s->is_splitting)
         state_trim_duals(&s->state);
     return !s->state.arena->exhausted;

@@ -164,7 +164,7 @@ bool answer_take(PanelAnswer *a, Stepper *s) {
                        .precision = s->precision,
                        .y_scale = -s->pca->l1};
     a->y = arena_alloc(&a->arena, s->panels.rows * s->panels.cols, s->precision);
-    return a->y && find_factors(a, s) && describe(a) && outliers_find_level(a, s);
+    return a->y && find_factors(a, s) && describe(a);
 }
 
 /* Where ranks share the long factor, none of them has all of it. */

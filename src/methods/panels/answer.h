@@ -32,14 +32,14 @@ struct PanelAnswer {
 /* An empty one, which lives as long as the arena. */
 PanelAnswer *answer_create(Arena *arena);
 
-/* Replaces the answer by that of the stepper's state. */
+/* Replaces the answer by the L and the multiplier of the stepper's state. */
 bool answer_take(PanelAnswer *answer, Stepper *stepper);
 
 /* As a lazy point of the user's model, which borrows from the answer. */
 bool answer_as_point(PanelAnswer *answer, const RobustPca *pca, const Packing *packing,
                      const Form *form, Point *point);
 
-/* outliers.c: sets its `level`, `dead` and `noise`, once it has L and the multiplier. */
+/* outliers.c: sets its `level`, `dead` and `noise`, once the multiplier is projected. */
 bool outliers_find_level(PanelAnswer *answer, Stepper *stepper);
 
 /* projection.c: brings its multiplier nearer to feasible, at little cost to the bound. */

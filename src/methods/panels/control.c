@@ -14,7 +14,7 @@ static const double LEAST_FALL = 0.9; /* a tau or a residual that keeps more has
  * also the most caps that an entry counts for in that mean. */
 static const double LEAST_CAP = 0.5, MOST_CAP = 10;
 
-/* Long steps gain, but overshoot where continuation alone finds a sparse S. */
+/* Long steps gain, but slow the linear convergence to a sparse S. */
 static const double RELAXATION = 1.9, SPARSE_RELAXATION = 1.4;
 
 enum { EPOCH = 6 }; /* the least steps between changes of tau after that, and between proofs */
@@ -47,7 +47,8 @@ static double winsor_reach(const Control *c, const Stepper *s) {
 }
 
 static StepPlan plan_of(const Control *c, const Stepper *s, double rescale, Loss loss) {
-    bool is_short = c->in_continuation && (c->steps == 0 || c->now.is_sparse);
+    bool is_short =
+        c->steps == 0 || (c->in_continuation && c->now.is_sparse) || control_awaits_zeros(c);
     return (StepPlan){.relaxation = is_short ? SPARSE_RELAXATION : RELAXATION,
                       .rescale = rescale,
                       .near = MOST_CAP * cap_of(s),
@@ -123,12 +124,16 @@ static Aim aim_of(const Stepper *s) {
     return (Aim){s->evaluator->settings, .is_modest = true};
 }
 
+/* The proof does not count gross outliers in the size of the l1 term, and a sparse S may have no
+ * others. */
 double control_allowed_gap(const Control *c, const Stepper *s) {
     double scale = s->pca->nuclear * s->unit;
     double nuclear = scale * c->now.nuclear, rest = scale * c->now.loss;
-    Certificate of_gap_1 = {.objective = nuclear + rest,
-                            .gap = 1 / (nuclear + rest),
-                            .resolution = panel_foresee_resolution(s->evaluator, nuclear, rest)};
+    bool only_gross = s->evaluator->survey.gross && c->now.may_have_zeros;
+    Certificate of_gap_1 = {
+        .objective = nuclear + rest,
+        .gap = 1 / (nuclear + rest),
+        .resolution = panel_foresee_resolution(s->evaluator, nuclear, only_gross ? 0 : rest)};
     double shortfall = aim_shortfall(aim_of(s), &of_gap_1);
     return nuclear + rest > 0 ? 1 / (shortfall * scale * c->strictness) : 0;
 }

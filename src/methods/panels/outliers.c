@@ -6,6 +6,10 @@
 #include <float.h>
 #include <string.h>
 
+/* Of its cap, for a multiplier to show that S is 0. The projection moves that of a small outlier a
+ * little. */
+static const double INSIDE = 0.9;
+
 enum { EXPONENTS = 1 << 11 }; /* of a double */
 
 static Index exponent_of(double size) {
@@ -24,7 +28,7 @@ static bool survey_panel(const void *context, Index k, double *scratch, double *
         !matrix_read(&a->point.dual, window, 0, y))
         return false;
     for (Index i = 0, count = shape_size(window.shape); i < count; i++) {
-        noise = greater(fabs(y[i]) < fabs(a->y_scale) ? r[i] : 0, noise);
+        noise = greater(fabs(y[i]) < INSIDE * fabs(a->y_scale) ? r[i] : 0, noise);
         sums[1 + exponent_of(r[i])] += r[i] * r[i];
     }
     sums[0] = noise;

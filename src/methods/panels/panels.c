@@ -148,14 +148,13 @@ static bool propose(void *self, Proposal *proposal) {
     PanelMethod *m = self;
     Stepper *s = &m->stepper;
     PanelAnswer *a = m->latest;
-    if (!answer_take(a, s))
+    if (!answer_take(a, s) || !answer_project_dual(a, s, &m->control) || !outliers_find_level(a, s))
         return false;
     if (a->noise > a->level && !m->task->is_final && control_awaits_zeros(&m->control)) {
         control_ask_smaller_miss(&m->control, s, proposal->shortfall = a->noise / a->level);
         return true;
     }
-    bool proposed = answer_project_dual(a, s, &m->control) &&
-                    answer_as_point(a, m->pca, &m->packing, m->task->form, &proposal->point);
+    bool proposed = answer_as_point(a, m->pca, &m->packing, m->task->form, &proposal->point);
     proposal->point.lambda = lambda_of(s);
     return proposed;
 }

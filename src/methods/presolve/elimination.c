@@ -12,6 +12,7 @@
 #include <math.h>
 
 static const double AT_CAP = 1 - 1e-12; /* a capped modulus is only so much of its cap */
+static const double USUAL_NOISE = 10;   /* times the mean: so large a residual never stands out */
 
 /* One for each atom. */
 typedef struct {
@@ -77,21 +78,44 @@ static bool reduce(Reduction *r, Lowering *lowering) {
     return !arena->exhausted;
 }
 
-/* The largest residual where the multiplier is under its cap, and the optimum has none. */
-FOR_EACH_FIELD double largest_uncapped(Index parts, Index n, const double *rest, const double *w,
-                                       double cap) {
-    double level = 0;
-#pragma omp simd reduction(max : level)
+/* The residuals, up to some level, where the multiplier is under its cap: the optimum has none. */
+typedef struct {
+    double largest, mean;
+} Uncapped;
+
+FOR_EACH_FIELD Uncapped uncapped_entries(Index parts, Index n, const double *rest, const double *w,
+                                         double cap, double level) {
+    double largest = 0, sum = 0;
+#pragma omp simd reduction(max : largest) reduction(+ : sum)
     for (Index k = 0; k < n; k++) {
         double size = scalar_modulus(parts, scalar_at(parts, rest, k));
-        level = greater(scalar_modulus(parts, scalar_at(parts, w, k)) < cap ? size : 0, level);
+        size = scalar_modulus(parts, scalar_at(parts, w, k)) < cap ? size : 0;
+        size = size <= level ? size : 0;
+        largest = greater(size, largest);
+        sum += size;
     }
-    return level;
+    return (Uncapped){largest, sum / (double)n};
 }
 
-VECTORISED static double noise_level(Shape shape, const double *rest, const double *w, double cap) {
-    return shape.is_complex ? largest_uncapped(2, shape_size(shape), rest, w, AT_CAP * cap)
-                            : largest_uncapped(1, shape_size(shape), rest, w, cap);
+VECTORISED static Uncapped uncapped(Shape shape, const double *rest, const double *w, double cap,
+                                    double level) {
+    return shape.is_complex ? uncapped_entries(2, shape_size(shape), rest, w, AT_CAP * cap, level)
+                            : uncapped_entries(1, shape_size(shape), rest, w, cap, level);
+}
+
+/* NOISE_MARGIN times the largest of them. But a small outlier takes many steps to bring its
+ * multiplier to the cap, so a residual that stands that far above all smaller ones is no noise. */
+static double noise_level(Shape shape, const double *rest, const double *w, double cap) {
+    Uncapped all = uncapped(shape, rest, w, cap, INFINITY);
+    for (double level = USUAL_NOISE * all.mean; level < all.largest;) {
+        double next = NOISE_MARGIN * uncapped(shape, rest, w, cap, level).largest;
+        if (next == 0)
+            break;
+        if (next <= level)
+            return level;
+        level = next;
+    }
+    return NOISE_MARGIN * all.largest;
 }
 
 typedef struct {
@@ -143,7 +167,7 @@ static void recover(const Atom *a, const Outlier *o, double *const *x, const dou
     double allowance = isinf(allowed_miss) ? INFINITY : MISS_SHARE * allowed_miss * o->data_scale;
     find_rest(a, x, o->rest);
     double dead = a->function.kind->outlier_level(a->f, o->rest, a->cap);
-    double level = dead > 0 ? dead : NOISE_MARGIN * noise_level(a->f->shape, o->rest, w, a->cap);
+    double level = dead > 0 ? dead : noise_level(a->f->shape, o->rest, w, a->cap);
     Threshold outliers = {o->rest, level, dead, o->selection, o->values, a->f->shape};
     if (cut(&outliers) > allowance && dead == 0) {
         find_rest(a, x, o->rest);
