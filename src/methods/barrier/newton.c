@@ -15,8 +15,8 @@ static const double LEAST_ZERO_DELTA = 1e-17;
 static const double ZERO_PIVOT_HANDICAP = 4;
 /* QR factors are held in reserve if they cost at most so many Cholesky factors, or little. */
 static const double ORTHOGONAL_PREMIUM = 100, LITTLE_WORK = 2e9;
-/* They are taken up no sooner than at this many times the tolerance, */
-static const double LEAST_EXCESS = 10;
+/* They are taken up at an error of EXCESS x (their cost in Cholesky factors) x the tolerance, */
+static const double EXCESS = 10;
 /* or if the rows of the cones keep a larger relative error than this. */
 static const double CONE_ERROR = 1e-5;
 /* Right-hand sides differ, so factors are trusted only at this share of the tolerance. */
@@ -194,10 +194,8 @@ static double solve_refined(Newton *newton, Pair given, Pair solution) {
     return error;
 }
 
-/* The more the QR factors cost beside those in use, the larger the error that it takes. */
 bool newton_solve(Newton *newton, Pair given, Pair solution) {
-    double excess =
-        fmax(LEAST_EXCESS, newton->orthogonal.expense.work / newton->system.expense.work);
+    double excess = EXCESS * newton->orthogonal.expense.work / newton->system.expense.work;
     double error = solve_refined(newton, given, solution);
     if (error > excess * newton->accuracy.tolerance && take_up_reserve(newton))
         error = factorise(newton) ? solve_refined(newton, given, solution) : INFINITY;

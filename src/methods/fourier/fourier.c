@@ -11,6 +11,7 @@ enum {
     LEAST_INTERVAL = 5,    /* steps between estimates of the gap, which each cost a step */
     INTERVAL_SHARE = 10,   /* later one in so many of all steps */
     MOST_ROUNDS = 30,      /* of one polish */
+    LAST_ROUNDS = 30,      /* whose time it leaves to balancing, without which there is no bound */
     LEAST_PATIENCE = 2000, /* steps before FALC and the finishers have their turn */
     DOUBLES_PER_STEP = 8,  /* a large picture gets more, as those would be slow */
 };
@@ -105,7 +106,7 @@ static double polish(FourierMethod *r, double objective, double tol) {
     double gap = INFINITY, excess = INFINITY;
     double margin = CONE_SHARE * tol * objective / vector_abs_sum(h->size, r->steps.x);
     while (r->polish.rounds < MOST_ROUNDS && excess > NEGLIGIBLE_EXCESS * tol &&
-           gap + excess > tol && polish_has_time(&r->polish)) {
+           gap + excess > tol && polish_has_time(&r->polish, LAST_ROUNDS)) {
         polish_round(&r->polish, isfinite(margin) ? margin : 0);
         gap = 1 - polish_value(&r->polish) / objective;
         excess = polish_excess(&r->polish);

@@ -140,8 +140,8 @@ bool polish_create(const Harmonics *harmonics, Arena *arena, Polish *polish);
 /* Once each y is set. */
 void polish_begin(Polish *polish, const Steps *steps);
 
-/* Whether a round would end before the deadline. */
-bool polish_has_time(const Polish *polish);
+/* Whether so many rounds would end before the deadline. */
+bool polish_has_time(const Polish *polish, double rounds);
 
 /* Aims `margin` deep into a cone. */
 void polish_round(Polish *polish, double margin);

@@ -82,8 +82,8 @@ static void extrapolate(Index size, double momentum, Polished *own) {
     own->y = next;
 }
 
-bool polish_has_time(const Polish *p) {
-    return form_has_time_for(p->harmonics->form, form_step_cost(p->harmonics->form));
+bool polish_has_time(const Polish *p, double rounds) {
+    return form_has_time_for(p->harmonics->form, rounds * form_step_cost(p->harmonics->form));
 }
 
 void polish_round(Polish *p, double margin) {
@@ -134,7 +134,7 @@ void polish_balance(Polish *p) {
         const AtomSymbol *c = &h->symbols[i];
         size = fmax(size, sqrt(c->peak) * vector_norm(c->atom->size, p->of[i].y));
     }
-    for (int step = 0; step < MOST_BALANCING_STEPS && polish_has_time(p); step++) {
+    for (int step = 0; step < MOST_BALANCING_STEPS && polish_has_time(p, 1); step++) {
         find_imbalance(p);
         if (!(vector_norm(h->size, p->imbalance) > BALANCED * size))
             return;
