@@ -10,6 +10,7 @@ from pathlib import Path
 
 import answer_rows
 import comparison
+import conic_rows
 import hankel_rows
 import machine
 import problem_files
@@ -26,6 +27,7 @@ SHELL_ROWS = {
     **study_rows.STUDY_ROWS,
     **answer_rows.ANSWER_ROWS,
     **hankel_rows.HANKEL_ROWS,
+    **conic_rows.CONIC_ROWS,
     **regression_rows.SHELL_ROWS,
 }
 

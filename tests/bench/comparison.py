@@ -39,11 +39,15 @@ def their_time(peer: Line) -> str:
     return f"{peer.solver} {'>' * bool(peer.status)}{two_digits(peer.seconds)}"
 
 
+def stops_at(peer: Line, record: Record) -> str:
+    """The error of a peer that stopped short by its own rule; else nothing."""
+    is_short = not peer.status and shortfall(peer, record) > 1.1
+    return small(max(peer.excess or 0, peer.infeasibility or 0)) if is_short else ""
+
+
 def described(peer: Line, record: Record) -> str:
-    """Its time, and how far it stopped short."""
-    if peer.status or shortfall(peer, record) <= 1.1:
-        return their_time(peer)
-    return f"{their_time(peer)} (to {small(max(peer.excess or 0, peer.infeasibility or 0))})"
+    short = stops_at(peer, record)
+    return their_time(peer) + (f" (to {short})" if short else "")
 
 
 def add_row(table: Table, record: Record, records: dict[str, Record]) -> None:
@@ -69,12 +73,13 @@ def verdict(record: Record) -> str:
         return f"unproved ({ours.status})"
     if not best:
         return ", ".join(map(their_time, record.lines[1:])) or f"in {ours.peak_bytes / 1e9:.1f} GB"
-    lead = best.seconds / seconds_against(ours, best)
     if best.status:
         return f"{best.solver} is unfinished after {two_digits(best.seconds)} s"
-    if two_digits(max(lead, 1 / lead)) == "1":
-        return f"level with {best.solver}"
-    return f"{two_digits(max(lead, 1 / lead))} times {'faster' if lead > 1 else 'slower'} than {best.solver}"
+    lead = best.seconds / seconds_against(ours, best)
+    factor = two_digits(max(lead, 1 / lead))
+    words = "level with" if factor == "1" else f"{factor} times {'faster' if lead > 1 else 'slower'} than"
+    short = stops_at(best, record)
+    return f"{words} {best.solver}" + (f", which stops short at {short}" if short else "")
 
 
 def write_details(records: list[Record], path: Path) -> None:
