@@ -49,7 +49,7 @@ Control control_create(const Stepper *stepper);
 /* Takes in a step's sums, and plans the next step. */
 void control_observe(Control *control, const Stepper *stepper, const double *sums);
 
-void control_learn(Control *control, const Stepper *stepper, const Certificate *certificate);
+void control_learn(Control *control, const Stepper *stepper, const Certificate *proved);
 
 /* The objective - bound at which a point like the present one would just meet the aim. */
 double control_allowed_gap(const Control *control, const Stepper *stepper);
