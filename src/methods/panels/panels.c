@@ -89,14 +89,16 @@ static double lambda_of(const Stepper *s) {
     return s->tau * s->unit / s->pca->nuclear;
 }
 
-/* Whether twice the steps have not halved the proved gap. */
+/* Whether twice the steps have not halved the proved gap. While zeros are awaited there are no
+ * proofs to go by, and the first two reviews are let pass. */
 static bool has_stalled(PanelMethod *m) {
     const Control *c = &m->control;
     if (c->is_growing)
         m->gap_at_review = INFINITY;
     if (c->steps < m->next_review)
         return false;
-    bool stalled = !(c->best_gap < m->gap_at_review / 2);
+    bool is_unchecked = control_awaits_zeros(c) && c->steps <= 2 * (Index)PATIENCE;
+    bool stalled = !is_unchecked && !(c->best_gap < m->gap_at_review / 2);
     m->gap_at_review = c->best_gap;
     m->next_review = 2 * c->steps;
     return stalled;

@@ -100,7 +100,7 @@ bool panel_read_distances(const Matrix *data, const Matrix *low, Window window, 
                           double *out);
 
 /* For steering: the resolution, at a width of 1, of a point whose objective has these two parts. */
-Resolution panel_foresee_resolution(const PanelEvaluator *evaluator, double nuclear, double rest);
+Resolution panel_foresee_resolution(const PanelEvaluator *p, double nuclear, double rest);
 
 enum { ENTRY_PANELS = 5 }; /* that a thread holds for the entries' sums: D, L, S, y and a spare */
 
