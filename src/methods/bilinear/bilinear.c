@@ -387,8 +387,12 @@ static bool propose(void *self, Proposal *proposal) {
         return point_complete(task->form, task->start, false, task->arena, &proposal->point);
     if (!isfinite(d->square) || (!b->is_at_start && !find_rank(b, false)))
         return !task->arena->exhausted;
-    if (!components_write(d, b->rank, task->arena, &b->x) ||
-        !sampled_fit_write(&d->fit, task->arena, b->point.duals[atom_number(b)].values))
+    /* The proof needs the room, and a descent that goes on is restarted. */
+    arena_discard(d->fit.linear);
+    arena_discard(d->fit.square);
+    arena_discard(d->fit.y);
+    if (!sampled_fit_write(&d->fit, task->arena, b->point.duals[atom_number(b)].values) ||
+        !components_write(d, b->rank, task->arena, &b->x))
         return false;
     b->point.variables[0].factors = b->x.factors;
     b->point.lambda = d->fit.lambda;
