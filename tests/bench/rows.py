@@ -24,11 +24,16 @@ def completion(rng: Generator, n: int, seen_in_row: int) -> Problem:
     return make.completion(rng, n, 10, min(n * seen_in_row, n * n // 2), held_out=min(20000, n * n // 4))
 
 
+def noisy_completion(rng: Generator, n: int) -> Problem:
+    return make.completion(rng, n, 5, min(60 * n, n * n // 2), noise=0.1)
+
+
 def video(rng: Generator, height: int, width: int) -> Problem:
     return {"type": "pcp", "D": make.video(rng, height, width, 200)["D"].astype(np.uint8)}
 
 
 SCS, PROXTV = ("SCS",), ("proxTV",)
+ALS = ("ALS (ours)",)
 PICTURES = ("proxTV DR", "proxTV Kolmogorov")
 TRENDS = ("Clarabel", "Clarabel dual")
 PATHS = ("adelie", "glmnet", "scikit-learn")
@@ -74,9 +79,13 @@ ROWS = {
     ),
     "mri-wavelet": Row(lambda g, n: pose.mri(g, 16 * n(16), **WAVELETS), ("SigPy",)),
     "mri-tv": Row(lambda g, n: pose.mri(g, 16 * n(16), **VARIATION), ("SigPy",)),
-    "ratings": Row(lambda g, n: pose.ratings(g, n(2000), n(3000), n(180000), 2.3), ("softImpute",)),
+    "ratings": Row(lambda g, n: pose.ratings(g, n(2000), n(3000), n(180000), 2.3), ("softImpute", *ALS)),
+    "ratings-100k": Row(lambda g, n: pose.ratings(g, n(943), n(1682), n(100000), 2.3), ALS),
+    "ratings-1500k": Row(lambda g, n: pose.ratings(g, n(10000), n(5000), n(1500000), 2.5), ALS),
     "ratings-10m": Row(lambda g, n: pose.ratings(g, n(70000), n(10000), n(10**7), 2.8), caps=3),
-    "completion-10000": Row(lambda g, n: completion(g, n(10000), 120)),
+    "completion-10000": Row(lambda g, n: completion(g, n(10000), 120), ("CG on factors (ours)",)),
+    "completion-delta-400": Row(lambda g, n: noisy_completion(g, n(400))),
+    "completion-delta-4000": Row(lambda g, n: noisy_completion(g, n(4000)), base="completion-delta-400"),
     "completion-100000": Row(lambda g, n: completion(g, n(100000), 150), caps=2),
 }
 

@@ -6,7 +6,7 @@ import numpy as np
 from accuracy import ball_norm, observed
 from instances import Problem
 
-from peers import low_rank, signals, sparse
+from peers import completion, low_rank, signals, sparse
 from peers.trial import Peer, tolerances
 
 STEPS = [round(10 * 1.4**k) for k in range(16)]
@@ -15,6 +15,8 @@ PEERS = {
     "pyrpca": Peer(low_rank.pyrpca),
     "AccAltProj": Peer(low_rank.acc_alt_proj, tolerances(6)),
     "softImpute": Peer(low_rank.soft_impute, tolerances(4)),
+    "ALS (ours)": Peer(completion.alternating_least_squares),
+    "CG on factors (ours)": Peer(completion.conjugate_gradients),
     "SCS": Peer(low_rank.scs),
     "spgl1": Peer(sparse.spgl1),
     "HiGHS": Peer(sparse.highs),
@@ -59,5 +61,5 @@ def suited_to(problem: Problem) -> list[str]:
     if kind == "pcp" and len(observed(problem, "D")[2]) == np.prod(problem["D"].shape):
         return ["pyrpca"]
     if kind == "completion":
-        return ["softImpute"] * ("penalty" in problem)
+        return ["softImpute", "ALS (ours)"] * ("penalty" in problem)
     return ["SCS"] * (kind in ("pcp", "spcp", "hankel", "spca"))
