@@ -9,7 +9,8 @@ static const Method *const FINISHERS[] = {&FINISHER_HOMOGENEOUS, &FINISHER_SUPPO
 /* A finisher runs once the steps have cost COST_SHARE x min(1, USUAL_DIGITS / -log10 tol) of what
  * it will: the more digits are asked, the less likely the steps are to end first. */
 static const double COST_SHARE = 0.7, USUAL_DIGITS = 4;
-/* The wait is so many times longer once the steps are close to a proof. */
+/* Once the steps are close to a proof, only their own cost counts, and the wait is so many times
+ * longer. */
 static const double NEARLY_PROVED_DELAY = 1.5;
 /* The cost of the steps' set-up, in steps: norms, scales and fresh memory. */
 static const double SETUP_STEPS = 20;
@@ -76,10 +77,11 @@ static Index steps_of(const Finishers *f) {
 
 /* The most that the finisher may cost, to run now. After a failure at step k, only the steps from
  * 1.5 k on count. */
-static double budget_of(const Finishers *f, const Candidate *a) {
+static double budget_of(const Finishers *f, const Candidate *a, bool is_near) {
     double steps = (double)steps_of(f) - 1.5 * (double)a->last_run;
-    return fmax((steps * f->step_cost + a->other_work) / share_of_cost(f->task->settings),
-                (steps - MANY_STEPS) * LEAST_STEP_COST);
+    double work = steps * f->step_cost + (is_near ? 0 : a->other_work);
+    return fmax(work / share_of_cost(f->task->settings), (steps - MANY_STEPS) * LEAST_STEP_COST) /
+           (is_near ? NEARLY_PROVED_DELAY : 1);
 }
 
 static bool is_due(Finishers *f, Candidate *a, Runner main, Headway headway) {
@@ -93,8 +95,7 @@ static bool is_due(Finishers *f, Candidate *a, Runner main, Headway headway) {
         f->position = main.method->position(main.self);
         task->position = &f->position;
     }
-    double budget =
-        budget_of(f, a) / (m->starts_afresh && headway == NEARLY_PROVED ? NEARLY_PROVED_DELAY : 1);
+    double budget = budget_of(f, a, m->starts_afresh && headway == NEARLY_PROVED);
     while (budget > 0 && !form_has_time_for(task->form, budget / 2))
         budget /= 2;
     return budget > 0 && m->cost(a->runner.self, budget) <= budget;
