@@ -24,4 +24,9 @@ int machine_cores(void);
 /* Seconds on a clock that never steps back. */
 double clock_seconds(void);
 
+/* Whether work of so many seconds would end by the deadline, which is 0 for none. */
+static inline bool ends_in_time(double seconds, double deadline) {
+    return deadline == 0 || seconds == 0 || clock_seconds() + seconds <= deadline;
+}
+
 #endif

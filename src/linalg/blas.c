@@ -116,7 +116,7 @@ double blas_seconds(double flops) {
 }
 
 bool blas_can_finish(double flops, double deadline) {
-    return deadline == 0 || blas_seconds(flops) <= fmax(deadline - clock_seconds(), 0);
+    return deadline == 0 || ends_in_time(blas_seconds(flops), deadline);
 }
 
 /* OpenBLAS lends its threads by this call, which its header does not declare. Threads of our own

@@ -4,7 +4,7 @@
 #include "linalg/entry.h"
 #include "linalg/lazy.h"
 #include "problem/types/type.h"
-#include "proof/panels/stored.h"
+#include "proof/panels/evaluator.h"
 
 static Matrix factor_of(Shape shape, double *values, const Lazy *lazy) {
     return lazy ? matrix_lazy(shape, lazy) : matrix_view(shape, values);

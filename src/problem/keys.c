@@ -193,3 +193,14 @@ Shape shape_read(const cJSON *node) {
     const cJSON *rows = node->child ? node->child : node, *cols = node->child ? rows->next : NULL;
     return (Shape){(Index)rows->valuedouble, cols ? (Index)cols->valuedouble : 1};
 }
+
+bool json_is_auto(const cJSON *node) {
+    const char *word = cJSON_GetStringValue(node);
+    return word && strcasecmp(word, "auto") == 0;
+}
+
+bool check_positive_or_auto(ProblemTree *tree, const cJSON *node) {
+    return cJSON_IsString(node)
+               ? check_that(tree, node, json_is_auto(node), "a number above 0, or \"auto\"")
+               : check_positive(tree, node);
+}

@@ -55,6 +55,8 @@ bool check_list(ProblemTree *tree, const cJSON *list, Check *check_item);
 /* A lone object may stand for a list of one, as MATLAB's jsonencode writes it. */
 bool check_one_or_list(ProblemTree *tree, const cJSON *list, Check *check_item);
 bool check_choice(ProblemTree *tree, const cJSON *node, const Choice *choices);
+bool check_positive_or_auto(ProblemTree *tree, const cJSON *node);
+bool json_is_auto(const cJSON *node);
 bool check_whole(ProblemTree *tree, const cJSON *node, Index least, Index most);
 
 /* Refuses the node with "must be WANTED, not ..." unless `holds`. */

@@ -8,7 +8,7 @@
 
 /* Those that return a bool or a pointer are false or NULL on an error. */
 typedef struct {
-    bool (*takes)(const Point *point);
+    bool (*takes)(const Form *form, const Point *point); /* NULL if it takes any */
     /* The form is the prover's own. It is not compiled until an evaluator does so, with the
      * context, whose arena is also the one to take memory from. */
     void *(*create)(Form *form, FunctionContext *context, const Settings *settings);

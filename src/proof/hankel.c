@@ -14,6 +14,7 @@
 #include "linalg/low_rank.h"
 #include "linalg/spectral_bound.h"
 #include "linalg/vector.h"
+#include "model/form_point.h"
 #include "model/hankel_graph.h"
 #include "proof/evaluator.h"
 #include "proof/tolerances.h"
@@ -43,10 +44,6 @@ typedef struct {
     double magnitude; /* of the products in its bound */
     double data_norm; /* |H(S^T c)|_F */
 } HankelEvaluator;
-
-static bool takes(const Point *point) {
-    return point->dual_factors != NULL;
-}
 
 /* sequence = S^T values, for values that may be NULL. */
 static void scatter(const HankelEvaluator *e, const double *values) {
@@ -291,5 +288,5 @@ static double natural_term(void *self, Index i) {
     return i == e->graph.fit ? EVALUATOR_TERMS.natural_term(e->fit, 0) : 0;
 }
 
-const Evaluator EVALUATOR_HANKEL = {takes,      create,       evaluate,
-                                    break_down, natural_term, natural_objective};
+const Evaluator EVALUATOR_HANKEL = {point_has_dual_factors, create,           evaluate, break_down,
+                                    natural_term,           natural_objective};

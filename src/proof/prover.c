@@ -1,7 +1,5 @@
 #include "proof/prover.h"
 
-#include "model/form_point.h"
-
 /* A point goes to the first that takes it. */
 static const Evaluator *const EVALUATORS[] = {&EVALUATOR_HANKEL, &EVALUATOR_PANELS,
                                               &EVALUATOR_TERMS};
@@ -45,21 +43,25 @@ void *prover_evaluator(Prover *p, const Evaluator *evaluator) {
     return p->states[k];
 }
 
+static const Evaluator *evaluator_for(const Form *form, const Point *point) {
+    Index k = 0;
+    while (k + 1 < COUNT_OF(EVALUATORS) && !EVALUATORS[k]->takes(form, point))
+        k++;
+    return EVALUATORS[k];
+}
+
 bool prover_certify(Prover *p, const Point *point, Certificate *c) {
-    /* Only the form tells how many multipliers there are to look at for factors. */
-    const Evaluator *const *evaluator = EVALUATORS + !point_has_dual_factors(&p->form, point);
-    while (!(*evaluator)->takes(point))
-        evaluator++;
-    void *state = prover_evaluator(p, *evaluator);
+    const Evaluator *evaluator = evaluator_for(&p->form, point);
+    void *state = prover_evaluator(p, evaluator);
     Evidence evidence;
     Breakdown parts;
     *c = NO_CERTIFICATE;
-    if (!state || !(*evaluator)->evaluate(state, point, &evidence))
+    if (!state || !evaluator->evaluate(state, point, &evidence))
         return false;
     Certificate found = judge_sums(&evidence, &p->sizes, p->settings->tol);
     bool is_feasible = found.infeasibility <= p->settings->feas_tol;
-    if ((is_feasible || (*evaluator)->always_breaks_down) && isfinite(found.objective)) {
-        if (!(*evaluator)->break_down(state, point, &found, &parts))
+    if ((is_feasible || evaluator->always_breaks_down) && isfinite(found.objective)) {
+        if (!evaluator->break_down(state, point, &found, &parts))
             return false;
         found.resolution = judge_parts(&parts, &p->sizes, p->settings->tol);
     }

@@ -205,9 +205,8 @@ static StepOutcome advance(void *self, StepReport *report) {
 
 static bool has_time_for_proof(const Unformed *m) {
     enum { PROOF_STEPS = 4 };
-    double deadline = m->task->context.workspace.deadline;
     double seconds = PROOF_STEPS * hankel_step_seconds(m->state.layout, m->state.subspace.width);
-    return deadline == 0 || clock_seconds() + seconds < deadline;
+    return ends_in_time(seconds, m->task->context.workspace.deadline);
 }
 
 /* The multiplier of f is the one that the prox gave. Zeros take no time to judge. */

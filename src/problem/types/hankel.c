@@ -11,7 +11,6 @@
 #include "problem/types/fit.h"
 
 #include <math.h>
-#include <strings.h>
 
 /* The work of a full decomposition, as the long side times the square of the short one, from which
  * a noisy record takes minutes. */
@@ -20,20 +19,17 @@ static const double MINUTES_OF_WORK = 1.5e10;
 /* Any solve holds at least so many arrays as long as x. */
 enum { LEAST_COPIES = 50 };
 
-static bool check_penalty(ProblemTree *tree, const cJSON *node) {
-    if (cJSON_IsNumber(node))
-        return check_positive(tree, node);
-    return check_that(tree, node,
-                      cJSON_IsString(node) && strcasecmp(node->valuestring, "auto") == 0,
-                      "a number above 0 or \"auto\"");
-}
-
 static const Key HANKEL_KEYS[] = {
-    {"h", check_data, REQUIRED},          BALL_KEYS,
-    {"penalty", check_penalty, OPTIONAL}, REAL_KEY,
-    {"mask", check_data, OPTIONAL},       {"length", check_size, OPTIONAL},
-    {"rows", check_size, OPTIONAL},       {"block", check_shape, OPTIONAL},
-    {"order", check_size, OPTIONAL},      {0},
+    {"h", check_data, REQUIRED},
+    BALL_KEYS,
+    {"penalty", check_positive_or_auto, OPTIONAL},
+    REAL_KEY,
+    {"mask", check_data, OPTIONAL},
+    {"length", check_size, OPTIONAL},
+    {"rows", check_size, OPTIONAL},
+    {"block", check_shape, OPTIONAL},
+    {"order", check_size, OPTIONAL},
+    {0},
 };
 
 static Shape default_block(const Array *h) {

@@ -9,26 +9,14 @@
 #include "problem/types/fit.h"
 
 #include <math.h>
-#include <strings.h>
 
 /* A warning is given from this share of missing entries, and this ratio of two columns' spreads. */
 static const double MANY_MISSING = 0.2, UNLIKE_SPREADS = 100;
 
-static bool is_auto(const cJSON *node) {
-    const char *word = cJSON_GetStringValue(node);
-    return word && strcasecmp(word, "auto") == 0;
-}
-
-static bool check_weight(ProblemTree *tree, const cJSON *node) {
-    return cJSON_IsString(node)
-               ? check_that(tree, node, is_auto(node), "a number above 0, or \"auto\"")
-               : check_positive(tree, node);
-}
-
 /* clang-format off */
 #define PCP_KEYS \
     {"D", check_data, REQUIRED}, \
-    {"lambda", check_weight, OPTIONAL}, \
+    {"lambda", check_positive_or_auto, OPTIONAL}, \
     {"mask", check_data, OPTIONAL}, \
     {"standardize", check_flag, OPTIONAL}, \
     REAL_KEY
@@ -98,7 +86,9 @@ static bool choose_lambda(Builder *builder, Pcp *pcp) {
     Shape shape = pcp->data->shape;
     double share = pcp->entries / (double)shape_size(shape);
     double standard = pcp_default_lambda(shape);
-    pcp->lambda = is_auto(given) ? standard / sqrt(share) : given ? given->valuedouble : standard;
+    pcp->lambda = json_is_auto(given) ? standard / sqrt(share)
+                  : given             ? given->valuedouble
+                                      : standard;
     return given || share > 1 - MANY_MISSING ||
            warnings_add(&builder->problem->warnings,
                         "%.0f%% of D is missing, and the default lambda then puts too much of D in "
@@ -171,7 +161,7 @@ static bool build_stable(Builder *builder) {
     if (is_unsaid && norm)
         return refuse(builder->tree, norm,
                       "is the norm that delta bounds; give delta, or remove it");
-    pcp->finds_penalty = is_unsaid || is_auto(penalty);
+    pcp->finds_penalty = is_unsaid || json_is_auto(penalty);
     pcp->refits = refit ? cJSON_IsTrue(refit) : pcp->finds_penalty;
     if (pcp->finds_penalty) {
         fit = (Fit){{.kind = &FN_SUM_SQUARES, .weight = 0.5}, 1};
@@ -203,7 +193,7 @@ const ProblemType TYPE_PCP = {
     .applier = &PCP_APPLIER};
 
 const ProblemType TYPE_SPCP = {
-    .keys = KEYS(PCP_KEYS, BALL_KEYS, {"penalty", check_weight, OPTIONAL}, PATH_KEY,
+    .keys = KEYS(PCP_KEYS, BALL_KEYS, {"penalty", check_positive_or_auto, OPTIONAL}, PATH_KEY,
                  {"refit", check_flag, OPTIONAL}),
     .build = build_stable,
     .extras = &PCP_EXTRAS,

@@ -12,7 +12,8 @@ Index panel_evaluator_memory(const Panels *p) {
            room / 4;
 }
 
-static bool takes(const Point *point) {
+static bool takes(const Form *form, const Point *point) {
+    (void)form;
     return point->variables[0].dense.lazy != NULL;
 }
 

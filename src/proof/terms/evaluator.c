@@ -103,10 +103,5 @@ static bool evaluate(void *self, const Point *point, Evidence *e) {
     return !p->arena->exhausted;
 }
 
-static bool takes(const Point *point) {
-    (void)point;
-    return true;
-}
-
 const Evaluator EVALUATOR_TERMS = {
-    takes, create, evaluate, terms_break_down, terms_natural_size, natural_objective};
+    NULL, create, evaluate, terms_break_down, terms_natural_size, natural_objective};
