@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import time
 from argparse import Namespace
 from functools import partial
 
@@ -10,8 +9,8 @@ import instances
 import numpy as np
 import problem_files
 import program
-import scipy.sparse as sp
-import scipy.sparse.linalg
+from peers import completion
+from peers.trial import Clock, Terms
 from report import Table, small
 
 NOISY = ((1000, 1000, 20), (6000, 40, 3), (300, 300, 10))  # rows, columns, rank
@@ -36,51 +35,21 @@ def auto_penalty(options: Namespace) -> None:
     shutil.rmtree(folder)
 
 
-def scaled_conjugate_gradients(M: sp.coo_matrix, rank: int) -> tuple[np.ndarray, np.ndarray]:
-    """On X = A B', from the spectral start, preconditioned by (B'B)^-1 and (A'A)^-1. It is told the rank."""
-    U, sigma, Vt = scipy.sparse.linalg.svds(M * (np.prod(M.shape) / M.nnz), rank, random_state=0)
-    A, B, R = U * np.sqrt(sigma), Vt.T * np.sqrt(sigma), M.copy()
-
-    def sampled(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        return np.einsum("ij,ij->i", left[M.row], right[M.col])
-
-    R.data, step, before, last = sampled(A, B) - M.data, 0, np.inf, 0
-    for _ in range(1000):
-        if np.linalg.norm(R.data) < 1e-10 * np.linalg.norm(M.data):
-            break
-        gradient = R @ B, R.T @ A
-        scaled = np.vstack([np.linalg.solve(F.T @ F, G.T).T for F, G in zip((B, A), gradient, strict=True)])
-        gradient = np.vstack(gradient)
-        step = max(np.vdot(gradient, scaled - last) / before, 0) * step - scaled
-        before, last, (dA, dB) = np.vdot(gradient, scaled), scaled, np.split(step, [len(A)])
-        first, second = sampled(dA, B) + sampled(A, dB), sampled(dA, dB)
-        quartic = [
-            second @ second,
-            2 * first @ second,
-            first @ first + 2 * R.data @ second,
-            2 * R.data @ first,
-            0,
-        ]
-        t = min(np.roots(np.polyder(quartic)).real, key=partial(np.polyval, quartic))
-        A, B, R.data = A + t * dA, B + t * dB, R.data + t * first + t * t * second
-    return A, B
-
-
 def refit(options: Namespace) -> None:
     """The convex solve gets one step, since it cannot recover this matrix."""
     n, folder = max(round(6000 * options.scale), 200), options.folder / "refit"
     problem = instances.completion(np.random.default_rng(0), n, 10, 60 * n, held_out=n)
     path = problem_files.save(problem | {"refit": True}, folder / "p.json")
     ours = program.median(partial(program.solve, path, folder / "out", "--max-iter", 1), options.repeats)
-    start = time.perf_counter()
-    A, B = scaled_conjugate_gradients(problem["M"].tocoo(), 10)
-    seconds, held = time.perf_counter() - start, problem["predict"].tocoo()
-    error = np.linalg.norm((A[held.row] * B[held.col]).sum(1) - held.data) / np.linalg.norm(held.data)
+    clock = Clock(problem, Terms(options.cap, repeats=1, tol=0, goal=np.zeros(1), rank=10), None)
+    found, held = completion.conjugate_gradients(problem, clock), problem["predict"].tocoo()
+    predicted = (found["U"][held.row] * found["V"][held.col]) @ found["sigma"].ravel()
+    error = np.linalg.norm(predicted - held.data) / np.linalg.norm(held.data)
     table = Table(options.folder / "refit.md", f"{n} x {n}, rank 10, 60 a row", "Seconds", "Held-out error")
     table.add(
         "falc's refit, not told the rank", ours.seconds, small(ours.summaries[0]["errors"]["predicted"])
     )
-    table.add("conjugate gradients on the factors, ours in NumPy", seconds, small(error))
+    table.add("CG on factors (ours)", clock.seconds, small(error))
     shutil.rmtree(folder)
 
 

@@ -88,7 +88,7 @@ def with_gaps(table: Table, folder: Path, n: int, options: Namespace) -> None:
         x = fiht(h, ORDER)
         times.append(time.perf_counter() - start)
     seconds = statistics.median(times) if times else None
-    peer = ("FIHT", seconds, error_of(x, clean), figures[0] / seconds) if seconds else [None] * 4
+    peer = ("FIHT (ours)", seconds, error_of(x, clean), figures[0] / seconds) if seconds else [None] * 4
     table.add(f"exact, {SEEN:.0%} seen, n = {n}", *figures, *peer)
 
 

@@ -43,9 +43,9 @@ VARIATION = {"fn": "l21", "of": op("gradient", "x")}
 
 ROWS = {
     "video": Row(lambda g, n: video(g, n(130), n(160)), ("pyrpca",)),
-    "pcp-500": Row(lambda g, n: make.pcp(g, n(500)), ("AccAltProj", "pyrpca"), 1e-6),
-    "pcp-1000": Row(lambda g, n: make.pcp(g, n(1000)), ("AccAltProj", "pyrpca"), 1e-6),
-    "pcp-2000": Row(lambda g, n: make.pcp(g, n(2000)), ("AccAltProj",), 1e-6),
+    "pcp-500": Row(lambda g, n: make.pcp(g, n(500)), ("AccAltProj (ours)", "pyrpca"), 1e-6),
+    "pcp-1000": Row(lambda g, n: make.pcp(g, n(1000)), ("AccAltProj (ours)", "pyrpca"), 1e-6),
+    "pcp-2000": Row(lambda g, n: make.pcp(g, n(2000)), ("AccAltProj (ours)",), 1e-6),
     "pcp-complex-1000": Row(lambda g, n: pose.complex_pcp(g, n(1000)), (), 1e-6, base="pcp-1000"),
     "spcp-l2-100": Row(lambda g, n: make.spcp(g, n(100), 0.01, "l2"), SCS),
     "spcp-linf-100": Row(lambda g, n: make.spcp(g, n(100), 1e-4, "linf"), SCS),
@@ -91,24 +91,25 @@ ROWS = {
 
 USER_FILE = Row(peers=None)
 
-# The README's table. A row, or a user's file of that name, stands there once it has been measured.
+# The README's table, with the five named problems first. A row, or a user's file of that name, stands there
+# once it has been measured.
 HEADLINES = {
-    "escalator": "robust PCA of a real video, 20800 x 200",
-    "pcp-2000": "robust PCA, 2000 x 2000",
-    "spcp-l2-100": "stable PCP, 100 x 100",
-    "hankel-100": "Hankel realization, 100 samples",
     "bp-1024x4096": "basis pursuit, 1024 x 4096",
-    "lp_e226": "basis pursuit on a matrix from netlib",
     "bp-fft-262144": "complex basis pursuit by FFT, n = 262144",
+    "lp_e226": "basis pursuit on a matrix from netlib",
+    "pcp-2000": "robust PCA, 2000 x 2000",
+    "escalator": "robust PCA of a real video, 20800 x 200",
+    "spcp-l2-100": "stable PCP, 100 x 100",
+    "completion-10000": "exact completion, 10000 x 10000",
+    "ratings-1500k": "completion of 1.5 million ratings",
+    "ratings-10m": "completion of ten million ratings",
+    "hankel-100": "Hankel realization, 100 samples",
     "path-500x5000": "lasso path, 500 x 5000",
-    "path-20000x200": "lasso path, 20000 x 200",
+    "groups-500x5000": "group lasso path, 500 x 5000",
     "lasso-sparse": "sparse lasso, 10000 x 100000",
     "quantile": "quantile regression, 2000 x 50",
     "tv-1d-10": "total variation, n = 100000",
     "tv-1024": "total variation, 1024 x 1024",
     "trend-1000": "l1 trend filter, n = 10000",
-    "mri-wavelet": "MRI by wavelets, 256 x 256",
     "mri-tv": "MRI by total variation, 256 x 256",
-    "ratings": "ratings, 2000 x 3000",
-    "ratings-10m": "ten million ratings, 70000 x 10000",
 }

@@ -33,7 +33,7 @@ for path in pathlib.Path().glob("*.json"):
     exits 0 env RSCRIPT=nowhere "${bench[@]}" --rows ratings
     exits 0 "${bench[@]}" --rows pcp-2000 --falc-only
     contains "$(cat scale-0.05/peers.md)" "| AccAltProj " "copies of D" "softImpute absent"
-    contains "$(cat scale-0.05/headlines.md)" "| robust PCA, 2000 x 2000 |" "AccAltProj |"
+    contains "$(cat scale-0.05/headlines.md)" "| robust PCA, 2000 x 2000 |" "AccAltProj (ours) |"
     exits 2 "${bench[@]}" --rows nothing
 }
 

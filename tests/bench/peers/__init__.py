@@ -13,7 +13,7 @@ STEPS = [round(10 * 1.4**k) for k in range(16)]
 
 PEERS = {
     "pyrpca": Peer(low_rank.pyrpca),
-    "AccAltProj": Peer(low_rank.acc_alt_proj, tolerances(6)),
+    "AccAltProj (ours)": Peer(low_rank.acc_alt_proj, tolerances(6)),
     "softImpute": Peer(low_rank.soft_impute, tolerances(4)),
     "ALS (ours)": Peer(completion.alternating_least_squares),
     "CG on factors (ours)": Peer(completion.conjugate_gradients),
