@@ -4,7 +4,7 @@
 # make demo        solve an example
 # make help        every target, with those of the .mk files
 
-VERSION := 1.1.0
+VERSION := 1.2.0
 BUILD ?= build
 CFLAGS ?= -O3 -g
 # Debian's own Python is the one that sees Debian's packages, whatever else is on the PATH.

@@ -102,7 +102,7 @@ def weather(random):
 
 
 def visitors(random):
-    """Twelve years of monthly counts: a growth of 0.4% a month, a yearly and a half-yearly wave, and noise."""
+    """Twelve years, by month: a growth of 0.4% a month, a yearly and a half-yearly wave, and noise."""
     k = np.arange(144)
     season = -14 * np.cos(2 * np.pi * k / 12) + 6 * np.cos(2 * np.pi * k / 6)
     counts = np.round(60 * 1.004**k + season + 2 * random.randn(k.size), 1)

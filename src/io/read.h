@@ -26,7 +26,7 @@ typedef struct {
     const char *variable; /* X, s.field, c{2}, s(2).f; a table's column; or NULL */
     const char *key;      /* the variable to prefer when none is named; or NULL */
     Duplicates duplicates;
-    Selection selection;
+    DataSelection selection;
     Index label_columns; /* of a .csv that falc wrote with labels: nothing is guessed. Else 0 */
     /* Triplets stay a list, with a row an entry: the places of its two ids in the legend, and its
      * value if the file gives values. Nothing is then chosen from them, or transposed. */

@@ -50,9 +50,9 @@ typedef struct {
     Picks categories;
     Picks triplets; /* the columns of row, column and perhaps value; none for the first three */
     bool transpose;
-} Selection;
+} DataSelection;
 
-static inline bool selection_is_blank(const Selection *s) {
+static inline bool selection_is_blank(const DataSelection *s) {
     return !s->first_line && !s->missing.words && !s->axis && !s->pages && !s->color &&
            !s->header && !s->index && !s->rows.items && !s->columns.items && !s->except.items &&
            !s->categories.items && !s->triplets.items && !s->transpose;

@@ -15,7 +15,7 @@ enum { LINE = 8 }; /* doubles of a cache line */
 typedef struct {
     Index first, end;             /* of the columns */
     fftw_plan down[2], across[2]; /* by Orientation */
-} Lane;
+} FftLane;
 
 /* An FFT in place. Column j of the signal starts at data[j * stride]; so does that of the
  * spectrum, in (real, imaginary) pairs. The inverse is not normalised. */
@@ -23,7 +23,7 @@ typedef struct {
     Index stride, size;
     double *data;
     int lane_count;
-    Lane lanes[MOST_LANES];
+    FftLane lanes[MOST_LANES];
 } Fft;
 
 static void destroy_plan(void *plan) {
@@ -65,7 +65,7 @@ static fftw_plan plan_complex(Orientation way, fftw_iodim64 line, fftw_iodim64 l
                                 way == PLAIN ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
 }
 
-static fftw_plan plan_down(const Fft *fft, Shape shape, const Lane *lane, Orientation way) {
+static fftw_plan plan_down(const Fft *fft, Shape shape, const FftLane *lane, Orientation way) {
     Index count = lane->end - lane->first, pairs = fft->stride / 2;
     fftw_iodim64 line = {shape.rows, 1, 1};
     double *data = fft->data + lane->first * fft->stride;
@@ -85,8 +85,8 @@ static Index first_row(const Fft *fft, Shape shape, int lane) {
 }
 
 static bool plan_lane(Shape shape, bool down, bool across, int k, Arena *arena, Fft *fft) {
-    Lane *lane = &fft->lanes[k];
-    *lane = (Lane){shape.cols * k / fft->lane_count, shape.cols * (k + 1) / fft->lane_count};
+    FftLane *lane = &fft->lanes[k];
+    *lane = (FftLane){shape.cols * k / fft->lane_count, shape.cols * (k + 1) / fft->lane_count};
     Index top = first_row(fft, shape, k);
     fftw_iodim64 row = {shape.cols, fft->stride / 2, fft->stride / 2};
     fftw_iodim64 rows = {first_row(fft, shape, k + 1) - top, 1, 1};
@@ -127,15 +127,15 @@ typedef struct {
     double scale; /* y = scale x the block, plus y if it `adds` */
     bool adds;
     const double *twiddles;
-} Sweep;
+} FftPass;
 
-static void in_lanes(void (*work)(void *sweep, int lane), Sweep sweep) {
+static void in_lanes(void (*work)(void *sweep, int lane), FftPass sweep) {
     parallel_each(sweep.fft->lane_count, work, &sweep);
 }
 
 static void load_and_go_down(void *sweep, int k) {
-    const Sweep *s = sweep;
-    const Lane *lane = &s->fft->lanes[k];
+    const FftPass *s = sweep;
+    const FftLane *lane = &s->fft->lanes[k];
     for (Index j = lane->first; j < lane->end; j++) {
         Index height = j < s->shape.cols ? shape_column(s->shape) : 0;
         double *column = s->fft->data + j * s->fft->stride;
@@ -146,12 +146,12 @@ static void load_and_go_down(void *sweep, int k) {
 }
 
 static void go_across(void *sweep, int k) {
-    const Sweep *s = sweep;
+    const FftPass *s = sweep;
     execute(s->fft->lanes[k].across[s->way]);
 }
 
 VECTORISED static void unload(void *sweep, int k) {
-    const Sweep s = *(const Sweep *)sweep;
+    const FftPass s = *(const FftPass *)sweep;
     Index height = shape_column(s.shape), end = index_min(s.fft->lanes[k].end, s.shape.cols);
     for (Index j = s.fft->lanes[k].first; j < end; j++) {
         double *column = s.fft->data + j * s.fft->stride, *y = s.y + j * height;
@@ -162,21 +162,21 @@ VECTORISED static void unload(void *sweep, int k) {
 }
 
 static void go_down_and_unload(void *sweep, int k) {
-    const Sweep *s = sweep;
+    const FftPass *s = sweep;
     execute(s->fft->lanes[k].down[s->way]);
     unload(sweep, k);
 }
 
 /* The data become the transform of x, padded with zeros. */
 static void fft_take(const Fft *fft, Orientation way, Shape shape, const double *x) {
-    in_lanes(load_and_go_down, (Sweep){fft, way, shape, x});
-    in_lanes(go_across, (Sweep){fft, way});
+    in_lanes(load_and_go_down, (FftPass){fft, way, shape, x});
+    in_lanes(go_across, (FftPass){fft, way});
 }
 
 /* From the data's inverse. The data are lost. */
 static void fft_give(const Fft *fft, Shape shape, double scale, bool adds, double *y) {
-    in_lanes(go_across, (Sweep){fft, TRANSPOSED});
-    in_lanes(go_down_and_unload, (Sweep){fft, TRANSPOSED, shape, NULL, y, scale, adds});
+    in_lanes(go_across, (FftPass){fft, TRANSPOSED});
+    in_lanes(go_down_and_unload, (FftPass){fft, TRANSPOSED, shape, NULL, y, scale, adds});
 }
 
 /* The spectrum is multiplied by the response, or by its conjugate. */
@@ -209,7 +209,7 @@ static bool halve(Fourier *fourier, Index half, Arena *arena) {
 }
 
 VECTORISED static void transform_half(void *sweep, int k) {
-    const Sweep s = *(const Sweep *)sweep;
+    const FftPass s = *(const FftPass *)sweep;
     const double *a = s.x, *b = s.x + s.shape.rows;
     double *column = s.fft->data + k * s.fft->stride, sign = k == 0 ? 1 : -1;
 #pragma omp simd
@@ -221,7 +221,7 @@ VECTORISED static void transform_half(void *sweep, int k) {
 }
 
 VECTORISED static void interleave_halves(const void *context, Index begin, Index end, Sums *sums) {
-    const Sweep s = *(const Sweep *)context;
+    const FftPass s = *(const FftPass *)context;
     const double *even = s.fft->data, *odd = even + s.fft->stride;
     (void)sums;
 #pragma omp simd
@@ -250,7 +250,7 @@ Fourier *fourier_create(Shape shape, bool down, bool across, Arena *arena) {
 void fourier_apply(const Fourier *fourier, Orientation of_f, const double *x, double beta,
                    double *y) {
     const Fft *fft = &fourier->fft;
-    Sweep sweep = {fft, of_f, fourier->shape, x, y, fourier->scale, beta != 0, fourier->twiddles};
+    FftPass sweep = {fft, of_f, fourier->shape, x, y, fourier->scale, beta != 0, fourier->twiddles};
     if (sweep.twiddles) {
         in_lanes(transform_half, sweep);
         parallel_run(fourier->shape.rows / 2, STREAMING_GRAIN / 4, interleave_halves, &sweep);

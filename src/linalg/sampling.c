@@ -47,16 +47,17 @@ typedef struct {
     double *by_row, *by_col;
     double *values;
     const Index *first, *last; /* bound each column's run in the band at hand */
-} Pass;
+} SamplingPass;
 
-static bool begin_pass(Sampling *s, Index width, const double *values, Pass *pass) {
+static bool begin_pass(Sampling *s, Index width, const double *values, SamplingPass *pass) {
     Index step = shape_parts(s->shape), stride = (width * step + LANES - 1) / LANES * LANES;
-    *pass = (Pass){s,
-                   stride,
-                   step,
-                   workspace_reserve(s->workspace, &s->by_row, PARTS * s->shape.rows * stride),
-                   workspace_reserve(s->workspace, &s->by_col, s->shape.cols * stride),
-                   (double *)values};
+    *pass =
+        (SamplingPass){s,
+                       stride,
+                       step,
+                       workspace_reserve(s->workspace, &s->by_row, PARTS * s->shape.rows * stride),
+                       workspace_reserve(s->workspace, &s->by_col, s->shape.cols * stride),
+                       (double *)values};
     return pass->by_row && pass->by_col;
 }
 
@@ -81,7 +82,7 @@ static void unpack(Shape shape, const double *packed, Index stride, double *a) {
 }
 
 /* Moves the pass on to the values' imaginary parts, and multiplies packed rows by sign x i. */
-static void turn_to_imaginary(Pass *pass, double sign, Index rows, double *packed) {
+static void turn_to_imaginary(SamplingPass *pass, double sign, Index rows, double *packed) {
     pass->values++;
     for (Index k = 0; k < rows * pass->stride; k += 2) {
         double real = packed[k];
@@ -91,7 +92,7 @@ static void turn_to_imaginary(Pass *pass, double sign, Index rows, double *packe
 }
 
 /* The row of the kth sample. That of a later one is fetched meanwhile. */
-static inline double *row_of(const Pass *p, Index k) {
+static inline double *row_of(const SamplingPass *p, Index k) {
     for (Index c = 0; c < p->stride; c += LANES)
         __builtin_prefetch(p->by_row + p->sampling->rows[k + AHEAD] * p->stride + c);
     return p->by_row + p->sampling->rows[k] * p->stride;
@@ -99,7 +100,7 @@ static inline double *row_of(const Pass *p, Index k) {
 
 VECTORISED static void read_piece(const void *context, Index begin, Index end, Sums *sums) {
     typedef double Half __attribute__((vector_size(LANES / 2 * sizeof(double)), may_alias));
-    const Pass p = *(const Pass *)context;
+    const SamplingPass p = *(const SamplingPass *)context;
     (void)sums;
     for (Index j = begin; j < end; j++)
         for (Index k = p.first[j]; k < p.last[j]; k++) {
@@ -113,7 +114,7 @@ VECTORISED static void read_piece(const void *context, Index begin, Index end, S
 }
 
 /* `count` is a constant where this is inlined. Several samples at once spare v its round trips. */
-__attribute__((always_inline)) static inline void gather(const Pass *p, Index k, int count,
+__attribute__((always_inline)) static inline void gather(const SamplingPass *p, Index k, int count,
                                                          double *v) {
     double *u[GROUP], values[GROUP];
     for (int g = 0; g < count; g++) {
@@ -131,7 +132,7 @@ __attribute__((always_inline)) static inline void gather(const Pass *p, Index k,
 }
 
 VECTORISED static void gather_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Pass p = *(const Pass *)context;
+    const SamplingPass p = *(const SamplingPass *)context;
     (void)sums;
     for (Index j = begin; j < end; j++) {
         Index k = p.first[j];
@@ -144,7 +145,7 @@ VECTORISED static void gather_piece(const void *context, Index begin, Index end,
 
 /* Each part of the columns adds into a by_row of its own. */
 VECTORISED static void scatter_piece(const void *context, Index begin, Index end, Sums *sums) {
-    Pass p = *(const Pass *)context;
+    SamplingPass p = *(const SamplingPass *)context;
     Shape shape = p.sampling->shape;
     (void)sums;
     p.by_row += begin * shape.rows * p.stride;
@@ -159,7 +160,7 @@ VECTORISED static void scatter_piece(const void *context, Index begin, Index end
         }
 }
 
-static void over_bands(Pass pass, Index count, Index grain, Piece *piece) {
+static void over_bands(SamplingPass pass, Index count, Index grain, Piece *piece) {
     const Sampling *s = pass.sampling;
     for (Index band = 0; band < s->bands; band++) {
         pass.first = s->cuts + band * s->shape.cols;
@@ -168,14 +169,14 @@ static void over_bands(Pass pass, Index count, Index grain, Piece *piece) {
     }
 }
 
-static void over_columns(const Pass *pass, Piece *piece) {
+static void over_columns(const SamplingPass *pass, Piece *piece) {
     enum { PIECE_SAMPLES = 8192 };
     const Sampling *s = pass->sampling;
     over_bands(*pass, s->shape.cols, 1 + PIECE_SAMPLES * s->bands * s->shape.cols / (s->count + 1),
                piece);
 }
 
-static void scatter(const Pass *pass) {
+static void scatter(const SamplingPass *pass) {
     Index size = pass->sampling->shape.rows * pass->stride;
     vector_fill(size, 0, pass->by_row + size);
     over_bands(*pass, PARTS, 1, scatter_piece);
@@ -183,7 +184,7 @@ static void scatter(const Pass *pass) {
 }
 
 bool sampling_read(Sampling *s, const Factors *f, double *values) {
-    Pass pass;
+    SamplingPass pass;
     if (!begin_pass(s, f->rank, values, &pass))
         return false;
     pack(factors_left(f), f->u, f->sigma, pass.stride, pass.by_row);
@@ -196,7 +197,7 @@ bool sampling_read(Sampling *s, const Factors *f, double *values) {
     return true;
 }
 
-static void add_product(const Pass *pass, Orientation of_s) {
+static void add_product(const SamplingPass *pass, Orientation of_s) {
     if (of_s == PLAIN)
         scatter(pass);
     else
@@ -205,7 +206,7 @@ static void add_product(const Pass *pass, Orientation of_s) {
 
 bool sampling_multiply(Sampling *s, const double *values, Orientation of_s, Index width,
                        const double *in, double *out) {
-    Pass pass;
+    SamplingPass pass;
     if (!begin_pass(s, width, values, &pass))
         return false;
     Shape tall = shape_resized(s->shape, s->shape.rows, width);

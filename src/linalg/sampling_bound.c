@@ -21,11 +21,11 @@ typedef struct {
     const Sampling *sampling;
     const double *values, *in;
     double *sums;
-} Sweep;
+} SampledGramPass;
 
 /* Each column is used twice while it is in the cache. */
 static void gram_piece(const void *context, Index begin, Index end, Sums *sums) {
-    const Sweep w = *(const Sweep *)context;
+    const SampledGramPass w = *(const SampledGramPass *)context;
     const Sampling *s = w.sampling;
     double *out = w.sums + begin * s->shape.rows;
     (void)sums;
@@ -41,7 +41,7 @@ static void gram_piece(const void *context, Index begin, Index end, Sums *sums) 
 
 /* out = S S^T in */
 static void apply_gram(void *context, const double *in, double *out) {
-    Sweep *sweep = context;
+    SampledGramPass *sweep = context;
     sweep->in = in;
     Index rows = sweep->sampling->shape.rows;
     vector_fill(PARTS * rows, 0, sweep->sums);
@@ -50,7 +50,7 @@ static void apply_gram(void *context, const double *in, double *out) {
 }
 
 static void apply_complex_gram(void *context, const double *in, double *out) {
-    const Sweep *sweep = context;
+    const SampledGramPass *sweep = context;
     const Sampling *s = sweep->sampling;
     Sparse sparse = {s->shape, s->starts, s->rows, sweep->values};
     vector_fill(2 * s->shape.cols, 0, sweep->sums);
@@ -63,7 +63,7 @@ static bool bracket_square(Sampling *s, const double *values, LanczosGoal goal, 
                            Bracket *bracket) {
     bool is_complex = s->shape.is_complex;
     Index sums = is_complex ? 2 * s->shape.cols : PARTS * s->shape.rows;
-    Sweep sweep = {s, values, NULL, workspace_reserve(s->workspace, &s->by_row, sums)};
+    SampledGramPass sweep = {s, values, NULL, workspace_reserve(s->workspace, &s->by_row, sums)};
     SymmetricAction gram = {shape_column(s->shape), is_complex ? apply_complex_gram : apply_gram,
                             &sweep};
     return sweep.sums && lanczos_bracket(&gram, goal, random, s->workspace->arena, bracket);

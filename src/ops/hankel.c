@@ -11,9 +11,9 @@ typedef struct {
     Shape block;
     Index length;
     double *channels; /* (p length) x m, or NULL when m = 1 */
-} Samples;
+} HankelSamples;
 
-static bool find_samples(const Operator *op, Error *error, Samples *sequence) {
+static bool find_samples(const Operator *op, Error *error, HankelSamples *sequence) {
     Shape block = op->args.shape;
     bool scalar = shape_size(block) <= 1 && is_row_or_column(op->input);
     if (shape_size(block) == 0)
@@ -23,13 +23,13 @@ static bool find_samples(const Operator *op, Error *error, Samples *sequence) {
                           "a block is " PRI_SHAPE " but the sequence is " PRI_SHAPE
                           "; it needs %" PRI_INDEX " rows, and a column for each sample",
                           SHAPE_SIDES(block), SHAPE_SIDES(op->input), shape_size(block));
-    *sequence = (Samples){shape_resized(op->input, block.rows, block.cols),
-                          shape_size(op->input) / shape_size(block), NULL};
+    *sequence = (HankelSamples){shape_resized(op->input, block.rows, block.cols),
+                                shape_size(op->input) / shape_size(block), NULL};
     return true;
 }
 
 static bool prepare(Operator *op, Arena *arena) {
-    Samples *s = op->state = ARENA_NEW(arena, Samples, 1);
+    HankelSamples *s = op->state = ARENA_NEW(arena, HankelSamples, 1);
     if (!s || !find_samples(op, arena->error, s))
         return false;
     Index rows = op->args.rows ? op->args.rows : (s->length + 1) / 2;
@@ -50,12 +50,12 @@ static bool prepare(Operator *op, Arena *arena) {
 
 /* Where the window that is column `col` of the result starts. Column `col` of the samples, laid
  * side by side, is kept there too. */
-static Index window(const Samples *s, Index col) {
+static Index window(const HankelSamples *s, Index col) {
     return (col / s->block.cols + col % s->block.cols * s->length) * shape_column(s->block);
 }
 
 static void apply(const Operator *op, const double *in, double *out) {
-    const Samples *s = op->state;
+    const HankelSamples *s = op->state;
     Index p = shape_column(s->block), rows = shape_column(op->output);
     if (s->channels) {
         for (Index col = 0; col < s->length * s->block.cols; col++)
@@ -67,7 +67,7 @@ static void apply(const Operator *op, const double *in, double *out) {
 }
 
 static void add_adjoint(const Operator *op, const double *out, double *in) {
-    const Samples *s = op->state;
+    const HankelSamples *s = op->state;
     Index p = shape_column(s->block), rows = shape_column(op->output);
     double *sums = s->channels ? s->channels : in;
     if (s->channels)
@@ -80,7 +80,7 @@ static void add_adjoint(const Operator *op, const double *out, double *in) {
 }
 
 static Source source(const Operator *op, Index position) {
-    const Samples *s = op->state;
+    const HankelSamples *s = op->state;
     Index i = position % op->output.rows, j = position / op->output.rows;
     if (!s->channels)
         return (Source){i + j * s->block.rows, 1};
@@ -91,7 +91,7 @@ static Source source(const Operator *op, Index position) {
 bool operator_is_hankel(const Operator *op, HankelLayout *layout) {
     if (!op || op->kind != &OP_HANKEL)
         return false;
-    const Samples *s = op->state;
+    const HankelSamples *s = op->state;
     *layout = (HankelLayout){s->block, s->length, op->output.rows / s->block.rows};
     return true;
 }

@@ -114,20 +114,20 @@ static Answer read_answer(const cJSON *object, const char *key) {
     return !node ? ANSWER_UNSAID : cJSON_IsTrue(node) ? ANSWER_YES : ANSWER_NO;
 }
 
-static bool read_selection(ProblemTree *tree, const cJSON *object, Selection *selection) {
+static bool read_selection(ProblemTree *tree, const cJSON *object, DataSelection *selection) {
     Arena *arena = tree->arena;
     const cJSON *axis = json_member(object, "axis");
-    *selection = (Selection){.axis = axis ? (Index)axis->valuedouble : 0,
-                             .pages = read_answer(object, "pages"),
-                             .color = read_answer(object, "color"),
-                             .header = read_answer(object, "header"),
-                             .index = read_answer(object, "index"),
-                             .rows = read_picks(object, "rows", arena),
-                             .columns = read_picks(object, "columns", arena),
-                             .except = read_picks(object, "except", arena),
-                             .categories = read_picks(object, "categories", arena),
-                             .triplets = read_picks(object, "triplets", arena),
-                             .transpose = read_answer(object, "transpose") == ANSWER_YES};
+    *selection = (DataSelection){.axis = axis ? (Index)axis->valuedouble : 0,
+                                 .pages = read_answer(object, "pages"),
+                                 .color = read_answer(object, "color"),
+                                 .header = read_answer(object, "header"),
+                                 .index = read_answer(object, "index"),
+                                 .rows = read_picks(object, "rows", arena),
+                                 .columns = read_picks(object, "columns", arena),
+                                 .except = read_picks(object, "except", arena),
+                                 .categories = read_picks(object, "categories", arena),
+                                 .triplets = read_picks(object, "triplets", arena),
+                                 .transpose = read_answer(object, "transpose") == ANSWER_YES};
     selection->missing = read_marks(json_member(object, "missing"), arena);
     parse_lines(cJSON_GetStringValue(json_member(object, "lines")), &selection->first_line,
                 &selection->last_line);

@@ -52,7 +52,7 @@ static Labels *locate(const Matrix *list, Index column, const Labels *ids, const
 }
 
 static bool check_whole_list(ProblemTree *tree, const cJSON *node) {
-    const Selection *s = &data_file_of(tree, node)->source.selection;
+    const DataSelection *s = &data_file_of(tree, node)->source.selection;
     return !(s->rows.items || s->columns.items || s->except.items) ||
            refuse(tree, node,
                   "these triplets are a list, to be taken whole; remove rows, columns and except");
@@ -79,7 +79,7 @@ static int count_shared_titles(Legend ids, Legend wanted) {
     return share_a_title(ids.rows, wanted.rows) + share_a_title(ids.columns, wanted.columns);
 }
 
-bool ids_are_transposed(const Selection *selection, Legend ids, Legend wanted) {
+bool ids_are_transposed(const DataSelection *selection, Legend ids, Legend wanted) {
     int straight = count_shared_titles(ids, wanted);
     int crossed = count_shared_titles(legend_transposed(ids), wanted);
     return selection->triplets.count == 0 && straight != crossed ? crossed > straight

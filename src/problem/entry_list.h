@@ -22,7 +22,7 @@ bool labels_locate(const Labels *ids, const Labels *axis, Index side, Arena *scr
                    Index *places);
 
 /* Where the user has not listed the columns, their names tell: film,user serves for user,film. */
-bool ids_are_transposed(const Selection *selection, Legend ids, Legend wanted);
+bool ids_are_transposed(const DataSelection *selection, Legend ids, Legend wanted);
 
 /* Reads the triplets under a key of the problem, and finds their ids among the labels of a matrix.
  * Along an axis without names, an id is a number from 1. */

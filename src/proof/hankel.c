@@ -142,16 +142,16 @@ typedef struct {
     const Factors *l;
     Workspace workspace;
     double *between;
-} Multiplier;
+} HankelMultiplier;
 
-static void multiply(Multiplier *y, Orientation of_y, const double *in, double *out) {
+static void multiply(HankelMultiplier *y, Orientation of_y, const double *in, double *out) {
     y->hankel.multiply(&y->hankel, of_y, 1, in, out);
     factors_add_product(&y->workspace, y->l, of_y, 1, 1, in, out);
 }
 
 /* On the shorter side. */
 static void apply_gram(void *context, const double *in, double *out) {
-    Multiplier *y = context;
+    HankelMultiplier *y = context;
     bool is_wide = y->hankel.shape.rows < y->hankel.shape.cols;
     multiply(y, is_wide ? TRANSPOSED : PLAIN, in, y->between);
     multiply(y, is_wide ? PLAIN : TRANSPOSED, y->between, out);
@@ -189,10 +189,10 @@ static double bound_spectral_norm(HankelEvaluator *e, const Factors *l, double s
     enum { PRODUCT_SPEED = 10 }; /* of a matrix product, over that of one with a vector */
     Shape shape = hankel_shape(e->graph.layout);
     Index side = shape_short_side(shape), length = index_max(shape.rows, shape.cols);
-    Multiplier y = {hankel_action(e->hankel),
-                    l,
-                    {.arena = scratch},
-                    arena_doubles(scratch, length * shape_parts(shape))};
+    HankelMultiplier y = {hankel_action(e->hankel),
+                          l,
+                          {.arena = scratch},
+                          arena_doubles(scratch, length * shape_parts(shape))};
     bool can_form = (double)shape_size(shape) <= MOST_FORMED;
     Index affordable = side * side / (PRODUCT_SPEED * 4 * (l->rank + LEAST_PROBES));
     LanczosGoal goal = {.max_steps = can_form ? index_max(affordable, 1) : MAX_LANCZOS_STEPS,

@@ -201,7 +201,10 @@ SEEDS = [
     {"type": "sysid", **RECORD, "rows": 2, "order": 1, "standardize": True},
     {"type": "nuclear", "A": SQUARE, "b": [1, 1], "shape": [1, 2], "penalty": 1},
     {"type": "bp", "A": SQUARE, "b": SQUARE, "row_weights": [1, 2], "refit": True},
-    {"type": "bp", "generate": {"seed": 1, "rows": 4, "cols": 8, "density": 0.5, "noise": 1, "complex": True}},
+    {
+        "type": "bp",
+        "generate": {"seed": 1, "rows": 4, "cols": 8, "density": 0.5, "noise": 1, "complex": True},
+    },
     {"type": "spcp", "D": SQUARE, "sweep": {"lambda": {"from": 1, "to": 2, "count": 2, "log": True}}},
     {"type": "spcp", "D": SQUARE, "lambda": "auto", "penalty": "auto", "standardize": True, "refit": True},
     {"type": "pcp", "D": {"file": "t.csv", "lines": "1:", "missing": [-1], "pages": False, "color": False}},

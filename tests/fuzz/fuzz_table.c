@@ -7,11 +7,11 @@ static bool scan(Reader *reader, Bytes bytes) {
 }
 
 /* The input's length picks the keys, so that every mutation may try others. */
-static Selection selection_for(size_t size) {
+static DataSelection selection_for(size_t size) {
     static const Pick picks[] = {{"b"}, {NULL, 1}, {"2:3"}, {"1:2:3"}};
     static const char *words[] = {":", "#", NULL};
     static double numbers[] = {1};
-    static const Selection selections[] = {
+    static const DataSelection selections[] = {
         {0},
         {.columns = {picks, 2}},
         {.except = {picks + 1, 1}, .transpose = true},
@@ -24,7 +24,7 @@ static Selection selection_for(size_t size) {
         {.triplets = {picks, 0}},
         {.triplets = {picks + 1, 2}, .rows = {picks, 2}},
     };
-    Selection selection = selections[size % COUNT_OF(selections)];
+    DataSelection selection = selections[size % COUNT_OF(selections)];
     selection.header = (Answer)(size % 3);
     selection.index = (Answer)(size % 4 % 3);
     return selection;

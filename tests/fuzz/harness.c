@@ -68,7 +68,7 @@ static bool load_all(Reader *reader) {
     return choose_matrix(reader) != NULL;
 }
 
-void fuzz_selection(const uint8_t *data, size_t size, Scanner *scan, Selection selection) {
+void fuzz_selection(const uint8_t *data, size_t size, Scanner *scan, DataSelection selection) {
     Error error = {0};
     Arena arena = arena_create(&error);
     DataSource source = {.path = "input",

@@ -16,10 +16,10 @@ void fuzz_check_outcome(bool ok, const Error *error);
 typedef bool Scanner(Reader *reader, Bytes bytes);
 
 /* Scans the input, loads the selection from every variable, and checks what an Array promises. */
-void fuzz_selection(const uint8_t *data, size_t size, Scanner *scan, Selection selection);
+void fuzz_selection(const uint8_t *data, size_t size, Scanner *scan, DataSelection selection);
 
 static inline void fuzz_data(const uint8_t *data, size_t size, Scanner *scan) {
-    fuzz_selection(data, size, scan, (Selection){0});
+    fuzz_selection(data, size, scan, (DataSelection){0});
 }
 
 #endif

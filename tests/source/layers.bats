@@ -77,3 +77,7 @@ only_in() {
     run grep -rnE --include='*.bats' --include='*.bash' "^ *(! |$assertion([^']|'[^']*')*&& )" "$ROOT/tests"
     same "$output" ""
 }
+
+@test "no two types have one name" {
+    same "$(grep -rhoE --include='*.[ch]' '^(typedef .*)?\} \w+;' . | grep -oE '\w+;' | sort | uniq -d)" ""
+}

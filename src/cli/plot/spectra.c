@@ -19,8 +19,8 @@ static void show_sizes(Figure *figure, const char *title, Index count, const dou
     if (order < count) {
         series.colour = COLOUR_GREY;
         chart_add(&chart, series);
-        series = (Curve){
-            .title = "in the realization", .mark = series.mark, .count = order, .y = sizes};
+        series =
+            (Curve){.title = "in the realization", .mark = series.mark, .count = order, .y = sizes};
     }
     chart_add(&chart, series);
     chart_draw(&chart, &figure->canvas);

@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct {
     double sum, squares;
-} Moments;
+} WeightedSums;
 
 /* *stored counts the entries of the columns before j, and moves on. */
 static StoredColumn next_column(const Matrix *a, Index j, Index *stored) {
@@ -71,8 +71,8 @@ static double deviation_in_two_passes(const StoredColumn *column, const CountedR
 }
 
 /* From the moments of the rows that count; `magnitude` is what they were subtracted from. */
-static double deviation_of(const StoredColumn *column, const CountedRows *rows, Moments moments,
-                           double magnitude) {
+static double deviation_of(const StoredColumn *column, const CountedRows *rows,
+                           WeightedSums moments, double magnitude) {
     double squares = moments.squares - moments.sum * moments.sum / rows->total_weight;
     return squares > LEAST_SHARE * magnitude ? sqrt(squares / rows->total_weight)
                                              : deviation_in_two_passes(column, rows);
@@ -96,7 +96,7 @@ static double *deviations_of_parts(const Matrix *a, const double *weights, const
     return arena->exhausted ? NULL : deviations;
 }
 
-static void add_entry(Moments *moments, double weight, double value) {
+static void add_entry(WeightedSums *moments, double weight, double value) {
     moments->sum += weight * value;
     moments->squares += weight * value * value;
 }
@@ -114,10 +114,10 @@ double *deviations_of_columns(const Matrix *a, const double *weights, Arena *are
     vector_fill(index_min(count, a->count), 1, ones);
     for (Index j = 0, stored = 0; j < a->shape.cols; j++) {
         StoredColumn column = next_column(a, j, &stored);
-        Moments all = {0};
+        WeightedSums all = {0};
         if (!weights)
-            all = (Moments){vector_dot(column.count, column.values, ones),
-                            vector_dot(column.count, column.values, column.values)};
+            all = (WeightedSums){vector_dot(column.count, column.values, ones),
+                                 vector_dot(column.count, column.values, column.values)};
         for (Index k = 0; weights && k < column.count; k++)
             add_entry(&all, weights[row_of(&column, k)], column.values[k]);
         deviations[j] = deviation_of(&column, &rows, all, all.squares);
@@ -127,17 +127,17 @@ double *deviations_of_columns(const Matrix *a, const double *weights, Arena *are
 }
 
 /* Those of each fold, and then of them all. */
-static Moments measure_folds(const StoredColumn *column, const double *weights, const Folds *folds,
-                             Moments *of_fold) {
-    Moments all = {0};
+static WeightedSums measure_folds(const StoredColumn *column, const double *weights,
+                                  const Folds *folds, WeightedSums *of_fold) {
+    WeightedSums all = {0};
     for (Index fold = 0; fold < folds->count; fold++)
-        of_fold[fold] = (Moments){0};
+        of_fold[fold] = (WeightedSums){0};
     for (Index k = 0; k < column->count; k++) {
         Index i = row_of(column, k);
         add_entry(&of_fold[folds->of_sample[i]], weights ? weights[i] : 1, column->values[k]);
     }
     for (Index fold = 0; fold < folds->count; fold++)
-        all = (Moments){all.sum + of_fold[fold].sum, all.squares + of_fold[fold].squares};
+        all = (WeightedSums){all.sum + of_fold[fold].sum, all.squares + of_fold[fold].squares};
     return all;
 }
 
@@ -146,17 +146,17 @@ double *deviations_without_folds(const Matrix *a, const double *weights, const F
     if (a->shape.is_complex)
         return deviations_of_parts(a, weights, folds, arena);
     double *deviations = arena_doubles(arena, a->shape.cols * folds->count);
-    Moments *of_fold = ARENA_NEW(arena, Moments, folds->count);
+    WeightedSums *of_fold = ARENA_NEW(arena, WeightedSums, folds->count);
     if (!deviations || !of_fold)
         return NULL;
     for (Index j = 0, stored = 0; j < a->shape.cols; j++) {
         StoredColumn column = next_column(a, j, &stored);
-        Moments all = measure_folds(&column, weights, folds, of_fold);
+        WeightedSums all = measure_folds(&column, weights, folds, of_fold);
         for (Index fold = 0; fold < folds->count; fold++) {
             CountedRows rows = {weights, folds->of_sample, fold,
                                 folds->samples - folds->sizes[fold],
                                 folds->total_weight - folds->weights[fold]};
-            Moments rest = {all.sum - of_fold[fold].sum, all.squares - of_fold[fold].squares};
+            WeightedSums rest = {all.sum - of_fold[fold].sum, all.squares - of_fold[fold].squares};
             deviations[j + fold * a->shape.cols] = deviation_of(&column, &rows, rest, all.squares);
         }
     }

@@ -81,10 +81,10 @@ static bool judge(const Response *r, const Settings *settings, Error *error,
 typedef struct {
     Status status;
     Certificate certificate;
-} Outcome;
+} ResponseOutcome;
 
 /* An infeasible response is the worst, then one that is not proved; and then the gap decides. */
-static bool is_worse(const Outcome *a, const Outcome *b) {
+static bool is_worse(const ResponseOutcome *a, const ResponseOutcome *b) {
     int first = (a->status != STATUS_OPTIMAL) + (a->status == STATUS_INFEASIBLE);
     int second = (b->status != STATUS_OPTIMAL) + (b->status == STATUS_INFEASIBLE);
     if (first != second)
@@ -94,7 +94,7 @@ static bool is_worse(const Outcome *a, const Outcome *b) {
 }
 
 /* Returns the worst response. */
-static Index combine(const Outcome *outcomes, Index count, Certificate *joint) {
+static Index combine(const ResponseOutcome *outcomes, Index count, Certificate *joint) {
     Index worst = 0;
     double objective = 0, bound = 0, infeasibility = 0;
     for (Index k = 0; k < count; k++) {
@@ -114,7 +114,7 @@ static Index combine(const Outcome *outcomes, Index count, Certificate *joint) {
 
 bool responses_verify(const Regression *regression, const Settings *settings, const Point *point,
                       Arena *arena, Certificate *certificate) {
-    Outcome *outcomes = ARENA_NEW(arena, Outcome, regression->responses);
+    ResponseOutcome *outcomes = ARENA_NEW(arena, ResponseOutcome, regression->responses);
     if (!outcomes)
         return false;
     for (Index k = 0; k < regression->responses; k++) {
@@ -134,7 +134,7 @@ typedef struct {
     const Regression *regression;
     const Point *start;
     Settings settings; /* of one solve */
-    Outcome *outcomes;
+    ResponseOutcome *outcomes;
     pthread_mutex_t lock;
     Sequence *sequence;
     Arena *arena;
@@ -186,7 +186,7 @@ static bool store(ResponseQueue *q, Index k, const Solution *solution) {
         (Counts){.outer_iterations = index_max(before.outer_iterations, own.outer_iterations),
                  .iterations = index_max(before.iterations, own.iterations)};
     pthread_mutex_unlock(&q->lock);
-    q->outcomes[k] = (Outcome){solution->status, solution->certificate};
+    q->outcomes[k] = (ResponseOutcome){solution->status, solution->certificate};
     return stored;
 }
 
@@ -306,7 +306,7 @@ bool responses_solve(const Regression *regression, Sequence *sequence, const Poi
     ResponseQueue q = {.regression = regression,
                        .start = start,
                        .settings = *sequence->settings,
-                       .outcomes = ARENA_NEW(arena, Outcome, regression->responses),
+                       .outcomes = ARENA_NEW(arena, ResponseOutcome, regression->responses),
                        .lock = PTHREAD_MUTEX_INITIALIZER,
                        .sequence = sequence,
                        .arena = arena,

@@ -110,7 +110,7 @@ static double *prepare_sequence(const OrderSearch *s, const double *sequence, In
 
 /* Kung's method is given the measurements rather than the estimate, which is shrunk. The estimate's
  * invented tail is left out, unless the record is too short for the order asked. */
-static bool prepare_search(OrderSearch *s, Estimate estimate, Index order) {
+static bool prepare_search(OrderSearch *s, ResponseEstimate estimate, Index order) {
     const ImpulseResponse *r = s->response;
     Index parts = shape_parts(r->block), size = r->samples * shape_doubles(r->block);
     for (Index k = 0; k < size; k++)
@@ -327,7 +327,7 @@ static ImpulseResponse affordable_part(const ImpulseResponse *response, Index or
     return part;
 }
 
-bool realize(const ImpulseResponse *response, Estimate estimate, Index order, Arena *arena,
+bool realize(const ImpulseResponse *response, ResponseEstimate estimate, Index order, Arena *arena,
              Realization *model) {
     ImpulseResponse part = affordable_part(response, order);
     Arena scratch = arena_create(arena->error);
@@ -349,7 +349,7 @@ bool realize_alone(const ImpulseResponse *response, Index order, Arena *arena, R
     bool has_gaps =
         realization_count_measured(response) < response->samples * shape_size(response->block);
     double *fill = arena_doubles(arena, length * size);
-    Estimate estimate = {fill, length, MOST_ALONE};
+    ResponseEstimate estimate = {fill, length, MOST_ALONE};
     if (!fill || !realize(response, estimate, order, arena, model))
         return false;
     for (int k = 0; has_gaps && k < MAX_FILLS && clock_seconds() < response->deadline; k++) {

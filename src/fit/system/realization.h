@@ -20,7 +20,7 @@ typedef struct {
     const double *values;
     Index length;     /* in samples, at least the record's */
     Index most_order; /* that is worth trying */
-} Estimate;
+} ResponseEstimate;
 
 typedef struct {
     StateSpace system; /* whose x0 is the B of the impulse response */
@@ -36,7 +36,7 @@ static inline Index realization_largest_order(HankelLayout layout) {
 Index realization_count_measured(const ImpulseResponse *response);
 
 /* With an order of NONE, the least one that no higher one betters. */
-bool realize(const ImpulseResponse *response, Estimate estimate, Index order, Arena *arena,
+bool realize(const ImpulseResponse *response, ResponseEstimate estimate, Index order, Arena *arena,
              Realization *model);
 
 /* The same with no estimate at hand: gaps are filled with 0, and then from the model so far. */

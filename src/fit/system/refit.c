@@ -32,7 +32,7 @@ typedef struct {
     Index inputs;           /* 0 if B and D are not among the unknowns */
     const double *response; /* of the system, if K is among them; else NULL */
     const double *weights;  /* of the equations, shaped like the outputs; or NULL */
-} Regression;
+} OutputRegression;
 
 /* The gradient of output i in the column of [x0 B K] that a signal v drives is t^T, where
  * t(k+1) = A^T t(k) + (row i of C)^T conj v(k). K is driven by the response itself. */
@@ -56,7 +56,7 @@ FOR_EACH_FIELD void drive(Index parts, Gradients *g, Index outputs, Index column
 }
 
 /* `at` is the place of the run's first output at this sample. */
-FOR_EACH_FIELD void advance(Index parts, const Regression *r, Index sample, Index at,
+FOR_EACH_FIELD void advance(Index parts, const OutputRegression *r, Index sample, Index at,
                             Gradients *g) {
     Index outputs = r->system->c.shape.rows;
     double *previous = g->now;
@@ -71,7 +71,7 @@ FOR_EACH_FIELD void advance(Index parts, const Regression *r, Index sample, Inde
 }
 
 /* The conjugate of the equation of output i: its gradient in x0, B, D and K, and then its value. */
-FOR_EACH_FIELD void write_equation(Index parts, const Regression *r, const Gradients *g,
+FOR_EACH_FIELD void write_equation(Index parts, const OutputRegression *r, const Gradients *g,
                                    Index sample, Index at, Index i, double *equation) {
     Index outputs = r->system->c.shape.rows, length = shape_doubles(g->shape) / outputs;
     Index linear = shape_column(g->shape) * (1 + r->inputs), direct = outputs * r->inputs;
@@ -91,7 +91,7 @@ FOR_EACH_FIELD void write_equation(Index parts, const Regression *r, const Gradi
 }
 
 /* Whether further samples should be taken in. */
-static bool can_continue(const Regression *r, Gradients *g) {
+static bool can_continue(const OutputRegression *r, Gradients *g) {
     Index size = shape_doubles(g->shape);
     for (Index k = 0; k < size; k++)
         g->now[k] = fabs(g->now[k]) < EXTINCT ? 0 : g->now[k];
@@ -103,7 +103,7 @@ static void absorb(Index count, const double *equations, double *scratch, Matrix
     vector_combine(matrix_doubles(gram), 1, gram->values, 1, scratch, gram->values);
 }
 
-FOR_EACH_FIELD void sum_equations(Index parts, const Regression *r, Index run, Gradients *g,
+FOR_EACH_FIELD void sum_equations(Index parts, const OutputRegression *r, Index run, Gradients *g,
                                   double *panel, double *scratch, Matrix *gram) {
     Shape block = state_space_block(r->system);
     Index waiting = 0;
@@ -126,7 +126,7 @@ FOR_EACH_FIELD void sum_equations(Index parts, const Regression *r, Index run, G
 }
 
 /* The Gram matrix of one run's equations, with their values as the last column. */
-static bool find_gram(const Regression *r, Index run, Arena *arena, Matrix *gram) {
+static bool find_gram(const OutputRegression *r, Index run, Arena *arena, Matrix *gram) {
     const Matrix *c = &r->system->c;
     Index outputs = c->shape.rows, order = c->shape.cols;
     Index columns = 1 + r->inputs + (r->response ? outputs : 0);
@@ -147,7 +147,7 @@ static bool find_gram(const Regression *r, Index run, Arena *arena, Matrix *gram
     return true;
 }
 
-static bool fit_run(const Regression *r, Index run, Arena *arena, StateSpace *system) {
+static bool fit_run(const OutputRegression *r, Index run, Arena *arena, StateSpace *system) {
     Matrix gram;
     if (!find_gram(r, run, arena, &gram))
         return false;
@@ -163,7 +163,7 @@ static bool fit_run(const Regression *r, Index run, Arena *arena, StateSpace *sy
     return true;
 }
 
-static bool fit_runs(const Regression *r, Error *error, StateSpace *system) {
+static bool fit_runs(const OutputRegression *r, Error *error, StateSpace *system) {
     bool done = true;
     for (Index run = 0; done && run < system->x0.shape.cols; run++) {
         Arena scratch = arena_create(error);
@@ -174,7 +174,7 @@ static bool fit_runs(const Regression *r, Error *error, StateSpace *system) {
 }
 
 bool refit_linear(const Observations *data, Error *error, StateSpace *system) {
-    return fit_runs(&(Regression){data, system, system->d.shape.cols}, error, system);
+    return fit_runs(&(OutputRegression){data, system, system->d.shape.cols}, error, system);
 }
 
 /* What the inputs do not explain is the response to x0. */
@@ -188,7 +188,7 @@ bool refit_start(const Observations *data, Error *error, StateSpace *system) {
     bool done = rest && state_space_simulate(system, data->u, data->samples, &scratch, rest);
     if (done)
         vector_combine(size, 1, data->y, -1, rest, rest);
-    done = done && fit_runs(&(Regression){&unexplained, system}, error, system);
+    done = done && fit_runs(&(OutputRegression){&unexplained, system}, error, system);
     arena_free(&scratch);
     return done;
 }
@@ -230,7 +230,7 @@ static void reweight(PoleSearch *s) {
 }
 
 static bool linearise(PoleSearch *s, const StateSpace *system) {
-    Regression r = {s->data, system, system->d.shape.cols, s->response, s->weights};
+    OutputRegression r = {s->data, system, system->d.shape.cols, s->response, s->weights};
     bool done = true;
     if (s->weights)
         reweight(s);
@@ -258,7 +258,7 @@ static bool try_step(PoleSearch *s, const StateSpace *system, double *error) {
         return false;
     if (radius > s->goal.radius)
         return true;
-    Regression linear = {s->data, trial, trial->d.shape.cols, NULL, s->weights};
+    OutputRegression linear = {s->data, trial, trial->d.shape.cols, NULL, s->weights};
     if (!fit_runs(&linear, s->arena->error, trial) ||
         !state_space_simulate(trial, s->data->u, s->data->samples, s->arena, s->response))
         return false;

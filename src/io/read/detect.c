@@ -16,7 +16,7 @@ static bool scan_text(Reader *reader, Bytes bytes) {
     Text text;
     if (!text_decode(bytes, reader->scratch, &text))
         return false;
-    const Selection *selection = &reader->selection;
+    const DataSelection *selection = &reader->selection;
     if (selection->first_line)
         return text_keep_lines(&text, selection->first_line, selection->last_line,
                                reader->scratch) &&

@@ -26,8 +26,8 @@ struct FileVariable {
 
 struct Reader {
     const DataSource *source;
-    Selection selection; /* the source's, with the column that a table's variable names */
-    Arena *scratch;      /* lasts until the last load */
+    DataSelection selection; /* the source's, with the column that a table's variable names */
+    Arena *scratch;          /* lasts until the last load */
     Warnings *warnings;
     FileVariable *first, *last;
     const Labels *like; /* the source's, once the selection is made to follow it */

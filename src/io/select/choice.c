@@ -35,7 +35,7 @@ static bool list_offered(PickAxis axis, Index end, const bool *is_category, Aren
     return places->at != NULL;
 }
 
-bool choice_make(const Selection *selection, PickAxis axis, Index end, Arena *scratch,
+bool choice_make(const DataSelection *selection, PickAxis axis, Index end, Arena *scratch,
                  ColumnChoice *choice) {
     *choice = (ColumnChoice){.unnumbered = axis.unnumbered};
     if (selection->triplets.items)
@@ -63,7 +63,7 @@ bool choice_make(const Selection *selection, PickAxis axis, Index end, Arena *sc
 }
 
 bool choice_decode(Reader *reader, const ColumnChoice *choice, Arena *arena, Array *array) {
-    const Selection *selection = &reader->selection;
+    const DataSelection *selection = &reader->selection;
     if (selection->triplets.items)
         return triplets_decode(reader, choice, arena, array);
     return !selection->categories.items || categories_decode(reader, choice, arena, array);

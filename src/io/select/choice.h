@@ -17,7 +17,7 @@ typedef struct {
 } ColumnChoice;
 
 /* Unless they are picked, it takes the places from `axis.unnumbered` up to `end`. */
-bool choice_make(const Selection *selection, PickAxis axis, Index end, Arena *scratch,
+bool choice_make(const DataSelection *selection, PickAxis axis, Index end, Arena *scratch,
                  ColumnChoice *choice);
 
 /* Turns the array of the chosen columns into the matrix that its categories or triplets make. */

@@ -100,7 +100,8 @@ static PickAxis columns_of(Reader *reader, const Array *array, const char *noun)
     return (PickAxis){reader, noun, array->matrix.shape.cols, array->legend.columns};
 }
 
-static bool choose_columns(Reader *reader, const Selection *selection, Arena *arena, Array *array) {
+static bool choose_columns(Reader *reader, const DataSelection *selection, Arena *arena,
+                           Array *array) {
     bool coded = selection->categories.items || selection->triplets.items;
     if (!coded && !selection->columns.items && !selection->except.items)
         return true;
@@ -141,8 +142,8 @@ static bool mark_and_choose(Reader *reader, Arena *arena, Array *array) {
 }
 
 bool select_apply(Reader *reader, bool columns_are_chosen, Arena *arena, Array *array) {
-    const Selection *selection = &reader->selection;
-    Selection of_triplets = {.columns = selection->columns, .except = selection->except};
+    const DataSelection *selection = &reader->selection;
+    DataSelection of_triplets = {.columns = selection->columns, .except = selection->except};
     bool by_rows = selection->rows.items != NULL; /* which leaves the array transposed */
     if (!axes_arrange(reader, arena, array) ||
         (!columns_are_chosen && !mark_and_choose(reader, arena, array)))

@@ -94,7 +94,7 @@ bool dialect_find_separator(Reader *reader, TableLayout *layout) {
         layout->start = text_next_line(c);
         return true;
     }
-    const Selection *s = &reader->selection;
+    const DataSelection *s = &reader->selection;
     layout->dialect.separator = likeliest_separator(
         layout, s->columns.items || s->except.items || s->categories.items || s->triplets.items);
     const char *line =

@@ -121,7 +121,7 @@ static Guess guess_over_ids(const Glance *glance) {
 }
 
 /* R's write.table leaves the corner out. Any other row that is short is a slip. */
-static Guess guess_short_row(const TableLayout *layout, const Selection *selection,
+static Guess guess_short_row(const TableLayout *layout, const DataSelection *selection,
                              const Row *first) {
     if (first->width != layout->width - 1 || first->filled < first->width ||
         layout->kinds[layout->width - 1] == COLUMN_EMPTY || selection->index == ANSWER_NO)
@@ -135,7 +135,7 @@ static Guess guess_short_row(const TableLayout *layout, const Selection *selecti
                                                                  : SURELY_NOT;
 }
 
-Guess guess_header(const TableLayout *layout, const Selection *selection, const Row *first) {
+Guess guess_header(const TableLayout *layout, const DataSelection *selection, const Row *first) {
     if (first->width != layout->width)
         return guess_short_row(layout, selection, first);
     Glance glance = glance_take(layout, first->begin, first->next);

@@ -10,7 +10,7 @@ typedef struct {
 } Guess;
 
 /* For a first row that could be data as well. */
-Guess guess_header(const TableLayout *layout, const Selection *selection, const Row *first);
+Guess guess_header(const TableLayout *layout, const DataSelection *selection, const Row *first);
 
 /* For a first column of numbers, once the header is settled. */
 Guess guess_index(const TableLayout *layout);

@@ -28,7 +28,7 @@ static Index count_stray_words(const TableLayout *layout, const char *at) {
 /* A row of data with a slip in it must not pass for a heading, so numbers count against it, unless
  * they number the columns, as years do. After a full header, a lone label starts a row that is all
  * missing. */
-static bool is_heading(const TableLayout *layout, const Selection *selection, const Row *row,
+static bool is_heading(const TableLayout *layout, const DataSelection *selection, const Row *row,
                        bool after_header) {
     Index numbers = row->of_kind[CELL_NUMBER], stray = count_stray_words(layout, row->begin);
     bool fits = row->width == layout->width;
@@ -81,7 +81,7 @@ static bool is_void(const Row *row) {
     return row_is_empty(row) || (row->width == 1 && row->first.begin == row->first.end);
 }
 
-static Headings skip_headings(const TableLayout *layout, const Selection *selection) {
+static Headings skip_headings(const TableLayout *layout, const DataSelection *selection) {
     Headings headings = {.after = layout->start};
     for (const char *line = layout->start; *(line = row_find(line));) {
         Row row = row_survey(line, layout->dialect);
@@ -112,13 +112,13 @@ static Row first_row(const TableLayout *layout, const char *line) {
     return (Row){0};
 }
 
-static bool picks_by_name(const Selection *s) {
+static bool picks_by_name(const DataSelection *s) {
     return picks_last_number(s->categories) == NONE || picks_last_number(s->triplets) == NONE ||
            (!s->triplets.items &&
             (picks_last_number(s->columns) == NONE || picks_last_number(s->except) == NONE));
 }
 
-static bool expects_header(const Selection *selection) {
+static bool expects_header(const DataSelection *selection) {
     return selection->header == ANSWER_YES || picks_by_name(selection);
 }
 
@@ -138,7 +138,7 @@ static bool names_a_cell(const TableLayout *layout, const Row *row, Picks picks)
     return false;
 }
 
-static bool holds_a_sought_name(const TableLayout *layout, const Selection *s, const Row *row) {
+static bool holds_a_sought_name(const TableLayout *layout, const DataSelection *s, const Row *row) {
     return names_a_cell(layout, row, s->categories) || names_a_cell(layout, row, s->triplets) ||
            (!s->triplets.items &&
             (names_a_cell(layout, row, s->columns) || names_a_cell(layout, row, s->except)));
@@ -166,7 +166,7 @@ static bool tell_guess(Reader *reader, const TableLayout *layout, const Row *row
 
 /* Where no heading names the columns, the first row may, with numbers. */
 static bool consider_first_row(Reader *reader, const Row *first, TableLayout *layout) {
-    const Selection *selection = &reader->selection;
+    const DataSelection *selection = &reader->selection;
     if (selection->header == ANSWER_NO)
         return true;
     bool names_are_sought = picks_by_name(selection);

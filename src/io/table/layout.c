@@ -60,7 +60,7 @@ static bool take_sample(const TableLayout *layout, bool words_suffice, FirstRows
 
 /* With no numbers in sight, the table may be of ids or categories alone, or all its labels may
  * start like comments. */
-static bool find_sample(const Selection *selection, TableLayout *layout, FirstRows *sample) {
+static bool find_sample(const DataSelection *selection, TableLayout *layout, FirstRows *sample) {
     if (take_sample(layout, selection->triplets.items, sample))
         return true;
     const char *header = row_find(layout->start);
@@ -139,7 +139,7 @@ static Index count_margin(const TableLayout *layout) {
 }
 
 /* The ids of triplets are words too, so there only a column without a name holds labels. */
-static void find_labels(const Selection *selection, TableLayout *layout) {
+static void find_labels(const DataSelection *selection, TableLayout *layout) {
     bool listed = selection->triplets.items != NULL;
     layout->index = NONE;
     layout->end = layout->width;

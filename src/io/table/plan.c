@@ -20,12 +20,12 @@ ColumnName plan_name_column(const TablePlan *plan, Index column) {
     return name;
 }
 
-static bool takes_the_rest(const Selection *selection) {
+static bool takes_the_rest(const DataSelection *selection) {
     return !selection->columns.items && !selection->triplets.items;
 }
 
 /* Further labels before the data may be anything, as the first may. */
-static void assign_uses(const Selection *selection, TablePlan *plan) {
+static void assign_uses(const DataSelection *selection, TablePlan *plan) {
     const TableLayout *layout = &plan->layout;
     const ColumnChoice *choice = &plan->choice;
     for (Index j = 0; j < layout->width; j++) {
@@ -67,7 +67,7 @@ static bool is_picked_by_name(const TablePlan *plan, Picks picks) {
 
 static bool tell_doubt_of_index(Reader *reader, const TablePlan *plan) {
     const TableLayout *layout = &plan->layout;
-    const Selection *selection = &reader->selection;
+    const DataSelection *selection = &reader->selection;
     if (layout->index_doubt && plan->uses[0] == USE_NUMBER &&
         !is_picked_by_name(plan, selection->columns))
         return reader_warn(reader, "read the first column as data; if it numbers the rows, set "
@@ -102,7 +102,7 @@ static bool is_measurement(const char *label) {
 
 bool plan_doubt_labels(Reader *reader, const TablePlan *plan, const Labels *labels) {
     const TableLayout *layout = &plan->layout;
-    const Selection *selection = &reader->selection;
+    const DataSelection *selection = &reader->selection;
     if (!labels || layout->index_is_sure || picks_last_number(selection->columns) == NONE ||
         plan->choice.left_out[layout->index])
         return true;

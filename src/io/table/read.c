@@ -18,7 +18,7 @@ static void fill_repeats(TablePlan *plan, Matrix *room) {
 
 /* Of the chosen columns, leaves out those at either end that are empty and have no name. Returns
  * how many went from the start. */
-static Index trim_edges(const Selection *selection, const Rows *rows, TablePlan *plan) {
+static Index trim_edges(const DataSelection *selection, const Rows *rows, TablePlan *plan) {
     const TableLayout *layout = &plan->layout;
     Places *places = &plan->choice.places;
     if (selection->columns.items || selection->triplets.items)

@@ -61,7 +61,7 @@ static Axes axes_of(const Footage *clip) {
 }
 
 /* A long video is decoded only as far as the columns that are picked by number. */
-static Index frames_wanted(const Selection *selection) {
+static Index frames_wanted(const DataSelection *selection) {
     enum { SEVERAL = 2 }; /* which tells a video from a picture, whose columns are pixels */
     Index last = picks_last_number(selection->columns);
     bool needs_all = selection->except.items || selection->categories.items || selection->axis;
@@ -110,7 +110,7 @@ struct FrameReader {
 };
 
 bool frames_can_stream(const DataSource *source) {
-    Selection rest = source->selection;
+    DataSelection rest = source->selection;
     rest.color = rest.pages = ANSWER_UNSAID;
     if (source->variable || !selection_is_blank(&rest))
         return false;

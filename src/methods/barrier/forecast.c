@@ -1,3 +1,4 @@
+/* What a run of barrier steps would cost, in work and in memory, foreseen ever more closely. */
 #include "methods/barrier/barrier.h"
 
 #include "linalg/vector.h"

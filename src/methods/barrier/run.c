@@ -1,3 +1,4 @@
+/* One run along a central path: its program, its steps, and when they have become idle. */
 #include "methods/barrier/barrier.h"
 
 #include "linalg/vector.h"

@@ -15,8 +15,8 @@ typedef struct {
 
 /* Raises *worst to the miss of constraint i, given its atom and residual in the winsorised problem.
  */
-bool lines_measure_miss(TermEvaluator *p, const Point *point, Index i,
-                        const double *residual, Miss *worst);
+bool lines_measure_miss(TermEvaluator *p, const Point *point, Index i, const double *residual,
+                        Miss *worst);
 
 /* A line's standard deviation. One that has none takes the size of its entries, or else the
  * `typical` deviation of all the data, whose median has the size `centre`. */

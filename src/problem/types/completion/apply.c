@@ -105,7 +105,7 @@ static bool read_new_rows(StoredCompletion *c, Arena *arena, CompletedRows *rows
         !entries_observed(&data.matrix, NULL, UNSTORED_IS_MISSING, arena, &observed))
         return false;
     /* The reader has applied any `transpose` already. */
-    Selection ids = {.triplets = application->data->selection.triplets};
+    DataSelection ids = {.triplets = application->data->selection.triplets};
     if (ids.triplets.items && ids_are_transposed(&ids, data.legend, c->legend)) {
         if (!entries_transposed(&observed, NULL, observed.shape.cols, arena, &data.matrix))
             return false;

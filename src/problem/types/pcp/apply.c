@@ -172,7 +172,7 @@ static bool run(const Application *application, Arena *arena) {
     StoredPcp s;
     if (!read_result(application, arena, &s))
         return false;
-    Selection *selection = &application->data->selection;
+    DataSelection *selection = &application->data->selection;
     bool is_video = frames_can_stream(application->data);
     if (selection->color == ANSWER_UNSAID && (is_video || s.legend.color))
         selection->color = s.legend.color ? ANSWER_YES : ANSWER_NO;

@@ -51,8 +51,8 @@ static bool find_model(const Problem *problem, const Matrix *x, const Matrix *si
                        StateSpace *system) {
     const HankelProblem *hankel = problem->details->state;
     Realization model = hankel->first_model;
-    Estimate estimate = {x->values, hankel->layout.length,
-                         realization_largest_order(hankel->layout)};
+    ResponseEstimate estimate = {x->values, hankel->layout.length,
+                                 realization_largest_order(hankel->layout)};
     if (hankel->is_solved && !hankel->finds_noise && !isnan(sigma->values[sigma->count - 1]))
         estimate.most_order = widest_gap(sigma->count, sigma->values, estimate.most_order).rank;
     bool is_known = hankel->finds_noise && hankel->observed->count == shape_size(hankel->h.shape);
