@@ -1,3 +1,4 @@
+/* The symbols of a form, and filters by frequency. */
 #include "methods/fourier/fourier.h"
 
 #include "linalg/scalar.h"

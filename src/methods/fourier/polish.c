@@ -1,3 +1,5 @@
+/* Alternating projections that bring the Fourier method's multipliers to balance in their domains.
+ */
 #include "methods/fourier/fourier.h"
 
 #include "linalg/vector.h"

@@ -1,3 +1,4 @@
+/* Tells the forms that the Fourier method takes. */
 #include "methods/fourier/fourier.h"
 
 /* A smaller picture is mostly edge, and is better factorised. */

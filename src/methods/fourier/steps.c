@@ -1,3 +1,4 @@
+/* The primal-dual steps of the Fourier method. */
 #include "methods/fourier/fourier.h"
 
 #include "base/parallel.h"
