@@ -101,6 +101,7 @@ static Estimates estimate(const Stepper *s, double tau, const double *sums) {
                        .t_size = sqrt(sums[SUM_DUAL] / entries),
                        .mean_misfit = sums[SUM_NEAR] / observed,
                        .miss = sqrt(sums[SUM_MISS]),
+                       .has_outliers = sums[SUM_CAPPED] > 0,
                        .may_have_zeros = is_sparse && pca->fit == FIT_EXACT,
                        .is_sparse = is_sparse && inlier_share >= MANY_INLIERS};
 }
@@ -233,11 +234,15 @@ bool control_wants_proof(const Control *c, const Stepper *s) {
     return c->steps >= c->next_proof && primal_shortfall(c, s) + dual <= 1;
 }
 
+/* A residual at that level may still be falling, but not before any outlier has shown: what D has
+ * beside its leading directions is then beneath this precision, and would be taken for false rank.
+ */
 bool control_at_rounding(const Control *c, const Stepper *s) {
     double level = rounding_level(c, s), residual = c->now.residual;
+    bool may_fall =
+        residual < LEAST_FALL * c->last_residual && (c->now.has_outliers || s->precision == DOUBLE);
     bool too_large = s->precision == SINGLE && c->now.l_size > LARGEST_SINGLE * FLT_EPSILON;
-    return too_large || cap_of(s) <= level ||
-           (residual <= level && residual >= LEAST_FALL * c->last_residual);
+    return too_large || cap_of(s) <= level || (residual <= level && !may_fall);
 }
 
 Certificate control_figures(const Control *c, const Stepper *s) {

@@ -24,8 +24,9 @@ typedef struct {
     double l_size, t_size;    /* the root mean squares of L and T */
     double mean_misfit;       /* of |D - L|, where large ones count as a few caps */
     double miss;              /* |D - L|_F over the entries where T is inside its cap */
-    bool may_have_zeros;      /* the fit is exact, and split_is_sparse */
-    bool is_sparse;           /* split_is_sparse under any fit, and few entries are missing */
+    bool has_outliers;
+    bool may_have_zeros; /* the fit is exact, and split_is_sparse */
+    bool is_sparse;      /* split_is_sparse under any fit, and few entries are missing */
 } Estimates;
 
 typedef struct {
