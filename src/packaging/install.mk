@@ -61,5 +61,5 @@ uninstall:
 deb: $(BUILD)/falc $(MAN_PAGES)
 	@$(RM) -r $(BUILD)/deb
 	@$(MAKE) install DESTDIR=$(BUILD)/deb/debian/falc PREFIX=/usr MPI_PROGRAM=
-	$(CC) -shared -Wl,--no-as-needed $(HDF5) $(ZIP) $(TIFF) $(MATIO) -lcholmod -o $(BUILD)/deb/loaded.so
+	$(CC) -shared -Wl,--no-as-needed $(ZIP) $(TIFF) $(MATIO) -lcholmod -o $(BUILD)/deb/loaded.so
 	src/packaging/build-deb.sh $(BUILD)/deb $(VERSION) '$(MAINTAINER)'

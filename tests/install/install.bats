@@ -72,7 +72,7 @@ octave_works_from() {
         owner=$(dpkg-query --search "*/$(dpkg-architecture -qDEB_HOST_MULTIARCH)/*$library" | sed -E '1!d; s/(-pthread|-openmp|-serial)?:.*//')
         contains "$(dpkg-deb --field "$package" Depends)" "$owner"
     done
-    contains "$(dpkg-deb --field "$package" Depends)" libhdf5 libzip libcholmod
+    contains "$(dpkg-deb --field "$package" Depends)" libmatio libtiff libzip libcholmod
 }
 
 @test "a clone builds, runs the demo and installs, and the program outlives it" {
