@@ -3,6 +3,7 @@
 #include "engine/solver.h"
 #include "linalg/entry.h"
 #include "linalg/vector.h"
+#include "methods/lower/lowering.h"
 #include "model/form_point.h"
 #include "proof/rays.h"
 
@@ -54,13 +55,23 @@ static void refine(Task *task, const Certificate *c) {
                                               : task->feas_tol);
 }
 
+/* On a high level, a gap within tol says nothing of what varies, and the steps towards the aim are
+ * erratic. Where they are cheap, more are taken. */
+static Index steps_for_level(const Task *task, const Certificate *c) {
+    static const double MOST_STEPS = 3000, MOST_WORK = 2e9;
+    double share = c->resolution.typical_share;
+    return share > 0 && share < task->settings->tol
+               ? (Index)fmin(MOST_STEPS, MOST_WORK / form_step_cost(task->form))
+               : 0;
+}
+
 /* The first certificate that holds sets how long the aim is pursued. */
 static bool is_enough(Solver *s, const Certificate *c) {
     const Task *task = &s->task;
     if (s->is_rough || !certificate_holds(c, task->settings))
         return s->is_rough && certificate_meets_tolerances(c, task->settings);
     if (s->aim_ends == 0)
-        s->aim_ends = aim_last_step(task->aim, task->steps);
+        s->aim_ends = aim_last_step(task->aim, task->steps) + steps_for_level(task, c);
     return task->steps >= s->aim_ends || aim_is_met(task->aim, c);
 }
 
