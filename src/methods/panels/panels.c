@@ -89,7 +89,15 @@ static double lambda_of(const Stepper *s) {
     return s->tau * s->unit / s->pca->nuclear;
 }
 
-/* Whether twice the steps have not halved the proved gap. While zeros are awaited there are no
+/* By which twice the steps must divide the proved gap. Halving it is a crawl, which is borne only
+ * near the end, or where FALC's steps would be far dearer. */
+static double least_progress(const PanelMethod *m) {
+    static const double FAR_OFF = 10, MODEST_ENTRIES = 1e6;
+    bool is_far = m->control.best_gap > FAR_OFF * control_allowed_gap(&m->control, &m->stepper);
+    return is_far && (double)shape_size(m->pca->data.shape) <= MODEST_ENTRIES ? 3 : 2;
+}
+
+/* Whether the proved gap falls too slowly. While zeros are awaited there are no
  * proofs to go by, and the first two reviews are let pass. */
 static bool has_stalled(PanelMethod *m) {
     const Control *c = &m->control;
@@ -98,7 +106,7 @@ static bool has_stalled(PanelMethod *m) {
     if (c->steps < m->next_review)
         return false;
     bool is_unchecked = control_awaits_zeros(c) && c->steps <= 2 * (Index)PATIENCE;
-    bool stalled = !is_unchecked && !(c->best_gap < m->gap_at_review / 2);
+    bool stalled = !is_unchecked && !(c->best_gap < m->gap_at_review / least_progress(m));
     m->gap_at_review = c->best_gap;
     m->next_review = 2 * c->steps;
     return stalled;
