@@ -115,6 +115,33 @@ static void an_exact_change_of_variables_never_lifts_the_bound(void **state) {
     assert_true(proved >= easy * 95 / 100);
 }
 
+/* The second equation gains a large multiple of the first, which changes nothing. */
+static void nearly_dependent_equations_are_all_met(void **state) {
+    enum { EQUATIONS = 6, UNKNOWNS = 20, TRIALS = 200 };
+    Fixture *f = *state;
+    int proved = 0;
+    for (int k = 0; k < TRIALS; k++) {
+        Matrix *a = small_integers(f, EQUATIONS, UNKNOWNS), *b = small_integers(f, EQUATIONS, 1);
+        Solution s[2];
+        double factor = ldexp(1, 25 + k % 10);
+        for (int is_mixed = 0; is_mixed < 2; is_mixed++) {
+            for (Index j = 0; is_mixed && j <= UNKNOWNS; j++) {
+                double *column = j < UNKNOWNS ? a->values + j * EQUATIONS : b->values;
+                column[1] += factor * column[0];
+            }
+            Model model = {0};
+            const Expr *x = test_variable(f, &model, UNKNOWNS, 1);
+            test_term(f, &model, (FunctionSpec){&FN_L1, 1}, x, NULL);
+            test_term(f, &model, EQUALITY, test_times(f, a, x), b);
+            s[is_mixed] = test_solve(f, &model, settings_at(TOL), NULL);
+        }
+        proved += s[1].status == STATUS_OPTIMAL;
+        if (s[1].status == STATUS_OPTIMAL)
+            assert_close(s[1].certificate.objective, s[0].certificate.objective, 2 * TOL);
+    }
+    assert_true(proved >= TRIALS * 9 / 10);
+}
+
 /* The least |A x - b|^2 / 2, where A has a column of ones and then those given. */
 static Solution fit_line(Fixture *f, const double *columns, Index count) {
     enum { N = 5 };
@@ -227,6 +254,7 @@ static void a_twofold_dot_keeps_what_cancels(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(an_exact_change_of_variables_never_lifts_the_bound),
+        FIXTURE_TEST(nearly_dependent_equations_are_all_met),
         FIXTURE_TEST(a_line_through_time_stamps_is_proved),
         FIXTURE_TEST(columns_that_are_exactly_dependent_leave_a_proof),
         FIXTURE_TEST(a_column_that_is_all_but_dependent_proves_no_false_bound),

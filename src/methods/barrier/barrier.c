@@ -34,7 +34,8 @@ typedef enum {
 
 typedef struct {
     Task *task;
-    const Form *form;
+    Reduction *reduction;
+    const Form *form; /* the reduction's */
     Arena arena;
     Forecast forecast; /* exact once `optimum` is set up, which it may be long before it runs */
     BarrierRun *optimum, *feasible, *descent;
@@ -83,7 +84,7 @@ static void *start(Task *task) {
     Barrier *b = ARENA_NEW(task->arena, Barrier, 1);
     if (!b)
         return NULL;
-    *b = (Barrier){task, &task->presolved->form, arena_create(task->arena->error)};
+    *b = (Barrier){task, task->presolved, &task->presolved->form, arena_create(task->arena->error)};
     b->forecast = forecast_roughly(b->form);
     return arena_defer(task->arena, stop, b) && point_create(b->form, task->arena, &b->point)
                ? b
@@ -104,6 +105,8 @@ static double cost(void *self, double budget) {
         b->forecast = forecast_closely(b->form);
         if (is_within_reach(b->forecast) && forecast_total(b->forecast).work > budget)
             return INFINITY;
+        b->reduction = presolve_if_rows_nearly_depend(b->reduction, b->task->arena);
+        b->form = &b->reduction->form;
         if (is_within_reach(b->forecast) && arena_reserve(&b->arena, b->forecast.bytes) &&
             (b->optimum = create_run(b, AN_OPTIMUM)))
             b->forecast = forecast_revise(b->forecast, &b->optimum->path.newton);
@@ -123,7 +126,7 @@ static Point user_point(Barrier *b, const BarrierRun *r) {
     for (Index i = 0; i < form->atom_count; i++)
         if (atom_keeps_dual(&form->atoms[i]))
             b->point.duals[i] = matrix_view(form->atoms[i].term->of->shape, r->rounded.y[i]);
-    return postsolve(b->task->presolved, NULL, INFINITY, b->point);
+    return postsolve(b->reduction, NULL, INFINITY, b->point);
 }
 
 static StepOutcome offer_point(Barrier *b) {

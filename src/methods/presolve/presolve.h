@@ -50,6 +50,10 @@ Reduction *presolve_apply(Reduction *parent, const PresolveKind *kind, Index ext
 /* Every step of the stage that suits; r itself if there is none. */
 Reduction *presolve(Reduction *r, PresolveStage stage, Lowering *lowering);
 
+/* PRESOLVE_WHITENING if an equality has nearly dependent rows, as far as that is cheap to find out;
+ * else r itself. A point may all but meet such rows, and yet be far from any that does. */
+Reduction *presolve_if_rows_nearly_depend(Reduction *r, Arena *arena);
+
 /* What those steps would take at once, as far as they say. */
 double presolve_work(const Form *form, PresolveStage stage);
 

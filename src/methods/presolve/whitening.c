@@ -274,3 +274,26 @@ const PresolveKind PRESOLVE_WHITENING = {
     .forward = forward,
     .back = back,
 };
+
+static bool is_cheap_to_test(const Atom *a, double n) {
+    static const double MOST_SPARSE_COST = 1e6, MOST_DENSE_COST = 2e9, DENSE_SHARE = 0.25;
+    bool is_dense = expr_data_entries(a->term->of) >= DENSE_SHARE * (double)a->size * n;
+    return cost_of(a, n) <= (is_dense ? MOST_DENSE_COST : MOST_SPARSE_COST);
+}
+
+static bool has_small_pivot(const Whitening *w) {
+    static const double SMALL_PIVOT = 1e-5;
+    return w && w->rank > 0 && fabs(w->triangle[w->rank * w->rank - 1]) < SMALL_PIVOT;
+}
+
+Reduction *presolve_if_rows_nearly_depend(Reduction *r, Arena *arena) {
+    Lowering lowering = {.arena = arena, .heavy = true};
+    double n = (double)census_of(&r->form, true).primal_size;
+    bool is_wanted = suits(&r->form, &lowering), is_needed = false;
+    for (Index i = 0; i < r->form.atom_count; i++)
+        is_wanted &= is_cheap_to_test(&r->form.atoms[i], n);
+    Reduction *whitened = is_wanted ? presolve_apply(r, &PRESOLVE_WHITENING, 0, &lowering) : NULL;
+    for (Index i = 0; whitened && !whitened->farkas && i < r->form.atom_count; i++)
+        is_needed |= has_small_pivot(whitening_of(whitened, i));
+    return is_needed ? whitened : r;
+}

@@ -355,7 +355,9 @@ Confirmed duals_confirm(Duals *d, double objective, double tol) {
         c->holds_all = true;
         c->cancels = found.cancels;
         bool settled = settle(d, c, widening, &has_factor);
-        if (!settled && c->has_held) {
+        /* Holding needs a factor, whose error may cost more than the strays would. */
+        if (c->has_held &&
+            (!settled || (c->cancels && exact_value(d, c).error > tol / 10 * scale))) {
             c->holds_all = false;
             c->moved = true;
             settled = settle(d, c, widening, &has_factor);
