@@ -281,8 +281,10 @@ static bool is_cheap_to_test(const Atom *a, double n) {
     return cost_of(a, n) <= (is_dense ? MOST_DENSE_COST : MOST_SPARSE_COST);
 }
 
+/* Barrier steps meet the rows themselves to well under this. A larger pivot may be due to the
+ * columns' units alone, which whitening would mix. */
 static bool has_small_pivot(const Whitening *w) {
-    static const double SMALL_PIVOT = 1e-5;
+    static const double SMALL_PIVOT = 1e-8;
     return w && w->rank > 0 && fabs(w->triangle[w->rank * w->rank - 1]) < SMALL_PIVOT;
 }
 
