@@ -99,7 +99,7 @@ static double unaccounted(TermEvaluator *p, const Point *point, const Confirmed 
     return charge;
 }
 
-static void bound(TermEvaluator *p, const Point *point, Evidence *e) {
+static void find_bound(TermEvaluator *p, const Point *point, Evidence *e) {
     Duals *d = &p->duals;
     duals_adopt(d, point->duals);
     d->is_infeasible = e->infeasibility > p->settings->feas_tol;
@@ -119,6 +119,14 @@ static void bound(TermEvaluator *p, const Point *point, Evidence *e) {
     e->dual_residual = share;
     p->magnitude = confirmed.value.magnitude;
     e->magnitude = fmax(p->magnitude, given);
+}
+
+/* A first proof, as `verify` makes, gets the room that a later one would. */
+static void bound(TermEvaluator *p, const Point *point, Evidence *e) {
+    bool wanted_room = p->duals.wants_room;
+    find_bound(p, point, e);
+    if (p->duals.wants_room && !wanted_room)
+        find_bound(p, point, e);
 }
 
 static double bound_for(TermEvaluator *p, const Point *point, const Atom *atoms) {
