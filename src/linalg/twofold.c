@@ -34,9 +34,3 @@ VECTORISED static void add_multiple(Index n, double factor, const double *restri
 void twofold_add_multiple(Index n, double factor, const double *a, Twofold sum) {
     add_multiple(n, factor, a, sum.high, sum.low);
 }
-
-double twofold_dot(Index n, const double *a, const double *b) {
-    double high = 0, low = 0;
-    twofold_add_dot(n, a, b, &high, &low);
-    return high + low;
-}

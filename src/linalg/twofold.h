@@ -32,7 +32,4 @@ void twofold_add_dot(Index n, const double *a, const double *b, double *high, do
 /* sum += factor a */
 void twofold_add_multiple(Index n, double factor, const double *a, Twofold sum);
 
-/* <a, b>, rounded once. */
-double twofold_dot(Index n, const double *a, const double *b);
-
 #endif

@@ -248,7 +248,9 @@ static void a_twofold_dot_keeps_what_cancels(void **state) {
         a[PAIRS + k] = -1;
         b[PAIRS + k] = 1 + 0x1p-29;
     }
-    assert_true(twofold_dot(2 * PAIRS, a, b) == PAIRS * 0x1p-60);
+    double high = 0, low = 0;
+    twofold_add_dot(2 * PAIRS, a, b, &high, &low);
+    assert_true(high + low == PAIRS * 0x1p-60);
 }
 
 int main(void) {
